@@ -1,0 +1,84 @@
+#!/usr/bin/env python3
+"""Times Lahar, SPlisHSPlasH and salva in turn on the benchmark dam break, and prints the best of each.
+
+The script `run` beside this one installs what it needs.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+HERE = Path(__file__).resolve().parent
+TARGET = HERE.parents[1] / "target"
+SOLVERS = ["Pcisph", "Iisph", "Dfsph"]
+CFL = "pipeline.time_step=Cfl(factor: 0.4, max: 0.005)"
+# The tank and the water are as before, so the water is three times as many particles deep and needs shorter steps.
+MILLION = ["spacing=0.006", "pipeline.time_step.step=6e-5", "duration=0.003"]
+MILLION_NAME = "Tait, a million particles"
+
+
+def measure(command: list[str]) -> dict[str, Any]:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env={**os.environ, "RAYON_NUM_THREADS": "2"}) as process:
+        assert process.stdout is not None
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status != 0:
+        sys.exit(f"{command} failed")
+    result: dict[str, Any] = json.loads(output)
+    if result["escaped"] > 0:
+        sys.exit(f"particles escaped in {command}, so its time does not count")
+    if CFL in command and max(result["probes"]["compression"]["value"]) > 0.0011:
+        sys.exit("the compression exceeded its tolerance, so the time does not count")
+    return {**result, "peak_bytes": 1024 * usage.ru_maxrss}
+
+
+def commands(program: str) -> dict[str, list[str]]:
+    def lahar(*settings: str, threads: int = 2) -> list[str]:
+        overrides = [word for setting in settings for word in ("--set", setting)]
+        return [program, "run", str(HERE.parent / "benchmark.ron"), "--json", "--threads", str(threads), *overrides]
+
+    peer = [sys.executable, str(HERE / "splishsplash_dam.py"), "--threads", "2"]
+    return {
+        "Tait": lahar("duration=0.1"),
+        "SPlisHSPlasH, Tait": [*peer, "tait", "--duration", "0.1"],
+        "Tait, one thread": lahar("duration=0.1", threads=1),
+        "Tait, scalar": [*lahar("duration=0.1"), "--simd", "scalar"],
+        MILLION_NAME: lahar(*MILLION),
+        **{name: lahar(f"pipeline.pressure={name}(tolerance: 0.001)", CFL) for name in SOLVERS},
+        "SPlisHSPlasH, DFSPH": [*peer, "dfsph"],
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--lahar", default=str(TARGET / "release/lahar"))
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--no-salva", action="store_true", help="leave out salva, whose one run takes minutes")
+    args = parser.parse_args()
+    runs = commands(args.lahar)
+    rounds = [{name: measure(command) for name, command in runs.items()} for _ in range(args.rounds)]
+    best = {name: min((each[name] for each in rounds), key=lambda run: run["step_seconds"]) for name in runs}
+    if not args.no_salva:
+        best["salva, DFSPH"] = measure([str(TARGET / "peers/release/salva_dam"), "0.02", "1"])
+    rate = {name: run["particles"] * run["steps"] / run["step_seconds"] for name, run in best.items()}
+
+    print("| Run | Steps | Seconds | Million particle-steps a second |\n|---|---|---|---|")
+    for name, run in best.items():
+        print(f"| {name} | {run['steps']} | {run['step_seconds']:.2f} | {rate[name] / 1e6:.2f} |")
+    print(f"\nTait against SPlisHSPlasH: {rate['Tait'] / rate['SPlisHSPlasH, Tait']:.1f} times")
+    for peer in (name for name in best if name.endswith("DFSPH")):
+        sooner = [f"{name} {best[peer]['step_seconds'] / best[name]['step_seconds']:.1f}" for name in SOLVERS]
+        print(f"Times sooner than {peer}: {', '.join(sooner)}")
+    print(f"{best['Tait']['simd']} against scalar: {rate['Tait'] / rate['Tait, scalar']:.1f} times")
+    gain = rate["Tait"] / rate["Tait, one thread"]
+    print(f"Two threads against one: {gain:.2f} times, so by Amdahl's law {2 / gain - 1:.0%} is serial at most")
+    print(f"A particle-step at a million against 27,000: {rate['Tait'] / rate[MILLION_NAME]:.2f} times the cost")
+    print(f"Peak memory at a million: {best[MILLION_NAME]['peak_bytes'] / 1e6:.0f} bytes a particle")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,65 @@
+//! Arguments that several commands share.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::Args;
+use lahar_core::lanes::Simd;
+use lahar_core::registry::Registry;
+use lahar_scenes::{Blueprint, Diagnostic, Document, Options, split_assignment};
+
+use crate::console;
+
+/// A scene and its overrides.
+#[derive(Args)]
+pub(crate) struct SceneArguments {
+    /// A RON file, or the name of a bundled scene
+    pub scene: PathBuf,
+    /// Override a value, whether or not the scene has it, as in pipeline.pressure=Pcisph; repeatable
+    #[arg(long, value_name = "PATH=RON")]
+    pub set: Vec<String>,
+}
+
+impl SceneArguments {
+    pub fn document(&self) -> Result<Document, Diagnostic> {
+        let mut document = Document::open(&self.scene)?;
+        for assignment in &self.set {
+            let (path, value) = split_assignment(assignment)?;
+            document.set(path, value)?;
+        }
+        Ok(document)
+    }
+
+    /// Checks the scene, and prints its warnings.
+    pub fn blueprint(&self, registry: &Registry, options: Options) -> Result<Blueprint, Diagnostic> {
+        let blueprint = Blueprint::new(&self.document()?, registry, options)?;
+        blueprint.warnings().iter().for_each(console::diagnose);
+        Ok(blueprint)
+    }
+
+    /// What to call the scene in a heading.
+    pub fn title(&self, blueprint: &Blueprint) -> String {
+        blueprint.scene().name.clone().unwrap_or_else(|| self.scene.display().to_string())
+    }
+}
+
+/// What to run on. Neither changes a result.
+#[derive(Args)]
+pub(crate) struct MachineArguments {
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// The instruction set: scalar, avx2, avx512 or neon [default: the widest]
+    #[arg(long, value_name = "LEVEL")]
+    simd: Option<Simd>,
+}
+
+impl MachineArguments {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.threads =
+            self.threads.and_then(|threads| NonZeroUsize::new(threads.into())).unwrap_or(options.threads);
+        options.simd = self.simd.unwrap_or(options.simd);
+        options
+    }
+}

@@ -1,0 +1,89 @@
+//! `lahar check`.
+
+use clap::Args;
+use lahar_core::problem::rounded;
+use lahar_core::registry::Registry;
+use lahar_scenes::{Blueprint, Diagnostic, Options};
+use serde_json::{Map, Value, json};
+
+use crate::arguments::SceneArguments;
+use crate::console;
+use crate::failure::Failure;
+
+/// Do everything short of running: report mistakes, the defaults chosen, and the cost
+#[derive(Args)]
+#[command(after_help = "Example:\n  lahar check dam_break --set spacing=0.005")]
+pub(crate) struct Check {
+    #[command(flatten)]
+    scene: SceneArguments,
+    /// Print one JSON value
+    #[arg(long)]
+    json: bool,
+}
+
+impl Check {
+    pub fn execute(&self, registry: &Registry) -> Result<(), Failure> {
+        let blueprint = self.scene.blueprint(registry, Options::default())?;
+        console::print(&if self.json {
+            as_json(&blueprint).to_string()
+        } else {
+            as_text(&self.scene.title(&blueprint), &blueprint)
+        })
+    }
+}
+
+fn as_json(blueprint: &Blueprint) -> Value {
+    let pipeline = &blueprint.scene().pipeline;
+    let mut slots: Map<_, _> = pipeline
+        .choices()
+        .into_iter()
+        .map(|(slot, choice)| (slot.to_owned(), choice.text().into()))
+        .collect();
+    slots.insert("stages".to_owned(), pipeline.stages.iter().map(|stage| stage.text()).collect());
+    let defaults: Map<_, _> = blueprint
+        .chosen()
+        .iter()
+        .map(|chosen| (chosen.path.join("."), chosen.value.clone().into()))
+        .collect();
+    json!({
+        "particles": blueprint.particles(),
+        "most_particles": blueprint.most_particles(),
+        "warnings": Value::from_iter(blueprint.warnings().iter().map(Diagnostic::summary)),
+        "speed_scale": blueprint.physics().speed_scale,
+        "estimated_steps": blueprint.estimated_steps(),
+        "estimated_memory_bytes": blueprint.estimated_memory(),
+        "pipeline": slots,
+        "defaults": defaults,
+    })
+}
+
+fn as_text(title: &str, blueprint: &Blueprint) -> String {
+    let particles = match (blueprint.particles(), blueprint.most_particles()) {
+        (at_start, most) if most > at_start => format!("{at_start} at the start, and up to {most}"),
+        (at_start, _) => at_start.to_string(),
+    };
+    let facts = [
+        ("particles", particles),
+        ("steps", format!("about {}", rounded(blueprint.estimated_steps() as f64))),
+        ("memory", format!("about {} MB", rounded(blueprint.estimated_memory() as f64 / 1e6))),
+        ("spacing Δ", format!("{} m", blueprint.physics().spacing)),
+        ("speed scale V", format!("{} m/s", rounded(blueprint.physics().speed_scale))),
+    ];
+    let pipeline = blueprint
+        .scene()
+        .pipeline
+        .choices()
+        .into_iter()
+        .map(|(slot, choice)| (slot.to_owned(), choice.to_string()));
+    let defaults = blueprint.chosen().iter().map(|chosen| {
+        let value = chosen.value.parse().map_or(chosen.value.clone(), rounded);
+        (chosen.path.join("."), format!("{value} {}", chosen.reason))
+    });
+    let sections = [
+        (title, facts.map(|(name, value)| (name.to_owned(), value)).into()),
+        ("pipeline", pipeline.collect()),
+        ("defaults from the scene's physics", defaults.collect::<Vec<_>>()),
+    ];
+    let sections = sections.iter().filter(|(_, rows)| !rows.is_empty());
+    sections.map(|(heading, rows)| format!("{heading}\n{}", console::table(rows))).collect()
+}

@@ -1,0 +1,172 @@
+//! A comparison in sentences: what was measured, what came out, and what to beware of.
+
+use indexmap::IndexSet;
+use lahar_core::problem::rounded;
+use lahar_scenes::expect::{Norm, Only};
+
+use super::{Comparison, Convergence, Row};
+use crate::commands::compare::plan::Criterion;
+use crate::commands::compare::record::{Judged, Record, Status};
+use crate::commands::compare::wording::{amount, count, figure};
+
+impl Judged {
+    /// How its error is found, as a phrase.
+    pub fn method(&self) -> String {
+        let norm = match self.norm {
+            Norm::Mean => "deviation of the mean".to_owned(),
+            Norm::MeanRelative => "mean relative deviation".to_owned(),
+            Norm::L2 => "relative L2 deviation".to_owned(),
+            Norm::Rms => "normalised rms deviation".to_owned(),
+            Norm::Max => "greatest normalised deviation".to_owned(),
+            Norm::DecayRate => "deviation of the decay rate".to_owned(),
+            Norm::Peak => "deviation in the time of the peak".to_owned(),
+            other => format!("{other:?} deviation"),
+        };
+        let side = match self.only {
+            Some(Only::Below) => ", counted only below it",
+            Some(Only::Above) => ", counted only above it",
+            None => "",
+        };
+        let [from, to] = self.window.map(rounded);
+        let when = if from == to { format!("at {to} s") } else { format!("from {from} to {to} s") };
+        format!("{norm} of “{}” from its reference ({}) {when}{side}", self.probe, self.source)
+    }
+}
+
+impl Convergence {
+    /// Its order, or why it has none.
+    pub fn verdict(&self) -> String {
+        match self.order {
+            Some(order) if order > 0.0 => format!("order {order:.2}"),
+            Some(order) => format!("order {order:.2}, no nearer when finer"),
+            None if self.runs.len() < 3 && self.points.len() < 2 => "no order: too few spacings".to_owned(),
+            None => "no order can be fitted".to_owned(),
+        }
+    }
+}
+
+impl Comparison<'_> {
+    /// What the ranking is by.
+    pub fn basis(&self) -> String {
+        match (&self.plan.criterion, self.finest()) {
+            (Criterion::Error(name), _) => match self.expectations().get(name.as_str()) {
+                Some(verdict) => format!("Ranked by the {}.", verdict.method()),
+                None => "Nothing is ranked, as no run finished.".to_owned(),
+            },
+            (Criterion::Distance(probe), Some(finest)) => format!(
+                "No reference: ranked by the relative L2 distance of {} from the finest run ({}), which has \
+                 the smallest spacing, then the shortest steps. That shows agreement, not accuracy.",
+                probe.as_ref().map_or("the kinetic energy".to_owned(), |probe| format!("“{probe}”")),
+                finest.label()
+            ),
+            (Criterion::Distance(_), None) => "Nothing is ranked, as no run finished.".to_owned(),
+        }
+    }
+
+    /// What came out.
+    pub fn findings(&self) -> Vec<String> {
+        let ranked: Vec<_> = self.ranked().into_iter().filter(|row| row.score.is_some()).collect();
+        let describe = |row: &Row| {
+            let score = amount(row.score.map_or(0.0, |score| score.mean), self.unit());
+            format!(
+                "{} ({} {score}, in {} s)",
+                row.label(),
+                self.score_name(),
+                figure(row.seconds.unwrap_or(0.0))
+            )
+        };
+        let mut findings = Vec::new();
+        if let [best, _, ..] = ranked[..] {
+            let is_error = self.finest().is_none();
+            let nearest = if is_error { "Nearest to the reference" } else { "Nearest to the finest run" };
+            findings.push(format!("{nearest}: {}.", describe(best)));
+            let times = ranked.iter().filter_map(|row| Some((row.seconds?, row)));
+            let fastest = times.min_by(|a, b| a.0.total_cmp(&b.0));
+            findings.extend(fastest.map(|(_, row)| format!("Fastest of those ranked: {}.", describe(row))));
+            findings.extend(self.has_replicates().then(|| noise(best, &ranked)));
+            // The nearest run may be so by luck, and another expectation is what shows it.
+            let sound: Vec<_> =
+                ranked.iter().filter(|row| row.record.verdicts.iter().all(|v| v.passed)).collect();
+            findings.extend((!self.expectations().is_empty()).then(|| match sound[..] {
+                [] => "No run meets every expectation.".to_owned(),
+                _ if sound.len() == ranked.len() => "Every ranked run meets every expectation.".to_owned(),
+                [first, ..] => format!(
+                    "Runs that meet every expectation: {} of {}. The nearest of those is {}.",
+                    sound.len(),
+                    ranked.len(),
+                    describe(first)
+                ),
+            }));
+        }
+        let order =
+            |study: &Convergence| format!("Refining the spacing of {}: {}.", study.label, study.verdict());
+        findings.extend(self.convergence.iter().map(order));
+        findings
+    }
+
+    /// What could make the ranking mislead.
+    pub fn cautions(&self) -> Vec<String> {
+        let records = || self.rows.iter().flat_map(Row::finished);
+        let number = |test: fn(&Record) -> bool| records().filter(|record| test(record)).count();
+        let mut cautions = Vec::new();
+        if !self.has_replicates() && self.rows.iter().filter(|row| row.score.is_some()).count() > 1 {
+            cautions.push(
+                "The noise is not measured, so close ranks may be chance: add --replicates 3.".to_owned(),
+            );
+        }
+        for row in self.rows.iter().filter(|row| row.record.status == Status::Ok) {
+            let failed = row.replicates.iter().filter(|record| record.status != Status::Ok).count();
+            if failed > 0 {
+                let of = count(row.replicates.len(), "replicate");
+                cautions.push(format!(
+                    "{}: {failed} of {of} did not finish, and are not in its band.",
+                    row.label()
+                ));
+            }
+        }
+        let differing = Vec::from_iter(self.differing_defaults());
+        if !differing.is_empty() {
+            let paths = differing.join(", ");
+            cautions.push(format!("These defaults differ between rows, besides what was varied: {paths}."));
+        }
+        if let shared @ 1.. = number(|record| record.jobs > 1) {
+            let runs = count(shared, "run");
+            cautions.push(format!("Timings are not fair: {runs} competed with others for cores (--jobs)."));
+        }
+        if let sharded @ 1.. = number(|record| record.in_shard) {
+            cautions.push(format!(
+                "{} came from shards. Timings are fair only if each shard had like cores to itself.",
+                count(sharded, "run")
+            ));
+        }
+        let machines = self.machines();
+        if machines.len() > 1 {
+            cautions.push(format!(
+                "Timings are not comparable: runs used {}.",
+                Vec::from_iter(machines).join("; ")
+            ));
+        }
+        cautions
+    }
+
+    /// Each number of threads and instruction set that a run was timed on.
+    pub fn machines(&self) -> IndexSet<String> {
+        let summaries = self.rows.iter().flat_map(Row::finished).filter_map(Record::finished);
+        summaries
+            .map(|summary| format!("{} with {}", count(summary.threads, "thread"), summary.simd))
+            .collect()
+    }
+}
+
+fn noise(best: &Row, ranked: &[&Row]) -> String {
+    let pairs = ranked.len() * (ranked.len() - 1) / 2;
+    let tied = ranked.iter().map(|row| row.ties.len()).sum::<usize>() / 2;
+    let lead = match best.ties.len() {
+        0 => "The nearest run's lead over every other run exceeds the noise".to_owned(),
+        ties => format!(
+            "The nearest run's lead over {} is within the noise, and is no ranking",
+            count(ties, "other run")
+        ),
+    };
+    format!("{lead}. Differences that exceed the noise: {} of {}.", pairs - tied, count(pairs, "pair"))
+}

@@ -1,0 +1,268 @@
+//! From records to a ranking.
+
+mod convergence;
+mod findings;
+
+use indexmap::{IndexMap, IndexSet};
+use lahar_scenes::expect::interpolate;
+
+pub(super) use self::convergence::Convergence;
+use super::plan::{Criterion, Entry, Plan};
+use super::record::{Judged, Record, Samples};
+
+/// A combination's error or distance over its run and its replicates.
+#[derive(Clone, Copy)]
+pub(super) struct Score {
+    pub mean: f64,
+    /// The ends of its noise band. Without replicates, both are the mean.
+    pub low: f64,
+    pub high: f64,
+    /// How many runs it is from.
+    pub runs: usize,
+}
+
+impl Score {
+    fn of(values: &[f64]) -> Option<Self> {
+        let (low, high) =
+            (values.iter().copied().reduce(f64::min)?, values.iter().copied().reduce(f64::max)?);
+        let mean = (values.iter().sum::<f64>() / values.len() as f64).clamp(low, high);
+        Some(Self { mean, low, high, runs: values.len() })
+    }
+
+    /// Whether it is better by more than the noise.
+    pub fn beats(&self, other: &Self) -> bool {
+        self.high < other.low
+    }
+}
+
+/// One combination with its results.
+pub(super) struct Row<'a> {
+    pub entry: &'a Entry,
+    pub record: Record,
+    pub replicates: Vec<Record>,
+    /// Nothing if it did not finish, cannot be judged, or is the finest run that others are measured from.
+    pub score: Option<Score>,
+    /// Its place, shared with every row that a chain of overlapping bands joins it to.
+    pub rank: Option<usize>,
+    /// The numbers of the rows that neither beat it nor are beaten by it.
+    pub ties: Vec<usize>,
+    /// The median wall time of its steps over the run and its replicates, s.
+    pub seconds: Option<f64>,
+    /// Whether no other row is both faster and nearer.
+    pub is_best_trade_off: bool,
+}
+
+impl Row<'_> {
+    pub fn label(&self) -> &str {
+        &self.entry.combination.label
+    }
+
+    /// Its run and its replicates, as far as they finished.
+    pub fn finished(&self) -> impl Iterator<Item = &Record> {
+        [&self.record].into_iter().chain(&self.replicates).filter(|record| record.finished().is_some())
+    }
+}
+
+pub(super) struct Comparison<'a> {
+    pub plan: &'a Plan,
+    /// In the order of the combinations.
+    pub rows: Vec<Row<'a>>,
+    /// The row that distances are from, where the ranking has no reference.
+    finest: Option<usize>,
+    pub convergence: Vec<Convergence>,
+}
+
+impl<'a> Comparison<'a> {
+    /// `records` has each entry's, followed by those of its replicates.
+    pub fn new(plan: &'a Plan, records: Vec<Record>) -> Self {
+        let mut records = records.into_iter();
+        let row = |entry: &'a Entry| Row {
+            entry,
+            record: records.next().unwrap_or_default(),
+            replicates: records.by_ref().take(entry.replicates.len()).collect(),
+            score: None,
+            rank: None,
+            ties: Vec::new(),
+            seconds: None,
+            is_best_trade_off: false,
+        };
+        let rows = plan.entries.iter().map(row).collect();
+        let mut comparison = Self { plan, rows, finest: None, convergence: Vec::new() };
+        comparison.finest = comparison.find_finest();
+        comparison.score();
+        comparison.rank();
+        comparison.convergence = convergence::find(&comparison);
+        comparison
+    }
+
+    /// The samples that distances are between.
+    fn yardstick<'r>(&self, record: &'r Record) -> Option<&'r Samples> {
+        record.finished()?;
+        match &self.plan.criterion {
+            Criterion::Error(_) => None,
+            Criterion::Distance(Some(probe)) => record.probe(probe),
+            Criterion::Distance(None) => Some(&record.kinetic_energy),
+        }
+    }
+
+    /// The smallest spacing, and among equals the shortest mean step.
+    fn find_finest(&self) -> Option<usize> {
+        let fineness = |(index, row): (usize, &Row)| {
+            let summary = self.yardstick(&row.record).and(row.record.finished())?;
+            Some((index, row.record.spacing, summary.time / summary.steps.max(1) as f64))
+        };
+        let rows = self.rows.iter().enumerate().filter_map(fineness);
+        rows.min_by(|a, b| a.1.total_cmp(&b.1).then(a.2.total_cmp(&b.2))).map(|(index, ..)| index)
+    }
+
+    pub fn finest(&self) -> Option<&Row<'a>> {
+        self.finest.map(|index| &self.rows[index])
+    }
+
+    pub fn is_finest(&self, row: &Row) -> bool {
+        self.finest().is_some_and(|finest| finest.entry.number == row.entry.number)
+    }
+
+    /// One run's error, or its distance from the finest.
+    pub fn value(&self, record: &Record) -> Option<f64> {
+        match &self.plan.criterion {
+            Criterion::Error(name) => record.verdict(name)?.error,
+            Criterion::Distance(_) => {
+                let finest = self.yardstick(&self.finest()?.record)?;
+                distance(self.yardstick(record)?, finest, finest)
+            }
+        }
+    }
+
+    fn score(&mut self) {
+        for index in 0..self.rows.len() {
+            let row = &self.rows[index];
+            if row.record.finished().is_none() {
+                continue;
+            }
+            let values: Vec<_> = row.finished().filter_map(|record| self.value(record)).collect();
+            let mut times: Vec<_> =
+                row.finished().filter_map(|record| Some(record.finished()?.step_seconds)).collect();
+            times.sort_by(f64::total_cmp);
+            self.rows[index].seconds = Some(0.5 * (times[(times.len() - 1) / 2] + times[times.len() / 2]));
+            self.rows[index].score = Score::of(&values).filter(|_| self.finest != Some(index));
+        }
+    }
+
+    fn rank(&mut self) {
+        let scored = self.rows.iter().filter_map(|row| Some((row.entry.number, row.score?, row.seconds?)));
+        let scored: Vec<_> = scored.collect();
+        let (has_noise, breaks) = (self.has_replicates(), breaks(scored.iter().map(|each| each.1).collect()));
+        for row in &mut self.rows {
+            let Some((score, seconds)) = row.score.zip(row.seconds) else { continue };
+            let others = || scored.iter().filter(|(number, ..)| *number != row.entry.number);
+            row.rank = breaks.iter().rfind(|(_, low)| *low <= score.low).map(|(rank, _)| *rank);
+            let ties =
+                others().filter(|(_, other, _)| has_noise && !other.beats(&score) && !score.beats(other));
+            row.ties = ties.map(|(number, ..)| *number).collect();
+            row.is_best_trade_off = !others().any(|&(_, other, time)| {
+                other.mean <= score.mean && time <= seconds && (other.mean < score.mean || time < seconds)
+            });
+        }
+    }
+
+    /// The finest run if it is the yardstick, then the best first, and last those without a score.
+    pub fn ranked(&self) -> Vec<&Row<'a>> {
+        let place = |row: &Row| match row.score {
+            Some(score) => (1, row.rank, score.mean),
+            None if self.is_finest(row) => (0, None, 0.0),
+            None => (2 + row.record.status as u8, None, 0.0),
+        };
+        let mut rows: Vec<_> = self.rows.iter().collect();
+        rows.sort_by(|a, b| place(a).partial_cmp(&place(b)).unwrap_or(std::cmp::Ordering::Equal));
+        rows
+    }
+
+    pub fn has_replicates(&self) -> bool {
+        self.rows.iter().any(|row| !row.replicates.is_empty())
+    }
+
+    /// Each expectation, as the first row that has it was judged.
+    pub fn expectations(&self) -> IndexMap<&str, &Judged> {
+        let mut found = IndexMap::new();
+        for verdict in self.rows.iter().flat_map(|row| &row.record.verdicts) {
+            found.entry(verdict.name.as_str()).or_insert(verdict);
+        }
+        found
+    }
+
+    /// The unit of the scores, empty for a fraction.
+    pub fn unit(&self) -> &str {
+        match &self.plan.criterion {
+            Criterion::Error(name) => self.expectations().get(name.as_str()).map_or("", |&first| &first.unit),
+            Criterion::Distance(_) => "",
+        }
+    }
+
+    /// What the scores are: `error`, or `distance`.
+    pub fn score_name(&self) -> &'static str {
+        if matches!(self.plan.criterion, Criterion::Error(_)) { "error" } else { "distance" }
+    }
+
+    /// The paths of the defaults that took different values in different rows.
+    pub fn differing_defaults(&self) -> IndexSet<&str> {
+        let (mut first, mut differing) = (IndexMap::new(), IndexSet::new());
+        for (path, default) in self.rows.iter().flat_map(|row| &row.record.defaults) {
+            let other: &str = first.entry(path).or_insert(default.value.as_str());
+            let is_same = match (other.parse::<f64>(), default.value.parse::<f64>()) {
+                // The speed scale moves in its last digits with the lattice.
+                (Ok(a), Ok(b)) => (a - b).abs() <= 1e-6 * a.abs(),
+                _ => other == default.value,
+            };
+            if !is_same {
+                differing.insert(path.as_str());
+            }
+        }
+        differing
+    }
+}
+
+/// Each rank, with the score at which it begins. A new one begins only at a gap that no band spans, so two
+/// rows of different ranks always differ by more than the noise.
+fn breaks(mut scores: Vec<Score>) -> Vec<(usize, f64)> {
+    scores.sort_by(|a, b| a.low.total_cmp(&b.low));
+    let (mut breaks, mut reach) = (Vec::new(), f64::NEG_INFINITY);
+    for (rank, score) in (1..).zip(scores) {
+        breaks.extend((score.low > reach).then_some((rank, score.low)));
+        reach = reach.max(score.high);
+    }
+    breaks
+}
+
+/// `rms(one − other) / rms(grid)`, at those of `grid`'s samples that both span.
+fn distance(one: &Samples, other: &Samples, grid: &Samples) -> Option<f64> {
+    let at = |samples: &Samples, place| interpolate(samples.curve().0, samples.curve().1, place);
+    let (places, values) = grid.curve();
+    let terms = places.iter().zip(values).filter_map(|(&x, size)| Some((at(one, x)? - at(other, x)?, size)));
+    let (apart, size) = terms.fold((0.0, 0.0), |(a, s), (apart, size)| (a + apart * apart, s + size * size));
+    Some((apart / size).sqrt()).filter(|distance: &f64| distance.is_finite())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_separate_bands_are_a_difference() {
+        let [a, b, c] = [[1.0, 3.0], [2.9, 4.0], [3.1, 5.0]].map(|values| Score::of(&values).unwrap());
+        assert!(a.beats(&c) && !a.beats(&b) && !b.beats(&c) && !c.beats(&a) && !a.beats(&a));
+        let apart = Score::of(&[6.0]).unwrap();
+        assert_eq!(breaks(vec![apart, c, a, b, apart]), [(1, 1.0), (4, 6.0)]);
+    }
+
+    #[test]
+    fn a_distance_interpolates_between_other_sample_times() {
+        let line = |time: &[f64], slope: f64| Samples {
+            time: time.to_vec(),
+            value: time.iter().map(|time| slope * time).collect(),
+            ..Samples::default()
+        };
+        let finest = line(&[0.0, 1.0, 2.0, 9.0], 1.0);
+        assert!((distance(&line(&[0.0, 0.7, 2.1], 1.25), &finest, &finest).unwrap() - 0.25).abs() < 1e-12);
+    }
+}

@@ -1,0 +1,116 @@
+//! Getting a record for every run of a plan: from the folder if it is there, and otherwise by running.
+
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use lahar_core::problem::{Problem, rounded};
+use lahar_core::registry::Registry;
+use lahar_scenes::{Document, Options};
+
+use super::fingerprint::Fingerprints;
+use super::measure::Bench;
+use super::plan::Plan;
+use super::record::{Record, Status};
+use super::store::Store;
+use super::{terminal, wording};
+use crate::console::Interrupt;
+use crate::failure::Failure;
+
+pub(super) struct Batch<'a> {
+    pub plan: &'a Plan,
+    pub registry: &'a Registry,
+    pub options: Options,
+    pub store: &'a Store,
+    pub interrupt: Interrupt,
+    /// How many runs may go at once.
+    pub jobs: usize,
+}
+
+struct Job<'a> {
+    /// Its place among the plan's runs.
+    index: usize,
+    label: String,
+    document: &'a Document,
+    fingerprint: Option<String>,
+}
+
+impl Batch<'_> {
+    /// Each entry's record, followed by those of its replicates.
+    pub fn run(&self) -> Result<Vec<Record>, Failure> {
+        let (mut records, mut pending, mut fingerprints) = (Vec::new(), Vec::new(), Fingerprints::default());
+        for (index, (label, document)) in self.documents().enumerate() {
+            let fingerprint = fingerprints.of(document, &self.plan.instants);
+            match fingerprint.as_ref().and_then(|fingerprint| self.store.load(fingerprint)) {
+                Some(record) => records.push((index, record)),
+                None => pending.push(Job { index, label, document, fingerprint }),
+            }
+        }
+        if !records.is_empty() {
+            terminal::note(&format!("reusing {} from the folder", wording::count(records.len(), "run")));
+        }
+        let outcome = self.run_all(&pending);
+        if let Err(Failure::Interrupted) = outcome {
+            terminal::note("finished runs are kept: the same command goes on from here");
+        }
+        records.extend(outcome?);
+        records.sort_by_key(|(index, _)| *index);
+        Ok(records.into_iter().map(|(_, record)| record).collect())
+    }
+
+    fn documents(&self) -> impl Iterator<Item = (String, &Document)> {
+        self.plan.entries.iter().flat_map(|entry| {
+            let label = &entry.combination.label;
+            let replicates = (1..).zip(&entry.replicates);
+            let replicates =
+                replicates.map(move |(n, (document, _))| (format!("{label} (replicate {n})"), document));
+            [(label.clone(), &entry.combination.document)].into_iter().chain(replicates)
+        })
+    }
+
+    fn run_all(&self, pending: &[Job]) -> Result<Vec<(usize, Record)>, Failure> {
+        let jobs = self.jobs.min(pending.len()).max(1);
+        let mut options = self.options;
+        options.threads = NonZeroUsize::new(options.threads.get() / jobs).unwrap_or(NonZeroUsize::MIN);
+        options.memory = options.memory.map(|bytes| bytes / jobs as u64);
+        let Self { registry, plan, interrupt, .. } = self;
+        let bench =
+            Bench { registry, options, instants: &plan.instants, interrupt, shows_progress: jobs == 1 };
+
+        let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
+        let work = || {
+            let mut records = Vec::new();
+            while let Some(job) = pending.get(next.fetch_add(1, Ordering::Relaxed)) {
+                // After a failure, the other workers finish their runs and take no more.
+                let stop = |_: &Failure| next.store(pending.len(), Ordering::Relaxed);
+                let record = self.run_one(&bench, job, jobs).inspect_err(stop)?;
+                let outcome = match record.finished() {
+                    Some(summary) => format!("{} s", rounded(summary.step_seconds)),
+                    None => record.status.name().to_owned(),
+                };
+                let done = done.fetch_add(1, Ordering::Relaxed) + 1;
+                terminal::note(&format!("[{done}/{}] {}: {outcome}", pending.len(), job.label));
+                records.push((job.index, record));
+            }
+            Ok::<_, Failure>(records)
+        };
+        std::thread::scope(|scope| {
+            let others: Vec<_> =
+                (1..jobs).map(|_| std::thread::Builder::new().spawn_scoped(scope, work)).collect();
+            let mut records = work()?;
+            // A worker that could not be started has left its share to the rest.
+            for worker in others.into_iter().flatten() {
+                records.extend(worker.join().map_err(|_| Problem::new("a run ended in a panic"))??);
+            }
+            Ok(records)
+        })
+    }
+
+    fn run_one(&self, bench: &Bench, job: &Job, jobs: usize) -> Result<Record, Failure> {
+        let record = Record { jobs, in_shard: self.plan.is_shard, ..bench.measure(job.document)? };
+        // A refusal costs nothing to repeat, and may be this machine's alone, for want of memory.
+        if let Some(fingerprint) = job.fingerprint.as_ref().filter(|_| record.status != Status::Refused) {
+            self.store.save(fingerprint, &record)?;
+        }
+        Ok(record)
+    }
+}

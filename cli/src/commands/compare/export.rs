@@ -1,0 +1,189 @@
+//! A comparison for other programs: JSON and CSV.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use indexmap::IndexSet;
+use lahar_formats::csv::as_text;
+use serde_json::{Map, Value, json};
+
+use super::analysis::{Comparison, Row};
+use super::plan::Criterion;
+use super::record::{Record, Status};
+
+fn merge(object: &mut Value, more: Value) {
+    if let (Some(object), Value::Object(more)) = (object.as_object_mut(), more) {
+        object.extend(more);
+    }
+}
+
+/// The keys of `lahar run`, and what a comparison adds for any one run.
+fn run(comparison: &Comparison, record: &Record, command: &str) -> Value {
+    // A run that never started has the same keys, so that scripts need no special case.
+    let mut run = json!({
+        "status": record.status, "reason": record.reason, "particles": null, "steps": null, "time": null,
+        "step_seconds": null, "state_hash": null, "escaped": null, "simd": null, "threads": null, "probes": {},
+        "expectations": [],
+    });
+    merge(&mut run, json!(record.summary));
+    if record.status != Status::Ok {
+        run["expectations"] = json!([]);
+    }
+    merge(&mut run, json!(record.health));
+    if let Some(surface) = &record.surface {
+        run["surface"] = json!(surface);
+        run["surface"].as_object_mut().map(|figures| figures.remove("image"));
+    }
+    run[comparison.score_name()] = json!(comparison.value(record));
+    merge(&mut run, json!({"warnings": record.warnings, "command": command, "reused": record.reused}));
+    run
+}
+
+fn row(comparison: &Comparison, row: &Row) -> Value {
+    let (entry, record) = (row.entry, &row.record);
+    let set: Map<_, _> =
+        entry.combination.set.iter().map(|(path, value)| (path.clone(), json!(value))).collect();
+    let (stages, slots): (Vec<_>, Vec<_>) = record.pipeline.iter().partition(|(slot, _)| slot == "stages");
+    let mut pipeline: Map<_, _> =
+        slots.into_iter().map(|(slot, choice)| (slot.clone(), json!(choice))).collect();
+    pipeline.insert("stages".to_owned(), stages.into_iter().map(|(_, choice)| choice.as_str()).collect());
+    let defaults: Map<_, _> =
+        record.defaults.iter().map(|(path, each)| (path.clone(), json!(each.value))).collect();
+    let replicates = row.replicates.iter().zip(&entry.replicates);
+    let noise = row.score.filter(|_| !row.replicates.is_empty()).map(
+        |score| json!({"mean": score.mean, "low": score.low, "high": score.high, "within_noise_of": row.ties}),
+    );
+
+    let mut value = json!({"number": entry.number, "label": row.label(), "set": set});
+    merge(&mut value, run(comparison, record, &entry.command));
+    let rest = json!({
+        "rank": row.rank,
+        "best_trade_off": row.is_best_trade_off,
+        "noise": noise,
+        "pipeline": pipeline,
+        "defaults": defaults,
+        "replicates": Value::from_iter(replicates.map(|(record, (_, command))| run(comparison, record, command))),
+    });
+    merge(&mut value, rest);
+    value
+}
+
+pub(super) fn json(comparison: &Comparison, folder: &Path, report: Option<&Path>) -> Value {
+    let ranked_by = match &comparison.plan.criterion {
+        Criterion::Error(name) => json!({"expectation": name}),
+        Criterion::Distance(probe) => {
+            json!({"probe": probe, "distance_from_finest_run": comparison.finest().map(|row| row.entry.number)})
+        }
+    };
+    json!({
+        "title": comparison.plan.title,
+        "folder": folder.to_string_lossy(),
+        "report": report.map(Path::to_string_lossy),
+        "ranked_by": ranked_by,
+        "runs": Value::from_iter(comparison.rows.iter().map(|each| row(comparison, each))),
+        "convergence": comparison.convergence,
+        "differing_defaults": Vec::from_iter(comparison.differing_defaults()),
+        "cautions": comparison.cautions(),
+    })
+}
+
+fn text(text: &str) -> String {
+    as_text(text).into_owned()
+}
+
+fn number(value: Option<f64>) -> String {
+    value.map_or(String::new(), |value| format!("{value:?}"))
+}
+
+fn whole(value: Option<impl ToString>) -> String {
+    value.map_or(String::new(), |value| value.to_string())
+}
+
+/// A row for each combination, in the order of the ranking.
+pub(super) fn write_results(out: &mut dyn Write, comparison: &Comparison) -> io::Result<()> {
+    let sets = comparison.rows.iter().flat_map(|row| &row.entry.combination.set);
+    let paths: IndexSet<_> = sets.map(|(path, _)| path).collect();
+    let expectations = comparison.expectations();
+    let score = if comparison.score_name() == "error" { "error" } else { "distance_from_finest_run" };
+    let columns = |row: &Row| {
+        let (record, summary, health) = (&row.record, row.record.finished(), &row.record.health);
+        let noise = row.score.filter(|_| !row.replicates.is_empty());
+        let fixed = [
+            ("rank", whole(row.rank)),
+            ("run", row.entry.number.to_string()),
+            ("label", text(row.label())),
+            ("status", record.status.name().to_owned()),
+            (score, number(row.score.map(|score| score.mean))),
+            ("noise_low", number(noise.map(|score| score.low))),
+            ("noise_high", number(noise.map(|score| score.high))),
+            ("step_seconds", number(row.seconds)),
+            ("best_trade_off", row.is_best_trade_off.to_string()),
+            ("particles", whole(summary.map(|summary| summary.particles))),
+            ("steps", whole(summary.map(|summary| summary.steps))),
+            ("iterations_per_step", number(health.iterations_per_step)),
+            ("compression", number(health.compression)),
+            ("energy_drift", number(health.energy_drift)),
+            ("volume_change", number(health.volume_change)),
+            ("escaped", whole(summary.map(|summary| summary.escaped))),
+            ("state_hash", whole(summary.map(|summary| &summary.state_hash))),
+            ("reason", text(record.reason.as_deref().unwrap_or_default())),
+            ("command", text(&row.entry.command)),
+        ];
+        let mut columns = fixed.map(|(head, cell)| (head.to_owned(), cell)).to_vec();
+        for &path in &paths {
+            let value =
+                row.entry.combination.set.iter().find(|(other, _)| other == path).map_or("", |(_, ron)| ron);
+            // A negative number is no formula, and must stay a number.
+            let cell = if value.parse::<f64>().is_ok() { value.to_owned() } else { text(value) };
+            columns.push((format!("set {path}"), cell));
+        }
+        if comparison.rows.iter().any(|row| row.record.surface.is_some()) {
+            let surface = record.surface.as_ref();
+            let figures = [
+                ("surface_seconds", surface.map(|surface| surface.seconds)),
+                ("surface_volume_error", surface.and_then(|surface| surface.volume_error)),
+                ("surface_roughness", surface.and_then(|surface| surface.roughness)),
+            ];
+            columns.extend(figures.map(|(head, value)| (head.to_owned(), number(value))));
+        }
+        for name in expectations.keys() {
+            let verdict = record.verdict(name);
+            columns.push((format!("error {name}"), number(verdict.and_then(|verdict| verdict.error))));
+            columns.push((format!("passed {name}"), whole(verdict.map(|verdict| verdict.passed))));
+        }
+        columns
+    };
+    let mut writer = csv::Writer::from_writer(out);
+    for (index, row) in comparison.ranked().into_iter().enumerate() {
+        let (heads, cells): (Vec<_>, Vec<_>) = columns(row).into_iter().unzip();
+        if index == 0 {
+            writer.write_record(heads)?;
+        }
+        writer.write_record(cells)?;
+    }
+    writer.flush()
+}
+
+/// A row for each sample. Replicate 0 is the run without jitter.
+pub(super) fn write_probes(out: &mut dyn Write, comparison: &Comparison) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(out);
+    writer.write_record(["run", "label", "replicate", "probe", "unit", "time", "distance", "value"])?;
+    for row in &comparison.rows {
+        let (run, label) = (row.entry.number, text(row.label()));
+        for (replicate, record) in [&row.record].into_iter().chain(&row.replicates).enumerate() {
+            for (name, samples) in record.summary.iter().flat_map(|summary| &summary.probes) {
+                let (name, unit) = (text(name), text(&samples.unit));
+                for (index, (time, value)) in samples.time.iter().zip(&samples.value).enumerate() {
+                    let points: Vec<_> = match samples.profiles.get(index) {
+                        Some(profile) => samples.stations.iter().map(Some).zip(profile).collect(),
+                        None => vec![(None, value)],
+                    };
+                    for (distance, value) in points {
+                        writer.serialize((run, &label, replicate, &name, &unit, time, distance, value))?;
+                    }
+                }
+            }
+        }
+    }
+    writer.flush()
+}

@@ -1,0 +1,65 @@
+//! A name for all that decides a run's result: the scene, the files that it reads, and the program.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader};
+use std::path::{Path, PathBuf};
+
+use lahar_core::registry::read_ron;
+use lahar_scenes::Document;
+use ron::Value;
+use xxhash_rust::xxh3::Xxh3;
+
+/// Hashes each file once, however many runs read it.
+#[derive(Default)]
+pub(super) struct Fingerprints {
+    files: HashMap<PathBuf, Option<u128>>,
+}
+
+impl Fingerprints {
+    /// 32 hexadecimal digits, or nothing if something cannot be read, so that the run cannot be told again.
+    /// `instants` are the times of its pictures, s.
+    pub fn of(&mut self, document: &Document, instants: &[f64]) -> Option<String> {
+        // Written afresh and without what a single run ignores, so that a longer list of variants or a
+        // mended comment does not cost the runs already made.
+        let mut scene = document.scene().ok()?;
+        (scene.compare, scene.cases, scene.name, scene.camera) = Default::default();
+        let bare = Document::from_scene(&scene).ok()?;
+
+        // Any string may be a path: a plugin's variant need not say which of its parameters are.
+        let mut texts = Vec::new();
+        strings(read_ron(bare.text()).ok()?, &mut texts);
+        let inputs = texts.iter().map(|text| document.folder().join(text)).filter(|path| path.is_file());
+
+        let mut hasher = Xxh3::new();
+        hasher.update(format!("{}{instants:?}", bare.text()).as_bytes());
+        for path in [std::env::current_exe().ok()?].into_iter().chain(inputs) {
+            let hash = (*self.files.entry(path).or_insert_with_key(|path| hash_file(path).ok()))?;
+            hasher.update(&hash.to_le_bytes());
+        }
+        Some(format!("{:032x}", hasher.digest128()))
+    }
+}
+
+fn strings(value: Value, found: &mut Vec<String>) {
+    match value {
+        Value::String(text) => found.push(text),
+        Value::Option(Some(inner)) => strings(*inner, found),
+        Value::Seq(items) => items.into_iter().for_each(|item| strings(item, found)),
+        Value::Map(entries) => entries.into_iter().for_each(|(_, item)| strings(item, found)),
+        _ => {}
+    }
+}
+
+fn hash_file(path: &Path) -> io::Result<u128> {
+    let (mut reader, mut hasher) = (BufReader::with_capacity(1 << 16, File::open(path)?), Xxh3::new());
+    loop {
+        let chunk = reader.fill_buf()?;
+        let length = chunk.len();
+        if length == 0 {
+            return Ok(hasher.digest128());
+        }
+        hasher.update(chunk);
+        reader.consume(length);
+    }
+}

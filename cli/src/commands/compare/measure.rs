@@ -1,0 +1,172 @@
+//! Running one scene, and watching it. Watching is done between steps, so it is not in the timings.
+
+use lahar_core::prelude::*;
+use lahar_scenes::stages::pressure::ITERATIONS;
+use lahar_scenes::stages::probes::{Compression, Energy, KineticEnergy};
+use lahar_scenes::{Blueprint, Diagnostic, Divergence, Document, Error, Options, Simulation};
+
+use super::picture;
+use super::record::{ChosenDefault, Health, Picture, Record, Samples, Status};
+use crate::console::{Interrupt, Progress};
+use crate::failure::Failure;
+use crate::summary;
+
+/// How often in a run its energy and compression are looked at.
+const LOOKS: f64 = 200.0;
+
+/// What all the runs of a batch share.
+pub(super) struct Bench<'a> {
+    pub registry: &'a Registry,
+    pub options: Options,
+    /// When to take pictures, s.
+    pub instants: &'a [f64],
+    pub interrupt: &'a Interrupt,
+    pub shows_progress: bool,
+}
+
+impl Bench<'_> {
+    /// Fails only if interrupted: a refusal or a divergence is a result.
+    pub fn measure(&self, document: &Document) -> Result<Record, Failure> {
+        if self.interrupt.has_come() {
+            return Err(Failure::Interrupted);
+        }
+        let blueprint = match Blueprint::new(document, self.registry, self.options) {
+            Ok(blueprint) => blueprint,
+            Err(refusal) => return Ok(Record { reason: Some(one_line(&refusal)), ..Record::default() }),
+        };
+        let mut record = self.describe(document, &blueprint);
+        let outcome = match blueprint.start() {
+            Ok(simulation) => self.run(simulation, &mut record)?.map_err(Error::from),
+            Err(error) => Err(error),
+        };
+        (record.status, record.reason) = match outcome {
+            Ok(()) => (Status::Ok, None),
+            Err(Error::Diverged(cause)) => (Status::Diverged, Some(format!("{cause}; {}", cause.advice))),
+            Err(Error::Scene(refusal)) => (Status::Refused, Some(one_line(&refusal))),
+            Err(other) => (Status::Refused, Some(other.to_string())),
+        };
+        Ok(record)
+    }
+
+    fn describe(&self, document: &Document, blueprint: &Blueprint) -> Record {
+        let given = &blueprint.scene().pipeline;
+        let boundary =
+            document.variant(self.registry, &slots::BOUNDARY, &given.boundary, &["pipeline", "boundary"]);
+        let handles_solids = boundary.is_ok_and(|placed| placed.variant.handles_solids());
+        let solids = blueprint.physics().solids.iter().enumerate().map(|(index, solid)| {
+            let own = document.value_at(&["solids".into(), index.to_string(), "boundary".into()]);
+            let shared = if handles_solids { given.boundary.text() } else { "StaticParticles" };
+            let name = solid.name.clone().unwrap_or_else(|| index.to_string());
+            (format!("solid {name}"), own.filter(|own| *own != "None").unwrap_or(shared).to_owned())
+        });
+        let slots = given.choices().into_iter().map(|(slot, choice)| (slot.to_owned(), choice.to_string()));
+        let defaults = blueprint.chosen().iter().map(|chosen| {
+            (
+                chosen.path.join("."),
+                ChosenDefault { value: chosen.value.clone(), reason: chosen.reason.clone() },
+            )
+        });
+        Record {
+            spacing: blueprint.physics().spacing,
+            pipeline: slots.chain(solids).collect(),
+            defaults: defaults.collect(),
+            warnings: blueprint.warnings().iter().map(one_line).collect(),
+            ..Record::default()
+        }
+    }
+
+    fn run(
+        &self,
+        mut simulation: Simulation,
+        record: &mut Record,
+    ) -> Result<Result<(), Divergence>, Failure> {
+        let duration = simulation.scene().duration;
+        let progress = self.shows_progress.then(|| Progress::new(duration));
+        let (mut watch, mut next_look) = (Watch::default(), 0.0);
+        let outcome = simulation.advance_while(|state| {
+            let is_over = state.has_reached(duration);
+            if is_over || state.has_reached(next_look) {
+                watch.look(state);
+                next_look = state.time() + duration / LOOKS;
+                progress.iter().for_each(|progress| progress.show(state.time()));
+            }
+            while self.instants.get(watch.pictures.len()).is_some_and(|&time| state.has_reached(time)) {
+                watch.pictures.push(picture::take(state));
+            }
+            !is_over && !self.interrupt.has_come()
+        });
+        if outcome.is_ok() && !simulation.state().has_reached(duration) {
+            return Err(Failure::Interrupted);
+        }
+        let outcome = if outcome.is_ok() { simulation.finish() } else { outcome };
+
+        let summary = serde_json::from_value(summary::as_json(&simulation));
+        record.summary = match summary {
+            Ok(summary) => Some(summary),
+            // A number that is not finite, which JSON cannot hold.
+            Err(_) if outcome.is_err() => None,
+            Err(error) => return Err(Problem::new(format!("cannot record a run: {error}")).into()),
+        };
+        record.warnings.extend(summary::warnings(&simulation).iter().map(one_line));
+        if outcome.is_ok() {
+            record.verdicts = simulation.verdicts().into_iter().map(Into::into).collect();
+            record.health = watch.health(&simulation.state());
+            match super::surface::measure(&simulation, self.registry) {
+                Ok(surface) => record.surface = surface,
+                Err(problem) => record.warnings.push(one_line(&problem.into())),
+            }
+        }
+        (record.energy, record.kinetic_energy) = (watch.energy, watch.kinetic);
+        (record.compression, record.pictures) = (watch.compression, watch.pictures);
+        Ok(outcome)
+    }
+}
+
+/// Without its place: a record outlives the layout of the scene's file.
+fn one_line(diagnostic: &Diagnostic) -> String {
+    let help = diagnostic.help.as_ref().map_or(String::new(), |help| format!("; {help}"));
+    format!("{}{help}", diagnostic.message)
+}
+
+#[derive(Default)]
+struct Watch {
+    energy: Samples,
+    kinetic: Samples,
+    volumes: Vec<f64>,
+    compression: Samples,
+    pictures: Vec<Picture>,
+}
+
+impl Watch {
+    fn look(&mut self, state: &State) {
+        let probes: [(&mut Samples, &dyn Probe); 3] = [
+            (&mut self.energy, &Energy::new()),
+            (&mut self.kinetic, &KineticEnergy::new()),
+            (&mut self.compression, &Compression::new()),
+        ];
+        for (samples, probe) in probes {
+            let value = probe.measure(state);
+            if value.is_finite() {
+                probe.unit().clone_into(&mut samples.unit);
+                samples.time.push(state.time());
+                samples.value.push(value);
+            }
+        }
+
+        let (density, rest) = (&*state.read(DENSITY), &*state.read(REST_DENSITY));
+        let volume = parallel::sum(density.len(), |index| f64::from(rest.get(index) / density.get(index)));
+        self.volumes.push(volume / density.len() as f64);
+    }
+
+    fn health(&self, state: &State) -> Health {
+        let finite = |value: f64| Some(value).filter(|value| value.is_finite());
+        let change = |values: &[f64]| finite((values.last()? - values.first()?) / values.first()?.abs());
+        let iterations = state.tally(ITERATIONS) as f64 / state.steps() as f64;
+        Health {
+            energy_drift: change(&self.energy.value),
+            volume_change: change(&self.volumes),
+            compression: self.compression.value.iter().copied().reduce(f64::max),
+            iterations_per_step: finite(iterations).filter(|&iterations| iterations > 0.0),
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! `lahar compare`.
+//!
+//! [`plan`] lists the runs, [`batch`] takes each from the [`store`] or has it [`measure`]d into a [`record`],
+//! [`analysis`] ranks the records, and [`terminal`], [`export`] and [`report`] show the outcome.
+
+mod analysis;
+mod batch;
+mod export;
+mod fingerprint;
+mod measure;
+mod picture;
+mod plan;
+mod record;
+mod report;
+mod store;
+mod surface;
+mod terminal;
+mod wording;
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use lahar_core::problem::Problem;
+use lahar_core::registry::Registry;
+use lahar_formats::{FileError, check_writable, write_atomically};
+
+use self::analysis::Comparison;
+use self::batch::Batch;
+use self::plan::{Plan, Shard};
+use self::store::Store;
+use crate::arguments::{MachineArguments, SceneArguments};
+use crate::console::{self, Interrupt};
+use crate::failure::Failure;
+
+/// Run every combination of a scene's methods or values, rank them, and write a report
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  lahar compare dam_break --vary 'pipeline.pressure=[Tait, Pcisph]' --out study"
+)]
+pub(crate) struct Compare {
+    #[command(flatten)]
+    scene: SceneArguments,
+    /// Compare these values, in place of the scene's own list for that path; repeatable
+    #[arg(long, value_name = "PATH=[RON, ...]")]
+    vary: Vec<String>,
+    /// Where to keep the runs and the report; runs already there are reused [default: SCENE-comparison]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Rank by this expectation or probe [default: the first expectation, or else the first probe]
+    #[arg(long, value_name = "NAME")]
+    by: Option<String>,
+    /// Run each combination N more times from slightly jittered starts, to measure the noise
+    #[arg(long, value_name = "N", default_value_t = 0, value_parser = clap::value_parser!(u16).range(..=100))]
+    replicates: u16,
+    /// Run only every Nth combination, from the Kth on; a later compare without this writes the report
+    #[arg(long, value_name = "K/N")]
+    shard: Option<Shard>,
+    /// Run this many at once, sharing the threads; their timings then disturb each other
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: u16,
+    #[command(flatten)]
+    machine: MachineArguments,
+    /// Print one JSON value
+    #[arg(long)]
+    json: bool,
+}
+
+const FILES: [&str; 4] = ["results.json", "results.csv", "samples.csv", "report.html"];
+
+impl Compare {
+    pub fn execute(&self, registry: &Registry) -> Result<(), Failure> {
+        let interrupt = Interrupt::listen();
+        let options = self.machine.options();
+        let plan = Plan::new(self, registry, options)?;
+        let folder = self.out.clone().unwrap_or_else(|| {
+            let stem = self.scene.scene.file_stem().unwrap_or_default().to_string_lossy();
+            format!("{}-comparison", wording::file_name(&stem)).into()
+        });
+        if let Some(path) = FILES.iter().map(|name| folder.join(name)).find(|path| path.exists())
+            && !Store::is_in(&folder)
+        {
+            let problem =
+                Problem::new(format!("`{}` is there already, and not from a comparison", path.display()));
+            return Err(problem.help("choose another folder with --out").into());
+        }
+        let store = Store::open(&folder)?;
+        FILES.iter().try_for_each(|name| check_writable(&folder.join(name)))?;
+
+        let batch =
+            Batch { plan: &plan, registry, options, store: &store, interrupt, jobs: self.jobs.into() };
+        let comparison = Comparison::new(&plan, batch.run()?);
+        // Shards run side by side, and each knows only its own runs: the folder's summaries are not theirs.
+        let report = self.shard.is_none().then(|| folder.join(FILES[3]));
+        let json = export::json(&comparison, &folder, report.as_deref());
+        if report.is_some() {
+            write_files(&folder, &comparison, &json)?;
+        }
+        let ending = match &report {
+            Some(report) => format!("report: {}", report.display()),
+            None => format!(
+                "this shard's runs are in {}; once all are done, compare without --shard for the report",
+                folder.display()
+            ),
+        };
+        if self.json {
+            terminal::note(&ending);
+            return console::print(&json.to_string());
+        }
+        console::print(&format!("{}\n{ending}", terminal::ranking(&comparison)))
+    }
+}
+
+fn write_files(folder: &Path, comparison: &Comparison, json: &serde_json::Value) -> Result<(), FileError> {
+    let [results, table, probes, report] = FILES.map(|name| folder.join(name));
+    write_atomically(&results, |out| writeln!(out, "{json}"))?;
+    write_atomically(&table, |out| export::write_results(out, comparison))?;
+    write_atomically(&probes, |out| export::write_probes(out, comparison))?;
+    write_atomically(&report, |out| out.write_all(report::page(comparison).as_bytes()))
+}

@@ -1,0 +1,200 @@
+//! Which runs a comparison consists of.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use lahar_core::problem::{Problem, suggest};
+use lahar_core::registry::{Registry, slots};
+use lahar_scenes::study::{self, Combination, MOST_COMBINATIONS};
+use lahar_scenes::{Blueprint, Diagnostic, Document, Options, Scene, split_assignment};
+
+use super::{Compare, surface};
+use crate::console;
+
+/// How far a replicate's particles start from the lattice, in spacings: enough for chaos to work on, and too
+/// little to compress the liquid noticeably.
+pub(super) const JITTER: f64 = 0.01;
+
+/// One of several processes that share a comparison.
+#[derive(Clone, Copy)]
+pub(super) struct Shard {
+    /// From zero.
+    index: usize,
+    count: usize,
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let numbers = text.split_once('/').map(|(k, n)| (k.trim().parse::<usize>(), n.trim().parse()));
+        match numbers {
+            Some((Ok(k), Ok(count))) if (1..=count).contains(&k) => Ok(Self { index: k - 1, count }),
+            _ => Err("expected K/N with K from 1 to N, as in 2/8"),
+        }
+    }
+}
+
+/// One combination that this process is to run.
+pub(super) struct Entry {
+    /// Its place among all the combinations, from 1.
+    pub number: usize,
+    pub combination: Combination,
+    /// The shell command that runs it alone.
+    pub command: String,
+    /// The jittered scenes, each with its command.
+    pub replicates: Vec<(Document, String)>,
+}
+
+/// What the runs are ranked by.
+#[derive(Clone)]
+pub(super) enum Criterion {
+    /// The error of an expectation.
+    Error(String),
+    /// The distance of a probe from the finest run's. Without a name, that of the kinetic energy.
+    Distance(Option<String>),
+}
+
+pub(super) struct Plan {
+    pub title: String,
+    pub entries: Vec<Entry>,
+    pub criterion: Criterion,
+    /// When the pictures are taken, s.
+    pub instants: [f64; 4],
+    pub is_shard: bool,
+}
+
+impl Plan {
+    pub fn new(arguments: &Compare, registry: &Registry, options: Options) -> Result<Self, Diagnostic> {
+        let document = arguments.scene.document()?;
+        let scene = document.scene()?;
+        let combinations = combinations(arguments, &document, &scene, registry)?;
+        let runs = combinations.len() * (1 + usize::from(arguments.replicates));
+        if runs > 2 * MOST_COMBINATIONS {
+            let message =
+                format!("there are {runs} runs, and a comparison takes at most {}", 2 * MOST_COMBINATIONS);
+            return Err(Problem::new(message).help("use fewer replicates, or vary less").into());
+        }
+        check_any_runs(&combinations, registry, options)?;
+        warn_of_overruled(&arguments.scene.set, &combinations);
+
+        let scenes: Vec<_> = combinations.iter().filter_map(|each| each.document.scene().ok()).collect();
+        let durations =
+            scenes.iter().map(|scene| scene.duration).filter(|time| time.is_finite() && *time >= 0.0);
+        let shortest = durations.reduce(f64::min).unwrap_or(0.0);
+        let is_mine = |(index, _): &(usize, _)| arguments.shard.is_none_or(|s| index % s.count == s.index);
+        let entries = combinations.into_iter().enumerate().filter(is_mine);
+        Ok(Self {
+            title: scene.name.unwrap_or_else(|| document.name().to_owned()),
+            entries: entries
+                .map(|(index, each)| entry(arguments, index + 1, each))
+                .collect::<Result<_, _>>()?,
+            criterion: criterion(arguments.by.as_ref(), &scenes)?,
+            instants: [0.25, 0.5, 0.75, 1.0].map(|share| share * shortest),
+            is_shard: arguments.shard.is_some(),
+        })
+    }
+}
+
+fn combinations(
+    arguments: &Compare,
+    document: &Document,
+    scene: &Scene,
+    registry: &Registry,
+) -> Result<Vec<Combination>, Diagnostic> {
+    let split = |text: &String| {
+        let malformed = |_| {
+            Problem::new(format!("expected PATH=[RON, ...] after --vary, but found `{text}`"))
+                .help("as in --vary 'spacing=[0.04, 0.02]'")
+        };
+        split_assignment(text).map(|(path, list)| (path.to_owned(), list.to_owned())).map_err(malformed)
+    };
+    let mut vary = arguments.vary.iter().map(split).collect::<Result<Vec<_>, _>>()?;
+    if vary.is_empty() && scene.compare.is_empty() && scene.cases.is_empty() {
+        // The scene's own solver keeps the parameters that it was given.
+        let own = &scene.pipeline.pressure;
+        let names = registry.names(slots::PRESSURE.name);
+        let choices: Vec<_> =
+            names.iter().map(|&name| if name == own.name() { own.text() } else { name }).collect();
+        vary.push(("pipeline.pressure".to_owned(), format!("[{}]", choices.join(", "))));
+    }
+    let mut combinations = study::combinations(document, &vary)?;
+    // Nothing writes them, so only one that is measured may refuse a run or change its fingerprint.
+    let has_surfaces = combinations.iter().any(surface::is_varied);
+    for each in &mut combinations {
+        each.document.set("outputs", &surface::kept_outputs(each, has_surfaces))?;
+    }
+    Ok(combinations)
+}
+
+/// A mistake that every combination shares is the scene's, and an error rather than a table of refusals.
+fn check_any_runs(all: &[Combination], registry: &Registry, options: Options) -> Result<(), Diagnostic> {
+    let mut first = None;
+    for combination in all {
+        match Blueprint::new(&combination.document, registry, options) {
+            Ok(_) => return Ok(()),
+            Err(refusal) => first = first.or(Some(refusal)),
+        }
+    }
+    first.map_or(Ok(()), Err)
+}
+
+fn warn_of_overruled(assignments: &[String], combinations: &[Combination]) {
+    for (path, _) in assignments.iter().filter_map(|assignment| split_assignment(assignment).ok()) {
+        let sets = |each: &Combination| each.set.iter().any(|(other, _)| study::same_path(other, path));
+        if combinations.iter().all(sets) {
+            let problem =
+                Problem::new(format!("`--set {path}` has no effect, because that path is compared"));
+            let problem = problem.help(format!("to hold it at one value, use --vary '{path}=[VALUE]'"));
+            console::diagnose(&Diagnostic::from(problem).into_warning());
+        }
+    }
+}
+
+fn criterion(by: Option<&String>, scenes: &[Scene]) -> Result<Criterion, Problem> {
+    let expectations = || scenes.iter().flat_map(|scene| scene.expect.keys());
+    let probes = || scenes.iter().flat_map(|scene| scene.probes.keys());
+    if let Some(name) = expectations().find(|&name| by.is_none_or(|by| by == name)) {
+        return Ok(Criterion::Error(name.clone()));
+    }
+    match (probes().find(|&name| by.is_none_or(|by| by == name)), by) {
+        (None, Some(by)) => {
+            let mut names: Vec<_> = expectations().chain(probes()).map(String::as_str).collect();
+            names.sort_unstable();
+            names.dedup();
+            Err(Problem::new(format!("no expectation or probe is called {by:?}")).help(suggest(by, &names)))
+        }
+        (probe, _) => Ok(Criterion::Distance(probe.cloned())),
+    }
+}
+
+fn entry(arguments: &Compare, number: usize, combination: Combination) -> Result<Entry, Diagnostic> {
+    let mut replicates = Vec::new();
+    // A scene that cannot be read is refused, and needs no replicates.
+    if let Ok(scene) = combination.document.scene() {
+        for index in 1..=arguments.replicates {
+            let jitter = if scene.jitter > 0.0 { scene.jitter } else { JITTER };
+            let seed = scene.seed.wrapping_add(index.into());
+            let extra = [("jitter".to_owned(), jitter.to_string()), ("seed".to_owned(), seed.to_string())];
+            let mut document = combination.document.clone();
+            extra.iter().try_for_each(|(path, value)| document.set(path, value))?;
+            replicates.push((document, command(arguments, &[&combination.set[..], &extra].concat())));
+        }
+    }
+    Ok(Entry { number, command: command(arguments, &combination.set), combination, replicates })
+}
+
+/// For a POSIX shell, in the folder where the comparison was started.
+fn command(arguments: &Compare, set: &[(String, String)]) -> String {
+    // A plugin's program has another name, and `lahar` would not know its variants.
+    let called = std::env::args_os().next().unwrap_or_default();
+    let program = Path::new(&called).file_stem().map_or("lahar".into(), |name| name.to_string_lossy());
+    let scene = arguments.scene.scene.display().to_string();
+    let scene = if scene.starts_with('-') { format!("./{scene}") } else { scene };
+    let own = set.iter().map(|(path, value)| format!("{path}={value}"));
+    let assignments =
+        arguments.scene.set.iter().cloned().chain(own).flat_map(|each| ["--set".to_owned(), each]);
+    let words: Vec<_> =
+        [program.into_owned(), "run".to_owned(), scene].into_iter().chain(assignments).collect();
+    shlex::Quoter::new().allow_nul(true).join(words.iter().map(String::as_str)).unwrap_or_default()
+}

@@ -1,0 +1,90 @@
+//! A chart's axis: its range, and round numbers along it.
+
+use lahar_core::problem::rounded;
+
+pub(super) struct Axis {
+    is_logarithmic: bool,
+    /// Its ends, as logarithms if it is logarithmic.
+    ends: [f64; 2],
+    /// Each tick's value and text.
+    pub ticks: Vec<(f64, String)>,
+}
+
+fn extent(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
+    let values = values.filter(|value| value.abs() < 1e300);
+    values.map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+}
+
+/// Some five multiples of 1, 2 or 5 times a power of ten, from `low` to `high`.
+fn round_numbers([low, high]: [f64; 2]) -> Vec<(f64, String)> {
+    let rough = (high - low) / 7.0;
+    let decade = 10_f64.powf(rough.log10().floor());
+    let step = [1.0, 2.0, 5.0].into_iter().find(|factor| factor * decade >= rough).unwrap_or(10.0) * decade;
+    let (power, largest) = ((step * 1.001).log10().floor(), low.abs().max(high.abs()));
+    let text = |value: f64| match (1e-3..1e6).contains(&largest) {
+        true => format!("{value:.*}", (-power).max(0.0) as usize),
+        false if value == 0.0 => "0".to_owned(),
+        false => format!("{value:.*e}", (largest.log10().floor() - power).max(0.0) as usize),
+    };
+    let first = (low / step - 1e-9).ceil();
+    // Adding zero turns −0 into 0.
+    let values = (0..12).map(|index| (first + f64::from(index)) * step + 0.0);
+    values
+        .take_while(|value| *value <= high + 1e-9 * step)
+        .map(|v| (v, text(v).replacen('-', "−", 1)))
+        .collect()
+}
+
+impl Axis {
+    /// `margin` is the share of the range left free at each end.
+    pub fn linear(values: impl Iterator<Item = f64>, margin: f64) -> Self {
+        let [low, high] = extent(values).unwrap_or([0.0, 1.0]);
+        let size = low.abs().max(high.abs());
+        // What is constant but for rounding is drawn as constant.
+        let room = if high - low > 1e-9 * size && size > 1e-200 {
+            margin * (high - low)
+        } else {
+            (0.1 * size).max(1e-9)
+        };
+        let ends = [if low >= 0.0 && high > 0.0 { (low - room).max(0.0) } else { low - room }, high + room];
+        Self { is_logarithmic: false, ends, ticks: round_numbers(ends) }
+    }
+
+    /// Values that are not positive have no place on it.
+    pub fn logarithmic(values: impl Iterator<Item = f64>) -> Self {
+        let [low, high] = extent(values.map(f64::log10)).unwrap_or([0.0, 1.0]);
+        let room = (0.1 * (high - low)).max(0.02);
+        let ends = [low - room, high + room];
+        let factors: &[f64] = if high - low > 2.5 { &[1.0] } else { &[1.0, 2.0, 5.0] };
+        let powers = (ends[0].floor() as i32..=ends[1].ceil() as i32).step_by(1 + (high - low) as usize / 8);
+        let values = powers.flat_map(|power| factors.iter().map(move |factor| factor * 10_f64.powi(power)));
+        let ticks: Vec<_> =
+            values.filter(|v| (ends[0]..=ends[1]).contains(&v.log10())).map(|v| (v, rounded(v))).collect();
+        let ticks = if ticks.len() < 3 { round_numbers(ends.map(|end| 10_f64.powf(end))) } else { ticks };
+        Self { is_logarithmic: true, ends, ticks }
+    }
+
+    /// How far along it a value lies, from 0 to 1. Not finite if the value has no place.
+    pub fn share(&self, value: f64) -> f64 {
+        (if self.is_logarithmic { value.log10() } else { value } - self.ends[0])
+            / (self.ends[1] - self.ends[0])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_range_gets_distinct_ticks_that_lie_on_the_axis() {
+        for values in
+            [[0.0, 0.0], [5.0, 5.0], [-3.0, 7e7], [1000.0, 1000.001], [1e-12, 3e-12], [0.2, f64::NAN]]
+        {
+            for axis in [Axis::linear(values.into_iter(), 0.05), Axis::logarithmic(values.into_iter())] {
+                assert!(axis.ticks.len() >= 2, "{values:?}");
+                assert!(axis.ticks.windows(2).all(|pair| pair[0].1 != pair[1].1), "{:?}", axis.ticks);
+                assert!(axis.ticks.iter().all(|(value, _)| (-1e-6..1.000001).contains(&axis.share(*value))));
+            }
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! The figures of what accuracy costs: error against time, error against spacing, and time by stage.
+
+use indexmap::IndexMap;
+use maud::html;
+
+use super::chart::{self, COLOURS, Chart, Mark, Pen, Shape, px, shortened};
+use super::{Figure, MOST_SHOWN, Shown};
+use crate::commands::compare::analysis::Comparison;
+use crate::commands::compare::record::Summary;
+use crate::commands::compare::wording::figure;
+
+/// The label of the scores' axis, and what they are multiplied by on it.
+fn score_axis(comparison: &Comparison) -> (String, f64) {
+    let name = if comparison.finest().is_some() { "distance from the finest run" } else { "error" };
+    match comparison.unit() {
+        "" => (format!("{name} (%)"), 100.0),
+        unit => (format!("{name} ({unit})"), 1.0),
+    }
+}
+
+/// Whether some values are all positive and so far apart that they need a logarithmic axis.
+fn is_wide(values: impl Iterator<Item = f64>) -> bool {
+    let (low, high) =
+        values.fold((f64::INFINITY, 0.0_f64), |(low, high), value| (low.min(value), high.max(value)));
+    low > 0.0 && high > 8.0 * low
+}
+
+pub(super) fn trade_offs(comparison: &Comparison, shown: &[Shown]) -> Option<Figure> {
+    let (label, factor) = score_axis(comparison);
+    let mut rows: Vec<_> =
+        comparison.rows.iter().filter_map(|row| Some((row, row.seconds?, row.score?))).collect();
+    rows.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let mut chart = Chart {
+        labels: ["wall time (s)".to_owned(), label],
+        logarithmic: [
+            is_wide(rows.iter().map(|row| row.1)),
+            is_wide(rows.iter().flat_map(|row| [row.2.low, row.2.high])),
+        ],
+        is_from_zero: true,
+        ..Chart::default()
+    };
+    let front = rows.iter().filter(|(row, ..)| row.is_best_trade_off);
+    chart.add(
+        Shape::Line,
+        Pen::FAINT,
+        front.map(|(_, seconds, score)| [*seconds, factor * score.mean]).collect(),
+    );
+    for &(row, seconds, score) in &rows {
+        let own = shown.iter().find(|each| each.row.entry.number == row.entry.number);
+        let pen = Pen { dashes: "none", ..own.map_or(Pen::FAINT, |each| each.pen) };
+        chart.add(Shape::Line, pen, vec![[seconds, factor * score.low], [seconds, factor * score.high]]);
+        chart.marks.push(Mark {
+            shape: if row.is_best_trade_off { Shape::Dots } else { Shape::Rings },
+            pen,
+            points: vec![[seconds, factor * score.mean]],
+            tag: (own.is_some() || row.is_best_trade_off).then(|| format!("#{}", row.entry.number)),
+        });
+    }
+    let entry = |each: &Shown| {
+        (if each.row.is_best_trade_off { Shape::Dots } else { Shape::Rings }, each.pen, each.name())
+    };
+    chart.legend = shown.iter().filter(|each| each.row.score.is_some()).map(entry).collect();
+    let caption = format!(
+        "{} against cost. Filled points are the best trade-offs: no other run is both nearer and faster.{}",
+        if comparison.finest().is_some() { "Distance from the finest run" } else { "Error" },
+        if comparison.has_replicates() { " Bars span the replicates." } else { "" }
+    );
+    (!rows.is_empty()).then(|| Figure::new("trade-offs", chart.render(), caption))
+}
+
+pub(super) fn convergence(comparison: &Comparison) -> Option<Figure> {
+    let (label, factor) = score_axis(comparison);
+    let labels = ["spacing (m)".to_owned(), label];
+    let mut chart = Chart { labels, logarithmic: [true; 2], ..Chart::default() };
+    for (index, study) in comparison.convergence.iter().take(MOST_SHOWN).enumerate() {
+        let points: Vec<_> = study.points.iter().map(|&[spacing, score]| [spacing, factor * score]).collect();
+        let pen = Pen::numbered(index);
+        chart.add(Shape::Line, pen, points.clone());
+        chart.add(Shape::Dots, pen, points);
+        chart.legend.push((
+            Shape::Curve,
+            pen,
+            format!("{}: {}", shortened(&study.label, 45), study.verdict()),
+        ));
+    }
+    let caption = match comparison.finest() {
+        Some(_) => {
+            "Convergence without a reference: each method's distance from its own finest run. The observed \
+             order is from the differences between its three finest runs, and is not these lines' slope."
+        }
+        None => {
+            "Convergence. The observed order is the least-squares slope on these logarithmic axes. It levels \
+             off where the reference's own error, or one that does not depend on spacing, takes over."
+        }
+    };
+    (!chart.marks.is_empty()).then(|| Figure::new("convergence", chart.render(), caption.to_owned()))
+}
+
+/// A run's seconds in each of the named stages, and last in all the others.
+fn split(summary: &Summary, names: &[&str]) -> Vec<f64> {
+    let mut seconds = vec![0.0; names.len() + 1];
+    for each in &summary.stages {
+        seconds[names.iter().position(|name| *name == each.stage).unwrap_or(names.len())] += each.seconds;
+    }
+    seconds
+}
+
+pub(super) fn stages(shown: &[Shown]) -> Option<Figure> {
+    const LEFT: f64 = 330.0;
+    const LENGTH: f64 = 740.0;
+    let width = 2.0 * chart::WIDTH + 30.0;
+    let runs: Vec<_> = shown.iter().filter_map(|each| Some((each, each.row.record.finished()?))).collect();
+    // By share and not by seconds, or a slow run's small stages would crowd out a fast run's large ones.
+    let mut shares: IndexMap<&str, f64> = IndexMap::new();
+    for (summary, each) in
+        runs.iter().flat_map(|(_, summary)| summary.stages.iter().map(move |each| (summary, each)))
+    {
+        *shares.entry(&each.stage).or_default() += each.seconds / summary.step_seconds.max(1e-9);
+    }
+    shares.sort_by(|_, a, _, b| b.total_cmp(a));
+    let names: Vec<_> = shares.keys().copied().take(COLOURS.len()).collect();
+    let pen = |index: usize| {
+        if index < names.len() { Pen::numbered(index) } else { Pen { colour: "#bbb", ..Pen::FAINT } }
+    };
+    let bars: Vec<_> = runs.iter().map(|(each, summary)| (each.name(), split(summary, &names))).collect();
+    let longest =
+        bars.iter().map(|(_, seconds)| seconds.iter().sum()).reduce(f64::max).filter(|&most| most > 0.0)?;
+
+    let entries = names.iter().chain(&["other stages"]).enumerate();
+    let entries: Vec<_> =
+        entries.map(|(index, name)| (Shape::Block, pen(index), (*name).to_owned())).collect();
+    let (legend, end) = chart::legend(&entries, width, 24.0 * bars.len() as f64 + 22.0);
+    let content = html! {
+        @for (row, (label, seconds)) in bars.iter().enumerate() {
+            @let top = 24.0 * row as f64 + 3.0;
+            @let edge = |index: usize| LEFT + LENGTH * seconds[..index].iter().sum::<f64>() / longest;
+            text x=(LEFT - 10.0) y=(top + 13.0) text-anchor="end" { (shortened(label, 48)) }
+            @for (index, (_, pen, name)) in entries.iter().enumerate() {
+                rect x=(px(edge(index))) y=(top) width=(px(edge(index + 1) - edge(index))) height="17" fill=(pen.colour) {
+                    title { (name) ": " (figure(seconds[index])) " s" }
+                }
+            }
+            text x=(px(edge(seconds.len()) + 6.0)) y=(top + 13.0) font-size="12" { (figure(seconds.iter().sum())) " s" }
+        }
+        (legend)
+    };
+    let caption = "Wall time by stage. Stages joined by “+” share one pass over the neighbours, and stages \
+                   that run side by side each count their own time.";
+    Some(Figure {
+        is_wide: true,
+        ..Figure::new("stages", chart::svg([width, end], content), caption.to_owned())
+    })
+}

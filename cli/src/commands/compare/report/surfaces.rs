@@ -1,0 +1,36 @@
+//! The surfaces that the runs ended with, where the comparison is of those.
+
+use maud::{Markup, html};
+
+use super::Shown;
+use crate::commands::compare::analysis::Comparison;
+use crate::commands::compare::surface::Meshed;
+
+pub(super) fn section(comparison: &Comparison, shown: &[Shown]) -> Markup {
+    let rows: Vec<_> =
+        comparison.rows.iter().filter_map(|row| Some((row, row.record.surface.as_ref()?))).collect();
+    html! { @if !rows.is_empty() {
+        h2 { "Surfaces" }
+        div.scroll { table.data {
+            caption {
+                "The mesh of each run's last state. Its time is the least of three tries, without writing. Volume "
+                "error is against the particles' volume at rest, so it includes the solver's compression. Roughness "
+                "is the root mean square height of the free surface about its mean, given where the liquid is still."
+            }
+            thead { tr {
+                th.text { "Run" }
+                @for head in Meshed::HEADS { th { (head[..1].to_uppercase()) (head[1..]) } }
+            } }
+            tbody { @for (row, surface) in rows { tr {
+                th scope="row" { span.number { "#" (row.entry.number) } (row.label()) }
+                @for cell in surface.cells(row.record.spacing) { td { (cell) } }
+            } } }
+        } }
+        div.figures { @for each in shown { @if let Some(surface) = &each.row.record.surface {
+            figure {
+                img style="max-width:100%" alt={ "The surface by " (surface.method) } src={ "data:image/png;base64," (surface.image) };
+                figcaption { (each.name()) }
+            }
+        } } }
+    } }
+}

@@ -1,0 +1,160 @@
+//! The liquid's surface at the end of a run: its cost, its quality and a picture, drawn on the CPU.
+
+use std::time::Instant;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use lahar_core::geometry::TriangleMesh;
+use lahar_core::glam::{DMat3, DVec2, Vec3Swizzles};
+use lahar_core::prelude::*;
+use lahar_core::registry::{Parameters, read_ron};
+use lahar_scenes::study::Combination;
+use lahar_scenes::surface::{Quality, Surface, positions};
+use lahar_scenes::{Choice, Scene, Simulation};
+use serde::{Deserialize, Serialize};
+
+/// The picture's width and greatest height, pixels. It is drawn twice as large and averaged down.
+const SIZE: DVec2 = DVec2::new(480.0, 360.0);
+/// Liquid is still if its root mean square speed is under this share of the scene's speed scale.
+const STILL: f64 = 0.02;
+
+/// What is kept of a surface.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Meshed {
+    /// As RON.
+    pub method: String,
+    /// The least wall time of three tries, s.
+    pub seconds: f64,
+    pub triangles: usize,
+    pub pieces: usize,
+    pub open_edges: usize,
+    /// As a fraction of the particles' volume at rest.
+    pub volume_error: Option<f64>,
+    /// In metres. Nothing unless the liquid is still.
+    pub roughness: Option<f64>,
+    /// A PNG in Base64.
+    pub image: String,
+}
+
+fn output(scene: &Scene) -> Option<&Choice> {
+    scene.outputs.iter().find(|output| output.name() == Surface::NAME)
+}
+
+/// The `outputs` that a combination keeps: only the `Surface` to be measured, if surfaces are compared.
+pub(super) fn kept_outputs(combination: &Combination, is_compared: bool) -> String {
+    let scene = combination.document.scene().ok();
+    match scene.as_ref().and_then(output) {
+        _ if !is_compared => "[]".to_owned(),
+        Some(output) => format!("[{output}]"),
+        None => format!("[{}]", Surface::NAME),
+    }
+}
+
+/// Whether a combination sets the scene's method, or anything among outputs that include a `Surface`.
+pub(super) fn is_varied(combination: &Combination) -> bool {
+    let sets = |field: &str| {
+        let head =
+            |path: &str| path.split('.').next().is_some_and(|head| head.trim().trim_matches('"') == field);
+        combination.set.iter().any(|(path, _)| head(path))
+    };
+    sets("surface")
+        || sets("outputs") && combination.document.scene().is_ok_and(|scene| output(&scene).is_some())
+}
+
+/// Nothing unless the scene has kept a `Surface`.
+pub(super) fn measure(simulation: &Simulation, registry: &Registry) -> Result<Option<Meshed>, Problem> {
+    let (scene, state) = (simulation.scene(), simulation.state());
+    let Some(choice) = output(scene) else { return Ok(None) };
+    // A bare name has no fields to read, and anything else was read when the scene was checked.
+    let surface: Surface = read_ron(choice.text()).unwrap_or_default();
+    let mesher = surface.mesher(registry, &scene.surface, state.physics())?.simd(simulation.simd());
+    let (positions, time) = (positions(&state), state.time());
+    let (mut seconds, mut mesh) = (f64::INFINITY, TriangleMesh::default());
+    for _ in 0..3 {
+        let started = Instant::now();
+        mesh = simulation.on_threads(|| mesher.surface(&positions, time))?.mesh;
+        seconds = seconds.min(started.elapsed().as_secs_f64());
+    }
+    let (quality, velocity) = (Quality::of(&mesh, positions.len(), state.physics()), state.read(VELOCITY));
+    let squares: f64 = (0..velocity.len()).map(|index| f64::from(velocity.get(index).length_squared())).sum();
+    let is_still = (squares / velocity.len() as f64).sqrt() < STILL * state.physics().speed_scale;
+    Ok(Some(Meshed {
+        method: surface.method.as_ref().unwrap_or(&scene.surface).to_string(),
+        seconds,
+        triangles: mesh.triangles.len(),
+        pieces: quality.pieces,
+        open_edges: quality.open_edges,
+        volume_error: quality.volume_error,
+        roughness: quality.roughness.filter(|_| is_still),
+        // Writing to memory, with sizes that agree, cannot fail.
+        image: picture(&mesh, &positions, state.physics()).unwrap_or_default(),
+    }))
+}
+
+/// Grey, under a low light that shows small bumps. It frames the particles, which all methods share.
+fn picture(
+    mesh: &TriangleMesh,
+    particles: &[DVec3],
+    physics: &Physics,
+) -> Result<String, png::EncodingError> {
+    let tilt = f64::from(physics.dimensions() == Dimensions::Three);
+    let turn = DMat3::from_rotation_x(0.6 * tilt) * DMat3::from_rotation_y(-0.45 * tilt);
+    let seen = particles.iter().map(|&at| Bounds::around(turn * at)).reduce(|a, b| a.union(&b));
+    let seen = seen.unwrap_or(physics.domain.bounds).grown(2.0 * physics.spacing);
+    let scale = 2.0 * (SIZE / seen.size().xy()).min_element();
+    let [width, height] =
+        (0.5 * scale * seen.size().xy()).round().max(DVec2::ONE).to_array().map(|side| side as usize);
+    let project = |at: DVec3| (turn * at - seen.min.with_y(seen.max.y)) * DVec3::new(scale, -scale, 1.0);
+    let light = Vec3::new(-0.7, 0.55, 0.45).normalize();
+    let shade = |normal: Vec3| 0.3 + 0.62 * f64::from((turn.as_mat3() * normal).dot(light)).max(-0.2);
+
+    let mut pixels = vec![(f64::NEG_INFINITY, 1.0); 4 * width * height];
+    for triangle in &mesh.triangles {
+        let [a, b, c] = triangle.map(|vertex| project(mesh.positions[vertex as usize]));
+        let shades = DVec3::from(triangle.map(|vertex| shade(mesh.normals[vertex as usize])));
+        let (low, high) = (a.min(b).min(c).as_uvec3(), a.max(b).max(c).ceil().as_uvec3());
+        for row in low.y as usize..(high.y as usize).min(2 * height) {
+            for column in low.x as usize..(high.x as usize).min(2 * width) {
+                let [p, q, r] =
+                    [a, b, c].map(|corner| corner.xy() - DVec2::new(column as f64, row as f64) - 0.5);
+                let areas = DVec3::new(q.perp_dot(r), r.perp_dot(p), p.perp_dot(q));
+                let shares = areas / areas.element_sum();
+                let (depth, pixel) =
+                    (shares.dot(DVec3::new(a.z, b.z, c.z)), &mut pixels[row * 2 * width + column]);
+                if shares.min_element() >= 0.0 && depth > pixel.0 {
+                    *pixel = (depth, shares.dot(shades));
+                }
+            }
+        }
+    }
+    let grey = |pixel: usize| {
+        let first = 2 * (pixel / width * 2 * width + pixel % width);
+        let sum: f64 = [0, 1, 2 * width, 2 * width + 1].iter().map(|offset| pixels[first + offset].1).sum();
+        (sum * 255.0 / 4.0) as u8
+    };
+    let mut bytes = Vec::new();
+    let mut writer = png::Encoder::new(&mut bytes, width as u32, height as u32).write_header()?;
+    writer.write_image_data(&Vec::from_iter((0..width * height).map(grey)))?;
+    writer.finish()?;
+    Ok(BASE64_STANDARD.encode(bytes))
+}
+
+impl Meshed {
+    /// The heads of [`cells`](Self::cells).
+    pub const HEADS: [&str; 6] =
+        ["meshing time", "volume error", "roughness", "triangles", "pieces", "open edges"];
+
+    /// Its figures for a table, given the spacing, m.
+    pub fn cells(&self, spacing: f64) -> [String; 6] {
+        use super::wording::{NOTHING, amount, figure};
+        [
+            format!("{} ms", figure(1000.0 * self.seconds)),
+            self.volume_error.map_or(NOTHING.to_owned(), |error| amount(error, "")),
+            self.roughness.map_or("not still".to_owned(), |height| {
+                format!("{height:.3} spacings", height = height / spacing)
+            }),
+            self.triangles.to_string(),
+            self.pieces.to_string(),
+            self.open_edges.to_string(),
+        ]
+    }
+}

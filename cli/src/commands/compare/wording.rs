@@ -1,0 +1,41 @@
+//! Numbers and names as the terminal and the report write them.
+
+use lahar_core::problem::rounded;
+
+/// What stands in a cell that has no value.
+pub(super) const NOTHING: &str = "–";
+
+/// Three significant digits, with trailing zeros so that a column lines up.
+pub(super) fn figure(value: f64) -> String {
+    if !(1e-3..1e3).contains(&value.abs()) {
+        return rounded(value);
+    }
+    let decimals = (2.0 - (value.abs() * 1.0005).log10().floor()).max(0.0) as usize;
+    format!("{value:.decimals$}")
+}
+
+/// A value with its unit. Without one it is a fraction, and is shown as a percentage.
+pub(super) fn amount(value: f64, unit: &str) -> String {
+    if unit.is_empty() { format!("{}%", figure(100.0 * value)) } else { format!("{} {unit}", figure(value)) }
+}
+
+pub(super) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// A default's RON, shortened if it is a number.
+pub(super) fn default_value(ron: &str) -> String {
+    ron.parse().map_or(ron.to_owned(), rounded)
+}
+
+/// On one line, and with nothing that a terminal would take for a command.
+pub(super) fn printable(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect()
+}
+
+/// Something like `text` that is a plain, short name on any file system.
+pub(super) fn file_name(text: &str) -> String {
+    let words = text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty());
+    let name: String = words.collect::<Vec<_>>().join("-").chars().take(50).collect();
+    if name.is_empty() { "lahar".to_owned() } else { name }
+}

@@ -1,0 +1,141 @@
+//! `lahar export`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use lahar_core::engine::Interval;
+use lahar_core::problem::{Problem, rounded};
+use lahar_core::registry::Registry;
+use lahar_formats::Recording;
+use lahar_formats::outputs::{Destination, OUTPUTS, Output, Writer};
+use lahar_scenes::{Blueprint, Choice, Diagnostic, Document};
+use serde_json::json;
+
+use crate::console::{self, Interrupt, Progress};
+use crate::failure::Failure;
+use crate::folder;
+
+/// Make any output from a recording
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  lahar export results/recording.lahar --output 'Ply(fps: 24, up: Z)' --out blender"
+)]
+pub(crate) struct Export {
+    /// A recording, as the output `Recording` writes it
+    recording: PathBuf,
+    /// The output, as a scene would write it. Without `every` or `fps` it gets every frame
+    #[arg(long, value_name = "RON")]
+    output: String,
+    /// The folder to write to
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Replace files of the same kind that are there already
+    #[arg(long)]
+    force: bool,
+    /// Print one JSON value
+    #[arg(long)]
+    json: bool,
+}
+
+impl Export {
+    pub fn execute(&self, registry: &Registry) -> Result<(), Failure> {
+        let interrupt = Interrupt::listen();
+        let (output, interval) = self.output(registry)?;
+        let mut recording = Recording::open(&self.recording)?;
+        let times = recording.times().to_vec();
+        let last = times.last().copied().unwrap_or_default();
+        if !recording.is_complete() {
+            let warning = format!(
+                "the recording is cut short or damaged after {} frames, at {} s",
+                times.len(),
+                rounded(last)
+            );
+            console::diagnose(
+                &Diagnostic::from(Problem::new(warning).help("the frames up to there are exported"))
+                    .into_warning(),
+            );
+        }
+        let physics = Document::parse("the recorded scene", recording.scene())
+            .and_then(|document| Blueprint::setting(&document, registry))
+            .map_err(|error| error.message);
+        let output = output.link(registry, recording.scene())?.unwrap_or(output);
+        physics.iter().try_for_each(|physics| output.check(physics))?;
+        self.clear_folder(&*output, recording.scene())?;
+        let Writer::Frames(mut sink) = output.open(Destination {
+            folder: &self.out,
+            suffix: "",
+            scene: recording.scene(),
+            earlier: &[],
+            physics: physics.as_ref().map_err(String::as_str),
+        })?
+        else {
+            return Err(no_checkpoints());
+        };
+
+        let is_due = |index: &usize| {
+            *index == 0
+                || interval.is_none_or(|interval| interval.falls_between(times[index - 1], times[*index]))
+        };
+        let (progress, mut frames) = (Progress::new(last), 0);
+        for index in (0..times.len()).filter(is_due).take_while(|_| !interrupt.has_come()) {
+            sink.write(&recording.frame(index)?)?;
+            progress.show(times[index]);
+            frames += 1;
+        }
+        sink.finish()?;
+        drop(progress);
+        if interrupt.has_come() {
+            return Err(Failure::Interrupted);
+        }
+        let summary = if self.json {
+            json!({"frames": frames, "complete": recording.is_complete()}).to_string()
+        } else {
+            format!("wrote {frames} frames to {}", self.out.display())
+        };
+        console::print(&summary)
+    }
+
+    fn output(&self, registry: &Registry) -> Result<(Box<dyn Output>, Option<Interval>), Failure> {
+        let choice = Choice::parse(&self.output).ok_or_else(|| {
+            Problem::new("--output is not RON").help("write it as a scene would: Vtk(fps: 24)")
+        })?;
+        let document = Document::parse("--output", &self.output)?;
+        let output = document.variant(registry, &OUTPUTS, &choice, &[])?.variant;
+        if output.writes(lahar_formats::outputs::CHECKPOINT_FILE) {
+            return Err(no_checkpoints());
+        }
+        let interval = output.interval().map_err(|problem| document.error(problem))?;
+        Ok((output, interval.map(Interval::new)))
+    }
+
+    /// Makes way for the output. The folder may be the recorded run's own.
+    fn clear_folder(&self, output: &dyn Output, scene: &str) -> Result<(), Failure> {
+        let old = folder::files_in(&self.out, |name| output.writes(name))?;
+        if old.iter().any(|file| folder::is_same_file(file, &self.recording)) {
+            return Err(Problem::new("this would replace the recording itself")
+                .help("choose another folder")
+                .into());
+        }
+        let described = self.out.join(folder::SCENE_FILE);
+        let is_own = folder::is_same_file(
+            &self.out.join(self.recording.file_name().unwrap_or_default()),
+            &self.recording,
+        );
+        let is_another_runs =
+            !is_own && std::fs::read_to_string(&described).is_ok_and(|other| other != scene);
+        if let Some(file) = old.first().or(is_another_runs.then_some(&described)).filter(|_| !self.force) {
+            return Err(folder::in_the_way(file));
+        }
+        folder::remove(&old, &[])?;
+        if !(is_own && described.exists()) {
+            folder::describe(&self.out, scene)?;
+        }
+        Ok(())
+    }
+}
+
+fn no_checkpoints() -> Failure {
+    Problem::new("a recording does not hold all the state that a checkpoint needs")
+        .help("use `run --checkpoint`")
+        .into()
+}

@@ -1,0 +1,73 @@
+//! `lahar render`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use lahar_core::registry::Registry;
+use lahar_viewer::{Film, Moments};
+
+use super::view::{BenchArguments, parse_size};
+use crate::console::{self, Interrupt, Progress};
+use crate::failure::Failure;
+
+/// Make a picture or a film, with no display
+#[derive(Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "Examples:\n  lahar render dam_break --at 0.6 --out dam.png\n  \
+                  lahar render results/recording.lahar --speed 0.25 --out dam.gif"
+)]
+pub(crate) struct Render {
+    /// RON files, bundled scenes or recordings; several stand side by side
+    #[arg(value_name = "SCENE or RECORDING", required = true)]
+    sources: Vec<PathBuf>,
+    /// A .png, .gif or .mp4 file, or numbered pictures such as frames/####.png
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    /// The time of a picture, s [default: the end]
+    #[arg(long, value_name = "TIME")]
+    at: Option<f64>,
+    /// The time at which a film begins, s [default: the start]
+    #[arg(long, value_name = "TIME")]
+    from: Option<f64>,
+    /// The time at which a film ends, s [default: the end]
+    #[arg(long, value_name = "TIME")]
+    to: Option<f64>,
+    /// Simulated seconds to a second of film [default: 1, or what makes the whole last 1 to 20 s]
+    #[arg(long)]
+    speed: Option<f64>,
+    /// Frames to a second of film
+    #[arg(long, default_value_t = 25.0)]
+    fps: f64,
+    /// The size in pixels
+    #[arg(long, value_name = "WIDTHxHEIGHT", default_value = "1280x720", value_parser = parse_size)]
+    size: [u32; 2],
+    /// Leave out the captions and the legend
+    #[arg(long)]
+    bare: bool,
+    /// Let numbered pictures replace those of an earlier film
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    bench: BenchArguments,
+}
+
+impl Render {
+    pub fn execute(&self, registry: &Registry) -> Result<(), Failure> {
+        let interrupt = Interrupt::listen();
+        let bench = self.bench.open(&self.sources, registry)?;
+        let film = Film {
+            path: self.out.clone(),
+            size: self.size,
+            moments: Moments { at: self.at, from: self.from, to: self.to, speed: self.speed },
+            fps: self.fps,
+            lettering: !self.bare,
+            force: self.force,
+        };
+        let progress = Progress::new(self.at.or(self.to).unwrap_or(bench.end()));
+        let frames = film.make(bench, |time| progress.show(time), || interrupt.has_come())?;
+        drop(progress);
+        let count = if frames == 1 { String::new() } else { format!(" ({frames} frames)") };
+        console::print(&format!("Wrote {}{count}", self.out.display()))
+    }
+}

@@ -1,0 +1,111 @@
+//! `lahar view`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use lahar_core::problem::suggest;
+use lahar_core::registry::Registry;
+use lahar_scenes::scene::Mode;
+use lahar_viewer::{Bench, Host, Source, WindowOptions};
+
+use crate::arguments::MachineArguments;
+use crate::console::{self, Interrupt};
+use crate::failure::Failure;
+
+/// Watch scenes or recordings in a window; several stand side by side
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  lahar view dam_break --colour pressure\n\nIn the window, H lists the keys."
+)]
+pub(crate) struct View {
+    /// RON files, bundled scenes or recordings
+    #[arg(value_name = "SCENE or RECORDING", default_value = "dam_break")]
+    sources: Vec<PathBuf>,
+    #[command(flatten)]
+    bench: BenchArguments,
+    /// The window's size
+    #[arg(long, value_name = "WIDTHxHEIGHT", default_value = "1280x800", value_parser = parse_size)]
+    size: [u32; 2],
+    /// Wait at the start
+    #[arg(long)]
+    paused: bool,
+    /// Draw as often as possible, even if that slows the solver
+    #[arg(long)]
+    smooth: bool,
+}
+
+/// What `view` and `render` share.
+#[derive(Args)]
+pub(super) struct BenchArguments {
+    /// Override a value in every scene, as in spacing=0.01 or camera.cut=MaxZ; repeatable
+    #[arg(long, value_name = "PATH=RON")]
+    set: Vec<String>,
+    /// The field that colours the particles, such as pressure or velocity.x
+    #[arg(long, alias = "color", value_name = "FIELD")]
+    colour: Option<String>,
+    /// Draw the liquid as points, surface or volume
+    #[arg(long, value_parser = parse_mode)]
+    mode: Option<Mode>,
+    /// Draw particles as lit spheres
+    #[arg(long)]
+    spheres: bool,
+    #[command(flatten)]
+    machine: MachineArguments,
+}
+
+impl BenchArguments {
+    /// Starts the scenes and opens the recordings, and prints their warnings.
+    pub fn open(&self, paths: &[PathBuf], registry: &Registry) -> Result<Bench, Failure> {
+        let mut overrides = self.set.clone();
+        overrides.extend(self.colour.as_ref().map(|field| format!("camera.colour={field:?}")));
+        overrides.extend(self.spheres.then(|| "camera.spheres=true".to_owned()));
+        overrides.extend(self.mode.map(|mode| format!("camera.mode={mode:?}")));
+        let sources = paths.iter().map(|path| Source::new(path, &overrides)).collect();
+        let bench = Bench::open(sources, registry, self.machine.options())?;
+        bench.warnings().iter().for_each(console::diagnose);
+        Ok(bench)
+    }
+}
+
+fn parse_mode(text: &str) -> Result<Mode, String> {
+    let found = Mode::ALL.into_iter().find(|(_, name)| name.eq_ignore_ascii_case(text));
+    found.map(|(mode, _)| mode).ok_or_else(|| suggest(text, &Mode::ALL.map(|(_, name)| name)))
+}
+
+pub(super) fn parse_size(text: &str) -> Result<[u32; 2], String> {
+    let side = |text: &str| text.trim().parse().ok().filter(|side| (16..=8192).contains(side));
+    let size = text.split_once(['x', 'X']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
+    size.ok_or_else(|| "give a width and a height from 16 to 8192, as in 1280x720".to_owned())
+}
+
+impl From<lahar_viewer::Error> for Failure {
+    fn from(error: lahar_viewer::Error) -> Self {
+        match error {
+            lahar_viewer::Error::Input(diagnostic) => Self::Input(diagnostic),
+            lahar_viewer::Error::Diverged(divergence) => Self::Diverged(divergence),
+            lahar_viewer::Error::Interrupted => Self::Interrupted,
+        }
+    }
+}
+
+struct Terminal(Interrupt);
+
+impl Host for Terminal {
+    fn print(&mut self, line: &str) {
+        // The window shows the line too, so a closed output is no reason to end the run.
+        let _ = console::print(line);
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.0.has_come()
+    }
+}
+
+impl View {
+    pub fn execute(&self, registry: &Registry) -> Result<(), Failure> {
+        let mut terminal = Terminal(Interrupt::listen());
+        let bench = self.bench.open(&self.sources, registry)?;
+        let options = WindowOptions { size: self.size, paused: self.paused, smooth: self.smooth };
+        Ok(lahar_viewer::watch(bench, options, &mut terminal)?)
+    }
+}

@@ -1,0 +1,67 @@
+//! The ways in which a command ends badly, and their exit statuses.
+
+use std::process::ExitCode;
+
+use lahar_core::problem::Problem;
+use lahar_formats::FileError;
+use lahar_scenes::{Diagnostic, Divergence};
+
+use crate::console;
+
+pub(crate) enum Failure {
+    /// A mistake in a scene, an argument or a file.
+    Input(Diagnostic),
+    Diverged(Box<Divergence>),
+    /// Expectations or validation cases were missed.
+    Missed(String),
+    Interrupted,
+}
+
+impl Failure {
+    pub fn report(self) -> ExitCode {
+        let (diagnostic, status) = match self {
+            Self::Input(diagnostic) => (diagnostic, 2),
+            Self::Diverged(divergence) => {
+                (Problem::new(divergence.to_string()).help(divergence.advice).into(), 1)
+            }
+            Self::Missed(message) => (Problem::new(message).into(), 1),
+            Self::Interrupted => (Problem::new("interrupted").into(), 130),
+        };
+        console::diagnose(&diagnostic);
+        ExitCode::from(status)
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Input(diagnostic)
+    }
+}
+
+impl From<Problem> for Failure {
+    fn from(problem: Problem) -> Self {
+        Self::Input(problem.into())
+    }
+}
+
+impl From<FileError> for Failure {
+    fn from(error: FileError) -> Self {
+        Problem::new(error.to_string()).into()
+    }
+}
+
+impl From<Divergence> for Failure {
+    fn from(divergence: Divergence) -> Self {
+        Self::Diverged(Box::new(divergence))
+    }
+}
+
+impl From<lahar_scenes::Error> for Failure {
+    fn from(error: lahar_scenes::Error) -> Self {
+        match error {
+            lahar_scenes::Error::Scene(diagnostic) => diagnostic.into(),
+            lahar_scenes::Error::Diverged(divergence) => divergence.into(),
+            other => Problem::new(other.to_string()).into(),
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! Lahar is a bench for smoothed particle hydrodynamics. This crate is its command line, and the front for
+//! those who add a variant: declare it, register it, and hand the registry to [`main`].
+//!
+//! ```no_run
+//! use lahar::prelude::*;
+//!
+//! parameters! {
+//!     /// Slows every particle down.
+//!     pub struct Drag {
+//!         /// The rate at which speed is lost, 1/s.
+//!         rate: f64 = 1.0,
+//!     }
+//! }
+//!
+//! impl Variant for Drag {
+//!     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+//!         let rate = require::not_negative("rate", self.rate)? as f32;
+//!         let access = Access::new().reads(VELOCITY).adds_to(ACCELERATION);
+//!         setup.add(Task::new("drag", access, move |step| {
+//!             step.write(ACCELERATION).combine(&step.read(VELOCITY), |_| move |a, v| a - rate * v);
+//!         }));
+//!         Ok(())
+//!     }
+//! }
+//!
+//! fn main() -> std::process::ExitCode {
+//!     lahar::main(lahar::registry().add::<Drag>(slots::STAGES))
+//! }
+//! ```
+//!
+//! A program can also step a scene itself. For that alone, depend on `lahar-scenes`.
+//!
+//! ```
+//! use lahar::scenes::{Document, Simulation};
+//! use lahar::stages::probes::Front;
+//!
+//! let mut document = Document::open("dam_break")?;
+//! document.set("spacing", "0.1")?;
+//! let mut simulation = Simulation::new(&document)?;
+//! simulation.advance_to(0.3)?;
+//! assert!(simulation.measure(&Front::new()) > 1.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod arguments;
+mod commands;
+mod console;
+mod failure;
+mod folder;
+mod summary;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use lahar_core::registry::Registry;
+pub use lahar_core::{self as core, prelude};
+pub use lahar_formats as formats;
+pub use lahar_scenes as scenes;
+pub use lahar_scenes::registry;
+pub use lahar_stages as stages;
+
+/// A bench for smoothed particle hydrodynamics: change one word in a scene, and compare methods.
+#[derive(Parser)]
+#[command(
+    name = "lahar",
+    version,
+    after_help = "Example:\n  lahar run dam_break --set pipeline.pressure=Pcisph"
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(commands::run::Run),
+    Check(commands::check::Check),
+    List(commands::list::List),
+    Graph(commands::graph::Graph),
+    Compare(commands::compare::Compare),
+    Validate(commands::validate::Validate),
+    Export(commands::export::Export),
+    Inspect(commands::inspect::Inspect),
+    New(commands::new::New),
+    #[cfg(feature = "window")]
+    View(commands::view::View),
+    #[cfg(feature = "window")]
+    Render(commands::render::Render),
+    Completions(commands::completions::Completions),
+}
+
+/// Runs the whole command line with the variants of a registry.
+///
+/// The status is 0 when done, 1 if the run diverged, 2 for bad input or usage, and 130 if interrupted.
+pub fn main(registry: &Registry) -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Run(command) => command.execute(registry),
+        Command::Check(command) => command.execute(registry),
+        Command::List(command) => command.execute(registry),
+        Command::Graph(command) => command.execute(registry),
+        Command::Compare(command) => command.execute(registry),
+        Command::Validate(command) => command.execute(registry),
+        Command::Export(command) => command.execute(registry),
+        Command::Inspect(command) => command.execute(),
+        Command::New(command) => command.execute(),
+        #[cfg(feature = "window")]
+        Command::View(command) => command.execute(registry),
+        #[cfg(feature = "window")]
+        Command::Render(command) => command.execute(registry),
+        Command::Completions(command) => command.execute(Arguments::command()),
+    };
+    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,5 @@
+//! The `lahar` program, with the built-in variants.
+
+fn main() -> std::process::ExitCode {
+    lahar::main(&lahar::registry())
+}

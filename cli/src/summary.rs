@@ -1,0 +1,173 @@
+//! What a finished run reports.
+
+use lahar_core::fields::{DRAINED, OUTFLOW};
+use lahar_core::geometry::Dimensions;
+use lahar_core::particles::Set;
+use lahar_core::problem::{Problem, rounded};
+use lahar_scenes::expect::Verdict;
+use lahar_scenes::{Diagnostic, Series, Simulation};
+use lahar_stages::heat::HeatBalance;
+use serde_json::{Map, Value, json};
+
+use crate::console;
+
+/// What went less than well.
+pub(crate) fn warnings(simulation: &Simulation) -> Vec<Diagnostic> {
+    let state = simulation.state();
+    let escaped = (
+        "particles found beyond a wall",
+        Some("try a shorter step, and keep the boundary's `guard` on"),
+        state.escaped() as u64,
+    );
+    let counts =
+        state.tallies().into_iter().map(|(tally, count)| (tally.name, tally.advice, count)).chain([escaped]);
+    let problems = counts
+        .filter(|(.., count)| *count > 0)
+        .filter_map(|(name, advice, count)| Some(Problem::new(format!("{name}: {count}")).help(advice?)));
+    problems.map(|problem| Diagnostic::from(problem).into_warning()).collect()
+}
+
+pub(crate) fn as_json(simulation: &Simulation) -> Value {
+    let state = simulation.state();
+    let probes = simulation.probes().iter().map(|series| (series.name.clone(), series_as_json(series)));
+    let verdict = |verdict: &Verdict| json!({"name": verdict.name, "error": verdict.error, "tolerance": verdict.tolerance, "passed": verdict.passed});
+    let counts = state.tallies().into_iter().map(|(tally, count)| (tally.name.to_owned(), count.into()));
+    let stages = simulation
+        .timings()
+        .into_iter()
+        .map(|timing| json!({"stage": timing.stage, "seconds": timing.seconds}));
+    let mut summary = json!({
+        "particles": state.count(),
+        "steps": state.steps(),
+        "time": state.time(),
+        "step_seconds": simulation.step_seconds(),
+        "state_hash": state.hash(),
+        "escaped": state.escaped(),
+        "outflow": state.tally(OUTFLOW) + state.tally(DRAINED),
+        "simd": simulation.simd().name(),
+        "threads": simulation.threads(),
+        "counts": Map::from_iter(counts),
+        "stages": Value::from_iter(stages),
+        "probes": Map::from_iter(probes),
+        "expectations": Value::from_iter(simulation.verdicts().iter().map(verdict)),
+    });
+    for &(set, _) in state.companions() {
+        summary["sets"][set.0] = state.count_of(set).into();
+    }
+    if let Some(heat) = HeatBalance::of(&state) {
+        summary["sets"]["frozen"] = state.count_of(Set::RESTING).into();
+        summary["heat"] = json!({
+            "initial": heat.initial,
+            "emitted": heat.emitted,
+            "stored": heat.stored(),
+            "lost": heat.lost(),
+            "in_liquid": heat.in_liquid,
+            "in_ground": heat.in_ground,
+            "to_air": heat.to_air,
+            "to_thermostats": heat.to_thermostats,
+            "carried_out": heat.carried_out,
+            "imbalance": heat.imbalance(),
+        });
+    }
+    summary
+}
+
+fn heat_as_text(heat: &HeatBalance, unit: &str) -> String {
+    let amount = |joules: f64| format!("{} {unit}", rounded(joules));
+    let total = |joules: f64, parts: &[(f64, &str)]| {
+        let parts = parts
+            .iter()
+            .filter(|(part, _)| *part != 0.0)
+            .map(|(part, place)| format!("{} {place}", amount(*part)));
+        [amount(joules), Vec::from_iter(parts).join(", ")].join(": ").trim_end_matches(": ").to_owned()
+    };
+    let lost = [
+        (heat.to_air, "to the air"),
+        (heat.to_thermostats, "to thermostats"),
+        (heat.carried_out, "carried out"),
+    ];
+    let rows = [
+        ("at the start", amount(heat.initial)),
+        ("emitted", amount(heat.emitted)),
+        (
+            "stored",
+            total(heat.stored(), &[(heat.in_liquid, "in the liquid"), (heat.in_ground, "in the ground")]),
+        ),
+        ("lost", total(heat.lost(), &lost)),
+        ("imbalance", format!("{:.1e} of what was supplied", heat.imbalance())),
+    ];
+    format!("heat\n{}", console::table(&rows.map(|(name, value)| (name.to_owned(), value))))
+}
+
+fn series_as_json(series: &Series) -> Value {
+    let mut value = json!({"unit": series.unit, "time": series.time, "value": series.value});
+    if !series.stations.is_empty() {
+        (value["stations"], value["profiles"]) = (json!(series.stations), json!(series.profiles));
+    }
+    value
+}
+
+pub(crate) fn as_text(title: &str, simulation: &Simulation, with_timings: bool) -> String {
+    let (state, seconds) = (simulation.state(), simulation.step_seconds());
+    let (particles, steps) = (state.count(), state.steps());
+    let rate = particles as f64 * simulation.steps_here() as f64 / seconds.max(1e-9) / 1e6;
+    let machine = format!(
+        "{}, {} thread{}",
+        simulation.simd(),
+        simulation.threads(),
+        if simulation.threads() == 1 { "" } else { "s" }
+    );
+    let mut rows = vec![
+        (
+            "simulated".to_owned(),
+            format!("{} s in {steps} steps, with {particles} particles", rounded(state.time())),
+        ),
+        (
+            "wall time".to_owned(),
+            format!("{} s: {} million particle-steps a second ({machine})", rounded(seconds), rounded(rate)),
+        ),
+        ("escaped".to_owned(), state.escaped().to_string()),
+        ("state hash".to_owned(), state.hash()),
+    ];
+    let sets =
+        [("frozen", Set::RESTING)].into_iter().chain(state.companions().iter().map(|&(set, _)| (set.0, set)));
+    let sets = sets.map(|(name, set)| (name, state.count_of(set))).filter(|(_, count)| *count > 0);
+    rows.extend(sets.map(|(name, count)| (name.to_owned(), format!("{count} particles"))));
+    let counts = state.tallies().into_iter().filter(|(tally, count)| tally.advice.is_none() && *count > 0);
+    rows.extend(counts.map(|(tally, count)| ("counted".to_owned(), format!("{count} {}", tally.name))));
+    let mut text = format!("{title}\n{}", console::table(&rows));
+    let unit = if state.physics().dimensions() == Dimensions::Two { "J/m" } else { "J" };
+    text.extend(HeatBalance::of(&state).map(|heat| heat_as_text(&heat, unit)));
+
+    let last = |series: &Series| {
+        Some((series.name.clone(), format!("{} {}", rounded(*series.value.last()?), series.unit)))
+    };
+    if let Some(time) = simulation.probes().first().and_then(|series| series.time.last()) {
+        let rows: Vec<_> = simulation.probes().iter().filter_map(last).collect();
+        text += &format!("probes at {} s\n{}", rounded(*time), console::table(&rows));
+    }
+    let judged = |verdict: Verdict| {
+        let (outcome, tolerance) =
+            (if verdict.passed { "met" } else { "MISSED" }, rounded(verdict.tolerance));
+        let unjudged =
+            || format!("NOT JUDGED: {}", verdict.obstacle.as_deref().unwrap_or("there are no samples"));
+        let line = verdict.error.map_or_else(unjudged, |error| {
+            format!("{outcome}: error {}, tolerance {tolerance}", rounded(error))
+        });
+        (verdict.name, line)
+    };
+    let verdicts: Vec<_> = simulation.verdicts().into_iter().map(judged).collect();
+    if !verdicts.is_empty() {
+        text += &format!("expectations\n{}", console::table(&verdicts));
+    }
+    if with_timings {
+        let each = 1e9 / (particles as f64 * simulation.steps_here() as f64).max(1.0);
+        let rows: Vec<_> = simulation
+            .timings()
+            .into_iter()
+            .map(|timing| (format!("{:7.1}", timing.seconds * each), timing.stage))
+            .collect();
+        text += &format!("nanoseconds for each particle-step\n{}", console::table(&rows));
+    }
+    text
+}

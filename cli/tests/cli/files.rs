@@ -1,0 +1,154 @@
+use lahar::formats::{Checkpoint, Recording};
+
+use super::*;
+
+const RECORDED: &str = "run dam.ron --out run --set outputs=[Recording(every:0.05),Csv(fps:20)]";
+
+#[test]
+fn the_final_csv_has_every_particle_in_order_of_id_and_probe_names_stay_text() {
+    let desk = Desk::new();
+    desk.json(
+        "run dam.ron --final end.csv --out run --set duration=0 --set probes={\"=1+1,\\\"x\\\"\":Mass}",
+    );
+    let text = desk.text("end.csv");
+    let rows: Vec<Vec<&str>> = text.lines().map(|line| line.split(',').collect()).collect();
+    assert!(text.starts_with("id,x,y,z,vx,vy,vz,density,pressure,"));
+    assert!(rows[1..].iter().map(|row| row[0].parse::<usize>().unwrap()).eq(0..216));
+    assert_eq!(
+        rows[2][1..4].iter().map(|x| x.parse().unwrap()).collect::<Vec<f64>>(),
+        [0.05 + 0.1, 0.05, 0.05]
+    );
+    assert!(desk.text("run/probes.csv").starts_with("time,\"'=1+1,\"\"x\"\"\"\n0.0,216.0"));
+}
+
+#[test]
+fn a_folder_says_what_made_it_and_is_not_overwritten_unasked() {
+    let desk = Desk::new();
+    let hash = desk.json(RECORDED)["state_hash"].clone();
+    assert_eq!(desk.text("run/version.txt"), format!("lahar {}\n", env!("CARGO_PKG_VERSION")));
+    assert_eq!(desk.json("run run/resolved.ron --set outputs=[]")["state_hash"], hash);
+
+    std::fs::write(desk.path("run/notes.txt"), "mine").unwrap();
+    desk.fails(2, RECORDED, "--force");
+    desk.fails(2, "run dam.ron --final run/particles_00001.csv", "--force");
+    // A mistake in the new run costs the old one nothing.
+    desk.fails(2, &format!("{RECORDED} --force --set spacing=0"), "spacing");
+    assert_eq!(desk.list("run").len(), 10);
+    desk.json("run dam.ron --out run --force");
+    assert_eq!(desk.list("run"), ["notes.txt", "probes.csv", "resolved.ron", "version.txt"]);
+}
+
+#[test]
+fn outputs_without_a_folder_get_a_new_one_and_change_no_bit() {
+    let desk = Desk::new();
+    let hashes = ["[]", "[Ply,Ply(every:1)]", "[Vtk]"]
+        .map(|outputs| desk.json(&format!("run dam.ron --set outputs={outputs}"))["state_hash"].clone());
+    assert!(hashes.iter().all(|hash| *hash == hashes[0]));
+    assert_eq!(desk.list("."), ["dam-out", "dam-out-2", "dam.ron"]);
+    assert!(
+        desk.path("dam-out/particles-2_00000.ply").exists()
+            && desk.path("dam-out/particles_00004.ply").exists()
+    );
+}
+
+#[test]
+fn an_export_equals_what_the_run_would_have_written() {
+    let desk = Desk::new();
+    desk.json(RECORDED);
+    assert_eq!(desk.json("export run/recording.lahar --output Csv(fps:10) --out csv")["frames"], 3);
+    assert_eq!(desk.text("csv/particles_00001.csv"), desk.text("run/particles_00002.csv"));
+    desk.fails(2, "export run/recording.lahar --output Csv --out csv", "--force");
+    desk.fails(2, "export run/recording.lahar --output Recording --out run --force", "the recording itself");
+    desk.fails(2, "export run/recording.lahar --output Checkpoint --out other", "run --checkpoint");
+    desk.fails(2, "export run/recording.lahar --output Vkt --out other", "no outputs variant");
+    desk.fails(2, "export dam.ron --output Vtk --out other", "not a Lahar recording");
+}
+
+#[test]
+fn a_recording_that_is_cut_short_or_damaged_gives_whole_frames_or_an_error() {
+    let desk = Desk::new();
+    desk.json(RECORDED);
+    let (bytes, path) = (desk.read("run/recording.lahar"), desk.path("broken"));
+    let mut whole = Recording::open(&desk.path("run/recording.lahar")).unwrap();
+    let frames: Vec<_> = (0..5).map(|index| whole.frame(index).unwrap()).collect();
+    assert!(whole.is_complete() && bytes.len() < 5 * 216 * 72 * 3 / 4);
+
+    let mut counts = Vec::new();
+    for at in (0..bytes.len()).step_by(97).chain([bytes.len() - 1]) {
+        std::fs::write(&path, &bytes[..at]).unwrap();
+        if let Ok(mut cut) = Recording::open(&path) {
+            assert!(
+                !cut.is_complete()
+                    && (0..cut.times().len()).all(|index| cut.frame(index).unwrap() == frames[index])
+            );
+            counts.push(cut.times().len());
+        }
+        let mut flipped = bytes.clone();
+        flipped[at] ^= 0x10;
+        std::fs::write(&path, flipped).unwrap();
+        if let Ok(mut damaged) = Recording::open(&path) {
+            let read: Vec<_> =
+                (0..damaged.times().len()).filter_map(|index| damaged.frame(index).ok()).collect();
+            assert!(
+                read.iter().all(|frame| frames.contains(frame)) && (read.len() < 5 || !damaged.is_complete())
+            );
+        }
+    }
+    counts.dedup();
+    assert_eq!(counts, [0, 1, 2, 3, 4, 5]);
+}
+
+#[cfg(unix)]
+#[test]
+fn when_the_disk_fills_the_run_stops_and_earlier_frames_stay_whole() {
+    // A limit on the size of files stands in for a full disk.
+    let desk = Desk::new();
+    let script = "trap '' XFSZ; ulimit -f 100; exec \"$0\" run dam.ron --out run --set duration=1000 --set 'outputs=[Recording]'";
+    let output = Command::new("sh")
+        .args(["-c", script, env!("CARGO_BIN_EXE_lahar")])
+        .current_dir(&desk.0)
+        .output()
+        .unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("cannot write `run/recording.lahar`"));
+    assert!(desk.json("export run/recording.lahar --output Ply --out ply")["frames"].as_u64().unwrap() >= 3);
+}
+
+/// Never regenerate these files: they stand for what users have stored.
+#[test]
+fn files_of_version_1_open_whole() {
+    let fixtures = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
+    let mut recording = Recording::open(&fixtures.join("version_1.lahar")).unwrap();
+    assert!(recording.is_complete() && recording.times() == [0.0, 0.05, 0.1]);
+    let last = recording.frame(2).unwrap();
+    // Eight particles that have fallen freely for a tenth of a second.
+    assert_eq!((last.count, last.step, last.probes[0].0.as_str()), (8, 100, "height"));
+    assert!((last.field("position").unwrap().values.number(1) - (0.55 - 0.04905)).abs() < 1e-6);
+
+    let desk = Desk::new();
+    std::fs::copy(fixtures.join("version_1.ckpt"), desk.path("old.ckpt")).unwrap();
+    std::fs::write(desk.path("old.ron"), Checkpoint::read(&desk.path("old.ckpt")).unwrap().scene).unwrap();
+    let resumed = desk.json("run old.ron --resume old.ckpt --set duration=0.2");
+    assert_eq!(resumed["steps"], 200);
+    let heights = numbers(&resumed["probes"]["height"]["value"]);
+    assert!(
+        (0..5).all(|k| (heights[k] - (0.6 - 4.905 * (0.05 * k as f64).powi(2))).abs() < 1e-5),
+        "{heights:?}"
+    );
+}
+
+#[test]
+fn neither_resuming_nor_forcing_costs_files_that_are_not_this_runs() {
+    let desk = Desk::new();
+    desk.json("run dam.ron --set duration=0.06 --checkpoint early.ckpt");
+    desk.json(&format!("{RECORDED} --final end.csv"));
+    desk.fails(2, "run dam.ron --resume early.ckpt --final end.csv", "--force");
+    desk.fails(2, &format!("{RECORDED} --resume early.ckpt"), "--force");
+    desk.fails(2, "run dam.ron --final same.csv --checkpoint same.csv", "twice");
+    desk.fails(2, "run dam.ron --out new --final new/probes.csv", "twice");
+    for name in ["run/particles_2024.csv", "run/recording-2024-05-01.lahar"] {
+        std::fs::write(desk.path(name), "mine").unwrap();
+        desk.json(&format!("{RECORDED} --force"));
+        assert_eq!(desk.text(name), "mine");
+    }
+}

@@ -1,0 +1,195 @@
+//! All the state of a run as plain data, from which it goes on with the same bits.
+
+use std::any::Any;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::{Clock, Engine, Seed};
+use crate::fields::{MATERIAL, POSITION, VELOCITY};
+use crate::graph::{NEXT_ID, Place, Tally, World};
+use crate::particles::{Field, ScalarKind, Set, Value};
+use crate::problem::Problem;
+use crate::registry::{read_ron, ron_options};
+
+/// One column's values.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SavedColumn {
+    /// The name of its set.
+    pub set: String,
+    /// The name of its field.
+    pub name: String,
+    /// The type of its numbers.
+    pub kind: ScalarKind,
+    /// Each component's numbers, as bytes in the machine's order.
+    pub components: Vec<Vec<u8>>,
+}
+
+impl SavedColumn {
+    fn count(&self) -> usize {
+        self.components.first().map_or(0, |bytes| bytes.len() / self.kind.bytes())
+    }
+}
+
+/// A run between two steps. Grids and lists are left out, since each step makes them anew.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// The time and the steps.
+    pub clock: Clock,
+    /// The id of the next liquid particle to be born.
+    pub next_id: u64,
+    /// Every column of every set, in the order of the sort.
+    pub columns: Vec<SavedColumn>,
+    /// The shared values that stages remember, by name, as RON.
+    pub values: Vec<(String, String)>,
+    /// Each tally's name, advice and count.
+    pub tallies: Vec<(String, Option<String>, u64)>,
+}
+
+impl Snapshot {
+    /// Returns the resting particles to the liquid, for a pipeline that may have no use for them.
+    pub fn wake_all(&mut self) {
+        let resting: Vec<_> = self.columns.extract_if(.., |column| column.set == Set::RESTING.0).collect();
+        for column in self.columns.iter_mut().filter(|column| column.set == Set::LIQUID.0) {
+            let twin =
+                resting.iter().filter(|twin| twin.name == column.name).flat_map(|twin| &twin.components);
+            column.components.iter_mut().zip(twin).for_each(|(bytes, more)| bytes.extend(more));
+        }
+    }
+
+    fn liquid<T: Value>(&self, field: Field<T>) -> Result<Vec<T>, Problem> {
+        let info = field.info();
+        let fits = |column: &&SavedColumn| {
+            (&*column.set, &*column.name, column.kind, column.components.len())
+                == (Set::LIQUID.0, info.name, info.kind, info.components)
+        };
+        let column = self
+            .columns
+            .iter()
+            .find(fits)
+            .ok_or_else(|| Problem::new(format!("it lacks the liquid's {}", info.name)))?;
+        let width = info.kind.bytes();
+        let value = |index: usize| {
+            T::from_components(|c| {
+                bytemuck::pod_read_unaligned(&column.components[c][index * width..][..width])
+            })
+        };
+        Ok((0..column.count()).map(value).collect())
+    }
+
+    fn check_lengths(&self) -> Result<(), Problem> {
+        let is_uneven = |column: &&SavedColumn| {
+            let count =
+                self.columns.iter().find(|first| first.set == column.set).map_or(0, SavedColumn::count);
+            column.components.iter().any(|bytes| bytes.len() != count * column.kind.bytes())
+        };
+        self.columns
+            .iter()
+            .find(is_uneven)
+            .map_or(Ok(()), |column| Err(Problem::new(format!("its {} has the wrong length", column.name))))
+    }
+}
+
+/// A shared value that lasts from step to step.
+pub(super) struct Remembered {
+    pub place: Place,
+    save: fn(&World, Place) -> Option<String>,
+    load: fn(&World, Place, &str) -> Option<()>,
+}
+
+impl Remembered {
+    pub fn new<T: Any + Serialize + DeserializeOwned>(place: Place) -> Self {
+        Self {
+            place,
+            save: |world, place| ron_options().to_string(&*world.shared::<T>(place)?).ok(),
+            load: |world, place, text| {
+                read_ron(text).ok().zip(world.shared_mut::<T>(place)).map(|(value, mut slot)| *slot = value)
+            },
+        }
+    }
+}
+
+impl Engine {
+    /// Copies all the state.
+    pub fn snapshot(&self) -> Snapshot {
+        let world = &self.world;
+        let columns = world.columns.iter().map(|column| SavedColumn {
+            set: column.place.set.unwrap_or(Set::LIQUID).0.to_owned(),
+            name: column.info.name.to_owned(),
+            kind: column.info.kind,
+            components: (0..column.info.components)
+                .map(|component| column.values.borrow().bytes(component).to_vec())
+                .collect(),
+        });
+        let values = self
+            .remembered
+            .iter()
+            .filter_map(|value| Some((value.place.to_string(), (value.save)(world, value.place)?)));
+        let tally =
+            |(tally, count): (&Tally, &u64)| (tally.name.to_owned(), tally.advice.map(str::to_owned), *count);
+        let tallies = world.tallies().iter().map(tally).collect();
+        Snapshot {
+            clock: world.clock,
+            next_id: world.next_id(Set::LIQUID).map_or(0, |id| *id),
+            columns: columns.collect(),
+            values: values.collect(),
+            tallies,
+        }
+    }
+
+    /// Takes on a snapshot's state, in place of adding particles and starting. Fields that it lacks begin as
+    /// they do for a new particle, and those that this pipeline lacks are dropped.
+    ///
+    /// # Errors
+    ///
+    /// If the snapshot contradicts itself or this scene.
+    pub fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Problem> {
+        snapshot.check_lengths()?;
+        let (positions, velocities, materials) =
+            (snapshot.liquid(POSITION)?, snapshot.liquid(VELOCITY)?, snapshot.liquid(MATERIAL)?);
+        if materials.iter().any(|&material| material as usize >= self.physics.materials.len()) {
+            return Err(Problem::new("it has more materials than the scene"));
+        }
+        let seed = |index: usize| {
+            Seed::new(positions[index], velocities[index].as_dvec3(), materials[index] as usize)
+        };
+        self.world.about_to_change().resize(Set::LIQUID, 0);
+        self.add_particles(&Vec::from_iter((0..positions.len()).map(seed)));
+
+        for column in &self.world.columns {
+            let (set, info) = (column.place.set.unwrap_or(Set::LIQUID), column.info);
+            let fits = |saved: &&SavedColumn| {
+                (&*saved.set, &*saved.name, saved.kind, saved.components.len())
+                    == (set.0, info.name, info.kind, info.components)
+            };
+            if let Some(saved) = snapshot.columns.iter().find(fits) {
+                self.world.resize(set, saved.count());
+                column
+                    .values
+                    .borrow_mut()
+                    .bytes_mut()
+                    .into_iter()
+                    .zip(&saved.components)
+                    .for_each(|(to, from)| to.copy_from_slice(from));
+            }
+        }
+        for value in &self.remembered {
+            if let Some((name, text)) =
+                snapshot.values.iter().find(|(name, _)| *name == value.place.to_string())
+            {
+                (value.load)(&self.world, value.place, text)
+                    .ok_or_else(|| Problem::new(format!("its {name} cannot be read")))?;
+            }
+        }
+        // Tallies are named by constants. The few bytes of a restored name are kept for as long.
+        let keep = |text: &String| &*text.clone().leak();
+        let tallies = snapshot.tallies.iter().map(|(name, advice, count)| {
+            (Tally { name: keep(name), advice: advice.as_ref().map(keep) }, *count)
+        });
+        *self.world.tallies() = tallies.collect();
+        self.world.clock = snapshot.clock;
+        self.set(NEXT_ID.of(Set::LIQUID), snapshot.next_id);
+        Ok(())
+    }
+}

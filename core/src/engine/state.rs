@@ -1,0 +1,174 @@
+//! Looking at a run between steps.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use glam::DVec3;
+use xxhash_rust::xxh3::Xxh3;
+
+use super::{Interval, Physics};
+use crate::fields::{ID, POSITION};
+use crate::graph::{Key, Read, Shared, Tally, World};
+use crate::pairs::Kernel;
+use crate::particles::{AnyColumn, Column, Field, FieldInfo, Set, Value, parallel};
+use crate::registry::Walls;
+
+/// The particles and the clock, to be read.
+///
+/// Columns are in the order of the sort, which changes from step to step. Use [`ID`] or
+/// [`order_by_id`](Self::order_by_id) to follow a particle. The liquid's columns end with its
+/// [resting](Set::RESTING) particles.
+#[derive(Clone, Copy)]
+pub struct State<'a> {
+    pub(super) world: &'a World,
+    pub(super) physics: &'a Physics,
+    pub(super) walls: &'a [Arc<dyn Walls>],
+    pub(super) companions: &'a [(Set, Field<f32>)],
+}
+
+/// One of the liquid's fields, whatever its type.
+#[non_exhaustive]
+pub struct FieldView<'a> {
+    /// Its name, unit and type.
+    pub info: FieldInfo,
+    /// Its values.
+    pub values: Read<'a, dyn AnyColumn>,
+}
+
+impl<'a> State<'a> {
+    /// The simulated time, s.
+    pub fn time(&self) -> f64 {
+        self.world.clock.time()
+    }
+
+    /// The steps taken.
+    pub fn steps(&self) -> u64 {
+        self.world.clock.steps
+    }
+
+    /// Whether the clock is at or past a time, s.
+    pub fn has_reached(&self, time: f64) -> bool {
+        self.world.clock.has_reached(time)
+    }
+
+    /// Whether this is time zero, or the first step at or past a multiple of the interval.
+    pub fn is_due(&self, interval: Interval) -> bool {
+        self.world.clock.has_crossed(interval)
+    }
+
+    /// The facts of the scene.
+    pub fn physics(&self) -> &'a Physics {
+        self.physics
+    }
+
+    /// The scene's kernel.
+    pub fn kernel(&self) -> &'a Kernel {
+        &self.world.kernel
+    }
+
+    /// The number of liquid particles, resting ones too.
+    pub fn count(&self) -> usize {
+        self.count_of(Set::LIQUID) + self.count_of(Set::RESTING)
+    }
+
+    /// The number of particles in any one set.
+    pub fn count_of(&self, set: Set) -> usize {
+        self.world.count(set)
+    }
+
+    /// A field's values, if the pipeline has that field.
+    pub fn try_read<T: Value>(&self, field: Field<T>) -> Option<Read<'a, Column<T>>> {
+        let column = self.world.shown(self.world.find(Key::from(field).place)?).borrow();
+        Read::filter_map(column, |column| (&**column as &dyn Any).downcast_ref())
+    }
+
+    /// A field's values.
+    ///
+    /// # Panics
+    ///
+    /// If the pipeline has no such field.
+    #[track_caller]
+    pub fn read<T: Value>(&self, field: Field<T>) -> Read<'a, Column<T>> {
+        match self.try_read(field) {
+            Some(column) => column,
+            None => panic!("this pipeline has no field `{}`", field.info().name),
+        }
+    }
+
+    /// A shared value, if the pipeline has it.
+    pub fn try_get<T: Any + Default + Send + Sync>(&self, shared: Shared<T>) -> Option<Read<'a, T>> {
+        self.world.shared(Key::from(shared).place)
+    }
+
+    /// The liquid's fields, plugins' too, without the internal ones. They are in order of name.
+    pub fn fields(&self) -> Vec<FieldView<'a>> {
+        self.fields_of(Set::LIQUID)
+    }
+
+    /// The sets that are [shown](super::Setup::show) beside the liquid, such as smoke, each with its prominence.
+    pub fn companions(&self) -> &'a [(Set, Field<f32>)] {
+        self.companions
+    }
+
+    /// The [`fields`](Self::fields) of any set.
+    pub fn fields_of(&self, set: Set) -> Vec<FieldView<'a>> {
+        let columns = self.world.columns_of(set).filter(|column| !column.info.internal);
+        let mut fields: Vec<_> = columns
+            .map(|column| FieldView {
+                info: column.info,
+                values: Read::map(self.world.shown(column).borrow(), |values| &**values),
+            })
+            .collect();
+        fields.sort_by_key(|field| field.info.name);
+        fields
+    }
+
+    /// The indices of the liquid's particles, in order of id.
+    pub fn order_by_id(&self) -> Vec<usize> {
+        let ids = self.read(ID);
+        // Ids are dense unless many particles have left, and then placing them is faster than sorting.
+        let span = ids.iter().max().map_or(0, |last| last.saturating_add(1));
+        if span <= 4 * ids.len() as u64 {
+            let mut order = vec![usize::MAX; span as usize];
+            ids.iter().enumerate().for_each(|(index, id)| order[id as usize] = index);
+            order.retain(|&index| index != usize::MAX);
+            return order;
+        }
+        let mut order: Vec<_> = (0..ids.len()).collect();
+        order.sort_unstable_by_key(|&index| ids.get(index));
+        order
+    }
+
+    /// The number of particles found beyond a wall or inside a solid.
+    pub fn escaped(&self) -> usize {
+        let position: &Column<DVec3> = &self.read(POSITION);
+        let scenery = self.physics.scenery(self.time());
+        parallel::sum(position.len(), |index| usize::from(scenery.clearance(position.get(index)) < 0.0))
+    }
+
+    /// The force, N, of the liquid's pressure and viscosity on the solid with this index.
+    pub fn force_on(&self, solid: usize) -> DVec3 {
+        self.walls.iter().map(|walls| walls.force_on(solid, self)).sum()
+    }
+
+    /// All that stages have counted.
+    pub fn tallies(&self) -> Vec<(Tally, u64)> {
+        self.world.tallies().iter().map(|(&tally, &count)| (tally, count)).collect()
+    }
+
+    /// One such count.
+    pub fn tally(&self, tally: Tally) -> u64 {
+        self.world.tallies().get(&tally).copied().unwrap_or(0)
+    }
+
+    /// A hash of the time and of every bit of the fields of the liquid and its companions, as 16 hexadecimal digits.
+    pub fn hash(&self) -> String {
+        let mut hasher = Xxh3::new();
+        hasher.update(&self.world.clock.ticks.to_le_bytes());
+        let companions = self.companions.iter().flat_map(|&(set, _)| self.fields_of(set));
+        for field in self.fields().into_iter().chain(companions) {
+            (0..field.info.components).for_each(|component| hasher.update(field.values.bytes(component)));
+        }
+        format!("{:016x}", hasher.digest())
+    }
+}

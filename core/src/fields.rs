@@ -1,0 +1,113 @@
+//! The fields and shared values through which variants of different slots meet.
+//!
+//! Wall particles carry some of the same fields, so that a pair law needs no case for them.
+
+use glam::{DVec3, Vec3};
+
+use crate::graph::{Shared, Tally};
+use crate::particles::Field;
+
+/// A number that stays with the particle for life.
+pub const ID: Field<u64> = Field::new("id", "");
+/// Position in the scene's coordinates, m.
+pub const POSITION: Field<DVec3> = Field::new("position", "m");
+/// Position from an origin near the fluid, m: what pair passes read. The sort produces it, so a stage
+/// that reads it runs after the sort.
+pub const LOCAL_POSITION: Field<Vec3> = Field::new("local_position", "m").internal();
+/// Velocity, m/s.
+pub const VELOCITY: Field<Vec3> = Field::new("velocity", "m/s");
+/// The velocity of a wall particle as friction sees it, m/s: mirrored, so that the wall's condition
+/// holds at the true surface.
+pub const FRICTION_VELOCITY: Field<Vec3> = Field::new("friction_velocity", "m/s").internal();
+/// Acceleration, m/s². Forces add to it.
+pub const ACCELERATION: Field<Vec3> = Field::new("acceleration", "m/s²");
+/// The part of the acceleration that an iterative pressure solver found, m/s².
+pub const PRESSURE_ACCELERATION: Field<Vec3> = Field::new("pressure_acceleration", "m/s²").internal();
+/// Density, kg/m³.
+pub const DENSITY: Field<f32> = Field::new("density", "kg/m³");
+/// Pressure, Pa.
+pub const PRESSURE: Field<f32> = Field::new("pressure", "Pa");
+/// The particle's material, as an index into [`Physics::materials`](crate::engine::Physics::materials).
+pub const MATERIAL: Field<u32> = Field::new("material", "");
+/// The material's density, kg/m³.
+pub const REST_DENSITY: Field<f32> = Field::new("rest_density", "kg/m³").internal();
+/// Dynamic viscosity, Pa s.
+pub const VISCOSITY: Field<f32> = Field::new("viscosity", "Pa s");
+/// The volume at rest density, in lattice cells: one for liquid. Kernels are normalised to match, which
+/// keeps `f32` sums near one at any scale.
+pub const REST_VOLUME: Field<f32> = Field::new("rest_volume", "").internal();
+/// The present volume `m/ρ`, in lattice cells.
+pub const VOLUME: Field<f32> = Field::new("volume", "").internal();
+
+/// Temperature, K.
+pub const TEMPERATURE: Field<f32> = Field::new("temperature", "K");
+/// The share of a particle that is frozen, from 0 to 1.
+pub const SOLID_FRACTION: Field<f32> = Field::new("solid", "");
+
+/// The speed of sound, m/s. An equation of state produces it.
+pub const SOUND_SPEED: Shared<f64> = Shared::new("speed of sound");
+/// The length of the next step, s. It is chosen during this one, so that an iterative solver knows how
+/// long its answer will act.
+pub const NEXT_STEP: Shared<f64> = Shared::new("next step");
+/// The limit on the next step that follows from the present state. Stages add to it.
+pub const STEP_LIMIT: Shared<StepLimit> = Shared::new("step limit");
+/// The least, s, to which a solver may shorten the next step. The time step variant produces it.
+pub const LEAST_STEP: Shared<f64> = Shared::new("least step");
+/// How long the present acceleration will act before the next drift. The integrator produces it.
+pub const KICK: Shared<Kick> = Shared::new("kick");
+/// Where an acceleration would take a particle. An iterative solver produces it, from the kick.
+pub const FORECAST: Shared<Forecast> = Shared::new("forecast");
+
+/// Particles that have left by an open face.
+pub const OUTFLOW: Tally = Tally::new("particles that left by an open face");
+/// Particles that have left by a sink.
+pub const DRAINED: Tally = Tally::new("particles that left by a sink");
+
+/// The tightest of several limits on a step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct StepLimit {
+    /// The longest step allowed, s.
+    pub seconds: f64,
+    /// What sets it.
+    pub reason: &'static str,
+}
+
+impl Default for StepLimit {
+    fn default() -> Self {
+        Self { seconds: f64::INFINITY, reason: "nothing" }
+    }
+}
+
+impl StepLimit {
+    /// Takes on another limit, if that is tighter.
+    pub fn tighten(&mut self, seconds: f64, reason: &'static str) {
+        if seconds < self.seconds {
+            *self = Self { seconds, reason };
+        }
+    }
+}
+
+/// The present acceleration acts for `owed + share · next step` before the next drift.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Kick {
+    /// What is left of this step's kick, s.
+    pub owed: f64,
+    /// The part of the next step.
+    pub share: f64,
+}
+
+impl Kick {
+    /// The forecast for a next step of this length, s.
+    pub fn forecast(self, next_step: f64) -> Forecast {
+        Forecast { kick: self.owed + self.share * next_step, drift: next_step }
+    }
+}
+
+/// The next drift takes a particle to `x + drift · (v + kick · a)`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Forecast {
+    /// How long the acceleration acts before the drift, s.
+    pub kick: f64,
+    /// How long the drift lasts, s.
+    pub drift: f64,
+}

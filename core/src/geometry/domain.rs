@@ -1,0 +1,138 @@
+//! The box that a scene takes place in, and the solids within it.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+use serde::{Deserialize, Serialize};
+
+use super::{Axis, Bounds, Dimensions, Face, Movement, Shape, Side};
+
+/// What a wall does to liquid that moves along it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Slip {
+    /// The liquid sticks to it.
+    #[default]
+    NoSlip,
+    /// The liquid slides freely.
+    FreeSlip,
+}
+
+/// The box that holds the scene. Each face is a wall unless it is periodic or open.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Domain {
+    /// The box. Its z is zero in a flat scene.
+    pub bounds: Bounds,
+    /// Two or three.
+    pub dimensions: Dimensions,
+    /// The axes along which what leaves at one end enters at the other.
+    pub periodic: Vec<Axis>,
+    /// The faces by which particles leave for good.
+    pub open: Vec<Face>,
+    /// The condition on its walls.
+    pub slip: Slip,
+    /// How its walls move, as one rigid box. The bounds are those at rest.
+    pub motion: Movement,
+}
+
+impl Domain {
+    /// A closed box.
+    pub fn new(bounds: Bounds, dimensions: Dimensions) -> Self {
+        Self {
+            bounds,
+            dimensions,
+            periodic: Vec::new(),
+            open: Vec::new(),
+            slip: Slip::NoSlip,
+            motion: Movement::default(),
+        }
+    }
+
+    /// Whether an axis wraps.
+    pub fn is_periodic(&self, axis: Axis) -> bool {
+        self.periodic.contains(&axis)
+    }
+
+    /// The faces that are walls.
+    pub fn walls(&self) -> impl Iterator<Item = Face> {
+        let faces = Face::ALL.into_iter().take(2 * self.dimensions.count());
+        faces.filter(|face| !self.is_periodic(face.axis()) && !self.open.contains(face))
+    }
+
+    /// The box with only the given faces; the others are at infinity.
+    pub fn bounded_by(&self, faces: impl IntoIterator<Item = Face>) -> Bounds {
+        let mut room = Bounds { min: DVec3::NEG_INFINITY, max: DVec3::INFINITY };
+        for face in faces {
+            let corner = if face.side() == Side::Min { &mut room.min } else { &mut room.max };
+            corner[face.axis().index()] = self.bounds.face(face);
+        }
+        room
+    }
+
+    /// All that is not beyond a wall.
+    pub fn within_walls(&self) -> Bounds {
+        self.bounded_by(self.walls())
+    }
+
+    /// A point, m, moved by whole periods into the box.
+    #[inline]
+    pub fn wrapped(&self, mut point: DVec3) -> DVec3 {
+        for axis in self.periodic.iter().map(|axis| axis.index()) {
+            let (min, max) = (self.bounds.min[axis], self.bounds.max[axis]);
+            point[axis] = min + (point[axis] - min).rem_euclid(max - min);
+        }
+        point
+    }
+
+    /// A region, and its images a period away along the periodic axes.
+    pub fn images(&self, region: Bounds) -> impl Iterator<Item = Bounds> {
+        // Each image is a number in base three, with a digit for each periodic axis.
+        (0..3_u32.pow(self.periodic.len() as u32)).map(move |image| {
+            let shifts = self.periodic.iter().zip([1, 3, 9]);
+            let shift: DVec3 =
+                shifts.map(|(axis, place)| axis.unit() * (f64::from(image / place % 3) - 1.0)).sum();
+            region.shifted(shift * self.bounds.size())
+        })
+    }
+
+    /// An offset between two points, to the nearest image along periodic axes.
+    pub fn nearest_image(&self, mut offset: DVec3) -> DVec3 {
+        for axis in self.periodic.iter().map(|axis| axis.index()) {
+            let period = self.bounds.size()[axis];
+            offset[axis] -= period * (offset[axis] / period).round();
+        }
+        offset
+    }
+}
+
+/// A body that liquid cannot enter.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Solid {
+    /// Its name in the scene, if it has one.
+    pub name: Option<String>,
+    /// Where it is.
+    pub shape: Arc<dyn Shape>,
+    /// The condition on its surface.
+    pub slip: Slip,
+    /// How it moves. The shape is where it rests.
+    pub motion: Movement,
+    /// How it takes heat. Without this it insulates.
+    pub warmth: Option<crate::engine::Warmth>,
+    /// Whether particles of frozen liquid stand for it. Its shape is then empty.
+    pub is_meltable: bool,
+}
+
+impl Solid {
+    /// A nameless solid that liquid sticks to.
+    pub fn new(shape: Arc<dyn Shape>) -> Self {
+        Self {
+            name: None,
+            shape,
+            slip: Slip::NoSlip,
+            motion: Movement::default(),
+            warmth: None,
+            is_meltable: false,
+        }
+    }
+}

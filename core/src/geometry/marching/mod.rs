@@ -1,0 +1,154 @@
+//! Marching cubes (Lorensen & Cline 1987): from samples of a field to the triangles where it is zero.
+//!
+//! The field is negative inside. A large lattice is meshed a block at a time. Blocks that agree on the samples
+//! they share give the same bits for the vertices they share, so their meshes meet without cracks or creases.
+
+mod cases;
+#[cfg(test)]
+mod tests;
+
+use std::collections::HashMap;
+
+use cases::CASES;
+use glam::{DVec3, I64Vec3, UVec3, Vec3};
+
+use super::TriangleMesh;
+
+/// A vertex keeps this share of a cell away from a sample, so that no two vertices coincide.
+const CLEARANCE: f32 = 1.0 / 512.0;
+
+/// A box of cells in a cubic lattice.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LatticeBlock {
+    /// Where the lattice's point (0, 0, 0) is, m. Adjoining blocks must have the same.
+    pub origin: DVec3,
+    /// The side of a cell, m.
+    pub cell: f64,
+    /// The lattice's point at the block's lowest corner.
+    pub first: I64Vec3,
+    /// The block's cells along each axis.
+    pub cells: UVec3,
+}
+
+/// The mesh of one block.
+#[derive(Clone, Debug, Default)]
+pub struct Patch {
+    /// Its triangles. They are open where the surface leaves the block.
+    pub mesh: TriangleMesh,
+    /// The vertices on the block's faces, in order, each with the lattice's point and axis of its edge.
+    rim: Vec<(u32, (I64Vec3, u8))>,
+}
+
+impl LatticeBlock {
+    /// The samples along each axis: the cells' corners, and one more at each end, which the normals need.
+    pub fn samples(&self) -> UVec3 {
+        self.cells + 3
+    }
+
+    /// Where its samples are, m, in the order that [`march`](Self::march) takes them: x changes fastest, then y.
+    pub fn points(&self) -> impl Iterator<Item = DVec3> + use<> {
+        let (block, counts) = (*self, self.samples().as_i64vec3());
+        let rows = (0..counts.z).flat_map(move |z| (0..counts.y).map(move |y| (y, z)));
+        rows.flat_map(move |(y, z)| (0..counts.x).map(move |x| I64Vec3::new(x, y, z)))
+            .map(move |index| block.origin + block.cell * (block.first + index - 1).as_dvec3())
+    }
+
+    /// The surface on which a field is zero, given its values at the [`points`](Self::points). Normals follow
+    /// the field's gradient. A value that is not a number counts as outside.
+    ///
+    /// # Panics
+    ///
+    /// If there is not one value for each point.
+    pub fn march(&self, values: &[f32]) -> Patch {
+        let [width, height, depth] = self.samples().to_array().map(|count| count as usize);
+        assert_eq!(values.len(), width * height * depth, "a block takes one value for each of its points");
+        let mut patch = Patch::default();
+        let inside: Vec<u8> = values.iter().map(|&value| u8::from(value < 0.0)).collect();
+        if !inside.contains(&0) || !inside.contains(&1) {
+            return patch;
+        }
+        let (strides, table) = ([1, width, width * height], &*CASES);
+        // One more than the number of the vertex on each edge, if it has one yet.
+        let mut vertices = vec![[0_u32; 3]; values.len()];
+        let mut cases = vec![0_u8; width - 3];
+        for (y, z) in (0..depth - 3).flat_map(|z| (0..height - 3).map(move |y| (y, z))) {
+            let row = 1 + (y + 1) * strides[1] + (z + 1) * strides[2];
+            let offset =
+                |corner: usize| (corner & 1) + (corner >> 1 & 1) * strides[1] + (corner >> 2) * strides[2];
+            let corners: [&[u8]; 8] =
+                std::array::from_fn(|corner| &inside[row + offset(corner)..][..cases.len()]);
+            for (x, case) in cases.iter_mut().enumerate() {
+                *case = (0..8).fold(0, |bits, corner| bits | corners[corner][x] << corner);
+            }
+            for (x, &case) in cases.iter().enumerate().filter(|(_, case)| !matches!(case, 0 | 255)) {
+                let (case, mut numbers) = (&table[usize::from(case)], [0; 12]);
+                for (edge, number) in case.edges.iter().zip(&mut numbers) {
+                    let (sample, axis) = (row + x + offset(edge.corner.into()), usize::from(edge.axis));
+                    if vertices[sample][axis] == 0 {
+                        let start = UVec3::new(x as u32, y as u32, z as u32) + edge.start();
+                        self.add_vertex(&mut patch, start, axis, crossing(values, strides, sample, axis));
+                        vertices[sample][axis] = patch.mesh.positions.len() as u32;
+                    }
+                    *number = vertices[sample][axis] - 1;
+                }
+                let numbered = |triangle: &[u8; 3]| triangle.map(|edge| numbers[usize::from(edge)]);
+                patch.mesh.triangles.extend(case.triangles.iter().map(numbered));
+            }
+        }
+        patch
+    }
+
+    fn add_vertex(&self, patch: &mut Patch, start: UVec3, axis: usize, (along, normal): (f32, Vec3)) {
+        let point = self.first + start.as_i64vec3();
+        if (start.cmpeq(UVec3::ZERO) | start.cmpeq(self.cells)).bitmask() & !(1 << axis) != 0 {
+            patch.rim.push((patch.mesh.positions.len() as u32, (point, axis as u8)));
+        }
+        let in_cells = point.as_dvec3() + f64::from(along) * DVec3::AXES[axis];
+        patch.mesh.positions.push(self.origin + self.cell * in_cells);
+        patch.mesh.normals.push(normal);
+    }
+}
+
+/// How far along an edge the field is zero, as a fraction, and the normal there.
+#[inline]
+fn crossing(values: &[f32], strides: [usize; 3], start: usize, axis: usize) -> (f32, Vec3) {
+    let end = start + strides[axis];
+    let along = values[start] / (values[start] - values[end]);
+    let along = if along.is_nan() { 0.5 } else { along.clamp(CLEARANCE, 1.0 - CLEARANCE) };
+    let gradient = |at: usize| Vec3::from(strides.map(|stride| values[at + stride] - values[at - stride]));
+    let outwards = if values[start] < 0.0 { Vec3::AXES[axis] } else { -Vec3::AXES[axis] };
+    (along, (gradient(start) * (1.0 - along) + gradient(end) * along).normalize_or(outwards))
+}
+
+impl Patch {
+    /// One mesh from those of a lattice's blocks, with the vertices that they share made one. It is closed if
+    /// the blocks cover all of the surface.
+    pub fn join(patches: &[Self]) -> TriangleMesh {
+        let total = |count: fn(&Self) -> usize| patches.iter().map(count).sum();
+        let vertices = total(|patch| patch.mesh.positions.len());
+        let mut whole = TriangleMesh {
+            positions: Vec::with_capacity(vertices),
+            normals: Vec::with_capacity(vertices),
+            triangles: Vec::with_capacity(total(|patch| patch.mesh.triangles.len())),
+        };
+        let (mut shared, mut numbers) =
+            (HashMap::with_capacity(total(|patch| patch.rim.len()) / 2), Vec::new());
+        for Self { mesh, rim } in patches {
+            let mut rim = rim.iter().peekable();
+            numbers.clear();
+            for (index, (&position, &normal)) in mesh.positions.iter().zip(&mesh.normals).enumerate() {
+                let next = whole.positions.len() as u32;
+                let on_rim = rim.next_if(|(vertex, _)| *vertex as usize == index);
+                let number = on_rim.map_or(next, |(_, edge)| *shared.entry(*edge).or_insert(next));
+                if number == next {
+                    whole.positions.push(position);
+                    whole.normals.push(normal);
+                }
+                numbers.push(number);
+            }
+            let renumbered = |triangle: &[u32; 3]| triangle.map(|vertex| numbers[vertex as usize]);
+            whole.triangles.extend(mesh.triangles.iter().map(renumbered));
+        }
+        whole
+    }
+}

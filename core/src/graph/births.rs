@@ -1,0 +1,50 @@
+//! Adding particles to a set, between steps or within one.
+
+use super::{Key, Shared, World, Write};
+use crate::engine::Seed;
+use crate::fields::ID;
+use crate::particles::{Field, Set, Value};
+
+/// The id of a set's next particle. Each set counts for itself, so that ids do not depend on which of two
+/// stages that run side by side comes first.
+pub(crate) const NEXT_ID: Shared<u64> = Shared::new("next id");
+
+/// Gives new particles their value of one field.
+pub(crate) struct Initialiser {
+    set: Option<Set>,
+    fill: Fill,
+}
+
+/// Writes a value for each seed, from the given index on.
+type Fill = Box<dyn Fn(&World, usize, &[Seed]) + Send + Sync>;
+
+impl Initialiser {
+    pub fn new<T: Value>(field: Field<T>, value: impl Fn(&Seed) -> T + Send + Sync + 'static) -> Self {
+        let fill = move |world: &World, first: usize, seeds: &[Seed]| {
+            if let Some(mut column) = world.write(field) {
+                (first..).zip(seeds).for_each(|(index, seed)| column.set(index, value(seed)));
+            }
+        };
+        Self { set: Key::from(field).place.set, fill: Box::new(fill) }
+    }
+}
+
+impl World {
+    /// Nothing for a set whose particles have no ids.
+    pub fn next_id(&self, set: Set) -> Option<Write<'_, u64>> {
+        self.shared_mut(Key::from(NEXT_ID.of(set)).place)
+    }
+
+    /// Adds particles to the end of a set.
+    pub fn spawn(&self, set: Set, seeds: &[Seed]) {
+        let first = self.count(set);
+        self.resize(set, first + seeds.len());
+        for initialiser in self.initialisers.iter().filter(|initialiser| initialiser.set == Some(set)) {
+            (initialiser.fill)(self, first, seeds);
+        }
+        if let Some((mut ids, mut next)) = self.write(ID.of(set)).zip(self.next_id(set)) {
+            (first..ids.len()).zip(*next..).for_each(|(index, id)| ids.set(index, id));
+            *next += seeds.len() as u64;
+        }
+    }
+}

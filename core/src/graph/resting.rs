@@ -1,0 +1,90 @@
+//! Liquid particles that are set aside, so that they cost the liquid's stages nothing.
+//!
+//! They keep every field of the liquid. Those that no stage has declared for the resting set are only stored: a pair law
+//! does not find them, and treats the particles as it does a wall's.
+
+use atomic_refcell::AtomicRefCell;
+use bumpalo::Bump;
+use bumpalo::collections::{CollectIn, Vec as ScratchVec};
+
+use super::{Place, StoredColumn, World};
+use crate::particles::{AnyColumn, Set};
+
+impl StoredColumn {
+    /// Copies the values of `from` at `indices` to `to`, from its index `first` on.
+    fn copy(
+        &self,
+        from: &dyn AnyColumn,
+        indices: impl Iterator<Item = usize> + Clone,
+        to: &mut dyn AnyColumn,
+        first: usize,
+    ) {
+        let width = self.info.kind.bytes();
+        for (component, to) in to.bytes_mut().into_iter().take(self.info.components).enumerate() {
+            let from = from.bytes(component);
+            for (to, index) in to[first * width..].chunks_exact_mut(width).zip(indices.clone()) {
+                to.copy_from_slice(&from[index * width..][..width]);
+            }
+        }
+    }
+}
+
+impl World {
+    /// Gives the resting set, if there is one, room for the liquid's fields that it lacks.
+    pub fn make_room_to_rest(&mut self) {
+        if self.columns_of(Set::RESTING).next().is_some() {
+            let lacking =
+                self.columns_of(Set::LIQUID).filter(|column| self.twin(column, Set::RESTING).is_none());
+            let stored = lacking.map(|column| {
+                let place = Place { set: Some(Set::RESTING), among: Some(Set::LIQUID), ..column.place };
+                StoredColumn::new(place, column.info, column.create)
+            });
+            self.columns.append(&mut stored.collect());
+        }
+    }
+
+    fn twin(&self, column: &StoredColumn, set: Set) -> Option<&StoredColumn> {
+        self.columns_of(set).find(|other| other.info.name == column.info.name)
+    }
+
+    /// Moves the particles at ascending `indices` of one set to the end of another.
+    pub fn transfer(&self, from: Set, indices: &[u32], to: Set, scratch: &Bump) {
+        if indices.is_empty() {
+            return;
+        }
+        let first = self.count(to);
+        self.resize(to, first + indices.len());
+        for column in self.columns_of(from) {
+            if let Some(twin) = self.twin(column, to) {
+                let indices = indices.iter().map(|&index| index as usize);
+                column.copy(&**column.values.borrow(), indices, &mut **twin.values.borrow_mut(), first);
+            }
+        }
+        let mut leaving = indices.iter().peekable();
+        let kept = (0..self.count(from) as u32).filter(|index| leaving.next_if_eq(&index).is_none());
+        self.permute(from, &kept.collect_in::<ScratchVec<_>>(scratch), &[]);
+    }
+
+    /// A column as a state shows it: the liquid's is followed by the values of the resting particles.
+    pub fn shown<'a>(&'a self, column: &'a StoredColumn) -> &'a AtomicRefCell<Box<dyn AnyColumn>> {
+        let (moving, resting) = (self.count(Set::LIQUID), self.count(Set::RESTING));
+        if resting == 0 || column.place.set != Some(Set::LIQUID) {
+            return &column.values;
+        }
+        column.joined.get_or_init(|| {
+            let mut joined = (column.create)();
+            joined.resize(moving + resting);
+            column.copy(&**column.values.borrow(), 0..moving, &mut *joined, 0);
+            if let Some(twin) = self.twin(column, Set::RESTING) {
+                column.copy(&**twin.values.borrow(), 0..resting, &mut *joined, moving);
+            }
+            joined.into()
+        })
+    }
+
+    /// Drops what was [shown](Self::shown), before the particles change.
+    pub fn about_to_change(&mut self) -> &Self {
+        self.columns.iter_mut().for_each(|column| drop(column.joined.take()));
+        self
+    }
+}

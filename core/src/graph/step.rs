@@ -1,0 +1,177 @@
+//! A running stage's view of the simulation.
+
+use std::any::Any;
+
+use bumpalo::Bump;
+
+use super::{Access, Key, Mode, Place, Read, Shared, World, Write};
+use crate::engine::Seed;
+use crate::particles::{Column, Field, Set, Value};
+use crate::space::Space;
+
+/// Something that is counted over a run and reported at its end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Tally {
+    /// What is counted, in the plural.
+    pub name: &'static str,
+    /// What to try, if any count at all deserves a warning.
+    pub advice: Option<&'static str>,
+}
+
+impl Tally {
+    /// A plain count.
+    pub const fn new(name: &'static str) -> Self {
+        Self { name, advice: None }
+    }
+
+    /// A count of something that should not happen.
+    pub const fn warning(name: &'static str, advice: &'static str) -> Self {
+        Self { name, advice: Some(advice) }
+    }
+}
+
+/// What a stage is given when it runs.
+///
+/// # Panics
+///
+/// Its methods panic when a stage touches what its [`Access`] does not declare. That is a bug in the
+/// stage, and shows on the first step of any scene.
+pub struct Step<'a> {
+    pub(crate) world: &'a World,
+    pub(crate) stage: &'a str,
+    pub(crate) access: &'a Access,
+    pub(crate) scratch: &'a Bump,
+    /// Columns that will be overwritten before anyone reads them.
+    pub(crate) stale: &'a [Place],
+}
+
+impl<'a> Step<'a> {
+    #[track_caller]
+    fn declared<T>(&self, key: Key, write: bool, found: impl FnOnce() -> Option<T>) -> T {
+        let allowed = self.access.modes(key.place).any(|mode| !write || Mode::writes(mode));
+        let verb = if write { "writes" } else { "reads" };
+        match allowed.then(found).flatten() {
+            Some(found) => found,
+            None => panic!("the stage `{}` {verb} `{}` without declaring it", self.stage, key.place),
+        }
+    }
+
+    /// A field's values.
+    #[track_caller]
+    pub fn read<T: Value>(&self, field: Field<T>) -> Read<'a, Column<T>> {
+        self.declared(field.into(), false, || self.world.read(field))
+    }
+
+    /// A field's values, if [any stage provides them](Access::reads_if_present).
+    #[track_caller]
+    pub fn try_read<T: Value>(&self, field: Field<T>) -> Option<Read<'a, Column<T>>> {
+        self.declared(field.into(), false, || Some(self.world.read(field)))
+    }
+
+    /// A field's values, to change.
+    #[track_caller]
+    pub fn write<T: Value>(&self, field: Field<T>) -> Write<'a, Column<T>> {
+        self.declared(field.into(), true, || self.world.write(field))
+    }
+
+    /// A shared value.
+    #[track_caller]
+    pub fn get<T: Any + Default + Send + Sync>(&self, shared: Shared<T>) -> Read<'a, T> {
+        let key = Key::from(shared);
+        self.declared(key, false, || self.world.shared(key.place))
+    }
+
+    /// A shared value, if [any stage provides it](Access::reads_if_present).
+    #[track_caller]
+    pub fn try_get<T: Any + Default + Send + Sync>(&self, shared: Shared<T>) -> Option<Read<'a, T>> {
+        let key = Key::from(shared);
+        self.declared(key, false, || Some(self.world.shared(key.place)))
+    }
+
+    /// A shared value, to change.
+    #[track_caller]
+    pub fn get_mut<T: Any + Default + Send + Sync>(&self, shared: Shared<T>) -> Write<'a, T> {
+        let key = Key::from(shared);
+        self.declared(key, true, || self.world.shared_mut(key.place))
+    }
+
+    /// The number of particles in a set.
+    pub fn count(&self, set: Set) -> usize {
+        self.world.count(set)
+    }
+
+    /// The length of this step, s. A run opens with a step of zero length, which finds the forces at
+    /// time zero.
+    pub fn length(&self) -> f64 {
+        self.world.clock.step_length
+    }
+
+    /// The time at the end of this step, s: the time of the predicted state.
+    pub fn time(&self) -> f64 {
+        self.world.clock.time()
+    }
+
+    /// The number of this step, from 1. The opening step is 0.
+    pub fn number(&self) -> u64 {
+        self.world.clock.steps
+    }
+
+    /// The frame in which pair passes measure.
+    pub fn space(&self) -> &'a Space {
+        &self.world.space
+    }
+
+    /// An arena that is emptied after the stage has run.
+    pub fn scratch(&self) -> &'a Bump {
+        self.scratch
+    }
+
+    /// Adds to a count that the run reports.
+    pub fn tally(&self, tally: Tally, count: u64) {
+        *self.world.tallies().entry(tally).or_default() += count;
+    }
+
+    /// Drops particles from the end of a set, or adds some there with every field zero.
+    #[track_caller]
+    pub fn resize(&self, set: Set, count: usize) {
+        self.check_rearranges(set);
+        self.world.resize(set, count);
+    }
+
+    /// Adds particles to the end of a set, each with the next id and with what
+    /// [`Setup::initialise`](crate::engine::Setup::initialise) gives it. None of the set's fields may be in
+    /// hand. A stage that spawns should amend the set's position, so that it runs before the sort.
+    #[track_caller]
+    pub fn spawn(&self, set: Set, seeds: &[Seed]) {
+        self.check_rearranges(set);
+        self.world.spawn(set, seeds);
+    }
+
+    /// Keeps only the particles of a set that `order` names, in that order.
+    #[track_caller]
+    pub fn keep(&self, set: Set, order: &[u32]) {
+        self.check_rearranges(set);
+        self.world.permute(set, order, self.stale);
+    }
+
+    /// Moves the liquid's particles at these ascending indices to the end of [`Set::RESTING`], with all their fields.
+    #[track_caller]
+    pub fn set_aside(&self, indices: &[u32]) {
+        [Set::LIQUID, Set::RESTING].into_iter().for_each(|set| self.check_rearranges(set));
+        self.world.transfer(Set::LIQUID, indices, Set::RESTING, self.scratch);
+    }
+
+    /// Moves the resting particles at these ascending indices back to the end of the liquid.
+    #[track_caller]
+    pub fn wake(&self, indices: &[u32]) {
+        [Set::LIQUID, Set::RESTING].into_iter().for_each(|set| self.check_rearranges(set));
+        self.world.transfer(Set::RESTING, indices, Set::LIQUID, self.scratch);
+    }
+
+    #[track_caller]
+    fn check_rearranges(&self, set: Set) {
+        let declared = self.access.rearranged.contains(&set);
+        assert!(declared, "the stage `{}` rearranges `{}` without declaring it", self.stage, set.0);
+    }
+}

@@ -1,0 +1,116 @@
+//! Arithmetic on several particles at once.
+//!
+//! Code that is generic over [`Lanes`] is compiled once for each instruction set, and [`Simd`] picks
+//! one at run time. Every operation here is correctly rounded and none is fused, so all instruction
+//! sets give the same bits.
+//!
+//! Mark functions that are generic over lanes `#[inline(always)]`. One that is not inlined is compiled
+//! without the vector instructions: still right, but many times slower.
+
+mod scalar;
+mod simd;
+mod vector;
+mod wide;
+
+use std::ops::{Add, BitAnd, Div, Mul, Neg, Sub};
+
+pub use simd::{LaneTask, Simd};
+pub use vector::Vector;
+
+/// The most lanes that any instruction set has.
+pub const MOST_LANES: usize = 16;
+/// The number of each lane.
+pub const LANE_NUMBERS: [u32; MOST_LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+
+/// One `f32` for each of several particles.
+///
+/// New values are made from an existing one (`x.splat(1.0)`), because holding one proves that the
+/// processor has the instructions.
+pub trait Lanes:
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Add<f32, Output = Self>
+    + Sub<f32, Output = Self>
+    + Mul<f32, Output = Self>
+    + Div<f32, Output = Self>
+    + Neg<Output = Self>
+    + 'static
+{
+    /// How many lanes there are.
+    const COUNT: usize;
+    /// A yes or no for each lane.
+    type Mask: Copy + BitAnd<Output = Self::Mask>;
+
+    /// `value` in every lane.
+    fn splat(self, value: f32) -> Self;
+    /// The first [`COUNT`](Self::COUNT) values of a slice.
+    fn load(self, values: &[f32]) -> Self;
+    /// Writes to the first [`COUNT`](Self::COUNT) places of a slice.
+    fn store(self, values: &mut [f32]);
+    /// The square root.
+    fn sqrt(self) -> Self;
+    /// The absolute value.
+    fn abs(self) -> Self;
+    /// Where `self < other`. False for NaN.
+    fn less(self, other: Self) -> Self::Mask;
+    /// `yes` where the mask is set, `no` elsewhere.
+    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+    /// The mask as one bit for each lane, the first lane lowest.
+    fn bits(mask: Self::Mask) -> u32;
+    /// The least and the greatest lane.
+    fn extremes(self) -> (f32, f32);
+    /// Writes the set lanes to the front of `out`, which needs room for [`COUNT`](Self::COUNT) values.
+    fn pack(self, mask: Self::Mask, out: &mut [f32]);
+    /// The same for `first + indices[lane]`. Returns how many lanes were set.
+    fn pack_indices(self, mask: Self::Mask, first: u32, indices: &[u32], out: &mut [u32]) -> usize;
+
+    /// The greater of two; `other` if either is NaN.
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self::select(other.less(self), self, other)
+    }
+
+    /// The lesser of two; `other` if either is NaN.
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self::select(self.less(other), self, other)
+    }
+
+    /// The value where it is above zero, and zero elsewhere.
+    #[inline(always)]
+    fn positive_part(self) -> Self {
+        self.max(self.splat(0.0))
+    }
+
+    /// Like [`load`](Self::load), but lanes past the slice's end are zero.
+    #[inline(always)]
+    fn load_padded(self, values: &[f32]) -> Self {
+        if values.len() >= Self::COUNT {
+            return self.load(values);
+        }
+        let mut padded = [0.0; MOST_LANES];
+        padded[..values.len()].copy_from_slice(values);
+        self.load(&padded)
+    }
+
+    /// `values[indices[lane]]`, or NaN where the index is out of range.
+    #[inline(always)]
+    fn gather(self, values: &[f32], indices: &[u32]) -> Self {
+        let mut gathered = [0.0; MOST_LANES];
+        for (lane, &index) in gathered.iter_mut().zip(&indices[..Self::COUNT]) {
+            *lane = values.get(index as usize).copied().unwrap_or(f32::NAN);
+        }
+        self.load(&gathered)
+    }
+
+    /// Set in the first `count` lanes.
+    #[inline(always)]
+    fn first_lanes(self, count: usize) -> Self::Mask {
+        const NUMBERS: [f32; MOST_LANES] =
+            [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
+        self.load(&NUMBERS).less(self.splat(count as u32 as f32))
+    }
+}

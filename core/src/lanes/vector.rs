@@ -1,0 +1,85 @@
+//! A three-dimensional vector in each lane.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use glam::Vec3;
+
+use super::Lanes;
+
+/// A vector for each of several particles. In two dimensions `z` is zero.
+#[derive(Clone, Copy, Debug)]
+pub struct Vector<L> {
+    /// The first component.
+    pub x: L,
+    /// The second component.
+    pub y: L,
+    /// The third component.
+    pub z: L,
+}
+
+impl<L: Lanes> Vector<L> {
+    /// One vector in every lane. `like` is any value of the lane type.
+    #[inline(always)]
+    pub fn splat(like: L, value: Vec3) -> Self {
+        Self { x: like.splat(value.x), y: like.splat(value.y), z: like.splat(value.z) }
+    }
+
+    /// The scalar product.
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> L {
+        self.x * other.x + self.y * other.y + self.z * other.z
+    }
+
+    /// The square of the length.
+    #[inline(always)]
+    pub fn length_squared(self) -> L {
+        self.dot(self)
+    }
+
+    /// The length.
+    #[inline(always)]
+    pub fn length(self) -> L {
+        self.length_squared().sqrt()
+    }
+}
+
+impl<L: Lanes> Add for Vector<L> {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { x: self.x + other.x, y: self.y + other.y, z: self.z + other.z }
+    }
+}
+
+impl<L: Lanes> Sub for Vector<L> {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self { x: self.x - other.x, y: self.y - other.y, z: self.z - other.z }
+    }
+}
+
+impl<L: Lanes> Mul<L> for Vector<L> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: L) -> Self {
+        Self { x: self.x * factor, y: self.y * factor, z: self.z * factor }
+    }
+}
+
+impl<L: Lanes> Div<L> for Vector<L> {
+    type Output = Self;
+    /// Multiplies by the reciprocal: one division, not three.
+    #[inline(always)]
+    fn div(self, divisor: L) -> Self {
+        self * (divisor.splat(1.0) / divisor)
+    }
+}
+
+impl<L: Lanes> Neg for Vector<L> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self { x: -self.x, y: -self.y, z: -self.z }
+    }
+}

@@ -1,0 +1,163 @@
+//! The physics of one pair.
+
+use super::kernel::Scales;
+use super::{Inputs, Quantity};
+use crate::lanes::{Lanes, Vector};
+
+/// What a law needs of the kernel. The traversal computes no more than that.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Uses {
+    pub(super) value: bool,
+    pub(super) gradient: bool,
+    pub(super) offset: bool,
+    pub(super) itself: bool,
+}
+
+impl Uses {
+    /// Only the distance.
+    pub const DISTANCE: Self = Self { value: false, gradient: false, offset: false, itself: false };
+    /// [`Pair::offset`].
+    pub const OFFSET: Self = Self { offset: true, ..Self::DISTANCE };
+    /// [`Pair::value`].
+    pub const VALUE: Self = Self { value: true, ..Self::DISTANCE };
+    /// [`Pair::gradient`] and all that derives from it, and the offset.
+    pub const GRADIENT: Self = Self { gradient: true, ..Self::OFFSET };
+    /// The pair of a particle with itself, which is otherwise left out along with every pair at zero
+    /// distance. The gradient is not defined there.
+    pub const ITSELF: Self = Self { itself: true, ..Self::DISTANCE };
+
+    /// Both needs.
+    pub const fn and(self, other: Self) -> Self {
+        Self {
+            value: self.value || other.value,
+            gradient: self.gradient || other.gradient,
+            offset: self.offset || other.offset,
+            itself: self.itself || other.itself,
+        }
+    }
+}
+
+/// The geometry of a particle `i` and its neighbour `j`, in each lane.
+///
+/// # Panics
+///
+/// A method panics if the law's [`Uses`] does not ask for it.
+#[derive(Clone, Copy)]
+pub struct Pair<L> {
+    pub(super) offset: Vector<L>,
+    pub(super) distance_squared: L,
+    pub(super) value: L,
+    pub(super) slope: L,
+    pub(super) scales: Scales,
+    pub(super) uses: Uses,
+    pub(super) is_with_wall: bool,
+}
+
+impl<L: Lanes> Pair<L> {
+    /// `xᵢⱼ = xᵢ − xⱼ`, m.
+    #[inline(always)]
+    pub fn offset(&self) -> Vector<L> {
+        assert!(self.uses.offset, "the law's USES lacks Uses::OFFSET");
+        self.offset
+    }
+
+    /// Whether `j` belongs to a set other than the liquid. Few laws need to know.
+    #[inline(always)]
+    pub fn is_with_wall(&self) -> bool {
+        self.is_with_wall
+    }
+
+    /// `r²`, m².
+    #[inline(always)]
+    pub fn distance_squared(&self) -> L {
+        self.distance_squared
+    }
+
+    /// `r`, m.
+    #[inline(always)]
+    pub fn distance(&self) -> L {
+        self.distance_squared.sqrt()
+    }
+
+    /// `W`, a pure number: see [`Kernel`](super::Kernel).
+    #[inline(always)]
+    pub fn value(&self) -> L {
+        assert!(self.uses.value, "the law's USES lacks Uses::VALUE");
+        self.value
+    }
+
+    /// The factor `F`, 1/m², in `∇W = F xᵢⱼ`. It is never above zero.
+    #[inline(always)]
+    pub fn slope(&self) -> L {
+        assert!(self.uses.gradient, "the law's USES lacks Uses::GRADIENT");
+        self.slope
+    }
+
+    /// `∇ᵢW`, 1/m.
+    #[inline(always)]
+    pub fn gradient(&self) -> Vector<L> {
+        self.offset * self.slope()
+    }
+
+    /// `r² + η²` with `η = H/20`, m²: a square to divide by.
+    #[inline(always)]
+    pub fn softened_square(&self) -> L {
+        self.distance_squared + self.scales.softening
+    }
+
+    /// `F/(r² + η²)`, 1/m⁴, normalised like the [Laplacian weight](Self::laplacian_weight).
+    #[inline(always)]
+    pub fn softened_slope(&self) -> L {
+        self.slope() * self.scales.laplacian / self.softened_square()
+    }
+
+    /// `(xᵢⱼ·∇W)/(r² + η²)`, 1/m², normalised so that `∇²f = 2 Σ Vⱼ (fᵢ − fⱼ) · weight`.
+    #[inline(always)]
+    pub fn laplacian_weight(&self) -> L {
+        self.softened_slope() * self.distance_squared
+    }
+}
+
+/// A term to be summed over each particle's neighbours. It is written once, for any lane type; the
+/// loop, the threads and the masks are elsewhere. Mark the methods `#[inline(always)]`.
+///
+/// ```
+/// # use lahar_core::prelude::*;
+/// /// The mean velocity of the surroundings.
+/// struct Smooth;
+///
+/// inputs! {
+///     struct Particle { volume: f32 = VOLUME, velocity: Vec3 = VELOCITY }
+/// }
+///
+/// impl PairLaw for Smooth {
+///     type Inputs<L: Lanes> = Particle<L>;
+///     type Sum<L: Lanes> = Vector<L>;
+///     const USES: Uses = Uses::VALUE.and(Uses::ITSELF);
+///
+///     #[inline(always)]
+///     fn term<L: Lanes>(&self, pair: Pair<L>, _: Particle<L>, j: Particle<L>) -> Vector<L> {
+///         j.velocity * (j.volume * pair.value())
+///     }
+/// }
+///
+/// const SMOOTHED: Field<Vec3> = Field::new("smoothed_velocity", "m/s");
+/// let stage = PairSum::new("smooth", Smooth).produces(SMOOTHED);
+/// ```
+pub trait PairLaw: Send + Sync + 'static {
+    /// The fields read from both particles: a struct declared with [`inputs!`](crate::inputs).
+    type Inputs<L: Lanes>: Inputs<L>;
+    /// What is summed: `L`, a `Vector<L>`, or a pair of such things.
+    type Sum<L: Lanes>: Quantity<L>;
+    /// What [`term`](Self::term) needs of the kernel.
+    const USES: Uses;
+
+    /// The neighbour `j`'s contribution to `i`.
+    fn term<L: Lanes>(&self, pair: Pair<L>, i: Self::Inputs<L>, j: Self::Inputs<L>) -> Self::Sum<L>;
+
+    /// Turns the whole sum into the result, once for each particle.
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, sum: Self::Sum<L>, _i: Self::Inputs<L>) -> Self::Sum<L> {
+        sum
+    }
+}

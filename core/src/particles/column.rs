@@ -1,0 +1,200 @@
+//! One field's values for a whole set: an array for each component.
+
+use std::any::Any;
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::parallel::{self, CHUNK, Writable};
+use super::{Scalar, Value};
+
+/// The values of one field, in the set's present order.
+pub struct Column<T: Value> {
+    components: [Vec<T::Scalar>; 3],
+    /// Where a permutation is written, kept so that a steady step allocates nothing.
+    spare: Vec<T::Scalar>,
+}
+
+impl<T: Value> Default for Column<T> {
+    fn default() -> Self {
+        Self { components: Default::default(), spare: Vec::new() }
+    }
+}
+
+impl<T: Value> Column<T> {
+    /// The number of particles.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.components[0].len()
+    }
+
+    /// Whether the set is empty.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// One particle's value.
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> T {
+        T::from_components(|component| self.components[component][index])
+    }
+
+    /// Sets one particle's value.
+    #[inline(always)]
+    pub fn set(&mut self, index: usize, value: T) {
+        self.rows().set(index, value);
+    }
+
+    /// Every value, in order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = T> + '_ {
+        (0..self.len()).map(|index| self.get(index))
+    }
+
+    /// One component of every particle.
+    #[inline]
+    pub fn component(&self, component: usize) -> &[T::Scalar] {
+        &self.components[component]
+    }
+
+    /// The whole column, for [`parallel::update`].
+    #[inline(always)]
+    pub fn rows(&mut self) -> Rows<'_, T> {
+        Rows(self.components.each_mut().map(Vec::as_mut_slice))
+    }
+
+    /// Sets every value from the particle's index, in parallel.
+    #[inline]
+    pub fn fill(&mut self, value: impl Fn(usize) -> T + Sync) {
+        parallel::update(self.rows(), |index, old| *old = value(index));
+    }
+
+    /// Replaces each component by `law(axis)(it, the other column's)`, in parallel. Unlike
+    /// [`fill`](Self::fill), this is a loop that the compiler vectorises.
+    #[inline]
+    pub fn combine<U: Value, F: Fn(T::Scalar, U::Scalar) -> T::Scalar>(
+        &mut self,
+        other: &Column<U>,
+        law: impl Fn(usize) -> F + Sync,
+    ) {
+        const { assert!(T::COMPONENTS == U::COMPONENTS) };
+        parallel::chunks(self.rows(), |first, Rows(components)| {
+            for (axis, values) in components.into_iter().enumerate().take(T::COMPONENTS) {
+                let law = law(axis);
+                for (value, &other) in values.iter_mut().zip(&other.components[axis][first..]) {
+                    *value = law(*value, other);
+                }
+            }
+        });
+    }
+}
+
+impl Column<Vec3> {
+    /// The length of the longest vector: zero if there is none, NaN if any is NaN.
+    pub fn longest(&self) -> f32 {
+        // Floats without a sign order as their bits do, with NaN on top; integer maxima vectorise.
+        let longest_in = |range: std::ops::Range<usize>| {
+            let [x, y, z] = self.components.each_ref().map(|values| &values[range.clone()]);
+            let squares = x.iter().zip(y).zip(z).map(|((x, y), z)| x * x + y * y + z * z);
+            squares.fold(0, |most: i32, square| most.max(square.abs().to_bits() as i32))
+        };
+        f32::from_bits(parallel::reduce(self.len(), longest_in, i32::max) as u32).sqrt()
+    }
+}
+
+/// A stretch of a column that can be written.
+pub struct Rows<'a, T: Value>([&'a mut [T::Scalar]; 3]);
+
+impl<'a, T: Value> Rows<'a, T> {
+    /// One component.
+    #[inline(always)]
+    pub fn component(&self, component: usize) -> &[T::Scalar] {
+        self.0[component]
+    }
+
+    /// The components as plain slices. Those that the field lacks are empty.
+    #[inline(always)]
+    pub fn into_components(self) -> [&'a mut [T::Scalar]; 3] {
+        self.0
+    }
+}
+
+impl<T: Value> Writable for Rows<'_, T> {
+    type Item = T;
+
+    #[inline(always)]
+    fn count(&self) -> usize {
+        self.0[0].len()
+    }
+
+    #[inline(always)]
+    fn split(self, middle: usize) -> (Self, Self) {
+        let [x, y, z] = self.0.map(|values| values.split_at_mut(middle.min(values.len())));
+        (Self([x.0, y.0, z.0]), Self([x.1, y.1, z.1]))
+    }
+
+    #[inline(always)]
+    fn get(&self, index: usize) -> T {
+        T::from_components(|component| self.0[component][index])
+    }
+
+    #[inline(always)]
+    fn set(&mut self, index: usize, value: T) {
+        for component in 0..T::COMPONENTS {
+            self.0[component][index] = value.component(component);
+        }
+    }
+}
+
+/// A column whose type is not known: what sorting, hashing and export work with.
+pub trait AnyColumn: Any + Send + Sync {
+    /// One component of one particle, as the nearest `f64`.
+    fn number(&self, component: usize, index: usize) -> f64;
+    /// One component of every particle, as bytes in the machine's order.
+    fn bytes(&self, component: usize) -> &[u8];
+    /// The components as bytes, to be written. Those that the field lacks are empty.
+    fn bytes_mut(&mut self) -> [&mut [u8]; 3];
+    /// Drops particles from the end, or adds zeros there.
+    fn resize(&mut self, len: usize);
+    /// Keeps the particles that `order` names, in that order.
+    fn permute(&mut self, order: &[u32]);
+}
+
+impl<T: Value> AnyColumn for Column<T> {
+    fn number(&self, component: usize, index: usize) -> f64 {
+        self.components[component][index].to_f64()
+    }
+
+    fn bytes(&self, component: usize) -> &[u8] {
+        bytemuck::cast_slice(&self.components[component])
+    }
+
+    fn bytes_mut(&mut self) -> [&mut [u8]; 3] {
+        self.components.each_mut().map(|values| bytemuck::cast_slice_mut(values))
+    }
+
+    fn resize(&mut self, len: usize) {
+        for values in &mut self.components[..T::COMPONENTS] {
+            values.resize(len, T::Scalar::default());
+        }
+    }
+
+    fn permute(&mut self, order: &[u32]) {
+        for values in &mut self.components[..T::COMPONENTS] {
+            // Material constants, and z in two dimensions, are the same for every particle.
+            let bytes: &[u8] = bytemuck::cast_slice(values);
+            let width = size_of::<T::Scalar>().min(bytes.len());
+            if bytes[width..] == bytes[..bytes.len() - width] {
+                values.truncate(order.len());
+                continue;
+            }
+            self.spare.resize(order.len(), T::Scalar::default());
+            let source = values.as_slice();
+            self.spare.par_chunks_mut(4 * CHUNK).zip(order.par_chunks(4 * CHUNK)).for_each(|(out, order)| {
+                for (out, &from) in out.iter_mut().zip(order) {
+                    *out = source[from as usize];
+                }
+            });
+            std::mem::swap(values, &mut self.spare);
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! What a shape may know of its scene.
+
+use std::path::Path;
+
+use crate::geometry::{Dimensions, Domain};
+use crate::problem::Problem;
+
+/// The scene around a shape that is being built, and the doubts that building it has raised.
+#[non_exhaustive]
+pub struct ShapeContext<'a> {
+    /// Two or three.
+    pub dimensions: Dimensions,
+    /// The side of the cell that a particle stands for, m.
+    pub spacing: f64,
+    /// The seed of all random numbers.
+    pub seed: u64,
+    /// What paths are relative to.
+    pub folder: &'a Path,
+    /// The domain, unless it is to be taken from the terrain.
+    pub domain: Option<&'a Domain>,
+    /// Whether the shape is to keep liquid out, and not to be filled with it.
+    pub is_solid: bool,
+    /// Doubts that need not stop a run. A shape adds its own.
+    pub warnings: Vec<Problem>,
+}
+
+impl ShapeContext<'_> {
+    /// For a solid on its own, at a spacing, m, with paths relative to the working folder.
+    pub fn new(dimensions: Dimensions, spacing: f64) -> Self {
+        let folder = Path::new("");
+        Self { dimensions, spacing, seed: 0, folder, domain: None, is_solid: true, warnings: Vec::new() }
+    }
+}

@@ -1,0 +1,137 @@
+//! Variants by slot and name. Built-in variants register the way a plugin's do.
+
+mod context;
+mod parameters;
+mod rheology;
+mod roles;
+pub mod slots;
+mod walls;
+
+use std::any::Any;
+use std::marker::PhantomData;
+
+pub use context::ShapeContext;
+pub use parameters::{FieldName, Parameter, Parameters, read_ron, ron_options};
+pub use rheology::{Conditions, Rheology, ViscosityLaw};
+pub use roles::{Flow, Holds, KernelVariant, MotionVariant, Probe, ShapeVariant, Variant};
+pub use walls::{Boundary, Grip, Push, Surfaces, Walls, When};
+
+use crate::problem::{Problem, closest, suggest};
+
+/// A place in a scene that takes a variant with the trait `R`.
+pub struct Slot<R: ?Sized> {
+    /// Its name in scenes and listings.
+    pub name: &'static str,
+    role: PhantomData<fn() -> Box<R>>,
+}
+
+impl<R: ?Sized> Slot<R> {
+    /// A slot with this name.
+    pub const fn new(name: &'static str) -> Self {
+        Self { name, role: PhantomData }
+    }
+}
+
+/// Reads a variant from the text that follows its name.
+pub type Parser<R> = fn(&str) -> ron::error::SpannedResult<Box<R>>;
+
+/// One registered variant.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Entry {
+    /// The slot that it fills.
+    pub slot: &'static str,
+    /// Its name in scenes.
+    pub name: &'static str,
+    /// What it is: the first paragraph of its documentation.
+    pub about: String,
+    /// What a scene can set.
+    pub parameters: Vec<Parameter>,
+    parser: std::sync::Arc<dyn Any + Send + Sync>,
+    rewrite: fn(&str) -> Option<String>,
+}
+
+impl Entry {
+    /// The text that follows the variant's name, written in the one way that all equal texts are.
+    pub fn normalise(&self, fields: &str) -> Option<String> {
+        (self.rewrite)(fields)
+    }
+}
+
+/// The variants that scenes can choose from.
+#[derive(Clone, Default)]
+pub struct Registry {
+    entries: Vec<Entry>,
+}
+
+impl Registry {
+    /// A registry with nothing in it.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Offers `V` in a slot under its type's name, in place of any other of that name.
+    pub fn add<V: Parameters>(&mut self, slot: Slot<impl Holds<V> + ?Sized + 'static>) -> &mut Self {
+        fn parser<V: Parameters, R: Holds<V> + ?Sized>(_: &Slot<R>) -> Parser<R> {
+            |text| read_ron::<V>(text).map(R::hold)
+        }
+        let parser = std::sync::Arc::new(parser::<V, _>(&slot));
+        let rewrite = |text: &str| ron_options().to_string(&read_ron::<V>(text).ok()?).ok();
+        let entry = Entry {
+            slot: slot.name,
+            name: V::NAME,
+            about: V::about(),
+            parameters: V::parameters(),
+            parser,
+            rewrite,
+        };
+        match self.entries.iter_mut().find(|old| old.slot == entry.slot && old.name == entry.name) {
+            Some(old) => *old = entry,
+            None => self.entries.push(entry),
+        }
+        self
+    }
+
+    /// Every variant, in the order of registration.
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// The slots that have variants, in the order of registration.
+    pub fn slots(&self) -> Vec<&'static str> {
+        let mut slots = Vec::new();
+        for entry in &self.entries {
+            if !slots.contains(&entry.slot) {
+                slots.push(entry.slot);
+            }
+        }
+        slots
+    }
+
+    /// The names of a slot's variants.
+    pub fn names(&self, slot: &str) -> Vec<&'static str> {
+        self.entries.iter().filter(|entry| entry.slot == slot).map(|entry| entry.name).collect()
+    }
+
+    /// The parser of a slot's variant.
+    ///
+    /// # Errors
+    ///
+    /// If the slot has none of that name.
+    pub fn parser<R: ?Sized + 'static>(&self, slot: &Slot<R>, name: &str) -> Result<Parser<R>, Problem> {
+        let named = || self.entries.iter().filter(|entry| entry.name == name);
+        if let Some(parser) =
+            named().find(|entry| entry.slot == slot.name).and_then(|entry| entry.parser.downcast_ref())
+        {
+            return Ok(*parser);
+        }
+        let names = self.names(slot.name);
+        let help = match named().next() {
+            Some(other) if closest(name, names.iter().copied()).is_none() => {
+                format!("`{name}` belongs in `{}`; here {}", other.slot, suggest(name, &names))
+            }
+            _ => suggest(name, &names),
+        };
+        Err(Problem::new(format!("no {} variant is called `{name}`", slot.name)).help(help))
+    }
+}

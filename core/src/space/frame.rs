@@ -1,0 +1,167 @@
+//! The frame in which pairs are measured, and its division into cells.
+
+use glam::{DVec3, UVec3, Vec3};
+
+use crate::geometry::{Axis, Bounds, Domain};
+use crate::lanes::{Lanes, Vector};
+
+/// Bins to a cell along x.
+pub(super) const BINS: u32 = 4;
+/// The bits of a sort key that hold the bin, and each of the two coordinates of the column.
+pub(super) const BIN_BITS: u32 = 22;
+const COLUMN_BITS: u32 = 21;
+
+/// An origin near the fluid, the reach of a particle, and the periods of the axes that wrap.
+#[derive(Clone, Copy, Debug)]
+pub struct Space {
+    origin: DVec3,
+    reach: f32,
+    /// Zero on an axis that does not wrap.
+    period: Vec3,
+    cell: DVec3,
+    /// Bins (along x) or cells (along y and z) to a metre.
+    density: [f64; 3],
+    /// The index of the bin or cell at the origin.
+    bias: [f64; 3],
+    /// The highest index. Particles further out share the last cell, which is slow but right.
+    last: [u32; 3],
+}
+
+impl Space {
+    /// A frame for particles that reach `reach` metres, with its origin close to `near`.
+    pub fn new(domain: &Domain, near: DVec3, reach: f64) -> Self {
+        // A little over the reach, so that rounding never puts neighbours two cells apart.
+        let least_cell = reach * (1.0 + 1.0 / 65536.0);
+        // Cell faces fall between the planes of a lattice that starts at the domain's corner.
+        let corner = domain.bounds.min;
+        let mut space = Self {
+            origin: corner + ((near - corner) / reach).round() * reach,
+            reach: reach as f32,
+            period: Vec3::ZERO,
+            cell: DVec3::splat(least_cell),
+            density: [0.0; 3],
+            bias: [0.0; 3],
+            last: [0; 3],
+        };
+        for axis in Axis::ALL {
+            let a = axis.index();
+            let (parts, bits) = if axis == Axis::X { (BINS, BIN_BITS) } else { (1, COLUMN_BITS) };
+            if domain.is_periodic(axis) {
+                let period = domain.bounds.size()[a];
+                let cells = (period / least_cell).floor().clamp(1.0, f64::from((1 << bits) / parts));
+                space.origin[a] = corner[a];
+                space.period[a] = period as f32;
+                space.cell[a] = period / cells;
+                space.last[a] = cells as u32 * parts - 1;
+            } else {
+                space.bias[a] = f64::from(1 << (bits - 1));
+                space.last[a] = (1 << bits) - 1;
+            }
+            space.density[a] = f64::from(parts) / space.cell[a];
+        }
+        space
+    }
+
+    /// The origin of local positions, in the scene's coordinates.
+    pub fn origin(&self) -> DVec3 {
+        self.origin
+    }
+
+    /// The distance within which particles are neighbours, m.
+    #[inline(always)]
+    pub fn reach(&self) -> f32 {
+        self.reach
+    }
+
+    /// The sides of a cell of the sort, m: each at least the reach.
+    pub fn cell(&self) -> DVec3 {
+        self.cell
+    }
+
+    /// The period of each axis, m; zero if it does not wrap.
+    #[inline(always)]
+    pub fn period(&self) -> Vec3 {
+        self.period
+    }
+
+    /// Whether any axis wraps.
+    #[inline(always)]
+    pub fn wraps(&self) -> bool {
+        self.period != Vec3::ZERO
+    }
+
+    /// `a − b`, to the nearest image along axes that wrap. `WRAPS` must equal [`wraps`](Self::wraps); it
+    /// is a constant so that other scenes pay nothing.
+    #[inline(always)]
+    pub fn offset<L: Lanes, const WRAPS: bool>(&self, a: Vector<L>, b: Vector<L>) -> Vector<L> {
+        #[inline(always)]
+        fn nearest<L: Lanes>(offset: L, period: f32) -> L {
+            let half = offset.splat(0.5 * period);
+            let lowered = L::select(half.less(offset), offset - period, offset);
+            L::select(offset.less(-half), offset + period, lowered)
+        }
+        let (offset, period) = (a - b, self.period);
+        if !WRAPS {
+            return offset;
+        }
+        Vector {
+            x: nearest(offset.x, period.x),
+            y: nearest(offset.y, period.y),
+            z: nearest(offset.z, period.z),
+        }
+    }
+
+    /// The lanes in which two points are neighbours. This test defines the word.
+    #[inline(always)]
+    pub fn in_reach<L: Lanes, const WRAPS: bool>(&self, a: Vector<L>, b: Vector<L>) -> L::Mask {
+        self.offset::<L, WRAPS>(a, b).length_squared().less(a.x.splat(self.reach * self.reach))
+    }
+
+    /// The bin or cell that holds a local coordinate.
+    #[inline(always)]
+    pub(super) fn index(&self, axis: usize, local: f64) -> u32 {
+        // Adding 2⁵² leaves the nearest whole number in the low bits. Unlike a cast, this vectorises.
+        let (place, last) =
+            (local * self.density[axis] + (self.bias[axis] - 0.5), f64::from(self.last[axis]));
+        let place = if place > 0.0 { place } else { 0.0 };
+        ((if place < last { place } else { last }) + (1_u64 << 52) as f64).to_bits() as u32
+    }
+
+    /// The sort key of a position in the scene's coordinates.
+    #[inline(always)]
+    pub(super) fn key(&self, position: DVec3) -> u64 {
+        // From the rounded position, since that is what pairs are measured with.
+        let local = (position - self.origin).as_vec3().as_dvec3();
+        let column = Self::column_key(self.index(1, local.y), self.index(2, local.z));
+        column << BIN_BITS | u64::from(self.index(0, local.x))
+    }
+
+    #[inline(always)]
+    pub(super) fn column_key(y: u32, z: u32) -> u64 {
+        u64::from(z) << COLUMN_BITS | u64::from(y)
+    }
+
+    /// A column's cells along y and z.
+    #[inline(always)]
+    pub(super) fn column_cells(column: u64) -> (u32, u32) {
+        (column as u32 & ((1 << COLUMN_BITS) - 1), (column >> COLUMN_BITS) as u32)
+    }
+
+    /// A cell and those beside it along y or z, each once and in ascending order.
+    pub(super) fn beside(&self, axis: usize, cell: u32) -> impl Iterator<Item = u32> + Clone + use<> {
+        let (last, wraps) = (self.last[axis], self.period[axis] > 0.0);
+        let cells = match cell {
+            0 if wraps => [0, last.min(1), last],
+            _ if wraps && cell == last => [0, last - 1, last],
+            _ => [cell.saturating_sub(1), cell, last.min(cell + 1)],
+        };
+        (0..3).filter(move |&i| i == 0 || cells[i] != cells[i - 1]).map(move |i| cells[i])
+    }
+
+    /// The box of `cells` cells to a side whose lowest is `first`, in the scene's coordinates.
+    pub(super) fn bounds(&self, first: UVec3, cells: u32) -> Bounds {
+        let bias = DVec3::from(self.bias) / DVec3::new(BINS.into(), 1.0, 1.0);
+        let min = self.origin + (first.as_dvec3() - bias) * self.cell;
+        Bounds { min, max: min + self.cell * f64::from(cells) }
+    }
+}

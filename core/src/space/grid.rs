@@ -1,0 +1,236 @@
+//! An index into a sorted set. Its size follows the particles, not the space that they span.
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+use glam::UVec3;
+use rayon::prelude::*;
+
+use super::Space;
+use super::frame::{BIN_BITS, BINS};
+use crate::geometry::Bounds;
+use crate::graph::Shared;
+use crate::particles::Set;
+use crate::particles::parallel::CHUNK;
+
+/// The liquid's grid; `GRID.of(set)` for another set's. The sort produces it.
+pub const GRID: Shared<Grid> = Shared::new("grid").of(Set::LIQUID);
+
+/// The particles that share a cell in y and z.
+#[derive(Clone, Copy, Debug)]
+struct Strip {
+    key: u64,
+    start: u32,
+    end: u32,
+    first_bin: u32,
+    /// Bins are merged `1 << shift` at a time, until the strip has no more of them than particles.
+    shift: u32,
+}
+
+/// Where each column, bin and tile of a sorted set begins.
+#[derive(Default)]
+pub struct Grid {
+    /// Each particle's sort key, ascending.
+    pub(super) keys: Vec<u64>,
+    /// Working space for the sort.
+    pub(super) fresh_keys: Vec<u64>,
+    pub(super) order: Vec<u32>,
+    /// Counts the sorts that found any particle moved.
+    pub(super) revision: u64,
+    /// The set's count of rearrangements after the last sort.
+    pub(super) rearrangements: Option<usize>,
+    strips: Vec<Strip>,
+    /// The first particle of each merged bin, stored at its strip's own range of indices.
+    bin_starts: Vec<u32>,
+    /// The first particle of each tile, and then the particle count.
+    tile_starts: Vec<u32>,
+}
+
+fn bin(key: u64) -> u32 {
+    key as u32 & ((1 << BIN_BITS) - 1)
+}
+
+impl Grid {
+    /// Rebuilds the index from the sorted keys, with tiles of up to `lanes` particles.
+    pub(super) fn index(&mut self, lanes: usize) {
+        self.strips.clear();
+        self.tile_starts.clear();
+        let mut start = 0;
+        while let Some(&first) = self.keys.get(start) {
+            let key = first >> BIN_BITS;
+            let count = gallop(&self.keys[start..], |other| other >> BIN_BITS == key);
+            let end = start + count;
+            let span = bin(self.keys[end - 1]) - bin(first);
+            let shift = (0..BIN_BITS).find(|shift| ((span >> shift) as usize) < count).unwrap_or(BIN_BITS);
+            self.strips.push(Strip {
+                key,
+                start: start as u32,
+                end: end as u32,
+                first_bin: bin(first),
+                shift,
+            });
+            self.tile_starts.extend((start as u32..end as u32).step_by(lanes));
+            start = end;
+        }
+        self.tile_starts.push(start as u32);
+        self.bin_starts.resize(start, 0);
+        index_bins(&self.strips, &self.keys, &mut self.bin_starts);
+    }
+
+    /// The number of tiles.
+    pub(crate) fn tile_count(&self) -> usize {
+        self.tile_starts.len().saturating_sub(1)
+    }
+
+    /// The first particle of a tile, or the particle count for one past the last.
+    #[inline(always)]
+    pub(crate) fn tile_start(&self, tile: usize) -> usize {
+        self.tile_starts[tile.min(self.tile_starts.len() - 1)] as usize
+    }
+
+    /// Visits boxes, two cells to a side, that together hold every particle. A box may come up to four
+    /// times.
+    pub fn visit_occupied(&self, space: &Space, mut visit: impl FnMut(Bounds)) {
+        self.strips.iter().for_each(|strip| self.visit_strip(strip, space, &mut visit));
+    }
+
+    /// The sum of `term` over the [occupied](Self::visit_occupied) boxes, on all threads.
+    pub fn count_occupied<const N: usize>(
+        &self,
+        space: &Space,
+        term: impl Fn(Bounds) -> [usize; N] + Sync,
+    ) -> [usize; N] {
+        let plus = |a: [usize; N], b: [usize; N]| std::array::from_fn(|index| a[index] + b[index]);
+        let of_strip = |strip: &Strip| {
+            let mut total = [0; N];
+            self.visit_strip(strip, space, &mut |bounds| total = plus(total, term(bounds)));
+            total
+        };
+        self.strips.par_iter().with_min_len(64).map(of_strip).reduce(|| [0; N], plus)
+    }
+
+    #[inline]
+    fn visit_strip(&self, strip: &Strip, space: &Space, visit: &mut impl FnMut(Bounds)) {
+        const STRIDE: u32 = 2 * BINS;
+        let (y, z) = Space::column_cells(strip.key);
+        let mut keys = &self.keys[strip.start as usize..strip.end as usize];
+        while let Some(&first) = keys.first() {
+            let x = bin(first) / STRIDE;
+            visit(space.bounds(UVec3::new(2 * x, y & !1, z & !1), 2));
+            keys = &keys[gallop(keys, |key| bin(key) / STRIDE == x)..];
+        }
+    }
+
+    /// The particles of a strip in the bins `low..=high`, and perhaps a few more.
+    #[inline(always)]
+    fn run(&self, strip: &Strip, low: u32, high: u32) -> Range<usize> {
+        let start_of = |merged: u32| {
+            let slot = strip.start + merged;
+            (if slot < strip.end { self.bin_starts[slot as usize] } else { strip.end }) as usize
+        };
+        let after = high.checked_sub(strip.first_bin).map_or(0, |bins| (bins >> strip.shift) + 1);
+        start_of(low.saturating_sub(strip.first_bin) >> strip.shift)..start_of(after)
+    }
+}
+
+/// The length of the prefix in which `holds`, found in time logarithmic in that length.
+#[inline]
+fn gallop(keys: &[u64], holds: impl Fn(u64) -> bool) -> usize {
+    let mut end = 32;
+    while keys.get(end).is_some_and(|&key| holds(key)) {
+        end *= 4;
+    }
+    keys[..end.min(keys.len())].partition_point(|&key| holds(key))
+}
+
+fn index_bins(strips: &[Strip], keys: &[u64], starts: &mut [u32]) {
+    let Some(offset) = strips.first().map(|strip| strip.start) else { return };
+    if starts.len() > 2 * CHUNK && strips.len() > 1 {
+        let (low, high) = strips.split_at(strips.len() / 2);
+        let (low_starts, high_starts) = starts.split_at_mut((high[0].start - offset) as usize);
+        rayon::join(|| index_bins(low, keys, low_starts), || index_bins(high, keys, high_starts));
+        return;
+    }
+    for strip in strips {
+        let starts = &mut starts[(strip.start - offset) as usize..(strip.end - offset) as usize];
+        starts.fill(strip.end);
+        for particle in (strip.start..strip.end).rev() {
+            starts[((bin(keys[particle as usize]) - strip.first_bin) >> strip.shift) as usize] = particle;
+        }
+        // An empty bin begins where the next one does.
+        let mut next = strip.end;
+        for start in starts.iter_mut().rev() {
+            next = next.min(*start);
+            *start = next;
+        }
+    }
+}
+
+/// Finds the particles of one grid that may be near those of another.
+pub struct Nearby<'a> {
+    space: &'a Space,
+    targets: &'a Grid,
+    sources: &'a Grid,
+    /// The targets' column for which `strips` holds.
+    column: u64,
+    strips: ArrayVec<Strip, 9>,
+}
+
+impl<'a> Nearby<'a> {
+    pub(super) fn new(space: &'a Space, targets: &'a Grid, sources: &'a Grid) -> Self {
+        Self { space, targets, sources, column: u64::MAX, strips: ArrayVec::new() }
+    }
+
+    /// Ascending, disjoint runs of sources. They hold every neighbour of any point in the column of the
+    /// target `particle` whose local x lies in `low..=high`.
+    #[inline(always)]
+    pub fn runs(&mut self, particle: usize, low: f32, high: f32, runs: &mut ArrayVec<Range<usize>, 18>) {
+        let column = self.targets.keys[particle] >> BIN_BITS;
+        if column != self.column {
+            self.enter(column);
+        }
+        let period = f64::from(self.space.period().x);
+        // Wrapping an offset rounds it at the size of the period.
+        let reach = f64::from(self.space.reach()) * 1.00001 + period * 1e-6;
+        let (low, high) = (f64::from(low) - reach, f64::from(high) + reach);
+        let bin_at = |x: f64| self.space.index(0, x);
+        let spans: &[(u32, u32)] = if period == 0.0 || (low >= 0.0 && high <= period) {
+            &[(bin_at(low), bin_at(high))]
+        } else if low < 0.0 {
+            &[(0, bin_at(high)), (bin_at(low + period), bin_at(period))]
+        } else {
+            &[(0, bin_at(high - period)), (bin_at(low), bin_at(period))]
+        };
+        runs.clear();
+        let mut covered = 0;
+        for strip in &self.strips {
+            for &(low, high) in spans {
+                let run = self.sources.run(strip, low, high);
+                let start = run.start.max(covered);
+                if start < run.end {
+                    runs.push(start..run.end);
+                    covered = run.end;
+                }
+            }
+        }
+    }
+
+    fn enter(&mut self, column: u64) {
+        self.column = column;
+        self.strips.clear();
+        let (y, z) = Space::column_cells(column);
+        let mut rest = &self.sources.strips[..];
+        for z in self.space.beside(2, z) {
+            for y in self.space.beside(1, y) {
+                let key = Space::column_key(y, z);
+                if rest.first().is_some_and(|strip| strip.key < key) {
+                    rest = &rest[rest.partition_point(|strip| strip.key < key)..];
+                }
+                if let Some((strip, later)) = rest.split_first().filter(|(strip, _)| strip.key == key) {
+                    self.strips.push(*strip);
+                    rest = later;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! What a neighbour variant implements, and the stage that runs it.
+
+use std::any::Any;
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::{Batch, GRID, Grid, Lists, NEIGHBOURS, Nearby, Space};
+use crate::fields::LOCAL_POSITION;
+use crate::graph::{Access, Key, Shared, Task};
+use crate::lanes::{LaneTask, Lanes, Simd, Vector};
+use crate::particles::Set;
+
+/// A way to find neighbours.
+pub trait Search: Send + Sync + 'static {
+    /// Whether a tile's list has a row of one index for each lane, padded with
+    /// [`NOBODY`](super::NOBODY), in place of single indices that all lanes share.
+    const PER_LANE: bool = false;
+
+    /// Its own structure over a set of sources, or `()` if the sort's grid is all that it needs.
+    type Index: Default + Send + Sync + 'static;
+
+    /// Rebuilds the index from the sources' local positions, once in each step.
+    fn index(&self, _space: &Space, _sources: [&[f32]; 3], _index: &mut Self::Index) {}
+
+    /// Writes a list to `batch` for each of the query's tiles. `WRAPS` is for [`Space::in_reach`].
+    fn list<L: Lanes, const WRAPS: bool>(
+        &self,
+        zero: L,
+        query: &Query,
+        index: &Self::Index,
+        batch: &mut Batch,
+    );
+}
+
+/// A search's index, once it has been built.
+type AnyIndex = Option<Box<dyn Any + Send + Sync>>;
+
+const INDEX: Shared<AnyIndex> = Shared::new("search index");
+
+/// A few tiles of one set, and the set in which to find their neighbours.
+#[derive(Clone)]
+pub struct Query<'a> {
+    /// The frame, with its test for neighbours.
+    pub space: &'a Space,
+    tiles: Range<usize>,
+    target_grid: &'a Grid,
+    source_grid: &'a Grid,
+    targets: [&'a [f32]; 3],
+    sources: [&'a [f32]; 3],
+}
+
+impl<'a> Query<'a> {
+    /// The particles of each tile.
+    #[inline(always)]
+    pub fn tiles(&self) -> impl Iterator<Item = Range<usize>> + use<'a> {
+        let grid = self.target_grid;
+        self.tiles.clone().map(move |tile| grid.tile_start(tile)..grid.tile_start(tile + 1))
+    }
+
+    /// The positions of a tile's particles. Idle lanes repeat the first.
+    #[inline(always)]
+    pub fn targets<L: Lanes>(&self, zero: L, tile: &Range<usize>) -> Vector<L> {
+        #[inline(always)]
+        fn load<L: Lanes>(zero: L, values: &[f32], tile: &Range<usize>) -> L {
+            let busy = zero.first_lanes(tile.len());
+            L::select(busy, zero.load_padded(&values[tile.start..]), zero.splat(values[tile.start]))
+        }
+        let [x, y, z] = self.targets;
+        Vector { x: load(zero, x, tile), y: load(zero, y, tile), z: load(zero, z, tile) }
+    }
+
+    /// One target's position in every lane.
+    #[inline(always)]
+    pub fn target<L: Lanes>(&self, zero: L, index: usize) -> Vector<L> {
+        let [x, y, z] = self.targets;
+        Vector { x: zero.splat(x[index]), y: zero.splat(y[index]), z: zero.splat(z[index]) }
+    }
+
+    /// The number of sources.
+    #[inline(always)]
+    pub fn source_count(&self) -> usize {
+        self.sources[0].len()
+    }
+
+    /// One source's position in every lane.
+    #[inline(always)]
+    pub fn source<L: Lanes>(&self, zero: L, index: usize) -> Vector<L> {
+        let [x, y, z] = self.sources;
+        Vector { x: zero.splat(x[index]), y: zero.splat(y[index]), z: zero.splat(z[index]) }
+    }
+
+    /// The positions of consecutive sources, one to a lane. Lanes past the last source are zero.
+    #[inline(always)]
+    pub fn sources<L: Lanes>(&self, zero: L, first: usize) -> Vector<L> {
+        let [x, y, z] = self.sources;
+        Vector {
+            x: zero.load_padded(&x[first..]),
+            y: zero.load_padded(&y[first..]),
+            z: zero.load_padded(&z[first..]),
+        }
+    }
+
+    /// A way into the sources' grid.
+    pub fn nearby(&self) -> Nearby<'a> {
+        Nearby::new(self.space, self.target_grid, self.source_grid)
+    }
+}
+
+/// A [`Search`] behind one call for each batch.
+pub(crate) trait AnySearch: Send + Sync {
+    fn has_index(&self) -> bool;
+    fn rebuild(&self, space: &Space, sources: [&[f32]; 3], index: &mut AnyIndex);
+    fn fill(&self, simd: Simd, query: &Query, index: &AnyIndex, batch: &mut Batch);
+}
+
+impl<S: Search> AnySearch for S {
+    fn has_index(&self) -> bool {
+        size_of::<S::Index>() > 0
+    }
+
+    fn rebuild(&self, space: &Space, sources: [&[f32]; 3], index: &mut AnyIndex) {
+        if let Some(index) = index.get_or_insert_with(|| Box::new(S::Index::default())).downcast_mut() {
+            self.index(space, sources, index);
+        }
+    }
+
+    fn fill(&self, simd: Simd, query: &Query, index: &AnyIndex, batch: &mut Batch) {
+        struct Fill<'a, S: Search, const WRAPS: bool>(&'a S, &'a Query<'a>, &'a S::Index, &'a mut Batch);
+        impl<S: Search, const WRAPS: bool> LaneTask for Fill<'_, S, WRAPS> {
+            type Output = ();
+            #[inline(always)]
+            fn run<L: Lanes>(self, zero: L) {
+                // A local copy with equal lengths stays in registers, and needs one bounds check for all axes.
+                #[inline(always)]
+                fn trimmed([x, y, z]: [&[f32]; 3]) -> [&[f32]; 3] {
+                    [x, &y[..x.len()], &z[..x.len()]]
+                }
+                let (targets, sources) = (trimmed(self.1.targets), trimmed(self.1.sources));
+                self.0.list::<L, WRAPS>(zero, &Query { targets, sources, ..self.1.clone() }, self.2, self.3);
+            }
+        }
+        let empty = S::Index::default();
+        let index = index.as_ref().and_then(|index| index.downcast_ref()).unwrap_or(&empty);
+        batch.clear(S::PER_LANE);
+        if query.space.wraps() {
+            simd.run(Fill::<S, true>(self, query, index, batch));
+        } else {
+            simd.run(Fill::<S, false>(self, query, index, batch));
+        }
+    }
+}
+
+/// The stages that fill the lists of these pairs of targets and sources, each with what it produces. Indices come first.
+pub(crate) fn search_stages(search: &Arc<dyn AnySearch>, pairs: &[(Set, Set)]) -> Vec<(Key, Task)> {
+    let indexed: BTreeSet<_> =
+        pairs.iter().map(|&(_, sources)| sources).filter(|_| search.has_index()).collect();
+    let indices = indexed.into_iter().map(|set| (INDEX.of(set).into(), index_stage(Arc::clone(search), set)));
+    let lists = |&(targets, sources): &(Set, Set)| {
+        (NEIGHBOURS.of(targets).among(sources).into(), list_stage(Arc::clone(search), targets, sources))
+    };
+    indices.chain(pairs.iter().map(lists)).collect()
+}
+
+fn index_stage(search: Arc<dyn AnySearch>, set: Set) -> Task {
+    let access = Access::new().reads(LOCAL_POSITION.of(set)).produces(INDEX.of(set));
+    Task::new(format!("index {}", set.0), access, move |step| {
+        let positions = step.read(LOCAL_POSITION.of(set));
+        search.rebuild(
+            step.space(),
+            [0, 1, 2].map(|axis| positions.component(axis)),
+            &mut step.get_mut(INDEX.of(set)),
+        );
+    })
+}
+
+fn list_stage(search: Arc<dyn AnySearch>, targets: Set, sources: Set) -> Task {
+    let lists = NEIGHBOURS.of(targets).among(sources);
+    let reads = |access: Access, set| access.reads(GRID.of(set)).reads(LOCAL_POSITION.of(set));
+    let access = [targets, sources].into_iter().fold(Access::new(), reads).produces(lists);
+    let index = search.has_index().then_some(INDEX.of(sources));
+    let access = index.into_iter().fold(access, Access::reads);
+    Task::new(format!("{} near {}", sources.0, targets.0), access, move |step| {
+        let (space, simd, built) = (step.space(), step.world.simd, index.map(|index| step.get(index)));
+        let built = built.as_deref().unwrap_or(&None);
+        let grids = [targets, sources].map(|set| step.get(GRID.of(set)));
+        let positions = [targets, sources].map(|set| step.read(LOCAL_POSITION.of(set)));
+        let [target_grid, source_grid] = grids.each_ref().map(|grid| &**grid);
+        let [targets, sources] =
+            positions.each_ref().map(|column| [0, 1, 2].map(|axis| column.component(axis)));
+
+        let (tile_count, per_batch) = (target_grid.tile_count(), Lists::tiles_per_batch(simd.lanes()));
+        let (Lists { batches, revisions }, needed) =
+            (&mut *step.get_mut(lists), tile_count.div_ceil(per_batch));
+        let present = [target_grid.revision, source_grid.revision];
+        if std::mem::replace(revisions, present) == present {
+            return;
+        }
+        if batches.len() < needed {
+            batches.resize_with(needed, Batch::default);
+        }
+        batches[..needed].par_iter_mut().with_max_len(2).enumerate().for_each(|(index, batch)| {
+            let tiles = index * per_batch..tile_count.min((index + 1) * per_batch);
+            search.fill(
+                simd,
+                &Query { space, tiles, target_grid, source_grid, targets, sources },
+                built,
+                batch,
+            );
+        });
+    })
+}

@@ -1,0 +1,237 @@
+//! The sparse grid: only blocks that a particle reaches exist, and each only while it is summed and marched.
+//!
+//! Adjoining blocks overlap by three samples and each sums them for itself. They get the same bits, because both
+//! add the particles in one order, and from centres rounded so that every offset is exact.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use glam::{DVec3, I64Vec3};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::{Bump, Splat};
+use crate::geometry::{Bounds, LatticeBlock, Patch, TriangleMesh};
+use crate::lanes::{LaneTask, Lanes, MOST_LANES, Simd, Vector};
+use crate::problem::Problem;
+
+/// The samples in a block's row fill the widest lanes.
+const ROW: usize = MOST_LANES;
+const BLOCK: I64Vec3 = I64Vec3::new(ROW as i64 - 3, 29, 29);
+const NUMBERS: [f32; ROW] = [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
+/// Centres are whole numbers of this part of a cell.
+const PARTS: i64 = 4096;
+/// The layers of samples that are kept beyond a wall: one for the surface to reach it, and one for its normals.
+pub(super) const OVERHANG: f64 = 2.0;
+/// The field further out than that, which closes the mesh.
+const BEYOND: f32 = 1e4;
+/// About 3 GB while the blocks are joined.
+const MOST_TRIANGLES: usize = 50_000_000;
+
+/// A lattice on which a field is summed and its surface found.
+#[derive(Clone, Copy, Debug)]
+pub struct Grid {
+    /// In spacings.
+    cell: f64,
+    /// The first and the last sample that may be inside.
+    kept: [I64Vec3; 2],
+    simd: Simd,
+}
+
+/// A bump on the lattice.
+#[derive(Clone, Copy)]
+struct Footprint {
+    /// In parts of a cell.
+    centre: I64Vec3,
+    /// The first and last sample that it reaches.
+    low: I64Vec3,
+    high: I64Vec3,
+}
+
+impl Grid {
+    /// A grid without bounds, whose cells have this side, in spacings.
+    pub fn new(cell: f64, simd: Simd) -> Self {
+        Self { cell, kept: [I64Vec3::MIN / 2, I64Vec3::MAX / 2], simd }
+    }
+
+    /// The side of a cell, in spacings.
+    pub fn cell(&self) -> f64 {
+        self.cell
+    }
+
+    /// The same grid, on which nothing is inside far beyond a box, given in spacings.
+    pub(super) fn within(self, room: &Bounds) -> Self {
+        let first = (room.min / self.cell - 0.5).ceil() - OVERHANG;
+        let last = (room.max / self.cell - 0.5).floor() + OVERHANG;
+        Self { kept: [first.as_i64vec3().max(self.kept[0]), last.as_i64vec3().min(self.kept[1])], ..self }
+    }
+
+    /// The surface on which `field` is zero, in spacings. It is given the splat's sums over the bumps, and must be
+    /// negative inside and positive where the sums are all zero.
+    ///
+    /// # Errors
+    ///
+    /// If the mesh would be too large.
+    pub fn contour<const N: usize, S: Splat<N>>(
+        &self,
+        bumps: &[Bump<S::Own>],
+        splat: &S,
+        field: impl Fn([f32; N]) -> f32 + Sync,
+    ) -> Result<TriangleMesh, Problem> {
+        let footprints: Vec<_> = bumps.par_iter().map(|bump| self.footprint(bump)).collect();
+        let (lists, triangles) = (lists(&footprints), AtomicUsize::new(0));
+        let blocks: Vec<_> = lists.chunk_by(|a, b| a.0 == b.0).collect();
+        let mesh_block = |(sums, values): &mut (Vec<_>, Vec<_>), lists: &[List]| {
+            let Some(block) = self.block(lists, &footprints) else { return Some(Patch::default()) };
+            let footprints = &footprints;
+            self.simd.run(Fill {
+                grid: self,
+                block,
+                lists,
+                footprints,
+                bumps,
+                splat,
+                field: &field,
+                sums,
+                values,
+            });
+            let patch = block.march(values);
+            let count = patch.mesh.triangles.len();
+            (triangles.fetch_add(count, Ordering::Relaxed) + count <= MOST_TRIANGLES).then_some(patch)
+        };
+        let patches: Option<Vec<_>> = blocks.into_par_iter().map_init(Default::default, mesh_block).collect();
+        patches.map(|patches| Patch::join(&patches)).ok_or_else(|| {
+            Problem::new(format!("the surface has more than {MOST_TRIANGLES} triangles"))
+                .help("give a larger `cell`")
+        })
+    }
+
+    fn footprint<T>(&self, bump: &Bump<T>) -> Footprint {
+        let centre = ((bump.centre / self.cell - 0.5) * PARTS as f64).as_i64vec3();
+        // With a margin for rounding, so that a block that leaves it out would have added zero.
+        let extent = (bump.extent.as_dvec3() * (1.001 * PARTS as f64 / self.cell)).as_i64vec3() + 1;
+        let low = (centre - extent + PARTS - 1).div_euclid(I64Vec3::splat(PARTS));
+        let high = (centre + extent).div_euclid(I64Vec3::splat(PARTS));
+        Footprint { centre, low: low.max(self.kept[0]), high: high.min(self.kept[1]) }
+    }
+
+    /// A block without the rows that nothing reaches, so that a lone drop costs little.
+    fn block(&self, lists: &[List], footprints: &[Footprint]) -> Option<LatticeBlock> {
+        let members = lists.iter().flat_map(|(_, members)| members).map(|&index| &footprints[index as usize]);
+        let (low, high) = members.fold((I64Vec3::MAX, I64Vec3::MIN), |(low, high), footprint| {
+            (low.min(footprint.low), high.max(footprint.high))
+        });
+        let corner = I64Vec3::from(lists[0].0) * BLOCK;
+        let (first, end) = (corner.max(low - 1), (corner + BLOCK).min(high + 1));
+        first.cmplt(end).all().then(|| LatticeBlock {
+            // Off the particles' own lattice, whose faces would otherwise pass through samples.
+            origin: DVec3::splat(0.5 * self.cell),
+            cell: self.cell,
+            first: first.with_x(corner.x),
+            cells: (end - first).with_x(BLOCK.x).as_uvec3(),
+        })
+    }
+}
+
+/// A block, and some of the bumps that reach its samples.
+type List = ([i64; 3], Vec<u32>);
+
+/// Sorted by block, and within each by bump.
+fn lists(footprints: &[Footprint]) -> Vec<List> {
+    const CHUNK: usize = 4096;
+    let of_chunk = |(chunk, footprints): (usize, &[Footprint])| {
+        let mut lists = FxHashMap::<_, Vec<u32>>::default();
+        let numbered = footprints.iter().zip((chunk * CHUNK) as u32..);
+        for (footprint, index) in numbered.filter(|(each, _)| each.low.cmple(each.high).all()) {
+            let (first, last) =
+                ((footprint.low - 2).div_euclid(BLOCK), (footprint.high + 1).div_euclid(BLOCK));
+            for z in first.z..last.z + 1 {
+                for y in first.y..last.y + 1 {
+                    (first.x..last.x + 1).for_each(|x| lists.entry([x, y, z]).or_default().push(index));
+                }
+            }
+        }
+        lists
+    };
+    let mut lists: Vec<_> = footprints.par_chunks(CHUNK).enumerate().flat_map_iter(of_chunk).collect();
+    lists.sort_by_key(|(block, _)| *block);
+    lists
+}
+
+/// One row of one sum, on a cache line of its own.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Row([f32; ROW]);
+
+/// Finds the field's values in one block.
+struct Fill<'a, const N: usize, S: Splat<N>, F> {
+    grid: &'a Grid,
+    block: LatticeBlock,
+    lists: &'a [List],
+    footprints: &'a [Footprint],
+    bumps: &'a [Bump<S::Own>],
+    splat: &'a S,
+    field: &'a F,
+    sums: &'a mut Vec<[Row; N]>,
+    values: &'a mut Vec<f32>,
+}
+
+impl<const N: usize, S: Splat<N>, F: Fn([f32; N]) -> f32> Fill<'_, N, S, F> {
+    #[inline(always)]
+    fn add<L: Lanes>(&mut self, zero: L, index: usize) {
+        let (first, counts) = (self.block.first - 1, self.block.samples().as_i64vec3());
+        let (footprint, bump, cell) = (self.footprints[index], self.bumps[index], self.grid.cell as f32);
+        let centre = (footprint.centre - first * PARTS).as_vec3() / PARTS as f32;
+        let low = (footprint.low - first).clamp(I64Vec3::ZERO, counts).as_ivec3();
+        let end = (footprint.high - first + 1).min(counts).as_ivec3();
+        // Copies, which the compiler knows that the stores below leave alone.
+        let (splat, rows) = (*self.splat, &mut self.sums[..]);
+        let width = ((end.x - low.x).max(0) as usize).next_multiple_of(L::COUNT);
+        let mut start = (low.x as usize).min(ROW - width);
+        while start < end.x as usize && start + L::COUNT <= ROW {
+            let x = (zero.load(&NUMBERS[start..]) - centre.x) * cell;
+            for layer in low.z..end.z {
+                let z = zero.splat((layer as f32 - centre.z) * cell);
+                let (rows, mut y) =
+                    (&mut rows[layer as usize * counts.y as usize..], zero + (low.y as f32 - centre.y));
+                for row in &mut rows[low.y as usize..end.y.max(low.y) as usize] {
+                    let terms = splat.terms(Vector { x, y: y * cell, z }, &bump.own);
+                    for (Row(sums), term) in row.iter_mut().zip(terms) {
+                        S::merge(zero.load(&sums[start..]), term).store(&mut sums[start..]);
+                    }
+                    y = y + 1.0;
+                }
+            }
+            start += L::COUNT;
+        }
+    }
+}
+
+impl<const N: usize, S: Splat<N>, F: Fn([f32; N]) -> f32> LaneTask for Fill<'_, N, S, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(mut self, zero: L) {
+        let (first, counts) = (self.block.first - 1, self.block.samples().as_i64vec3());
+        self.sums.clear();
+        self.sums.resize((counts.y * counts.z) as usize, [Row([0.0; ROW]); N]);
+        for (_, members) in self.lists {
+            for &index in members {
+                self.add(zero, index as usize);
+            }
+        }
+        self.values.clear();
+        self.values.resize(ROW * self.sums.len(), BEYOND);
+        let low = (self.grid.kept[0] - first).clamp(I64Vec3::ZERO, counts);
+        let end = (self.grid.kept[1] - first + 1).clamp(low, counts);
+        for z in low.z..end.z {
+            for row in (z * counts.y + low.y) as usize..(z * counts.y + end.y) as usize {
+                let (sums, values) = (&self.sums[row], &mut self.values[row * ROW..][..ROW]);
+                for (x, value) in values.iter_mut().enumerate() {
+                    *value = (self.field)(std::array::from_fn(|channel| sums[channel].0[x]));
+                }
+                values[..low.x as usize].fill(BEYOND);
+                values[end.x as usize..].fill(BEYOND);
+            }
+        }
+    }
+}

@@ -1,0 +1,244 @@
+//! A copy of the liquid at one instant, in order of id.
+
+use std::fmt;
+use std::path::Path;
+
+use lahar_core::engine::{FieldView, State};
+use lahar_core::particles::{Field, ScalarKind, Set};
+
+use crate::{FileError, csv, ply, vtk, write_atomically};
+
+/// A field's numbers, with each particle's components side by side.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Values {
+    /// Single precision.
+    F32(Vec<f32>),
+    /// Double precision.
+    F64(Vec<f64>),
+    /// Small whole numbers.
+    U32(Vec<u32>),
+    /// Large whole numbers.
+    U64(Vec<u64>),
+}
+
+impl Values {
+    pub(crate) fn from_bytes(kind: ScalarKind, bytes: &[u8]) -> Self {
+        fn numbers<T: bytemuck::Pod>(bytes: &[u8]) -> Vec<T> {
+            bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
+        }
+        match kind {
+            ScalarKind::F32 => Self::F32(numbers(bytes)),
+            ScalarKind::F64 => Self::F64(numbers(bytes)),
+            ScalarKind::U32 => Self::U32(numbers(bytes)),
+            ScalarKind::U64 => Self::U64(numbers(bytes)),
+        }
+    }
+
+    /// The type of the numbers.
+    pub fn kind(&self) -> ScalarKind {
+        match self {
+            Self::F32(_) => ScalarKind::F32,
+            Self::F64(_) => ScalarKind::F64,
+            Self::U32(_) => ScalarKind::U32,
+            Self::U64(_) => ScalarKind::U64,
+        }
+    }
+
+    /// The numbers as little-endian bytes.
+    pub fn bytes(&self) -> &[u8] {
+        match self {
+            Self::F32(values) => bytemuck::cast_slice(values),
+            Self::F64(values) => bytemuck::cast_slice(values),
+            Self::U32(values) => bytemuck::cast_slice(values),
+            Self::U64(values) => bytemuck::cast_slice(values),
+        }
+    }
+
+    /// One number, as the nearest `f64`.
+    #[inline]
+    pub fn number(&self, index: usize) -> f64 {
+        match self {
+            Self::F32(values) => values[index].into(),
+            Self::F64(values) => values[index],
+            Self::U32(values) => values[index].into(),
+            Self::U64(values) => values[index] as f64,
+        }
+    }
+
+    /// One number, which displays with all the digits that it needs to be read back exactly.
+    pub fn show(&self, index: usize) -> impl fmt::Display {
+        fmt::from_fn(move |f| match self {
+            Self::F32(values) => write!(f, "{:?}", values[index]),
+            Self::F64(values) => write!(f, "{:?}", values[index]),
+            Self::U32(values) => write!(f, "{}", values[index]),
+            Self::U64(values) => write!(f, "{}", values[index]),
+        })
+    }
+}
+
+/// One field of a frame.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FrameField {
+    /// Its name.
+    pub name: String,
+    /// Its unit.
+    pub unit: String,
+    /// One or three.
+    pub components: usize,
+    /// Its numbers.
+    pub values: Values,
+}
+
+impl FrameField {
+    fn copy(view: &FieldView, order: &[usize]) -> Self {
+        fn gather<T: bytemuck::Pod>(view: &FieldView, order: &[usize]) -> Vec<T> {
+            let components: Vec<&[T]> =
+                (0..view.info.components).map(|c| bytemuck::cast_slice(view.values.bytes(c))).collect();
+            order.iter().flat_map(|&index| components.iter().map(move |values| values[index])).collect()
+        }
+        let values = match view.info.kind {
+            ScalarKind::F32 => Values::F32(gather(view, order)),
+            ScalarKind::F64 => Values::F64(gather(view, order)),
+            ScalarKind::U32 => Values::U32(gather(view, order)),
+            ScalarKind::U64 => Values::U64(gather(view, order)),
+        };
+        Self {
+            name: view.info.name.to_owned(),
+            unit: view.info.unit.to_owned(),
+            components: view.info.components,
+            values,
+        }
+    }
+
+    /// A name for each component, for formats that have only numbers.
+    pub fn column_names(&self) -> Vec<String> {
+        match (self.name.as_str(), self.components) {
+            (name, 1) => vec![name.to_owned()],
+            ("position", _) => ["x", "y", "z"].map(str::to_owned).into(),
+            ("velocity", _) => ["vx", "vy", "vz"].map(str::to_owned).into(),
+            (name, _) => ["x", "y", "z"].map(|axis| format!("{name}_{axis}")).into(),
+        }
+    }
+}
+
+/// Every field of the liquid at one instant. Particles are in order of id.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Frame {
+    /// The simulated time, s.
+    pub time: f64,
+    /// The steps taken.
+    pub step: u64,
+    /// The number of particles.
+    pub count: usize,
+    /// Id, position, velocity, density and pressure, and then the rest by name.
+    pub fields: Vec<FrameField>,
+    /// The latest sample of each probe, by name, where the frame comes from a run's outputs.
+    pub probes: Vec<(String, f64)>,
+    /// What is to be seen of other sets, such as smoke and warmed ground, by their names. Of files, only recordings hold them.
+    pub companions: Vec<(String, Frame)>,
+}
+
+impl Frame {
+    /// Copies the present state.
+    pub fn capture(state: &State) -> Self {
+        Self {
+            companions: Self::companions_of(state),
+            ..Self::of_set(state, Set::LIQUID, &state.order_by_id())
+        }
+    }
+
+    /// Copies only the [`companions`](Self::companions) of the present state.
+    pub fn companions_of(state: &State) -> Vec<(String, Self)> {
+        let copy = |&(set, prominence): &(Set, Field<f32>)| {
+            let prominence = state.read(prominence);
+            let shown = Vec::from_iter((0..prominence.len()).filter(|&index| prominence.get(index) != 0.0));
+            (set.0.to_owned(), Self::of_set(state, set, &shown))
+        };
+        state.companions().iter().map(copy).collect()
+    }
+
+    fn of_set(state: &State, set: Set, order: &[usize]) -> Self {
+        const FIRST: [&str; 5] = ["id", "position", "velocity", "density", "pressure"];
+        let mut views = state.fields_of(set);
+        views
+            .sort_by_key(|view| FIRST.iter().position(|name| *name == view.info.name).unwrap_or(FIRST.len()));
+        let fields = views.iter().map(|view| FrameField::copy(view, order)).collect();
+        Self {
+            time: state.time(),
+            step: state.steps(),
+            count: order.len(),
+            fields,
+            probes: Vec::new(),
+            companions: Vec::new(),
+        }
+    }
+
+    /// The field with this name.
+    pub fn field(&self, name: &str) -> Option<&FrameField> {
+        self.fields.iter().find(|field| field.name == name)
+    }
+
+    /// The same frame turned a quarter about x, so that z is up: every vector becomes `(x, −z, y)`.
+    pub fn with_z_up(&self) -> Self {
+        fn turn<T: Copy + Default + std::ops::Sub<Output = T>>(values: &mut [T]) {
+            for [_, y, z] in values.as_chunks_mut().0 {
+                (*y, *z) = (T::default() - *z, *y);
+            }
+        }
+        let mut turned = self.clone();
+        for field in turned.fields.iter_mut().filter(|field| field.components == 3) {
+            match &mut field.values {
+                Values::F32(values) => turn(values),
+                Values::F64(values) => turn(values),
+                Values::U32(_) | Values::U64(_) => {}
+            }
+        }
+        turned
+    }
+}
+
+/// A format for one frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FrameFormat {
+    /// `.csv`.
+    Csv,
+    /// `.vtu`.
+    Vtk,
+    /// `.ply`.
+    Ply,
+}
+
+impl FrameFormat {
+    /// The format that a file's extension stands for.
+    pub fn of(path: &Path) -> Option<Self> {
+        let extension = path.extension()?;
+        [Self::Csv, Self::Vtk, Self::Ply]
+            .into_iter()
+            .find(|format| extension.eq_ignore_ascii_case(format.extension()))
+    }
+
+    /// Its extension, without the dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Csv => "csv",
+            Self::Vtk => "vtu",
+            Self::Ply => "ply",
+        }
+    }
+
+    /// Writes a frame to a file, atomically.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written.
+    pub fn write(self, path: &Path, frame: &Frame) -> Result<(), FileError> {
+        write_atomically(path, |out| match self {
+            Self::Csv => csv::write_frame(out, frame),
+            Self::Vtk => vtk::write_frame(out, frame),
+            Self::Ply => ply::write_frame(out, frame),
+        })
+    }
+}

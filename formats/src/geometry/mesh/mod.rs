@@ -1,0 +1,102 @@
+//! Surfaces of triangles.
+
+pub(super) mod obj;
+pub(super) mod ply;
+mod polygon;
+pub(super) mod stl;
+mod topology;
+
+use std::path::Path;
+
+use lahar_core::geometry::{Bounds, Triangle};
+use lahar_core::glam::DVec3;
+use lahar_core::problem::Problem;
+use rustc_hash::FxHashMap;
+pub use topology::{Body, Hole, Survey};
+
+use super::{Geometry, MOST_TRIANGLES, check_limit, damaged};
+
+/// A mesh file's triangles, in the file's own units. There is at least one.
+#[derive(Clone, Debug)]
+pub struct Mesh {
+    format: &'static str,
+    /// No two coincide, and each is in use.
+    vertices: Vec<DVec3>,
+    faces: Vec<[u32; 3]>,
+}
+
+impl Mesh {
+    /// Reads an OBJ, STL or PLY file.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Geometry::read`], or if the file holds something else.
+    pub fn read(path: &Path) -> Result<Self, Problem> {
+        match Geometry::read(path)? {
+            Geometry::Mesh(mesh) => Ok(mesh),
+            other => Err(other.mistaken_for("a mesh", path)),
+        }
+    }
+
+    /// The name of its format.
+    pub fn format(&self) -> &'static str {
+        self.format
+    }
+
+    /// Its triangles, as the file has them.
+    pub fn triangles(&self) -> impl ExactSizeIterator<Item = Triangle> {
+        self.faces.iter().map(|&face| self.triangle(face))
+    }
+
+    /// The least box that holds it.
+    pub fn bounds(&self) -> Bounds {
+        bounds_of(self.vertices.iter().copied())
+    }
+
+    fn triangle(&self, face: [u32; 3]) -> Triangle {
+        Triangle(face.map(|index| self.vertices[index as usize]))
+    }
+
+    /// From polygons, each a list of indices into `points`.
+    fn from_polygons<'a>(
+        format: &'static str,
+        points: &[DVec3],
+        polygons: impl Iterator<Item = &'a [u32]>,
+    ) -> Result<Self, Problem> {
+        let mut faces = Vec::new();
+        for polygon in polygons {
+            if let Some(index) = polygon.iter().find(|&&index| index as usize >= points.len()) {
+                return Err(damaged(format, format!("a face uses vertex {index} of {}", points.len())));
+            }
+            polygon::triangulate(polygon, points, &mut faces);
+        }
+        Self::welded(format, points, faces)
+    }
+
+    /// Merges the points that differ only by rounding, so that neighbouring faces share their edges.
+    fn welded(format: &'static str, points: &[DVec3], mut faces: Vec<[u32; 3]>) -> Result<Self, Problem> {
+        if check_limit(faces.len() as u128, MOST_TRIANGLES, "triangles")? == 0 {
+            return Err(Problem::new(format!("this {format} has no faces"))
+                .help("it may be a cloud of points, or have been cut short; export a surface"));
+        }
+        let used = || faces.as_flattened().iter().map(|&index| points[index as usize]);
+        if let Some(point) = used().find(|point| !point.abs().cmplt(DVec3::splat(1e15)).all()) {
+            return Err(damaged(format, format!("it has a vertex at {:?}", point.to_array())));
+        }
+        let bounds = bounds_of(used());
+        let grain = 1e-7 * bounds.size().max_element();
+        let (mut known, mut vertices) = (FxHashMap::default(), Vec::new());
+        for index in faces.as_flattened_mut() {
+            let point = points[*index as usize];
+            *index = *known.entry(((point - bounds.min) / grain + 0.5).as_uvec3()).or_insert_with(|| {
+                vertices.push(point);
+                vertices.len() as u32 - 1
+            });
+        }
+        Ok(Self { format, vertices, faces })
+    }
+}
+
+fn bounds_of(points: impl Iterator<Item = DVec3>) -> Bounds {
+    points.map(Bounds::around).reduce(|a, b| a.union(&b)).unwrap_or(Bounds::around(DVec3::ZERO))
+}

@@ -1,0 +1,65 @@
+//! Wavefront OBJ. Only vertices and faces count, so a missing material library does no harm.
+
+use lahar_core::glam::DVec3;
+use lahar_core::problem::Problem;
+
+use super::Mesh;
+use crate::geometry::damaged;
+
+const FORMAT: &str = "OBJ";
+
+/// The text with all else blanked out, line for line: `tobj` refuses a file for flaws in what is not needed.
+fn bare(text: &str) -> String {
+    let (mut bare, mut joined) = (String::with_capacity(text.len()), 0);
+    for line in text.lines() {
+        let line = line.split('#').next().unwrap_or_default().trim_end();
+        let mut words = line.trim_end_matches('\\').split_whitespace().peekable();
+        if joined > 0 || matches!(words.peek(), Some(&("v" | "f"))) {
+            for word in words {
+                let index = word.split('/').next().unwrap_or_default();
+                bare.extend(index.chars().map(|c| if c == ',' { '.' } else { c }).chain([' ']));
+            }
+            if line.ends_with('\\') {
+                joined += 1;
+                continue;
+            }
+        }
+        bare.extend(std::iter::repeat_n('\n', 1 + std::mem::take(&mut joined)));
+    }
+    bare
+}
+
+pub(in crate::geometry) fn read(text: &str) -> Result<Mesh, Problem> {
+    let bare = bare(text);
+    if let Some(line) =
+        bare.lines().position(|line| line.starts_with('f') && line.split_whitespace().count() < 4)
+    {
+        return Err(damaged(FORMAT, format!("the face on line {} has fewer than three corners", line + 1)));
+    }
+    let mut unread = bare.as_bytes();
+    let loaded = tobj::load_obj_buf(&mut unread, &tobj::LoadOptions::default(), |_| Ok(Default::default()));
+    let (models, _) = loaded.map_err(|error| {
+        let line = bare[..bare.len() - unread.len()].lines().count();
+        damaged(
+            FORMAT,
+            match error {
+                tobj::LoadError::PositionParseError => {
+                    format!("the vertex on line {line} is not three numbers")
+                }
+                tobj::LoadError::FaceParseError => {
+                    format!("the face on line {line} is not a list of vertices")
+                }
+                tobj::LoadError::FaceVertexOutOfBounds => "a face uses a vertex that is not there".to_owned(),
+                other => other.to_string(),
+            },
+        )
+    })?;
+    // With no groups left, there is one model.
+    let model = models.into_iter().next().map(|model| model.mesh).unwrap_or_default();
+    let points: Vec<_> = model.positions.chunks_exact(3).map(DVec3::from_slice).collect();
+    // There are no counts if all faces are triangles.
+    let (mut counts, mut indices) = (model.face_arities.iter(), &model.indices[..]);
+    let polygons =
+        std::iter::from_fn(|| indices.split_off(..counts.next().map_or(3, |&count| count as usize)));
+    Mesh::from_polygons(FORMAT, &points, polygons)
+}

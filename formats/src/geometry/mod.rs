@@ -1,0 +1,147 @@
+//! Terrain, meshes and voxel models from other programs. A file is known by its content, not by its name.
+
+pub mod mesh;
+pub mod terrain;
+#[cfg(test)]
+mod tests;
+mod text;
+pub mod voxels;
+
+use std::path::Path;
+
+use lahar_core::problem::Problem;
+
+use self::mesh::Mesh;
+use self::terrain::Terrain;
+use self::voxels::Voxels;
+
+/// The most cells that terrain may have.
+pub const MOST_CELLS: usize = 400_000_000;
+/// The most triangles that a mesh, or the surface of a voxel model, may have.
+pub const MOST_TRIANGLES: usize = 20_000_000;
+/// The most voxels that a model may have.
+pub const MOST_VOXELS: usize = 100_000_000;
+/// The most bytes that a file may have.
+const LARGEST_FILE: u64 = 8 << 30;
+
+/// What a file holds.
+#[derive(Clone, Debug)]
+pub enum Geometry {
+    /// Heights on a grid.
+    Terrain(Terrain),
+    /// Triangles.
+    Mesh(Mesh),
+    /// Cubes on a grid.
+    Voxels(Voxels),
+}
+
+impl Geometry {
+    /// Reads a file of any of the formats.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot be read, is of no known format, is damaged, or is beyond a limit. The message names it.
+    pub fn read(path: &Path) -> Result<Self, Problem> {
+        load(path).and_then(|bytes| Self::parse(&bytes)).map_err(|problem| unreadable(path, problem))
+    }
+
+    /// Reads a file's content.
+    ///
+    /// # Errors
+    ///
+    /// If it is of no known format, is damaged, or is beyond a limit.
+    pub fn parse(bytes: &[u8]) -> Result<Self, Problem> {
+        match bytes {
+            [] => Err(Problem::new("it is empty")),
+            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
+                terrain::geotiff::read(bytes).map(Self::Terrain)
+            }
+            [0x89, b'P', b'N', b'G', ..] => terrain::picture::read(bytes).map(Self::Terrain),
+            [b'V', b'O', b'X', b' ', ..] => voxels::read(bytes).map(Self::Voxels),
+            [b'p', b'l', b'y', b'\r' | b'\n', ..] if mesh::ply::is_binary(bytes) => {
+                mesh::ply::read_binary(bytes).map(Self::Mesh)
+            }
+            _ if mesh::stl::is_whole_binary(bytes) => mesh::stl::read_binary(bytes).map(Self::Mesh),
+            [b'P', b'K', 3, 4, ..] | [0x1f, 0x8b, ..] => {
+                Err(Problem::new("it is an archive or a workbook")
+                    .help("unpack it, or save the sheet as CSV"))
+            }
+            [0xff, 0xd8, 0xff, ..] => Err(Problem::new("it is a JPEG").help("save it as a greyscale PNG")),
+            _ => match text::decode(bytes) {
+                Some(text) => Self::parse_text(&text),
+                None => Err(mesh::stl::explain_length(bytes).unwrap_or_else(unknown)),
+            },
+        }
+    }
+
+    fn parse_text(text: &str) -> Result<Self, Problem> {
+        // A title or a comment may come before the first word that gives the format away.
+        for (_, line) in text::lines(text).take(10_000) {
+            let word = line.split_whitespace().next().unwrap_or_default().to_lowercase();
+            match &*word {
+                "ply" => return mesh::ply::read_text(text).map(Self::Mesh),
+                "solid" | "facet" => return mesh::stl::read_text(text).map(Self::Mesh),
+                "v" | "vn" | "vt" | "mtllib" => return mesh::obj::read(text).map(Self::Mesh),
+                "ncols" | "nrows" => return terrain::esri::read(text).map(Self::Terrain),
+                _ => {}
+            }
+        }
+        let starts_number = |word: &str| word.trim_start_matches(['"', '-']).starts_with(char::is_numeric);
+        let has_numbers = |line: &str| line.split([',', ';', '|', '\t', ' ']).any(starts_number);
+        if !text::lines(text).any(|(_, line)| has_numbers(line)) {
+            return Err(unknown());
+        }
+        terrain::sheet::read(text).map(Self::Terrain)
+    }
+
+    /// The error of finding this in a file where `wanted` should be.
+    fn mistaken_for(&self, wanted: &str, path: &Path) -> Problem {
+        let (found, shape) = match self {
+            Self::Terrain(_) => ("terrain", "Heightmap"),
+            Self::Mesh(_) => ("a mesh", "Mesh"),
+            Self::Voxels(_) => ("voxels", "Voxels"),
+        };
+        let problem = Problem::new(format!("it holds {found}, not {wanted}"));
+        unreadable(path, problem.help(format!("the shape for it is `{shape}`")))
+    }
+}
+
+fn load(path: &Path) -> Result<Vec<u8>, Problem> {
+    let failed = |error: std::io::Error| {
+        Problem::new(error.to_string()).help("a path in a scene is relative to the scene's file")
+    };
+    let metadata = path.metadata().map_err(failed)?;
+    if !metadata.is_file() {
+        return Err(Problem::new("it is a folder or a device, not a file"));
+    }
+    if metadata.len() > LARGEST_FILE {
+        let problem = Problem::new(format!("it is larger than the limit of {} GiB", LARGEST_FILE >> 30));
+        return Err(problem.help("cut out the part that you need"));
+    }
+    std::fs::read(path).map_err(failed)
+}
+
+fn unreadable(path: &Path, mut problem: Problem) -> Problem {
+    problem.message = format!("cannot read `{}`: {}", path.display(), problem.message);
+    problem
+}
+
+fn unknown() -> Problem {
+    Problem::new("it is in no format that is known").help(
+        "terrain is read from GeoTIFF, ESRI ASCII, PNG, CSV and XYZ; meshes from OBJ, STL and PLY; \
+         and voxels from MagicaVoxel's .vox",
+    )
+}
+
+/// The error for a file that is not what its format requires.
+fn damaged(format: &str, cause: impl std::fmt::Display) -> Problem {
+    Problem::new(format!("this {format} is cut short or damaged: {cause}")).help("copy or export it again")
+}
+
+/// Refuses a count that is beyond its limit.
+fn check_limit(count: u128, most: usize, things: &str) -> Result<usize, Problem> {
+    usize::try_from(count).ok().filter(|&count| count <= most).ok_or_else(|| {
+        Problem::new(format!("it has {count} {things}, and the limit is {} million", most / 1_000_000))
+            .help("cut out the part that you need, or make it coarser")
+    })
+}

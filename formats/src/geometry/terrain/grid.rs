@@ -1,0 +1,177 @@
+//! Heights in rows and columns.
+
+use std::ops::Range;
+
+use lahar_core::glam::DVec2;
+use lahar_core::problem::Problem;
+
+use crate::geometry::{MOST_CELLS, check_limit};
+
+/// A height for each cell.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Grid {
+    /// The number of cells from west to east. It is not zero.
+    pub columns: usize,
+    /// The number from north to south. It is not zero.
+    pub rows: usize,
+    /// Row by row from the north-west corner. NaN is a hole.
+    pub heights: Vec<f32>,
+}
+
+/// A summary of a grid's heights, without its holes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Statistics {
+    /// The lowest.
+    pub min: f64,
+    /// The highest.
+    pub max: f64,
+    /// The mean.
+    pub mean: f64,
+    /// The number of holes.
+    pub holes: usize,
+    /// The column and row of the first of the highest cells.
+    pub summit: [usize; 2],
+}
+
+/// The number of cells in a grid of the size that a header claims.
+pub(super) fn count_cells(columns: u64, rows: u64) -> Result<usize, Problem> {
+    if columns == 0 || rows == 0 {
+        return Err(Problem::new(format!("it has no cells: it is {columns} by {rows}")));
+    }
+    check_limit(u128::from(columns) * u128::from(rows), MOST_CELLS, "cells")
+}
+
+impl Grid {
+    /// A grid with the height that a function gives for each column and row.
+    pub fn from_fn(columns: usize, rows: usize, height: impl Fn(usize, usize) -> f32) -> Self {
+        let mut heights = Vec::with_capacity(columns * rows);
+        (0..rows).for_each(|row| heights.extend((0..columns).map(|column| height(column, row))));
+        Self { columns, rows, heights }
+    }
+
+    /// The numbers of columns and of rows.
+    pub fn counts(&self) -> DVec2 {
+        DVec2::new(self.columns as f64, self.rows as f64)
+    }
+
+    /// A cell's height. Beyond the last column or row, that in the last.
+    #[inline]
+    pub fn at(&self, column: usize, row: usize) -> f32 {
+        self.heights[row.min(self.rows - 1) * self.columns + column.min(self.columns - 1)]
+    }
+
+    /// The height between the cells' centres, at a place in cells from the north-west corner.
+    pub fn bilinear(&self, place: DVec2) -> f64 {
+        let place = (place - 0.5).max(DVec2::ZERO);
+        let (column, row, share) = (place.x as usize, place.y as usize, place.fract());
+        let mix = |a: f64, b: f64, share: f64| a + (b - a) * share;
+        let along = |row| mix(self.at(column, row).into(), self.at(column + 1, row).into(), share.x);
+        mix(along(row), along(row + 1), share.y)
+    }
+
+    /// The range and the mean.
+    pub fn statistics(&self) -> Statistics {
+        let (mut min, mut max, mut sum, mut count, mut summit) =
+            (f64::INFINITY, f64::NEG_INFINITY, 0.0, 0, 0);
+        let heights = self.heights.iter().map(|&height| f64::from(height)).enumerate();
+        for (index, height) in heights.filter(|(_, height)| !height.is_nan()) {
+            if height > max {
+                (max, summit) = (height, index);
+            }
+            (min, sum, count) = (min.min(height), sum + height, count + 1);
+        }
+        let summit = [summit % self.columns, summit / self.columns];
+        Statistics { min, max, mean: sum / count as f64, holes: self.heights.len() - count, summit }
+    }
+
+    /// Makes a hole of every cell with this height. Programs print the lowest `f32` with too few digits, so
+    /// any huge value stands for those near it.
+    pub fn punch(&mut self, no_data: f64) {
+        let value = no_data.clamp(f32::MIN.into(), f32::MAX.into()) as f32;
+        let slack = if value.abs() > 1e30 { 0.01 * value.abs() } else { 0.0 };
+        for height in self.heights.iter_mut().filter(|height| (**height - value).abs() <= slack) {
+            *height = f32::NAN;
+        }
+    }
+
+    /// A part of the grid. Neither range may be empty.
+    pub fn cropped(&self, columns: Range<usize>, rows: Range<usize>) -> Self {
+        Self::from_fn(columns.len(), rows.len(), |column, row| {
+            self.at(columns.start + column, rows.start + row)
+        })
+    }
+
+    /// Gives each hole a height that joins smoothly with those around it, in time proportional to the cells.
+    pub fn fill_holes(&mut self) {
+        const SWEEPS: usize = 12;
+        if self.heights.len() == 1 || !self.heights.iter().any(|height| height.is_nan()) {
+            return;
+        }
+        // Smoothing alone would take as many sweeps as a hole has cells, so a coarser grid gives it a start.
+        let mut coarse = Self::from_fn(self.columns.div_ceil(2), self.rows.div_ceil(2), |column, row| {
+            let four = [0, 1, 2, 3].map(|part| self.at(2 * column + part % 2, 2 * row + part / 2));
+            let known = four.iter().filter(|height| !height.is_nan());
+            known.clone().sum::<f32>() / known.count() as f32
+        });
+        coarse.fill_holes();
+        let holes: Vec<_> = (0..self.heights.len()).filter(|&index| self.heights[index].is_nan()).collect();
+        for sweep in 0..=SWEEPS {
+            for &index in &holes {
+                let (column, row) = (index % self.columns, index / self.columns);
+                self.heights[index] = if sweep == 0 {
+                    coarse.bilinear(0.5 * (DVec2::new(column as f64, row as f64) + 0.5)) as f32
+                } else {
+                    let across = self.at(column.saturating_sub(1), row) + self.at(column + 1, row);
+                    0.25 * (across + self.at(column, row.saturating_sub(1)) + self.at(column, row + 1))
+                };
+            }
+        }
+    }
+
+    /// The same area in fewer cells, each with the mean of what it covers.
+    pub fn coarsened(&self, columns: usize, rows: usize) -> Self {
+        // The old cells under a new one, each with its share.
+        let shares = |index: usize, old: usize, new: usize| {
+            let (start, end) = (index * old, (index + 1) * old);
+            let overlap = move |cell: usize| end.min((cell + 1) * new) - start.max(cell * new);
+            (start / new..end.div_ceil(new)).map(move |cell| (cell, overlap(cell) as f64 / old as f64))
+        };
+        Self::from_fn(columns, rows, |column, row| {
+            let along = |row| {
+                shares(column, self.columns, columns)
+                    .map(|(i, share)| share * f64::from(self.at(i, row)))
+                    .sum::<f64>()
+            };
+            shares(row, self.rows, rows).map(|(row, share)| share * along(row)).sum::<f64>() as f32
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn slope() -> Grid {
+        Grid::from_fn(41, 30, |column, row| 2.0 * column as f32 - row as f32)
+    }
+
+    #[test]
+    fn a_hole_in_a_slope_is_filled_with_the_slope() {
+        let is_hole = |column, row| (9..24).contains(&column) && (7..20).contains(&row);
+        let whole = slope();
+        let mut grid = Grid::from_fn(41, 30, |i, j| if is_hole(i, j) { f32::NAN } else { whole.at(i, j) });
+        grid.fill_holes();
+        assert!(grid.heights.iter().zip(&whole.heights).all(|(a, b)| (a - b).abs() < 0.5));
+    }
+
+    #[test]
+    fn coarsening_keeps_a_slope_and_the_volume() {
+        let coarse = slope().coarsened(9, 7);
+        assert!((coarse.statistics().mean - slope().statistics().mean).abs() < 1e-4);
+        let middle = DVec2::new(0.4, 0.7);
+        assert!(
+            (coarse.bilinear(middle * coarse.counts()) - slope().bilinear(middle * slope().counts())).abs()
+                < 0.1
+        );
+    }
+}

@@ -1,0 +1,100 @@
+//! From a map's coordinates to metres on the ground.
+
+use lahar_core::geometry::CoordinateSystem;
+use lahar_core::glam::DVec2;
+use lahar_core::problem::Problem;
+use serde::{Deserialize, Serialize};
+
+use super::Grid;
+
+/// The equator's radius, m, and the square of the eccentricity, of WGS 84.
+const RADIUS: f64 = 6_378_137.0;
+const ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
+/// A foot, m.
+pub(super) const FOOT: f64 = 0.3048;
+
+/// What a map's coordinates count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum MapUnits {
+    /// Metres on the ground, as in UTM.
+    #[serde(alias = "Meters")]
+    Metres,
+    /// Feet on the ground.
+    Feet,
+    /// Longitude and latitude.
+    Degrees,
+    /// The metres of web maps, which are true only at the equator.
+    WebMercator,
+}
+
+/// Where a grid lies on a map.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Place {
+    /// The east and north of its north-west corner.
+    pub corner: DVec2,
+    /// The width and length of a cell, both above zero.
+    pub cell: DVec2,
+    /// The units of both, if the file says.
+    pub units: Option<MapUnits>,
+    /// The coordinate system's EPSG code, if the file gives one.
+    pub epsg: Option<u16>,
+    /// The coordinate system in full.
+    pub system: CoordinateSystem,
+}
+
+impl Place {
+    /// A place in an unknown coordinate system.
+    pub fn new(corner: DVec2, cell: DVec2) -> Self {
+        Self { corner, cell, units: None, epsg: None, system: CoordinateSystem::default() }
+    }
+
+    /// The east and north of a place in cells from the north-west corner.
+    pub fn at(&self, cells: DVec2) -> DVec2 {
+        self.corner + cells * self.cell * DVec2::new(1.0, -1.0)
+    }
+
+    pub(super) fn check(&self, grid: &Grid) -> Result<(), Problem> {
+        let is_near = |point: DVec2| point.abs().cmplt(DVec2::splat(1e12)).all();
+        if self.cell.cmpgt(DVec2::splat(1e-12)).all()
+            && is_near(self.corner)
+            && is_near(self.at(grid.counts()))
+        {
+            return Ok(());
+        }
+        let ([east, north], [width, length]) = (self.corner.to_array(), self.cell.to_array());
+        Err(Problem::new(format!("no map has cells of {width:?} by {length:?} from {east:?}, {north:?}"))
+            .help("a cell's size must be above zero"))
+    }
+}
+
+impl MapUnits {
+    /// The metres on the ground to one unit eastwards and northwards, at a north in these units.
+    pub fn metres(self, north: f64) -> DVec2 {
+        // The metres to a radian of longitude and of latitude.
+        let radii = |latitude: f64| {
+            let (sine, cosine) = libm::sincos(latitude);
+            let squash = 1.0 - ECCENTRICITY_SQUARED * sine * sine;
+            RADIUS / squash.sqrt() * DVec2::new(cosine, (1.0 - ECCENTRICITY_SQUARED) / squash)
+        };
+        match self {
+            Self::Metres => DVec2::ONE,
+            Self::Feet => DVec2::splat(FOOT),
+            Self::Degrees => radii(north.to_radians()) * 1_f64.to_radians(),
+            Self::WebMercator => {
+                let latitude = libm::atan(libm::sinh(north / RADIUS));
+                radii(latitude) * DVec2::new(1.0, libm::cos(latitude)) / RADIUS
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_degree_has_its_tabulated_length_and_web_mercator_shrinks_by_half_at_sixty_north() {
+        assert!(MapUnits::Degrees.metres(45.0).abs_diff_eq(DVec2::new(78_847.0, 111_132.0), 1.0));
+        assert!(MapUnits::WebMercator.metres(8_399_738.0).abs_diff_eq(DVec2::splat(0.501), 0.001));
+    }
+}

@@ -1,0 +1,157 @@
+//! Terrain in a table: a matrix of heights with north at the top, or a list of points.
+
+use lahar_core::problem::Problem;
+
+use super::grid::count_cells;
+use super::{Grid, Terrain, points};
+use crate::table::{Table, is_gap};
+
+/// A spreadsheet's habits take much memory to undo, so a larger file must be plain.
+const LARGEST_UNTIDY: usize = 128 << 20;
+
+/// Numbers in rows of one length.
+pub(super) struct Sheet {
+    /// One for each column. They are empty where the file has none.
+    pub headers: Vec<String>,
+    /// Row by row. NaN is a gap.
+    values: Vec<f64>,
+}
+
+pub(in crate::geometry) fn read(text: &str) -> Result<Terrain, Problem> {
+    let sheet = match Sheet::plain(text) {
+        Ok(sheet) => sheet,
+        Err(line) if text.len() > LARGEST_UNTIDY => {
+            return Err(Problem::new(format!(
+                "line {line} is not a row of plain numbers like those before it"
+            ))
+            .help("so large a table must have decimal points, and commas, tabs or spaces between numbers"));
+        }
+        Err(_) => Sheet::untidy(text)?,
+    };
+    match points::columns(&sheet) {
+        Some(columns) => points::read(&sheet, columns),
+        // So few rows may be a small matrix.
+        None if sheet.width() == 3 => points::read(&sheet, [0, 1, 2])
+            .or_else(|problem| if sheet.rows().len() < 9 { sheet.matrix() } else { Err(problem) }),
+        None => sheet.matrix(),
+    }
+}
+
+impl Sheet {
+    /// Reads what programs write: perhaps a header, and then only numbers. Otherwise, gives the line at fault.
+    fn plain(text: &str) -> Result<Self, usize> {
+        let mut lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty()).peekable();
+        let &(_, first) = lines.peek().ok_or(1_usize)?;
+        let separator = [',', '\t'].into_iter().find(|&separator| first.contains(separator));
+        let split = |line| {
+            let cells =
+                str::split(line, move |c: char| separator.map_or(c.is_whitespace(), |other| c == other));
+            cells.map(str::trim).filter(move |cell| separator.is_some() || !cell.is_empty())
+        };
+        let is_word = |cell: &str| cell.trim_matches('"').starts_with(char::is_alphabetic) && !is_gap(cell);
+        let mut headers: Vec<_> = split(first).map(|cell| cell.trim_matches('"').to_owned()).collect();
+        if headers.iter().skip(1).all(|cell| is_word(cell)) {
+            lines.next();
+        } else {
+            headers.fill(String::new());
+        }
+        let mut values = Vec::new();
+        for (number, line) in lines {
+            let (start, mut ends_blank) = (values.len(), false);
+            for cell in split(line) {
+                values.push(cell.parse().ok().or_else(|| is_gap(cell).then_some(f64::NAN)).ok_or(number)?);
+                ends_blank = cell.is_empty();
+            }
+            // Blank cells at an edge may be a spreadsheet's margins, and not holes.
+            let starts_blank = start > 0 && split(line).next() == Some("");
+            if values.len() - start != headers.len() || starts_blank || ends_blank {
+                return Err(number);
+            }
+        }
+        if values.is_empty() { Err(1) } else { Ok(Self { headers, values }) }
+    }
+
+    fn untidy(text: &str) -> Result<Self, Problem> {
+        let unnamed = |mut problem: Problem| {
+            problem.message = problem.message.replacen("in ``, ", "as a table of heights, ", 1);
+            problem
+        };
+        let table = Table::parse("", text).map_err(unnamed)?;
+        let mut sheet = Self { headers: table.headers().to_vec(), values: Vec::new() };
+        // Beside named coordinates there may be columns of anything, and beside a matrix, columns of words.
+        let numeric = || (0..table.width()).filter(|&index| !table.is_words(index)).collect();
+        let kept = points::columns(&sheet).map_or_else(numeric, Vec::from);
+        sheet.headers = kept.iter().map(|&index| table.headers()[index].clone()).collect();
+        let columns = kept.iter().map(|&index| table.column_with_gaps(index).map_err(unnamed));
+        let columns = columns.collect::<Result<Vec<_>, _>>()?;
+        let rows = 0..columns.first().map_or(0, Vec::len);
+        sheet.values = rows.flat_map(|row| columns.iter().map(move |column| column[row])).collect();
+        Ok(sheet)
+    }
+
+    fn width(&self) -> usize {
+        self.headers.len()
+    }
+
+    pub fn rows(&self) -> std::slice::ChunksExact<'_, f64> {
+        self.values.chunks_exact(self.width().max(1))
+    }
+
+    /// How many rows and columns, one or none, hold labels and not heights, and what had to be guessed.
+    fn labels(&self) -> (usize, usize, Option<&'static str>) {
+        let column = |index: usize, from: usize| Vec::from_iter(self.rows().skip(from).map(|row| row[index]));
+        let row = |index: usize| &self.values[index * self.width()..][..self.width()];
+        if self.headers.iter().all(String::is_empty) {
+            if row(0)[0].is_nan() && is_even(&row(0)[1..]) && is_even(&column(0, 1)) {
+                return (1, 1, None);
+            }
+            // A ramp counts too, but does so in every row.
+            let is_header = is_count(row(0)) && !is_even(row(1));
+            return (
+                is_header.into(),
+                0,
+                is_header.then_some("its first row only counts, and is taken for labels"),
+            );
+        }
+        let is_over_numbers = self.headers[1..].iter().all(|header| header.parse::<f64>().is_ok());
+        if (self.headers[0].is_empty() || is_over_numbers) && is_even(&column(0, 0)) {
+            (0, 1, None)
+        } else if is_count(&column(0, 0)) && !is_even(&column(1, 0)) {
+            (0, 1, Some("its first column only counts, and is taken for labels"))
+        } else {
+            (0, 0, is_over_numbers.then_some("its first row begins with a word, and is taken for a header"))
+        }
+    }
+
+    fn matrix(&self) -> Result<Terrain, Problem> {
+        let (columns, rows) = (self.width(), self.rows().len());
+        if columns < 3 || rows < 2 {
+            return Err(Problem::new(format!("a table of {columns} columns and {rows} rows is not terrain"))
+                .help("give a matrix of heights, or the three columns x, y and z"));
+        }
+        count_cells(columns as u64, rows as u64)?;
+        let (top, left, guess) = self.labels();
+        let height = |column, row| self.values[(row + top) * columns + column + left] as f32;
+        let mut terrain = Terrain::new("matrix", Grid::from_fn(columns - left, rows - top, height), None)?;
+        terrain
+            .guesses
+            .extend(guess.map(|guess| Problem::new(guess).help("remove it or mend it, to be sure")));
+        let number = |header: &String| header.strip_prefix(char::is_alphabetic)?.parse::<u32>().ok();
+        if !self.headers.iter().filter_map(number).is_sorted() {
+            let doubt = Problem::new("its columns are numbered out of order, and are taken as they stand");
+            terrain.guesses.push(doubt.help("put them in order from west to east"));
+        }
+        Ok(terrain)
+    }
+}
+
+/// Whether the values go up or down in equal steps, but for gaps.
+fn is_even(values: &[f64]) -> bool {
+    let mut steps = values.windows(2).map(|pair| pair[1] - pair[0]).filter(|step| step.is_finite());
+    steps.next().map_or(values.len() < 2, |first| steps.all(|step| (step - first).abs() < 0.01 * first.abs()))
+}
+
+/// Whether the values count from zero or one.
+fn is_count(values: &[f64]) -> bool {
+    [0, 1].iter().any(|&first| (first..).zip(values).all(|(count, &value)| value == f64::from(count)))
+}

@@ -1,0 +1,25 @@
+//! The files that Lahar reads and writes.
+
+#[cfg(target_endian = "big")]
+compile_error!("the binary formats copy numbers as they lie in memory, and are little-endian");
+
+mod atomic;
+mod checkpoint;
+mod container;
+pub mod csv;
+mod frame;
+pub mod geometry;
+pub mod mesh;
+pub mod outputs;
+pub mod ply;
+mod recording;
+pub mod table;
+pub mod vtk;
+
+pub use atomic::{FileError, check_writable, write_atomically};
+pub use checkpoint::{Checkpoint, OutputProgress, SavedSeries};
+pub use frame::{Frame, FrameField, FrameFormat, Values};
+pub use recording::{Recording, RecordingWriter};
+
+/// The version of this program, which its files note.
+pub const PROGRAM_VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,0 +1,119 @@
+//! Outputs with a numbered file for each frame.
+
+use std::path::PathBuf;
+
+use lahar_core::geometry::Axis;
+use lahar_core::parameters;
+use lahar_core::problem::Problem;
+
+use super::{Destination, FrameSink, Output, Writer, interval, is_suffix};
+use crate::{FileError, Frame, FrameFormat, vtk, write_atomically};
+
+const STEM: &str = "particles";
+
+macro_rules! numbered_files {
+    ($(#[doc = $about:literal] $name:ident),*) => {$(
+        parameters! {
+            #[doc = $about]
+            pub struct $name {
+                /// The time between frames, s. By default the scene's `sample_every`.
+                every: Option<f64> = None,
+                /// Frames for each simulated second, in place of `every`.
+                fps: Option<f64> = None,
+                /// The axis that points up in the files: Y, or Z as in Blender.
+                up: Axis = Axis::Y,
+            }
+        }
+
+        impl Output for $name {
+            fn interval(&self) -> Result<Option<f64>, Problem> {
+                if self.up == Axis::X {
+                    return Err(Problem::new("x cannot be up").help("write Y or Z").at("up"));
+                }
+                interval(self.every, self.fps)
+            }
+
+            fn writes(&self, file_name: &str) -> bool {
+                is_numbered(file_name, FrameFormat::$name)
+            }
+
+            fn open(&self, destination: Destination) -> Result<Writer, FileError> {
+                Ok(Writer::Frames(Box::new(Files::new(FrameFormat::$name, self.up, destination))))
+            }
+        }
+    )*};
+}
+
+numbered_files! {
+    /// A binary .vtu for each frame and a .pvd of their times, for ParaView.
+    Vtk,
+    /// A .csv for each frame, with a row for each particle.
+    Csv,
+    /// A binary .ply point cloud for each frame, for Blender.
+    Ply
+}
+
+fn is_numbered(file_name: &str, format: FrameFormat) -> bool {
+    let Some((middle, extension)) = file_name.strip_prefix(STEM).and_then(|rest| rest.rsplit_once('.'))
+    else {
+        return false;
+    };
+    match middle.split_once('_') {
+        Some((suffix, number)) => {
+            is_suffix(suffix)
+                && extension == format.extension()
+                && number.len() >= 5
+                && number.bytes().all(|digit| digit.is_ascii_digit())
+        }
+        None => is_suffix(middle) && extension == "pvd" && format == FrameFormat::Vtk,
+    }
+}
+
+struct Files {
+    format: FrameFormat,
+    up: Axis,
+    folder: PathBuf,
+    stem: String,
+    next: usize,
+    /// The frames that are in the folder, with their times.
+    written: Vec<(f64, String)>,
+}
+
+impl Files {
+    fn new(format: FrameFormat, up: Axis, destination: Destination) -> Self {
+        let (folder, stem) = (destination.folder.to_owned(), format!("{STEM}{}", destination.suffix));
+        let mut files =
+            Self { format, up, folder, stem, next: destination.earlier.len(), written: Vec::new() };
+        let earlier = destination.earlier.iter().enumerate().map(|(index, &time)| (time, files.name(index)));
+        files.written = earlier.filter(|(_, name)| destination.folder.join(name).exists()).collect();
+        files
+    }
+
+    fn name(&self, index: usize) -> String {
+        format!("{}_{index:05}.{}", self.stem, self.format.extension())
+    }
+
+    fn write_collection(&self) -> Result<(), FileError> {
+        if self.format != FrameFormat::Vtk {
+            return Ok(());
+        }
+        write_atomically(&self.folder.join(format!("{}.pvd", self.stem)), |out| {
+            vtk::write_collection(out, &self.written)
+        })
+    }
+}
+
+impl FrameSink for Files {
+    fn write(&mut self, frame: &Frame) -> Result<(), FileError> {
+        let (name, turned) = (self.name(self.next), (self.up == Axis::Z).then(|| frame.with_z_up()));
+        self.format.write(&self.folder.join(&name), turned.as_ref().unwrap_or(frame))?;
+        self.written.push((frame.time, name));
+        self.next += 1;
+        // Kept up to date for a run that is watched or killed, but ever more seldom as it grows long.
+        if self.next.is_multiple_of(1 + self.next / 200) { self.write_collection() } else { Ok(()) }
+    }
+
+    fn finish(self: Box<Self>) -> Result<(), FileError> {
+        self.write_collection()
+    }
+}

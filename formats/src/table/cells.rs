@@ -1,0 +1,111 @@
+//! From a file's bytes to rows of cells.
+
+use std::io::Read;
+use std::path::Path;
+
+use lahar_core::problem::Problem;
+
+use super::number::is_number;
+
+const LARGEST_FILE: u64 = 128 << 20;
+/// How many rows the separator is judged by.
+const SAMPLE: usize = 500;
+
+/// A row with something in it.
+#[derive(Clone, Debug)]
+pub(super) struct Row {
+    /// Its line in the file, from 1.
+    pub line: usize,
+    /// Whether it began with `#`.
+    pub is_comment: bool,
+    /// Its cells, trimmed.
+    pub cells: Vec<String>,
+}
+
+impl Row {
+    pub fn cell(&self, index: usize) -> &str {
+        self.cells.get(index).map_or("", String::as_str)
+    }
+
+    pub fn filled(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().map(String::as_str).filter(|cell| !cell.is_empty())
+    }
+}
+
+/// Reads UTF-8, UTF-16 with its byte-order mark, or else Windows-1252.
+pub(super) fn read(path: &Path) -> Result<String, Problem> {
+    let mut bytes = Vec::new();
+    let read = std::fs::File::open(path).and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes));
+    let length = read.map_err(|error| {
+        Problem::new(format!("nothing can be read: {error}"))
+            .help("a path in a scene is relative to its file")
+    })?;
+    if length as u64 > LARGEST_FILE {
+        let problem =
+            Problem::new(format!("there are over {} MiB, too much for a table", LARGEST_FILE >> 20));
+        return Err(problem.help("thin out its rows"));
+    }
+    let guess = if str::from_utf8(&bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
+    let (text, ..) = guess.decode(&bytes);
+    if text.contains('\0') {
+        return Err(Problem::new("the content is not text").help("save the sheet as CSV, in UTF-8"));
+    }
+    Ok(text.into_owned())
+}
+
+fn rows(text: &str, separator: u8) -> Box<dyn Iterator<Item = Row> + '_> {
+    let row = move |line: usize, mut cells: Vec<String>| {
+        // A spreadsheet's `#N/A` or `#DIV/0!` is a cell that went wrong, and must not vanish as a comment.
+        let is_error =
+            |cell: &str| cell.starts_with("#N/A") || cell.ends_with(['!', '?']) && !cell.contains(' ');
+        let is_comment = cells.first().is_some_and(|cell| cell.starts_with('#') && !is_error(cell));
+        if is_comment {
+            cells[0] = cells[0].trim_start_matches(['#', ' ']).to_owned();
+            cells.drain(..usize::from(separator == b' ' && cells[0].is_empty()));
+        }
+        Some(Row { line, is_comment, cells }).filter(|row| row.filled().next().is_some())
+    };
+    if separator == b' ' {
+        let words = |line: &str| line.split_ascii_whitespace().map(str::to_owned).collect();
+        return Box::new((1..).zip(text.lines()).filter_map(move |(number, line)| row(number, words(line))));
+    }
+    let mut builder = csv::ReaderBuilder::new();
+    builder.delimiter(separator).has_headers(false).flexible(true);
+    // Reading text from memory, with rows of any length, cannot fail.
+    Box::new(builder.from_reader(text.as_bytes()).into_records().map_while(Result::ok).filter_map(
+        move |record| {
+            // A record's position is before the blank lines that lead up to it.
+            let (byte, line) =
+                record.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
+            let blank = text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
+            row(line + blank, record.iter().map(|cell| cell.trim().trim_matches('"').to_owned()).collect())
+        },
+    ))
+}
+
+/// Commas and spaces also occur within numbers, so they separate only if nothing else does.
+fn find_separator(text: &str) -> u8 {
+    let count = |separator, test: fn(&Row) -> bool| {
+        rows(text, separator)
+            .filter(|row| !row.is_comment)
+            .take(SAMPLE)
+            .filter(|row| row.filled().count() > 1 && test(row))
+            .count()
+    };
+    let some = |separator| count(separator, |row| row.filled().any(is_number));
+    let all = |separator| count(separator, |row| row.filled().all(is_number));
+    let most = b"\t;|, ".map(some).into_iter().max().unwrap_or(0);
+    let clear = b"\t;|".iter().copied().find(|&separator| most > 0 && 2 * some(separator) >= most);
+    clear.unwrap_or(if all(b' ') > all(b',') || some(b',') == 0 && most > 0 { b' ' } else { b',' })
+}
+
+/// The separator, and the rows that are not blank.
+pub(super) fn split(text: &str) -> (u8, Vec<Row>) {
+    let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+    // Excel's own way to name the separator.
+    let (separator, body) = match text.as_bytes() {
+        [b's', b'e', b'p', b'=', separator, b'\n', ..] => (*separator, &text[5..]),
+        _ => (find_separator(&text), &text[..]),
+    };
+    (separator, rows(body, separator).collect())
+}

@@ -1,0 +1,108 @@
+//! Telling a table's header and body from the titles and notes around them.
+
+use lahar_core::problem::Problem;
+
+use super::cells::Row;
+use super::number::is_number;
+
+/// Text that is not a number gone wrong, as `12 cm` and `n/a` are.
+fn is_word(cell: &str) -> bool {
+    let is_missing = ["na", "n/a", "nan", "inf", "infinity", "null"].contains(&&*cell.to_lowercase());
+    !is_missing && cell.starts_with(|c: char| !c.is_numeric() && !"+-−.,#".contains(c))
+}
+
+fn is_unit(cell: &str) -> bool {
+    const UNITS: &str = "- % 1 s ms sec min m cm mm km m/s cm/s mm/s m3/s m³/s l/s Pa kPa MPa bar mbar \
+                         N kN J kg K °C ° deg rad";
+    cell.starts_with(['(', '[']) || UNITS.split_whitespace().any(|unit| unit == cell)
+}
+
+/// The indices of the header, if any, and of the body's first row.
+fn find_start(rows: &[Row]) -> Option<(Option<usize>, usize)> {
+    let numeric = || rows.iter().filter(|row| !row.is_comment && row.filled().any(is_number));
+    let mut counts = vec![0; rows.iter().map(|row| row.cells.len()).max()?];
+    for row in numeric() {
+        counts.iter_mut().zip(&row.cells).for_each(|(count, cell)| *count += usize::from(is_number(cell)));
+    }
+    let most = *counts.iter().max()?;
+    let columns: Vec<_> = (0..counts.len()).filter(|&index| 2 * counts[index] > most).collect();
+    let first = *columns.first()?;
+
+    // `Sample rate, 100` has a number too, so the body is where every such column has one.
+    let is_full = |row: &Row| !row.is_comment && columns.iter().all(|&index| is_number(row.cell(index)));
+    let full =
+        rows.iter().position(is_full).or_else(|| rows.iter().position(|row| is_number(row.cell(first))))?;
+    let is_data = |row: &Row| {
+        let mut cells = columns.iter().map(|&index| row.cell(index)).filter(|cell| !cell.is_empty());
+        !row.is_comment
+            && cells.next().is_some_and(|cell| !is_word(cell) && !is_unit(cell) || is_number(cell))
+    };
+    let mut start = rows[..full].iter().rposition(|row| !is_data(row)).map_or(0, |index| index + 1);
+    let is_wide = |index: &usize| rows[*index].filled().count() >= columns.len().min(2);
+    let is_words = |index: &usize| is_wide(index) && rows[*index].filled().all(is_word);
+    let mut header = start.checked_sub(1).filter(is_wide);
+    if let Some((last, above)) = header.and_then(|last| Some((last, last.checked_sub(1).filter(is_words)?))) {
+        let is_adjacent = rows[above].line + 1 == rows[last].line;
+        if rows[last].filled().all(is_unit) && is_adjacent {
+            header = Some(above);
+        } else if rows[last].filled().any(is_number) && is_adjacent && !rows[last].is_comment {
+            // A first row with a word among its numbers is a mistake to report, not a second header.
+            (header, start) = (Some(above), last);
+        }
+    }
+    // A remark or a title in words is no header unless it has the body's width.
+    let fits = |index: &usize| !rows[*index].is_comment || rows[*index].cells.len() == rows[full].cells.len();
+    let named = || (0..start).rev().find(|index| !rows[*index].is_comment).filter(is_words);
+    Some((header.filter(fits).or_else(named), start))
+}
+
+/// A header for each column that is in use, and the body's rows.
+pub(super) fn find(mut rows: Vec<Row>, separator: u8) -> Result<(Vec<String>, Vec<Row>), Problem> {
+    // A stray quote would make one cell of all the rows up to the next, and they would go missing.
+    let is_row =
+        |line: &str| line.split(char::from(separator)).filter(|cell| is_number(cell.trim())).count() > 1;
+    if let Some(row) = rows.iter().find(|row| row.filled().any(|cell| cell.lines().skip(1).any(is_row))) {
+        let problem = Problem::new(format!("a quote on line {} is not closed", row.line));
+        return Err(problem.help("close it, or remove it"));
+    }
+    let (header, start) = find_start(&rows).ok_or_else(|| {
+        Problem::new("there are no rows of numbers").help("a cell holds a plain number, without its unit")
+    })?;
+    let mut body = rows.split_off(start);
+    body.retain(|row| !row.is_comment);
+    while body.last().is_some_and(|row| row.filled().count() == 1 && row.filled().all(is_word)) {
+        body.pop();
+    }
+    let used = |row: &Row| row.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+    let width = body.iter().map(used).max().unwrap_or(0);
+    // Where spaces separate, they may also be within headers, which then cannot be matched to columns.
+    let header = header.map(|index| &rows[index]).filter(|row| separator != b' ' || used(row) == width);
+
+    // A decimal comma among separating commas moves every later cell along, and so does a gap among spaces.
+    let above = header.or(rows.last().filter(|row| row.line + 1 == body.first().map_or(0, |row| row.line)));
+    let expected = header.or(body.first()).map_or(0, |row| row.cells.len());
+    let is_off = |row: &&Row| used(row) > expected || separator == b' ' && used(row) < expected;
+    if let Some(row) = body.iter().find(is_off).filter(|_| b", ".contains(&separator)) {
+        let (line, count) = (row.line, used(row));
+        let problem = Problem::new(format!("line {line} has {count} cells where {expected} are expected"));
+        return Err(
+            problem.help("if its numbers have decimal commas, save the file with semicolons between cells")
+        );
+    }
+    let is_whole =
+        |row: &Row| row.filled().all(|cell| cell.trim_start_matches('-').bytes().all(|b| b.is_ascii_digit()));
+    if separator == b',' && header.is_none() && above.is_some() && width == 2 && body.iter().all(is_whole) {
+        let problem = Problem::new("the commas could separate two columns, or be the decimal commas of one");
+        return Err(problem.help("give each column a header"));
+    }
+
+    let width = width.max(header.map_or(0, used));
+    let is_used = |&index: &usize| header.into_iter().chain(&body).any(|row| !row.cell(index).is_empty());
+    let columns: Vec<_> = (0..width).filter(is_used).collect();
+    let keep = |row: &Row| columns.iter().map(|&index| row.cell(index).to_owned()).collect::<Vec<_>>();
+    let headers = header.map_or_else(|| vec![String::new(); columns.len()], keep);
+    if columns.len() < width {
+        body.iter_mut().for_each(|row| row.cells = keep(row));
+    }
+    Ok((headers, body))
+}

@@ -1,0 +1,73 @@
+//! Numbers with a decimal point or a decimal comma, and with their thousands grouped or not.
+
+use lahar_core::problem::Problem;
+
+/// What stands before a number's fraction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Mark {
+    Point,
+    Comma,
+}
+
+impl Mark {
+    /// The only mark with which a cell is a number, if there is just one.
+    pub fn shown_by(cell: &str) -> Option<Self> {
+        match (Self::Point.parse(cell), Self::Comma.parse(cell)) {
+            (Some(_), None) => Some(Self::Point),
+            (None, Some(_)) => Some(Self::Comma),
+            _ => None,
+        }
+    }
+
+    fn parse(self, cell: &str) -> Option<f64> {
+        let (decimal, grouping) = if self == Self::Point { ('.', ',') } else { (',', '.') };
+        let cell = cell.replace(['−', '–'], "-");
+        let (digits, exponent) = cell.split_at(cell.find(['e', 'E']).unwrap_or(cell.len()));
+        let (sign, digits) = digits.split_at(usize::from(digits.starts_with(['-', '+'])));
+        let (whole, fraction) = digits.split_once(decimal).unwrap_or((digits, ""));
+        let groups: Vec<_> = whole.split([grouping, ' ', '\u{a0}', '\u{202f}', '\'', '’']).collect();
+        if let [first, rest @ ..] = &groups[..]
+            && !rest.is_empty()
+        {
+            let leads = (1..=3).contains(&first.len()) && !first.starts_with('0') && exponent.is_empty();
+            if !leads || rest.iter().any(|group| group.len() != 3) {
+                return None;
+            }
+        }
+        format!("{sign}{}.{fraction}{exponent}", groups.concat()).parse().ok().filter(|x: &f64| x.is_finite())
+    }
+}
+
+pub(super) fn is_number(cell: &str) -> bool {
+    Mark::Point.parse(cell).or_else(|| Mark::Comma.parse(cell)).is_some()
+}
+
+/// A cell's number. `mark` is the one that other cells have shown, if they have.
+pub(super) fn read(cell: &str, mark: Option<Mark>, separator: u8) -> Result<f64, Problem> {
+    let shown: String = cell.chars().take(40).collect();
+    let refuse = |message: String, help: &str| Err(Problem::new(message).help(help));
+    match (Mark::Point.parse(cell), Mark::Comma.parse(cell), mark) {
+        (Some(number), _, Some(Mark::Point)) | (_, Some(number), Some(Mark::Comma)) => Ok(number),
+        (None, None, _) if cell.is_empty() => {
+            refuse("the cell is blank".into(), "fill it, or delete the row")
+        }
+        (None, None, _) => refuse(
+            format!("{shown:?} is not a number"),
+            "a cell holds a plain number, without its unit; delete rows of totals and of missing values",
+        ),
+        (Some(point), Some(comma), _) if point == comma => Ok(point),
+        // Semicolons separate cells just where the comma is the decimal mark.
+        (Some(_), Some(comma), _) if separator == b';' && cell.contains(',') => Ok(comma),
+        (Some(point), Some(_), _) if separator != b';' && cell.contains('.') => Ok(point),
+        (Some(point), Some(comma), _) => refuse(
+            format!(
+                "{shown:?} could be {point} or {comma}, and no other cell shows which is the decimal mark"
+            ),
+            "save the numbers without thousands separators, or with another number of decimals",
+        ),
+        _ => refuse(
+            format!("{shown:?} has a different decimal mark from the cells above it"),
+            "use points throughout, or commas throughout",
+        ),
+    }
+}

@@ -1,0 +1,208 @@
+//! Everything that Lahar reads, as functions of bytes that must neither panic, hang nor take memory without bound.
+//!
+//! `fuzz/run` feeds them with cargo-fuzz, and this crate's test with seeded damage to their samples.
+
+mod container;
+
+use std::num::NonZeroUsize;
+
+use lahar_formats::geometry::Geometry;
+use lahar_formats::table::Table;
+use lahar_formats::{Checkpoint, Frame, Recording, RecordingWriter};
+use lahar_scenes::{Blueprint, Document, Options, Simulation, bundled, registry, split_assignment};
+use tempfile::NamedTempFile;
+
+/// One kind of input.
+pub struct Reader {
+    /// Its name.
+    pub name: &'static str,
+    /// Reads an input, goes on to use it as a command would, and says whether it was accepted.
+    pub read: fn(&[u8]) -> bool,
+    /// Inputs that are accepted.
+    pub samples: fn() -> Vec<Vec<u8>>,
+}
+
+/// All of them.
+pub const READERS: &[Reader] = &[
+    Reader { name: "scene", read: scene, samples: scenes },
+    Reader { name: "overrides", read: overrides, samples: || owned(OVERRIDES) },
+    Reader { name: "recording", read: recording, samples: recordings },
+    Reader { name: "checkpoint", read: checkpoint, samples: checkpoints },
+    Reader { name: "geometry", read: geometry, samples: || owned(GEOMETRIES) },
+    Reader { name: "table", read: table, samples: || owned(TABLES) },
+];
+
+/// A few particles, with something of most kinds.
+const SCENE: &str = r#"Scene(
+    dimensions: 2, spacing: 0.1, duration: 0.1,
+    domain: (min: (0, 0), max: (1, 1), open: [MaxY]),
+    materials: {"basalt": (yield_stress: 5, conductivities: [(300, 2), (1400, 1)])},
+    fluids: [(material: "basalt", shape: Box(min: (0, 0), max: (0.2, 0.2)))],
+    emitters: [(material: "basalt", position: (0.7, 0.7), velocity: (0, -1), radius: 0.1)],
+    solids: [
+        (name: "a", shape: Box(min: (0.2, 0), max: (0.3, 0.1)), temperature: 300),
+        (shape: Sphere(centre: (0.5, 0.1), radius: 0.1), temperature: 900, meltable: true),
+    ],
+    pipeline: (pressure: Dfsph, viscosity: Implicit, stages: [Conduction, PhaseChange, Smoke(rate: 100)]),
+    probes: {"t": Temperature(at: (0.1, 0.1)), "f": Force(solid: "a")},
+)"#;
+
+const OVERRIDES: &[&str] = &[
+    "pipeline.pressure=Tait(sound_speed: 30)\npipeline.pressure.exponent=2",
+    "fluids.1=(shape: Sphere(centre: (0.5, 0.5), radius: 0.1))\nfluids.1.velocity=(1, 0)",
+    "probes.\"h 0.5\"=Depth(at: (0.5, 0))\nspacing=0.05\nsolids.0.motion=Oscillate(amplitude: (0.1, 0), period: 1)",
+    "expect.t=(reference: Table(points: [(0, 1), (0.1, 2)]), norm: Max, tolerance: 0.1)\noutputs=[Vtk(fps: 25)]",
+];
+
+const GEOMETRIES: &[&str] = &[
+    "ncols 3\nnrows 2\nxllcorner 10\nyllcorner 20\ncellsize 5\nNODATA_value -9999\n1 2 3\n4 -9999 6\n",
+    "1;2,5;3;4\n4;5;6;7\n7;8;9;1\n",
+    "x y z\n0 0 1\n1 0 2\n0 1 3\n1 1 4\n",
+    "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n",
+    "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid a\n",
+    "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\nelement face 1\n\
+     property list uchar int vertex_indices\nend_header\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n",
+];
+
+const TABLES: &[&str] = &[
+    "time,front\n0,0.1\n0.5,1e0\n",
+    "\u{feff}A title\r\n\r\n\"t; s\";h\r\n0;1,5\r\n1;2,5\r\n",
+    "0\t1\n2\t3\n",
+];
+
+fn owned(texts: &[&str]) -> Vec<Vec<u8>> {
+    texts.iter().map(|text| text.as_bytes().to_vec()).collect()
+}
+
+fn file(bytes: &[u8]) -> NamedTempFile {
+    let file = NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    file
+}
+
+/// As on a machine of 8 MB, so that what is large is refused and not slow.
+fn check(document: &Document) -> Option<Blueprint> {
+    let mut options = Options::default();
+    (options.threads, options.memory) = (NonZeroUsize::MIN, Some(8 << 20));
+    Blueprint::new(document, &registry(), options).map_err(|error| error.render(false)).ok()
+}
+
+fn scenes() -> Vec<Vec<u8>> {
+    let names =
+        ["cooling_ball", "couette", "cube_to_drop", "martin_moyce", "remelt", "ringing_pair", "two_slabs"];
+    owned(&Vec::from_iter(names.into_iter().filter_map(bundled::text).chain([SCENE])))
+}
+
+fn scene(bytes: &[u8]) -> bool {
+    Document::open(file(bytes).path()).ok().as_ref().and_then(check).is_some()
+}
+
+/// One `--set` on each line.
+fn overrides(bytes: &[u8]) -> bool {
+    let mut document = Document::parse("scene", SCENE).unwrap();
+    let mut set = |line| split_assignment(line).is_ok_and(|(path, value)| document.set(path, value).is_ok());
+    String::from_utf8_lossy(bytes).lines().all(&mut set) && check(&document).is_some()
+}
+
+fn simulation() -> Simulation {
+    let mut simulation = check(&Document::parse("scene", SCENE).unwrap()).unwrap().start().unwrap();
+    simulation.finish().unwrap();
+    simulation
+}
+
+fn recordings() -> Vec<Vec<u8>> {
+    let file = file(&[]);
+    RecordingWriter::create(file.path(), SCENE)
+        .unwrap()
+        .write(&Frame::capture(&simulation().state()))
+        .unwrap();
+    vec![container::bare(&std::fs::read(&file).unwrap())]
+}
+
+fn recording(bytes: &[u8]) -> bool {
+    drop(Recording::open(file(&[b"LAHARREC\x01\0\0\0", bytes].concat()).path()));
+    let Ok(mut recording) = Recording::open(file(&container::dressed(b"LAHARREC", bytes)).path()) else {
+        return false;
+    };
+    let export = |frame: Frame| {
+        let (frame, out) = (frame.with_z_up(), &mut std::io::sink());
+        [lahar_formats::csv::write_frame, lahar_formats::ply::write_frame, lahar_formats::vtk::write_frame]
+            .iter()
+            .all(|write| write(out, &frame).is_ok())
+    };
+    let count = recording.times().len();
+    count > 0 && (0..count).all(|index| recording.frame(index).is_ok_and(export))
+}
+
+fn checkpoints() -> Vec<Vec<u8>> {
+    let file = file(&[]);
+    simulation().checkpoint().write(file.path()).unwrap();
+    vec![container::bare(&std::fs::read(&file).unwrap())]
+}
+
+fn checkpoint(bytes: &[u8]) -> bool {
+    let Ok(checkpoint) = Checkpoint::read(file(&container::dressed(b"LAHARCKP", bytes)).path()) else {
+        return false;
+    };
+    let resumed = check(&Document::parse("scene", SCENE).unwrap()).unwrap().resume(&checkpoint);
+    resumed.is_ok_and(|mut simulation| {
+        (0..3).all(|_| simulation.step().is_ok()) && Frame::capture(&simulation.state()).count > 0
+    })
+}
+
+fn geometry(bytes: &[u8]) -> bool {
+    match Geometry::parse(bytes) {
+        Ok(Geometry::Terrain(mut terrain)) => {
+            drop((terrain.undeclared_void(), terrain.feet(terrain.map_units().0)));
+            terrain.grid.fill_holes();
+        }
+        Ok(Geometry::Mesh(mesh)) => drop(mesh.survey()),
+        Ok(Geometry::Voxels(voxels)) => drop(voxels.surface()),
+        Err(_) => return false,
+    }
+    true
+}
+
+fn table(bytes: &[u8]) -> bool {
+    Table::read(file(bytes).path()).is_ok_and(|table| {
+        (0..table.width().min(8))
+            .for_each(|index| drop((table.is_words(index), table.column_with_gaps(index))));
+        table.headers().iter().take(8).for_each(|header| drop(table.find(header)));
+        table.pairs(0, 1).is_ok()
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::sample::{Index, select};
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::*;
+
+    #[test]
+    fn samples_are_accepted_and_damage_to_them_never_panics() {
+        let config = Config {
+            cases: 150,
+            rng_seed: RngSeed::Fixed(9),
+            failure_persistence: None,
+            ..Config::default()
+        };
+        let words = ["", "-", "0", "9", "e9", "e-30", "e300", "NaN", "inf", ",", ")", "\"", "\n", "é"]
+            .map(|word| word.as_bytes().to_vec());
+        let insertion = prop_oneof![select(words.to_vec()), prop::collection::vec(any::<u8>(), 1..3)];
+        for Reader { name, read, samples } in READERS {
+            let samples = samples();
+            assert!(samples.iter().all(|sample| read(sample)), "{name}");
+            let edit = (any::<Index>(), any::<bool>(), insertion.clone());
+            proptest!(config.clone(), |(mut sample in select(samples), edits in prop::collection::vec(edit, 1..4))| {
+                for (place, overwrites, bytes) in edits {
+                    let start = place.index(sample.len());
+                    let end = if overwrites { sample.len().min(start + bytes.len().max(1)) } else { start };
+                    sample.splice(start..end, bytes);
+                }
+                read(&sample);
+            });
+        }
+    }
+}

@@ -1,0 +1,256 @@
+//! A scene that has passed every check short of running.
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+
+use lahar_core::engine::{Chosen, Physics, Plan, SHORTEST_STEP, Seed};
+
+use lahar_core::fields::StepLimit;
+use lahar_core::glam::DVec3;
+use lahar_core::graph::Schedule;
+use lahar_core::lanes::Simd;
+use lahar_core::problem::{Problem, require, rounded};
+use lahar_core::registry::Registry;
+use lahar_core::surface::SurfaceMethod;
+
+use crate::expect::Expectations;
+use crate::outputs::Planned;
+use crate::reader::{Probes, Reader, doubts};
+use crate::simulation::Beginning;
+use crate::{Diagnostic, Document, Error, Scene, Simulation, emitters, memory, physics};
+
+/// How to run. None of this changes a result.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The number of threads. By default, one for each core.
+    pub threads: NonZeroUsize,
+    /// The instruction set. By default the widest.
+    pub simd: Simd,
+    /// The bytes beyond which a scene is refused. By default the machine's memory.
+    pub memory: Option<u64>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let threads = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        Self { threads, simd: Simd::widest(), memory: memory::installed() }
+    }
+}
+
+/// A checked scene, with its particles placed and its stages ordered.
+pub struct Blueprint {
+    pub(crate) scene: Scene,
+    pub(crate) plan: Plan,
+    pub(crate) seeds: Vec<Seed>,
+    pub(crate) probes: Probes,
+    pub(crate) outputs: Vec<Planned>,
+    pub(crate) resolved: Document,
+    pub(crate) registry: Registry,
+    pub(crate) surface: Arc<dyn SurfaceMethod>,
+    pub(crate) sample_every: f64,
+    pub(crate) expectations: Expectations,
+    pub(crate) options: Options,
+    warnings: Vec<Diagnostic>,
+}
+
+fn bytes_per_particle(plan: &Plan) -> f64 {
+    plan.bytes_per_particle() + size_of::<Seed>() as f64
+}
+
+/// The number of particles after `duration` seconds, if none leave.
+fn most_particles(physics: &Physics, at_start: usize, duration: f64) -> f64 {
+    let room = physics.max_particles.saturating_sub(at_start as u64);
+    at_start as f64 + emitters::due(physics, duration).round().min(room as f64)
+}
+
+/// The median position: unlike the mean, it stays in the bulk when one drop is far away.
+fn focus(seeds: &[Seed]) -> DVec3 {
+    DVec3::from([0, 1, 2].map(|axis| {
+        let mut coordinates: Vec<_> = seeds.iter().map(|seed| seed.position[axis]).collect();
+        *coordinates.select_nth_unstable_by(seeds.len() / 2, f64::total_cmp).1
+    }))
+}
+
+impl Blueprint {
+    /// Checks a scene against the variants of a registry.
+    ///
+    /// # Errors
+    ///
+    /// At the scene's first mistake, or if it would not fit in memory.
+    pub fn new(document: &Document, registry: &Registry, options: Options) -> Result<Self, Diagnostic> {
+        let scene = document.scene()?;
+        let reader = Reader { document, registry, scene: &scene, warnings: Default::default() };
+        let mut physics = reader.setting()?;
+        reader.locate(&[], require::not_negative("duration", scene.duration))?;
+
+        let fluids = reader.fluids(&mut physics)?;
+        reader.emitters_and_sinks(&mut physics)?;
+        let pipeline = reader.pipeline(&physics)?;
+        let probes = reader.probes(&physics)?;
+        let surface = reader.surface()?;
+        reader.locate(
+            &["camera"],
+            scene.camera.iter().try_for_each(|camera| camera.check(physics.dimensions())),
+        )?;
+
+        // A first plan tells how wide a particle is. The real one needs the particles, for the speed scale.
+        let bytes_each =
+            bytes_per_particle(&reader.locate(&[], pipeline.plan(physics.clone(), options.simd))?);
+        let mut seeds = reader.seeds(&physics, &fluids, bytes_each, options.memory)?;
+        let scouts = emitters::scouts(&physics, seeds.len());
+        let speed = [&seeds, &scouts]
+            .into_iter()
+            .filter_map(|seeds| physics::speed_scale(&physics, seeds, pipeline.driven_speed(&physics)))
+            .reduce(f64::max);
+        // Where nothing drives the flow, there is only the spacing to go by.
+        (physics.speed_scale, physics.is_driven) = (speed.unwrap_or(10.0 * physics.spacing), speed.is_some());
+        physics.focus = focus(if seeds.is_empty() { &scouts } else { &seeds });
+        // After the speed scale, so that runs that differ only in jitter have the same defaults.
+        crate::fill::jitter(
+            &physics,
+            reader.locate(&[], require::between("jitter", scene.jitter, 0.0..=0.25))?,
+            &mut seeds,
+        );
+
+        let decade = 10_f64.powi((2.0 * physics.spacing / physics.speed_scale).log10().floor() as i32);
+        let sample_every = reader.locate(
+            &[],
+            scene.sample_every.map_or(Ok(decade), |every| require::positive("sample_every", every)),
+        )?;
+        let expectations = Expectations::new(document, registry, &scene, &physics, &probes, sample_every)?;
+        let mut doubts = [reader.warnings.take(), doubts(&physics)].concat();
+        doubts.extend(emitters::doubts(&physics, seeds.len(), scene.duration));
+        let most = most_particles(&physics, seeds.len(), scene.duration);
+        match memory::check(most, most * bytes_each, options.memory) {
+            // How much of what is emitted will stay cannot be told.
+            Err(doubt) if emitters::can_drain(&physics) => doubts.push(doubt),
+            outcome => reader.locate(&[], outcome)?,
+        }
+        doubts.extend(reader.check_edits(&physics, options)?);
+        let plan = reader.locate(&[], pipeline.plan(physics, options.simd))?;
+        doubts.extend(
+            plan.warnings.iter().cloned().chain(reader.locate(&[], check_length(&plan, scene.duration))?),
+        );
+        let if_brief = plan.warnings_if_brief.iter().filter(|(seconds, _)| scene.duration < *seconds);
+        doubts.extend(if_brief.map(|(_, doubt)| doubt.clone()));
+        for (name, probe) in &probes {
+            reader.locate(&["probes", name], probe.check_fields(&plan.engine.state()))?;
+        }
+        let warnings = doubts.into_iter().map(|doubt| document.warning(doubt)).collect();
+        let (outputs, resolved) = (
+            reader.outputs(plan.engine.state().physics(), sample_every)?,
+            crate::resolved::resolve(document, &scene, &plan.chosen, sample_every)?,
+        );
+        Ok(Self {
+            registry: registry.clone(),
+            surface,
+            outputs,
+            resolved,
+            scene,
+            plan,
+            seeds,
+            probes,
+            sample_every,
+            expectations,
+            options,
+            warnings,
+        })
+    }
+
+    /// A scene's spacing, gravity, domain and solids, without placing its particles or checking the rest.
+    ///
+    /// # Errors
+    ///
+    /// If one of those has a mistake.
+    pub fn setting(document: &Document, registry: &Registry) -> Result<Physics, Diagnostic> {
+        Reader { document, registry, scene: &document.scene()?, warnings: Default::default() }.setting()
+    }
+
+    /// The scene with every slot named and every default from physics written out. It gives the same run.
+    pub fn resolved(&self) -> &Document {
+        &self.resolved
+    }
+
+    /// The scene.
+    pub fn scene(&self) -> &Scene {
+        &self.scene
+    }
+
+    /// Its facts, with the speed scale.
+    pub fn physics(&self) -> &Physics {
+        self.plan.engine.state().physics()
+    }
+
+    /// The number of particles at the start.
+    pub fn particles(&self) -> usize {
+        self.seeds.len()
+    }
+
+    /// The number of particles at the end, with those that are emitted, if none leave.
+    pub fn most_particles(&self) -> usize {
+        most_particles(self.physics(), self.particles(), self.scene.duration) as usize
+    }
+
+    /// The particles at the start.
+    pub fn seeds(&self) -> &[Seed] {
+        &self.seeds
+    }
+
+    /// Doubts that do not stop a run.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The defaults that variants took from the scene's physics.
+    pub fn chosen(&self) -> &[Chosen] {
+        &self.plan.chosen
+    }
+
+    /// The stages in running order.
+    pub fn schedule(&self) -> &Schedule {
+        self.plan.engine.schedule()
+    }
+
+    /// The order of accuracy that the integrator claims.
+    pub fn claimed_order(&self) -> u32 {
+        self.plan.order
+    }
+
+    /// About how many steps the run will take.
+    pub fn estimated_steps(&self) -> u64 {
+        (self.scene.duration / self.plan.expected_step - 1e-6).ceil() as u64
+    }
+
+    /// About how much memory it will take, in bytes.
+    pub fn estimated_memory(&self) -> u64 {
+        (self.most_particles() as f64 * bytes_per_particle(&self.plan)) as u64
+    }
+
+    /// Makes the particles, finds their first forces, and samples the probes at time zero.
+    ///
+    /// # Errors
+    ///
+    /// If the threads cannot be started, or the first forces are already beyond computing.
+    pub fn start(self) -> Result<Simulation, Error> {
+        Simulation::begin(self, Beginning::AtZero, Vec::new())
+    }
+}
+
+/// Refuses a run that could never end, and doubts one that would take weeks.
+fn check_length(plan: &Plan, duration: f64) -> Result<Option<Problem>, Problem> {
+    let (step, steps) = (plan.expected_step, duration / plan.expected_step);
+    let problem =
+        Problem::new(format!("the run needs about {} steps of {} s", rounded(steps), rounded(step)));
+    let problem = match plan.step_limit {
+        StepLimit { seconds, reason: lahar_stages::viscosity::EXPLICIT } if seconds <= step => {
+            problem.help("explicit viscosity sets that step: use `viscosity: Implicit`, which sets none")
+        }
+        StepLimit { seconds, reason } if seconds <= step => {
+            problem.help(format!("{reason} sets that step: shorten the run, or use a coarser spacing"))
+        }
+        _ => problem.help("shorten it, or look for a stiffness or a speed that is far too large"),
+    };
+    let problem = problem.at("duration");
+    if step < SHORTEST_STEP || steps > 1e12 { Err(problem) } else { Ok((steps > 1e8).then_some(problem)) }
+}

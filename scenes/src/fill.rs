@@ -1,0 +1,195 @@
+//! Placing particles: at the centres of a lattice, clear of walls, solids and earlier fluids.
+//!
+//! A shape is halved until its parts are plainly outside or small, so the cost follows the particles and
+//! not the shape's box.
+
+use std::sync::Arc;
+
+use lahar_core::engine::{Physics, Scenery, Seed};
+use lahar_core::geometry::{Bounds, Shape};
+use lahar_core::glam::{DVec3, I64Vec3};
+use lahar_core::problem::{Problem, rounded};
+
+/// The most spacings that a fluid may span: beyond this, `f32` positions cannot tell neighbours apart.
+const WIDEST: f64 = 1e6;
+
+/// The part of a fluid's shape that is in the domain.
+pub(crate) struct Region<'a> {
+    physics: &'a Physics,
+    scenery: Scenery<'a>,
+    shape: Arc<dyn Shape>,
+    bounds: Bounds,
+}
+
+/// The lattice cells that one fluid has taken.
+pub(crate) struct Filled {
+    bounds: Bounds,
+    /// The centre of the cell (0, 0, 0).
+    origin: DVec3,
+    spacing: f64,
+    /// As (z, y, x), ascending.
+    cells: Vec<[i32; 3]>,
+}
+
+impl Filled {
+    pub fn positions(&self) -> impl Iterator<Item = DVec3> {
+        self.cells
+            .iter()
+            .map(|&[z, y, x]| self.origin + DVec3::new(x.into(), y.into(), z.into()) * self.spacing)
+    }
+
+    /// Whether a cell centred on the point would overlap one of these.
+    fn overlaps(&self, point: DVec3) -> bool {
+        if !self.bounds.grown(self.spacing).contains(point) {
+            return false;
+        }
+        let place = (point - self.origin) / self.spacing;
+        let (low, high) = ((place + 1e-3).floor().as_ivec3(), (place - 1e-3).ceil().as_ivec3());
+        let mut around = (low.z..=high.z)
+            .flat_map(|z| (low.y..=high.y).flat_map(move |y| (low.x..=high.x).map(move |x| [z, y, x])));
+        around.any(|cell| self.cells.binary_search(&cell).is_ok())
+    }
+}
+
+impl<'a> Region<'a> {
+    pub fn new(physics: &'a Physics, shape: Arc<dyn Shape>) -> Result<Self, Problem> {
+        let common = shape.bounds().intersection(&physics.domain.bounds);
+        let bounds =
+            common.filter(|bounds| physics.dimensions().volume(bounds.size()) > 0.0).ok_or_else(|| {
+                Problem::new("this fluid lies outside the domain")
+                    .help("move it inside or enlarge the domain; lengths are in metres")
+            })?;
+        Ok(Self { physics, scenery: physics.scenery(0.0), shape, bounds })
+    }
+
+    /// Whether no point of a box can be in the fluid.
+    fn excludes(&self, part: &Bounds) -> bool {
+        let (centre, radius) = (part.centre(), 0.5 * part.size().length() + 1e-3 * self.physics.spacing);
+        self.shape.distance(centre) > radius || self.scenery.clearance(centre) < -radius
+    }
+
+    /// About how many particles it holds, found without placing any.
+    pub fn estimate(&self) -> f64 {
+        let mut parts = vec![self.bounds];
+        while let Some(size) = parts.first().map(Bounds::size)
+            && parts.len() < 1 << 15
+            && size.max_element() > self.physics.spacing
+        {
+            let half = 0.5 * size * DVec3::AXES[size.max_position()];
+            let halves = parts.iter().flat_map(|part| {
+                [Bounds { max: part.max - half, ..*part }, Bounds { min: part.min + half, ..*part }]
+            });
+            parts = halves.filter(|part| !self.excludes(part)).collect();
+        }
+        parts.retain(|part| {
+            self.shape.distance(part.centre()) < 0.0 && self.scenery.clearance(part.centre()) > 0.0
+        });
+        parts.iter().map(|part| self.physics.dimensions().volume(part.size() / self.physics.spacing)).sum()
+    }
+
+    /// A corner of the fluid's lattice. It is that of a fluid that it touches, so that the two join without a
+    /// gap; or else the shape's own, moved to fit any face of the domain that it reaches.
+    fn corner(&self, earlier: &[Filled]) -> DVec3 {
+        let (spacing, domain) = (self.physics.spacing, self.physics.domain.bounds);
+        if let Some(touched) = earlier
+            .iter()
+            .find(|other| other.bounds.grown(0.5 * spacing).intersection(&self.bounds).is_some())
+        {
+            return touched.origin - 0.5 * spacing;
+        }
+        let near = 1e-6 * spacing;
+        let corner = DVec3::select(
+            self.bounds.max.cmpge(domain.max - near),
+            domain.max,
+            self.shape.lattice_corner(spacing),
+        );
+        DVec3::select(self.bounds.min.cmple(domain.min + near), domain.min, corner)
+    }
+
+    fn holds(&self, point: DVec3, earlier: &[Filled]) -> bool {
+        let spacing = self.physics.spacing;
+        // The nudge settles a centre that lies exactly on the surface the same way on every side.
+        self.shape.distance(point + 1e-4 * spacing) < 0.0
+            && self.scenery.clearance(point) > 0.4999 * spacing
+            && !earlier.iter().any(|other| other.overlaps(point))
+    }
+
+    pub fn fill(&self, earlier: &[Filled]) -> Result<Filled, Problem> {
+        let (spacing, mask) = (self.physics.spacing, self.physics.dimensions().mask());
+        self.check_precision()?;
+        let corner = self.corner(earlier);
+        let origin = (corner + (((self.bounds.min - corner) / spacing).round() + 0.5) * spacing) * mask;
+        // Half a spacing from the domain's faces, so that the two ends of a periodic axis do not overlap.
+        let room = self.physics.domain.bounds.grown(-0.4999 * spacing);
+        let low = ((self.bounds.min - 1e-3 * spacing).max(room.min) - origin) / spacing;
+        let high = (self.bounds.max.min(room.max) - origin) / spacing;
+
+        let mut cells = Vec::new();
+        let mut parts = vec![((low.ceil() * mask).as_i64vec3(), (high.floor() * mask).as_i64vec3() + 1)];
+        let mut wasted = 0_usize;
+        let centre = |cell: I64Vec3| origin + cell.as_dvec3() * spacing;
+        while let Some((low, end)) = parts.pop() {
+            let size = end - low;
+            if size == I64Vec3::ONE && self.holds(centre(low), earlier) {
+                cells.push([low.z as i32, low.y as i32, low.x as i32]);
+            } else if size.min_element() > 0
+                && size != I64Vec3::ONE
+                && !self.excludes(&Bounds { min: centre(low), max: centre(end - 1) })
+            {
+                let half = size / 2 * I64Vec3::AXES[size.max_position()];
+                parts.extend([
+                    (low + half, end),
+                    (low, end - (size * I64Vec3::AXES[size.max_position()] - half)),
+                ]);
+            } else {
+                wasted += 1;
+            }
+            if wasted
+                > 20_000_000
+                    + 100 * (cells.len() + earlier.iter().map(|other| other.cells.len()).sum::<usize>())
+            {
+                return Err(Problem::new("this fluid is vast, but almost none of it is free")
+                    .help("check it against the solids"));
+            }
+        }
+        if cells.is_empty() {
+            let help =
+                "it must be at least a spacing thick, and not hidden by walls, solids or earlier fluids";
+            return Err(Problem::new(format!(
+                "this fluid is empty: no particle fits at a spacing of {spacing} m"
+            ))
+            .help(help));
+        }
+        cells.sort_unstable();
+        Ok(Filled { bounds: self.bounds, origin, spacing, cells })
+    }
+
+    fn check_precision(&self) -> Result<(), Problem> {
+        let spacing = self.physics.spacing;
+        let (width, distance) =
+            (self.bounds.size().max_element() / spacing, self.bounds.centre().length() / spacing);
+        if width > WIDEST {
+            let problem = Problem::new(format!(
+                "this fluid spans {} spacings, and the limit is {WIDEST:e}",
+                rounded(width)
+            ));
+            return Err(problem.help("use a coarser spacing"));
+        }
+        if distance > 1e11 {
+            let problem = Problem::new(format!(
+                "this fluid is {} spacings from the origin, and the limit is 1e11",
+                rounded(distance)
+            ));
+            return Err(problem.help("move the scene nearer to the origin"));
+        }
+        Ok(())
+    }
+}
+
+/// Moves each seed by up to `amount` spacings along each axis.
+pub(crate) fn jitter(physics: &Physics, amount: f64, seeds: &mut [Seed]) {
+    for (id, seed) in (0..).zip(seeds).filter(|_| amount > 0.0) {
+        let offset = DVec3::from([0, 1, 2].map(|axis| 2.0 * physics.random(id, 0, axis) - 1.0));
+        seed.position += offset * physics.dimensions().mask() * (amount * physics.spacing);
+    }
+}

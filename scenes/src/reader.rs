@@ -1,0 +1,311 @@
+//! Turning each part of a scene into what the engine takes, with errors that point into the text.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use lahar_core::engine::{Interval, Physics, Seed};
+use lahar_core::geometry::{Bounds, Movement, Shape, Solid};
+use lahar_core::glam::DVec3;
+use lahar_core::problem::Problem;
+use lahar_core::registry::{Flow, Probe, Registry, ShapeContext, slots};
+use lahar_core::surface::SurfaceMethod;
+use lahar_formats::outputs::OUTPUTS;
+use lahar_stages::{Pipeline, Placed, SolidBoundary};
+
+use crate::fill::Region;
+use crate::material::Material;
+use crate::outputs::Planned;
+use crate::repeated::with_images;
+use crate::{Choice, Diagnostic, Document, Scene, memory, physics, terrain};
+
+/// A scene's probes, with their names.
+pub(crate) type Probes = Vec<(String, Box<dyn Probe>)>;
+
+/// One fluid or meltable solid, checked.
+pub(crate) struct Fluid {
+    /// The list that it is in, and where.
+    place: (&'static str, usize),
+    shape: Arc<dyn Shape>,
+    /// Its particles, but for their places and their flow.
+    seed: Seed,
+    flow: Option<Box<dyn Flow>>,
+}
+
+impl Fluid {
+    fn seed(&self, position: DVec3) -> Seed {
+        let mut seed = self.seed;
+        seed.position = position;
+        seed.velocity += self.flow.as_ref().map_or(DVec3::ZERO, |flow| flow.velocity(position));
+        seed
+    }
+}
+
+/// Reads one document's variants from one registry.
+pub(crate) struct Reader<'a> {
+    pub document: &'a Document,
+    pub registry: &'a Registry,
+    pub scene: &'a Scene,
+    /// The doubts that shapes have raised.
+    pub warnings: RefCell<Vec<Problem>>,
+}
+
+impl Reader<'_> {
+    pub fn locate<T>(&self, path: &[&str], outcome: Result<T, Problem>) -> Result<T, Diagnostic> {
+        outcome.map_err(|problem| self.document.error(problem.within(path)))
+    }
+
+    /// The methods, for the materials and solids of `physics`.
+    pub fn pipeline(&self, physics: &Physics) -> Result<Pipeline, Diagnostic> {
+        let Self { document, registry, scene: Scene { pipeline: given, .. }, .. } = self;
+        let mut pipeline = Pipeline::default();
+        pipeline.kernel =
+            document.variant(registry, &slots::KERNEL, &given.kernel, &["pipeline", "kernel"])?;
+        pipeline.boundary =
+            document.variant(registry, &slots::BOUNDARY, &given.boundary, &["pipeline", "boundary"])?;
+        for (placed, slot, choice) in [
+            (&mut pipeline.neighbours, slots::NEIGHBOURS, &given.neighbours),
+            (&mut pipeline.density, slots::DENSITY, &given.density),
+            (&mut pipeline.pressure, slots::PRESSURE, &given.pressure),
+            (&mut pipeline.viscosity, slots::VISCOSITY, &given.viscosity),
+            (&mut pipeline.integrator, slots::INTEGRATOR, &given.integrator),
+            (&mut pipeline.time_step, slots::TIME_STEP, &given.time_step),
+        ] {
+            *placed = document.variant(registry, &slot, choice, &["pipeline", slot.name])?;
+        }
+        for (index, choice) in given.stages.iter().enumerate() {
+            let path = ["pipeline", "stages", &index.to_string()];
+            pipeline.stages.push(document.variant(registry, &slots::STAGES, choice, &path)?);
+        }
+        for material in &physics.materials {
+            let path = ["materials", &material.name, "viscosity_law"];
+            let law = self.scene.materials.get(&material.name).and_then(|given| given.viscosity_law.as_ref());
+            let law = law.map(|law| document.variant(registry, &slots::VISCOSITY_LAW, law, &path));
+            pipeline.viscosity_laws.push(law.transpose()?);
+            pipeline.thermal_laws.push(Material::thermal_law(self.scene, &material.name).map(Placed::of));
+        }
+        pipeline.solid_boundaries = self.solid_boundaries()?;
+        Ok(pipeline)
+    }
+
+    /// Solids that name the same boundary share it, so that many cost no more than one.
+    fn solid_boundaries(&self) -> Result<Vec<SolidBoundary>, Diagnostic> {
+        let mut groups = indexmap::IndexMap::new();
+        for (index, solid) in self.scene.solids.iter().enumerate() {
+            if let Some(choice) = &solid.boundary {
+                let path = ["solids", &index.to_string(), "boundary"];
+                let boundary = self.document.variant(self.registry, &slots::BOUNDARY, choice, &path)?;
+                let same = crate::resolved::normalised(choice, self.registry, "boundary").to_string();
+                groups
+                    .entry(same)
+                    .or_insert(SolidBoundary { boundary, solids: Vec::new() })
+                    .solids
+                    .push(index);
+            }
+        }
+        Ok(groups.into_values().collect())
+    }
+
+    pub fn shape(
+        &self,
+        physics: &Physics,
+        choice: &Choice,
+        path: &[&str],
+    ) -> Result<Arc<dyn Shape>, Diagnostic> {
+        let placed = self.document.variant(self.registry, &slots::SHAPES, choice, path)?;
+        let mut context = ShapeContext::new(physics.dimensions(), physics.spacing);
+        (context.seed, context.folder) = (physics.seed, self.document.folder());
+        context.domain = Some(&physics.domain).filter(|domain| domain.bounds.size() != DVec3::ZERO);
+        context.is_solid = path.first() == Some(&"solids");
+        let shape = self.locate(path, placed.variant.build(&mut context))?;
+        self.warnings.borrow_mut().extend(context.warnings.into_iter().map(|doubt| doubt.within(path)));
+        Ok(shape)
+    }
+
+    pub fn motion(
+        &self,
+        physics: &Physics,
+        choice: Option<&Choice>,
+        path: &[&str],
+    ) -> Result<Movement, Diagnostic> {
+        let Some(choice) = choice else { return Ok(Movement::default()) };
+        let variant = self.document.variant(self.registry, &slots::MOTIONS, choice, path)?.variant;
+        self.locate(path, variant.build(physics.dimensions(), self.document.folder())).map(Movement::new)
+    }
+
+    /// The spacing, gravity, domain and solids.
+    pub fn setting(&self) -> Result<Physics, Diagnostic> {
+        let mut physics = self.locate(&[], physics::setting(self.scene))?;
+        let motion = self.scene.domain.as_ref().and_then(|domain| domain.motion.as_ref());
+        physics.domain.motion = self.motion(&physics, motion, &["domain", "motion"])?;
+        if physics.domain.motion.displaces() && !physics.domain.periodic.is_empty() {
+            let problem =
+                Problem::new("a periodic domain cannot move").help("use `Slide`, or move a solid within it");
+            return self.locate(&["domain", "motion"], Err(problem));
+        }
+        for (index, given) in self.scene.solids.iter().enumerate() {
+            let index = &index.to_string();
+            if let Some(name) =
+                given.name.as_ref().filter(|_| physics.solids.iter().any(|other| other.name == given.name))
+            {
+                let problem = Problem::new(format!("two solids are called {name:?}")).help("rename one");
+                return self.locate(&["solids", index, "name"], Err(problem));
+            }
+            let mut solid = Solid::new(self.shape(&physics, &given.shape, &["solids", index, "shape"])?);
+            (solid.name, solid.slip) = (given.name.clone(), given.wall);
+            solid.motion = self.motion(&physics, given.motion.as_ref(), &["solids", index, "motion"])?;
+            if let Some(repeated) = with_images(&solid.shape, &physics.domain, physics.spacing)
+                .filter(|_| !solid.motion.displaces())
+            {
+                solid.shape = repeated;
+            }
+            self.warm(&mut solid, given, &["solids", index])?;
+            physics.solids.push(solid);
+        }
+        if self.scene.domain.is_none() {
+            physics.domain = self.locate(&[], terrain::default_domain(&physics))?;
+        }
+        self.make_diggable(&mut physics)?;
+        Ok(physics)
+    }
+
+    /// The meltable solids, and then the fluids. Their materials join `physics`.
+    pub fn fluids(&self, physics: &mut Physics) -> Result<Vec<Fluid>, Diagnostic> {
+        if self.scene.fluids.is_empty()
+            && self.scene.emitters.is_empty()
+            && !physics.solids.iter().any(|solid| solid.is_meltable)
+        {
+            let help = "add an emitter, or fluids: [(shape: Box(min: (0, 0, 0), max: (0.5, 0.5, 0.5)))]";
+            return self.locate(&["fluids"], Err(Problem::new("the scene has no fluid").help(help)));
+        }
+        let mut fluids = Vec::new();
+        for (index, fluid) in self.scene.fluids.iter().enumerate() {
+            let path = ["fluids", &index.to_string(), "shape"];
+            let mut seed = self.substance(physics, &fluid.material, fluid.temperature, &path[..2])?;
+            let velocity = fluid
+                .velocity
+                .map_or(Ok(DVec3::ZERO), |velocity| physics.dimensions().vector("velocity", velocity));
+            seed.velocity = self.locate(&path[..2], velocity)?;
+            let flow_path = ["fluids", path[1], "flow"];
+            let flow = fluid
+                .flow
+                .as_ref()
+                .map(|flow| self.document.variant(self.registry, &slots::FLOWS, flow, &flow_path));
+            let flow = flow.transpose()?.map(|placed| placed.variant);
+            self.locate(&flow_path, flow.iter().try_for_each(|flow| flow.check(physics.dimensions())))?;
+            fluids.push(Fluid {
+                place: ("fluids", index),
+                shape: self.shape(physics, &fluid.shape, &path)?,
+                seed,
+                flow,
+            });
+        }
+        let mut solids = Vec::new();
+        for (index, solid) in self.scene.solids.iter().enumerate().filter(|(_, solid)| solid.meltable) {
+            let path = ["solids", &index.to_string(), "shape"];
+            let mut seed = self.substance(physics, solid.material_name(), solid.temperature, &path[..2])?;
+            seed.is_fixed = true;
+            solids.push(Fluid {
+                place: ("solids", index),
+                shape: self.shape(physics, &solid.shape, &path)?,
+                seed,
+                flow: None,
+            });
+        }
+        solids.append(&mut fluids);
+        Ok(solids)
+    }
+
+    /// Places the particles, if there is memory for them at `bytes_each`.
+    pub fn seeds(
+        &self,
+        physics: &Physics,
+        fluids: &[Fluid],
+        bytes_each: f64,
+        memory: Option<u64>,
+    ) -> Result<Vec<Seed>, Diagnostic> {
+        let locate = |index: usize, problem: Problem| {
+            let (list, index) = fluids[index].place;
+            self.document.error(problem.at("shape").at(index).at(list))
+        };
+        let regions = fluids.iter().enumerate().map(|(index, Fluid { shape, .. })| {
+            Region::new(physics, Arc::clone(shape)).map_err(|problem| locate(index, problem))
+        });
+        let regions = regions.collect::<Result<Vec<_>, _>>()?;
+        let estimate: f64 = regions.iter().map(Region::estimate).sum();
+        self.locate(&[], memory::check(estimate, estimate * bytes_each, memory))?;
+
+        let (mut filled, mut seeds) = (Vec::new(), Vec::new());
+        for (index, (region, fluid)) in regions.iter().zip(fluids).enumerate() {
+            let cells = region.fill(&filled).map_err(|problem| locate(index, problem))?;
+            seeds.extend(cells.positions().map(|position| fluid.seed(position)));
+            filled.push(cells);
+        }
+        Ok(seeds)
+    }
+
+    pub fn surface(&self) -> Result<Arc<dyn SurfaceMethod>, Diagnostic> {
+        let method =
+            self.document.variant(self.registry, &slots::SURFACE, &self.scene.surface, &["surface"])?.variant;
+        self.locate(&["surface"], method.reach()).map(|_| method.into())
+    }
+
+    pub fn outputs(&self, physics: &Physics, sample_every: f64) -> Result<Vec<Planned>, Diagnostic> {
+        let read = |(index, choice): (usize, _)| {
+            let path = ["outputs", &index.to_string()];
+            let mut placed = self.document.variant(self.registry, &OUTPUTS, choice, &path)?;
+            let linked = self.locate(&path, placed.variant.link(self.registry, self.document.text()))?;
+            placed.variant = linked.unwrap_or(placed.variant);
+            self.locate(&path, placed.variant.check(physics))?;
+            let interval =
+                Interval::new(self.locate(&path, placed.variant.interval())?.unwrap_or(sample_every));
+            Ok(Planned { name: placed.name, output: placed.variant.into(), interval })
+        };
+        self.scene.outputs.iter().enumerate().map(read).collect()
+    }
+
+    pub fn probes(&self, physics: &Physics) -> Result<Probes, Diagnostic> {
+        let read = |(name, choice): (&String, _)| {
+            let probe =
+                self.document.variant(self.registry, &slots::PROBES, choice, &["probes", name])?.variant;
+            self.locate(&["probes", name], probe.check(physics))?;
+            Ok((name.clone(), probe))
+        };
+        self.scene.probes.iter().map(read).collect()
+    }
+}
+
+/// Doubts about the geometry.
+pub(crate) fn doubts(physics: &Physics) -> Vec<Problem> {
+    let (domain, mut doubts) = (&physics.domain, Vec::new());
+    for (index, solid) in physics.solids.iter().enumerate() {
+        let bounds: Bounds = solid.shape.bounds();
+        let doubt = if bounds.intersection(&domain.bounds).is_none() && !solid.motion.displaces() {
+            Problem::new("this solid lies outside the domain, and does nothing")
+                .help("move it inside; lengths are in metres")
+        } else if domain.dimensions.axes().any(|axis| bounds.size()[axis.index()] < 0.999 * physics.spacing) {
+            Problem::new("this solid is thinner than a spacing, and may leak")
+                .help("thicken it, or use a finer spacing")
+        } else if solid.motion.displaces()
+            && domain.periodic.iter().any(|axis| {
+                let (a, room) = (axis.index(), domain.bounds.grown(-1e-6 * physics.spacing));
+                (bounds.min[a] < room.min[a]) != (bounds.max[a] > room.max[a])
+            })
+        {
+            Problem::new("this moving solid crosses a periodic face, and has no image at the other")
+                .help("keep it within the period, or let it span all of it")
+        } else {
+            continue;
+        };
+        doubts.push(doubt.at("shape").at(index).at("solids"));
+    }
+    for axis in &domain.periodic {
+        let spacings = domain.bounds.size()[axis.index()] / physics.spacing;
+        if (spacings - spacings.round()).abs() > 1e-3 {
+            let doubt = Problem::new(format!(
+                "the period along {axis:?} is not a whole number of spacings, so a full lattice has a gap"
+            ));
+            doubts.push(doubt.help("make it a multiple of the spacing").at("periodic").at("domain"));
+        }
+    }
+    doubts
+}

@@ -1,0 +1,100 @@
+//! Going on from another run's state: exactly from a checkpoint, or loosely after an edit.
+
+use lahar_core::engine::Snapshot;
+use lahar_core::fields::{REST_DENSITY, VISCOSITY};
+use lahar_core::problem::Problem;
+use lahar_formats::{Checkpoint, SavedSeries};
+
+use crate::resolved::{differences, normalised};
+use crate::simulation::{Beginning, SOLIDS_CHANGED};
+use crate::{Blueprint, Diagnostic, Error, Scene, Simulation};
+
+fn misfit(subject: &str, differences: &[[String; 3]]) -> Problem {
+    let lines = differences.iter().map(|[path, was, now]| format!("`{path}` was {was} and is now {now}"));
+    Problem::new(format!("{subject} does not fit the scene: {}", lines.collect::<Vec<_>>().join("; ")))
+}
+
+/// A scene's text does not give the solids that a host has added, moved or removed.
+fn check_solids(subject: &str, snapshot: &Snapshot) -> Result<(), Diagnostic> {
+    if snapshot.values.iter().all(|(name, _)| name != SOLIDS_CHANGED) {
+        return Ok(());
+    }
+    let problem =
+        Problem::new(format!("{subject} does not fit the scene: a host program has changed its solids"));
+    Err(problem.help("start the scene afresh").into())
+}
+
+impl Blueprint {
+    /// Checks that the particles of another scene, given as RON, move just as this one's do, and returns
+    /// that scene. `subject` names it in the error.
+    ///
+    /// # Errors
+    ///
+    /// If they differ in more than the duration, the neighbour variant and what is looked at. It says how.
+    pub fn check_same_run(&self, subject: &str, text: &str) -> Result<Scene, Diagnostic> {
+        // Resolved again, so that defaults which its version did not write out are not taken for changes.
+        let other = self
+            .resolved()
+            .sibling(subject, text)
+            .and_then(|document| Self::new(&document, &self.registry, self.options));
+        let unreadable = |error: Diagnostic| {
+            Problem::new(format!("the scene of {subject} cannot be used here: {}", error.summary()))
+        };
+        let other = other.map_err(unreadable)?.resolved().with_absolute_paths().scene()?;
+        match &differences(&other, &self.resolved().with_absolute_paths().scene()?, &self.registry)?[..] {
+            [] => Ok(other),
+            differences => Err(misfit(subject, differences)
+                .help("only the duration, probes, outputs and neighbour variant may change")
+                .into()),
+        }
+    }
+
+    /// The samples of those probes that this scene has too.
+    fn samples_to_keep(&self, was: &Scene, probes: &[SavedSeries]) -> Vec<SavedSeries> {
+        let probe = |scene: &Scene, name: &str| {
+            scene.probes.get(name).map(|choice| normalised(choice, &self.registry, "probes"))
+        };
+        probes
+            .iter()
+            .filter(|series| probe(was, &series.name) == probe(&self.scene, &series.name))
+            .cloned()
+            .collect()
+    }
+
+    /// Goes on from a checkpoint, with the same bits as if the run had never stopped.
+    ///
+    /// # Errors
+    ///
+    /// If the checkpoint is from a scene that [differs](Self::check_same_run).
+    pub fn resume(self, checkpoint: &Checkpoint) -> Result<Simulation, Error> {
+        check_solids("the checkpoint", &checkpoint.snapshot)?;
+        let was = self.check_same_run("the checkpoint", &checkpoint.scene)?;
+        let samples = self.samples_to_keep(&was, &checkpoint.probes);
+        Simulation::begin(self, Beginning::Exactly(&checkpoint.snapshot), samples)
+    }
+
+    /// Goes on with the particles and the clock of a run whose methods, materials or gravity were different.
+    ///
+    /// # Errors
+    ///
+    /// If the two scenes differ in their spacing or geometry.
+    pub fn take_over(self, old: &Simulation) -> Result<Simulation, Error> {
+        let mut differences = differences(old.scene(), &self.scene, &self.registry)?;
+        differences.retain(|[path, ..]| {
+            !["pipeline", "materials", "gravity"].iter().any(|live| path.starts_with(live))
+        });
+        if !differences.is_empty() {
+            return Err(
+                Diagnostic::from(misfit("the running simulation", &differences).help("restart it")).into()
+            );
+        }
+        let Checkpoint { mut snapshot, probes, .. } = old.checkpoint();
+        check_solids("the running simulation", &snapshot)?;
+        snapshot.wake_all();
+        snapshot.columns.retain(|column| {
+            ![REST_DENSITY.info().name, VISCOSITY.info().name].contains(&column.name.as_str())
+        });
+        let samples = self.samples_to_keep(old.scene(), &probes);
+        Simulation::begin(self, Beginning::Afresh(&snapshot, old.edits()), samples)
+    }
+}

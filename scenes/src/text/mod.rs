@@ -1,0 +1,242 @@
+//! A scene as text: reading it, overriding parts of it, and pointing into it.
+
+mod diagnostic;
+mod outline;
+mod overrides;
+mod source;
+mod syntax;
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+pub use diagnostic::{Diagnostic, Location};
+use lahar_core::problem::Problem;
+use lahar_core::registry::{Registry, Slot, read_ron, ron_options};
+use lahar_stages::Placed;
+pub use overrides::split_assignment;
+
+use crate::{Choice, Scene, bundled};
+
+/// One replacement in the text, made for an override.
+#[derive(Clone, Debug)]
+struct Edit {
+    start: usize,
+    removed: usize,
+    inserted: usize,
+    /// The override, as `PATH=RON`.
+    assignment: String,
+}
+
+/// The text of a scene with its overrides applied. It can point to any value's place in the original.
+#[derive(Clone, Debug)]
+pub struct Document {
+    name: String,
+    folder: PathBuf,
+    original: String,
+    text: String,
+    edits: Vec<Edit>,
+}
+
+impl Document {
+    /// A scene from RON. `name` stands for it in messages.
+    ///
+    /// # Errors
+    ///
+    /// If the text is not RON. Other mistakes show later, since an override may yet mend them.
+    pub fn parse(name: &str, text: &str) -> Result<Self, Diagnostic> {
+        let original = source::normalise(text);
+        let text = source::without_attributes(&original);
+        let document =
+            Self { name: name.to_owned(), folder: PathBuf::new(), original, text, edits: Vec::new() };
+        match ron::value::RawValue::from_ron(&document.text) {
+            Ok(_) => Ok(document),
+            // Reading it as a scene knows better what was expected.
+            Err(error) => Err(document
+                .scene()
+                .err()
+                .unwrap_or_else(|| document.syntax_error(&error, 0..document.text.len()))),
+        }
+    }
+
+    /// The scene in a file or, if there is no such file, the bundled scene of that name.
+    ///
+    /// # Errors
+    ///
+    /// If there is neither, or the file cannot be read or is not RON.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Diagnostic> {
+        let path = path.as_ref();
+        let name = path.display().to_string();
+        if let Some(text) = bundled::text(&name).filter(|_| !path.is_file()) {
+            return Self::parse(&name, text);
+        }
+        let folder = path.parent().map(Path::to_owned).unwrap_or_default();
+        Ok(Self { folder, ..Self::parse(&name, &source::read(path)?)? })
+    }
+
+    /// A scene from Rust values. Messages point into the RON that they stand for.
+    ///
+    /// # Errors
+    ///
+    /// If a variant's parameters cannot be written as RON.
+    pub fn from_scene(scene: &Scene) -> Result<Self, Diagnostic> {
+        let text = ron_options().to_string_pretty(scene, ron::ser::PrettyConfig::new().depth_limit(2));
+        let text =
+            text.map_err(|error| Problem::new(format!("the scene cannot be written as RON: {error}")))?;
+        Self::parse("scene", &format!("Scene{text}\n"))
+    }
+
+    /// What messages call it: its path, or its bundled name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The folder that paths in the scene are relative to.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// The same scene, with its paths relative to another folder.
+    pub fn in_folder(self, folder: impl Into<PathBuf>) -> Self {
+        Self { folder: folder.into(), ..self }
+    }
+
+    /// The RON, with all overrides.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The scene as Rust values.
+    ///
+    /// # Errors
+    ///
+    /// If a field is unknown, missing or of the wrong type.
+    pub fn scene(&self) -> Result<Scene, Diagnostic> {
+        // First, because a newer scene is likely to have fields that this version does not know.
+        let version = self.value_at(&["version".to_owned()]).and_then(|text| read_ron::<u32>(text).ok());
+        if let Some(version) = version.filter(|version| !(1..=crate::scene::VERSION).contains(version)) {
+            let newest = crate::scene::VERSION;
+            let problem = Problem::new(format!(
+                "this Lahar reads scenes up to version {newest}, and not version {version}"
+            ));
+            return Err(
+                self.error(problem.help("install a newer Lahar, or correct the version").at("version"))
+            );
+        }
+        read_ron(&self.text).map_err(|error| self.syntax_error(&error, 0..self.text.len()))
+    }
+
+    /// The RON at a path, if the text has anything there.
+    pub fn value_at(&self, path: &[String]) -> Option<&str> {
+        let (span, depth) = outline::locate(&self.text, path);
+        (depth == path.len()).then(|| &self.text[span])
+    }
+
+    /// Another scene's text, with paths relative to the same folder.
+    pub(crate) fn sibling(&self, name: &str, text: &str) -> Result<Self, Diagnostic> {
+        Ok(Self { folder: self.folder.clone(), ..Self::parse(name, text)? })
+    }
+
+    /// The values `depth` levels down, and those above that have no parts or are vectors, with their paths.
+    pub(crate) fn values(&self, depth: usize) -> Vec<(Vec<String>, &str)> {
+        let (mut values, mut pending) = (Vec::new(), vec![(Vec::new(), outline::root(&self.text))]);
+        while let Some((path, span)) = pending.pop() {
+            let (text, children) = (&self.text[span.clone()], outline::children(&self.text, span));
+            if path.len() == depth
+                || children.first().is_none_or(|child| child.key == "0" && text.starts_with('('))
+            {
+                values.push((path, text));
+            } else {
+                pending.extend(
+                    children.into_iter().map(|child| ([&path[..], &[child.key]].concat(), child.span)),
+                );
+            }
+        }
+        values
+    }
+
+    /// The same scene with every `path` and table of `rates` made absolute, so that it can be saved in another folder.
+    pub fn with_absolute_paths(&self) -> Self {
+        let mut moved = self.clone();
+        for (place, value) in self
+            .values(usize::MAX)
+            .into_iter()
+            .filter(|(place, _)| place.last().is_some_and(|key| key == "path" || key == "rates"))
+        {
+            let absolute = read_ron::<String>(value)
+                .ok()
+                .and_then(|path| std::path::absolute(self.folder.join(path)).ok());
+            if let Some(text) = absolute.and_then(|path| ron::to_string(path.to_str()?).ok()) {
+                // The place exists and the text is RON, so this cannot fail.
+                let _ = moved.set_at(&place, &text);
+            }
+        }
+        moved
+    }
+
+    /// Reads the variant that the scene chooses at `path`.
+    ///
+    /// # Errors
+    ///
+    /// If the slot has no such variant, or its parameters cannot be read.
+    pub fn variant<R: ?Sized + 'static>(
+        &self,
+        registry: &Registry,
+        slot: &Slot<R>,
+        choice: &Choice,
+        path: &[&str],
+    ) -> Result<Placed<R>, Diagnostic> {
+        let path: Vec<String> = path.iter().map(|&segment| segment.to_owned()).collect();
+        let (span, depth) = outline::locate(&self.text, &path);
+        let name = choice.name();
+        if !name.starts_with(char::is_alphabetic) {
+            let choices = registry.names(slot.name).join(", ");
+            let problem =
+                Problem::new(format!("expected the name of a {} variant, without quotes", slot.name));
+            return Err(self.diagnose(problem.help(format!("the choices are {choices}")), span));
+        }
+        let head = span.start..if depth == path.len() { span.start + name.len() } else { span.end };
+        let parser = registry.parser(slot, name).map_err(|problem| self.diagnose(problem, head.clone()))?;
+        let fields = &choice.text()[name.len()..];
+        let variant =
+            parser(if fields.is_empty() { "()" } else { fields }).map_err(|error| match error.code {
+                ron::Error::MissingStructField { .. } => {
+                    self.diagnose(syntax::explain(&error.code, ""), head.clone())
+                }
+                _ => self.syntax_error(&error, head.end..span.end),
+            })?;
+        Ok(Placed::new(name, path, variant))
+    }
+
+    /// A problem as an error that points to its place.
+    pub fn error(&self, problem: Problem) -> Diagnostic {
+        let (span, _) = outline::locate(&self.text, &problem.path);
+        self.diagnose(problem, span)
+    }
+
+    /// A problem as a warning that points to its place.
+    pub fn warning(&self, problem: Problem) -> Diagnostic {
+        self.error(problem).into_warning()
+    }
+
+    /// An error from reading the part of the text in `part`.
+    fn syntax_error(&self, error: &ron::error::SpannedError, part: Range<usize>) -> Diagnostic {
+        let span = syntax::span(&self.text[part.clone()], error);
+        let span = part.start + span.start..part.start + span.end;
+        self.diagnose(syntax::explain(&error.code, &self.text[span.start..]), span)
+    }
+
+    /// Traces a span back through the edits, to an override or to the original text.
+    fn diagnose(&self, problem: Problem, mut span: Range<usize>) -> Diagnostic {
+        for edit in self.edits.iter().rev() {
+            let end = edit.start + edit.inserted;
+            if (edit.start..end).contains(&span.start) {
+                return Diagnostic::in_override(problem, &edit.assignment);
+            }
+            let undo = |offset: usize| {
+                if offset >= end { offset - edit.inserted + edit.removed } else { offset.min(edit.start) }
+            };
+            span = undo(span.start)..undo(span.end);
+        }
+        Diagnostic::in_text(problem, &self.name, &self.original, span)
+    }
+}

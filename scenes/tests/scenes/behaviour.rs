@@ -1,0 +1,178 @@
+use lahar_core::engine::Seed;
+use lahar_core::fields::{OUTFLOW, POSITION};
+use lahar_core::glam::DVec3;
+use lahar_scenes::stages::probes::{CentreOfMass, Mass, Momentum};
+
+use super::*;
+
+#[test]
+fn without_the_guard_soft_walls_leak_and_that_is_reported() {
+    assert!(run(&["pipeline.boundary=BoxSprings(stiffness: 1, guard: false)"]).state().escaped() > 0);
+    assert_eq!(run(&["pipeline.boundary=BoxSprings(stiffness: 1)"]).state().escaped(), 0);
+}
+
+#[test]
+fn liquid_thrown_at_solids_stays_out_of_them() {
+    let solids = "solids=[(shape: Box(min: (0.9, 0, 0), max: (1, 0.4, 0.6))), (shape: Cylinder(from: (0.8, 0, 0.3), to: (1.3, 0.7, 0.1), radius: 0.12))]";
+    for pipeline in ["pipeline=()", "pipeline=(pressure: Pcisph, boundary: BoxSprings)"] {
+        let mut simulation = start(&["spacing=0.05", "fluids.0.velocity=(10, 0, 0)", solids, pipeline]);
+        simulation.advance_while(|state| state.escaped() == 0 && state.time() < 0.25).unwrap();
+        assert_eq!(simulation.state().escaped(), 0, "{pipeline} at {} s", simulation.state().time());
+    }
+}
+
+#[test]
+fn the_defaults_give_the_same_flow_in_a_teacup_and_in_a_valley_and_far_away() {
+    let centre = |scale: f64, shift: f64| {
+        let corner = |[x, y, z]: [f64; 3]| {
+            format!("({}, {}, {})", shift + scale * x, shift + scale * y, shift + scale * z)
+        };
+        let simulation = run(&[
+            &format!("spacing={}", 0.1 * scale),
+            &format!("duration={}", 0.4 * scale.sqrt()),
+            &format!("domain=(min: {}, max: {})", corner([0.0; 3]), corner([1.6, 1.0, 0.6])),
+            &format!("fluids.0.shape=Box(min: {}, max: {})", corner([0.0; 3]), corner([0.6; 3])),
+        ]);
+        (simulation.measure(&CentreOfMass::new()) - shift) / scale
+    };
+    let expected = centre(1.0, 0.0);
+    for (scale, shift) in [(0.05, 0.0), (400.0, 0.0), (1.0, 1e5)] {
+        assert_near(centre(scale, shift), expected, 0.005);
+    }
+}
+
+#[test]
+fn what_leaves_by_an_open_face_is_removed_and_counted() {
+    let simulation =
+        run(&["domain.open=[MinY]", "duration=0.6", "pipeline.boundary=BoxSprings", "probes.x=CentreOfMass"]);
+    assert_eq!(
+        (simulation.state().count(), simulation.state().tally(OUTFLOW), simulation.state().escaped()),
+        (0, 216, 0)
+    );
+}
+
+#[test]
+fn a_periodic_axis_brings_particles_round() {
+    let simulation = run(&[
+        "gravity=(0, 0, 0)",
+        "domain.periodic=[X, Y, Z]",
+        "fluids.0.velocity=(8, 0, 0)",
+        "pipeline.time_step=Fixed(step: 2e-4)",
+    ]);
+    assert_near(simulation.measure(&CentreOfMass::new()), 0.3 + 2.4 - 1.6, 1e-4);
+}
+
+#[test]
+fn a_moving_tank_carries_its_liquid_as_if_it_stood_still() {
+    for pipeline in [
+        "pipeline=(pressure: Tait(sound_speed: 40), viscosity: Damped(damping: 0.02))",
+        "pipeline=(pressure: Pcisph, boundary: BoxSprings(stiffness: 4e4), viscosity: Morris)",
+    ] {
+        let still = run(&[pipeline, "pipeline.time_step=Fixed(step: 5e-4)"]);
+        let moving = run(&[
+            pipeline,
+            "pipeline.time_step=Fixed(step: 5e-4)",
+            "domain.motion=Move(velocity: (-3, 0, 0))",
+            "fluids.0.velocity=(-3, 0, 0)",
+        ]);
+        assert_near(moving.measure(&CentreOfMass::new()) + 0.9, still.measure(&CentreOfMass::new()), 0.003);
+        assert_eq!(moving.state().escaped(), 0);
+    }
+}
+
+#[test]
+fn a_piston_pushes_the_liquid_along_whatever_prescribes_its_motion() {
+    let table = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&table, "time;x (mm)\n0;0\n0,5;250\n1;500\n").unwrap();
+    let keyframes = format!("Keyframes(path: {:?})", table.path());
+    for motion in ["Move(velocity: (0.5, 0, 0))", "Oscillate(amplitude: (0.5, 0, 0), period: 4)", &keyframes]
+    {
+        let piston = format!("solids=[(shape: Box(min: (-1, 0, 0), max: (0, 1, 0.6)), motion: {motion})]");
+        let simulation = run(&["fluids.0.shape.max=(1.6, 0.3, 0.6)", "duration=1", &piston]);
+        let nearest =
+            simulation.state().read(POSITION).iter().map(|point| point.x).fold(f64::INFINITY, f64::min);
+        assert!((0.5..0.6).contains(&nearest) && simulation.state().escaped() == 0, "{nearest} for {motion}");
+    }
+}
+
+#[test]
+fn a_turning_drum_spins_its_liquid_up_the_right_way() {
+    let simulation = run(&[
+        "gravity=(0, 0, 0)",
+        "duration=1",
+        "fluids.0=(material: \"honey\", shape: Box(min: (0, 0, 0), max: (0.6, 0.6, 0.6)))",
+        "domain=(min: (0, 0, 0), max: (0.6, 0.6, 0.6), motion: Rotate(centre: (0, 0.3, 0.3), axis: Z, degrees_per_second: 90))",
+    ]);
+    // A quarter turn anticlockwise about the middle of one side.
+    assert_near(simulation.measure(&CentreOfMass::new()), 0.0, 0.02);
+    assert_near(simulation.measure(&CentreOfMass::new().axis(lahar_core::geometry::Axis::Y)), 0.6, 0.02);
+    assert!(simulation.measure(&Momentum::new()) < 0.0);
+}
+
+#[test]
+fn a_host_can_add_fluid_where_there_is_room_and_change_the_methods() {
+    let mut simulation = run(&["duration=0.05"]);
+    let at = |x, y| Seed::new(DVec3::new(x, y, 0.3), DVec3::ZERO, 0);
+    // In the liquid, in the air, on top of that one, and outside.
+    assert_eq!(simulation.add_fluid(&[at(0.3, 0.3), at(1.0, 0.8), at(1.01, 0.8), at(2.0, 0.5)]), Ok(1));
+
+    let mut changed = check(&dam(&["pipeline.pressure=Pcisph", "materials.water.density=2000"]))
+        .unwrap()
+        .take_over(&simulation)
+        .unwrap();
+    assert_eq!(changed.state().time(), simulation.state().time());
+    changed.finish().unwrap();
+    assert_near(changed.measure(&Mass::new()), 2.0 * 217.0, 1e-6);
+    assert!(check(&dam(&["spacing=0.05"])).unwrap().take_over(&simulation).is_err());
+}
+
+/// A flat tank, 0.6 m wide, with 0.2 m of water.
+const TANK: [&str; 5] = [
+    "dimensions=2",
+    "spacing=0.02",
+    "domain=(min: (0, 0), max: (0.6, 0.7))",
+    "fluids.0.shape=Box(min: (0, 0), max: (0.6, 0.2))",
+    "probes.e=Energy",
+];
+
+#[track_caller]
+fn assert_gains_no_energy(set: &[&str]) {
+    let simulation = run(&[&TANK[..], set].concat());
+    let energy = &simulation.probes()[0].value;
+    let gain = energy.iter().fold(0.0, |most, now| f64::max(most, now / energy[0] - 1.0));
+    assert!(gain < 0.02 && simulation.state().escaped() == 0, "{gain} for {set:?}");
+}
+
+#[test]
+fn a_slab_that_lands_flat_gains_no_energy() {
+    let registry = registry();
+    for pressure in registry.names("pressure") {
+        for boundary in registry.names("boundary") {
+            for (bottom, integrator) in [(0.04, "Euler"), (0.1, "Leapfrog"), (0.3, "Leapfrog")] {
+                let slab = format!("fluids.0.shape=Box(min: (0, {bottom}), max: (0.6, {}))", bottom + 0.3);
+                let pipeline = format!(
+                    "pipeline=(pressure: {pressure}, boundary: {boundary}, integrator: {integrator})"
+                );
+                if check(&dam(&[&pipeline])).is_ok() {
+                    assert_gains_no_energy(&[&slab, &pipeline, "duration=0.6"]);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn still_water_without_damping_is_not_stirred_by_its_walls() {
+    assert_gains_no_energy(&["pipeline.viscosity=Morris", "duration=6"]);
+}
+
+#[test]
+fn a_solid_across_a_periodic_face_goes_on_at_the_other() {
+    for pressure in ["pipeline.pressure=Tait", "pipeline.pressure=Pcisph"] {
+        assert_gains_no_energy(&[
+            "domain.periodic=[X]",
+            "solids=[(shape: Sphere(centre: (0, 0.1), radius: 0.06))]",
+            pressure,
+        ]);
+    }
+}

@@ -1,0 +1,94 @@
+//! A host program changes solids and fluid between steps.
+
+use lahar_core::glam::DQuat;
+use lahar_core::prelude::*;
+use lahar_scenes::scene::Solid;
+use lahar_stages::{probes, shapes};
+
+use super::*;
+
+const TANK: [&str; 4] = [
+    "dimensions=2",
+    "spacing=0.04",
+    "domain=(min: (0, 0), max: (1.6, 1))",
+    "fluids=[(shape: Box(min: (0, 0), max: (1.6, 0.4)))]",
+];
+
+fn paddle() -> Solid {
+    Solid::new(shapes::Box::new([-0.2, -0.2], [0.2, 1.2])).name("paddle".to_owned())
+}
+
+fn level(simulation: &Simulation) -> f64 {
+    2.0 * simulation.measure(&probes::CentreOfMass::new().axis(Axis::Y))
+}
+
+#[test]
+fn a_solid_that_is_moved_in_each_frame_pushes_the_liquid_until_it_is_removed() {
+    for pressure in registry().names("pressure") {
+        let method = format!("pipeline.pressure={pressure}");
+        let mut simulation = start(&[&TANK[..], &[&method, "materials.water.viscosity=30"]].concat());
+        assert_eq!(simulation.add_solid(paddle()).unwrap(), 50);
+        for frame in 1..=90 {
+            let offset = DVec3::X * 0.01 * f64::from(frame.min(60));
+            simulation.move_solid("paddle", offset, DQuat::IDENTITY, 1.0 / 60.0).unwrap();
+            simulation.advance_to(f64::from(frame) / 60.0).unwrap();
+            let fastest = simulation.measure(&probes::MaxSpeed::new());
+            assert!(simulation.state().escaped() == 0 && fastest < 2.0, "{fastest} m/s under {pressure}");
+        }
+        assert_near(level(&simulation), 0.7, 0.035);
+        simulation.remove_solid("paddle").unwrap();
+        simulation.advance_to(4.0).unwrap();
+        assert_near(level(&simulation), 0.35, 0.02);
+        assert_eq!(simulation.state().count(), 350);
+    }
+}
+
+#[test]
+fn a_solid_that_is_told_to_jump_glides_and_leaks_nothing() {
+    let mut simulation = start(&TANK);
+    simulation
+        .add_solid(Solid::new(shapes::Box::new([0.2, 0.5], [0.6, 0.7])).name("raft".to_owned()))
+        .unwrap();
+    let (offset, upright) = (DVec3::new(0.4, -0.3, 0.0), DQuat::from_rotation_z(std::f64::consts::FRAC_PI_2));
+    let arrival = simulation.move_solid("raft", offset, upright, 0.0).unwrap();
+    assert!(arrival > 0.5 / simulation.state().physics().speed_scale);
+    let outcome = simulation.advance_while(|state| state.escaped() == 0 && !state.has_reached(arrival + 0.2));
+    assert!(outcome.is_ok() && simulation.state().escaped() == 0);
+    let scenery = simulation.state().physics().scenery(simulation.state().time());
+    assert_near(scenery.clearance(DVec3::new(0.8, 0.47, 0.0)), -0.03, 1e-9);
+}
+
+#[test]
+fn mistakes_change_nothing_and_changed_solids_are_not_lost_in_a_restart() {
+    let mut simulation = start(&TANK);
+    simulation.add_solid(paddle()).unwrap();
+    let before = simulation.state().hash();
+    for (outcome, cause) in [
+        (simulation.add_solid(paddle()).map(drop), "two solids"),
+        (simulation.add_solid(Solid::new(shapes::Sphere::new([0.5, 0.2], -1.0))).map(drop), "`radius`"),
+        (simulation.remove_solid("padle"), "no solid is called"),
+        (simulation.move_solid("paddle", DVec3::NAN, DQuat::IDENTITY, 1.0).map(drop), "finite"),
+        (simulation.move_solid("paddle", DVec3::Z, DQuat::IDENTITY, 1.0).map(drop), "plane"),
+        (simulation.move_fluid(|_, at| at.x > 1.0, -0.2 * DVec3::X, DVec3::ZERO).map(drop), "no room"),
+        (simulation.move_fluid(|_, _| true, -0.2 * DVec3::X, DVec3::ZERO).map(drop), "no room"),
+        (check(&dam(&TANK)).unwrap().resume(&simulation.checkpoint()).map(drop), "changed its solids"),
+    ] {
+        assert!(outcome.is_err_and(|error| error.to_string().contains(cause)), "{cause}");
+    }
+    assert_eq!(simulation.state().hash(), before);
+}
+
+#[test]
+fn fluid_keeps_its_ids_when_moved_and_gives_them_up_for_good_when_removed() {
+    let mut simulation = start(&TANK);
+    simulation.advance_to(0.1).unwrap();
+    assert_eq!(simulation.remove_fluid(|id, _| id >= 40), Ok(360));
+    assert_eq!(simulation.move_fluid(|id, _| id < 10, 0.5 * DVec3::Y, DVec3::X).unwrap(), 10);
+    assert_eq!(simulation.add_fluid(&[Seed::new(DVec3::new(1.0, 0.9, 0.0), DVec3::ZERO, 0)]), Ok(1));
+    simulation.advance_to(0.2).unwrap();
+
+    let (state, order) = (simulation.state(), simulation.state().order_by_id());
+    assert!(order.iter().map(|&index| state.read(ID).get(index)).eq((0..40).chain([400])));
+    let thrown = state.read(POSITION).get(order[5]);
+    assert_near(thrown.distance(DVec3::new(0.32, 0.47, 0.0)), 0.0, 0.02);
+}

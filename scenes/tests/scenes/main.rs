@@ -1,0 +1,62 @@
+//! Scenes, from their text to their results. One program, so that it is linked once.
+
+mod behaviour;
+mod defaults;
+mod edits;
+mod emitters;
+mod filling;
+mod geometry;
+mod host;
+mod lava;
+mod manual;
+mod methods;
+mod mistakes;
+mod overrides;
+mod probes;
+mod same_bits;
+mod wrong_variants;
+
+use lahar_scenes::{Blueprint, Diagnostic, Document, Options, Simulation, registry};
+
+const DAM: &str = r#"Scene(
+    spacing: 0.1,
+    duration: 0.3,
+    domain: (min: (0, 0, 0), max: (1.6, 1, 0.6)),
+    fluids: [(material: "water", shape: Box(min: (0, 0, 0), max: (0.6, 0.6, 0.6)))],
+)"#;
+
+/// A small dam break with overrides, each `PATH=RON`.
+fn dam(set: &[&str]) -> Document {
+    let mut document = Document::parse("dam.ron", DAM).unwrap();
+    for assignment in set {
+        let (path, value) = lahar_scenes::split_assignment(assignment).unwrap();
+        document.set(path, value).unwrap();
+    }
+    document
+}
+
+/// On one thread, since tests run side by side.
+fn options() -> Options {
+    let mut options = Options::default();
+    options.threads = std::num::NonZeroUsize::MIN;
+    options
+}
+
+fn check(document: &Document) -> Result<Blueprint, Diagnostic> {
+    Blueprint::new(document, &registry(), options())
+}
+
+fn start(set: &[&str]) -> Simulation {
+    check(&dam(set)).unwrap().start().unwrap()
+}
+
+fn run(set: &[&str]) -> Simulation {
+    let mut simulation = start(set);
+    simulation.finish().unwrap_or_else(|divergence| panic!("{set:?}: {divergence}"));
+    simulation
+}
+
+#[track_caller]
+fn assert_near(value: f64, expected: f64, tolerance: f64) {
+    assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance} of {expected}");
+}

@@ -1,0 +1,99 @@
+//! What scenes ask of the methods: boundaries for each solid, thick liquids, and combinations that make no sense.
+
+use lahar_scenes::stages::probes::{CentreOfMass, Front};
+
+use super::*;
+
+#[test]
+fn a_senseless_combination_is_refused_with_the_reason() {
+    let law = "materials.water.viscosity_law=HerschelBulkley(yield_stress: 1)";
+    let clamped = "solids=[(shape: Sphere(centre: (1, 0, 0.3), radius: 0.2), boundary: Clamp)]";
+    for (set, reason) in [
+        (&["pipeline=(pressure: Dfsph, boundary: DynamicParticles)"][..], "needs the speed of sound"),
+        (
+            &["pipeline=(pressure: Iisph, density: Continuity)"],
+            "needs a pressure that follows from the density",
+        ),
+        (
+            &["pipeline=(boundary: Clamp, stages: [AkinciTension(adhesion: 1)])"],
+            "acts through wall particles",
+        ),
+        (
+            &["pipeline=(viscosity: Xsph, boundary: DistanceField)", law],
+            "sets the viscosity, which no other stage reads",
+        ),
+        (&[clamped], "acts only on the domain's faces"),
+    ] {
+        let refusal = check(&dam(set)).err().unwrap().summary();
+        assert!(refusal.contains(reason), "{refusal}");
+    }
+}
+
+#[test]
+fn each_solid_feels_its_buoyancy_through_a_boundary_of_its_own() {
+    let boundaries = [
+        "StaticParticles(absorption: 0.5)",
+        "DistanceField",
+        "Ghost",
+        "DynamicParticles",
+        "DistanceField(friction: 0.1)",
+    ];
+    let solid = |(index, boundary): (usize, &&str)| {
+        let left = 0.1 + 0.36 * index as f64;
+        format!(
+            "(name: \"{index}\", shape: Box(min: ({left}, 0.1), max: ({}, 0.3)), boundary: {boundary})",
+            left + 0.2
+        )
+    };
+    let solids = Vec::from_iter(boundaries.iter().enumerate().map(solid)).join(", ");
+    let probes =
+        Vec::from_iter((0..5).map(|index| format!("\"{index}\": Force(solid: \"{index}\", axis: Y)")))
+            .join(", ");
+    let simulation = run(&[
+        "dimensions=2",
+        "spacing=0.02",
+        "duration=1.5",
+        "domain=(min: (0, 0), max: (1.84, 0.6))",
+        "fluids.0.shape=Box(min: (0, 0), max: (1.84, 0.4))",
+        "pipeline.kernel=Wendland",
+        &format!("solids=[{solids}]"),
+        &format!("probes={{{probes}}}"),
+    ]);
+    assert_eq!(simulation.state().escaped(), 0);
+    for series in simulation.probes() {
+        let late = &series.value[series.value.len() / 2..];
+        assert_near(late.iter().sum::<f64>() / late.len() as f64, 392.4, 0.05 * 392.4);
+    }
+}
+
+#[test]
+fn halving_the_step_does_not_move_a_thick_flow() {
+    let slump = |viscosity: f64, step: f64| {
+        let simulation = run(&[
+            "dimensions=2",
+            &format!("duration={}", viscosity / 2.5e4),
+            "domain=(min: (0, 0), max: (4, 1.5))",
+            "fluids.0.shape=Box(min: (0, 0), max: (1.2, 1))",
+            &format!("materials.water=(density: 2700, viscosity: {viscosity})"),
+            &format!("pipeline=(pressure: Dfsph, viscosity: Implicit, time_step: Cfl(max: {step}))"),
+        ]);
+        assert!(simulation.state().steps() as f64 * step < 1.1 * simulation.state().time() + 30.0 * step);
+        simulation.measure(&CentreOfMass::new()) - 0.6
+    };
+    let [long, short] = [0.009, 0.0045].map(|step| slump(1e6, step));
+    assert!(long > 0.02, "{long}");
+    assert_near(short, long, 0.02 * long);
+    // Creeping flow depends only on time over viscosity.
+    assert_near(slump(1e5, 0.009), long, 0.05 * long);
+}
+
+#[test]
+fn a_paste_stands_where_a_liquid_of_its_viscosity_runs() {
+    let front = |law: &str| {
+        let material = format!("materials.water=(viscosity: 50{law})");
+        run(&[&material, "pipeline=(pressure: Dfsph, viscosity: Implicit)", "duration=1.5"])
+            .measure(&Front::new())
+    };
+    assert!(front("") > 1.4);
+    assert!(front(", viscosity_law: HerschelBulkley(yield_stress: 4000)") < 0.75);
+}

@@ -1,0 +1,106 @@
+//! Combinations of variants, on small dam breaks.
+//!
+//! A snapshot shows that a result has not changed, not that it is right: that is validation's job. Accept
+//! a changed one only when you can say why it changed.
+
+use lahar_scenes::scene::Pipeline;
+use lahar_scenes::stages::probes::{CentreOfMass, Compression, Energy, Front};
+use lahar_scenes::{Blueprint, Document, Options, Simulation, registry};
+use rayon::prelude::*;
+
+const HEADER: &str = "steps  front (m)  centre (m)  energy (%)  compression (%)  state hash";
+
+const LAW: &str = "viscosity_law";
+
+fn path(slot: &str) -> String {
+    if slot == LAW { format!("materials.water.{LAW}") } else { Pipeline::path(slot) }
+}
+
+/// The laws of temperature have no defaults that suit water.
+fn with_parameters(name: &str) -> &str {
+    match name {
+        "Linear" => "Linear(reference_temperature: 350, rate: 0.03)",
+        "Exponential" => "Exponential(reference_temperature: 350, rate: 0.02)",
+        "Walther" => "Walther(q: 4.5, y: 2)",
+        "Vft" => "Vft(a: -4.6, b: 248, c: 140)",
+        _ => name,
+    }
+}
+
+/// One line for a run of 0.8 s, or for its refusal. Whatever runs must also flow, gain no energy and stay in.
+fn describe(spacing: &str, variants: &[(&str, &str)]) -> String {
+    let mut document = Document::open("dam_break").unwrap();
+    document.set("spacing", spacing).unwrap();
+    variants.iter().for_each(|(slot, name)| document.set(&path(slot), with_parameters(name)).unwrap());
+    // On one thread, since tests run side by side.
+    let mut options = Options::default();
+    options.threads = std::num::NonZeroUsize::MIN;
+    match Blueprint::new(&document, &registry(), options) {
+        Ok(blueprint) => run(blueprint.start().unwrap(), variants),
+        Err(refusal) => format!("refused: {}", refusal.summary()),
+    }
+}
+
+fn run(mut simulation: Simulation, variants: &[(&str, &str)]) -> String {
+    simulation.advance_to(0.8).unwrap_or_else(|divergence| panic!("{variants:?}: {divergence}"));
+    let (state, energies) = (simulation.state(), &simulation.probe("energy").unwrap().value);
+    let (front, centre) = (simulation.measure(&Front::new()), simulation.measure(&CentreOfMass::new()));
+    assert!(state.escaped() == 0 && centre > 0.6, "{variants:?}");
+    assert!(energies.iter().all(|&now| now < 1.1 * energies[0]), "{variants:?}");
+    let energy = 100.0 * simulation.measure(&Energy::new()) / energies[0];
+    let (steps, compression) = (state.steps(), 100.0 * simulation.measure(&Compression::new()));
+    format!("{steps:5}  {front:9.3}  {centre:10.3}  {energy:10.1}  {compression:15.3}  {}", state.hash())
+}
+
+/// Pins a table with a line for each combination.
+fn pin(name: &str, spacing: &str, combinations: &[Vec<(&str, &str)>]) {
+    let label = |variants: &Vec<(&str, &str)>| {
+        Vec::from_iter(variants.iter().map(|(_, name)| format!("{name:17}"))).concat()
+    };
+    let lines = combinations
+        .par_iter()
+        .map(|variants| format!("{}{}\n", label(variants), describe(spacing, variants)));
+    let table = format!(
+        "{:width$}{HEADER}\n{}",
+        "variants",
+        lines.collect::<String>(),
+        width = 17 * combinations[0].len()
+    );
+    insta::with_settings!({prepend_module_to_snapshot => false, omit_expression => true}, {
+        insta::assert_snapshot!(name, table);
+    });
+}
+
+fn product<'a>(slots: &[(&'a str, Vec<&'a str>)]) -> Vec<Vec<(&'a str, &'a str)>> {
+    slots.iter().fold(vec![Vec::new()], |combinations, (slot, names)| {
+        let extend = |chosen: &Vec<_>| {
+            Vec::from_iter(names.iter().map(|name| [&chosen[..], &[(*slot, *name)]].concat()))
+        };
+        combinations.iter().flat_map(extend).collect()
+    })
+}
+
+#[test]
+fn every_solver_integrator_boundary_and_list_layout_gives_what_it_gave() {
+    let all = |slot| (slot, registry().names(slot));
+    for pressure in registry().names("pressure") {
+        let slots = [
+            ("pressure", vec![pressure]),
+            all("integrator"),
+            all("boundary"),
+            ("neighbours", vec!["SortedGrid", "ParticleLists"]),
+        ];
+        pin(pressure, "0.075", &product(&slots));
+    }
+}
+
+#[test]
+fn every_pair_of_variants_gives_what_it_gave() {
+    let all = |slot| (slot, registry().names(slot));
+    let slots = [&Pipeline::SLOTS[..], &[LAW]].concat();
+    for (index, &first) in slots.iter().enumerate() {
+        for second in &slots[index + 1..] {
+            pin(&format!("{first}-{second}"), "0.1", &product(&[all(first), all(second)]));
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Springs on the domain's faces.
+//!
+//! Within half a spacing of a face, `a = max(0, stiffness · depth − damping · v·n) n`. The walls' share of
+//! the kernel, `ρ₀ (1 − Π(1 − λ))` over the faces, counts in the density; without it a still tank's
+//! pressure is 9% low. There is no friction along a wall.
+//!
+//! Within an iterative solver the springs are implicit and undamped, `a = k d*/(1 + k Δt²)` for the depth
+//! `d*` forecast without them, so that they do not limit its step.
+
+use std::sync::Arc;
+
+use lahar_core::prelude::*;
+use lahar_core::registry::Surfaces;
+
+use super::faces::{self, Faces};
+use super::guard::Guard;
+
+parameters! {
+    /// Frictionless springs on the domain's faces. The cheapest walls; solids get `StaticParticles`.
+    pub struct BoxSprings {
+        /// The acceleration for each metre of depth, 1/s². By default (5 × speed scale / spacing)².
+        stiffness: Option<f64> = None,
+        /// The acceleration for each m/s into the wall, 1/s. By default the root of the stiffness.
+        damping: Option<f64> = None,
+        /// Whether a particle that reaches a surface is put back.
+        guard: bool = true,
+    }
+}
+
+impl Boundary for BoxSprings {
+    fn handles_solids(&self) -> bool {
+        false
+    }
+
+    fn install(&self, surfaces: &Surfaces, setup: &mut Setup) -> Result<Arc<dyn Walls>, Problem> {
+        let physics = setup.physics();
+        let frequency = physics.default_sound_speed() / (2.0 * physics.spacing);
+        let stiffness = setup.choose("stiffness", self.stiffness, frequency * frequency, "1/s², (5 V/Δ)²");
+        require::positive("stiffness", stiffness)?;
+        let damping = setup.choose("damping", self.damping, stiffness.sqrt(), "1/s, √stiffness");
+        require::not_negative("damping", damping)?;
+        if self.guard {
+            setup.add(Guard::LAST.stage(surfaces, setup));
+        }
+        Ok(Arc::new(Springs { faces: Faces::new(setup), stiffness, damping }))
+    }
+}
+
+#[derive(Clone)]
+struct Springs {
+    faces: Faces,
+    stiffness: f64,
+    damping: f64,
+}
+
+impl Springs {
+    fn explicit(self) -> Task {
+        let limit = 0.5 / self.stiffness.sqrt().max(self.damping);
+        let access = faces::access(When::Now).reads(VELOCITY).adds_to(ACCELERATION);
+        Task::new("springs", access.limits_step(limit, "the walls' springs"), move |step| {
+            let (velocity, mut accelerations) = (&*step.read(VELOCITY), step.write(ACCELERATION));
+            self.faces.visit(
+                step,
+                (self.faces.border(), 0.0),
+                accelerations.rows(),
+                |_, _| Vec3::ZERO,
+                |index, walls, rest, acceleration| {
+                    let (way_out, relative) =
+                        (self.faces.way_out(rest), velocity.get(index).as_dvec3() - walls.velocity(rest));
+                    let push = self.stiffness * way_out - self.damping * walls.turn_back(relative);
+                    // A wall only pushes.
+                    *acceleration += walls
+                        .turn(DVec3::select((push * way_out).cmpgt(DVec3::ZERO), push, DVec3::ZERO))
+                        .as_vec3();
+                },
+            );
+        })
+    }
+}
+
+impl Walls for Springs {
+    fn density_share(&self, when: When, density: Field<f32>) -> Option<Box<dyn Stage>> {
+        Some(Box::new(self.faces.share(when, density)))
+    }
+
+    fn push(&self, how: Push, _: f64) -> Option<Box<dyn Stage>> {
+        Some(Box::new(match how {
+            Push::Explicit => self.clone().explicit(),
+            Push::Implicit { forecast, acceleration } => {
+                self.faces.implicit(forecast, acceleration, self.stiffness.recip(), 0.0)
+            }
+        }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Placed;
+    use crate::rig::{Rig, assert_near, middle};
+
+    #[test]
+    fn a_particle_rests_where_the_spring_bears_its_weight() {
+        let mut rig = Rig::block(Dimensions::Three, 1, |_| DVec3::ZERO).enclosed(5);
+        rig.physics.gravity = -10.0 * DVec3::Y;
+        rig.pipeline.boundary = Placed::of(BoxSprings::new().stiffness(1000.0));
+        assert_near(middle(&rig.run(1.0), POSITION).y, 0.05 - 10.0 / 1000.0, 1e-5);
+    }
+
+    #[test]
+    fn the_walls_share_makes_up_the_density() {
+        let mut rig = Rig::block(Dimensions::Three, 5, |_| DVec3::ZERO).enclosed(5);
+        rig.pipeline.boundary = Placed::of(BoxSprings::new());
+        let densities = crate::rig::by_id(&rig.start(), DENSITY);
+        // Exactly on a face, and nearly in a corner, where the faces' shares are taken as independent.
+        assert_near(densities[12], 1000.0, 0.01);
+        assert_near(densities[0], 1000.0, 10.0);
+    }
+}

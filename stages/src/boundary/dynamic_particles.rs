@@ -1,0 +1,154 @@
+//! Dynamic boundary particles (Dalrymple & Knio 2001; Crespo et al. 2007): fixed particles whose density evolves as the
+//! liquid's does, and gives their pressure.
+//!
+//! `dp_w/dt = c² dρ_w/dt = c² Σ_f m_f v_wf·∇W`, with `ρ_w` never below the rest density.
+//!
+//! A dry wall is at rest density, so it pushes as soon as liquid comes within reach. Liquid that floods it therefore keeps
+//! a gap of about a spacing: the method's known flaw.
+//!
+//! An optional layer on the surface adds `a = repulsion · V²/Δ · (1 − 2d/Δ)² n` within half a spacing.
+
+use std::sync::Arc;
+
+use lahar_core::prelude::*;
+use lahar_core::registry::{Grip, Surfaces};
+
+use super::contacts::Bodies;
+use super::grip::Hold;
+use super::guard::Guard;
+use super::{reaction, wall_particles};
+
+parameters! {
+    /// Fixed particles whose density and pressure evolve. They need an equation of state.
+    pub struct DynamicParticles {
+        /// The strength of a repulsive layer on the surface, as a pure number. At 3 it stops the speed scale.
+        repulsion: f64 = 0.0,
+        /// Whether a particle that reaches a surface is put back.
+        guard: bool = true,
+    }
+}
+
+/// `dρ_w/dt`, kg/(m³ s).
+const RATE: Field<f32> = Field::new("wall_density_rate", "kg/(m³ s)").internal();
+/// `Σ_f W`: zero where the wall is dry.
+const WETNESS: Field<f32> = Field::new("wetness", "").internal();
+
+impl Boundary for DynamicParticles {
+    fn install(&self, surfaces: &Surfaces, setup: &mut Setup) -> Result<Arc<dyn Walls>, Problem> {
+        let bodies = Bodies::new(surfaces, setup);
+        if self.guard {
+            setup.add(Guard::LAST.stage(surfaces, setup));
+        }
+        if require::between("repulsion", self.repulsion, 0.0..=1000.0)? > 0.0 {
+            setup.add(repelling(bodies.clone(), self.repulsion));
+        }
+        let set = wall_particles::install(&bodies, Some(PRESSURE), setup);
+        setup.add(
+            PairSum::new("walls' density rate", Converging).for_set(set).produces(RATE).produces(WETNESS),
+        );
+        setup.add(evolving(set));
+        Ok(Arc::new(Evolving { set, hold: Hold::new(&bodies, setup) }))
+    }
+}
+
+fn evolving(set: Set) -> Task {
+    let (pressure, rate, wetness) = (PRESSURE.of(set), RATE.of(set), WETNESS.of(set));
+    let advice = "its pressure follows from a density: use `Tait` or `IdealGas`, or another boundary";
+    let access = Access::new().needs(SOUND_SPEED, advice).reads(rate).reads(wetness);
+    Task::new("wall pressure", access.reads(pressure.at(Version::KICKED)).produces(pressure), move |step| {
+        let (rate, wetness) = (&*step.read(rate), &*step.read(wetness));
+        let stiffness = (step.get(SOUND_SPEED).powi(2) * step.length()) as f32;
+        parallel::update(step.write(pressure).rows(), |w, pressure| {
+            *pressure =
+                if wetness.get(w) > 0.0 { (*pressure + stiffness * rate.get(w)).max(0.0) } else { 0.0 };
+        });
+    })
+}
+
+fn repelling(bodies: Bodies, repulsion: f64) -> Task {
+    let (border, speed) = (0.5 * bodies.physics.spacing, bodies.physics.speed_scale);
+    let strongest = repulsion * speed * speed / bodies.physics.spacing;
+    let access = Access::new().reads(POSITION).adds_to(ACCELERATION);
+    Task::new(
+        "repulsion",
+        access.limits_step(0.25 * (border / strongest).sqrt(), "the walls' repulsion"),
+        move |step| {
+            let (contacts, position) = (bodies.now(step, border), &*step.read(POSITION));
+            parallel::update(step.write(ACCELERATION).rows(), |i, acceleration| {
+                contacts.visit(position.get(i), |contact| {
+                    let depth = 1.0 - contact.distance / border;
+                    *acceleration += (strongest * depth * depth * contact.normal).as_vec3();
+                });
+            });
+        },
+    )
+}
+
+struct Converging;
+
+inputs! {
+    struct Moving {
+        velocity: Vec3 = VELOCITY,
+        rest_density: f32 = REST_DENSITY,
+    }
+}
+
+impl PairLaw for Converging {
+    type Inputs<L: Lanes> = Moving<L>;
+    type Sum<L: Lanes> = (L, L);
+    const USES: Uses = Uses::VALUE.and(Uses::GRADIENT);
+
+    #[inline(always)]
+    fn term<L: Lanes>(&self, pair: Pair<L>, wall: Moving<L>, liquid: Moving<L>) -> (L, L) {
+        (liquid.rest_density * (wall.velocity - liquid.velocity).dot(pair.gradient()), pair.value())
+    }
+}
+
+struct Evolving {
+    set: Set,
+    hold: Hold,
+}
+
+impl Walls for Evolving {
+    fn particles(&self) -> Option<Set> {
+        Some(self.set)
+    }
+
+    fn forecast(&self, velocities: Field<Vec3>) -> Option<Box<dyn Stage>> {
+        Some(wall_particles::forecast(self.set, velocities))
+    }
+
+    fn grip(&self, grip: Grip) -> Option<Box<dyn Stage>> {
+        Some(self.hold.stage(grip))
+    }
+
+    fn force_on(&self, solid: usize, state: &State) -> DVec3 {
+        reaction::on_particles(self.set, solid, state)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Placed;
+    use crate::rig::{Rig, assert_near, middle};
+
+    #[test]
+    fn a_dry_wall_turns_a_particle_back_before_it_arrives() {
+        let mut rig = Rig::block(Dimensions::Three, 1, |_| -DVec3::Y).enclosed(20);
+        rig.seeds[0].position = DVec3::splat(0.35);
+        rig.pipeline.viscosity = Placed::of(crate::viscosity::Inviscid::new());
+        rig.pipeline.boundary = Placed::of(DynamicParticles::new());
+        let engine = rig.run(0.6);
+        assert_near(middle(&engine, VELOCITY).y, 1.0, 0.1);
+        assert_eq!(engine.state().tally(super::super::PUT_BACK), 0);
+    }
+
+    #[test]
+    fn the_repulsive_layer_pushes_by_its_formula() {
+        let mut rig = Rig::block(Dimensions::Three, 1, |_| DVec3::ZERO).enclosed(20);
+        rig.seeds[0].position = DVec3::new(1.0, 0.025, 1.0);
+        rig.pipeline.boundary = Placed::of(DynamicParticles::new().repulsion(3.0));
+        assert_near(middle(&rig.start(), ACCELERATION).y, 3.0 / 0.1 * 0.25, 1e-4);
+    }
+}

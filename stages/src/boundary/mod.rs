@@ -1,0 +1,35 @@
+//! Ways to keep liquid out of walls and solids.
+
+mod box_springs;
+mod clamp;
+mod contacts;
+mod distance_field;
+mod dynamic_particles;
+mod faces;
+mod ghost;
+mod grip;
+mod guard;
+mod reaction;
+mod static_particles;
+mod wall_blocks;
+mod wall_particles;
+mod wall_table;
+
+pub use box_springs::BoxSprings;
+pub use clamp::Clamp;
+pub use distance_field::DistanceField;
+pub use dynamic_particles::DynamicParticles;
+pub use ghost::Ghost;
+pub use guard::PUT_BACK;
+use lahar_core::prelude::*;
+pub use static_particles::StaticParticles;
+pub(crate) use {contacts::Bodies, wall_particles::forecast, wall_table::WallTable};
+
+pub(crate) fn register(registry: &mut Registry) {
+    registry.add::<BoxSprings>(slots::BOUNDARY);
+    registry.add::<StaticParticles>(slots::BOUNDARY);
+    registry.add::<Clamp>(slots::BOUNDARY);
+    registry.add::<DistanceField>(slots::BOUNDARY);
+    registry.add::<Ghost>(slots::BOUNDARY);
+    registry.add::<DynamicParticles>(slots::BOUNDARY);
+}

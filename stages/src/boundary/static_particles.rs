@@ -1,0 +1,226 @@
+//! Walls as layers of particles that count in density, pressure and friction (Akinci et al. 2012), with
+//! pressure and velocity taken from the liquid (Adami, Hu & Adams 2012).
+//!
+//! `p_w = max(0, Σ (p_f + ρ_f (g − a_w)·x_wf + ρ_f κ v_wf·n) W / Σ W)`
+//!
+//! An extrapolated pressure has no potential, and feeds the liquid's vibration against the wall: with no
+//! viscosity a splash would gain 40% of its energy in two seconds. The term in `κ`, the speed of sound,
+//! absorbs that as a Riemann solver at the wall does
+//! (Zhang, Hu & Adams 2017), and leaves flow along the wall alone.
+
+use std::sync::Arc;
+
+use lahar_core::prelude::*;
+use lahar_core::registry::{Grip, Surfaces};
+
+use super::contacts::Bodies;
+use super::grip::Hold;
+use super::guard::Guard;
+use super::reaction;
+use super::wall_particles::{self, NORMAL, TINY, WALLS};
+
+parameters! {
+    /// Layers of fixed particles beneath every surface. Accurate, with friction, for any shape.
+    pub struct StaticParticles {
+        /// How much of a sound wave the wall absorbs, from 0 to 1.
+        absorption: f64 = 1.0,
+        /// Whether a particle that reaches a surface is put back.
+        guard: bool = true,
+    }
+}
+
+impl Boundary for StaticParticles {
+    fn install(&self, surfaces: &Surfaces, setup: &mut Setup) -> Result<Arc<dyn Walls>, Problem> {
+        let (bodies, gravity) = (Bodies::new(surfaces, setup), setup.physics().settling_gravity().as_vec3());
+        if self.guard {
+            setup.add(Guard::LAST.stage(surfaces, setup));
+        }
+        let absorption = require::between("absorption", self.absorption, 0.0..=1.0)? as f32;
+        let set = wall_particles::install(&bodies, None, setup);
+        Ok(Arc::new(Layered { set, hold: Hold::new(&bodies, setup), gravity, absorption }))
+    }
+}
+
+struct Layered {
+    set: Set,
+    hold: Hold,
+    gravity: Vec3,
+    absorption: f32,
+}
+
+struct Extrapolation {
+    gravity: Vec3,
+    /// `κ`, m/s.
+    absorption: f32,
+}
+
+inputs! {
+    struct Moving {
+        pressure: f32 = PRESSURE,
+        density: f32 = DENSITY,
+        velocity: Vec3 = VELOCITY,
+        acceleration: Vec3 = ACCELERATION.of(WALLS),
+        normal: Vec3 = NORMAL.of(WALLS),
+    }
+}
+
+impl Extrapolation {
+    /// What the wall's pressure has beyond that of one liquid particle, Pa.
+    #[inline(always)]
+    fn excess<L: Lanes>(&self, pair: Pair<L>, wall: Moving<L>, liquid: Moving<L>) -> L {
+        let head = (Vector::splat(liquid.density, self.gravity) - wall.acceleration).dot(pair.offset());
+        // A thin wall has no normal, and faces whichever liquid is asking.
+        let is_thin = wall.normal.length_squared().less(head.splat(0.5));
+        let closing = wall.velocity - liquid.velocity;
+        let approach =
+            L::select(is_thin, -closing.dot(pair.offset()) / pair.distance(), closing.dot(wall.normal));
+        liquid.density * (head + approach * self.absorption)
+    }
+}
+
+impl PairLaw for Extrapolation {
+    type Inputs<L: Lanes> = Moving<L>;
+    type Sum<L: Lanes> = (L, L);
+    const USES: Uses = Uses::VALUE.and(Uses::OFFSET);
+
+    #[inline(always)]
+    fn term<L: Lanes>(&self, pair: Pair<L>, wall: Moving<L>, liquid: Moving<L>) -> (L, L) {
+        ((liquid.pressure + self.excess(pair, wall, liquid)) * pair.value(), pair.value())
+    }
+
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, (sum, weight): (L, L), _: Moving<L>) -> (L, L) {
+        ((sum / (weight + TINY)).positive_part(), weight)
+    }
+}
+
+/// `W`, and the sums over it that an iterative solver's passes do not change.
+const VALUES: Shared<Weights> = Shared::new("kernel values");
+const EXCESS: Field<f32> = Field::new("excess_pressure", "Pa").internal();
+const WEIGHT: Field<f32> = Field::new("liquid_weight", "").internal();
+
+struct Preparation(Extrapolation);
+
+impl PairLaw for Preparation {
+    type Inputs<L: Lanes> = Moving<L>;
+    type Sum<L: Lanes> = (L, (L, L));
+    const USES: Uses = Extrapolation::USES;
+
+    #[inline(always)]
+    fn term<L: Lanes>(&self, pair: Pair<L>, wall: Moving<L>, liquid: Moving<L>) -> (L, (L, L)) {
+        (pair.value(), (self.0.excess(pair, wall, liquid) * pair.value(), pair.value()))
+    }
+}
+
+struct Repetition;
+
+inputs! {
+    struct Pressed {
+        pressure: f32 = PRESSURE,
+        excess: f32 = EXCESS.of(WALLS),
+        weight: f32 = WEIGHT.of(WALLS),
+    }
+}
+
+impl WeightedLaw for Repetition {
+    type Inputs<L: Lanes> = Pressed<L>;
+    type Sum<L: Lanes> = L;
+
+    #[inline(always)]
+    fn term<L: Lanes>(&self, value: L, _: Vector<L>, _: Pressed<L>, liquid: Pressed<L>) -> L {
+        liquid.pressure * value
+    }
+
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, sum: L, wall: Pressed<L>) -> L {
+        ((sum + wall.excess) / (wall.weight + TINY)).positive_part()
+    }
+}
+
+impl Layered {
+    fn law(&self, response: f64) -> Extrapolation {
+        Extrapolation { gravity: self.gravity, absorption: self.absorption * response as f32 }
+    }
+
+    fn for_own_set(&self, sum: PairSum) -> Option<Box<dyn Stage>> {
+        Some(Box::new(sum.reading_set(WALLS, self.set).for_set(self.set)))
+    }
+}
+
+impl Walls for Layered {
+    fn particles(&self) -> Option<Set> {
+        Some(self.set)
+    }
+
+    fn forecast(&self, velocities: Field<Vec3>) -> Option<Box<dyn Stage>> {
+        Some(wall_particles::forecast(self.set, velocities))
+    }
+
+    fn follow_pressure(&self, response: f64) -> Option<Box<dyn Stage>> {
+        self.for_own_set(PairSum::new("wall pressure", self.law(response)).produces(PRESSURE))
+    }
+
+    fn prepare_to_follow(&self, response: f64) -> Option<Box<dyn Stage>> {
+        // It has no use for the pressure, and the density is that at rest, so it need wait for neither.
+        let sum = PairSum::keeping("walls' weights", Preparation(self.law(response)), VALUES)
+            .reading(PRESSURE, REST_DENSITY)
+            .reading(DENSITY, REST_DENSITY);
+        self.for_own_set(sum.produces(EXCESS).produces(WEIGHT))
+    }
+
+    fn follow_again(&self, _: f64) -> Option<Box<dyn Stage>> {
+        self.for_own_set(PairSum::weighted("wall pressure", Repetition, VALUES).produces(PRESSURE))
+    }
+
+    fn grip(&self, grip: Grip) -> Option<Box<dyn Stage>> {
+        Some(self.hold.stage(grip))
+    }
+
+    fn force_on(&self, solid: usize, state: &State) -> DVec3 {
+        reaction::on_particles(self.set, solid, state)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rig::{Rig, assert_near};
+
+    #[test]
+    fn the_layers_of_a_curved_wall_weigh_what_the_solid_does() {
+        let shape = crate::shapes::Sphere::new([0.013, 0.0, 0.0], 1.0)
+            .build(&mut ShapeContext::new(Dimensions::Three, 0.1))
+            .unwrap();
+        let rig = Rig::new(Dimensions::Three);
+        let (layers, mut samples) =
+            (lahar_core::geometry::Layers::new(&rig.physics.domain, 0.1, 2.0), Vec::new());
+        // In two regions, to show that they join.
+        for (low, high) in [(-2.0, 0.237), (0.237, 2.0)] {
+            shape.sample_wall(
+                &layers,
+                &Bounds { min: DVec3::new(low, -2.0, -2.0), max: DVec3::new(high, 2.0, 2.0) },
+                &mut samples,
+            );
+        }
+        let shell = 4.0 / 3.0 * std::f64::consts::PI * (1.0 - 0.8_f64.powi(3));
+        assert_near(samples.iter().map(|sample| sample.volume * 1e-3).sum::<f64>(), shell, 0.005 * shell);
+    }
+
+    #[test]
+    fn only_a_wall_without_slip_drags() {
+        let speed_after = |slip| {
+            let mut rig = Rig::block(Dimensions::Two, 6, |_| DVec3::X).enclosed(6);
+            (rig.physics.domain.periodic, rig.physics.domain.slip) = (vec![Axis::X], slip);
+            crate::probes::RmsSpeed::new().measure(&rig.run(1.0).state())
+        };
+        assert!(speed_after(lahar_core::geometry::Slip::NoSlip) < 0.8);
+        assert_near(speed_after(lahar_core::geometry::Slip::FreeSlip), 1.0, 1e-3);
+    }
+
+    #[test]
+    fn a_vast_floor_is_sampled_only_where_it_is_wet() {
+        let mut rig = Rig::block(Dimensions::Three, 4, |_| DVec3::ZERO);
+        rig.physics.domain.bounds = Bounds { min: DVec3::new(-1e4, 0.0, -1e4), max: DVec3::splat(1e4) };
+        assert!((16..2000).contains(&rig.start().state().count_of(WALLS)));
+    }
+}

@@ -1,0 +1,52 @@
+//! A cap on speed, as real-time codes use to survive long steps. It destroys momentum when it acts.
+
+use lahar_core::prelude::*;
+
+parameters! {
+    /// Slows any particle that exceeds a speed, and reports how often it did.
+    pub struct SpeedLimit {
+        /// The greatest speed, m/s. By default three times the speed scale.
+        max: Option<f64> = None,
+    }
+}
+
+const SLOWED: Tally = Tally::new("times that the speed limit slowed a particle");
+
+impl Variant for SpeedLimit {
+    fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+        let max = setup.choose("max", self.max, 3.0 * setup.physics().speed_scale, "m/s, 3 V");
+        let max = require::positive("max", max)? as f32;
+        // Before the drift, to limit how far particles go; and at the end, to limit what is reported.
+        for (name, version) in [("limit the drift", Version::KICKED), ("limit the end", Version::END)] {
+            let velocity = VELOCITY.at(version);
+            setup.add(Task::new(name, Access::new().amends(velocity), move |step| {
+                let slowed = parallel::update_and_sum(step.write(velocity).rows(), |_, velocity| {
+                    let speed = velocity.length();
+                    if speed > max {
+                        // A little under, so that rounding does not make it count again.
+                        *velocity *= max / speed * (1.0 - 4.0 * f32::EPSILON);
+                    }
+                    u64::from(speed > max)
+                });
+                step.tally(SLOWED, slowed);
+            }));
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Placed;
+    use crate::rig::{Rig, assert_near, middle};
+
+    #[test]
+    fn it_keeps_the_direction_and_counts() {
+        let mut rig = Rig::block(Dimensions::Three, 1, |_| DVec3::new(3.0, 4.0, 0.0));
+        rig.pipeline.stages.push(Placed::of(SpeedLimit::new().max(1.0)));
+        let engine = rig.run(0.1);
+        assert_near(middle(&engine, VELOCITY).distance(Vec3::new(0.6, 0.8, 0.0)), 0.0, 1e-5);
+        assert_eq!(engine.state().tally(SLOWED), 1);
+    }
+}

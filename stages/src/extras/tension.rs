@@ -1,0 +1,72 @@
+//! What the models of surface tension share: a strength in N/m, and adhesion to walls.
+//!
+//! A pair force has the surface tension of the work needed to cut the liquid in two. For a force `f(r)` between particles of
+//! number density `n`, that is `σ = π/8 · n² ∫ f r⁴ dr`, or `n²/3 · ∫ f r³ dr` in two dimensions (Rayleigh 1890; Tartakovsky &
+//! Panchenko 2016). Each model is scaled by it, so a scene gives the real tension and the spacing can change.
+//!
+//! Walls attract with a share `adhesion` of the liquid's own cohesion, which gives a contact angle of `acos(2 adhesion − 1)`.
+
+use std::f64::consts::PI;
+
+use lahar_core::prelude::*;
+
+/// The surface tension of water in air, N/m.
+pub(super) const WATER: f64 = 0.072;
+
+/// The speed, m/s, that the tension can give to a few particles.
+pub(super) fn capillary_speed(tension: f64, physics: &Physics) -> f64 {
+    let lightest = physics.materials.iter().map(|material| material.density).fold(f64::INFINITY, f64::min);
+    (8.0 * tension / (lightest * physics.spacing)).sqrt()
+}
+
+/// The surface tension, N/m, of particles that pull on each other with `pull(r)` newtons for each cubic metre of one of them.
+pub(super) fn of_pair_force(setup: &Setup, pull: impl Fn(f64) -> f64) -> f64 {
+    let (physics, width) = (setup.physics(), setup.kernel().reach() / 256.0);
+    let weight = |r: f64| {
+        if physics.dimensions() == Dimensions::Two { r * r * r / 3.0 } else { PI / 8.0 * (r * r) * (r * r) }
+    };
+    let integral: f64 =
+        (0..256).map(|i| (f64::from(i) + 0.5) * width).map(|r| pull(r) * weight(r) * width).sum();
+    integral / physics.cell_volume()
+}
+
+/// A law of cohesion as a force, with the walls among its sources if the liquid adheres to them.
+pub(super) fn sum_stage(setup: &Setup, law: impl PairLaw, adhesion: f64) -> Result<PairSum, Problem> {
+    let sum = PairSum::new("surface tension", law).adds_to(ACCELERATION);
+    if require::between("adhesion", adhesion, 0.0..=2.0)? == 0.0 {
+        return Ok(sum);
+    }
+    if setup.surroundings() == [Set::LIQUID] {
+        let problem =
+            Problem::new("adhesion acts through wall particles, and no boundary of this scene has any");
+        return Err(problem.help("use `StaticParticles`, or leave `adhesion` out").at("adhesion"));
+    }
+    Ok(sum.over(setup.surroundings()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Placed;
+    use crate::extras::{AkinciTension, BeckerTension};
+    use crate::probes::CentreOfMass;
+    use crate::rig::Rig;
+
+    #[test]
+    fn a_weightless_drop_spreads_on_a_wall_that_it_wets() {
+        let height = |stage: Placed<dyn Variant>| {
+            let mut rig = Rig::block(Dimensions::Two, 10, |_| DVec3::ZERO);
+            (rig.physics.domain.bounds.min.y, rig.physics.speed_scale) = (0.0, 2.0);
+            rig.pipeline.kernel = Placed::of(crate::kernel::Wendland::new().support(3.0));
+            rig.pipeline.stages.push(stage);
+            CentreOfMass::new().axis(Axis::Y).measure(&rig.run(6.0).state())
+        };
+        let becker = |adhesion: f64| Placed::of(BeckerTension::new().tension(100.0).adhesion(adhesion));
+        let akinci = |adhesion: f64| Placed::of(AkinciTension::new().tension(100.0).adhesion(adhesion));
+        // A free disc's centre would be at 0.56 m, and a half disc's at 0.34 m.
+        for [dry, wet] in [[becker(0.0), becker(0.8)], [akinci(0.0), akinci(0.8)]] {
+            let (dry, wet) = (height(dry), height(wet));
+            assert!(dry > 0.5 && wet < 0.4, "{dry} {wet}");
+        }
+    }
+}

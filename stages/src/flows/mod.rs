@@ -1,0 +1,14 @@
+//! Fields of velocity for a fluid to start with.
+
+mod linear;
+mod waves;
+
+use lahar_core::prelude::*;
+pub use linear::Linear;
+pub use waves::{ShearWave, TaylorGreen};
+
+pub(crate) fn register(registry: &mut Registry) {
+    registry.add::<Linear>(slots::FLOWS);
+    registry.add::<ShearWave>(slots::FLOWS);
+    registry.add::<TaylorGreen>(slots::FLOWS);
+}

@@ -1,0 +1,203 @@
+//! Conduction through liquid, frozen liquid and ground alike (Cleary & Monaghan 1999).
+//!
+//! `ρᵢ dhᵢ/dt = Σⱼ Vⱼ · 4kᵢkⱼ/(kᵢ + kⱼ) · (Tᵢ − Tⱼ) (xᵢⱼ·∇Wᵢⱼ)/(r² + η²)`
+//!
+//! The harmonic mean keeps the flux whole across a jump in `k`. With volumes at rest, what one particle gains another
+//! loses exactly. It is stable, and makes no new extreme of temperature, for steps up to `0.1 Δ² ρc/k`.
+
+use lahar_core::prelude::*;
+
+use super::substance::{Substance, needed};
+use super::{DUE, GROUND, HEATING, Needs, ground};
+
+parameters! {
+    /// Heat flows within the liquid, into solids that have a temperature, and within those.
+    pub struct Conduction {
+        /// How many times faster than in nature, for a scene that has no hours to wait.
+        speed_up: f64 = 1.0,
+    }
+}
+
+/// W/(m K), with the speed-up.
+const CONDUCTIVITY: Field<f32> = Field::new("conductivity", "W/(m K)").internal();
+
+impl Variant for Conduction {
+    fn prepare(&self, setup: &mut Setup) {
+        super::join(setup, "Conduction");
+        setup.note::<Needs>().ground = true;
+    }
+
+    fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+        let (physics, needs) = (setup.physics(), Needs::of(setup));
+        let speed_up = require::between("speed_up", self.speed_up, 1e-6..=1e12)?;
+        let conductor = |material, is_held| Conductor::new(material, speed_up, is_held);
+        let liquids = physics
+            .materials
+            .iter()
+            .map(|material| conductor(material, false))
+            .collect::<Result<Vec<_>, _>>()?;
+        let solids =
+            ground::warm_solids(&physics).map(|(_, warmth)| conductor(&warmth.material, warmth.thermostat));
+        let solids = solids.collect::<Result<Vec<_>, _>>()?;
+
+        let all = || liquids.iter().chain(&solids);
+        let fastest = all().flat_map(|i| all().map(|j| i.diffusivity_beside(j))).fold(0.0, f64::max);
+        let limit = super::limit_step(setup, 0.1 * physics.spacing.powi(2) / fastest);
+        let own = liquids.iter().map(|liquid| liquid.diffusivity_beside(liquid));
+        super::doubts::thin_skin(&needs, own.fold(f64::INFINITY, f64::min), setup);
+
+        let sets = needs.sets(&physics);
+        for &set in &sets {
+            let is_ground = set == GROUND;
+            setup.add(conductivities(
+                set,
+                if is_ground { solids.clone() } else { liquids.clone() },
+                needs.freezing && !is_ground,
+            ));
+            let sum =
+                PairSum::new(format!("conduct in {}", set.0), Law).for_set(set).over(sets.iter().copied());
+            setup.add(sum.adds_to(HEATING).when(DUE).limits_step(limit, "conduction"));
+        }
+        if sets.contains(&GROUND) {
+            ground::install(&needs, setup)?;
+        }
+        Ok(())
+    }
+}
+
+/// A material, as conduction sees it.
+#[derive(Clone)]
+struct Conductor {
+    /// Temperatures, K, and conductivities, W/(m K).
+    rows: Vec<(f64, f64)>,
+    when_solid: Option<f64>,
+    /// `ρc`, J/(m³ K). A thermostat's has no end.
+    capacity: f64,
+}
+
+impl Conductor {
+    fn new(material: &Material, speed_up: f64, is_held: bool) -> Result<Self, Problem> {
+        let thermal = &material.thermal;
+        needed(
+            "Conduction",
+            material,
+            "conductivity",
+            "in W/(m K)",
+            thermal.conductivities.first().map(|row| row.1),
+        )?;
+        let capacity = if is_held {
+            f64::INFINITY
+        } else {
+            Substance::new("Conduction", material, false)?.heat_capacity
+        };
+        Ok(Self {
+            rows: thermal
+                .conductivities
+                .iter()
+                .map(|&(temperature, k)| (temperature, speed_up * k))
+                .collect(),
+            when_solid: thermal.solid_conductivity.map(|k| speed_up * k),
+            capacity: material.density * capacity,
+        })
+    }
+
+    #[inline]
+    fn at(&self, temperature: f64, solid_fraction: f64) -> f64 {
+        let next = self.rows.partition_point(|row| row.0 < temperature);
+        let (low, high) = (self.rows[next.saturating_sub(1)], self.rows[next.min(self.rows.len() - 1)]);
+        let melt = if high.0 > low.0 {
+            low.1 + (high.1 - low.1) * (temperature - low.0) / (high.0 - low.0)
+        } else {
+            low.1
+        };
+        self.when_solid.map_or(melt, |solid| melt + (solid - melt) * solid_fraction)
+    }
+
+    /// The most, m²/s, that its diffusivity can be among particles of `other`.
+    fn diffusivity_beside(&self, other: &Self) -> f64 {
+        let [own, other] = [self, other]
+            .map(|side| side.rows.iter().map(|row| row.1).chain(side.when_solid).fold(0.0, f64::max));
+        2.0 / (own.recip() + other.recip()) / self.capacity
+    }
+}
+
+fn conductivities(set: Set, conductors: Vec<Conductor>, freezes: bool) -> Task {
+    let [temperature, solid] = [TEMPERATURE, SOLID_FRACTION].map(|field| field.of(set).at(Version::START));
+    let access = Access::new().reads(LOCAL_POSITION.of(set)).reads(MATERIAL.of(set)).reads(temperature);
+    let access = if freezes { access.reads(solid) } else { access }.produces(CONDUCTIVITY.of(set));
+    Task::new(format!("conductivity of {}", set.0), access.when(DUE), move |step| {
+        let (material, temperature) = (&*step.read(MATERIAL.of(set)), &*step.read(temperature));
+        let solid = freezes.then(|| step.read(solid));
+        let (solid, otherwise) = (solid.as_deref(), f32::from(set == GROUND));
+        step.write(CONDUCTIVITY.of(set)).fill(|i| {
+            let solid = solid.map_or(otherwise, |solid| solid.get(i));
+            conductors[material.get(i) as usize].at(temperature.get(i).into(), solid.into()) as f32
+        });
+    })
+}
+
+struct Law;
+
+inputs! {
+    struct Particle {
+        temperature: f32 = TEMPERATURE.at(Version::START),
+        conductivity: f32 = CONDUCTIVITY,
+        rest_volume: f32 = REST_VOLUME,
+    }
+}
+
+impl PairLaw for Law {
+    type Inputs<L: Lanes> = Particle<L>;
+    type Sum<L: Lanes> = L;
+    const USES: Uses = Uses::GRADIENT;
+
+    #[inline(always)]
+    fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> L {
+        // The tiny term lets two insulators meet.
+        let mean = i.conductivity * j.conductivity / (i.conductivity + j.conductivity + 1e-30);
+        j.rest_volume * mean * 4.0 * (i.temperature - j.temperature) * pair.laplacian_weight()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Placed;
+    use crate::rig::{Rig, assert_near, by_id, middle};
+
+    fn block(rows: Vec<(f64, f64)>, temperature: impl Fn(DVec3) -> f64) -> Rig {
+        let mut rig = Rig::block(Dimensions::Three, 7, |_| DVec3::ZERO).thermal();
+        rig.physics.materials[0].thermal.conductivities = rows;
+        rig.seeds.iter_mut().for_each(|seed| seed.temperature = Some(temperature(seed.position)));
+        rig.pipeline.stages.push(Placed::of(Conduction::new()));
+        rig
+    }
+
+    #[test]
+    fn a_parabola_gains_its_laplacian() {
+        let rig = block(vec![(0.0, 2.0)], |x| 300.0 + 100.0 * (x.y - 0.35).powi(2));
+        assert_near(middle(&rig.start(), HEATING), 2.0 * 200.0, 1.0);
+    }
+
+    #[test]
+    fn a_conductivity_that_rises_with_temperature_heats_an_even_slope() {
+        // ∇·(k ∇T) = k′ |∇T|².
+        let rig = block(vec![(200.0, 1.0), (600.0, 5.0)], |x| 400.0 + 100.0 * (x.y - 0.35));
+        assert_near(middle(&rig.start(), HEATING), 0.01 * 1e4, 0.5);
+    }
+
+    #[test]
+    fn unlike_bodies_at_one_temperature_pass_nothing() {
+        let mut rig = block(vec![(0.0, 2.0)], |_| 350.0);
+        rig.physics.materials.push(rig.physics.materials[0].clone());
+        rig.physics.materials[1].thermal.conductivities = vec![(0.0, 50.0)];
+        rig.seeds.iter_mut().step_by(2).for_each(|seed| seed.material = 1);
+        assert!(by_id(&rig.run(0.1), TEMPERATURE).iter().all(|&temperature| temperature == 350.0));
+    }
+
+    #[test]
+    fn the_conductivity_blends_into_the_solids() {
+        let conductor = Conductor { rows: vec![(0.0, 1.0)], when_solid: Some(3.0), capacity: 1.0 };
+        assert_eq!([0.0, 0.25, 1.0].map(|solid| conductor.at(500.0, solid)), [1.0, 1.5, 3.0]);
+    }
+}

@@ -1,0 +1,109 @@
+//! Radiation and convection from a free surface to the air.
+//!
+//! `ρᵢ Vᵢ dhᵢ/dt = −Aᵢ (εσ (Tᵢ⁴ − Tₐ⁴) + h_c (Tᵢ − Tₐ))`, over the exposed area `Aᵢ`.
+//!
+//! The surface has its particle's temperature. A real flow's skin is colder than what lies beneath, so at a spacing above the
+//! skin's depth this takes too much heat, unless the emissivity is lowered to that of the cracks.
+
+use lahar_core::prelude::*;
+
+use super::balance::TO_AIR;
+use super::exposure::EXPOSURE;
+use super::substance::{Substance, needed};
+use super::{DUE, HEAT_STEP, HEATING, Needs, ROOM_TEMPERATURE};
+
+/// `σ`, W/(m² K⁴).
+const STEFAN_BOLTZMANN: f64 = 5.670_374_419e-8;
+
+parameters! {
+    /// Exposed liquid, frozen or not, loses heat to the air by radiation and convection.
+    pub struct SurfaceCooling {
+        /// The air's temperature, K.
+        ambient: f64 = ROOM_TEMPERATURE,
+        /// The coefficient of convection, W/(m² K): about 10 in still air, and 50 in a wind.
+        convection: f64 = 10.0,
+        /// How many times faster than in nature, for a scene that has no hours to wait.
+        speed_up: f64 = 1.0,
+    }
+}
+
+impl SurfaceCooling {
+    /// The flux for each kelvin above the air, W/(m² K).
+    #[inline]
+    fn transfer(&self, emissivity: f64, temperature: f64) -> f64 {
+        let radiation =
+            (temperature + self.ambient) * (temperature * temperature + self.ambient * self.ambient);
+        self.speed_up * (emissivity * STEFAN_BOLTZMANN * radiation + self.convection)
+    }
+}
+
+impl Variant for SurfaceCooling {
+    fn prepare(&self, setup: &mut Setup) {
+        super::join(setup, "SurfaceCooling");
+        let needs = setup.note::<Needs>();
+        needs.exposure = true;
+        needs.surroundings.push(self.ambient);
+    }
+
+    fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+        require::between("ambient", self.ambient, 0.0..=1e5)?;
+        require::between("convection", self.convection, 0.0..=1e9)?;
+        require::between("speed_up", self.speed_up, 1e-6..=1e12)?;
+        if self.ambient > 0.0 && self.ambient < 150.0 {
+            setup.warn(super::doubts::in_celsius("the air", self.ambient).at("ambient"));
+        }
+        let (physics, needs) = (setup.physics(), Needs::of(setup));
+        let (mut emissivities, mut limit) = (Vec::new(), f64::INFINITY);
+        for material in &physics.materials {
+            let emissivity =
+                needed("SurfaceCooling", material, "emissivity", "from 0 to 1", material.thermal.emissivity)?;
+            let capacity =
+                material.density * Substance::new("SurfaceCooling", material, false)?.heat_capacity;
+            // In this time a lone drop, with its six faces, goes under a third of the way to the air's temperature.
+            limit = limit
+                .min(0.05 * capacity * physics.spacing / self.transfer(emissivity, needs.range(&physics)[1]));
+            emissivities.push(emissivity);
+        }
+        let (sets, cooling) = (needs.lava(), self.clone());
+        let access = sets.iter().fold(Access::new(), |access, &set| {
+            let access = access.reads(EXPOSURE.of(set)).reads(MATERIAL.of(set));
+            access.reads(TEMPERATURE.of(set).at(Version::START)).adds_to(HEATING.of(set))
+        });
+        let access = access.reads(HEAT_STEP).reads(TO_AIR.at(Version::START)).produces(TO_AIR).when(DUE);
+        let access = access.limits_step(super::limit_step(setup, limit), "cooling at the surface");
+        setup.remember(TO_AIR);
+        setup.add(Task::new("radiate", access, move |step| {
+            for &set in &sets {
+                let (exposure, material) = (&*step.read(EXPOSURE.of(set)), &*step.read(MATERIAL.of(set)));
+                let temperature = &*step.read(TEMPERATURE.of(set));
+                let loss = parallel::update_and_sum(step.write(HEATING.of(set)).rows(), |i, heating| {
+                    let temperature = f64::from(temperature.get(i));
+                    let flux = cooling.transfer(emissivities[material.get(i) as usize], temperature)
+                        * (temperature - cooling.ambient);
+                    let loss = flux * f64::from(exposure.get(i)) / physics.spacing;
+                    *heating -= loss as f32;
+                    loss
+                });
+                *step.get_mut(TO_AIR) += loss * physics.cell_volume() * *step.get(HEAT_STEP);
+            }
+        }));
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Placed;
+    use crate::rig::{Rig, assert_near, by_id};
+
+    #[test]
+    fn a_flat_surface_radiates_as_stefan_says_and_the_depths_not_at_all() {
+        let mut rig = Rig::block(Dimensions::Two, 9, |_| DVec3::ZERO).thermal();
+        rig.seeds.iter_mut().for_each(|seed| seed.temperature = Some(1000.0));
+        rig.pipeline.stages.push(Placed::of(SurfaceCooling::new().ambient(300.0).convection(20.0)));
+        let heating = by_id(&rig.start(), HEATING);
+        assert_near(0.1 * heating[4], -(0.8 * 5.670e-8 * (1e12 - 8.1e9) + 20.0 * 700.0), 20.0);
+        assert_eq!(heating[40], 0.0);
+    }
+}

@@ -1,0 +1,38 @@
+//! Semi-implicit Euler: `v += Δt a`, then `x += Δt v`. First order, and symplectic.
+
+use lahar_core::prelude::*;
+
+use super::moves::{announce_kick, drift, kick};
+
+parameters! {
+    /// Velocity, then position. First order.
+    pub struct Euler {}
+}
+
+impl Variant for Euler {
+    fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+        setup.add(kick("kick", 1.0, Version::START, Version::KICKED));
+        setup.add(drift());
+        setup.add(announce_kick(0.0, 1.0));
+        // There is no closing kick, but other stages may wait for the end of the step.
+        let access = Access::new().reads(VELOCITY).produces(VELOCITY.at(Version::END));
+        setup.add(Task::new("keep the velocity", access, |_| ()));
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Placed;
+    use crate::rig::{Rig, assert_near, middle};
+
+    #[test]
+    fn a_fall_is_ahead_by_half_g_t_dt() {
+        let mut rig = Rig::new(Dimensions::Three);
+        (rig.physics.gravity, rig.seeds) = (-10.0 * DVec3::Y, vec![Seed::new(DVec3::ZERO, DVec3::ZERO, 0)]);
+        rig.pipeline.integrator = Placed::of(Euler::new());
+        rig.pipeline.time_step = Placed::of(crate::time_step::Fixed::new().step(0.01));
+        assert_near(-middle(&rig.run(0.5), POSITION).y, 1.25 + 0.5 * 10.0 * 0.5 * 0.01, 1e-5);
+    }
+}

@@ -1,0 +1,40 @@
+//! Kick, drift, kick: `v += ½Δt a`, `x += Δt v`, new forces, `v += ½Δt a`.
+//!
+//! Second order for forces that depend on position alone. Viscous forces see the velocity between the
+//! kicks, and stay first order.
+
+use lahar_core::prelude::*;
+
+use super::moves::{announce_kick, drift, kick};
+
+parameters! {
+    /// Kick, drift, kick. Second order, at nearly the cost of Euler.
+    pub struct Leapfrog {}
+}
+
+impl Variant for Leapfrog {
+    fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+        setup.claim_order(2);
+        setup.add(kick("opening kick", 0.5, Version::START, Version::KICKED));
+        setup.add(drift());
+        setup.add(announce_kick(0.5, 0.5));
+        setup.add(kick("closing kick", 0.5, Version::PREDICTED, Version::END));
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Placed;
+    use crate::rig::{Rig, assert_near, middle};
+
+    #[test]
+    fn a_fall_is_exact() {
+        let mut rig = Rig::new(Dimensions::Three);
+        (rig.physics.gravity, rig.seeds) = (-10.0 * DVec3::Y, vec![Seed::new(DVec3::ZERO, DVec3::ZERO, 0)]);
+        rig.pipeline.integrator = Placed::of(Leapfrog::new());
+        rig.pipeline.time_step = Placed::of(crate::time_step::Fixed::new().step(0.01));
+        assert_near(-middle(&rig.run(0.5), POSITION).y, 1.25, 1e-5);
+    }
+}

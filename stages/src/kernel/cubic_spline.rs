@@ -1,0 +1,46 @@
+//! The cubic B-spline (Monaghan & Lattanzio 1985).
+//!
+//! `w = ½ − 3q²(1 − q)` up to `q = ½`, then `(1 − q)³`. In three dimensions its constant is `16/(πH³)`.
+
+use lahar_core::prelude::*;
+
+parameters! {
+    /// The cubic B-spline, the field's standard kernel.
+    pub struct CubicSpline {
+        /// The support radius, in spacings.
+        support: f64 = 2.0,
+    }
+}
+
+impl Profile for CubicSpline {
+    fn support(&self) -> f64 {
+        self.support
+    }
+
+    #[inline(always)]
+    fn value<L: Lanes>(&self, q: L) -> L {
+        let rest = -q + 1.0;
+        L::select(q.less(q.splat(0.5)), q * q * rest * -3.0 + 0.5, rest * rest * rest)
+    }
+
+    #[inline(always)]
+    fn slope<L: Lanes>(&self, q: L) -> L {
+        let rest = -q + 1.0;
+        L::select(q.less(q.splat(0.5)), q * 9.0 - 6.0, rest * rest * -3.0 / q)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rig::{assert_near, assert_slope_is_derivative};
+
+    #[test]
+    fn it_matches_the_published_constant_and_its_own_derivative() {
+        let kernel = Kernel::new(CubicSpline::new().support(4.0), 1.0, Dimensions::Three);
+        let peak = 8.0 / (std::f64::consts::PI * 64.0);
+        assert_near(kernel.value(0.0), peak, 2e-3 * peak);
+        assert_near(kernel.value(3.0), 2.0 * 0.25_f64.powi(3) * peak, 1e-4 * peak);
+        assert_slope_is_derivative(&kernel);
+    }
+}

@@ -1,0 +1,109 @@
+//! What searches with cubic cells of their own share: the cells, and a tile's list from their contents.
+
+use std::ops::RangeInclusive;
+
+use arrayvec::ArrayVec;
+use lahar_core::glam::IVec3;
+use lahar_core::lanes::MOST_LANES;
+use lahar_core::prelude::*;
+use lahar_core::space::{Batch, Query, Space};
+
+/// A division of space into cells, a whole number of which fit along each periodic axis.
+#[derive(Clone, Copy)]
+pub(super) struct Cells {
+    /// The reach, and what rounding may add to it, m.
+    reach: DVec3,
+    per_metre: DVec3,
+    /// Zero along an axis that does not wrap.
+    per_period: IVec3,
+}
+
+impl Cells {
+    /// Cells of at least `supports` supports to a side.
+    pub fn new(space: &Space, supports: f64) -> Self {
+        let period = space.period().as_dvec3();
+        let reach = f64::from(space.reach()) * 1.00001 + period * 1e-6;
+        let side = supports * reach * 1.00001;
+        let (wraps, count) = (period.cmpgt(DVec3::ZERO), (period / side).floor().max(DVec3::ONE));
+        Self {
+            reach,
+            per_metre: DVec3::select(wraps, count / period, side.recip()),
+            per_period: IVec3::select(wraps, count.as_ivec3(), IVec3::ZERO),
+        }
+    }
+
+    /// Particles further out share the last cell, which is slow but right.
+    fn unwrapped(&self, point: DVec3) -> IVec3 {
+        (point * self.per_metre).floor().clamp(DVec3::splat(-1e9), DVec3::splat(1e9)).as_ivec3()
+    }
+
+    fn wrapped(&self, cell: IVec3) -> IVec3 {
+        let wrap = |axis: usize| cell[axis].checked_rem_euclid(self.per_period[axis]).unwrap_or(cell[axis]);
+        IVec3::new(wrap(0), wrap(1), wrap(2))
+    }
+
+    /// The cell of one source.
+    pub fn of(&self, sources: [&[f32]; 3], index: usize) -> IVec3 {
+        self.wrapped(self.unwrapped(Vec3::from(sources.map(|axis| axis[index])).as_dvec3()))
+    }
+
+    /// Writes each tile's list. `key` names the group that holds a cell's sources, and `members` gives those.
+    #[inline(always)]
+    pub fn list<'a, L: Lanes, const WRAPS: bool, K: Ord + Copy>(
+        &self,
+        zero: L,
+        query: &Query,
+        batch: &mut Batch,
+        key: impl Fn(IVec3) -> K,
+        members: impl Fn(K) -> &'a [u32],
+    ) {
+        for tile in query.tiles() {
+            let mut keys = ArrayVec::<K, { 27 * MOST_LANES }>::new();
+            let mut last = None;
+            for particle in tile.clone() {
+                let Vector { x, y, z } = query.target(0.0_f32, particle);
+                let point = Vec3::new(x, y, z).as_dvec3();
+                let (low, high) = (self.unwrapped(point - self.reach), self.unwrapped(point + self.reach));
+                if last.replace((low, high)) != Some((low, high)) {
+                    let along =
+                        |axis: usize| -> RangeInclusive<i32> { low[axis]..=high[axis].min(low[axis] + 2) };
+                    let rows = along(2).flat_map(|z| along(1).map(move |y| (y, z)));
+                    let cells = rows.flat_map(|(y, z)| along(0).map(move |x| IVec3::new(x, y, z)));
+                    keys.extend(cells.map(|cell| key(self.wrapped(cell))));
+                }
+            }
+            keys.sort_unstable();
+
+            let (targets, mut kept) = (query.targets(zero, &tile), 0);
+            for same in keys.chunk_by(K::eq) {
+                let members = members(same[0]);
+                let list = batch.room(kept + members.len());
+                for &source in members {
+                    let reached =
+                        query.space.in_reach::<L, WRAPS>(targets, query.source(zero, source as usize));
+                    list[kept] = source;
+                    kept += usize::from(L::bits(reached) != 0);
+                }
+            }
+            batch.room(kept).sort_unstable();
+            batch.close_tile(kept);
+        }
+    }
+}
+
+/// The sources in order of a key.
+#[derive(Default)]
+pub struct Sorted<K> {
+    pairs: Vec<(K, u32)>,
+    pub(super) keys: Vec<K>,
+    pub(super) members: Vec<u32>,
+}
+
+impl<K: Ord + Copy + Send + Sync> Sorted<K> {
+    pub(super) fn rebuild(&mut self, count: usize, key: impl Fn(usize) -> K + Sync) {
+        use rayon::prelude::*;
+        (0..count).into_par_iter().map(|index| (key(index), index as u32)).collect_into_vec(&mut self.pairs);
+        self.pairs.par_sort_unstable();
+        self.pairs.par_iter().copied().unzip_into_vecs(&mut self.keys, &mut self.members);
+    }
+}

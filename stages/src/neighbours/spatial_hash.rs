@@ -1,0 +1,60 @@
+//! Cells one support wide, hashed into a table (Teschner et al. 2003).
+//!
+//! `bucket = (73856093 x xor 19349663 y xor 83492791 z) mod n`, with about as many buckets as sources.
+//!
+//! Nothing in it depends on the domain, and a cell is found in constant time however far the particles are
+//! scattered. Cells that share a bucket only add candidates, which the exact test removes.
+
+use lahar_core::glam::IVec3;
+use lahar_core::prelude::*;
+use lahar_core::space::{Batch, Query, Search, Space};
+
+use super::cells::{Cells, Sorted};
+
+parameters! {
+    /// A hash table of cells, which knows nothing of the domain's bounds.
+    pub struct SpatialHash {}
+}
+
+impl Variant for SpatialHash {
+    fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+        setup.search_with(self.clone());
+        Ok(())
+    }
+}
+
+/// The sources of each bucket.
+#[derive(Default)]
+pub struct Table {
+    sorted: Sorted<u32>,
+    /// Where each bucket's members begin, and then their count.
+    starts: Vec<u32>,
+}
+
+fn bucket(cell: IVec3, sources: usize) -> u32 {
+    let mixed = cell.as_uvec3().wrapping_mul([73_856_093, 19_349_663, 83_492_791].into());
+    // Odd, so that the high bits count too.
+    (mixed.x ^ mixed.y ^ mixed.z) % (sources as u32 | 1)
+}
+
+impl Search for SpatialHash {
+    type Index = Table;
+
+    fn index(&self, space: &Space, sources: [&[f32]; 3], Table { sorted, starts }: &mut Table) {
+        let (cells, count) = (Cells::new(space, 1.0), sources[0].len());
+        sorted.rebuild(count, |source| bucket(cells.of(sources, source), count));
+        starts.clear();
+        for (place, &bucket) in sorted.keys.iter().enumerate() {
+            starts.resize(bucket as usize + 1, place as u32);
+        }
+        starts.resize(count + 2, count as u32);
+    }
+
+    #[inline(always)]
+    fn list<L: Lanes, const WRAPS: bool>(&self, zero: L, query: &Query, table: &Table, batch: &mut Batch) {
+        let start = |bucket: u32| table.starts[bucket as usize] as usize;
+        let members = |bucket: u32| &table.sorted.members[start(bucket)..start(bucket + 1)];
+        let key = |cell| bucket(cell, query.source_count());
+        Cells::new(query.space, 1.0).list::<L, WRAPS, _>(zero, query, batch, key, members);
+    }
+}

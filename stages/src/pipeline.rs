@@ -1,0 +1,167 @@
+//! One variant for each slot, and the order in which they are installed.
+
+use lahar_core::engine::Plan;
+use lahar_core::lanes::Simd;
+use lahar_core::prelude::*;
+use lahar_core::registry::{Holds, KernelVariant, Parameters, Surfaces};
+
+use crate::{
+    boundary, density, heat, integrator, kernel, neighbours, pressure, setting, time_step, viscosity,
+    viscosity_law,
+};
+
+/// A variant with its name and its place in the scene, for messages.
+#[non_exhaustive]
+pub struct Placed<R: ?Sized> {
+    /// Its name.
+    pub name: String,
+    /// The path to it.
+    pub path: Vec<String>,
+    /// The variant itself.
+    pub variant: Box<R>,
+}
+
+impl<R: ?Sized> Placed<R> {
+    /// A variant of this name at this path.
+    pub fn new(name: impl Into<String>, path: Vec<String>, variant: Box<R>) -> Self {
+        Self { name: name.into(), path, variant }
+    }
+
+    /// A variant that is in no scene.
+    pub fn of<V: Parameters>(variant: V) -> Self
+    where
+        R: Holds<V>,
+    {
+        Self::new(V::NAME, Vec::new(), R::hold(variant))
+    }
+}
+
+/// A boundary that some solids have in place of the pipeline's.
+pub struct SolidBoundary {
+    /// The boundary.
+    pub boundary: Placed<dyn Boundary>,
+    /// The solids, as indices into [`Physics::solids`].
+    pub solids: Vec<usize>,
+}
+
+/// The methods of a run. The default is what a scene gets when it names none.
+#[non_exhaustive]
+pub struct Pipeline {
+    /// How neighbours are found.
+    pub neighbours: Placed<dyn Variant>,
+    /// The smoothing kernel.
+    pub kernel: Placed<dyn KernelVariant>,
+    /// How density is found.
+    pub density: Placed<dyn Variant>,
+    /// The pressure solver.
+    pub pressure: Placed<dyn Variant>,
+    /// The viscous force.
+    pub viscosity: Placed<dyn Variant>,
+    /// The walls' treatment.
+    pub boundary: Placed<dyn Boundary>,
+    /// The solids that have a boundary of their own.
+    pub solid_boundaries: Vec<SolidBoundary>,
+    /// Each material's viscosity law, if it has one, in the order of [`Physics::materials`].
+    pub viscosity_laws: Vec<Option<Placed<dyn ViscosityLaw>>>,
+    /// In the same order, the laws of materials that have none above, if the scene has temperatures.
+    pub thermal_laws: Vec<Option<Placed<dyn ViscosityLaw>>>,
+    /// How particles are advanced.
+    pub integrator: Placed<dyn Variant>,
+    /// How long steps are.
+    pub time_step: Placed<dyn Variant>,
+    /// Anything further, in any order.
+    pub stages: Vec<Placed<dyn Variant>>,
+}
+
+impl Default for Pipeline {
+    fn default() -> Self {
+        Self {
+            neighbours: Placed::of(neighbours::SortedGrid::new()),
+            kernel: Placed::of(kernel::CubicSpline::new()),
+            density: Placed::of(density::Summation::new()),
+            pressure: Placed::of(pressure::Tait::new()),
+            viscosity: Placed::of(viscosity::Damped::new()),
+            boundary: Placed::of(boundary::StaticParticles::new()),
+            solid_boundaries: Vec::new(),
+            viscosity_laws: Vec::new(),
+            thermal_laws: Vec::new(),
+            integrator: Placed::of(integrator::Leapfrog::new()),
+            time_step: Placed::of(time_step::Cfl::new()),
+            stages: Vec::new(),
+        }
+    }
+}
+
+impl Pipeline {
+    /// Installs every variant, and orders their stages.
+    ///
+    /// The order of installation is not the order of running. It only lets a variant ask about those before
+    /// it (walls, signal speeds, step limits), and breaks ties between additions and between amendments.
+    ///
+    /// # Errors
+    ///
+    /// If a variant refuses its parameters or the scene, or the graph cannot be ordered.
+    pub fn plan(&self, physics: Physics, simd: Simd) -> Result<Plan, Problem> {
+        let kernel = self.kernel.variant.build(physics.spacing, physics.dimensions());
+        let mut setup = Setup::new(physics, kernel.map_err(|problem| problem.within(&self.kernel.path))?);
+        let mut stages: Vec<_> = self.stages.iter().collect();
+        stages.sort_by_key(|stage| &stage.name);
+        if let Some([_, second]) = stages.windows(2).find(|pair| pair[0].name == pair[1].name) {
+            let problem = Problem::new(format!("`{}` is listed twice", second.name)).help("remove one");
+            return Err(problem.within(&second.path));
+        }
+        let forces =
+            [&[&self.neighbours, &self.pressure, &self.density, &self.viscosity], &stages[..]].concat();
+        let timing = [&self.integrator, &self.time_step];
+        forces.iter().chain(&timing).for_each(|placed| placed.variant.prepare(&mut setup));
+
+        crate::emitters::install(&mut setup)?;
+        self.install_boundaries(&mut setup)?;
+        setting::install(&mut setup)?;
+        viscosity_law::install(&self.viscosity_laws, &self.thermal_laws, &mut setup)?;
+        let install = |variants: &[&Placed<dyn Variant>], setup: &mut Setup| {
+            variants.iter().try_for_each(|placed| {
+                setup.on_behalf_of(&placed.name, &placed.path, |setup| placed.variant.install(setup))
+            })
+        };
+        install(&forces, &mut setup)?;
+        heat::install(&mut setup)?;
+        install(&timing, &mut setup)?;
+        setup.finish(simd)
+    }
+
+    /// The greatest speed, m/s, to which a further stage's forces alone can bring the liquid.
+    pub fn driven_speed(&self, physics: &Physics) -> f64 {
+        self.stages.iter().map(|stage| stage.variant.driven_speed(physics)).fold(0.0, f64::max)
+    }
+
+    fn install_boundaries(&self, setup: &mut Setup) -> Result<(), Problem> {
+        let for_solids = Placed::<dyn Boundary>::of(boundary::StaticParticles::new());
+        let (mut main, mut rest) = (Surfaces::default(), Surfaces::default());
+        main.domain = setup.physics().domain.walls().next().is_some();
+        let owner = if self.boundary.variant.handles_solids() { &mut main } else { &mut rest };
+        let has_own = |solid: &usize| self.solid_boundaries.iter().any(|own| own.solids.contains(solid));
+        owner.solids = (0..setup.physics().solids.len()).filter(|solid| !has_own(solid)).collect();
+
+        let mut own = Vec::new();
+        for SolidBoundary { boundary, solids } in &self.solid_boundaries {
+            if !boundary.variant.handles_solids() {
+                let problem = Problem::new(format!("`{}` acts only on the domain's faces", boundary.name));
+                return Err(problem
+                    .help("give this solid another boundary, or none of its own")
+                    .within(&boundary.path));
+            }
+            let mut surfaces = Surfaces::default();
+            surfaces.solids.clone_from(solids);
+            own.push((boundary, surfaces));
+        }
+        for (placed, surfaces) in own.into_iter().chain([(&for_solids, rest), (&self.boundary, main)]) {
+            if surfaces.domain || !surfaces.solids.is_empty() {
+                let install = |setup: &mut Setup| placed.variant.install(&surfaces, setup);
+                let walls = setup.on_behalf_of(&placed.name, &placed.path, install)?;
+                setup.add_walls(walls);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,60 @@
+//! Pressure in proportion to compression (Desbrun & Gascuel 1996).
+//!
+//! `p = k (ρ − ρ₀)`, with `k = c²`.
+
+use lahar_core::prelude::*;
+
+use super::Force;
+use super::equation_of_state::EquationOfState;
+
+parameters! {
+    /// Pressure in proportion to compression. The simplest solver, and softer in an impact than Tait.
+    pub struct IdealGas {
+        /// The square of the speed of sound, m²/s². By default that speed is ten times the speed scale.
+        stiffness: Option<f64> = None,
+        /// Added everywhere, Pa. In a closed flow it keeps voids from opening.
+        background_pressure: f64 = 0.0,
+        /// Whether negative pressure is taken as zero. Without that, a free surface pulls itself together.
+        clamp_negative: bool = true,
+        /// The form of the force: `Symmetric` or `Averaged`.
+        force: Force = Force::Symmetric,
+    }
+}
+
+impl Variant for IdealGas {
+    fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+        let sound_speed = setup.physics().default_sound_speed();
+        let stiffness =
+            setup.choose("stiffness", self.stiffness, sound_speed * sound_speed, "m²/s², (10 V)²");
+        let k = require::positive("stiffness", stiffness)? as f32;
+        let pressure = move |density: f32, rest_density: f32| k * (density - rest_density);
+        let Self { force, clamp_negative, background_pressure, .. } = *self;
+        EquationOfState {
+            sound_speed: stiffness.sqrt(),
+            force,
+            clamp_negative,
+            background_pressure,
+            pressure,
+        }
+        .install(setup)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Placed;
+    use crate::rig::{Rig, assert_near, by_id};
+
+    #[test]
+    fn a_free_surface_has_negative_pressure_only_if_unclamped() {
+        for clamp in [true, false] {
+            let mut rig = Rig::block(Dimensions::Three, 5, |_| DVec3::ZERO);
+            rig.pipeline.pressure = Placed::of(IdealGas::new().stiffness(100.0).clamp_negative(clamp));
+            let engine = rig.start();
+            let shortfall = f64::from(by_id(&engine, DENSITY)[0]) - 1000.0;
+            assert!(shortfall < -300.0);
+            assert_near(by_id(&engine, PRESSURE)[0], if clamp { 0.0 } else { 100.0 * shortfall }, 0.1);
+        }
+    }
+}

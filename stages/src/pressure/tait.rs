@@ -1,0 +1,81 @@
+//! Weakly compressible SPH with Tait's equation (Monaghan 1994).
+//!
+//! `p = ρ₀c²/γ · ((ρ/ρ₀)^γ − 1)`
+
+use lahar_core::prelude::*;
+
+use super::Force;
+use super::equation_of_state::EquationOfState;
+
+parameters! {
+    /// Weakly compressible: pressure rises steeply with compression. Cheap steps, but many.
+    pub struct Tait {
+        /// The speed of sound, m/s. By default ten times the speed scale.
+        sound_speed: Option<f64> = None,
+        /// The exponent, from 1 to 7.
+        exponent: f64 = 7.0,
+        /// Added everywhere, Pa. In a closed flow it keeps voids from opening.
+        background_pressure: f64 = 0.0,
+        /// Whether negative pressure is taken as zero. Without that, a free surface pulls itself together.
+        clamp_negative: bool = true,
+        /// The form of the force: `Symmetric` or `Averaged`.
+        force: Force = Force::Symmetric,
+    }
+}
+
+impl Variant for Tait {
+    fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+        let sound_speed =
+            setup.choose("sound_speed", self.sound_speed, setup.physics().default_sound_speed(), "m/s, 10 V");
+        require::positive("sound_speed", sound_speed)?;
+        let exponent = require::between("exponent", self.exponent, 1.0..=7.0)?;
+        let scale = (sound_speed * sound_speed / exponent) as f32;
+        let Self { force, clamp_negative, background_pressure, .. } = *self;
+
+        if exponent.fract() == 0.0 {
+            let exponent = exponent as u32;
+            let pressure =
+                move |density: f32, rest: f32| rest * scale * (whole_power(density / rest, exponent) - 1.0);
+            EquationOfState { sound_speed, force, clamp_negative, background_pressure, pressure }
+                .install(setup)
+        } else {
+            let exponent = exponent as f32;
+            let pressure =
+                move |density: f32, rest: f32| rest * scale * (libm::powf(density / rest, exponent) - 1.0);
+            EquationOfState { sound_speed, force, clamp_negative, background_pressure, pressure }
+                .install(setup)
+        }
+    }
+}
+
+/// `x` to a power below 8, in a form that vectorises and, unlike `powi`, rounds the same everywhere.
+#[inline(always)]
+fn whole_power(x: f32, exponent: u32) -> f32 {
+    let factor = |bit: u32, power: f32| if exponent & bit == 0 { 1.0 } else { power };
+    factor(1, x) * factor(2, x * x) * factor(4, (x * x) * (x * x))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Placed;
+    use crate::rig::{Rig, assert_near, middle};
+
+    #[test]
+    fn pressure_follows_the_equation_for_any_exponent() {
+        for exponent in [1.0, 2.0, 3.0, 4.0, 5.0, 5.5, 6.0, 7.0] {
+            let mut rig = Rig::block(Dimensions::Three, 5, |_| DVec3::ZERO);
+            rig.seeds.iter_mut().for_each(|seed| seed.position *= 0.99);
+            rig.pipeline.pressure =
+                Placed::of(Tait::new().sound_speed(20.0).exponent(exponent).background_pressure(500.0));
+            let engine = rig.start();
+            let ratio = f64::from(middle(&engine, DENSITY)) / 1000.0;
+            assert_near(ratio, 0.99_f64.powi(-3), 1e-3);
+            assert_near(
+                middle(&engine, PRESSURE),
+                4e5 / exponent * (ratio.powf(exponent) - 1.0) + 500.0,
+                0.5,
+            );
+        }
+    }
+}

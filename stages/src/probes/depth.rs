@@ -1,0 +1,71 @@
+//! The depth of liquid on a vertical line.
+//!
+//! It is the volume per unit area around the line, weighted by a tent two spacings wide each way, so it
+//! varies smoothly and is exact on a lattice. Liquid counts only if it stands on a wall or a solid with no
+//! gap wider than the kernel: spray and falling drops do not.
+
+use lahar_core::engine::Scenery;
+use lahar_core::prelude::*;
+
+parameters! {
+    /// The depth on the vertical through a point, m, with spray left out.
+    pub struct Depth {
+        /// The point, m. Its height does not matter.
+        at: Point,
+    }
+}
+
+/// The weight of a horizontal offset in spacings, along one axis. Over a lattice it adds up to one.
+fn tent(offset: f64) -> f64 {
+    (0.5 - 0.25 * offset.abs()).max(0.0)
+}
+
+impl Depth {
+    /// The part of the tent that is not in a wall, at a height.
+    fn open_share(&self, physics: &Physics, scenery: &Scenery, height: f64) -> f64 {
+        let offsets = || (-16..16).map(|eighth| (f64::from(eighth) + 0.5) / 8.0);
+        let centre = self.at.value().with_y(height);
+        let is_open = |&(x, z): &(f64, f64)| {
+            scenery.clearance(centre + DVec3::new(x, 0.0, z) * physics.dimensions().mask() * physics.spacing)
+                > 0.0
+        };
+        let points = offsets().flat_map(|x| offsets().map(move |z| (x, z)));
+        points.filter(is_open).map(|(x, z)| tent(x) * tent(z) / 64.0).sum()
+    }
+}
+
+impl Probe for Depth {
+    fn unit(&self) -> &'static str {
+        "m"
+    }
+
+    fn check(&self, physics: &Physics) -> Result<(), Problem> {
+        let level = physics.dimensions().vector("at", self.at)?.with_y(physics.domain.bounds.min.y);
+        super::point::check_place(physics, "at", Point::new(level, physics.dimensions()))
+    }
+
+    fn measure(&self, state: &State) -> f64 {
+        let (physics, reach) = (state.physics(), state.kernel().reach());
+        let (position, volume) = (state.read(POSITION), state.read(VOLUME));
+        let weigh = |(point, volume): (DVec3, f32)| {
+            let offset = physics.domain.nearest_image(point - self.at.value()) / physics.spacing;
+            let across = if physics.dimensions() == Dimensions::Two { 1.0 } else { tent(offset.z) };
+            // Density falls short at a free surface, where the volume is really that at rest.
+            let thickness = tent(offset.x) * across * f64::from(volume.min(1.0)) * physics.spacing;
+            (thickness > 0.0).then_some((point, thickness))
+        };
+        let mut near: Vec<_> = position.iter().zip(volume.iter()).filter_map(weigh).collect();
+        near.sort_by(|a, b| a.0.y.total_cmp(&b.0.y));
+
+        let scenery = physics.scenery(state.time());
+        let stands = |lowest: DVec3| scenery.clearance(lowest - reach * DVec3::Y) < 0.0;
+        let stacks =
+            near.chunk_by(|below, above| above.0.y - below.0.y < reach).filter(|stack| stands(stack[0].0));
+        let depth = |stack: &[(DVec3, f64)]| {
+            let share = self.open_share(physics, &scenery, stack[stack.len() / 2].0.y);
+            // A line that is mostly within a wall is dry.
+            if share < 0.2 { 0.0 } else { stack.iter().map(|(_, thickness)| thickness).sum::<f64>() / share }
+        };
+        stacks.map(depth).fold(0.0, |total, depth| total + depth)
+    }
+}

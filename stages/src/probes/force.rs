@@ -1,0 +1,45 @@
+//! The force of the liquid on a solid, as its boundary reports it.
+//!
+//! It counts pressure and the material's viscosity. Numerical damping is left out.
+
+use lahar_core::prelude::*;
+use lahar_core::problem::suggest;
+
+parameters! {
+    /// One component of the liquid's force on a solid, N.
+    pub struct Force {
+        /// The solid's name.
+        solid: String,
+        /// The component.
+        axis: Axis = Axis::X,
+    }
+}
+
+impl Force {
+    fn index(&self, physics: &Physics) -> Option<usize> {
+        physics.solids.iter().position(|solid| solid.name.as_ref() == Some(&self.solid))
+    }
+}
+
+impl Probe for Force {
+    fn unit(&self) -> &'static str {
+        "N"
+    }
+
+    fn check(&self, physics: &Physics) -> Result<(), Problem> {
+        physics.dimensions().axis("axis", self.axis)?;
+        let names: Vec<_> = physics.solids.iter().filter_map(|solid| solid.name.as_deref()).collect();
+        let help = if names.is_empty() {
+            "give a solid that `name`".to_owned()
+        } else {
+            suggest(&self.solid, &names)
+        };
+        self.index(physics).map(drop).ok_or_else(|| {
+            Problem::new(format!("no solid is called {:?}", self.solid)).help(help).at("solid")
+        })
+    }
+
+    fn measure(&self, state: &State) -> f64 {
+        self.index(state.physics()).map_or(0.0, |solid| state.force_on(solid)[self.axis.index()])
+    }
+}

@@ -1,0 +1,58 @@
+//! Measurements of the liquid.
+
+mod depth;
+mod extent;
+mod force;
+mod point;
+mod profile;
+mod spread;
+mod thermal;
+mod totals;
+
+pub use depth::Depth;
+pub use extent::Front;
+pub use extent::Runout;
+pub use force::Force;
+use lahar_core::prelude::*;
+pub use point::Pressure;
+pub use point::Velocity;
+pub use profile::{PressureProfile, TemperatureProfile, VelocityProfile};
+pub use spread::{Radius, Spread};
+pub use thermal::{Heat, MeanTemperature, Puffs, SolidFraction, Temperature};
+pub use totals::CentreOfMass;
+pub use totals::Compression;
+pub use totals::Energy;
+pub use totals::KineticEnergy;
+pub use totals::Mass;
+pub use totals::MaxSpeed;
+pub use totals::Momentum;
+pub use totals::RmsSpeed;
+
+pub(crate) fn register(registry: &mut Registry) {
+    registry.add::<Front>(slots::PROBES);
+    registry.add::<Runout>(slots::PROBES);
+    registry.add::<Depth>(slots::PROBES);
+    registry.add::<Pressure>(slots::PROBES);
+    registry.add::<Velocity>(slots::PROBES);
+    registry.add::<PressureProfile>(slots::PROBES);
+    registry.add::<VelocityProfile>(slots::PROBES);
+    registry.add::<Force>(slots::PROBES);
+
+    registry.add::<CentreOfMass>(slots::PROBES);
+    registry.add::<Momentum>(slots::PROBES);
+    registry.add::<KineticEnergy>(slots::PROBES);
+    registry.add::<Energy>(slots::PROBES);
+    registry.add::<MaxSpeed>(slots::PROBES);
+    registry.add::<RmsSpeed>(slots::PROBES);
+    registry.add::<Compression>(slots::PROBES);
+    registry.add::<Mass>(slots::PROBES);
+    registry.add::<Radius>(slots::PROBES);
+    registry.add::<Spread>(slots::PROBES);
+
+    registry.add::<Temperature>(slots::PROBES);
+    registry.add::<TemperatureProfile>(slots::PROBES);
+    registry.add::<MeanTemperature>(slots::PROBES);
+    registry.add::<Heat>(slots::PROBES);
+    registry.add::<SolidFraction>(slots::PROBES);
+    registry.add::<Puffs>(slots::PROBES);
+}

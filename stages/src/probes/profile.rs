@@ -1,0 +1,169 @@
+//! Values at evenly spaced points along a line, each as a point probe gives it.
+
+use lahar_core::prelude::*;
+
+use super::point::check_place;
+use super::{Pressure, Temperature, Velocity};
+
+/// The points are the middles of equal parts, so that none lies on a wall at the line's end.
+struct Line {
+    from: Point,
+    to: Point,
+    points: u32,
+}
+
+impl Line {
+    fn check(&self, physics: &Physics) -> Result<(), Problem> {
+        require::between("points", self.points.into(), 1.0..=1000.0)?;
+        check_place(physics, "from", self.from)?;
+        check_place(physics, "to", self.to)
+    }
+
+    fn fractions(&self) -> impl Iterator<Item = f64> {
+        (0..self.points).map(|index| (f64::from(index) + 0.5) / f64::from(self.points))
+    }
+
+    fn stations(&self) -> Vec<f64> {
+        self.fractions().map(|fraction| fraction * self.from.value().distance(self.to.value())).collect()
+    }
+
+    fn measure<P: Probe>(&self, state: &State, probe: impl Fn(Point) -> P) -> Vec<f64> {
+        let point = |fraction| {
+            Point::new(self.from.value().lerp(self.to.value(), fraction), state.physics().dimensions())
+        };
+        self.fractions().map(|fraction| probe(point(fraction)).measure(state)).collect()
+    }
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+parameters! {
+    /// One component of the velocity along a line, m/s.
+    pub struct VelocityProfile {
+        /// The line's start, m.
+        from: Point,
+        /// Its end, m.
+        to: Point,
+        /// The component.
+        axis: Axis = Axis::X,
+        /// The number of equal parts, each measured at its middle.
+        points: u32 = 20,
+    }
+}
+
+impl VelocityProfile {
+    fn line(&self) -> Line {
+        Line { from: self.from, to: self.to, points: self.points }
+    }
+}
+
+impl Probe for VelocityProfile {
+    fn unit(&self) -> &'static str {
+        "m/s"
+    }
+
+    fn check(&self, physics: &Physics) -> Result<(), Problem> {
+        physics.dimensions().axis("axis", self.axis)?;
+        self.line().check(physics)
+    }
+
+    fn measure(&self, state: &State) -> f64 {
+        mean(&self.measure_along(state))
+    }
+
+    fn stations(&self) -> Vec<f64> {
+        self.line().stations()
+    }
+
+    fn measure_along(&self, state: &State) -> Vec<f64> {
+        self.line().measure(state, |at| Velocity::new(at).axis(self.axis))
+    }
+}
+
+parameters! {
+    /// The pressure along a line, Pa.
+    pub struct PressureProfile {
+        /// The line's start, m.
+        from: Point,
+        /// Its end, m.
+        to: Point,
+        /// The number of equal parts, each measured at its middle.
+        points: u32 = 20,
+    }
+}
+
+impl PressureProfile {
+    fn line(&self) -> Line {
+        Line { from: self.from, to: self.to, points: self.points }
+    }
+}
+
+impl Probe for PressureProfile {
+    fn unit(&self) -> &'static str {
+        "Pa"
+    }
+
+    fn check(&self, physics: &Physics) -> Result<(), Problem> {
+        self.line().check(physics)
+    }
+
+    fn measure(&self, state: &State) -> f64 {
+        mean(&self.measure_along(state))
+    }
+
+    fn stations(&self) -> Vec<f64> {
+        self.line().stations()
+    }
+
+    fn measure_along(&self, state: &State) -> Vec<f64> {
+        self.line().measure(state, Pressure::new)
+    }
+}
+
+parameters! {
+    /// The temperature along a line, K.
+    pub struct TemperatureProfile {
+        /// The line's start, m.
+        from: Point,
+        /// Its end, m.
+        to: Point,
+        /// The number of equal parts, each measured at its middle.
+        points: u32 = 20,
+        /// Whether solids count too.
+        ground: bool = false,
+    }
+}
+
+impl TemperatureProfile {
+    fn line(&self) -> Line {
+        Line { from: self.from, to: self.to, points: self.points }
+    }
+}
+
+impl Probe for TemperatureProfile {
+    fn unit(&self) -> &'static str {
+        "K"
+    }
+
+    fn check(&self, physics: &Physics) -> Result<(), Problem> {
+        self.line().check(physics)
+    }
+
+    fn check_fields(&self, state: &State) -> Result<(), Problem> {
+        super::thermal::require_temperature(state)
+    }
+
+    fn measure(&self, state: &State) -> f64 {
+        mean(&self.measure_along(state))
+    }
+
+    fn stations(&self) -> Vec<f64> {
+        self.line().stations()
+    }
+
+    fn measure_along(&self, state: &State) -> Vec<f64> {
+        self.line().measure(state, |at| Temperature::new(at).ground(self.ground))
+    }
+}

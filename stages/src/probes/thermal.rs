@@ -1,0 +1,147 @@
+//! Temperature, heat and freezing. They cover liquid and frozen liquid, and the ground only where asked.
+
+use lahar_core::glam::DVec2;
+use lahar_core::prelude::*;
+
+use super::point::{check_place, weigh};
+use crate::heat::{GROUND, HeatBalance, SMOKE};
+
+/// The mean of a field over the liquid, by mass.
+fn mean(state: &State, field: Field<f32>) -> f64 {
+    let (Some(values), density) = (state.try_read(field), &*state.read(REST_DENSITY)) else { return 0.0 };
+    let values = &*values;
+    let total: DVec2 =
+        parallel::sum(values.len(), |i| DVec2::new(values.get(i).into(), 1.0) * f64::from(density.get(i)));
+    if total.y > 0.0 { total.x / total.y } else { 0.0 }
+}
+
+/// Fails with `help` unless the run has what a probe measures.
+fn require_that(is_there: bool, what: &str, help: &str) -> Result<(), Problem> {
+    if is_there {
+        Ok(())
+    } else {
+        Err(Problem::new(format!("this scene has no {what} to measure")).help(help))
+    }
+}
+
+pub(super) fn require_temperature(state: &State) -> Result<(), Problem> {
+    require_that(state.try_read(TEMPERATURE).is_some(), "temperature", "give the fluids a `temperature`")
+}
+
+parameters! {
+    /// The temperature at a point, K; zero where it is dry.
+    pub struct Temperature {
+        /// The point, m.
+        at: Point,
+        /// Whether solids count too. One that no heat has reached has the temperature that it was given.
+        ground: bool = false,
+    }
+}
+
+impl Probe for Temperature {
+    fn unit(&self) -> &'static str {
+        "K"
+    }
+
+    fn check(&self, physics: &Physics) -> Result<(), Problem> {
+        check_place(physics, "at", self.at)
+    }
+
+    fn check_fields(&self, state: &State) -> Result<(), Problem> {
+        require_temperature(state)
+    }
+
+    fn measure(&self, state: &State) -> f64 {
+        let weighed = |set: Set| {
+            let (temperature, volume) =
+                (state.try_read(TEMPERATURE.of(set))?, state.try_read(REST_VOLUME.of(set))?);
+            let (temperature, volume) = (&*temperature, &*volume);
+            Some(weigh(state, set, self.at, |i| {
+                DVec2::new(temperature.get(i).into(), 1.0) * f64::from(volume.get(i))
+            }))
+        };
+        let total: DVec2 =
+            [Set::LIQUID].into_iter().chain(self.ground.then_some(GROUND)).filter_map(weighed).sum();
+        if total.y > 0.0 {
+            return total.x / total.y;
+        }
+        let (physics, time) = (state.physics(), state.time());
+        let mut solids = physics.solids.iter().filter(|_| self.ground);
+        let around = solids.find(|solid| {
+            solid.shape.distance(physics.place(&solid.motion, time).to_rest(self.at.value())) <= 0.0
+        });
+        around.and_then(|solid| solid.warmth.as_ref()).map_or(0.0, |warmth| warmth.temperature)
+    }
+}
+
+parameters! {
+    /// The mean temperature, by mass, K.
+    pub struct MeanTemperature {}
+}
+
+impl Probe for MeanTemperature {
+    fn unit(&self) -> &'static str {
+        "K"
+    }
+
+    fn check_fields(&self, state: &State) -> Result<(), Problem> {
+        require_temperature(state)
+    }
+
+    fn measure(&self, state: &State) -> f64 {
+        mean(state, TEMPERATURE)
+    }
+}
+
+parameters! {
+    /// The liquid's enthalpy with its latent heat, J, from zero for a solid at 0 K.
+    pub struct Heat {
+        /// Whether to add what solids have gained.
+        ground: bool = false,
+    }
+}
+
+impl Probe for Heat {
+    fn unit(&self) -> &'static str {
+        "J"
+    }
+
+    fn check_fields(&self, state: &State) -> Result<(), Problem> {
+        require_that(HeatBalance::of(state).is_some(), "heat", "add a thermal stage, such as `Conduction`")
+    }
+
+    fn measure(&self, state: &State) -> f64 {
+        HeatBalance::of(state)
+            .map_or(0.0, |balance| if self.ground { balance.stored() } else { balance.in_liquid })
+    }
+}
+
+parameters! {
+    /// The share of the liquid's mass that is frozen. Without `PhaseChange` that is none.
+    pub struct SolidFraction {}
+}
+
+impl Probe for SolidFraction {
+    fn unit(&self) -> &'static str {
+        ""
+    }
+
+    fn measure(&self, state: &State) -> f64 {
+        mean(state, SOLID_FRACTION)
+    }
+}
+
+parameters! {
+    /// The number of puffs of smoke.
+    pub struct Puffs {}
+}
+
+impl Probe for Puffs {
+    fn unit(&self) -> &'static str {
+        ""
+    }
+
+    fn measure(&self, state: &State) -> f64 {
+        state.count_of(SMOKE) as f64
+    }
+}

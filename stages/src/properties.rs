@@ -1,0 +1,144 @@
+//! What must hold for every registered variant, on seeded random particles.
+
+use lahar_core::lanes::Simd;
+use lahar_core::prelude::*;
+use lahar_core::registry::Slot;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use crate::rig::{Rig, SPACING, assert_near, by_id};
+use crate::{Placed, registry};
+
+fn every<R: ?Sized + 'static>(slot: Slot<R>, fields: &str) -> Vec<Placed<R>> {
+    let registry = registry();
+    let build = |name| Placed::new(name, Vec::new(), registry.parser(&slot, name).unwrap()(fields).unwrap());
+    registry.names(slot.name).into_iter().map(build).collect()
+}
+
+fn dimensions() -> impl Strategy<Value = Dimensions> {
+    prop_oneof![Just(Dimensions::Two), Just(Dimensions::Three)]
+}
+
+fn unit_vectors(count: std::ops::Range<usize>) -> impl Strategy<Value = Vec<DVec3>> {
+    prop::collection::vec(prop::array::uniform3(0.0..1.0).prop_map(DVec3::from), count)
+}
+
+/// Counts each particle's neighbours and adds up their tags, and moves nothing.
+struct Census;
+
+const TAG: Field<f32> = Field::new("tag", "");
+const COUNT: Field<f32> = Field::new("count", "");
+const TAGS: Field<f32> = Field::new("tags", "");
+
+inputs! {
+    struct Tagged { tag: f32 = TAG }
+}
+
+impl PairLaw for Census {
+    type Inputs<L: Lanes> = Tagged<L>;
+    type Sum<L: Lanes> = (L, L);
+    const USES: Uses = Uses::ITSELF;
+
+    #[inline(always)]
+    fn term<L: Lanes>(&self, _: Pair<L>, _: Tagged<L>, j: Tagged<L>) -> (L, L) {
+        (j.tag.splat(1.0), j.tag)
+    }
+}
+
+fn tag(seed: &Seed) -> f32 {
+    (seed.position.element_sum().to_bits() % 1009) as f32
+}
+
+fn census(rig: &Rig, search: &Placed<dyn Variant>, simd: Simd) -> Vec<(f32, f32)> {
+    let kernel = rig.pipeline.kernel.variant.build(SPACING, rig.physics.dimensions()).unwrap();
+    let mut setup = Setup::new(rig.physics.clone(), kernel);
+    search.variant.install(&mut setup).unwrap();
+    setup.initialise(TAG, tag);
+    setup.add(PairSum::new("census", Census).produces(COUNT).produces(TAGS));
+    let mut engine = setup.finish(simd).unwrap().engine;
+    engine.add_particles(&rig.seeds);
+    engine.start().unwrap();
+    by_id(&engine, COUNT).into_iter().zip(by_id(&engine, TAGS)).collect()
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(2), ..Default::default() })]
+
+    #[test]
+    fn every_search_finds_exactly_the_particles_within_reach(
+        dimensions in dimensions(),
+        points in unit_vectors(1..600),
+        // From two supports, the shortest period, to sparse.
+        size in prop::array::uniform3(prop_oneof![Just(0.4), 0.4..1.0, 1.0..30.0]),
+        periodic in prop::array::uniform3(any::<bool>()),
+        // A power above one piles the particles up in a corner.
+        crowding in 1..4_i32,
+    ) {
+        let (mut rig, size) = (Rig::new(dimensions), DVec3::from(size) * dimensions.mask());
+        rig.physics.domain.bounds = Bounds { min: DVec3::ZERO, max: size };
+        rig.physics.domain.periodic = dimensions.axes().filter(|axis| periodic[axis.index()]).collect();
+        rig.seeds = points.iter().map(|point| Seed::new(point.map(|x| x.powi(crowding)) * size, DVec3::ZERO, 0)).collect();
+
+        // In f64 and without any of the engine; a pair within rounding of the reach may go either way.
+        let within = |seed: &Seed, reach: f64| {
+            let is_near = |other: &&Seed| rig.physics.domain.nearest_image(seed.position - other.position).length() < reach;
+            rig.seeds.iter().filter(is_near).fold((0.0, 0.0), |(count, tags), other| (count + 1.0, tags + tag(other)))
+        };
+        let oracle = census(&rig, &Placed::of(crate::neighbours::BruteForce::new()), Simd::SCALAR);
+        for (seed, found) in rig.seeds.iter().zip(&oracle) {
+            let (least, most) = (within(seed, 0.2 - 1e-5), within(seed, 0.2 + 1e-5));
+            prop_assert!((least.0..=most.0).contains(&found.0) && (least.1..=most.1).contains(&found.1));
+        }
+        for search in every(slots::NEIGHBOURS, "()") {
+            for simd in Simd::available() {
+                prop_assert!(census(&rig, &search, simd) == oracle, "{} differs on {}", search.name, simd);
+            }
+        }
+    }
+
+    #[test]
+    fn every_kernel_is_normalised(dimensions in dimensions(), wider in 0.0..2.0_f64, spacing in 1e-3..10.0_f64) {
+        for (index, usual) in every(slots::KERNEL, "()").into_iter().enumerate() {
+            // Below its default support a kernel is too narrow for the lattice to tell its integral.
+            let support = usual.variant.build(spacing, dimensions).unwrap().support() + wider;
+            let variant = every(slots::KERNEL, &format!("(support: {support})")).swap_remove(index);
+            let kernel = variant.variant.build(spacing, dimensions).unwrap();
+            // On the lattice exactly: for a constant, and for the gradient of x and the Laplacian of x².
+            let sum = |term: &dyn Fn(DVec3) -> f64| kernel.lattice().map(term).sum::<f64>();
+            assert_near(sum(&|x| kernel.value(x.length())), 1.0, 1e-5);
+            assert_near(sum(&|x| -x.x * x.x * kernel.slope(x.length())), 1.0, 1e-5);
+            assert_near(sum(&|x| -2.0 * x.x * x.x * kernel.laplacian_weight(x.length())), 2.0, 2e-5);
+            // And as an integral, to within what a lattice can tell.
+            let shell = |r: f64| if dimensions == Dimensions::Two { 2.0 * r } else { 4.0 * r * r } * std::f64::consts::PI;
+            let width = kernel.reach() / 1000.0;
+            let integral: f64 = (0..1000).map(|i| (f64::from(i) + 0.5) * width).map(|r| kernel.value(r) * shell(r) * width).sum();
+            assert_near(integral / dimensions.volume(DVec3::splat(spacing)), 1.0, 0.02);
+        }
+    }
+
+    #[test]
+    fn every_pressure_and_viscosity_conserves_momentum(dimensions in dimensions(), noise in unit_vectors(250..251)) {
+        let mut rig = Rig::block(dimensions, 5, |_| DVec3::ZERO);
+        // Two materials, squeezed and shaken.
+rig.physics.speed_scale = 10.0;
+        rig.physics.materials.push(lahar_core::engine::Material::new("heavy", 2500.0, 40.0));
+        for (seed, noise) in rig.seeds.iter_mut().zip(noise.chunks(2)) {
+            seed.position = 0.99 * seed.position + 0.005 * noise[0] * dimensions.mask();
+            (seed.velocity, seed.material) = ((noise[1] - 0.5) * dimensions.mask(), usize::from(noise[0].x > 0.5));
+        }
+        let check = |rig: &Rig| {
+            let engine = rig.start();
+            let forces = by_id(&engine, ACCELERATION).into_iter().zip(by_id(&engine, REST_DENSITY)).map(|(a, density)| a.as_dvec3() * f64::from(density));
+            let (net, gross) = forces.fold((DVec3::ZERO, 0.0), |(net, gross), force| (net + force, gross + force.length()));
+            let names = (&rig.pipeline.pressure.name, &rig.pipeline.viscosity.name);
+            assert!(gross > 0.0 && net.length() < 1e-5 * gross, "{names:?}: {net} of {gross}");
+        };
+        for pressure in every(slots::PRESSURE, "()") {
+            rig.pipeline.pressure = pressure;
+            for viscosity in every(slots::VISCOSITY, "()") {
+                rig.pipeline.viscosity = viscosity;
+                check(&rig);
+            }
+        }
+    }
+}

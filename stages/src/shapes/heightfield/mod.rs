@@ -1,0 +1,300 @@
+//! All that lies beneath a grid of heights, with the true distance to it.
+//!
+//! A search starts at the patch under the point, and widens only as far as that is away, through a pyramid of
+//! height ranges. So its cost does not depend on the size of the grid.
+
+mod patch;
+
+use lahar_core::geometry::{Ground, MapFrame};
+use lahar_core::glam::{DVec2, Vec3Swizzles};
+use lahar_core::prelude::*;
+use lahar_formats::geometry::terrain::Grid;
+
+use self::patch::Patch;
+use super::nearest::{EXACT_WITHIN, Nearest};
+
+/// The finest cell that is kept, in spacings. Particles cannot feel less, and would only pay for it.
+const FINEST: f64 = 1.0 / 3.0;
+
+/// The least and greatest height in each block of patches, row by row.
+struct Level {
+    counts: [usize; 2],
+    ranges: Vec<[f32; 2]>,
+}
+
+impl Level {
+    /// Blocks of two by two of what is below.
+    fn over(below: [usize; 2], range: impl Fn(usize, usize) -> [f32; 2]) -> Self {
+        let counts = below.map(|count| count.div_ceil(2));
+        let block = |index: usize| {
+            let parts = quarters([index % counts[0], index / counts[0]], below).map(|[i, j]| range(i, j));
+            parts.fold([f32::INFINITY, f32::NEG_INFINITY], |all, part| {
+                [all[0].min(part[0]), all[1].max(part[1])]
+            })
+        };
+        Self { counts, ranges: (0..counts[0] * counts[1]).map(block).collect() }
+    }
+
+    #[inline]
+    fn range(&self, i: usize, j: usize) -> [f32; 2] {
+        self.ranges[j * self.counts[0] + i]
+    }
+}
+
+/// The parts of a block, on a level that has these counts.
+#[inline]
+fn quarters([i, j]: [usize; 2], counts: [usize; 2]) -> impl Iterator<Item = [usize; 2]> {
+    (0..4)
+        .map(move |part| [2 * i + part % 2, 2 * j + part / 2])
+        .filter(move |&[i, j]| i < counts[0] && j < counts[1])
+}
+
+/// The cosine of a slope that is as steep each way as the steepest between two cells of this size, m.
+fn flatness(grid: &Grid, cell: DVec2) -> f64 {
+    let greatest =
+        |from: &[f32], to: &[f32]| from.iter().zip(to).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+    let east = grid.heights.chunks(grid.columns).map(|row| greatest(row, &row[1..])).fold(0.0, f32::max);
+    let south = greatest(&grid.heights, &grid.heights[grid.columns..]);
+    (DVec2::new(east.into(), south.into()) / cell).extend(1.0).length_recip()
+}
+
+/// The heights are at the centres of the cells, and patches lie between them: one more each way than cells.
+pub(super) struct Heightfield {
+    grid: Grid,
+    /// A cell's width and length, m.
+    cell: DVec2,
+    /// Level `k` has blocks of `2ᵏ⁺¹` patches each way, and the last has one block.
+    levels: Vec<Level>,
+    /// The box that the body is cut from. The outermost patches run level to its sides.
+    body: Bounds,
+    extent: Bounds,
+    /// The cosine of the steepest slope, or less. A point is at least this share of its height from the ground.
+    flatness: f64,
+    map: MapFrame,
+    mask: DVec3,
+    spacing: f64,
+}
+
+impl Heightfield {
+    /// From heights in metres without holes, on the cells of `map`. A flat scene takes the middle row.
+    pub fn new(mut grid: Grid, mut map: MapFrame, context: &ShapeContext) -> Self {
+        let (spacing, mask) = (context.spacing, context.dimensions.mask());
+        if context.dimensions == Dimensions::Two {
+            map.origin = map.to_map(DVec2::Y * map.cell * ((grid.rows / 2) as f64 + 0.5));
+            grid = grid.cropped(0..grid.columns, grid.rows / 2..grid.rows / 2 + 1);
+        }
+        let size = map.cell * grid.counts();
+        let counts = (size / (FINEST * spacing)).ceil().min(grid.counts());
+        if counts != grid.counts() {
+            grid = grid.coarsened(counts.x as usize, counts.y as usize);
+        }
+        let corners = |i: usize, j: usize| {
+            let heights = Self::corners(&grid, [i, j]).into_iter();
+            [heights.clone().fold(f32::INFINITY, f32::min), heights.fold(f32::NEG_INFINITY, f32::max)]
+        };
+        let mut levels = vec![Level::over([grid.columns + 1, grid.rows + 1], corners)];
+        while let Some(last) = levels.last().filter(|last| last.ranges.len() > 1) {
+            levels.push(Level::over(last.counts, |i, j| last.range(i, j)));
+        }
+        let [low, high] = levels[levels.len() - 1].range(0, 0).map(f64::from);
+        let extent = Bounds { min: DVec3::Y * low, max: DVec3::new(size.x, high, size.y) * mask };
+        Self {
+            cell: size / counts,
+            flatness: flatness(&grid, size / counts),
+            body: Self::body(&extent, context),
+            grid,
+            levels,
+            extent,
+            map,
+            mask,
+            spacing,
+        }
+    }
+
+    /// It reaches down to the domain's floor. Where a solid's edge is out of the liquid's reach it goes on for
+    /// a kernel's width, so that liquid at the domain's face finds ground and not a cliff.
+    fn body(extent: &Bounds, context: &ShapeContext) -> Bounds {
+        let margin = if context.is_solid { (EXACT_WITHIN + 1.0) * context.spacing } else { 0.0 };
+        let room = context.domain.map_or(*extent, |domain| domain.bounds).grown(-1e-3 * context.spacing);
+        let mut body = *extent;
+        body.min.y = extent.min.y.min(room.min.y) - 2.0 * margin - context.spacing;
+        for axis in [Axis::X, Axis::Z] {
+            let a = axis.index();
+            if !context.domain.is_some_and(|domain| domain.is_periodic(axis)) {
+                body.min[a] -= if extent.min[a] <= room.min[a] { margin } else { 0.0 };
+                body.max[a] += if extent.max[a] >= room.max[a] { margin } else { 0.0 };
+            }
+        }
+        if context.dimensions == Dimensions::Two {
+            body.max.z = body.size().max_element();
+            body.min.z = -body.max.z;
+        }
+        body
+    }
+
+    #[inline]
+    fn corners(grid: &Grid, [i, j]: [usize; 2]) -> [f32; 4] {
+        let (west, north) = (i.saturating_sub(1), j.saturating_sub(1));
+        [grid.at(west, north), grid.at(i, north), grid.at(west, j), grid.at(i, j)]
+    }
+
+    /// The x and z at which a patch begins, m.
+    #[inline]
+    fn start(&self, [i, j]: [usize; 2]) -> DVec2 {
+        let index = DVec2::new(i as f64, j as f64);
+        let within =
+            DVec2::select(index.cmpgt(self.grid.counts()), self.body.max.xz(), (index - 0.5) * self.cell);
+        DVec2::select(index.cmpeq(DVec2::ZERO), self.body.min.xz(), within)
+    }
+
+    /// The patch at an x and z, or the nearest.
+    #[inline]
+    fn locate(&self, at: DVec2) -> [usize; 2] {
+        (at / self.cell + 0.5).min(self.grid.counts()).to_array().map(|index| index as usize)
+    }
+
+    #[inline]
+    fn patch(&self, index: [usize; 2]) -> Patch {
+        let heights = Self::corners(&self.grid, index).map(f64::from);
+        Patch { min: self.start(index), max: self.start(index.map(|i| i + 1)), heights }
+    }
+
+    /// Looks in a block of `2^level` patches each way, but for the patch `done`.
+    fn visit(
+        &self,
+        level: usize,
+        block: [usize; 2],
+        done: Option<[usize; 2]>,
+        search: &mut Nearest,
+        found: &mut DVec3,
+    ) {
+        if level == 0 {
+            let patch = self.patch(block);
+            if done != Some(block) && !patch.is_beyond(search.from, search.distance) {
+                for triangle in patch.triangles(search.from) {
+                    *found = search.offer(&triangle, 0.0).unwrap_or(*found);
+                }
+            }
+            return;
+        }
+        let [low, high] = self.levels[level - 1].range(block[0], block[1]).map(f64::from);
+        let [min, max] = [0, 1].map(|end| self.start(block.map(|index| (index + end) << level)));
+        if search.must_enter(
+            &Bounds { min: DVec3::new(min.x, low, min.y), max: DVec3::new(max.x, high, max.y) },
+            0.0,
+        ) {
+            let patches = [self.grid.columns + 1, self.grid.rows + 1];
+            let below = level.checked_sub(2).map_or(patches, |level| self.levels[level].counts);
+            quarters(block, below).for_each(|part| self.visit(level - 1, part, done, search, found));
+        }
+    }
+
+    /// The point of the top that is nearest, if the search finds one.
+    fn search_top(&self, search: &mut Nearest) -> DVec3 {
+        let (at, mut found) = (search.from.xz(), search.from);
+        // The better the first guess, the less of the rest needs a close look.
+        let (_, foot) = self.patch(self.locate(at)).foot(search.from);
+        let own = self.locate(foot);
+        self.visit(0, own, None, search, &mut found);
+        let [low, high] = [-search.distance, search.distance].map(|reach| self.locate(at + reach));
+        let span = (high[0] - low[0]).max(high[1] - low[1]);
+        // A few patches are sooner looked at than their blocks.
+        let level = (if span < 4 { 0 } else { span.ilog2() as usize }).min(self.levels.len());
+        for j in low[1] >> level..=high[1] >> level {
+            for i in low[0] >> level..=high[0] >> level {
+                self.visit(level, [i, j], Some(own), search, &mut found);
+            }
+        }
+        found
+    }
+
+    /// Whether a point's height alone shows it to be more than `limit` outside, m.
+    #[inline]
+    fn is_clear(&self, point: DVec3, limit: f64) -> bool {
+        (point.y - self.elevation((point * self.mask).xz())) * self.flatness > limit
+    }
+
+    /// The signed distance up to `limit`, m, and a vector out of the body that may be zero on its surface.
+    fn measure(&self, point: DVec3, limit: f64, exact_within: f64) -> (f64, DVec3) {
+        let point = point * self.mask;
+        if !point.is_finite() {
+            return (f64::INFINITY, DVec3::Y);
+        }
+        let clamped = point.max(self.body.min).min(self.body.max.with_y(f64::INFINITY));
+        let is_under = clamped.y < self.elevation(clamped.xz());
+        if is_under && clamped != point {
+            return (point.distance(clamped), point - clamped);
+        }
+        let mut search = Nearest::new(point, limit, exact_within);
+        let offset = point - self.search_top(&mut search);
+        if !is_under {
+            return (search.distance, offset);
+        }
+        let beyond = (self.body.min - point).max((point - self.body.max).with_y(f64::NEG_INFINITY));
+        match beyond.max_position() {
+            axis if beyond[axis] > -search.distance => (
+                beyond[axis],
+                DVec3::AXES[axis] * if axis == 1 { -1.0 } else { (point - self.body.centre())[axis] },
+            ),
+            _ => (-search.distance, -offset),
+        }
+    }
+}
+
+impl Shape for Heightfield {
+    fn distance(&self, point: DVec3) -> f64 {
+        self.measure(point, f64::INFINITY, EXACT_WITHIN * self.spacing).0
+    }
+
+    fn distance_up_to(&self, point: DVec3, limit: f64) -> f64 {
+        if self.is_clear(point, limit) {
+            return limit;
+        }
+        self.measure(point, limit, f64::INFINITY).0.min(limit)
+    }
+
+    fn bounds(&self) -> Bounds {
+        Bounds { min: self.body.min * self.mask, max: self.body.max * self.mask }
+    }
+
+    fn normal(&self, point: DVec3, scale: f64) -> DVec3 {
+        let measure = |point| self.measure(point, f64::INFINITY, f64::INFINITY);
+        let (distance, out) = measure(point);
+        // On the surface itself, rounding would choose the direction.
+        let out =
+            if distance.abs() > 1e-6 * scale { out } else { measure(point + 1e-3 * scale * DVec3::Y).1 };
+        (out * self.mask).normalize_or(DVec3::Y)
+    }
+
+    fn contact(&self, point: DVec3, range: f64, scale: f64) -> Option<(f64, DVec3)> {
+        let (distance, out) =
+            (!self.is_clear(point, range)).then(|| self.measure(point, range, f64::INFINITY))?;
+        let is_sure = (1e-6 * scale..range).contains(&distance.abs());
+        let normal =
+            || if is_sure { (out * self.mask).normalize_or(DVec3::Y) } else { self.normal(point, scale) };
+        (distance < range).then(|| (distance, normal()))
+    }
+
+    fn lattice_corner(&self, _: f64) -> DVec3 {
+        self.extent.min
+    }
+
+    fn ground(&self) -> Option<&dyn Ground> {
+        Some(self)
+    }
+}
+
+impl Ground for Heightfield {
+    #[inline]
+    fn elevation(&self, at: DVec2) -> f64 {
+        self.patch(self.locate(at)).elevation(at)
+    }
+
+    fn extent(&self) -> Bounds {
+        self.extent
+    }
+
+    fn map(&self) -> &MapFrame {
+        &self.map
+    }
+}

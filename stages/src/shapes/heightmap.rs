@@ -1,0 +1,162 @@
+//! Terrain from a file. Its north-west corner is at x = z = 0, x runs east and z south, and y is the elevation.
+
+use std::sync::Arc;
+
+use lahar_core::geometry::MapFrame;
+use lahar_core::glam::DVec2;
+use lahar_core::prelude::*;
+use lahar_formats::geometry::terrain::{Grid, MapUnits, Place, Terrain};
+
+use super::heightfield::Heightfield;
+use super::placing::{about_file, ground_size};
+
+parameters! {
+    /// Terrain from a GeoTIFF, an ESRI ASCII grid, a greyscale PNG, a CSV matrix or an XYZ list.
+    pub struct Heightmap {
+        /// The file, relative to the scene's.
+        path: String,
+        /// For a file without units: its width, the height of white or of its highest value, and its length, m.
+        size: Option<Point> = None,
+        /// For a file that has heights but no cell size: the side of a cell, m.
+        cell: Option<f64> = None,
+        /// What the file's coordinates count, if it does not say: Metres, Feet, Degrees or WebMercator.
+        units: Option<MapUnits> = None,
+        /// A factor on the heights; 0.3048 for feet. By default 1, or the unit that the file declares.
+        vertical_scale: Option<f64> = None,
+        /// The part to keep, in the map's coordinates.
+        crop: Option<Crop> = None,
+        /// A height that stands for a hole, though the file does not say so.
+        no_data: Option<f64> = None,
+    }
+}
+
+parameters! {
+    /// A rectangle on a map, in the map's own units. It is widened to whole cells.
+    pub struct Crop {
+        /// The least east.
+        west: f64,
+        /// The least north.
+        south: f64,
+        /// The greatest east.
+        east: f64,
+        /// The greatest north.
+        north: f64,
+    }
+}
+
+impl Crop {
+    fn apply(&self, grid: &mut Grid, place: &mut Place) -> Result<(), Problem> {
+        let in_cells =
+            |east: f64, north: f64| DVec2::new(east - place.corner.x, place.corner.y - north) / place.cell;
+        let first = (in_cells(self.west, self.north) + 1e-6).floor();
+        let end = (in_cells(self.east, self.south) - 1e-6).ceil();
+        let (is_finite, first, end) =
+            ((first + end).is_finite(), first.max(DVec2::ZERO), end.min(grid.counts()));
+        if !is_finite || first.cmpge(end).any() {
+            let ([west, north], [east, south]) =
+                (place.corner.to_array(), place.at(grid.counts()).to_array());
+            return Err(Problem::new("the crop leaves nothing of the terrain")
+                .help(format!("all of it is (west: {west}, south: {south}, east: {east}, north: {north})")));
+        }
+        *grid = grid.cropped(first.x as usize..end.x as usize, first.y as usize..end.y as usize);
+        place.corner = place.at(first);
+        Ok(())
+    }
+}
+
+impl Heightmap {
+    /// Makes holes of what stands for them, and raises the doubts that the scene has not settled.
+    fn interpret(&self, terrain: &mut Terrain, doubts: &mut Vec<Problem>) -> MapUnits {
+        doubts.append(&mut terrain.guesses);
+        if let Some(value) = self.no_data {
+            terrain.grid.punch(value);
+        }
+        if let Some(void) = terrain.undeclared_void() {
+            doubts.push(void.warning());
+            if !void.is_plausible() {
+                terrain.grid.punch(void.value);
+            }
+        }
+        let (units, guess) = self.units.map_or_else(|| terrain.map_units(), |units| (units, None));
+        if self.size.is_none() && self.cell.is_none() {
+            doubts.extend(guess);
+            doubts.extend(self.vertical_scale.is_none().then(|| terrain.feet(units)).flatten());
+        }
+        units
+    }
+
+    /// The size of a cell, m, if the scene and not the file decides it, and the metres to a unit of height.
+    fn scales(&self, terrain: &Terrain, dimensions: Dimensions) -> Result<(Option<DVec2>, f64), Problem> {
+        let vertical =
+            self.vertical_scale.map(|scale| require::positive("vertical_scale", scale)).transpose()?;
+        match (self.size, self.cell) {
+            (Some(_), Some(_)) => {
+                Err(Problem::new("`size` and `cell` both set the width").help("give only one").at("cell"))
+            }
+            (Some(size), None) => {
+                let size = ground_size(size, dimensions)?;
+                let top = terrain.white.map_or_else(|| terrain.grid.statistics().max, f64::from);
+                if top <= 0.0 {
+                    let problem = Problem::new("no height is above zero, so `size` cannot scale them");
+                    return Err(problem.help("give `cell` and `vertical_scale` in its place").at("size"));
+                }
+                Ok((
+                    Some(DVec2::new(size.x, size.z) / terrain.grid.counts()),
+                    size.y / top * vertical.unwrap_or(1.0),
+                ))
+            }
+            (None, None) if terrain.white.is_some() => {
+                Err(Problem::new(format!("`{}` is a picture, and has no units", self.path))
+                    .help("add `size: (width, height of white, length)` in metres"))
+            }
+            (None, cell) => {
+                let cell = cell.map(|cell| require::positive("cell", cell)).transpose()?;
+                Ok((cell.map(DVec2::splat), vertical.or(terrain.height_unit).unwrap_or(1.0)))
+            }
+        }
+    }
+}
+
+impl ShapeVariant for Heightmap {
+    fn build(&self, context: &mut ShapeContext) -> Result<Arc<dyn Shape>, Problem> {
+        let mut terrain =
+            Terrain::read(&context.folder.join(&self.path)).map_err(|problem| problem.at("path"))?;
+        let mut doubts = Vec::new();
+        let units = self.interpret(&mut terrain, &mut doubts);
+        let (cell, vertical) = self.scales(&terrain, context.dimensions)?;
+        let Terrain { mut grid, place, .. } = terrain;
+        if place.is_none() && cell.is_none() {
+            doubts.push(Problem::new("it gives no cell size, so 1 m is taken").help("add `cell`, in metres"));
+        }
+        // A file that is on no map gets one in metres from its south-west corner.
+        let (units, local) =
+            (if place.is_some() { units } else { MapUnits::Metres }, cell.unwrap_or(DVec2::ONE));
+        let mut place = place.unwrap_or_else(|| Place::new(DVec2::Y * local * grid.counts(), local));
+        if let Some(crop) = &self.crop {
+            crop.apply(&mut grid, &mut place).map_err(|problem| problem.at("crop"))?;
+        }
+        let middle = place.at(0.5 * grid.counts());
+        if units == MapUnits::Degrees && middle.y.abs() >= 90.0 {
+            let problem = Problem::new(format!("its latitude would be {}°", middle.y)).help("set `units`");
+            return Err(about_file(&self.path, problem));
+        }
+        let cell = cell.unwrap_or(place.cell * units.metres(middle.y));
+
+        grid.fill_holes();
+        grid.heights.iter_mut().for_each(|height| *height = (f64::from(*height) * vertical) as f32);
+        if let Some(height) = grid.heights.iter().find(|height| height.is_nan() || height.abs() > 1e9) {
+            let problem = if height.is_nan() {
+                Problem::new("none of the cells that are kept has a height")
+                    .help("check `crop` and `no_data`")
+            } else {
+                Problem::new(format!("it has a height of {height:e} m"))
+                    .help("check `vertical_scale` and `no_data`")
+            };
+            return Err(about_file(&self.path, problem));
+        }
+        context.warnings.extend(doubts.into_iter().map(|doubt| about_file(&self.path, doubt)));
+        let map =
+            MapFrame { origin: place.corner, metres_per_unit: cell / place.cell, cell, system: place.system };
+        Ok(Arc::new(Heightfield::new(grid, map, context)))
+    }
+}

@@ -1,0 +1,124 @@
+//! Terrain made from a seed. Each landscape is a function of place, so a finer spacing gives the same one.
+
+use std::sync::Arc;
+
+use lahar_core::geometry::MapFrame;
+use lahar_core::glam::{DVec2, Vec3Swizzles};
+use lahar_core::prelude::*;
+use lahar_formats::geometry::terrain::Grid;
+
+use super::heightfield::Heightfield;
+use super::placing::ground_size;
+
+/// The most cells each way. Up to that, a cell is a spacing wide.
+const MOST_CELLS: f64 = 2048.0;
+
+/// Random bits that depend only on the words, by SplitMix64's mixer.
+pub(super) fn scramble(words: [u64; 4]) -> u64 {
+    words.into_iter().fold(0, |bits: u64, word| {
+        let bits = (bits ^ word).wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        bits ^ bits >> 31
+    })
+}
+
+/// Gradient noise (Perlin 2002) in five octaves, from −1 to 1, with hills about one unit apart.
+fn noise(seed: u64, at: DVec2) -> f64 {
+    let octave = |octave: u64| {
+        let at = (at + 0.37) * f64::from(1 << octave);
+        let (cell, within) = (at.floor(), at - at.floor());
+        let ramp = |corner: DVec2| {
+            let [x, y] = (cell + corner).to_array().map(|index| index as i64 as u64);
+            let bits = scramble([seed, octave, x, y]);
+            DVec2::from([bits as i32, (bits >> 32) as i32].map(f64::from))
+                .normalize_or_zero()
+                .dot(within - corner)
+        };
+        let fade = within * within * within * (within * (within * 6.0 - 15.0) + 10.0);
+        let along = |y: f64| ramp(DVec2::new(0.0, y)) * (1.0 - fade.x) + ramp(DVec2::new(1.0, y)) * fade.x;
+        along(0.0) * (1.0 - fade.y) + along(1.0) * fade.y
+    };
+    let rough = (0..5).rev().fold(0.0, |finer, index| octave(index) + 0.4 * finer);
+    libm::tanh(2.0 * rough)
+}
+
+/// The ground with an elevation, m, at each x and z within `size`.
+fn sampled(size: DVec3, context: &ShapeContext, elevation: impl Fn(DVec2) -> f64) -> Arc<dyn Shape> {
+    let mut counts = (size.xz() / context.spacing).ceil().clamp(DVec2::splat(32.0), DVec2::splat(MOST_CELLS));
+    if context.dimensions == Dimensions::Two {
+        counts.y = 1.0;
+    }
+    let cell = size.xz() / counts;
+    let height = |column, row| elevation((DVec2::new(column as f64, row as f64) + 0.5) * cell) as f32;
+    let grid = Grid::from_fn(counts.x as usize, counts.y as usize, height);
+    let map = MapFrame { origin: DVec2::Y * size.z, ..MapFrame::local(cell) };
+    Arc::new(Heightfield::new(grid, map, context))
+}
+
+parameters! {
+    /// Rolling hills, made from a seed.
+    pub struct Hills {
+        /// The width, the height that the hills stay below, and the length, m.
+        size: Point,
+        /// About how far it is from one hill to the next, m. By default a third of the width.
+        wavelength: Option<f64> = None,
+        /// Which hills. By default the scene's seed.
+        seed: Option<u64> = None,
+    }
+}
+
+impl ShapeVariant for Hills {
+    fn build(&self, context: &mut ShapeContext) -> Result<Arc<dyn Shape>, Problem> {
+        let size = ground_size(self.size, context.dimensions)?;
+        let wavelength = require::between(
+            "wavelength",
+            self.wavelength.unwrap_or(size.x / 3.0),
+            1e-6 * size.x..=1e6 * size.x,
+        )?;
+        let seed = self.seed.unwrap_or(context.seed);
+        Ok(sampled(size, context, |at| 0.5 * size.y * (1.0 + noise(seed, at / wavelength))))
+    }
+}
+
+parameters! {
+    /// A cone with a crater in the middle and gullies on its flanks, made from a seed.
+    pub struct Volcano {
+        /// The width, the height of the crater's rim, and the length, m.
+        size: Point,
+        /// The radius of the rim, m. By default a sixteenth of the shorter side.
+        crater_radius: Option<f64> = None,
+        /// How far the crater's floor is below the rim, m. By default an eighth of the height.
+        crater_depth: Option<f64> = None,
+        /// The depth of the gullies, as a fraction of the height.
+        roughness: f64 = 0.05,
+        /// Which gullies. By default the scene's seed.
+        seed: Option<u64> = None,
+    }
+}
+
+impl ShapeVariant for Volcano {
+    fn build(&self, context: &mut ShapeContext) -> Result<Arc<dyn Shape>, Problem> {
+        let size = ground_size(self.size, context.dimensions)?;
+        let foot = 0.5 * size.xz().min_element();
+        let rim = require::between(
+            "crater_radius",
+            self.crater_radius.unwrap_or(foot / 8.0),
+            1e-3 * foot..=0.9 * foot,
+        )?;
+        let depth =
+            require::between("crater_depth", self.crater_depth.unwrap_or(size.y / 8.0), 0.0..=size.y)?;
+        let roughness = require::between("roughness", self.roughness, 0.0..=0.5)?;
+        let seed = self.seed.unwrap_or(context.seed);
+        Ok(sampled(size, context, |at| {
+            let offset = at - 0.5 * size.xz();
+            let radius = offset.length();
+            let (inner, outer) = ((radius / rim).min(1.0), ((radius - rim) / (foot - rim)).clamp(0.0, 1.0));
+            // Flanks that flatten towards the foot, as a stratovolcano's do.
+            let cone = size.y * (1.0 - outer).powi(2) - depth * (1.0 - inner * inner);
+            // Noise that changes faster around the cone than down it makes gullies. The crater's floor is spared.
+            let gullies = noise(seed, offset / radius.max(rim) * 2.0 + offset / foot * 1.5);
+            cone + roughness * size.y * gullies * inner * inner * (0.3 + 2.8 * outer * (1.0 - outer))
+        }))
+    }
+}

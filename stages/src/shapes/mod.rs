@@ -1,0 +1,39 @@
+//! Shapes, for fluids and solids alike.
+
+mod caves;
+mod cuboid;
+mod cylinder;
+mod heightfield;
+mod heightmap;
+mod landscapes;
+mod mesh;
+mod nearest;
+mod placing;
+mod polyhedron;
+mod sphere;
+#[cfg(test)]
+mod tests;
+mod voxels;
+
+pub use caves::Caves;
+pub use cuboid::Box;
+pub use cylinder::Cylinder;
+pub use heightmap::{Crop, Heightmap};
+use lahar_core::prelude::*;
+pub use landscapes::{Hills, Volcano};
+pub use mesh::Mesh;
+pub use placing::PerAxis;
+pub use sphere::Sphere;
+pub use voxels::Voxels;
+
+pub(crate) fn register(registry: &mut Registry) {
+    registry.add::<Box>(slots::SHAPES);
+    registry.add::<Sphere>(slots::SHAPES);
+    registry.add::<Cylinder>(slots::SHAPES);
+    registry.add::<Mesh>(slots::SHAPES);
+    registry.add::<Voxels>(slots::SHAPES);
+    registry.add::<Heightmap>(slots::SHAPES);
+    registry.add::<Hills>(slots::SHAPES);
+    registry.add::<Volcano>(slots::SHAPES);
+    registry.add::<Caves>(slots::SHAPES);
+}

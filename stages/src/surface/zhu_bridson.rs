@@ -1,0 +1,95 @@
+//! The distance from the particles' local mean (Zhu & Bridson 2005).
+//!
+//! `φ = |x − x̄| − f r̄`, where means are weighted by `wⱼ = max(0, 1 − |x − xⱼ|²/R²)³`
+//!
+//! In a hollow, or between two drops, `x̄` can fall on `x` though no particle is near, and the paper's field grows
+//! a blob there. So `f` fades from 1 to 0 as the mean of `|x − xⱼ|²` rises beyond what liquid gives, `3R²/11`.
+
+use lahar_core::geometry::TriangleMesh;
+use lahar_core::prelude::*;
+use lahar_core::surface::{Bump, Grid, Points, Pool, Splat, SurfaceMethod};
+
+/// The mean of `|x − xⱼ|²/R²` at which `f` begins to fade, and at which it is zero.
+const FADE: [f32; 2] = [0.31, 0.39];
+
+parameters! {
+    /// The distance from the local mean of the particles, less a radius: flat where the liquid is.
+    pub struct ZhuBridson {
+        /// The radius of the mean, in spacings. A wider one is smoother, and swells drops and sheets.
+        radius: f64 = 2.0,
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Means {
+    radius: f32,
+}
+
+impl Splat<6> for Means {
+    /// The particle's radius.
+    type Own = f32;
+
+    #[inline(always)]
+    fn terms<L: Lanes>(&self, offset: Vector<L>, &own: &f32) -> [L; 6] {
+        let spread = offset.dot(offset) * (self.radius * self.radius).recip();
+        let inside = (-spread + 1.0).positive_part();
+        let weight = inside * inside * inside;
+        [weight, weight * offset.x, weight * offset.y, weight * offset.z, weight * own, weight * spread]
+    }
+}
+
+/// The surface for means over `radius`, and a radius `rⱼ` for each particle.
+pub(super) fn contour(
+    particles: &Points,
+    radii: impl Iterator<Item = f32>,
+    radius: f32,
+    grid: &Grid,
+) -> Result<TriangleMesh, Problem> {
+    let bumps = particles.positions().iter().zip(radii).map(|(&at, own)| Bump::round(at, radius, own));
+    grid.contour(&Vec::from_iter(bumps), &Means { radius }, |[weight, x, y, z, own, spread]| {
+        let share = weight.recip();
+        let fade = ((FADE[1] - spread * share) / (FADE[1] - FADE[0])).clamp(0.0, 1.0);
+        let distance = ((x * x + y * y + z * z).sqrt() - fade * own) * share;
+        if weight > 1e-12 { distance } else { radius }
+    })
+}
+
+impl SurfaceMethod for ZhuBridson {
+    fn reach(&self) -> Result<f64, Problem> {
+        require::between("radius", self.radius, 1.8..=4.0)
+    }
+
+    fn surface(&self, particles: &Points, grid: &Grid) -> Result<TriangleMesh, Problem> {
+        let radius = self.radius as f32;
+        let from_mean = |at| {
+            let [weight, x, y, z, ..] = Pool::sums(at, radius, &Means { radius }, &[(0.0, 0.0); 5]);
+            Vec3::new(x, y, z).length() / weight
+        };
+        // The field curves, so the straight lines between samples lie above it. On average they do so as much
+        // as the line between two points this far to each side.
+        let aside = Vec3::Y * (grid.cell().min(1.0) / 6_f64.sqrt()) as f32;
+        let own = Pool::on_surface(|at| 0.5 * (from_mean(at + aside) + from_mean(at - aside)));
+        contour(particles, std::iter::repeat(own), radius, grid)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::tests::mesh;
+    use super::*;
+
+    #[test]
+    fn a_lone_particle_is_a_true_sphere() {
+        let mesh = mesh(ZhuBridson::new(), &[DVec3::ZERO], 0.1);
+        let radius = mesh.positions[0].length();
+        assert!(mesh.positions.iter().all(|vertex| (vertex.length() / radius - 1.0).abs() < 0.01));
+    }
+
+    #[test]
+    fn nothing_grows_at_the_centre_of_a_ring() {
+        let ring =
+            (0..10).map(|step| 1.5 * DVec3::X.rotate_y(f64::from(step) * std::f64::consts::TAU / 10.0));
+        let mesh = mesh(ZhuBridson::new(), &Vec::from_iter(ring), 0.1);
+        assert!(mesh.volume() > 5.0 && mesh.positions.iter().all(|vertex| vertex.with_y(0.0).length() > 0.3));
+    }
+}

@@ -1,0 +1,61 @@
+//! The longest step that every stage allows.
+//!
+//! `Δt = min(factor · Δ/(c + |v|), max, the stages' limits)`, with no `c` for an iterative solver.
+
+use lahar_core::prelude::*;
+
+use super::{COURANT_NUMBER, typical_step};
+
+parameters! {
+    /// The longest step that speed, force and viscosity allow, chosen anew each time.
+    pub struct Cfl {
+        /// The fraction of a spacing that sound or the fastest particle may cross in a step.
+        factor: f64 = COURANT_NUMBER,
+        /// The longest step, s. By default factor × spacing / speed scale.
+        max: Option<f64> = None,
+    }
+}
+
+impl Variant for Cfl {
+    fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+        let physics = setup.physics();
+        let distance = require::positive("factor", self.factor)? * physics.spacing;
+        let max = setup.choose("max", self.max, distance / physics.speed_scale, "s, factor · Δ/V");
+        require::positive("max", max)?;
+        if self.factor > 1.0 {
+            setup.warn(Problem::new("a factor above 1 is seldom stable").help("0.4 is usual").at("factor"));
+        }
+        setup.expect_step(typical_step(setup, self.factor).seconds.min(max));
+
+        let (signal_speed, longest) = (setup.signal_speed(), setup.step_limit().seconds.min(max));
+        let access = Access::new().reads(VELOCITY).reads(STEP_LIMIT).produces(NEXT_STEP).produces(LEAST_STEP);
+        setup.add(Task::new("choose the next step", access, move |step| {
+            let by_speed = distance / (signal_speed + f64::from(step.read(VELOCITY).longest()));
+            let length = longest.min(by_speed).min(step.get(STEP_LIMIT).seconds);
+            // Shortening without end would let a solver that cannot converge bring time to a halt.
+            (*step.get_mut(NEXT_STEP), *step.get_mut(LEAST_STEP)) = (length, length.min(longest / 64.0));
+        }));
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Placed;
+    use crate::rig::{Rig, assert_near};
+
+    #[test]
+    fn the_tightest_limit_sets_the_step() {
+        let step = |speed: f64, viscosity: f64, cfl: Cfl| {
+            let mut rig = Rig::block(Dimensions::Two, 1, |_| speed * DVec3::X);
+            rig.physics.materials[0].viscosity = viscosity;
+            rig.pipeline.viscosity = Placed::of(crate::viscosity::Morris::new());
+            rig.pipeline.time_step = Placed::of(cfl);
+            rig.start().next_step()
+        };
+        assert_near(step(6.0, 0.0, Cfl::new()), 0.4 * 0.1 / (10.0 + 6.0), 1e-9);
+        assert_near(step(0.0, 1e4, Cfl::new()), 0.1 * 0.01 / 10.0, 1e-9);
+        assert_near(step(0.0, 0.0, Cfl::new().max(1e-3)), 1e-3, 0.0);
+    }
+}

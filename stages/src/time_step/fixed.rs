@@ -1,0 +1,37 @@
+//! Steps of one length, whatever happens.
+
+use lahar_core::prelude::*;
+use lahar_core::problem::rounded;
+
+use super::{COURANT_NUMBER, typical_step};
+
+parameters! {
+    /// Steps of one length, for benchmarks and studies of convergence.
+    pub struct Fixed {
+        /// The length, s. By default what `Cfl` would allow at three times the speed scale, as in a splash.
+        step: Option<f64> = None,
+    }
+}
+
+impl Variant for Fixed {
+    fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+        let (physics, stable) = (setup.physics(), typical_step(setup, COURANT_NUMBER));
+        let in_a_splash =
+            COURANT_NUMBER * physics.spacing / (setup.signal_speed() + 3.0 * physics.speed_scale);
+        let length = setup.choose("step", self.step, stable.seconds.min(in_a_splash), "s, stable up to 3 V");
+        require::positive("step", length)?;
+        if length > 1.5 * stable.seconds {
+            let (limit, reason) = (rounded(stable.seconds), stable.reason);
+            let warning = Problem::new(format!(
+                "this step is likely to diverge: {reason} limits it to about {limit} s"
+            ));
+            setup.warn(warning.help("shorten it, or use `Cfl`").at("step"));
+        }
+        setup.expect_step(length);
+        let access = Access::new().produces(NEXT_STEP).produces(LEAST_STEP);
+        setup.add(Task::new("choose the next step", access, move |step| {
+            (*step.get_mut(NEXT_STEP), *step.get_mut(LEAST_STEP)) = (length, length);
+        }));
+        Ok(())
+    }
+}

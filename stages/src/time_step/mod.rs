@@ -1,0 +1,24 @@
+//! Ways to choose the length of a step.
+
+mod cfl;
+mod fixed;
+
+pub use cfl::Cfl;
+pub use fixed::Fixed;
+use lahar_core::prelude::*;
+
+pub(crate) fn register(registry: &mut Registry) {
+    registry.add::<Cfl>(slots::TIME_STEP);
+    registry.add::<Fixed>(slots::TIME_STEP);
+}
+
+/// The fraction of a spacing that a signal may cross in a step, unless the scene says otherwise.
+const COURANT_NUMBER: f64 = 0.4;
+
+/// The step, s, that stays stable while the flow keeps to the scene's speed scale.
+fn typical_step(setup: &Setup, factor: f64) -> StepLimit {
+    let physics = setup.physics();
+    let mut limit = setup.step_limit();
+    limit.tighten(factor * physics.spacing / (setup.signal_speed() + physics.speed_scale), "speed");
+    limit
+}

@@ -1,0 +1,74 @@
+//! Artificial viscosity (Monaghan 1992): numerical damping between particles that approach.
+//!
+//! `aᵢ = α c h Σⱼ mⱼ/ρ̄ᵢⱼ · min(0, vᵢⱼ·xᵢⱼ)/(r² + η²) ∇Wᵢⱼ`, with `h = H/2`.
+//!
+//! Conserves linear and angular momentum. The material's own viscosity plays no part.
+
+use lahar_core::prelude::*;
+
+use super::{Friction, Massive};
+
+parameters! {
+    /// Damps particles that approach each other. It ignores the material's viscosity.
+    pub struct Artificial {
+        /// The strength, as a pure number.
+        alpha: f64 = 0.1,
+    }
+}
+
+impl Variant for Artificial {
+    fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+        let physics = setup.physics();
+        // An iterative solver has no speed of sound, so it gets the one that an explicit solver would.
+        let sound_speed =
+            if setup.signal_speed() > 0.0 { setup.signal_speed() } else { physics.default_sound_speed() };
+        let strength =
+            require::not_negative("alpha", self.alpha)? * sound_speed * 0.5 * setup.kernel().reach();
+        let equivalent_viscosity = strength / (2.0 * (physics.dimensions().count() as f64 + 2.0));
+        Friction::numerical(equivalent_viscosity).install(setup, Law { strength: strength as f32 });
+        Ok(())
+    }
+}
+
+struct Law {
+    /// `α c h`, m²/s.
+    strength: f32,
+}
+
+impl PairLaw for Law {
+    type Inputs<L: Lanes> = Massive<L>;
+    type Sum<L: Lanes> = Vector<L>;
+    const USES: Uses = Uses::GRADIENT;
+
+    #[inline(always)]
+    fn term<L: Lanes>(&self, pair: Pair<L>, i: Massive<L>, j: Massive<L>) -> Vector<L> {
+        let approach = (j.velocity - i.velocity).dot(pair.offset()).positive_part();
+        let mass = j.rest_volume * j.rest_density;
+        pair.offset() * (mass * approach * pair.slope() / ((i.density + j.density) * pair.softened_square()))
+    }
+
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, sum: Vector<L>, i: Massive<L>) -> Vector<L> {
+        sum * i.density.splat(-2.0 * self.strength)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Placed;
+    use crate::rig::{Rig, by_id};
+
+    #[test]
+    fn it_slows_a_pair_that_approaches_and_leaves_one_that_parts() {
+        let push = |speed: f64| {
+            let mut rig = Rig::new(Dimensions::Three);
+            rig.seeds =
+                vec![Seed::new(DVec3::ZERO, speed * DVec3::X, 0), Seed::new(0.1 * DVec3::X, DVec3::ZERO, 0)];
+            rig.pipeline.viscosity = Placed::of(Artificial::new());
+            by_id(&rig.start(), ACCELERATION)[0].x
+        };
+        assert!(push(1.0) < -0.1);
+        assert_eq!(push(-1.0), 0.0);
+    }
+}

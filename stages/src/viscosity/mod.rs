@@ -1,0 +1,56 @@
+//! Viscous forces, and numerical damping.
+
+mod artificial;
+mod conjugate_gradients;
+mod damped;
+mod friction;
+mod implicit;
+mod inviscid;
+mod monaghan;
+mod morris;
+mod muller;
+mod xsph;
+
+pub use artificial::Artificial;
+pub use damped::Damped;
+pub use friction::EXPLICIT;
+use friction::Friction;
+pub use implicit::Implicit;
+pub use implicit::Operator;
+pub use inviscid::Inviscid;
+use lahar_core::prelude::*;
+pub use monaghan::Monaghan;
+pub use morris::Morris;
+pub use muller::Muller;
+pub use xsph::Xsph;
+
+pub(crate) fn register(registry: &mut Registry) {
+    registry.add::<Damped>(slots::VISCOSITY);
+    registry.add::<Inviscid>(slots::VISCOSITY);
+    registry.add::<Muller>(slots::VISCOSITY);
+    registry.add::<Monaghan>(slots::VISCOSITY);
+    registry.add::<Morris>(slots::VISCOSITY);
+    registry.add::<Artificial>(slots::VISCOSITY);
+    registry.add::<Xsph>(slots::VISCOSITY);
+    registry.add::<Implicit>(slots::VISCOSITY);
+}
+
+inputs! {
+    /// What most viscous laws read.
+    struct Particle {
+        velocity: Vec3 = VELOCITY; on_walls FRICTION_VELOCITY,
+        volume: f32 = VOLUME; on_walls REST_VOLUME,
+        viscosity: f32 = VISCOSITY,
+        density: f32 = DENSITY,
+    }
+}
+
+inputs! {
+    /// What numerical damping reads.
+    struct Massive {
+        velocity: Vec3 = VELOCITY; on_walls FRICTION_VELOCITY,
+        rest_volume: f32 = REST_VOLUME,
+        rest_density: f32 = REST_DENSITY,
+        density: f32 = DENSITY,
+    }
+}

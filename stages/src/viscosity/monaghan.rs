@@ -1,0 +1,74 @@
+//! Viscosity along the line between two particles (Monaghan 2005).
+//!
+//! `aᵢ = (d + 2)/ρᵢ · Σⱼ Vⱼ (μᵢ + μⱼ) (vᵢⱼ·xᵢⱼ)/(r² + η²) ∇Wᵢⱼ`
+//!
+//! Conserves linear and angular momentum. On a lattice its shear viscosity is 30% low at a support of 2
+//! and 6% low at 3, because few neighbours lie along the diagonals.
+
+use lahar_core::prelude::*;
+
+use super::{Friction, Particle};
+
+parameters! {
+    /// The material's viscosity, conserving angular momentum. It needs a support of 3 to be accurate.
+    pub struct Monaghan {}
+}
+
+impl Variant for Monaghan {
+    fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+        let physics = setup.physics();
+        let viscosity = setup.greatest_viscosity();
+        // At a higher Reynolds number for one spacing, the boundary layers are not resolved anyway.
+        if setup.kernel().support() < 2.5 && physics.speed_scale * physics.spacing < 10.0 * viscosity {
+            let warning =
+                "viscosity shapes this flow, and `Monaghan` gives about 30% too little at this support";
+            setup.warn(Problem::new(warning).help("use `Morris`, or a kernel with `support: 3`"));
+        }
+        Friction::MATERIAL.install(setup, Law { factor: physics.dimensions().count() as f32 + 2.0 });
+        Ok(())
+    }
+}
+
+struct Law {
+    /// `d + 2`.
+    factor: f32,
+}
+
+impl PairLaw for Law {
+    type Inputs<L: Lanes> = Particle<L>;
+    type Sum<L: Lanes> = Vector<L>;
+    const USES: Uses = Uses::GRADIENT;
+
+    #[inline(always)]
+    fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> Vector<L> {
+        let parting = (i.velocity - j.velocity).dot(pair.offset());
+        pair.offset() * (j.volume * (i.viscosity + j.viscosity) * parting * pair.softened_slope())
+    }
+
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, sum: Vector<L>, i: Particle<L>) -> Vector<L> {
+        sum / (i.density / self.factor)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Placed;
+    use crate::rig::{Rig, assert_near, middle};
+
+    #[test]
+    fn a_parabolic_profile_feels_its_laplacian() {
+        let mut rig = Rig::block(Dimensions::Three, 13, |x| DVec3::X * (x.y - 0.65).powi(2));
+        rig.pipeline.kernel = Placed::of(crate::kernel::CubicSpline::new().support(3.0));
+        rig.pipeline.viscosity = Placed::of(Monaghan::new());
+        assert_near(middle(&rig.start(), ACCELERATION).x, 2.0 * 0.01, 1.6e-3);
+    }
+
+    #[test]
+    fn a_rigid_spin_feels_nothing() {
+        let mut rig = Rig::block(Dimensions::Three, 5, |x| DVec3::Z.cross(x));
+        rig.pipeline.viscosity = Placed::of(Monaghan::new());
+        assert_near(rig.start().state().read(ACCELERATION).longest(), 0.0, 1e-3);
+    }
+}

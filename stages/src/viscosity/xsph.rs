@@ -1,0 +1,72 @@
+//! XSPH (Monaghan 1989) as damping (Schechter & Bridson 2012): each velocity is drawn towards its neighbours' mean.
+//!
+//! `aᵢ = ε/τ · Σⱼ mⱼ/ρ̄ᵢⱼ (vⱼ − vᵢ) Wᵢⱼ`
+//!
+//! It is usually applied once in each step, and so damps more the shorter the steps are. Here `τ = 0.4 Δ/V` is fixed, at the
+//! longest step of an incompressible solver, and `ε` means the same under every solver. The material's own viscosity plays
+//! no part.
+
+use lahar_core::prelude::*;
+
+use super::{Friction, Massive};
+
+parameters! {
+    /// Draws each velocity towards its neighbours' mean. It ignores the material's viscosity.
+    pub struct Xsph {
+        /// The share of the difference that is removed while the flow crosses 0.4 spacings.
+        epsilon: f64 = 0.03,
+    }
+}
+
+impl Variant for Xsph {
+    fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+        let (physics, kernel) = (setup.physics(), setup.kernel());
+        let rate =
+            require::not_negative("epsilon", self.epsilon)? * physics.speed_scale / (0.4 * physics.spacing);
+        let spread =
+            kernel.lattice_sum(|r| kernel.value(r) * r * r) / (2.0 * physics.dimensions().count() as f64);
+        Friction::numerical(rate * spread).install(setup, Law { rate: rate as f32 });
+        Ok(())
+    }
+}
+
+struct Law {
+    /// `ε/τ`, 1/s.
+    rate: f32,
+}
+
+impl PairLaw for Law {
+    type Inputs<L: Lanes> = Massive<L>;
+    type Sum<L: Lanes> = Vector<L>;
+    const USES: Uses = Uses::VALUE;
+
+    #[inline(always)]
+    fn term<L: Lanes>(&self, pair: Pair<L>, i: Massive<L>, j: Massive<L>) -> Vector<L> {
+        (j.velocity - i.velocity) * (j.rest_volume * j.rest_density * pair.value() / (i.density + j.density))
+    }
+
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, sum: Vector<L>, i: Massive<L>) -> Vector<L> {
+        sum * i.density.splat(2.0 * self.rate)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Placed;
+    use crate::rig::{Rig, assert_near, middle};
+
+    #[test]
+    fn a_particle_in_still_liquid_slows_by_its_neighbours_share_of_the_kernel() {
+        let mut rig = Rig::block(Dimensions::Three, 9, |_| DVec3::ZERO);
+        rig.seeds[364].velocity = DVec3::X;
+        rig.pipeline.viscosity = Placed::of(Xsph::new().epsilon(0.2));
+        // The cubic spline's own weight is 1/π at this support.
+        assert_near(
+            middle(&rig.start(), ACCELERATION).x,
+            -0.2 / 0.04 * (1.0 - std::f64::consts::FRAC_1_PI),
+            0.01,
+        );
+    }
+}

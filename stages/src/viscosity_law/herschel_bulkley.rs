@@ -1,0 +1,55 @@
+//! A yield stress and a power law (Herschel & Bulkley 1926).
+//!
+//! `μ = τ_y/γ̇ + K γ̇ⁿ⁻¹`, where the consistency `K` is the material's `viscosity`. With `n = 1` it is Bingham's plastic.
+//!
+//! At rest that is infinite, so `γ̇` is taken as at least a creep rate: below its yield stress the liquid is very thick, and
+//! not quite rigid (O'Donovan & Tanner 1984).
+
+use lahar_core::prelude::*;
+
+parameters! {
+    /// A yield stress, and a viscosity that follows a power of the shear rate: mud, paste, lava.
+    pub struct HerschelBulkley {
+        /// The stress below which it does not flow, Pa.
+        yield_stress: f64 = 0.0,
+        /// The power n: below 1 it thins with shear, and above 1 it thickens.
+        index: f64 = 1.0,
+        /// The shear rate below which the viscosity rises no further, 1/s. By default speed scale / spacing / 10,000.
+        creep_rate: Option<f64> = None,
+    }
+}
+
+impl ViscosityLaw for HerschelBulkley {
+    fn build(&self, material: &Material, setup: &mut Setup) -> Result<Rheology, Problem> {
+        let yield_stress = require::not_negative("yield_stress", self.yield_stress)?;
+        let (index, consistency) = (require::between("index", self.index, 0.05..=3.0)?, material.viscosity);
+        // No flow that the particles can resolve shears faster.
+        let fastest = setup.physics().speed_scale / setup.physics().spacing;
+        let creep = require::positive(
+            "creep_rate",
+            setup.choose("creep_rate", self.creep_rate, 1e-4 * fastest, "1/s, V/Δ/10,000"),
+        )?;
+        let viscosity = move |rate: f64| {
+            let rate = rate.max(creep);
+            yield_stress / rate + consistency * if index == 1.0 { 1.0 } else { libm::pow(rate, index - 1.0) }
+        };
+        Ok(Rheology::new(viscosity(0.0).max(viscosity(fastest)), move |conditions| {
+            viscosity(conditions.shear_rate)
+        }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Placed;
+    use crate::rig::{Rig, assert_near, middle};
+
+    #[test]
+    fn the_stress_in_a_shear_follows_the_law() {
+        let mut rig = Rig::block(Dimensions::Two, 7, |x| 4.0 * x.y * DVec3::X);
+        rig.pipeline.viscosity_laws =
+            vec![Some(Placed::of(HerschelBulkley::new().yield_stress(30.0).index(0.5)))];
+        assert_near(4.0 * middle(&rig.start(), VISCOSITY), 30.0 + 10.0 * 2.0, 0.1);
+    }
+}

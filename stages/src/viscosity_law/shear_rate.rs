@@ -1,0 +1,90 @@
+//! The shear rate `γ̇ = √(2 D:D)`, where `D` is the symmetric, traceless part of the velocity's gradient.
+//!
+//! `∇v = Σⱼ Vⱼ (vⱼ − vᵢ) ⊗ ∇Wᵢⱼ · B⁻¹`, with `B = −Σⱼ Vⱼ xᵢⱼ ⊗ ∇Wᵢⱼ` (Randles & Libersky 1996). `B` makes it exact for a linear
+//! flow where neighbours are missing, so a surface has its true shear and a spinning body has none.
+
+use lahar_core::glam::Mat3;
+use lahar_core::prelude::*;
+
+/// 1/s.
+pub(super) const SHEAR_RATE: Field<f32> = Field::new("shear_rate", "1/s");
+
+/// The columns of the first sum, and then the diagonal of `B` and its other entries.
+const SUMS: [Field<Vec3>; 5] = [
+    Field::new("velocity_along_x", "1/s").internal(),
+    Field::new("velocity_along_y", "1/s").internal(),
+    Field::new("velocity_along_z", "1/s").internal(),
+    Field::new("moment_diagonal", "").internal(),
+    Field::new("moment_off_diagonal", "").internal(),
+];
+
+pub(super) fn install(setup: &mut Setup) {
+    let sum = PairSum::new("velocity gradient", Gradient).over(setup.surroundings());
+    setup.add(SUMS.into_iter().fold(sum, PairSum::produces));
+
+    let dimensions = setup.physics().dimensions();
+    let identity = Mat3::from_diagonal(dimensions.mask().as_vec3());
+    let access = SUMS.into_iter().fold(Access::new(), Access::reads).produces(SHEAR_RATE);
+    setup.add(Task::new("shear rate", access, move |step| {
+        let columns = SUMS.map(|field| step.read(field));
+        let columns = columns.each_ref().map(|column| &**column);
+        step.write(SHEAR_RATE).fill(|i| {
+            let [x, y, z, on, off] = columns.map(|column| column.get(i));
+            // A thousandth is added, since in a sheet or a thread some directions have no neighbours at all.
+            let on = on + 1e-3;
+            let moment = Mat3::from_cols_array(&[on.x, off.z, off.y, off.z, on.y, off.x, off.y, off.x, on.z]);
+            let gradient = Mat3::from_cols(x, y, z) * moment.inverse();
+            let trace = gradient.x_axis.x + gradient.y_axis.y + gradient.z_axis.z;
+            let strain =
+                (gradient + gradient.transpose()) * 0.5 - identity * (trace / dimensions.count() as f32);
+            (2.0 * strain.to_cols_array().iter().map(|entry| entry * entry).sum::<f32>()).sqrt()
+        });
+    }));
+}
+
+struct Gradient;
+
+inputs! {
+    struct Particle {
+        velocity: Vec3 = VELOCITY; on_walls FRICTION_VELOCITY,
+        rest_volume: f32 = REST_VOLUME,
+    }
+}
+
+type Sums<L> = ((Vector<L>, Vector<L>), (Vector<L>, (Vector<L>, Vector<L>)));
+
+impl PairLaw for Gradient {
+    type Inputs<L: Lanes> = Particle<L>;
+    type Sum<L: Lanes> = Sums<L>;
+    const USES: Uses = Uses::GRADIENT;
+
+    #[inline(always)]
+    fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> Sums<L> {
+        let (x, relative) = (pair.offset(), i.velocity - j.velocity);
+        let g = x * -(j.rest_volume * pair.slope());
+        let on = Vector { x: x.x * g.x, y: x.y * g.y, z: x.z * g.z };
+        let off = Vector { x: x.y * g.z, y: x.z * g.x, z: x.x * g.y };
+        ((relative * g.x, relative * g.y), (relative * g.z, (on, off)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Placed;
+    use crate::rig::{Rig, assert_near, by_id};
+
+    #[test]
+    fn a_shear_has_its_rate_and_a_spin_none_right_to_the_corners() {
+        let shear: fn(DVec3) -> DVec3 = |x| 3.0 * x.y * DVec3::X;
+        for dimensions in [Dimensions::Two, Dimensions::Three] {
+            for (flow, expected) in [(shear, 3.0), (|x| DVec3::Z.cross(x), 0.0)] {
+                let mut rig = Rig::block(dimensions, 5, flow);
+                rig.pipeline.viscosity_laws = vec![Some(Placed::of(super::super::HerschelBulkley::new()))];
+                by_id(&rig.start(), SHEAR_RATE)
+                    .into_iter()
+                    .for_each(|rate| assert_near(rate, expected, 0.015));
+            }
+        }
+    }
+}

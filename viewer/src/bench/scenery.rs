@@ -1,0 +1,191 @@
+//! What stands around the particles: the domain's box, and solids as triangles.
+
+use std::sync::Arc;
+
+use fast_surface_nets::ndshape::{RuntimeShape, Shape as _};
+use fast_surface_nets::{SurfaceNetsBuffer, surface_nets};
+use glam::{DAffine3, DVec3, Vec3};
+use lahar_core::engine::Physics;
+use lahar_core::geometry::{Bounds, Dimensions, Shape, TriangleMesh, VoxelGround};
+
+use super::Cloud;
+
+/// About how many times a solid's distance is sampled at most.
+const SAMPLES: f64 = 400_000.0;
+
+/// A solid with more triangles than this is sampled like any other.
+const MOST_FACETS: usize = 1_000_000;
+
+/// A surface of triangles.
+pub(crate) struct Mesh {
+    /// Where the offsets are from, m.
+    pub origin: DVec3,
+    /// Each corner's offset, m, and normal.
+    pub corners: Vec<(Vec3, Vec3)>,
+    pub indices: Vec<u32>,
+}
+
+impl Mesh {
+    /// The surface of the part of a shape that is within `room`. A flat shape becomes a thin slab.
+    fn of(shape: &dyn Shape, room: &Bounds, dimensions: Dimensions, spacing: f64) -> Option<Self> {
+        let (mut room, mut bounds) = (*room, shape.bounds());
+        if let Some(ground) = shape.ground().filter(|_| dimensions == Dimensions::Three) {
+            return Self::of_ground(ground, &room, room.min.y.max(bounds.min.y));
+        }
+        if let Some(facets) = shape.facets(MOST_FACETS) {
+            return Self::of_facets(&facets);
+        }
+        if dimensions == Dimensions::Two {
+            (room.min.z, room.max.z) = (-5.0 * spacing, -spacing);
+            (bounds.min.z, bounds.max.z) = (room.min.z, room.max.z);
+        }
+        let region = bounds.intersection(&room).filter(|region| region.size().min_element() > 0.0)?;
+        let size = region.size();
+        let cells = match dimensions {
+            Dimensions::Two => (size / size.max_element() * 240.0).with_z(0.0).max(DVec3::splat(2.0)),
+            Dimensions::Three => {
+                let wanted = (0.5 * spacing).min(size.max_element() / 48.0);
+                let cell = wanted.max((size.element_product() / SAMPLES).cbrt());
+                (size / cell).clamp(DVec3::splat(6.0), DVec3::splat(300.0))
+            }
+        };
+        // Samples straddle the region's faces, and go on beyond them so that the surface closes.
+        let (cell, counts) = (size / cells.ceil(), cells.ceil().as_uvec3() + 4);
+        let origin = region.min - 1.5 * cell;
+        let grid = RuntimeShape::<u32, 3>::new(counts.to_array());
+        let distance = |point| shape.distance(point).max(room.distance(point));
+        let sample = |index| {
+            let point = origin + cell * DVec3::from(grid.delinearize(index).map(f64::from));
+            (distance(point) / cell.min_element()) as f32
+        };
+        let samples: Vec<_> = (0..grid.size()).map(sample).collect();
+        let mut nets = SurfaceNetsBuffer::default();
+        surface_nets(&samples, &grid, [0; 3], (counts - 1).to_array(), &mut nets);
+
+        let corner = |(position, normal): (&[f32; 3], &[f32; 3])| {
+            let cell = cell.as_vec3();
+            (Vec3::from(*position) * cell, (Vec3::from(*normal) / cell).normalize_or(Vec3::Y))
+        };
+        let corners = nets.positions.iter().zip(&nets.normals).map(corner).collect();
+        (!nets.indices.is_empty()).then_some(Self { origin, corners, indices: nets.indices })
+    }
+}
+
+/// A scene without its particles.
+#[derive(Clone)]
+pub(crate) struct Scenery {
+    pub physics: Physics,
+    /// What a camera should frame.
+    pub interest: Bounds,
+    /// For each solid, its surface at rest, unless it is diggable or none of it can be seen.
+    meshes: Vec<Option<Arc<Mesh>>>,
+    /// The surface of the diggable solids, a chunk at a time, and the sum of the revisions that it shows.
+    pub chunks: Vec<Arc<TriangleMesh>>,
+    revision: usize,
+}
+
+impl Scenery {
+    /// `start` is the fluid at the start, and `duration` is in seconds.
+    pub fn new(physics: Physics, start: &Cloud, duration: f64) -> Self {
+        let domain = physics.domain.bounds;
+        // In a domain that is only there to be out of the way, the fluid would be a speck.
+        let is_alone = physics.solids.is_empty() && physics.emitters.is_empty();
+        let near_fluid = start.bounds().filter(|_| is_alone).and_then(|fluid| {
+            fluid.grown(10.0 * (fluid.size().length() + physics.spacing)).intersection(&domain)
+        });
+        // Nor need the sky over a landscape be seen.
+        let landscape = physics.ground().and_then(|ground| {
+            let top = start.bounds().map_or(ground.extent(), |fluid| fluid.union(&ground.extent())).max.y;
+            Bounds { max: domain.max.with_y(top), ..domain }.intersection(&domain)
+        });
+        let meshes = physics.solids.iter().map(|solid| {
+            if solid.shape.voxels().is_some() {
+                return None;
+            }
+            let moves = [0.137, 0.519, 1.0]
+                .iter()
+                .any(|share| solid.motion.pose(share * duration) != DAffine3::IDENTITY);
+            // What is outside at rest may come in later, so the shader clips it instead.
+            let room = if moves { domain.grown(domain.size().max_element()) } else { domain };
+            Mesh::of(&*solid.shape, &room, physics.dimensions(), physics.spacing).map(Arc::new)
+        });
+        let (meshes, interest) = (meshes.collect(), near_fluid.or(landscape).unwrap_or(domain));
+        Self { meshes, interest, physics, chunks: Vec::new(), revision: 0 }.remeshed()
+    }
+
+    fn grounds(&self) -> impl Iterator<Item = &VoxelGround> {
+        self.physics.solids.iter().filter_map(|solid| solid.shape.voxels())
+    }
+
+    fn remeshed(self) -> Self {
+        let (revision, chunks) = (
+            self.grounds().map(VoxelGround::revision).sum(),
+            self.grounds().flat_map(VoxelGround::meshes).collect(),
+        );
+        Self { revision, chunks, ..self }
+    }
+
+    /// Shows the ground as it is now, which meshes those chunks that have changed.
+    pub fn follow_ground(self: &mut Arc<Self>) {
+        if self.revision != self.grounds().map(VoxelGround::revision).sum::<usize>() {
+            *self = Arc::new(Self::clone(self).remeshed());
+        }
+    }
+
+    /// The side of a voxel of the first diggable solid, m, if there is one.
+    pub fn voxel(&self) -> Option<f64> {
+        self.grounds().next().map(VoxelGround::cell)
+    }
+
+    /// Each solid's surface, with the map from its rest position to where it is at a time, s.
+    pub fn solids(&self, time: f64) -> impl Iterator<Item = (&Arc<Mesh>, DAffine3)> {
+        let pairs = self.meshes.iter().zip(&self.physics.solids);
+        pairs.filter_map(move |(mesh, solid)| Some((mesh.as_ref()?, solid.motion.pose(time))))
+    }
+
+    /// The same map for the domain's box.
+    pub fn domain_pose(&self, time: f64) -> DAffine3 {
+        self.physics.domain.motion.pose(time)
+    }
+
+    pub fn is_flat(&self) -> bool {
+        self.physics.dimensions() == Dimensions::Two
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Ball(DVec3);
+
+    impl Shape for Ball {
+        fn distance(&self, point: DVec3) -> f64 {
+            point.distance(self.0) - 0.5
+        }
+
+        fn bounds(&self) -> Bounds {
+            Bounds::around(self.0).grown(0.5)
+        }
+    }
+
+    fn volume(mesh: &Mesh) -> f32 {
+        let corner = |index: u32| mesh.corners[index as usize].0;
+        mesh.indices.chunks(3).map(|t| corner(t[0]).dot(corner(t[1]).cross(corner(t[2]))) / 6.0).sum()
+    }
+
+    #[test]
+    fn a_distant_ball_is_closed_where_the_domain_halves_it() {
+        let centre = DVec3::splat(1e5);
+        let room = Bounds { min: centre - DVec3::new(1.0, 0.0, 1.0), max: centre + 1.0 };
+        let mesh = Mesh::of(&Ball(centre), &room, Dimensions::Three, 0.05).unwrap();
+        let half_ball = std::f32::consts::PI / 12.0;
+        assert!((volume(&mesh) / half_ball - 1.0).abs() < 0.02, "{}", volume(&mesh));
+    }
+
+    #[test]
+    fn a_solid_outside_the_domain_has_no_surface() {
+        let room = Bounds::around(DVec3::ZERO).grown(1.0);
+        assert!(Mesh::of(&Ball(DVec3::splat(5.0)), &room, Dimensions::Three, 0.05).is_none());
+    }
+}

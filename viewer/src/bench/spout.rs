@@ -1,0 +1,42 @@
+//! Pouring, as a layer of liquid at a time.
+
+use glam::DVec3;
+use lahar_core::engine::Physics;
+use lahar_core::geometry::Point;
+use lahar_scenes::scene::{Edit, Fluid};
+use lahar_scenes::stages::shapes::Cylinder;
+
+/// The radius of a poured stream, in spacings.
+const STREAM_RADIUS: f64 = 2.3;
+/// Its speed, as a share of the scene's speed scale: it gains more as it falls.
+const STREAM_SPEED: f64 = 0.35;
+
+/// Where liquid is poured from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Spout {
+    /// m.
+    pub position: DVec3,
+    /// By default the scene's first liquid, as hot as that is.
+    pub material: Option<&'static str>,
+}
+
+impl Spout {
+    /// The edit that pours a disc across gravity, as near as the domain allows; and the time in which that makes room
+    /// for the next, s.
+    pub(super) fn layer(self, physics: &Physics) -> (Edit, f64) {
+        let (down, spacing) = (physics.gravity.normalize_or(DVec3::NEG_Y), physics.spacing);
+        let (bounds, speed) = (physics.domain.bounds, STREAM_SPEED * physics.speed_scale);
+        let margin = (0.5 * bounds.size()).min(DVec3::splat(STREAM_RADIUS * spacing));
+        let centre = self.position.max(bounds.min + margin).min(bounds.max - margin);
+        let point = |vector| Point::new(vector, physics.dimensions());
+        let [from, to] = [-0.5, 0.5].map(|side| point(centre + side * spacing * down));
+        let mut layer =
+            Fluid::new(Cylinder::new(from, to, STREAM_RADIUS * spacing)).velocity(point(speed * down));
+        if let Some(material) = self.material {
+            layer.material = material.to_owned();
+        } else if let Some(&(first, temperature)) = physics.temperatures.first() {
+            (layer.material, layer.temperature) = (physics.materials[first].name.clone(), temperature);
+        }
+        (Edit::new().pour(layer), spacing / speed)
+    }
+}

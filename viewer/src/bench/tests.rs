@@ -1,0 +1,189 @@
+//! The bench as a whole, without a window.
+
+use std::num::NonZeroUsize;
+
+use glam::DVec3;
+use lahar_scenes::Simulation;
+
+use super::*;
+
+/// 216 particles.
+const COARSE: &str = "spacing=0.1";
+const BOTH_SOLVERS: &str = r#"compare={"pipeline.pressure": [Tait, Pcisph]}"#;
+
+fn open(path: impl Into<std::path::PathBuf>, overrides: &[&str]) -> Bench {
+    let overrides: Vec<_> = [COARSE].iter().chain(overrides).map(|&text| text.to_owned()).collect();
+    let mut options = Options::default();
+    options.threads = NonZeroUsize::MIN;
+    Bench::open(vec![Source::new(path, &overrides)], &lahar_scenes::registry(), options).unwrap()
+}
+
+/// A coarse dam break.
+pub(crate) fn bench(overrides: &[&str]) -> Bench {
+    open("dam_break", overrides)
+}
+
+fn edit(path: &str, value: &str) -> Edit {
+    Edit { path: path.split('.').map(str::to_owned).collect(), value: value.to_owned() }
+}
+
+fn advance(bench: &mut Bench, time: f64) {
+    bench.advance_to(time, None, &|| false);
+}
+
+fn particles(bench: &mut Bench) -> usize {
+    bench.shots()[0].cloud.offsets.len()
+}
+
+#[test]
+fn watching_side_by_side_does_not_change_a_run() {
+    let mut bench = bench(&[BOTH_SOLVERS]);
+    for frame in 1..=7 {
+        bench.step(&|| false);
+        advance(&mut bench, f64::from(frame) * 0.03);
+        assert!(bench.shots().iter().all(|shot| (0.0..0.03).contains(&(shot.time - bench.time() + 1e-9))));
+    }
+    assert_eq!(bench.runs().count(), 2);
+    for run in bench.runs() {
+        let mut alone = Simulation::new(&run.document).unwrap();
+        alone.advance_to(7.0 * 0.03).unwrap();
+        assert_eq!(alone.state().hash(), run.simulation.state().hash());
+    }
+}
+
+#[test]
+fn a_new_method_carries_on_and_a_new_spacing_restarts() {
+    let mut bench = bench(&[]);
+    advance(&mut bench, 0.1);
+    assert_eq!(bench.edit(None, &edit("pipeline.pressure", "Pcisph")).unwrap(), Continuity::Continued);
+    assert!(bench.shots()[0].time >= 0.1);
+    advance(&mut bench, 0.2);
+    assert!(bench.shots()[0].solver.as_ref().unwrap().iterations >= 1.0);
+
+    assert_eq!(bench.edit(None, &edit("spacing", "0.2")).unwrap(), Continuity::Restarted);
+    assert_eq!((bench.time(), particles(&mut bench)), (0.0, 27));
+    assert!(bench.runs().all(|run| run.document.text().contains("Pcisph")));
+}
+
+#[test]
+fn restarting_one_lane_restarts_the_clock_for_all() {
+    let mut bench = bench(&[BOTH_SOLVERS]);
+    advance(&mut bench, 0.1);
+    bench.edit(Some(1), &edit("spacing", "0.2")).unwrap();
+    let shots = bench.shots();
+    assert_eq!(
+        shots.iter().map(|shot| (shot.steps, shot.cloud.offsets.len())).collect::<Vec<_>>(),
+        [(0, 216), (0, 27)]
+    );
+}
+
+#[test]
+fn a_mistaken_edit_leaves_the_run_as_it_was() {
+    let mut bench = bench(&[]);
+    advance(&mut bench, 0.1);
+    let state = |bench: &Bench| {
+        bench
+            .runs()
+            .map(|run| (run.simulation.state().hash(), run.document.text().to_owned()))
+            .collect::<Vec<_>>()
+    };
+    let before = state(&bench);
+    for (path, value) in [("spacing", "-1"), ("gravity", "(0,"), ("pipeline.pressure", "Tate")] {
+        assert!(bench.edit(None, &edit(path, value)).is_err());
+        assert_eq!(state(&bench), before);
+    }
+}
+
+#[test]
+fn a_saved_file_is_reloaded_once_and_a_mistake_in_it_is_survived() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, text) = (folder.path().join("dam.ron"), lahar_scenes::bundled::text("dam_break").unwrap());
+    std::fs::write(&path, text).unwrap();
+    let mut bench = open(&path, &[]);
+    advance(&mut bench, 0.1);
+    let mut save = |text: String| {
+        std::fs::write(&path, text).unwrap();
+        let mut outcomes: Vec<_> = (0..4).filter_map(|_| bench.reload_if_saved()).collect();
+        assert_eq!(outcomes.len(), 1);
+        outcomes.remove(0)
+    };
+    assert!(save(text.replace("duration", "durration")).unwrap_err().to_string().contains("dam.ron:"));
+    assert_eq!(save(text.replace("duration: 1.5", "duration: 7")).unwrap(), Continuity::Continued);
+    assert_eq!((bench.end(), particles(&mut bench)), (7.0, 216));
+}
+
+#[test]
+fn saving_keeps_the_edits_and_never_replaces_a_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("dam.ron");
+    std::fs::write(&path, lahar_scenes::bundled::text("dam_break").unwrap()).unwrap();
+    let mut bench = open(&path, &[BOTH_SOLVERS]);
+    bench.edit(None, &edit("gravity", "(0, -1, 0)")).unwrap();
+    let saved = [0, 1].map(|lane| bench.save(lane, "(spheres: true)").unwrap());
+    assert_eq!(saved, ["dam-1.ron", "dam-2.ron"].map(|name| folder.path().join(name)));
+
+    let scene = Document::open(&saved[1]).unwrap().scene().unwrap();
+    assert_eq!((scene.pipeline.pressure.name(), scene.gravity), ("Pcisph", Some([0.0, -1.0, 0.0].into())));
+    assert!(scene.compare.is_empty() && scene.camera.unwrap().spheres);
+}
+
+#[test]
+fn fluid_is_added_only_where_there_is_room() {
+    let mut bench = bench(&[]);
+    bench.drop_in();
+    assert_eq!(particles(&mut bench), 216);
+    advance(&mut bench, 0.6);
+    bench.drop_in();
+    assert!((260..432).contains(&particles(&mut bench)));
+}
+
+#[test]
+fn emitters_can_be_switched_in_a_scene_that_begins_empty() {
+    assert_eq!(bench(&[]).switch_emitters(), None);
+    let mut bench = open("fountain", &["spacing=0.04"]);
+    assert_eq!((particles(&mut bench), bench.switch_emitters()), (0, Some(false)));
+    advance(&mut bench, 0.1);
+    assert_eq!((particles(&mut bench), bench.switch_emitters()), (0, Some(true)));
+    advance(&mut bench, 0.2);
+    assert_eq!(particles(&mut bench), 12);
+}
+
+#[test]
+fn a_spout_beyond_the_domain_pours_just_inside_it() {
+    let mut bench = bench(&[]);
+    bench.advance_to(0.3, Some(Spout { position: DVec3::new(9.0, 9.0, 0.3), material: None }), &|| false);
+    assert!(particles(&mut bench) > 216 + 40);
+    assert!(bench.divergence().is_none() && bench.runs().all(|run| run.simulation.state().escaped() == 0));
+}
+
+#[test]
+fn one_run_that_blows_up_does_not_stop_the_other() {
+    let mut bench = bench(&[r#"compare={"pipeline.time_step": [Fixed(step: 0.05), Cfl]}"#]);
+    advance(&mut bench, 1.0);
+    let shots = bench.shots();
+    assert!(shots[0].failure.is_some() && shots[1].failure.is_none() && shots[1].time >= 1.0);
+}
+
+/// The dam break, with a diggable block in its way.
+const BLOCK: &str = "solids=[(shape: Box(min: (1, -1, -1), max: (1.4, 0.5, 2)), diggable: ())]";
+const HOLE: &str = "dig: Sphere(centre: (1.2, 0.5, 0.3), radius: 0.25)";
+
+/// Of the ground as it is drawn.
+fn triangles(bench: &mut Bench) -> usize {
+    bench.shots()[0].scenery.chunks.iter().map(|mesh| mesh.triangles.len()).sum()
+}
+
+#[test]
+fn what_was_dug_outlasts_a_change_of_method_but_not_a_restart() {
+    let mut bench = bench(&[BLOCK]);
+    let whole = triangles(&mut bench);
+    advance(&mut bench, 0.01);
+    bench.make(&lahar_core::registry::read_ron(&format!("({HOLE})")).unwrap()).unwrap();
+    let dug = triangles(&mut bench);
+    assert_eq!(bench.edit(None, &edit("pipeline.pressure", "Pcisph")).unwrap(), Continuity::Continued);
+    assert!(dug != whole && triangles(&mut bench) == dug);
+    bench.make(&scene::Edit::new().undo(true)).unwrap();
+    assert_eq!(triangles(&mut bench), whole);
+    bench.restart().unwrap();
+    assert!(bench.runs().all(|run| run.simulation.edits().is_empty()));
+}

@@ -1,0 +1,184 @@
+//! Pictures and films, with no display.
+
+mod sink;
+
+use std::path::{Path, PathBuf};
+
+use image::RgbImage;
+use kiss3d::egui::RawInput;
+use lahar_core::problem::{Problem, require, rounded};
+use lahar_formats::{FileError, check_writable, write_atomically};
+use sink::{Format, Gif, Mp4, numbered, write_png};
+
+use crate::graphics::Screen;
+use crate::picture::View;
+use crate::{Bench, Error};
+
+const MOST_FRAMES: f64 = 100_000.0;
+/// Pictures are drawn at twice their size and averaged down, if their sides are at most this long: every
+/// adapter can draw twice that.
+const LONGEST_DOUBLED: u32 = 4096;
+
+/// Which moments to show, s. A picture takes `at`, and a film the rest.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Moments {
+    /// The time of a picture. By default the end.
+    pub at: Option<f64>,
+    /// The time of a film's first frame. By default the start.
+    pub from: Option<f64>,
+    /// The time at which it ends. By default the end.
+    pub to: Option<f64>,
+    /// Simulated seconds to a second of film. By default 1, unless the whole would then last under one
+    /// second or over twenty.
+    pub speed: Option<f64>,
+}
+
+/// A picture or a film to be made.
+#[derive(Clone, Debug)]
+pub struct Film {
+    /// A name that ends in `.png`, `.gif` or `.mp4`, or in `####.png` for numbered pictures.
+    pub path: PathBuf,
+    /// Width and height, pixels.
+    pub size: [u32; 2],
+    /// What to show.
+    pub moments: Moments,
+    /// Frames to a second of film.
+    pub fps: f64,
+    /// Whether to draw captions and a legend.
+    pub lettering: bool,
+    /// Whether numbered pictures may replace earlier ones.
+    pub force: bool,
+}
+
+impl Film {
+    /// Advances the bench, and writes the frames. `progress` is told the time reached, s, and `stop` is
+    /// asked between steps. Gives the number of frames.
+    ///
+    /// # Errors
+    ///
+    /// If the request has a mistake, the machine cannot draw, or `stop` says so; an earlier picture or film
+    /// of that name is then still there. If a run blows up, the frames show that, and are written first.
+    pub fn make(
+        &self,
+        mut bench: Bench,
+        progress: impl Fn(f64),
+        stop: impl Fn() -> bool + Sync,
+    ) -> Result<usize, Error> {
+        let format = Format::of(&self.path)?;
+        let (times, fps) = self.schedule(format, &bench)?;
+        let shots = bench.shots();
+        let mut view = View::new(bench.camera(), &shots);
+        view.check(&shots)?;
+        self.check_destination(times.len())?;
+        let failed = FileError::doing("write", &self.path);
+        let mut gif = (format == Format::Gif).then(|| Gif::new(fps)).transpose().map_err(&failed)?;
+        let mut mp4 = (format == Format::Mp4).then(|| Mp4::new(self.size, fps)).transpose()?;
+
+        let fineness = if self.size.iter().all(|&side| side <= LONGEST_DOUBLED) { 2 } else { 1 };
+        // Lettering keeps its proportion in a large picture, and stays legible in a small one.
+        let scale = (self.size[0] as f32 / 1100.0).min(self.size[1] as f32 / 500.0).max(1.0);
+        let mut screen = Screen::off_screen(self.size.map(|side| side * fineness), scale * fineness as f32)?;
+        for (number, &time) in times.iter().enumerate() {
+            advance(&mut bench, time, &progress, &stop)?;
+            let shots = bench.shots();
+            if let Some(damage) =
+                shots.iter().find_map(|shot| shot.failure.as_ref().filter(|_| shot.solver.is_none()))
+            {
+                return Err(Problem::new(damage).into());
+            }
+            let panes = screen.lay_out(RawInput::default(), |ui| {
+                view.compose(&shots, ui.max_rect(), self.lettering.then(|| ui.painter()))
+            });
+            let image = shrunk(&screen.capture(&view, &panes), fineness);
+            match (&mut gif, &mut mp4) {
+                (Some(gif), _) => gif.add(image).map_err(&failed)?,
+                (_, Some(mp4)) => mp4.add(&image).map_err(&failed)?,
+                _ => write_png(numbered(&self.path, number).as_ref().unwrap_or(&self.path), &image)?,
+            }
+        }
+        gif.map(|gif| write_atomically(&self.path, |out| gif.finish(out))).transpose()?;
+        mp4.map(|mp4| write_atomically(&self.path, |out| mp4.finish(out))).transpose()?;
+        bench.divergence().map_or(Ok(times.len()), |cause| Err(Error::Diverged(Box::new(cause.clone()))))
+    }
+
+    /// Each frame's time, s, and the frames to a second. There is at least one frame.
+    fn schedule(&self, format: Format, bench: &Bench) -> Result<(Vec<f64>, f64), Problem> {
+        let (Moments { at, from, to, speed }, end) = (self.moments, bench.end());
+        let within = |name, time| {
+            if require::not_negative(name, time)? <= end * (1.0 + 1e-9) {
+                return Ok(time);
+            }
+            let problem = Problem::new(format!("{name} {time} is after the end, at {} s", rounded(end)));
+            Err(problem.help("choose an earlier time, or give the scene a longer `duration`"))
+        };
+        if format == Format::Png {
+            if from.or(to).or(speed).is_some() {
+                let problem = Problem::new("--from, --to and --speed are for films, and this is one picture");
+                return Err(problem.help("use --at, or write a .gif, .mp4 or ####.png"));
+            }
+            return Ok((vec![within("--at", at.unwrap_or(end))?], self.fps));
+        }
+        if at.is_some() {
+            return Err(
+                Problem::new("--at is for one picture, and this is a film").help("use --from and --to")
+            );
+        }
+        let (from, to) =
+            (within("--from", from.unwrap_or(bench.start()))?, within("--to", to.unwrap_or(end))?);
+        if from > to {
+            return Err(Problem::new("the film would end before it begins").help("exchange --from and --to"));
+        }
+        let fps = require::between("--fps", self.fps, 0.1..=240.0)?;
+        // A GIF counts hundredths of a second, and browsers ignore delays under two of them.
+        let fps = if format == Format::Gif { 100.0 / (100.0 / fps).round().max(2.0) } else { fps };
+        let interval = require::positive("--speed", speed.unwrap_or(bench.natural_speed()))? / fps;
+        let intervals = ((to - from) / interval + 1e-6).floor();
+        if intervals.is_nan() || intervals >= MOST_FRAMES {
+            let problem = Problem::new(format!("the film would have {} frames", rounded(intervals)));
+            return Err(problem.help("raise --speed, or show less with --from and --to"));
+        }
+        Ok(((0..=intervals as u32).map(|index| from + f64::from(index) * interval).collect(), fps))
+    }
+
+    /// Before the run, so that a slip does not cost its time.
+    fn check_destination(&self, frames: usize) -> Result<(), Error> {
+        let folder = self.path.parent().unwrap_or(Path::new(""));
+        std::fs::create_dir_all(folder).map_err(FileError::doing("make the folder", folder))?;
+        let is_sequence = Format::of(&self.path)? == Format::Sequence;
+        let mut names = (0..frames).filter_map(|number| numbered(&self.path, number));
+        if let Some(taken) = names.find(|name| is_sequence && !self.force && name.exists()) {
+            let problem = Problem::new(format!("`{}` is there from an earlier film", taken.display()));
+            return Err(problem.help("choose another name, or replace its frames with --force").into());
+        }
+        Ok(check_writable(&self.path)?)
+    }
+}
+
+/// Advances in stretches, so that a long wait for one frame shows its progress.
+fn advance(
+    bench: &mut Bench,
+    time: f64,
+    progress: impl Fn(f64),
+    stop: &(impl Fn() -> bool + Sync),
+) -> Result<(), Error> {
+    let (start, whole) = (bench.time(), bench.end().max(f64::MIN_POSITIVE));
+    let stretches = ((time - start) / whole * 200.0).ceil().max(1.0);
+    for left in (0..stretches as u32).rev() {
+        bench.advance_to(time - (time - start) * f64::from(left) / stretches, None, stop);
+        if stop() {
+            return Err(Error::Interrupted);
+        }
+        progress(bench.time());
+    }
+    Ok(())
+}
+
+/// Averages squares of `factor` pixels a side.
+fn shrunk(image: &RgbImage, factor: u32) -> RgbImage {
+    RgbImage::from_fn(image.width() / factor, image.height() / factor, |x, y| {
+        let square =
+            (0..factor * factor).map(|at| image[(x * factor + at % factor, y * factor + at / factor)]);
+        let sum = square.fold([0; 3], |sum, pixel| [0, 1, 2].map(|part| sum[part] + u32::from(pixel[part])));
+        sum.map(|sum| (sum / (factor * factor)) as u8).into()
+    })
+}

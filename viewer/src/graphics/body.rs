@@ -1,0 +1,251 @@
+//! Drawing the liquid as a surface or a volume.
+//!
+//! Water bends and dims what is behind it, and a ray through a volume ends at what is behind it. So the scenery is
+//! first drawn to a [`Backdrop`], which these shaders read.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DAffine3, DMat4, DVec3};
+use kiss3d::context::Context;
+use wgpu::util::DeviceExt;
+use wgpu::{
+    BindingResource, BufferUsages, RenderPass, RenderPipeline, TextureFormat, TextureUsages, TextureView,
+};
+
+use crate::picture::{Body, Corner, Fog, Pane, Rig, Skin};
+
+/// As in the shader.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Sight {
+    view: [f32; 16],
+    projection: [f32; 16],
+    to_voxels: [f32; 16],
+    pane: [f32; 2],
+    size: f32,
+    is_flat: f32,
+}
+
+/// The passes that make a picture with a body in it, in order. One without needs only the last.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Layer {
+    /// All that can be seen through water.
+    Behind,
+    /// The depth of the water's far side.
+    FarSide,
+    Whole,
+}
+
+/// What the earlier passes draw on.
+pub(super) struct Backdrop {
+    pub colour: TextureView,
+    pub depth: TextureView,
+    pub far_side: TextureView,
+}
+
+impl Backdrop {
+    fn new(context: &Context, size: wgpu::Extent3d) -> Self {
+        let layer = |format| {
+            let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
+            let texture = context.create_texture(&texture(size, wgpu::TextureDimension::D2, format, usage));
+            texture.create_view(&Default::default())
+        };
+        let [colour, depth, far_side] =
+            [context.surface_format, Context::depth_format(), Context::depth_format()].map(layer);
+        Self { colour, depth, far_side }
+    }
+}
+
+fn texture(
+    size: wgpu::Extent3d,
+    dimension: wgpu::TextureDimension,
+    format: TextureFormat,
+    usage: TextureUsages,
+) -> wgpu::TextureDescriptor<'static> {
+    let (mip_level_count, sample_count) = (1, 1);
+    wgpu::TextureDescriptor {
+        label: None,
+        size,
+        mip_level_count,
+        sample_count,
+        dimension,
+        format,
+        usage,
+        view_formats: &[],
+    }
+}
+
+pub(super) struct BodyPainter {
+    context: Context,
+    pub backdrop: Backdrop,
+    opaque: RenderPipeline,
+    far_side: RenderPipeline,
+    water: RenderPipeline,
+    volume: RenderPipeline,
+}
+
+impl BodyPainter {
+    /// For pictures of this size in pixels.
+    pub fn new(context: Context, size: wgpu::Extent3d) -> Self {
+        let module = &context.create_shader_module(Some("body"), include_str!("body.wgsl"));
+        let corners = [Some(wgpu::VertexBufferLayout {
+            array_stride: size_of::<Corner>() as u64,
+            step_mode: wgpu::VertexStepMode::Vertex,
+            attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Unorm8x4],
+        })];
+        // Without a fragment shader it draws the depth of the faces that look away.
+        let pipeline = |vertex, fragment: Option<&str>| {
+            let is_mesh = vertex == "skin";
+            let targets = [Some(wgpu::ColorTargetState {
+                format: context.surface_format,
+                blend: (!is_mesh).then_some(wgpu::BlendState::ALPHA_BLENDING),
+                write_mask: wgpu::ColorWrites::COLOR,
+            })];
+            context.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+                label: fragment,
+                layout: None,
+                vertex: wgpu::VertexState {
+                    module,
+                    entry_point: Some(vertex),
+                    buffers: if is_mesh { &corners } else { &[] },
+                    compilation_options: Default::default(),
+                },
+                fragment: fragment.map(|_| wgpu::FragmentState {
+                    module,
+                    entry_point: fragment,
+                    targets: &targets,
+                    compilation_options: Default::default(),
+                }),
+                primitive: wgpu::PrimitiveState {
+                    cull_mode: fragment.is_none().then_some(wgpu::Face::Front),
+                    ..Default::default()
+                },
+                depth_stencil: Some(wgpu::DepthStencilState {
+                    format: Context::depth_format(),
+                    depth_write_enabled: Some(is_mesh),
+                    depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
+                    stencil: Default::default(),
+                    bias: Default::default(),
+                }),
+                multisample: Default::default(),
+                multiview_mask: None,
+                cache: None,
+            })
+        };
+        Self {
+            backdrop: Backdrop::new(&context, size),
+            opaque: pipeline("skin", Some("opaque")),
+            far_side: pipeline("skin", None),
+            water: pipeline("skin", Some("water")),
+            volume: pipeline("cover", Some("volume")),
+            context,
+        }
+    }
+
+    /// Makes ready for pictures of another size, if this is one.
+    pub fn resize(&mut self, size: wgpu::Extent3d) {
+        if self.backdrop.colour.texture().size() != size {
+            self.backdrop = Backdrop::new(&self.context, size);
+        }
+    }
+
+    /// Draws a pane's body, as far as it belongs in a layer. `pixels` is the pane's size.
+    pub fn draw(&self, pass: &mut RenderPass, layer: Layer, pane: &Pane, rig: &Rig, pixels: [f32; 2]) {
+        let single = |map: DAffine3| DMat4::from(map).as_mat4().to_cols_array();
+        let view = rig.view() * DAffine3::from_translation(pane.shot.cloud.origin);
+        let sight = Sight {
+            view: single(view),
+            projection: rig.projection((pixels[0] / pixels[1]).into()).as_mat4().to_cols_array(),
+            pane: pixels,
+            is_flat: f32::from(rig.flat),
+            ..Sight::zeroed()
+        };
+        match &pane.body {
+            Some(Body::Skin(skin)) => self.draw_skin(pass, layer, skin, Sight { size: skin.size, ..sight }),
+            Some(Body::Fog(fog)) if layer == Layer::Whole => {
+                let from_voxels = DAffine3::from_translation(fog.corner.as_dvec3())
+                    * DAffine3::from_scale(DVec3::splat(fog.cell.into()));
+                self.draw_fog(
+                    pass,
+                    fog,
+                    Sight { to_voxels: single((view * from_voxels).inverse()), ..sight },
+                );
+            }
+            _ => {}
+        }
+    }
+
+    fn draw_skin(&self, pass: &mut RenderPass, layer: Layer, skin: &Skin, sight: Sight) {
+        let Backdrop { colour, depth, far_side } = &self.backdrop;
+        let backdrop = [(1, colour), (2, depth), (3, far_side)]
+            .map(|(at, view)| (at, BindingResource::TextureView(view)));
+        let parts = [
+            (&self.opaque, &skin.opaque, &[][..], layer != Layer::FarSide),
+            (&self.far_side, &skin.clear, &[], layer == Layer::FarSide),
+            (&self.water, &skin.clear, &backdrop, layer == Layer::Whole),
+        ];
+        for (pipeline, triangles, inputs, _) in parts.into_iter().filter(|part| part.3 && !part.1.is_empty())
+        {
+            self.bind(pass, pipeline, sight, inputs);
+            pass.set_vertex_buffer(0, self.buffer(&skin.corners, BufferUsages::VERTEX).slice(..));
+            pass.set_index_buffer(
+                self.buffer(triangles, BufferUsages::INDEX).slice(..),
+                wgpu::IndexFormat::Uint32,
+            );
+            pass.draw_indexed(0..3 * triangles.len() as u32, 0, 0..1);
+        }
+    }
+
+    fn draw_fog(&self, pass: &mut RenderPass, fog: &Fog, sight: Sight) {
+        let ([width, height, depth_or_array_layers], Context { device, queue, .. }) =
+            (fog.counts.into(), &self.context);
+        let size = wgpu::Extent3d { width, height, depth_or_array_layers };
+        let grid = texture(
+            size,
+            wgpu::TextureDimension::D3,
+            TextureFormat::Rgba16Float,
+            TextureUsages::TEXTURE_BINDING,
+        );
+        let grid = device.create_texture_with_data(
+            queue,
+            &grid,
+            Default::default(),
+            bytemuck::cast_slice(&fog.voxels),
+        );
+        let (mag_filter, min_filter) = (wgpu::FilterMode::Linear, wgpu::FilterMode::Linear);
+        let blend =
+            device.create_sampler(&wgpu::SamplerDescriptor { mag_filter, min_filter, ..Default::default() });
+        let grid = grid.create_view(&Default::default());
+        let inputs = [
+            (2, BindingResource::TextureView(&self.backdrop.depth)),
+            (4, BindingResource::TextureView(&grid)),
+            (5, BindingResource::Sampler(&blend)),
+        ];
+        self.bind(pass, &self.volume, sight, &inputs);
+        pass.draw(0..3, 0..1);
+    }
+
+    fn bind(
+        &self,
+        pass: &mut RenderPass,
+        pipeline: &RenderPipeline,
+        sight: Sight,
+        inputs: &[(u32, BindingResource)],
+    ) {
+        let uniform = self.buffer(&[sight], BufferUsages::UNIFORM);
+        let inputs = inputs.iter().cloned().chain([(0, uniform.as_entire_binding())]);
+        let entries =
+            Vec::from_iter(inputs.map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }));
+        let layout = &pipeline.get_bind_group_layout(0);
+        let group = self.context.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout,
+            entries: &entries,
+        });
+        pass.set_pipeline(pipeline);
+        pass.set_bind_group(0, &group, &[]);
+    }
+
+    fn buffer<T: Pod>(&self, contents: &[T], usage: BufferUsages) -> wgpu::Buffer {
+        self.context.create_buffer_init(None, bytemuck::cast_slice(contents), usage)
+    }
+}

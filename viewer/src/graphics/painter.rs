@@ -1,0 +1,325 @@
+//! Drawing panes. kiss3d's own points are flat squares and its instanced meshes are slow in software, so
+//! particles have a shader of their own.
+
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DAffine3, DMat4, DVec3, DVec4, Vec3};
+use kiss3d::context::Context;
+use kiss3d::egui::{Rect, vec2};
+use wgpu::{Buffer, BufferUsages, CompareFunction, RenderPass, RenderPipeline, TextureView};
+
+use super::body::{BodyPainter, Layer};
+use super::ground::GroundPainter;
+use super::tank::Tank;
+use crate::bench::Mesh;
+use crate::picture::{Body, Haze, PAPER, Pane, View};
+
+/// In spacings: a little over a half, so that a lattice looks like a body.
+const PARTICLE_RADIUS: f64 = 0.6;
+
+/// A particle, a triangle's corner or a line's end.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Vertex {
+    offset: [f32; 3],
+    bytes: [u8; 4],
+}
+
+impl Vertex {
+    /// `bytes` are a colour, or a normal.
+    pub fn new(offset: Vec3, bytes: [u8; 4]) -> Self {
+        Self { offset: offset.to_array(), bytes }
+    }
+}
+
+/// As in the shader.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Batch {
+    view: [f32; 16],
+    projection: [f32; 16],
+    domain: [f32; 16],
+    cut: [f32; 4],
+    pane: [f32; 2],
+    scale: f32,
+    radius: f32,
+    near: f32,
+    is_flat: f32,
+    is_dusk: f32,
+    density: f32,
+    radii: [f32; 2],
+    padding: [f32; 2],
+}
+
+/// A solid's triangles on the adapter.
+struct Uploaded {
+    mesh: Arc<Mesh>,
+    vertices: Buffer,
+    indices: Buffer,
+}
+
+pub(super) struct Painter {
+    context: Context,
+    layout: wgpu::BindGroupLayout,
+    sprites: RenderPipeline,
+    spheres: RenderPipeline,
+    hazes: RenderPipeline,
+    /// Made when a body is first drawn, since its shaders and backdrop cost time and memory.
+    bodies: Option<BodyPainter>,
+    solids: RenderPipeline,
+    faces: RenderPipeline,
+    edges: RenderPipeline,
+    uploaded: Vec<Uploaded>,
+    ground: GroundPainter,
+}
+
+/// A pass that starts from blank paper.
+fn begin<'a>(
+    encoder: &'a mut wgpu::CommandEncoder,
+    colour: Option<&TextureView>,
+    depth: &TextureView,
+) -> RenderPass<'a> {
+    let [r, g, b, a] = PAPER.to_array().map(|byte| f64::from(byte) / 255.0);
+    let ops = wgpu::Operations {
+        load: wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a }),
+        store: wgpu::StoreOp::Store,
+    };
+    let colour = colour.map(|view| {
+        Some(wgpu::RenderPassColorAttachment { view, resolve_target: None, depth_slice: None, ops })
+    });
+    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        color_attachments: colour.as_slice(),
+        depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
+            view: depth,
+            depth_ops: Some(wgpu::Operations { load: wgpu::LoadOp::Clear(0.0), store: wgpu::StoreOp::Store }),
+            stencil_ops: None,
+        }),
+        ..Default::default()
+    })
+}
+
+impl Painter {
+    pub fn new(context: Context) -> Self {
+        let entry = |binding, visibility, ty| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility,
+            ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
+            count: None,
+        };
+        let layout = context.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label: None,
+            entries: &[
+                entry(0, wgpu::ShaderStages::VERTEX_FRAGMENT, wgpu::BufferBindingType::Uniform),
+                entry(1, wgpu::ShaderStages::VERTEX, wgpu::BufferBindingType::Storage { read_only: true }),
+            ],
+        });
+        let pipeline_layout = context.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            bind_group_layouts: &[Some(&layout)],
+            ..Default::default()
+        });
+        let module = &context.create_shader_module(Some("lahar"), include_str!("shader.wgsl"));
+        let pipeline = |vertex, fragment, opaque: bool| {
+            context.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+                label: Some(fragment),
+                layout: Some(&pipeline_layout),
+                vertex: wgpu::VertexState {
+                    module,
+                    entry_point: Some(vertex),
+                    buffers: &[],
+                    compilation_options: Default::default(),
+                },
+                fragment: Some(wgpu::FragmentState {
+                    module,
+                    entry_point: Some(fragment),
+                    targets: &[Some(wgpu::ColorTargetState {
+                        format: context.surface_format,
+                        blend: (!opaque).then_some(wgpu::BlendState::ALPHA_BLENDING),
+                        write_mask: wgpu::ColorWrites::COLOR,
+                    })],
+                    compilation_options: Default::default(),
+                }),
+                primitive: Default::default(),
+                depth_stencil: Some(wgpu::DepthStencilState {
+                    format: Context::depth_format(),
+                    depth_write_enabled: Some(opaque),
+                    depth_compare: Some(CompareFunction::GreaterEqual),
+                    stencil: Default::default(),
+                    bias: Default::default(),
+                }),
+                multisample: Default::default(),
+                multiview_mask: None,
+                cache: None,
+            })
+        };
+        Self {
+            sprites: pipeline("particle", "sprite", true),
+            spheres: pipeline("particle", "sphere", true),
+            hazes: pipeline("puff", "haze", false),
+            bodies: None,
+            solids: pipeline("solid", "stone", true),
+            faces: pipeline("face", "tint", false),
+            edges: pipeline("edge", "tint", false),
+            uploaded: Vec::new(),
+            ground: GroundPainter::new(context.clone()),
+            layout,
+            context,
+        }
+    }
+
+    /// Clears `target` and draws the panes on it. `scale` is the pixels to a point.
+    pub fn paint(
+        &mut self,
+        target: &TextureView,
+        depth: &TextureView,
+        scale: f32,
+        view: &View,
+        panes: &[Pane],
+    ) {
+        self.upload_solids(panes);
+        self.ground.upload(panes);
+        let mut layers = vec![(Layer::Whole, Some(target), depth)];
+        let (has_body, size) = (panes.iter().any(|pane| pane.body.is_some()), target.texture().size());
+        if has_body {
+            self.bodies.get_or_insert_with(|| BodyPainter::new(self.context.clone(), size)).resize(size);
+        }
+        if let Some(BodyPainter { backdrop, .. }) = self.bodies.as_ref().filter(|_| has_body) {
+            let behind = (Layer::Behind, Some(&backdrop.colour), &backdrop.depth);
+            layers.splice(..0, [behind, (Layer::FarSide, None, &backdrop.far_side)]);
+        }
+        let mut encoder = self.context.create_command_encoder(None);
+        let size = vec2(target.texture().width() as f32, target.texture().height() as f32);
+        for (layer, colour, depth) in layers {
+            let mut pass = begin(&mut encoder, colour, depth);
+            for pane in panes {
+                let pixels = (pane.rect * scale).intersect(Rect::ZERO.with_max_x(size.x).with_max_y(size.y));
+                if pixels.size().min_elem() >= 2.0 {
+                    let (corner, size) = (pixels.min.floor(), pixels.size().floor());
+                    pass.set_viewport(corner.x, corner.y, size.x, size.y, 0.0, 1.0);
+                    self.paint_pane(&mut pass, layer, pane, view, size.into(), scale);
+                }
+            }
+        }
+        self.context.submit([encoder.finish()]);
+    }
+
+    fn upload_solids(&mut self, panes: &[Pane]) {
+        let meshes = || panes.iter().flat_map(|pane| pane.shot.scenery.solids(0.0)).map(|(mesh, _)| mesh);
+        self.uploaded.retain(|old| meshes().any(|mesh| Arc::ptr_eq(mesh, &old.mesh)));
+        for mesh in meshes() {
+            if self.uploaded.iter().all(|old| !Arc::ptr_eq(mesh, &old.mesh)) {
+                let signed =
+                    |normal: Vec3| normal.extend(0.0).to_array().map(|part| (part * 127.0) as i8 as u8);
+                let corners =
+                    mesh.corners.iter().map(|&(offset, normal)| Vertex::new(offset, signed(normal)));
+                self.uploaded.push(Uploaded {
+                    mesh: Arc::clone(mesh),
+                    vertices: self.buffer(&corners.collect::<Vec<_>>(), BufferUsages::STORAGE),
+                    indices: self.buffer(&mesh.indices, BufferUsages::INDEX),
+                });
+            }
+        }
+    }
+
+    fn paint_pane(
+        &self,
+        pass: &mut RenderPass,
+        layer: Layer,
+        pane: &Pane,
+        view: &View,
+        pixels: [f32; 2],
+        scale: f32,
+    ) {
+        let draw_body = |pass: &mut RenderPass| {
+            self.bodies.iter().for_each(|bodies| bodies.draw(pass, layer, pane, &view.rig, pixels));
+        };
+        if layer == Layer::FarSide {
+            return draw_body(pass);
+        }
+        let (rig, time, scenery) = (&view.rig, pane.shot.time, &pane.shot.scenery);
+        let cut = pane.cut.map_or(DVec4::ZERO, |(face, at)| {
+            let normal = rig.view().transform_vector3(face.axis().unit());
+            face.side().sign() * normal.extend(rig.eye()[face.axis().index()] - at)
+        });
+        let domain = &scenery.physics.domain;
+        let to_unit =
+            DVec3::select(domain.bounds.size().cmpgt(DVec3::ZERO), 2.0 / domain.bounds.size(), DVec3::ZERO);
+        let to_domain = DAffine3::from_scale(to_unit)
+            * DAffine3::from_translation(-domain.bounds.centre())
+            * scenery.domain_pose(time).inverse();
+        let single = |map: DAffine3| DMat4::from(map).as_mat4().to_cols_array();
+        // Composed in double precision, so that only distances from the eye reach the adapter.
+        let batch = |pose: DAffine3, origin| Batch {
+            view: single(rig.view() * pose * DAffine3::from_translation(origin)),
+            domain: single(to_domain * pose * DAffine3::from_translation(origin)),
+            projection: rig.projection((pixels[0] / pixels[1]).into()).as_mat4().to_cols_array(),
+            cut: cut.as_vec4().to_array(),
+            pane: pixels,
+            scale,
+            radius: (PARTICLE_RADIUS * scenery.physics.spacing) as f32,
+            near: rig.near() as f32,
+            is_flat: f32::from(rig.flat),
+            is_dusk: f32::from(view.glows()),
+            density: 0.0,
+            radii: [0.0; 2],
+            padding: [0.0; 2],
+        };
+        let tank = Tank::of(scenery);
+        let of_tank = batch(scenery.domain_pose(time), domain.bounds.min);
+        self.draw(pass, &self.faces, &of_tank, &tank.floor, 1);
+        self.draw(pass, &self.edges, &of_tank, &tank.grid, 3);
+        self.ground.draw(pass, pane, view, pixels);
+        for (mesh, pose) in scenery.solids(time).filter(|_| view.solids) {
+            if let Some(uploaded) = self.uploaded.iter().find(|uploaded| Arc::ptr_eq(mesh, &uploaded.mesh)) {
+                self.bind(pass, &self.solids, &batch(pose, mesh.origin), &uploaded.vertices);
+                pass.set_index_buffer(uploaded.indices.slice(..), wgpu::IndexFormat::Uint32);
+                pass.draw_indexed(0..mesh.indices.len() as u32, 0, 0..1);
+            }
+        }
+        let pipeline = if view.camera.spheres { &self.spheres } else { &self.sprites };
+        let of_cloud = batch(DAffine3::IDENTITY, pane.shot.cloud.origin);
+        self.draw(pass, pipeline, &of_cloud, &pane.particles, 6);
+        // A volume leaves no depth, so the edges behind it must come first.
+        let is_veiled = matches!(pane.body, Some(Body::Fog(_)));
+        if is_veiled {
+            self.draw(pass, &self.edges, &of_tank, &tank.edges, 3);
+        }
+        draw_body(pass);
+        for &Haze { ref discs, radii, density } in pane.hazes.iter().filter(|_| layer == Layer::Whole) {
+            let radii = radii.map(|radius| radius * scenery.physics.spacing as f32);
+            self.draw(pass, &self.hazes, &Batch { radii, density, ..of_cloud }, discs, 6);
+        }
+        if !is_veiled {
+            self.draw(pass, &self.edges, &of_tank, &tank.edges, 3);
+        }
+    }
+
+    /// Draws `each` corners for each vertex.
+    fn draw(
+        &self,
+        pass: &mut RenderPass,
+        pipeline: &RenderPipeline,
+        batch: &Batch,
+        all: &[Vertex],
+        each: u32,
+    ) {
+        // Every adapter takes a buffer of this many, and no line or triangle is split by it.
+        for vertices in all.chunks(6 << 20) {
+            self.bind(pass, pipeline, batch, &self.buffer(vertices, BufferUsages::STORAGE));
+            pass.draw(0..each * vertices.len() as u32, 0..1);
+        }
+    }
+
+    fn bind(&self, pass: &mut RenderPass, pipeline: &RenderPipeline, batch: &Batch, vertices: &Buffer) {
+        let uniform = self.buffer(&[*batch], BufferUsages::UNIFORM);
+        let entries = [(0, &uniform), (1, vertices)]
+            .map(|(binding, buffer)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() });
+        let group = wgpu::BindGroupDescriptor { label: None, layout: &self.layout, entries: &entries };
+        pass.set_pipeline(pipeline);
+        pass.set_bind_group(0, &self.context.create_bind_group(&group), &[]);
+    }
+
+    fn buffer<T: Pod>(&self, contents: &[T], usage: BufferUsages) -> Buffer {
+        self.context.create_buffer_init(None, bytemuck::cast_slice(contents), usage)
+    }
+}

@@ -1,0 +1,182 @@
+//! From a field's values to colours.
+
+use glam::Vec4;
+
+use crate::bench::Cloud;
+
+/// The share of particles at either end that an automatic range leaves out, so that one stray value does
+/// not wash out the rest.
+const OUTLIERS: f64 = 0.01;
+const COMPONENTS: [&str; 3] = ["x", "y", "z"];
+
+/// One number for each particle: a scalar field, a vector's length, or one of its components.
+pub(crate) struct Channel<'a> {
+    pub unit: &'a str,
+    columns: &'a [Vec<f32>],
+}
+
+impl<'a> Channel<'a> {
+    /// By a name such as `pressure`, `velocity` or `velocity.x`. `speed` is the length of the velocity.
+    pub fn find(cloud: &'a Cloud, name: &str) -> Option<Self> {
+        let named = |name: &str| cloud.quantities.iter().find(|quantity| quantity.name == name);
+        if let Some(quantity) = named(name).or_else(|| named("velocity").filter(|_| name == "speed")) {
+            return Some(Self { unit: &quantity.unit, columns: &quantity.columns });
+        }
+        let (name, component) = name.rsplit_once('.')?;
+        let quantity = named(name).filter(|quantity| quantity.columns.len() == COMPONENTS.len())?;
+        let index = COMPONENTS.iter().position(|&other| other == component)?;
+        Some(Self { unit: &quantity.unit, columns: &quantity.columns[index..=index] })
+    }
+
+    pub fn value(&self, index: usize) -> f32 {
+        match self.columns {
+            [scalar] => scalar[index],
+            vector => vector.iter().map(|column| column[index] * column[index]).sum::<f32>().sqrt(),
+        }
+    }
+
+    /// Where all but the outliers lie, judged from a few thousand particles.
+    pub fn spread(&self) -> Option<(f64, f64)> {
+        let count = self.columns.first()?.len();
+        let sample = (0..count).step_by((count / 8192) | 1).map(|index| self.value(index));
+        let mut sample: Vec<_> = sample.filter(|value| value.is_finite()).collect();
+        sample.sort_unstable_by(f32::total_cmp);
+        let skipped = (OUTLIERS * sample.len() as f64) as usize;
+        Some((f64::from(*sample.get(skipped)?), f64::from(sample[sample.len() - 1 - skipped])))
+    }
+}
+
+/// The names of the clouds' fields, each once, with vectors' components if asked.
+pub(crate) fn names<'a>(clouds: impl Iterator<Item = &'a Cloud>, with_components: bool) -> Vec<String> {
+    let mut names = Vec::new();
+    for quantity in clouds.flat_map(|cloud| &cloud.quantities) {
+        names.push(quantity.name.clone());
+        if with_components && quantity.columns.len() == COMPONENTS.len() {
+            names.extend(COMPONENTS.map(|axis| format!("{}.{axis}", quantity.name)));
+        }
+    }
+    names.sort();
+    names.dedup();
+    names
+}
+
+/// A round number that divides a length into at most about `parts`.
+pub(crate) fn round_step(length: f64, parts: f64) -> f64 {
+    let decade = 10_f64.powf((length / parts).log10().floor());
+    let steps = [1.0, 2.0, 5.0].map(|multiple| multiple * decade);
+    steps.into_iter().find(|step| step * parts >= length * (1.0 - 1e-9)).unwrap_or(10.0 * decade)
+}
+
+/// A range with round ends that holds the given one, and is never empty.
+pub(crate) fn rounded_out((low, high): (f64, f64)) -> (f64, f64) {
+    let size = low.abs().max(high.abs());
+    // Differences near the precision of `f32` are noise.
+    let (low, high) = match size {
+        0.0 => (0.0, 1.0),
+        _ if high - low < 1e-5 * size => (low - 0.01 * size, high + 0.01 * size),
+        _ => (low, high),
+    };
+    let step = round_step(high - low, 10.0);
+    ((low / step).floor() * step, (high / step).ceil() * step)
+}
+
+/// Rock, and then the colours of a body that is hot enough to glow: a share of the range, with red, green, blue and shading.
+const GLOW: [(f32, [f32; 4]); 6] = [
+    (0.0, [46.0, 43.0, 44.0, 255.0]),
+    (0.4, [60.0, 40.0, 38.0, 250.0]),
+    (0.62, [120.0, 26.0, 14.0, 200.0]),
+    (0.78, [214.0, 48.0, 8.0, 110.0]),
+    (0.9, [255.0, 132.0, 16.0, 45.0]),
+    (1.0, [255.0, 222.0, 110.0, 20.0]),
+];
+
+/// The temperatures, K, from which a body begins to glow to that of the hottest lava.
+pub(crate) const INCANDESCENCE: (f64, f64) = (700.0, 1500.0);
+
+fn glow(share: f32) -> [u8; 4] {
+    let next = GLOW.partition_point(|stop| stop.0 < share).clamp(1, GLOW.len() - 1);
+    let ((from, low), (to, high)) = (GLOW[next - 1], GLOW[next]);
+    Vec4::from(low).lerp(high.into(), (share - from) / (to - from)).to_array().map(|part| part as u8)
+}
+
+/// A colour map as a table of red, green, blue, and how much the light shades it: what glows has no shadow.
+pub(crate) struct Palette([[u8; 4]; 256]);
+
+impl Palette {
+    /// For particles that lack the field, or whose value is not a number.
+    pub const MISSING: [u8; 4] = [170, 170, 170, 255];
+
+    /// By one of the names that a scene's camera accepts.
+    pub fn new(map: &str) -> Self {
+        Self(std::array::from_fn(|index| {
+            let share = index as f64 / 255.0;
+            let colour = match map {
+                "glow" => return glow(share as f32),
+                "inferno" => colorous::INFERNO.eval_continuous(share),
+                "cividis" => colorous::CIVIDIS.eval_continuous(share),
+                "blue_red" => colorous::RED_BLUE.eval_continuous(1.0 - share),
+                _ => colorous::VIRIDIS.eval_continuous(share),
+            };
+            [colour.r, colour.g, colour.b, 255]
+        }))
+    }
+
+    /// Values beyond the range take the colour of its nearer end.
+    pub fn colour(&self, value: f64, (low, high): (f64, f64)) -> [u8; 4] {
+        let share = (value - low) / (high - low);
+        if share.is_nan() { Self::MISSING } else { self.0[(share.clamp(0.0, 1.0) * 255.0).round() as usize] }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bench::Quantity;
+
+    fn cloud(name: &str, columns: Vec<Vec<f32>>) -> Cloud {
+        let quantities = vec![Quantity { name: name.to_owned(), unit: String::new(), columns }];
+        Cloud { quantities, ..Cloud::default() }
+    }
+
+    #[test]
+    fn a_vector_gives_its_length_or_a_component() {
+        let cloud = cloud("velocity", vec![vec![3.0], vec![-4.0], vec![0.0]]);
+        let value = |name| Channel::find(&cloud, name).map(|channel| channel.value(0));
+        assert_eq!(
+            ["velocity", "speed", "velocity.y", "velocity.w", "heat"].map(value),
+            [Some(5.0), Some(5.0), Some(-4.0), None, None]
+        );
+    }
+
+    #[test]
+    fn strays_do_not_stretch_the_range() {
+        let mut values: Vec<_> = (0..1000).map(|index| index as f32).collect();
+        (values[3], values[4]) = (1e9, f32::NAN);
+        let spread = Channel::find(&cloud("age", vec![values]), "age").unwrap().spread().unwrap();
+        assert_eq!(rounded_out(spread), (0.0, 1000.0));
+    }
+
+    #[test]
+    fn a_uniform_field_still_has_a_range() {
+        for value in [0.0, 1000.0, -1e-9] {
+            let (low, high) = rounded_out((value, value));
+            assert!(low < high && (low..=high).contains(&value));
+        }
+    }
+
+    #[test]
+    fn each_name_that_a_scene_accepts_is_a_map_of_its_own() {
+        let tables = lahar_scenes::scene::Camera::COLOUR_MAPS.map(|name| Palette::new(name).0);
+        assert_eq!(std::collections::BTreeSet::from(tables).len(), tables.len());
+    }
+
+    #[test]
+    fn sequential_maps_grow_lighter_and_saturate_beyond_the_range() {
+        for map in ["viridis", "inferno", "cividis"] {
+            let colour = |value: i32| Palette::new(map).colour(value.into(), (0.0, 10.0));
+            let lightness = |[r, g, b, _]: [u8; 4]| 21 * u32::from(r) + 72 * u32::from(g) + 7 * u32::from(b);
+            assert!((0..=10).map(colour).map(lightness).is_sorted_by(|a, b| a < b));
+            assert_eq!([colour(-5), colour(99)], [colour(0), colour(10)]);
+        }
+    }
+}

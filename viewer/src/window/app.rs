@@ -1,0 +1,328 @@
+//! The window's state, its layout, and what keys and the mouse do to it.
+
+use std::time::{Duration, Instant};
+
+use glam::{DVec2, DVec3};
+use kiss3d::egui::{Event, Panel, PointerButton, Rect, ScrollArea, Sense, Ui};
+use lahar_core::geometry::Face;
+use lahar_scenes::bundled;
+use lahar_scenes::scene::Camera;
+
+use super::keys::{self, Action};
+use super::sandbox::Sandbox;
+use super::settings::Settings;
+use super::{look, overlays, readings, style, timeline};
+use crate::bench::Spout;
+use crate::picture::{Pane, View, colouring, interest, seconds};
+use crate::session::{Command, Status};
+
+/// How long news stays up.
+const NEWS: Duration = Duration::from_secs(5);
+/// How far a drag turns the camera, rad per point.
+const TURN: f64 = 0.006;
+/// How fast keys move the camera, in heights of the pane a second.
+const TRAVEL: f64 = 0.7;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Tab {
+    Scene,
+    Look,
+    Probes,
+    Solver,
+}
+
+pub(super) struct App {
+    pub status: Status,
+    pub view: View,
+    /// Whether to draw even at the solver's expense.
+    pub smooth: bool,
+    /// For the loop to pass on: to the bench, and to the host.
+    pub commands: Vec<Command>,
+    pub printed: Vec<String>,
+    pub closing: bool,
+    /// Whether another frame is needed without further input.
+    pub is_moving: bool,
+    pub sandbox: Sandbox,
+    settings: Settings,
+    tab: Tab,
+    panel: bool,
+    help: bool,
+    flying: bool,
+    spout: Option<Spout>,
+    own_news: Option<(String, Instant)>,
+}
+
+/// The entry after `current`, and after the last the first.
+fn next<T: PartialEq + Clone>(all: &[T], current: &T) -> T {
+    let after = all.iter().skip_while(|&entry| entry != current).nth(1);
+    after.or(all.first()).unwrap_or(current).clone()
+}
+
+impl App {
+    pub fn new(status: Status, smooth: bool) -> Self {
+        Self {
+            view: View::new(status.camera.clone(), &status.shots),
+            smooth,
+            commands: Vec::new(),
+            printed: Vec::new(),
+            closing: false,
+            is_moving: false,
+            sandbox: Sandbox::default(),
+            settings: Settings::default(),
+            tab: if status.seekable { Tab::Probes } else { Tab::Scene },
+            panel: status.shots[0].scenery.voxel().is_none(),
+            help: false,
+            flying: false,
+            spout: None,
+            own_news: None,
+            status,
+        }
+    }
+
+    pub fn receive(&mut self, status: Status) {
+        let old = std::mem::replace(&mut self.status, status);
+        if old.switches != self.status.switches || old.camera != self.status.camera {
+            self.sandbox.leave(&mut self.view);
+            self.view = View::new(self.status.camera.clone(), &self.status.shots);
+            if let Err(problem) = self.view.check(&self.status.shots) {
+                self.tell(problem.message);
+            }
+        }
+        if old.restarts != self.status.restarts {
+            self.view.forget_range();
+        }
+    }
+
+    fn tell(&mut self, news: String) {
+        self.own_news = Some((news, Instant::now()));
+    }
+
+    /// What has just happened.
+    pub fn news(&self) -> Option<&str> {
+        let latest = self.own_news.iter().chain(&self.status.news).max_by_key(|(_, when)| *when)?;
+        (latest.1.elapsed() < NEWS).then_some(&latest.0)
+    }
+
+    /// Enough to follow a run from the task bar.
+    pub fn title(&self) -> String {
+        let Status { shots, mistake, .. } = &self.status;
+        let labels: Vec<_> = shots.iter().map(|shot| shot.label.as_str()).collect();
+        let particles: usize = shots.iter().map(|shot| shot.cloud.offsets.len()).sum();
+        format!(
+            "{} - {}{}, {}, step {}, {particles} particles, {}{} - Lahar",
+            labels.join(" | "),
+            timeline::state(&self.status),
+            if mistake.is_some() { " (change refused)" } else { "" },
+            seconds(shots[0].time),
+            shots[0].steps,
+            self.view.camera.colour,
+            self.sandbox.summary(&shots[0]),
+        )
+    }
+
+    /// Takes one frame's input, and lays that frame out.
+    pub fn show(&mut self, ui: &mut Ui) -> Vec<Pane> {
+        let (typing, in_person) = (ui.ctx().text_edit_focused(), self.sandbox.is_in_person());
+        if !typing {
+            // Or a button that was tabbed to would take the space bar as a click.
+            ui.memory_mut(|memory| memory.stop_text_input());
+        }
+        for event in ui.input(|input| input.events.clone()) {
+            if let Event::Key { key, pressed: true, modifiers, .. } = event
+                && let Some(action) =
+                    keys::action(key, modifiers, in_person).filter(|_| !typing || modifiers.command)
+            {
+                self.act(action);
+            }
+        }
+        let mut actions = Vec::new();
+        Panel::bottom("timeline").frame(style::panel()).resizable(false).show(ui, |ui| {
+            // The pointer is hidden, and its clicks are the brush's.
+            if in_person {
+                ui.disable();
+            }
+            timeline::show(ui, &self.status, &mut self.commands, &mut actions);
+        });
+        if self.panel && !in_person {
+            let panel = Panel::left("panel").frame(style::panel()).resizable(false).exact_size(310.0);
+            panel.show(ui, |ui| self.show_panel(ui, &mut actions));
+        }
+        actions.into_iter().for_each(|action| self.act(action));
+
+        let area = ui.available_rect_before_wrap();
+        self.steer(ui, area, typing);
+        let panes = self.view.compose(&self.status.shots, area, Some(&ui.painter().with_clip_rect(area)));
+        self.commands.extend(self.sandbox.work(ui, &panes, &mut self.view, typing));
+        self.is_moving |= in_person != self.sandbox.is_in_person();
+        self.pour(ui, &panes, typing);
+        overlays::messages(ui.ctx(), area, self.status.mistake.as_ref(), self.news());
+        if self.help {
+            overlays::help(ui.ctx());
+        }
+        panes
+    }
+
+    fn show_panel(&mut self, ui: &mut Ui, actions: &mut Vec<Action>) {
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            let tabs = [
+                (Tab::Scene, "Scene"),
+                (Tab::Look, "Look"),
+                (Tab::Probes, "Probes"),
+                (Tab::Solver, "Solver"),
+            ];
+            for (tab, name) in tabs {
+                ui.selectable_value(&mut self.tab, tab, name);
+            }
+            let about = "Write the scene, with its edits and this view, to a new RON file";
+            if !self.status.seekable && ui.button("Save").on_hover_text(about).clicked() {
+                actions.push(Action::Save);
+            }
+        });
+        ui.separator();
+        ScrollArea::vertical().id_salt(self.tab as u8).auto_shrink(false).show(ui, |ui| match self.tab {
+            Tab::Scene => self.settings.show(ui, &self.status, &mut self.commands),
+            Tab::Look => {
+                let switches = (&mut self.flying, &mut self.smooth);
+                look::show(ui, &mut self.view, &self.status.shots, switches, actions);
+            }
+            Tab::Probes => readings::probes(ui, &self.status),
+            Tab::Solver => readings::solver(ui, &self.status),
+        });
+    }
+
+    fn act(&mut self, action: Action) {
+        let (Status { shots, time, start, end, .. }, view) = (&self.status, &mut self.view);
+        match action {
+            Action::PlayOrPause => self.commands.push(Command::PlayOrPause),
+            Action::Step => self.commands.push(Command::Step),
+            Action::StepBack => self.commands.push(Command::StepBack),
+            Action::Jump(share) => {
+                let to = (time + share * (end - start)).min(*end).max(*start);
+                self.commands.push(Command::Seek(to));
+                // A second press may come before the bench has answered the first.
+                self.status.time = to;
+            }
+            Action::Hasten(factor) => {
+                self.status.speed *= factor;
+                self.commands.push(Command::Speed(self.status.speed));
+            }
+            Action::Restart => self.commands.push(Command::Restart),
+            Action::DropIn => self.commands.push(Command::DropIn),
+            Action::Emitters => self.commands.push(Command::SwitchEmitters),
+            Action::Bundled(index) => match bundled::names().get(index) {
+                Some(name) => self.commands.push(Command::Bundled(name)),
+                None => self.tell(format!("There are {} bundled scenes", bundled::names().len())),
+            },
+            Action::Save => self.commands.push(Command::Save(self.settings.lane.unwrap_or(0), view.to_ron())),
+            Action::Quit => self.closing = true,
+            Action::NextField => {
+                let names = colouring::names(shots.iter().map(|shot| &*shot.cloud), false);
+                (view.camera.colour, view.camera.range) = (next(&names, &view.camera.colour), None);
+            }
+            Action::NextColourMap => {
+                view.camera.colour_map =
+                    next(&Camera::COLOUR_MAPS, &view.camera.colour_map.as_str()).to_owned();
+            }
+            Action::NextCut => {
+                let cuts = [Some(Face::MaxZ), Some(Face::MaxX), Some(Face::MaxY), None];
+                let cut = next(&cuts[usize::from(view.rig.flat)..], &view.camera.cut);
+                (view.camera.cut, view.camera.cut_at) = (cut, None);
+            }
+            Action::MoveCut(share) => {
+                let size = interest(shots).size();
+                view.camera.cut_at = view.cut(shots).map(|(face, at)| at + share * size[face.axis().index()]);
+            }
+            Action::NextMode => view.camera.mode = view.camera.mode.next(),
+            Action::Spheres => view.camera.spheres ^= true,
+            Action::Solids => view.solids ^= true,
+            Action::Fly => {
+                self.flying ^= true;
+                self.tell(
+                    if self.flying { "Flying: drag to look, W A S D to move" } else { "Orbiting" }.to_owned(),
+                );
+            }
+            Action::ResetCamera => view.moved = None,
+            Action::PrintCamera => {
+                let line = format!("camera: {},", view.to_ron());
+                self.printed.push(line.clone());
+                self.tell(line);
+            }
+            Action::Panel => self.panel ^= true,
+            Action::Help => self.help ^= true,
+            Action::Sandbox(tool) => {
+                // Otherwise the sandbox takes it, in its turn among the clicks.
+                if shots[0].scenery.voxel().is_none() {
+                    self.tell("This scene has no diggable ground; try `lahar view sandbox`".to_owned());
+                }
+                self.help &= tool != keys::Tool::Walk;
+            }
+            Action::Dismiss => {
+                self.help = false;
+                self.commands.push(Command::Dismiss);
+            }
+        }
+    }
+
+    /// Moves the camera by the mouse and by held keys.
+    fn steer(&mut self, ui: &mut Ui, area: Rect, typing: bool) {
+        let response = ui.interact(area, ui.id().with("picture"), Sense::DRAG);
+        let drag = DVec2::new(response.drag_delta().x.into(), response.drag_delta().y.into());
+        if drag != DVec2::ZERO && !self.sandbox.is_in_person() {
+            let rig = self.view.steer();
+            match (response.dragged_by(PointerButton::Primary) && !rig.flat, self.flying) {
+                (true, false) => rig.orbit(TURN * drag),
+                (true, true) => rig.look_around(0.4 * TURN * drag),
+                (false, _) => {
+                    rig.travel(DVec3::new(-drag.x, drag.y, 0.0) / f64::from(area.height().max(1.0)))
+                }
+            }
+        }
+        let is_brushing = self.sandbox.is_brushing(&self.status.shots[0]);
+        let (wheel, push, elapsed, scrolling) = ui.input(|input| {
+            let wheel = input.events.iter().map(|event| match event {
+                Event::MouseWheel { delta, modifiers, .. } if !is_brushing || modifiers.command => {
+                    f64::from(delta.y)
+                }
+                _ => 0.0,
+            });
+            // A tap that began and ended within one slow frame still counts.
+            let held = |key| f64::from(!typing && (input.key_down(key) || input.key_pressed(key)));
+            let push = DVec3::from(keys::TRAVEL.map(|(along, against)| held(along) - held(against)));
+            let is_shortcut =
+                |event: &Event| matches!(event, Event::Key { modifiers, .. } if modifiers.command);
+            let push = if input.events.iter().any(is_shortcut) { DVec3::ZERO } else { push };
+            (wheel.sum::<f64>(), push, input.unstable_dt.min(0.1), input.is_scrolling())
+        });
+        if self.sandbox.is_in_person() {
+            self.is_moving = self.sandbox.walk(ui, area, push, &self.status.shots[0], &mut self.view);
+            return;
+        }
+        if wheel != 0.0 && response.contains_pointer() {
+            self.view.steer().zoom((-0.003 * wheel).exp());
+        }
+        if push != DVec3::ZERO {
+            let push = if self.view.rig.flat { DVec3::new(push.x, push.y - push.z, 0.0) } else { push };
+            self.view.steer().travel(push * TRAVEL * f64::from(elapsed));
+        }
+        self.is_moving = push != DVec3::ZERO || scrolling;
+    }
+
+    fn pour(&mut self, ui: &Ui, panes: &[Pane], typing: bool) {
+        let cursor = ui.input(|input| input.pointer.latest_pos().filter(|_| input.key_down(keys::POUR)));
+        let spout = cursor.filter(|_| !typing).and_then(|cursor| {
+            if self.status.shots[0].scenery.voxel().is_some() {
+                return self.sandbox.spout(ui, panes, &self.view.rig);
+            }
+            let rect = panes.iter().map(|pane| pane.rect).find(|rect| rect.contains(cursor))?;
+            let place = 2.0 * (cursor - rect.center()) / rect.size();
+            let (place, middle) =
+                (DVec2::new(place.x.into(), (-place.y).into()), interest(&self.status.shots).centre());
+            let position = self.view.rig.point_under(place, rect.aspect_ratio().into(), middle);
+            Some(Spout { position, material: None })
+        });
+        if std::mem::replace(&mut self.spout, spout) != spout {
+            self.commands.push(Command::Pour(spout));
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! kiss3d's events as egui's. kiss3d's own translation runs only inside its scene pipeline.
+
+use kiss3d::egui::{self, Event, PointerButton, Pos2, vec2};
+use kiss3d::event::{Action, Key, Modifiers, MouseButton, WindowEvent};
+
+/// kiss3d counts ten to a notch of the wheel, which should scroll about forty points.
+const SCROLL: f32 = 4.0;
+
+/// Events that wait for the next frame.
+#[derive(Default)]
+pub(super) struct Input {
+    pub events: Vec<Event>,
+    pointer: Pos2,
+}
+
+fn modifiers(held: Modifiers) -> egui::Modifiers {
+    let ctrl = held.contains(Modifiers::Control);
+    let mac_cmd = cfg!(target_os = "macos") && held.contains(Modifiers::Super);
+    let (alt, shift) = (held.contains(Modifiers::Alt), held.contains(Modifiers::Shift));
+    egui::Modifiers { alt, ctrl, shift, mac_cmd, command: ctrl || mac_cmd }
+}
+
+fn key(key: Key) -> Option<egui::Key> {
+    let name = format!("{key:?}");
+    egui::Key::from_name(match key {
+        Key::Back => "Backspace",
+        Key::NumpadEnter => "Enter",
+        Key::LBracket => "[",
+        Key::RBracket => "]",
+        Key::Add => "=",
+        Key::Subtract => "-",
+        _ => name.trim_start_matches("Key"),
+    })
+}
+
+impl Input {
+    /// `scale` is the pixels to a point.
+    pub fn add(&mut self, event: WindowEvent, scale: f32) {
+        let translated = match event {
+            WindowEvent::CursorPos(x, y, _) => {
+                self.pointer = Pos2::new(x as f32, y as f32) / scale;
+                Some(Event::PointerMoved(self.pointer))
+            }
+            WindowEvent::MouseButton(button, action, held) => {
+                let button = match button {
+                    MouseButton::Button1 => PointerButton::Primary,
+                    MouseButton::Button2 => PointerButton::Secondary,
+                    _ => PointerButton::Middle,
+                };
+                let pressed = action == Action::Press;
+                Some(Event::PointerButton { pos: self.pointer, button, pressed, modifiers: modifiers(held) })
+            }
+            WindowEvent::Scroll(x, y, held) => Some(Event::MouseWheel {
+                unit: egui::MouseWheelUnit::Point,
+                delta: SCROLL * vec2(x as f32, y as f32),
+                phase: egui::TouchPhase::Move,
+                modifiers: modifiers(held),
+            }),
+            WindowEvent::Char(character) if !character.is_control() => Some(Event::Text(character.into())),
+            WindowEvent::Key(code, action, held) => key(code).map(|key| Event::Key {
+                key,
+                physical_key: None,
+                pressed: action == Action::Press,
+                repeat: false,
+                modifiers: modifiers(held),
+            }),
+            _ => None,
+        };
+        self.events.extend(translated);
+    }
+}

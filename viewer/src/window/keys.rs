@@ -1,0 +1,202 @@
+//! The keys: one table says what they do, and is the help.
+
+use kiss3d::egui::{Key, Modifiers};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Action {
+    PlayOrPause,
+    Step,
+    StepBack,
+    /// By this share of the whole.
+    Jump(f64),
+    /// By this factor.
+    Hasten(f64),
+    Restart,
+    DropIn,
+    Emitters,
+    /// Counting from zero.
+    Bundled(usize),
+    Save,
+    Quit,
+    NextField,
+    NextColourMap,
+    NextCut,
+    /// By this share of the scene.
+    MoveCut(f64),
+    NextMode,
+    Spheres,
+    Solids,
+    Fly,
+    ResetCamera,
+    PrintCamera,
+    Panel,
+    Help,
+    Dismiss,
+    Sandbox(Tool),
+}
+
+/// What a key does where there is diggable ground.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Tool {
+    /// Into first person, or out of it.
+    Walk,
+    Fly,
+    Brush,
+    Undo,
+    Spring,
+    Liquid,
+}
+
+/// One line of the help. Keys that act for as long as they are held, and the mouse, have no actions here.
+pub(super) struct Binding {
+    pub keys: &'static str,
+    pub about: &'static str,
+    actions: &'static [(Key, Action)],
+}
+
+const fn bind(keys: &'static str, about: &'static str, actions: &'static [(Key, Action)]) -> Binding {
+    Binding { keys, about, actions }
+}
+
+/// Held down, it pours.
+pub(super) const POUR: Key = Key::P;
+/// Held down, these move the camera along its right, up and back, or against them.
+pub(super) const TRAVEL: [(Key, Key); 3] = [(Key::D, Key::A), (Key::E, Key::Q), (Key::S, Key::W)];
+
+pub(super) const SECTIONS: [(&str, &[Binding]); 4] = [
+    (
+        "Run",
+        &[
+            bind("Space", "Pause, or go on", &[(Key::Space, Action::PlayOrPause)]),
+            bind("Right", "One step or frame", &[(Key::ArrowRight, Action::Step)]),
+            bind(
+                "-  =",
+                "Slower, faster",
+                &[(Key::Minus, Action::Hasten(0.5)), (Key::Equals, Action::Hasten(2.0))],
+            ),
+            bind("R", "Restart", &[(Key::R, Action::Restart)]),
+            bind("N", "Drop in the starting fluid again", &[(Key::N, Action::DropIn)]),
+            bind("I", "Emitters off, or on again", &[(Key::I, Action::Emitters)]),
+            bind("P, held", "Pour at the cursor", &[]),
+            bind("1 to 9", "A bundled scene", &[]),
+            bind("Ctrl S", "Save the scene as RON", &[]),
+            bind("Ctrl Q", "Quit", &[]),
+        ],
+    ),
+    (
+        "Recordings",
+        &[
+            bind("Left", "One frame back", &[(Key::ArrowLeft, Action::StepBack)]),
+            bind(
+                "PgUp  PgDn",
+                "Jump by a tenth",
+                &[(Key::PageUp, Action::Jump(-0.1)), (Key::PageDown, Action::Jump(0.1))],
+            ),
+            bind(
+                "Home  End",
+                "To the start, the end",
+                &[(Key::Home, Action::Jump(-1.0)), (Key::End, Action::Jump(1.0))],
+            ),
+        ],
+    ),
+    (
+        "Camera",
+        &[
+            bind("Drag", "Orbit, or look around in flight", &[]),
+            bind("Right drag", "Pan", &[]),
+            bind("Wheel", "Zoom", &[]),
+            bind("F", "Fly, or orbit again", &[(Key::F, Action::Fly)]),
+            bind("W A S D  Q E", "Move; down, up", &[]),
+            bind("V", "Reset the camera", &[(Key::V, Action::ResetCamera)]),
+            bind("K", "Print the camera, for a scene", &[(Key::K, Action::PrintCamera)]),
+        ],
+    ),
+    (
+        "Look",
+        &[
+            bind(
+                "C  M",
+                "Next field, next colour map",
+                &[(Key::C, Action::NextField), (Key::M, Action::NextColourMap)],
+            ),
+            bind("X", "Cut along the next axis", &[(Key::X, Action::NextCut)]),
+            bind(
+                "[  ]",
+                "Move the cut",
+                &[(Key::OpenBracket, Action::MoveCut(-0.025)), (Key::CloseBracket, Action::MoveCut(0.025))],
+            ),
+            bind("U", "Points, surface or volume", &[(Key::U, Action::NextMode)]),
+            bind("L  O", "Lit spheres, solids", &[(Key::L, Action::Spheres), (Key::O, Action::Solids)]),
+            bind("T", "The panel", &[(Key::T, Action::Panel)]),
+            bind(
+                "H",
+                "This help",
+                &[(Key::H, Action::Help), (Key::F1, Action::Help), (Key::Escape, Action::Dismiss)],
+            ),
+        ],
+    ),
+];
+
+/// Held down in first person, it jumps.
+pub(super) const JUMP: Key = Key::Space;
+
+/// The sandbox shows its keys on a card of its own: these from outside, those in first person, and the brush's.
+pub(super) const OVERVIEW: &[Binding] = &[
+    bind("G", "Walk, from the pointer", &[(Key::G, Action::Sandbox(Tool::Walk))]),
+    bind("Drag; Ctrl wheel", "Orbit; zoom", &[]),
+];
+
+/// These come before any other meaning of their keys.
+pub(super) const IN_PERSON: &[Binding] = &[
+    bind("W A S D; Space", "Move; jump", &[]),
+    bind("F; Q E", "Fly, or walk; down, up", &[(Key::F, Action::Sandbox(Tool::Fly))]),
+    bind("Enter", "Pause, or go on", &[(Key::Enter, Action::PlayOrPause)]),
+    bind(
+        "Esc",
+        "Back to the overview",
+        &[(Key::Escape, Action::Sandbox(Tool::Walk)), (Key::V, Action::Sandbox(Tool::Walk))],
+    ),
+];
+
+pub(super) const BRUSHING: &[Binding] = &[
+    bind("Left, right click", "Add ground, dig", &[]),
+    bind("Wheel; with Shift", "Shape; size", &[]),
+    bind("J; P, held", "A spring; pour", &[(Key::J, Action::Sandbox(Tool::Spring))]),
+    bind("Y", "Water or lava", &[(Key::Y, Action::Sandbox(Tool::Liquid))]),
+    bind(
+        "Z; B",
+        "Undo; put the brush away",
+        &[(Key::Z, Action::Sandbox(Tool::Undo)), (Key::B, Action::Sandbox(Tool::Brush))],
+    ),
+];
+
+fn bindings() -> impl Iterator<Item = (Key, Action)> {
+    let sections = SECTIONS.into_iter().map(|(_, bindings)| bindings).chain([OVERVIEW, BRUSHING]);
+    sections.flatten().flat_map(|binding| binding.actions).copied()
+}
+
+pub(super) fn action(key: Key, modifiers: Modifiers, in_person: bool) -> Option<Action> {
+    let first = IN_PERSON.iter().filter(|_| in_person).flat_map(|binding| binding.actions).copied();
+    match (key, key.name().parse::<usize>()) {
+        (Key::S, _) if modifiers.command => Some(Action::Save),
+        (Key::Q, _) if modifiers.command => Some(Action::Quit),
+        (Key::Z, _) if modifiers.command => Some(Action::Sandbox(Tool::Undo)),
+        (JUMP, _) if in_person => None,
+        _ if modifiers.command || modifiers.alt => None,
+        (_, Ok(digit @ 1..)) => Some(Action::Bundled(digit - 1)),
+        _ => first.chain(bindings()).find(|(other, _)| *other == key).map(|(_, action)| action),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_key_has_two_jobs() {
+        let held = TRAVEL.into_iter().flat_map(<[Key; 2]>::from).chain([POUR]);
+        let mut keys: Vec<_> = bindings().map(|(key, _)| key).chain(held).collect();
+        keys.sort();
+        assert!(keys.windows(2).all(|pair| pair[0] != pair[1]));
+    }
+}

@@ -1,0 +1,99 @@
+//! The panel's tab for colours, the cut and the camera.
+
+use kiss3d::egui::{DragValue, Slider, Ui};
+use lahar_core::geometry::Face;
+use lahar_scenes::scene::{Camera, Mode};
+
+use super::keys::Action;
+use super::style::{heading, line, menu};
+use crate::bench::Shot;
+use crate::picture::{View, colouring, interest};
+
+pub(super) fn show(
+    ui: &mut Ui,
+    view: &mut View,
+    shots: &[Shot],
+    (flying, smooth): (&mut bool, &mut bool),
+    actions: &mut Vec<Action>,
+) {
+    heading(ui, "Colour");
+    colours(ui, view, shots);
+    heading(ui, "Cutting plane");
+    cut(ui, view, shots);
+    heading(ui, "Drawing");
+    ui.horizontal(|ui| {
+        for (mode, name) in Mode::ALL {
+            ui.selectable_value(&mut view.camera.mode, mode, name);
+        }
+    });
+    ui.checkbox(&mut view.camera.spheres, "Lit spheres");
+    ui.checkbox(&mut view.solids, "Solids");
+    ui.checkbox(smooth, "Smooth motion")
+        .on_hover_text("Draw as often as possible, even if that slows the solver");
+    heading(ui, "Camera");
+    ui.horizontal(|ui| {
+        ui.selectable_value(flying, false, "Orbit");
+        ui.selectable_value(flying, true, "Fly");
+        for (text, action) in [("Reset", Action::ResetCamera), ("Print", Action::PrintCamera)] {
+            if ui.button(text).clicked() {
+                actions.push(action);
+            }
+        }
+    });
+}
+
+fn colours(ui: &mut Ui, view: &mut View, shots: &[Shot]) {
+    let camera = &mut view.camera;
+    line(ui, 0, "field", "", |ui| {
+        menu(ui, "field", &camera.colour.clone(), |ui| {
+            for name in colouring::names(shots.iter().map(|shot| &*shot.cloud), true) {
+                if ui.selectable_value(&mut camera.colour, name.clone(), name).changed() {
+                    camera.range = None;
+                }
+            }
+        });
+    });
+    line(ui, 0, "colour map", "", |ui| {
+        menu(ui, "map", &camera.colour_map.clone(), |ui| {
+            for name in Camera::COLOUR_MAPS {
+                ui.selectable_value(&mut camera.colour_map, name.to_owned(), name);
+            }
+        });
+    });
+    let (mut low, mut high) = view.range;
+    line(ui, 0, "range", "It widens with the run until you set it", |ui| {
+        let speed = 0.005 * (high - low);
+        let changed = [&mut low, &mut high]
+            .map(|end| ui.add(DragValue::new(end).speed(speed).update_while_editing(false)).changed());
+        if changed.contains(&true) && low < high && (high - low).is_finite() {
+            camera.range = Some((low, high));
+        }
+    });
+    line(ui, 0, "", "", |ui| {
+        if ui.button("Fit to this frame").clicked() {
+            view.camera.range = None;
+            view.forget_range();
+        }
+    });
+}
+
+fn cut(ui: &mut Ui, view: &mut View, shots: &[Shot]) {
+    let name = |cut: Option<Face>| cut.map_or("nothing".to_owned(), |face| format!("{face:?}"));
+    line(ui, 0, "cut away", "", |ui| {
+        menu(ui, "cut", &name(view.camera.cut), |ui| {
+            let faces = Face::ALL.into_iter().take(if view.rig.flat { 4 } else { 6 });
+            for cut in [None].into_iter().chain(faces.map(Some)) {
+                if ui.selectable_value(&mut view.camera.cut, cut, name(cut)).changed() {
+                    view.camera.cut_at = None;
+                }
+            }
+        });
+    });
+    if let Some((face, mut at)) = view.cut(shots) {
+        let (bounds, axis) = (interest(shots), face.axis().index());
+        ui.spacing_mut().slider_width = 190.0;
+        if ui.add(Slider::new(&mut at, bounds.min[axis]..=bounds.max[axis]).suffix(" m")).changed() {
+            view.camera.cut_at = Some(at);
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! What floats over the picture: the help, a mistake, and news.
+
+use kiss3d::egui::{self, Align2, Area, Id, Rect, RichText, vec2};
+use lahar_scenes::bundled;
+
+use super::keys::SECTIONS;
+use super::style;
+use crate::Error;
+use crate::picture::{FAINT, RULE, WARNING};
+
+pub(super) fn help(context: &egui::Context) {
+    let area = Area::new(Id::new("help")).order(egui::Order::Foreground).fade_in(false);
+    area.anchor(Align2::CENTER_CENTER, vec2(0.0, -16.0)).show(context, |ui| {
+        style::card(RULE).inner_margin(20).show(ui, |ui| {
+            ui.set_width(700.0);
+            ui.columns(2, |columns| {
+                for (index, (title, bindings)) in SECTIONS.iter().enumerate() {
+                    let ui = &mut columns[index / 2];
+                    style::heading(ui, title);
+                    for binding in *bindings {
+                        style::line(ui, 0, binding.keys, "", |ui| {
+                            drop(ui.label(RichText::new(binding.about).color(FAINT)))
+                        });
+                    }
+                }
+            });
+            style::heading(ui, "Bundled scenes");
+            let scenes = (1..=9).zip(bundled::names()).map(|(key, name)| format!("{key}\u{a0}{name}"));
+            ui.label(RichText::new(scenes.collect::<Vec<_>>().join("     ")).color(FAINT));
+        });
+    });
+}
+
+pub(super) fn messages(context: &egui::Context, picture: Rect, mistake: Option<&Error>, news: Option<&str>) {
+    let float = |name: &str, text: &str| Area::new(Id::new((name, text))).fade_in(false).interactable(false);
+    let width = (picture.width() - 72.0).max(100.0);
+    if let Some(mistake) = mistake {
+        let text = mistake.to_string();
+        let area = float("mistake", &text).default_width(width).pivot(Align2::CENTER_TOP);
+        area.fixed_pos(picture.center_top() + vec2(0.0, 60.0)).show(context, |ui| {
+            style::card(WARNING).show(ui, |ui| {
+                ui.label(RichText::new("Nothing was changed. Esc closes this.").color(WARNING));
+                ui.monospace(text);
+            });
+        });
+    }
+    if let Some(news) = news {
+        // Painted directly: an area spends its first frame unseen, and the next may be seconds away.
+        let painter = context.layer_painter(egui::LayerId::new(egui::Order::Middle, Id::new("news")));
+        let text =
+            painter.layout(news.to_owned(), egui::FontId::proportional(13.0), egui::Color32::WHITE, width);
+        let place = Align2::CENTER_BOTTOM.anchor_size(picture.center_bottom() - vec2(0.0, 70.0), text.size());
+        painter.rect_filled(place.expand2(vec2(12.0, 7.0)), 6.0, crate::picture::INK);
+        painter.galley(place.min, text, egui::Color32::WHITE);
+    }
+}

@@ -1,0 +1,87 @@
+//! The bar at the foot of the window: play, step, the clock and the speed.
+
+use kiss3d::egui::{Align, Button, DragValue, Layout, RichText, Sense, Ui, pos2, vec2};
+use lahar_core::problem::rounded;
+
+use super::keys::Action;
+use super::style::ACCENT;
+use crate::picture::{FAINT, RULE, seconds};
+use crate::session::{Command, Status};
+
+/// What the bench is doing, in a word.
+pub(super) fn state(status: &Status) -> &'static str {
+    match status.playing {
+        true if status.seekable => "playing",
+        true => "running",
+        false if !status.seekable && status.shots.iter().all(|shot| shot.failure.is_some()) => "diverged",
+        false if status.finished => "finished",
+        false => "paused",
+    }
+}
+
+pub(super) fn show(ui: &mut Ui, status: &Status, commands: &mut Vec<Command>, actions: &mut Vec<Action>) {
+    let mut button = |ui: &mut Ui, text, about, action| {
+        if ui.add(Button::new(text).min_size(vec2(58.0, 22.0))).on_hover_text(about).clicked() {
+            actions.push(action);
+        }
+    };
+    ui.horizontal(|ui| {
+        button(ui, if status.playing { "Pause" } else { "Play" }, "Space", Action::PlayOrPause);
+        if status.seekable {
+            button(ui, "Back", "Left arrow", Action::StepBack);
+        }
+        button(ui, "Step", "Right arrow", Action::Step);
+        button(ui, "Restart", "R", Action::Restart);
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            button(ui, "Keys", "H", Action::Help);
+            let mut speed = status.speed;
+            let control =
+                DragValue::new(&mut speed).speed(0.01 * status.speed).range(1e-9..=1e9).suffix(" ×");
+            let control = control.custom_formatter(|speed, _| rounded(speed)).update_while_editing(false);
+            if ui.add(control).on_hover_text("Simulated seconds to a second, at most").changed() {
+                commands.push(Command::Speed(speed));
+            }
+            // Of a fixed width, so that the track does not move under the pointer as the words change.
+            ui.allocate_ui_with_layout(vec2(210.0, 22.0), Layout::left_to_right(Align::Center), |ui| {
+                ui.set_min_width(210.0);
+                clock(ui, status, commands);
+            });
+            track(ui, status, commands);
+        });
+    });
+}
+
+fn clock(ui: &mut Ui, status: &Status, commands: &mut Vec<Command>) {
+    let mut time = status.time;
+    if status.seekable {
+        let control = DragValue::new(&mut time).speed(0.002 * status.end).update_while_editing(false);
+        let control = control.custom_formatter(|time, _| seconds(time).replace(" s", "")).suffix(" s");
+        if ui.add(control).on_hover_text("Type a time to jump to").changed() && time.is_finite() {
+            commands.push(Command::Seek(time));
+        }
+    } else {
+        ui.label(seconds(time));
+    }
+    ui.label(RichText::new(format!("of {} s,  {}", rounded(status.end), state(status))).color(FAINT));
+}
+
+fn track(ui: &mut Ui, status: &Status, commands: &mut Vec<Command>) {
+    let sense = if status.seekable { Sense::CLICK | Sense::DRAG } else { Sense::hover() };
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width().max(30.0), 22.0), sense);
+    let (rail, length) = (rect.shrink2(vec2(10.0, 9.0)), status.end - status.start);
+    let share = if length > 0.0 { ((status.time - status.start) / length).clamp(0.0, 1.0) } else { 1.0 };
+    let now = rail.left() + share as f32 * rail.width();
+    ui.painter().rect_filled(rail, 2.0, RULE);
+    ui.painter().rect_filled(rail.with_max_x(now), 2.0, ACCENT);
+    if status.seekable {
+        ui.painter().circle_filled(pos2(now, rail.center().y), 7.0, ACCENT);
+    }
+    if let Some(pointer) = response.interact_pointer_pos().filter(|_| status.seekable) {
+        let share = ((pointer.x - rail.left()) / rail.width()).clamp(0.0, 1.0);
+        let time = status.start + f64::from(share) * length;
+        // Each seek is answered by a frame, so one to where the clock is would never let the window rest.
+        if time != status.time {
+            commands.push(Command::Seek(time));
+        }
+    }
+}
