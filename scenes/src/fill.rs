@@ -44,10 +44,9 @@ impl Filled {
             return false;
         }
         let place = (point - self.origin) / self.spacing;
-        let (low, high) = ((place + 1e-3).floor().as_ivec3(), (place - 1e-3).ceil().as_ivec3());
-        let mut around = (low.z..=high.z)
-            .flat_map(|z| (low.y..=high.y).flat_map(move |y| (low.x..=high.x).map(move |x| [z, y, x])));
-        around.any(|cell| self.cells.binary_search(&cell).is_ok())
+        let (low, high) = ((place + 1e-3).floor().as_i64vec3(), (place - 1e-3).ceil().as_i64vec3());
+        let mut around = lahar_core::geometry::whole_points(low, high).map(|cell| cell.as_ivec3());
+        around.any(|cell| self.cells.binary_search(&[cell.z, cell.y, cell.x]).is_ok())
     }
 }
 

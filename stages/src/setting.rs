@@ -51,13 +51,10 @@ fn check_periods(domain: &Domain, reach: f64) -> Result<(), Problem> {
 
 fn wrap(domain: Domain) -> Task {
     Task::new("wrap periodic axes", Access::new().amends(POSITION), move |step| {
-        let Bounds { min, max } = domain.bounds;
         parallel::chunks(step.write(POSITION).rows(), |_, rows| {
             let components = rows.into_components();
-            for a in domain.periodic.iter().map(|axis| axis.index()) {
-                for x in components[a].iter_mut().filter(|x| !(min[a]..max[a]).contains(&**x)) {
-                    *x = min[a] + (*x - min[a]).rem_euclid(max[a] - min[a]);
-                }
+            for &axis in &domain.periodic {
+                components[axis.index()].iter_mut().for_each(|x| *x = domain.wrapped_along(axis, *x));
             }
         });
     })
@@ -92,10 +89,7 @@ fn remove(step: &Step, tally: Tally, has_left: impl Fn(DVec3) -> bool + Sync) {
     let leaving = parallel::sum(count, |index| usize::from(has_left(column.get(index))));
     step.tally(tally, leaving as u64);
     if leaving > 0 {
-        let kept = step.scratch().alloc_slice_fill_copy(count - leaving, 0);
-        kept.iter_mut()
-            .zip((0..count).filter(|&index| !has_left(column.get(index))))
-            .for_each(|(slot, index)| *slot = index as u32);
+        let kept = step.indices(Set::LIQUID, |index| !has_left(column.get(index)));
         drop(position);
         step.keep(Set::LIQUID, kept);
     }

@@ -1,6 +1,6 @@
 //! Boxes along the axes.
 
-use glam::DVec3;
+use glam::{DVec3, I64Vec3};
 
 use super::{Dimensions, Face, Point, Side};
 use crate::problem::Problem;
@@ -92,4 +92,11 @@ impl Bounds {
         let beyond = (self.min - point).max(point - self.max);
         beyond.max(DVec3::ZERO).length() + beyond.max_element().min(0.0)
     }
+}
+
+/// The whole points from `low` to `high`, both included, with x running fastest.
+pub fn whole_points(low: I64Vec3, high: I64Vec3) -> impl Iterator<Item = I64Vec3> + Clone {
+    (low.z..=high.z).flat_map(move |z| {
+        (low.y..=high.y).flat_map(move |y| (low.x..=high.x).map(move |x| I64Vec3::new(x, y, z)))
+    })
 }

@@ -77,11 +77,21 @@ impl Domain {
     /// A point, m, moved by whole periods into the box.
     #[inline]
     pub fn wrapped(&self, mut point: DVec3) -> DVec3 {
-        for axis in self.periodic.iter().map(|axis| axis.index()) {
-            let (min, max) = (self.bounds.min[axis], self.bounds.max[axis]);
-            point[axis] = min + (point[axis] - min).rem_euclid(max - min);
+        for &axis in &self.periodic {
+            point[axis.index()] = self.wrapped_along(axis, point[axis.index()]);
         }
         point
+    }
+
+    /// The same for one coordinate on a periodic axis. One that is in the box keeps its bits.
+    #[inline]
+    pub fn wrapped_along(&self, axis: Axis, coordinate: f64) -> f64 {
+        let (min, max) = (self.bounds.min[axis.index()], self.bounds.max[axis.index()]);
+        if (min..max).contains(&coordinate) {
+            coordinate
+        } else {
+            min + (coordinate - min).rem_euclid(max - min)
+        }
     }
 
     /// A region, and its images a period away along the periodic axes.

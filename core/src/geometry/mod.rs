@@ -14,7 +14,7 @@ mod triangle_mesh;
 mod voxel_ground;
 
 pub use axes::{Axis, Dimensions, Direction, Face, Point, Side};
-pub use bounds::Bounds;
+pub use bounds::{Bounds, whole_points};
 pub use domain::{Domain, Slip, Solid};
 pub use ground::{CoordinateSystem, Ground, MapFrame};
 pub use layers::{Layers, WallSample};

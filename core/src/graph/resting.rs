@@ -5,10 +5,9 @@
 
 use atomic_refcell::AtomicRefCell;
 use bumpalo::Bump;
-use bumpalo::collections::{CollectIn, Vec as ScratchVec};
 
 use super::{Place, StoredColumn, World};
-use crate::particles::{AnyColumn, Set};
+use crate::particles::{AnyColumn, Set, parallel};
 
 impl StoredColumn {
     /// Copies the values of `from` at `indices` to `to`, from its index `first` on.
@@ -60,9 +59,8 @@ impl World {
                 column.copy(&**column.values.borrow(), indices, &mut **twin.values.borrow_mut(), first);
             }
         }
-        let mut leaving = indices.iter().peekable();
-        let kept = (0..self.count(from) as u32).filter(|index| leaving.next_if_eq(&index).is_none());
-        self.permute(from, &kept.collect_in::<ScratchVec<_>>(scratch), &[]);
+        let stays = |index: usize| indices.binary_search(&(index as u32)).is_err();
+        self.permute(from, parallel::indices(self.count(from), scratch, stays), &[]);
     }
 
     /// A column as a state shows it: the liquid's is followed by the values of the resting particles.

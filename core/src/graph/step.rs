@@ -6,7 +6,7 @@ use bumpalo::Bump;
 
 use super::{Access, Key, Mode, Place, Read, Shared, World, Write};
 use crate::engine::Seed;
-use crate::particles::{Column, Field, Set, Value};
+use crate::particles::{Column, Field, Set, Value, parallel};
 use crate::space::Space;
 
 /// Something that is counted over a run and reported at its end.
@@ -99,6 +99,11 @@ impl<'a> Step<'a> {
     /// The number of particles in a set.
     pub fn count(&self, set: Set) -> usize {
         self.world.count(set)
+    }
+
+    /// The indices, ascending, of the particles of a set that are `chosen`. They are tested on all threads.
+    pub fn indices(&self, set: Set, chosen: impl Fn(usize) -> bool + Sync) -> &'a [u32] {
+        parallel::indices(self.count(set), self.scratch, chosen)
     }
 
     /// The length of this step, s. A run opens with a step of zero length, which finds the forces at

@@ -58,6 +58,8 @@ pub trait Lanes:
     fn less(self, other: Self) -> Self::Mask;
     /// `yes` where the mask is set, `no` elsewhere.
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+    /// The value where the mask is set, and zero elsewhere.
+    fn masked(self, mask: Self::Mask) -> Self;
     /// The mask as one bit for each lane, the first lane lowest.
     fn bits(mask: Self::Mask) -> u32;
     /// The least and the greatest lane.

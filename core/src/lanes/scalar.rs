@@ -42,6 +42,11 @@ impl Lanes for f32 {
     }
 
     #[inline(always)]
+    fn masked(self, mask: bool) -> Self {
+        Self::select(mask, self, 0.0)
+    }
+
+    #[inline(always)]
     fn bits(mask: bool) -> u32 {
         mask.into()
     }

@@ -4,7 +4,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::prelude::*;
 
-use super::Lanes;
+use super::{Lanes, MOST_LANES};
 
 #[derive(Clone, Copy)]
 pub(super) struct Wide<S: Simd>(S::f32s);
@@ -82,6 +82,15 @@ impl<S: Simd> Lanes for Wide<S> {
     #[inline(always)]
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
         Self(mask.select(yes.0, no.0))
+    }
+
+    #[inline(always)]
+    fn masked(self, mask: Self::Mask) -> Self {
+        // The widest set has masks of its own. In the others a mask is a vector, and a selection would test it again.
+        if Self::COUNT == MOST_LANES {
+            return Self::select(mask, self, self.splat(0.0));
+        }
+        Self((self.0.bitcast::<S::i32s>() & mask.to_vector()).bitcast())
     }
 
     #[inline(always)]

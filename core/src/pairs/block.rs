@@ -17,15 +17,34 @@ pub(super) mod plane {
 /// The lanes that a block holds of each plane: 24 KiB in all, to stay in the first cache.
 pub(super) const CAPACITY: usize = 64 * MOST_LANES;
 
+/// How many rows later than a pair's geometry its value and slope are found, and stored.
+///
+/// From an entry to its slope is one long chain, through a root and a division. Working on three rows at once, each a
+/// third of the way along, saves a fifth of the time.
+pub(super) const LAG: usize = 2;
+
 /// One row for each entry of a stretch of a tile's list.
 #[repr(align(64))]
-pub(super) struct Block(pub [f32; plane::COUNT * CAPACITY]);
+pub(super) struct Block(pub [f32; Self::LENGTH]);
+
+impl Block {
+    const LENGTH: usize = plane::COUNT * (CAPACITY + LAG * MOST_LANES);
+
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self([0.0; Self::LENGTH])
+    }
+}
 
 /// A stretch of one tile's list.
 #[derive(Clone, Copy)]
 pub(super) struct Stretch<'a> {
     /// The tile's first particle.
     pub first: usize,
+    /// The tile's number within its batch.
+    pub tile: usize,
+    /// The batch's entries that come before these.
+    pub earlier: usize,
     pub entries: &'a [u32],
     /// Whether a row has an entry for each lane, not one for all.
     pub per_lane: bool,
@@ -86,7 +105,7 @@ pub(crate) struct Geometry<'a> {
 /// Filling one block.
 pub(crate) struct Fill<'a> {
     pub(super) geometry: &'a Geometry<'a>,
-    pub(super) stretch: Stretch<'a>,
+    pub(super) stretch: &'a Stretch<'a>,
     pub(super) block: &'a mut Block,
 }
 
@@ -124,11 +143,13 @@ impl<P: Profile, const PER_LANE: bool, const WRAPS: bool> LaneTask for Filling<'
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
         // The commonest needs get loops of their own, without branches.
+        const VALUE_AND_OFFSET: Uses = Uses::VALUE.and(Uses::OFFSET);
         let geometry = self.1.geometry;
         match (Uses { itself: false, ..geometry.uses }, geometry.displaced.is_some()) {
             (Uses::VALUE, false) => self.rows(zero, Uses::VALUE, false),
             (Uses::VALUE, true) => self.rows(zero, Uses::VALUE, true),
             (Uses::GRADIENT, false) => self.rows(zero, Uses::GRADIENT, false),
+            (VALUE_AND_OFFSET, false) => self.rows(zero, VALUE_AND_OFFSET, false),
             (uses, is_displaced) => self.rows(zero, uses, is_displaced),
         }
     }
@@ -143,13 +164,13 @@ impl<P: Profile, const PER_LANE: bool, const WRAPS: bool> Filling<'_, '_, P, PER
         let present = geometry.present.trimmed(count);
         let measured = geometry.displaced.filter(|_| is_displaced).unwrap_or(present).trimmed(count);
         let (tile, measured_tile) = (present.tile(zero, stretch.first), measured.tile(zero, stretch.first));
-        let inverse_reach = scales.reach.recip();
-
         let rows = stretch.entries.chunks_exact(if PER_LANE { L::COUNT } else { 1 });
-        for (row, out) in rows.zip(block.0.chunks_exact_mut(plane::COUNT * L::COUNT)) {
+        let (filled, rest) = block.0.split_at_mut(rows.len() * plane::COUNT * L::COUNT);
+        let one = zero.splat(1.0);
+        let mut lagging = Lagging { profile, scales, uses, squares: [one; LAG], distance: one };
+        for (row, out) in rows.zip(filled.chunks_exact_mut(plane::COUNT * L::COUNT)) {
             let offset = space.offset::<L, WRAPS>(measured_tile, measured.source::<L, PER_LANE>(zero, row));
             let mut square = offset.length_squared();
-            let distance = square.sqrt();
             if is_displaced {
                 // Lists differ in what they hold beyond the present neighbours, so only those may count.
                 let is_neighbour = space.in_reach::<L, WRAPS>(tile, present.source::<L, PER_LANE>(zero, row));
@@ -161,13 +182,45 @@ impl<P: Profile, const PER_LANE: bool, const WRAPS: bool> Filling<'_, '_, P, PER
                 offset.y.store(&mut out[(plane::OFFSET + 1) * L::COUNT..]);
                 offset.z.store(&mut out[(plane::OFFSET + 2) * L::COUNT..]);
             }
-            let q = distance * inverse_reach;
-            if uses.value {
-                (profile.value(q) * scales.value).store(&mut out[plane::VALUE * L::COUNT..]);
-            }
-            if uses.gradient {
-                (profile.slope(q) * scales.slope).store(&mut out[plane::SLOPE * L::COUNT..]);
-            }
+            lagging.advance(square, out);
+        }
+        for out in rest.chunks_exact_mut(plane::COUNT * L::COUNT).take(LAG) {
+            lagging.advance(one, out);
         }
     }
+}
+
+/// The rows whose kernel is still to be found.
+struct Lagging<'a, P, L> {
+    profile: &'a P,
+    scales: Scales,
+    uses: Uses,
+    /// The older first.
+    squares: [L; LAG],
+    /// The root of the older.
+    distance: L,
+}
+
+impl<P: Profile, L: Lanes> Lagging<'_, P, L> {
+    /// Takes in a row's squared distances, and writes the kernel of the oldest.
+    #[inline(always)]
+    fn advance(&mut self, square: L, out: &mut [f32]) {
+        let Self { profile, scales, uses, squares: [oldest, next], distance } = *self;
+        let q = distance * scales.reach.recip();
+        if uses.value {
+            (profile.value(q) * scales.value).store(&mut out[plane::VALUE * L::COUNT..]);
+        }
+        if uses.gradient {
+            let slope = (profile.slope(q) * scales.slope).masked(counts(oldest, scales, false));
+            slope.store(&mut out[plane::SLOPE * L::COUNT..]);
+        }
+        (self.squares, self.distance) = ([next, square], next.sqrt());
+    }
+}
+
+/// The pairs that count, by their squared distances: those in reach, and those at zero only for a law that uses `itself`.
+#[inline(always)]
+pub(super) fn counts<L: Lanes>(square: L, scales: Scales, itself: bool) -> L::Mask {
+    let in_reach = square.less(square.splat(scales.reach * scales.reach));
+    if itself { in_reach } else { in_reach & square.splat(0.0).less(square) }
 }

@@ -1,9 +1,11 @@
 //! The adapter from a law that is generic over lanes to one `dyn` call for each block.
 
-use super::block::{Block, Stretch, neighbour, plane};
+use super::block::{Block, LAG, Stretch, counts, neighbour, plane};
 use super::kernel::Scales;
+use super::totals::{Finish, Places, Totals};
 use super::{Fetch, Inputs, Pair, PairLaw, Quantity, Sink};
-use crate::lanes::{LaneTask, Lanes, MOST_LANES, Simd, Vector};
+use crate::graph::Write;
+use crate::lanes::{LaneTask, Lanes, Simd, Vector};
 
 /// The most components that a law can read from a particle, and the most that it can sum.
 pub(super) const MOST_COMPONENTS: usize = 16;
@@ -27,25 +29,6 @@ impl Columns<'_> {
             columns.values[component] = &self.values[component][..count];
         }
         columns
-    }
-}
-
-/// One tile's running sums.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-pub(super) struct Sums(pub [[f32; MOST_LANES]; MOST_COMPONENTS]);
-
-impl<L: Lanes> Sink<L> for Sums {
-    #[inline(always)]
-    fn put(&mut self, component: usize, value: L) {
-        value.store(&mut self.0[component]);
-    }
-}
-
-impl<L: Lanes> Fetch<L> for (L, &Sums) {
-    #[inline(always)]
-    fn fetch(&self, component: usize) -> L {
-        self.0.load(&self.1.0[component])
     }
 }
 
@@ -101,43 +84,43 @@ impl<L: Lanes, const PER_LANE: bool, const MIRRORS: bool> Fetch<L> for Neighbour
     }
 }
 
-/// Adding one block's terms to a tile's sums.
+/// What one law needs to add a batch's terms with one set of sources.
 pub(super) struct Consume<'a> {
-    pub block: &'a Block,
-    pub stretch: Stretch<'a>,
     pub scales: Scales,
     pub targets: &'a Columns<'a>,
     pub sources: &'a Columns<'a>,
-    pub sums: &'a mut Sums,
-    /// Where the rows' weights go, if the law keeps them.
-    pub kept: &'a mut [f32],
+    pub totals: &'a mut [Totals],
+    /// The batch's weights, if the law keeps them.
+    pub kept: Option<Write<'a, [f32]>>,
 }
 
 pub(super) trait AnyLaw: Send + Sync {
-    fn consume(&self, simd: Simd, work: &mut Consume);
-    /// Replaces the sums of the tile that starts at `first` by its results.
-    fn finish_tile(&self, simd: Simd, targets: &Columns, first: usize, sums: &mut Sums);
+    /// Adds one block's terms.
+    fn consume(&self, simd: Simd, block: &Block, stretch: &Stretch, work: &mut Consume);
+    fn finish_batch(&self, simd: Simd, work: Finish);
 }
 
 /// A law, and whether the first component of each of its terms is kept.
 pub(super) struct Adapted<P, const KEEPS: bool>(pub P);
 
 impl<P: PairLaw, const KEEPS: bool> AnyLaw for Adapted<P, KEEPS> {
-    fn consume(&self, simd: Simd, work: &mut Consume) {
-        match (work.stretch.per_lane, work.sources.lacking != 0) {
-            (false, false) => simd.run(Consuming::<P, false, false, KEEPS>(&self.0, work)),
-            (false, true) => simd.run(Consuming::<P, false, true, KEEPS>(&self.0, work)),
-            (true, _) => simd.run(Consuming::<P, true, true, KEEPS>(&self.0, work)),
+    fn consume(&self, simd: Simd, block: &Block, stretch: &Stretch, work: &mut Consume) {
+        match (stretch.per_lane, work.sources.lacking != 0) {
+            (false, false) => simd.run(Consuming::<P, false, false, KEEPS>(&self.0, block, stretch, work)),
+            (false, true) => simd.run(Consuming::<P, false, true, KEEPS>(&self.0, block, stretch, work)),
+            (true, _) => simd.run(Consuming::<P, true, true, KEEPS>(&self.0, block, stretch, work)),
         }
     }
 
-    fn finish_tile(&self, simd: Simd, targets: &Columns, first: usize, sums: &mut Sums) {
-        simd.run(Finishing { law: &self.0, targets, first, sums });
+    fn finish_batch(&self, simd: Simd, work: Finish) {
+        simd.run(Finishing(&self.0, work));
     }
 }
 
 struct Consuming<'a, 'b, P, const PER_LANE: bool, const MIRRORS: bool, const KEEPS: bool>(
     &'a P,
+    &'a Block,
+    &'a Stretch<'a>,
     &'a mut Consume<'b>,
 );
 
@@ -148,20 +131,27 @@ impl<P: PairLaw, const PER_LANE: bool, const MIRRORS: bool, const KEEPS: bool> L
 
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
-        let Self(law, &mut Consume { block, stretch, scales, targets, sources, ref mut sums, ref mut kept }) =
-            self;
-        let mut kept = kept.chunks_exact_mut(L::COUNT);
-        let sums = &mut **sums;
+        let Self(
+            law,
+            block,
+            stretch,
+            &mut Consume { scales, targets, sources, ref mut totals, ref mut kept },
+        ) = self;
         let own = own_inputs::<L, P::Inputs<L>>(zero, targets, stretch.first);
         let i = P::Inputs::assemble(&own);
-        let reach_squared = zero.splat(scales.reach * scales.reach);
-        let mut sum = P::Sum::assemble(&(zero, &*sums), 0);
+        let mut places = Places::of_tile(zero, &mut totals[..P::Sum::<L>::COMPONENTS], stretch.tile);
+        let mut sum = P::Sum::assemble(&places, 0);
 
         let count = sources.values[0].len();
         let columns = sources.trimmed(count, P::Inputs::<L>::COMPONENTS);
+        let earlier = stretch.earlier * if PER_LANE { 1 } else { L::COUNT };
+        let kept = kept.as_mut().filter(|_| KEEPS).map_or(&mut [][..], |kept| &mut kept[earlier..]);
+        let mut kept = kept.chunks_exact_mut(L::COUNT);
 
-        let rows = stretch.entries.chunks_exact(if PER_LANE { L::COUNT } else { 1 });
-        for (row, planes) in rows.zip(block.0.chunks_exact(plane::COUNT * L::COUNT)) {
+        let (rows, width) =
+            (stretch.entries.chunks_exact(if PER_LANE { L::COUNT } else { 1 }), plane::COUNT * L::COUNT);
+        let planes = block.0.chunks_exact(width).zip(block.0[LAG * width..].chunks_exact(width));
+        for (row, (planes, lagging)) in rows.zip(planes) {
             let j = P::Inputs::assemble(&Neighbours::<L, PER_LANE, MIRRORS> {
                 columns: &columns,
                 count,
@@ -175,42 +165,38 @@ impl<P: PairLaw, const PER_LANE: bool, const MIRRORS: bool, const KEEPS: bool> L
                     z: zero.load(&planes[(plane::OFFSET + 2) * L::COUNT..]),
                 },
                 distance_squared: zero.load(&planes[plane::DISTANCE_SQUARED * L::COUNT..]),
-                value: zero.load(&planes[plane::VALUE * L::COUNT..]),
-                slope: zero.load(&planes[plane::SLOPE * L::COUNT..]),
+                value: zero.load(&lagging[plane::VALUE * L::COUNT..]),
+                slope: zero.load(&lagging[plane::SLOPE * L::COUNT..]),
                 scales,
                 uses: P::USES,
                 is_with_wall: columns.is_wall,
             };
-            let mut counts = pair.distance_squared.less(reach_squared);
-            if !P::USES.itself {
-                counts = counts & zero.less(pair.distance_squared);
-            }
-            let term = law.term(pair, i, j);
-            sum = sum.add_where(counts, term);
+            let (term, counts) =
+                (law.term(pair, i, j), counts(pair.distance_squared, scales, P::USES.itself));
+            // Where a lane's own list has ended, what is gathered is NaN.
+            let is_masked = P::USES.proportional && !PER_LANE;
+            sum = if is_masked { sum.plus(term) } else { sum.add_where(counts, term) };
             if KEEPS && let Some(kept) = kept.next() {
                 let mut weight = First(zero);
                 term.scatter(&mut weight, 0);
-                L::select(counts, weight.0, zero).store(kept);
+                (if is_masked { weight.0 } else { weight.0.masked(counts) }).store(kept);
             }
         }
-        sum.scatter(sums, 0);
+        sum.scatter(&mut places, 0);
     }
 }
 
-struct Finishing<'a, P> {
-    law: &'a P,
-    targets: &'a Columns<'a>,
-    first: usize,
-    sums: &'a mut Sums,
-}
+struct Finishing<'a, P>(&'a P, Finish<'a>);
 
 impl<P: PairLaw> LaneTask for Finishing<'_, P> {
     type Output = ();
 
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
-        let i = P::Inputs::assemble(&own_inputs::<L, P::Inputs<L>>(zero, self.targets, self.first));
-        let sum = P::Sum::assemble(&(zero, &*self.sums), 0);
-        self.law.finish(sum, i).scatter(self.sums, 0);
+        self.1.apply(
+            zero,
+            #[inline(always)]
+            |sum, i| self.0.finish::<L>(sum, i),
+        );
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::block::AnyProfile;
-use crate::geometry::Dimensions;
+use crate::geometry::{Dimensions, whole_points};
 use crate::lanes::Lanes;
 
 /// The shape of a kernel as a function of `q = r/H` from 0 to 1, up to any constant factor.
@@ -88,11 +88,8 @@ impl Kernel {
 
     /// The offsets, m, from a lattice point to those around it, out to at least the reach. Zero is one.
     pub fn lattice(&self) -> impl Iterator<Item = DVec3> + use<> {
-        let (n, spacing) = (self.support.ceil() as i32, self.spacing);
-        let depth = if self.dimensions == Dimensions::Two { 0 } else { n };
-        let points =
-            (-depth..=depth).flat_map(move |z| (-n..=n).flat_map(move |y| (-n..=n).map(move |x| [x, y, z])));
-        points.map(move |point| DVec3::from(point.map(f64::from)) * spacing)
+        let (reach, spacing) = ((self.support.ceil() * self.dimensions.mask()).as_i64vec3(), self.spacing);
+        whole_points(-reach, reach).map(move |point| point.as_dvec3() * spacing)
     }
 
     /// The sum of a function of distance over the lattice points within reach.

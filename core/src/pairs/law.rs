@@ -11,17 +11,22 @@ pub struct Uses {
     pub(super) gradient: bool,
     pub(super) offset: bool,
     pub(super) itself: bool,
+    pub(super) proportional: bool,
 }
 
 impl Uses {
     /// Only the distance.
-    pub const DISTANCE: Self = Self { value: false, gradient: false, offset: false, itself: false };
+    pub const DISTANCE: Self =
+        Self { value: false, gradient: false, offset: false, itself: false, proportional: false };
     /// [`Pair::offset`].
     pub const OFFSET: Self = Self { offset: true, ..Self::DISTANCE };
     /// [`Pair::value`].
     pub const VALUE: Self = Self { value: true, ..Self::DISTANCE };
     /// [`Pair::gradient`] and all that derives from it, and the offset.
     pub const GRADIENT: Self = Self { gradient: true, ..Self::OFFSET };
+    /// The same, with a promise that saves a quarter of a cheap law's time: every part of the term is a finite number times
+    /// [`Pair::slope`], at any distance, zero too. The slope then masks the pairs that do not count.
+    pub const TIMES_SLOPE: Self = Self { proportional: true, ..Self::GRADIENT };
     /// The pair of a particle with itself, which is otherwise left out along with every pair at zero
     /// distance. The gradient is not defined there.
     pub const ITSELF: Self = Self { itself: true, ..Self::DISTANCE };
@@ -33,6 +38,7 @@ impl Uses {
             gradient: self.gradient || other.gradient,
             offset: self.offset || other.offset,
             itself: self.itself || other.itself,
+            proportional: self.proportional && other.proportional,
         }
     }
 }

@@ -11,6 +11,7 @@ mod kernel;
 mod law;
 mod quantity;
 mod sum;
+mod totals;
 mod traverse;
 mod weighted;
 

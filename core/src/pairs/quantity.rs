@@ -54,11 +54,7 @@ impl<L: Lanes> Quantity<L> for L {
     fn add_where(self, mask: L::Mask, term: Self) -> Self {
         // A sum is never −0, so both give the same bits. Only the widest set has a masked addition; for the others, clearing
         // the term is cheaper than blending, and off the chain of additions.
-        if L::COUNT == MOST_LANES {
-            L::select(mask, self + term, self)
-        } else {
-            self + L::select(mask, term, self.splat(0.0))
-        }
+        if L::COUNT == MOST_LANES { L::select(mask, self + term, self) } else { self + term.masked(mask) }
     }
 }
 

@@ -5,20 +5,22 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 use bumpalo::collections::{CollectIn, Vec as ScratchVec};
 
-use super::block::{Block, CAPACITY, Ends, Fill, Geometry, Stretch, plane};
-use super::consume::{Columns, Consume, MOST_COMPONENTS, Sums};
+use super::block::{Block, CAPACITY, Ends, Fill, Geometry, Stretch};
+use super::consume::{Columns, Consume, MOST_COMPONENTS};
 use super::sum::Law;
+use super::totals::{Finish, Totals};
+use super::weighted::{AnyWeightedLaw, Sweep};
 use super::{Kernel, PairSum, Uses, Weights};
 use crate::fields::LOCAL_POSITION;
 use crate::graph::{Key, Mode, Place, Read, Step};
-use crate::lanes::{MOST_LANES, Simd};
+use crate::lanes::Simd;
 use crate::particles::{AnyColumn, Set};
 use crate::space::{GRID, Grid, Lists, NEIGHBOURS};
 
 const MOST_SUMS: usize = 6;
 
 /// The components being written, cut to the particles at hand.
-pub(super) type Outputs<'a> = ArrayVec<&'a mut [f32], MOST_COMPONENTS>;
+type Outputs<'a> = ArrayVec<&'a mut [f32], MOST_COMPONENTS>;
 
 /// Whether one traversal can serve all these sums.
 pub(crate) fn can_share(sums: &[&PairSum]) -> bool {
@@ -78,31 +80,28 @@ impl<'a> Borrowed<'a> {
 }
 
 /// One set of sources, and each sum's inputs in it.
-pub(super) struct Source<'a> {
-    pub lists: &'a Lists,
-    pub geometry: Geometry<'a>,
-    pub inputs: ArrayVec<Option<Columns<'a>>, MOST_SUMS>,
-    /// Those that each sum is keeping.
+struct Source<'a> {
+    lists: &'a Lists,
+    geometry: Geometry<'a>,
+    inputs: ArrayVec<Option<Columns<'a>>, MOST_SUMS>,
+    /// Those that each sum keeps, or reads.
     weights: ArrayVec<Option<&'a Weights>, MOST_SUMS>,
-    /// For a weighted sum, those of each batch.
-    pub kept: &'a [Read<'a, [f32]>],
 }
 
-/// Where one component of one sum goes.
+/// Where one component goes. They are counted through all the sums.
 struct Route {
-    sum: usize,
     component: usize,
     output: usize,
     adds: bool,
 }
 
-pub(super) struct Traversal<'a> {
-    pub simd: Simd,
+struct Traversal<'a> {
+    simd: Simd,
     kernel: &'a Kernel,
-    pub grid: &'a Grid,
+    grid: &'a Grid,
     sums: &'a [&'a PairSum],
-    pub own_inputs: &'a [Columns<'a>],
-    pub sources: &'a [Source<'a>],
+    own_inputs: &'a [Columns<'a>],
+    sources: &'a [Source<'a>],
     routes: &'a [Route],
     batches_per_task: usize,
 }
@@ -124,11 +123,6 @@ pub(crate) fn traverse(step: &Step, sums: &[&PairSum]) {
         .zip(&lists)
         .map(|(&set, lists)| borrow_weights(step, sums, set, lists))
         .collect_in(scratch);
-    let kept = weights.iter().map(|weights| {
-        let weights = weights[0].iter().filter(|_| sums[0].is_weighted());
-        weights.flat_map(|weights| weights.read()).collect_in::<ScratchVec<_>>(scratch)
-    });
-    let kept: ScratchVec<_> = kept.collect_in(scratch);
     let source = |index: usize| {
         let (set, lists) = (sets[index], &*lists[index]);
         let ends =
@@ -146,7 +140,6 @@ pub(crate) fn traverse(step: &Step, sums: &[&PairSum]) {
             lists,
             geometry,
             inputs: inputs.collect(),
-            kept: &kept[index],
             weights: weights[index].iter().map(Option::as_deref).collect(),
         }
     };
@@ -201,7 +194,8 @@ fn borrow_weights<'a>(
 /// The fields that the sums write, each once, and the way to their components.
 fn route(sums: &[&PairSum]) -> (ArrayVec<Key, MOST_COMPONENTS>, ArrayVec<Route, MOST_COMPONENTS>) {
     let (mut written, mut routes) = (ArrayVec::<Key, _>::new(), ArrayVec::new());
-    for (index, sum) in sums.iter().enumerate() {
+    let mut earlier = 0;
+    for sum in sums {
         let first_route = routes.len();
         for &(key, mode) in &sum.outputs {
             if written.iter().all(|other| other.place != key.place) {
@@ -210,28 +204,28 @@ fn route(sums: &[&PairSum]) -> (ArrayVec<Key, MOST_COMPONENTS>, ArrayVec<Route, 
             let first: usize =
                 written.iter().take_while(|other| other.place != key.place).map(Key::components).sum();
             for output in first..first + key.components() {
-                let component = sum.skipped + routes.len() - first_route;
-                routes.push(Route { sum: index, component, output, adds: mode == Mode::AddsTo });
+                let component = earlier + sum.skipped + routes.len() - first_route;
+                routes.push(Route { component, output, adds: mode == Mode::AddsTo });
             }
         }
+        earlier += sum.components;
     }
     (written, routes)
 }
 
 impl Traversal<'_> {
-    fn first_particle(&self, batch: usize) -> usize {
-        self.grid.tile_start(batch * Lists::tiles_per_batch(self.simd.lanes()))
+    /// The first particle of each of a batch's tiles, and of the next batch.
+    fn starts(&self, batch: usize) -> &[u32] {
+        let per_batch = Lists::tiles_per_batch(self.simd.lanes());
+        self.grid.tile_starts(batch * per_batch..(batch + 1) * per_batch)
     }
 
     fn split(&self, batches: Range<usize>, outputs: Outputs) {
         if batches.len() <= self.batches_per_task {
-            return match &self.sums[0].law {
-                Law::Kernel(_) => self.run_batches(batches, outputs),
-                Law::Weighted(law) => law.sweep(self, batches, outputs),
-            };
+            return self.run_batches(batches, outputs);
         }
         let middle = batches.start + batches.len() / 2;
-        let particles = self.first_particle(middle) - self.first_particle(batches.start);
+        let particles = (self.starts(middle)[0] - self.starts(batches.start)[0]) as usize;
         let (low, high) = outputs.into_iter().map(|values| values.split_at_mut(particles)).unzip();
         rayon::join(|| self.split(batches.start..middle, low), || self.split(middle..batches.end, high));
     }
@@ -239,69 +233,78 @@ impl Traversal<'_> {
     // Out of line, so that the block is on the stack once and not at every level of `split`.
     #[inline(never)]
     fn run_batches(&self, batches: Range<usize>, mut outputs: Outputs) {
-        let mut block = Block([0.0; plane::COUNT * CAPACITY]);
-        let mut totals = [Sums([[0.0; MOST_LANES]; MOST_COMPONENTS]); MOST_SUMS];
-        let per_batch = Lists::tiles_per_batch(self.simd.lanes());
-        let offset = self.first_particle(batches.start);
-
-        for tile in batches.start * per_batch..self.grid.tile_count().min(batches.end * per_batch) {
-            let (batch, in_batch) = (tile / per_batch, tile % per_batch);
-            let (first, end) = (self.grid.tile_start(tile), self.grid.tile_start(tile + 1));
-            for (sum, totals) in self.sums.iter().zip(&mut totals) {
-                totals.0[..sum.components].fill([0.0; MOST_LANES]);
-            }
-            for source in self.sources {
-                self.add_terms(source, (batch, in_batch), first, &mut block, &mut totals);
-            }
-            for ((sum, inputs), totals) in self.sums.iter().zip(self.own_inputs).zip(&mut totals) {
-                if let Law::Kernel(law) = &sum.law {
-                    law.finish_tile(self.simd, inputs, first, totals);
+        let (mut block, mut totals) = (None, ArrayVec::<_, MOST_COMPONENTS>::new());
+        let offset = self.starts(batches.start)[0];
+        for batch in batches {
+            totals.clear();
+            totals.extend(self.sums.iter().flat_map(|sum| 0..sum.components).map(|_| Totals::ZERO));
+            for source in self.sources.iter().filter(|source| source.lists.batches[batch].used() > 0) {
+                match &self.sums[0].law {
+                    Law::Kernel(_) => {
+                        self.add_terms(source, batch, block.get_or_insert_with(Block::new), &mut totals);
+                    }
+                    Law::Weighted(law) => self.add_weighted(&**law, source, batch, &mut totals),
                 }
             }
-            self.deliver(&totals, &mut outputs, first - offset..end - offset);
-        }
-    }
-
-    /// Writes one tile's results to its stretch of the outputs.
-    #[inline(always)]
-    pub fn deliver(&self, totals: &[Sums], outputs: &mut Outputs, stretch: Range<usize>) {
-        for route in self.routes {
-            let out = &mut outputs[route.output][stretch.clone()];
-            let results = &totals[route.sum].0[route.component];
-            if route.adds {
-                out.iter_mut().zip(results).for_each(|(out, result)| *out += result);
-            } else {
-                out.copy_from_slice(&results[..out.len()]);
+            let starts = self.starts(batch);
+            for (index, totals) in self.shares(&mut totals).enumerate() {
+                let work = Finish { targets: &self.own_inputs[index], starts, totals };
+                match &self.sums[index].law {
+                    Law::Kernel(law) => law.finish_batch(self.simd, work),
+                    Law::Weighted(law) => law.finish_batch(self.simd, work),
+                }
+            }
+            let stretch = (starts[0] - offset) as usize..(starts[starts.len() - 1] - offset) as usize;
+            for route in self.routes {
+                let (out, Totals(results)) =
+                    (&mut outputs[route.output][stretch.clone()], &totals[route.component]);
+                if route.adds {
+                    out.iter_mut().zip(results).for_each(|(out, result)| *out += result);
+                } else {
+                    out.copy_from_slice(&results[..out.len()]);
+                }
             }
         }
     }
 
-    #[inline(always)]
-    fn add_terms(
-        &self,
-        source: &Source,
-        (batch, tile): (usize, usize),
-        first: usize,
-        block: &mut Block,
-        totals: &mut [Sums],
-    ) {
-        let lists = &source.lists.batches[batch];
-        let width = lists.lanes_per_entry(self.simd.lanes());
-        for (part, entries) in lists.list(tile).chunks(CAPACITY / width).enumerate() {
-            let (stretch, scales) =
-                (Stretch { first, entries, per_lane: lists.per_lane }, self.kernel.scales);
-            self.kernel.profile.fill(self.simd, &mut Fill { geometry: &source.geometry, stretch, block });
-            for (index, sums) in totals[..self.sums.len()].iter_mut().enumerate() {
-                let (Some(sources), Law::Kernel(law)) = (&source.inputs[index], &self.sums[index].law) else {
-                    continue;
-                };
-                let mut weights = source.weights[index].map(|weights| weights.write(batch));
-                let kept = weights
-                    .as_mut()
-                    .map_or(&mut [][..], |all| &mut all[lists.start(tile) * width + part * CAPACITY..]);
-                let targets = &self.own_inputs[index];
-                law.consume(self.simd, &mut Consume { block, stretch, scales, targets, sources, sums, kept });
+    /// Each sum's components.
+    fn shares<'t>(&self, mut totals: &'t mut [Totals]) -> impl Iterator<Item = &'t mut [Totals]> {
+        self.sums.iter().filter_map(move |sum| totals.split_off_mut(..sum.components))
+    }
+
+    fn add_terms(&self, source: &Source, batch: usize, block: &mut Block, totals: &mut [Totals]) {
+        let mut laws = ArrayVec::<_, MOST_SUMS>::new();
+        for (index, totals) in self.shares(totals).enumerate() {
+            if let (Some(sources), Law::Kernel(law)) = (&source.inputs[index], &self.sums[index].law) {
+                let (targets, kept) =
+                    (&self.own_inputs[index], source.weights[index].map(|all| all.write(batch)));
+                laws.push((&**law, Consume { scales: self.kernel.scales, targets, sources, totals, kept }));
             }
         }
+        let (lists, starts) = (&source.lists.batches[batch], self.starts(batch));
+        let (per_lane, most) = (lists.per_lane, CAPACITY / lists.lanes_per_entry(self.simd.lanes()));
+        for (tile, mut earlier, mut rest) in lists.lists() {
+            while let Some(entries) = rest.split_off(..most.min(rest.len())).filter(|part| !part.is_empty()) {
+                let stretch = &Stretch { first: starts[tile] as usize, tile, earlier, entries, per_lane };
+                self.kernel.profile.fill(self.simd, &mut Fill { geometry: &source.geometry, stretch, block });
+                laws.iter_mut().for_each(|(law, work)| law.consume(self.simd, block, stretch, work));
+                earlier += entries.len();
+            }
+        }
+    }
+
+    /// A weighted sum has the traversal to itself.
+    fn add_weighted(&self, law: &dyn AnyWeightedLaw, source: &Source, batch: usize, totals: &mut [Totals]) {
+        let (Some(sources), Some(weights)) = (&source.inputs[0], source.weights[0]) else { return };
+        let work = Sweep {
+            geometry: &source.geometry,
+            starts: self.starts(batch),
+            lists: &source.lists.batches[batch],
+            weights: &weights.read(batch),
+            targets: &self.own_inputs[0],
+            sources,
+            totals,
+        };
+        law.sweep(self.simd, work);
     }
 }

@@ -3,17 +3,15 @@
 //! One traversal keeps a weight for each pair. Later sums read it back, and need no kernel, no root and no
 //! mask: together they are a sparse matrix in the layout of the lists, and products with it.
 
-use std::ops::Range;
-
 use atomic_refcell::AtomicRefCell;
 
-use super::block::Ends;
-use super::consume::{Columns, MOST_COMPONENTS, Neighbours, Sums, own_inputs};
-use super::traverse::{Outputs, Source, Traversal};
+use super::block::Geometry;
+use super::consume::{Columns, Neighbours, own_inputs};
+use super::totals::{Finish, Places, Totals};
 use super::{Inputs, Quantity};
 use crate::graph::{Read, Write};
-use crate::lanes::{LaneTask, Lanes, MOST_LANES, Vector};
-use crate::space::{Lists, Space};
+use crate::lanes::{LaneTask, Lanes, MOST_LANES, Simd, Vector};
+use crate::space::{Batch, Lists};
 
 /// A term that is in proportion to a pair's kept weight. See [`PairSum::weighted`](super::PairSum::weighted).
 pub trait WeightedLaw: Send + Sync + 'static {
@@ -68,9 +66,8 @@ impl Weights {
         }
     }
 
-    /// Each batch's weights.
-    pub(super) fn read(&self) -> impl Iterator<Item = Read<'_, [f32]>> {
-        self.batches.iter().map(|store| Read::map(store.0.borrow(), |values| &values[padding(values)..]))
+    pub(super) fn read(&self, batch: usize) -> Read<'_, [f32]> {
+        Read::map(self.batches[batch].0.borrow(), |values| &values[padding(values)..])
     }
 
     pub(super) fn write(&self, batch: usize) -> Write<'_, [f32]> {
@@ -81,103 +78,86 @@ impl Weights {
     }
 }
 
-/// A [`WeightedLaw`] behind one call for many tiles.
+/// Adding one batch's terms with one set of sources.
+pub(super) struct Sweep<'a> {
+    pub geometry: &'a Geometry<'a>,
+    /// The first particle of each tile.
+    pub starts: &'a [u32],
+    pub lists: &'a Batch,
+    pub weights: &'a [f32],
+    pub targets: &'a Columns<'a>,
+    pub sources: &'a Columns<'a>,
+    pub totals: &'a mut [Totals],
+}
+
+/// A [`WeightedLaw`] behind one call for each batch.
 pub(super) trait AnyWeightedLaw: Send + Sync {
-    fn sweep(&self, traversal: &Traversal, batches: Range<usize>, outputs: Outputs);
+    fn sweep(&self, simd: Simd, work: Sweep);
+    fn finish_batch(&self, simd: Simd, work: Finish);
 }
 
 impl<P: WeightedLaw> AnyWeightedLaw for P {
-    fn sweep(&self, traversal: &Traversal, batches: Range<usize>, outputs: Outputs) {
-        traversal.simd.run(Sweep { law: self, traversal, batches, outputs });
+    fn sweep(&self, simd: Simd, work: Sweep) {
+        // The rarer cases share the more general loops, which give the same bits.
+        match (work.lists.per_lane, work.geometry.space.wraps(), work.sources.lacking != 0) {
+            (false, false, false) => simd.run(Sweeping::<P, false, false, false>(self, work)),
+            (false, false, true) => simd.run(Sweeping::<P, false, false, true>(self, work)),
+            (false, true, _) => simd.run(Sweeping::<P, false, true, true>(self, work)),
+            (true, ..) => simd.run(Sweeping::<P, true, true, true>(self, work)),
+        }
+    }
+
+    fn finish_batch(&self, simd: Simd, work: Finish) {
+        simd.run(Finishing(self, work));
     }
 }
 
-struct Sweep<'a, 'b, 'c, P> {
-    law: &'a P,
-    traversal: &'a Traversal<'b>,
-    batches: Range<usize>,
-    outputs: Outputs<'c>,
-}
+struct Sweeping<'a, P, const PER_LANE: bool, const WRAPS: bool, const MIRRORS: bool>(&'a P, Sweep<'a>);
 
-impl<P: WeightedLaw> LaneTask for Sweep<'_, '_, '_, P> {
+impl<P: WeightedLaw, const PER_LANE: bool, const WRAPS: bool, const MIRRORS: bool> LaneTask
+    for Sweeping<'_, P, PER_LANE, WRAPS, MIRRORS>
+{
     type Output = ();
 
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
-        let Self { law, traversal, batches, mut outputs } = self;
-        let (grid, per_batch) = (traversal.grid, Lists::tiles_per_batch(L::COUNT));
-        let offset = grid.tile_start(batches.start * per_batch);
-        let mut totals = [Sums([[0.0; MOST_LANES]; MOST_COMPONENTS])];
-        for batch in batches {
-            for tile in batch * per_batch..grid.tile_count().min((batch + 1) * per_batch) {
-                let particles = grid.tile_start(tile)..grid.tile_start(tile + 1);
-                let own = own_inputs::<L, P::Inputs<L>>(zero, &traversal.own_inputs[0], particles.start);
-                let mut sum = P::Sum::assemble(&[zero; MOST_COMPONENTS], 0);
-                for source in traversal.sources {
-                    sum = add_source(law, source, (batch, tile % per_batch), particles.start, &own, sum);
-                }
-                law.finish(sum, P::Inputs::assemble(&own)).scatter(&mut totals[0], 0);
-                traversal.deliver(&totals, &mut outputs, particles.start - offset..particles.end - offset);
+        let Self(law, Sweep { geometry, starts, lists, weights, targets, sources, totals }) = self;
+        let (space, count) = (*geometry.space, geometry.present.sources[0].len());
+        let (ends, columns) =
+            (geometry.present.trimmed(count), &sources.trimmed(count, P::Inputs::<L>::COMPONENTS));
+        let totals = &mut totals[..P::Sum::<L>::COMPONENTS];
+        for (tile, earlier, entries) in lists.lists() {
+            let first = starts[tile] as usize;
+            let (position, own) =
+                (ends.tile(zero, first), &own_inputs::<L, P::Inputs<L>>(zero, targets, first));
+            let mut places = Places::of_tile(zero, totals, tile);
+            let (i, mut sum) = (P::Inputs::assemble(own), P::Sum::assemble(&places, 0));
+            let rows = entries.chunks_exact(if PER_LANE { L::COUNT } else { 1 });
+            let weights = weights[earlier * if PER_LANE { 1 } else { L::COUNT }..].chunks_exact(L::COUNT);
+            for (row, weights) in rows.zip(weights) {
+                let j = P::Inputs::assemble(&Neighbours::<L, PER_LANE, MIRRORS> { columns, count, own, row });
+                let offset = space.offset::<L, WRAPS>(position, ends.source::<L, PER_LANE>(zero, row));
+                let weight = zero.load(weights);
+                let term = law.term(weight, offset, i, j);
+                // Where a lane's own list has ended, what is gathered is NaN.
+                sum = if PER_LANE { sum.add_where(zero.less(weight.abs()), term) } else { sum.plus(term) };
             }
+            sum.scatter(&mut places, 0);
         }
     }
 }
 
-#[inline(always)]
-fn add_source<L: Lanes, P: WeightedLaw>(
-    law: &P,
-    source: &Source,
-    (batch, tile): (usize, usize),
-    first: usize,
-    own: &[L; MOST_COMPONENTS],
-    sum: P::Sum<L>,
-) -> P::Sum<L> {
-    let lists = &source.lists.batches[batch];
-    let entries = lists.list(tile);
-    let Some(columns) = source.inputs[0].as_ref().filter(|_| !entries.is_empty()) else { return sum };
-    let (weights, space) =
-        (&source.kept[batch][lists.start(tile) * lists.lanes_per_entry(L::COUNT)..], source.geometry.space);
-    let rows = Rows { entries, weights, columns, ends: source.geometry.present, space, first, own };
-    // The rarer cases share the more general loops, which give the same bits.
-    match (lists.per_lane, space.wraps(), columns.lacking != 0) {
-        (false, false, false) => rows.add::<P, false, false, false>(law, sum),
-        (false, false, true) => rows.add::<P, false, false, true>(law, sum),
-        (false, true, _) => rows.add::<P, false, true, true>(law, sum),
-        (true, ..) => rows.add::<P, true, true, true>(law, sum),
-    }
-}
+struct Finishing<'a, P>(&'a P, Finish<'a>);
 
-/// One tile's list in one set.
-struct Rows<'a, L> {
-    entries: &'a [u32],
-    weights: &'a [f32],
-    columns: &'a Columns<'a>,
-    ends: Ends<'a>,
-    space: &'a Space,
-    first: usize,
-    own: &'a [L; MOST_COMPONENTS],
-}
+impl<P: WeightedLaw> LaneTask for Finishing<'_, P> {
+    type Output = ();
 
-impl<L: Lanes> Rows<'_, L> {
     #[inline(always)]
-    fn add<P: WeightedLaw, const PER_LANE: bool, const WRAPS: bool, const MIRRORS: bool>(
-        self,
-        law: &P,
-        mut sum: P::Sum<L>,
-    ) -> P::Sum<L> {
-        let Self { entries, weights, columns, ends, space, first, own } = self;
-        let (zero, count, space) = (own[0].splat(0.0), ends.sources[0].len(), *space);
-        let (ends, columns) = (ends.trimmed(count), &columns.trimmed(count, P::Inputs::<L>::COMPONENTS));
-        let (tile, i) = (ends.tile(zero, first), P::Inputs::assemble(own));
-        let rows = entries.chunks_exact(if PER_LANE { L::COUNT } else { 1 });
-        for (row, weights) in rows.zip(weights.chunks_exact(L::COUNT)) {
-            let j = P::Inputs::assemble(&Neighbours::<L, PER_LANE, MIRRORS> { columns, count, own, row });
-            let offset = space.offset::<L, WRAPS>(tile, ends.source::<L, PER_LANE>(zero, row));
-            let weight = zero.load(weights);
-            let term = law.term(weight, offset, i, j);
-            // Where a lane's own list has ended, what is gathered is NaN.
-            sum = if PER_LANE { sum.add_where(zero.less(weight.abs()), term) } else { sum.plus(term) };
-        }
-        sum
+    fn run<L: Lanes>(self, zero: L) {
+        self.1.apply(
+            zero,
+            #[inline(always)]
+            |sum, i| self.0.finish::<L>(sum, i),
+        );
     }
 }

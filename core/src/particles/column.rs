@@ -183,7 +183,7 @@ impl<T: Value> AnyColumn for Column<T> {
             // Material constants, and z in two dimensions, are the same for every particle.
             let bytes: &[u8] = bytemuck::cast_slice(values);
             let width = size_of::<T::Scalar>().min(bytes.len());
-            if bytes[width..] == bytes[..bytes.len() - width] {
+            if parallel::are_equal(&bytes[width..], &bytes[..bytes.len() - width]) {
                 values.truncate(order.len());
                 continue;
             }

@@ -5,6 +5,10 @@
 
 use std::ops::{Add, Range};
 
+use bumpalo::Bump;
+use bumpalo::collections::{CollectIn, Vec as ScratchVec};
+use rayon::prelude::*;
+
 /// The most particles that one thread takes at a time.
 pub const CHUNK: usize = 2048;
 
@@ -138,4 +142,62 @@ pub fn sum<R: Add<Output = R> + Default + Send>(count: usize, term: impl Fn(usiz
 pub fn max(count: usize, term: impl Fn(usize) -> f64 + Sync) -> Option<f64> {
     let leaf = |range: Range<usize>| range.map(&term).fold(f64::NEG_INFINITY, f64::max);
     (count > 0).then(|| reduce(count, leaf, f64::max))
+}
+
+/// `a == b`. Slices that differ mostly do so early, which one thread finds.
+pub(crate) fn are_equal<T: PartialEq + Sync>(a: &[T], b: &[T]) -> bool {
+    let long = 32 * CHUNK;
+    let first = long.min(a.len());
+    a.len() == b.len()
+        && a[..first] == b[..first]
+        && a[first..].par_chunks(long).zip(b[first..].par_chunks(long)).all(|(a, b)| a == b)
+}
+
+/// The indices in `0..count` that are `chosen`, ascending. Each is tested once.
+pub fn indices(count: usize, scratch: &Bump, chosen: impl Fn(usize) -> bool + Sync) -> &[u32] {
+    let marks = scratch.alloc_slice_fill_copy(count.div_ceil(CHUNK), [0_u64; CHUNK / 64]);
+    marks.par_iter_mut().enumerate().for_each(|(chunk, words)| {
+        for index in 0..CHUNK.min(count - chunk * CHUNK) {
+            words[index / 64] |= u64::from(chosen(chunk * CHUNK + index)) << (index % 64);
+        }
+    });
+    let lengths = marks.iter().map(|words| words.iter().map(|word| word.count_ones() as usize).sum());
+    let indices = scratch.alloc_slice_fill_copy(lengths.clone().sum(), 0);
+    cut(indices, lengths, scratch).par_iter_mut().zip(&*marks).enumerate().for_each(
+        |(chunk, (out, words))| {
+            let mut out = out.iter_mut();
+            for (first, &(mut word)) in (chunk * CHUNK..).step_by(64).zip(words) {
+                while word != 0
+                    && let Some(index) = out.next()
+                {
+                    (*index, word) = (first as u32 + word.trailing_zeros(), word & (word - 1));
+                }
+            }
+        },
+    );
+    indices
+}
+
+/// Consecutive pieces of `values`, of the given lengths.
+pub(crate) fn cut<'a, 'b, T>(
+    mut values: &'a mut [T],
+    lengths: impl Iterator<Item = usize>,
+    scratch: &'b Bump,
+) -> ScratchVec<'b, &'a mut [T]> {
+    lengths.filter_map(|length| values.split_off_mut(..length)).collect_in(scratch)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_chosen_indices_are_those_of_a_plain_filter() {
+        for count in [0, 1, 63, 64, CHUNK, 3 * CHUNK + 65] {
+            for chosen in [|_| true, |_| false, |i: usize| i * i % 7 < 2 && i / CHUNK != 1] {
+                let expected = Vec::from_iter((0..count as u32).filter(|&i| chosen(i as usize)));
+                assert_eq!(indices(count, &Bump::new(), chosen), expected);
+            }
+        }
+    }
 }

@@ -22,6 +22,7 @@ struct Strip {
     key: u64,
     start: u32,
     end: u32,
+    first_tile: u32,
     first_bin: u32,
     /// Bins are merged `1 << shift` at a time, until the strip has no more of them than particles.
     shift: u32,
@@ -54,8 +55,7 @@ impl Grid {
     /// Rebuilds the index from the sorted keys, with tiles of up to `lanes` particles.
     pub(super) fn index(&mut self, lanes: usize) {
         self.strips.clear();
-        self.tile_starts.clear();
-        let mut start = 0;
+        let (mut start, mut tiles) = (0, 0);
         while let Some(&first) = self.keys.get(start) {
             let key = first >> BIN_BITS;
             let count = gallop(&self.keys[start..], |other| other >> BIN_BITS == key);
@@ -66,15 +66,16 @@ impl Grid {
                 key,
                 start: start as u32,
                 end: end as u32,
+                first_tile: tiles as u32,
                 first_bin: bin(first),
                 shift,
             });
-            self.tile_starts.extend((start as u32..end as u32).step_by(lanes));
-            start = end;
+            (start, tiles) = (end, tiles + count.div_ceil(lanes));
         }
-        self.tile_starts.push(start as u32);
+        self.tile_starts.resize(tiles + 1, 0);
+        self.tile_starts[tiles] = start as u32;
         self.bin_starts.resize(start, 0);
-        index_bins(&self.strips, &self.keys, &mut self.bin_starts);
+        index_strips(&self.strips, &self.keys, lanes, &mut self.bin_starts, &mut self.tile_starts);
     }
 
     /// The number of tiles.
@@ -82,10 +83,10 @@ impl Grid {
         self.tile_starts.len().saturating_sub(1)
     }
 
-    /// The first particle of a tile, or the particle count for one past the last.
+    /// The first particle of each of those of these tiles that exist, and then the one after their last.
     #[inline(always)]
-    pub(crate) fn tile_start(&self, tile: usize) -> usize {
-        self.tile_starts[tile.min(self.tile_starts.len() - 1)] as usize
+    pub(crate) fn tile_starts(&self, tiles: Range<usize>) -> &[u32] {
+        &self.tile_starts[tiles.start..=tiles.end.min(self.tile_count())]
     }
 
     /// Visits boxes, two cells to a side, that together hold every particle. A box may come up to four
@@ -120,17 +121,6 @@ impl Grid {
             keys = &keys[gallop(keys, |key| bin(key) / STRIDE == x)..];
         }
     }
-
-    /// The particles of a strip in the bins `low..=high`, and perhaps a few more.
-    #[inline(always)]
-    fn run(&self, strip: &Strip, low: u32, high: u32) -> Range<usize> {
-        let start_of = |merged: u32| {
-            let slot = strip.start + merged;
-            (if slot < strip.end { self.bin_starts[slot as usize] } else { strip.end }) as usize
-        };
-        let after = high.checked_sub(strip.first_bin).map_or(0, |bins| (bins >> strip.shift) + 1);
-        start_of(low.saturating_sub(strip.first_bin) >> strip.shift)..start_of(after)
-    }
 }
 
 /// The length of the prefix in which `holds`, found in time logarithmic in that length.
@@ -143,16 +133,23 @@ fn gallop(keys: &[u64], holds: impl Fn(u64) -> bool) -> usize {
     keys[..end.min(keys.len())].partition_point(|&key| holds(key))
 }
 
-fn index_bins(strips: &[Strip], keys: &[u64], starts: &mut [u32]) {
-    let Some(offset) = strips.first().map(|strip| strip.start) else { return };
-    if starts.len() > 2 * CHUNK && strips.len() > 1 {
+/// Fills in where the bins and the tiles of these strips begin. Both slices start at the first strip's.
+fn index_strips(strips: &[Strip], keys: &[u64], lanes: usize, bins: &mut [u32], tiles: &mut [u32]) {
+    let Some(&Strip { start: offset, first_tile, .. }) = strips.first() else { return };
+    if bins.len() > 2 * CHUNK && strips.len() > 1 {
         let (low, high) = strips.split_at(strips.len() / 2);
-        let (low_starts, high_starts) = starts.split_at_mut((high[0].start - offset) as usize);
-        rayon::join(|| index_bins(low, keys, low_starts), || index_bins(high, keys, high_starts));
+        let bins = bins.split_at_mut((high[0].start - offset) as usize);
+        let tiles = tiles.split_at_mut((high[0].first_tile - first_tile) as usize);
+        rayon::join(
+            || index_strips(low, keys, lanes, bins.0, tiles.0),
+            || index_strips(high, keys, lanes, bins.1, tiles.1),
+        );
         return;
     }
     for strip in strips {
-        let starts = &mut starts[(strip.start - offset) as usize..(strip.end - offset) as usize];
+        let tiles = tiles[(strip.first_tile - first_tile) as usize..].iter_mut();
+        tiles.zip((strip.start..strip.end).step_by(lanes)).for_each(|(tile, start)| *tile = start);
+        let starts = &mut bins[(strip.start - offset) as usize..(strip.end - offset) as usize];
         starts.fill(strip.end);
         for particle in (strip.start..strip.end).rev() {
             starts[((bin(keys[particle as usize]) - strip.first_bin) >> strip.shift) as usize] = particle;
@@ -173,7 +170,25 @@ pub struct Nearby<'a> {
     sources: &'a Grid,
     /// The targets' column for which `strips` holds.
     column: u64,
-    strips: ArrayVec<Strip, 9>,
+    strips: ArrayVec<Bins<'a>, 9>,
+}
+
+/// A strip, with the first particle of each of its merged bins.
+struct Bins<'a> {
+    starts: &'a [u32],
+    end: u32,
+    first: u32,
+    shift: u32,
+}
+
+impl Bins<'_> {
+    /// The particles in the bins `low..=high`, and perhaps a few more.
+    #[inline(always)]
+    fn run(&self, low: u32, high: u32) -> Range<usize> {
+        let start_of = |merged: u32| *self.starts.get(merged as usize).unwrap_or(&self.end) as usize;
+        let after = high.checked_sub(self.first).map_or(0, |bins| (bins >> self.shift) + 1);
+        start_of(low.saturating_sub(self.first) >> self.shift)..start_of(after)
+    }
 }
 
 impl<'a> Nearby<'a> {
@@ -189,23 +204,34 @@ impl<'a> Nearby<'a> {
         if column != self.column {
             self.enter(column);
         }
+        runs.clear();
+        if self.strips.is_empty() {
+            return;
+        }
         let period = f64::from(self.space.period().x);
         // Wrapping an offset rounds it at the size of the period.
         let reach = f64::from(self.space.reach()) * 1.00001 + period * 1e-6;
         let (low, high) = (f64::from(low) - reach, f64::from(high) + reach);
         let bin_at = |x: f64| self.space.index(0, x);
-        let spans: &[(u32, u32)] = if period == 0.0 || (low >= 0.0 && high <= period) {
-            &[(bin_at(low), bin_at(high))]
-        } else if low < 0.0 {
-            &[(0, bin_at(high)), (bin_at(low + period), bin_at(period))]
+        if period == 0.0 || (low >= 0.0 && high <= period) {
+            let (low, high) = (bin_at(low), bin_at(high));
+            for strip in &self.strips {
+                let run = strip.run(low, high);
+                if run.start < run.end {
+                    runs.push(run);
+                }
+            }
+            return;
+        }
+        let spans = if low < 0.0 {
+            [(0, bin_at(high)), (bin_at(low + period), bin_at(period))]
         } else {
-            &[(0, bin_at(high - period)), (bin_at(low), bin_at(period))]
+            [(0, bin_at(high - period)), (bin_at(low), bin_at(period))]
         };
-        runs.clear();
         let mut covered = 0;
         for strip in &self.strips {
-            for &(low, high) in spans {
-                let run = self.sources.run(strip, low, high);
+            for (low, high) in spans {
+                let run = strip.run(low, high);
                 let start = run.start.max(covered);
                 if start < run.end {
                     runs.push(start..run.end);
@@ -227,7 +253,9 @@ impl<'a> Nearby<'a> {
                     rest = &rest[rest.partition_point(|strip| strip.key < key)..];
                 }
                 if let Some((strip, later)) = rest.split_first().filter(|(strip, _)| strip.key == key) {
-                    self.strips.push(*strip);
+                    let Strip { start, end, first_bin: first, shift, .. } = *strip;
+                    let starts = &self.sources.bin_starts[start as usize..end as usize];
+                    self.strips.push(Bins { starts, end, first, shift });
                     rest = later;
                 }
             }

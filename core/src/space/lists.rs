@@ -10,9 +10,6 @@ pub const NEIGHBOURS: Shared<Lists> = Shared::new("neighbours");
 /// Pads the shorter lanes in a batch that has a list for each lane.
 pub const NOBODY: u32 = u32::MAX;
 
-/// The particles in a full batch: the unit of work for a thread.
-const BATCH_PARTICLES: usize = 256;
-
 /// The neighbours that the tiles of one set have in another, or in the same.
 #[derive(Default)]
 pub struct Lists {
@@ -22,8 +19,11 @@ pub struct Lists {
 }
 
 impl Lists {
+    /// The particles in a full batch: the unit of work for a thread.
+    pub(crate) const BATCH_PARTICLES: usize = 256;
+
     pub(crate) fn tiles_per_batch(lanes: usize) -> usize {
-        BATCH_PARTICLES / lanes
+        Self::BATCH_PARTICLES / lanes
     }
 }
 
@@ -79,14 +79,13 @@ impl Batch {
         if self.per_lane { 1 } else { lanes }
     }
 
-    /// The number of entries before a tile's.
+    /// Each list that is not empty, after its tile's number and the count of the entries before it.
     #[inline(always)]
-    pub(crate) fn start(&self, tile: usize) -> usize {
-        tile.checked_sub(1).map_or(0, |before| self.ends[before] as usize)
-    }
-
-    #[inline(always)]
-    pub(crate) fn list(&self, tile: usize) -> &[u32] {
-        &self.entries[self.start(tile)..self.ends[tile] as usize]
+    pub(crate) fn lists(&self) -> impl Iterator<Item = (usize, usize, &[u32])> {
+        let mut start = 0;
+        self.ends.iter().enumerate().filter_map(move |(tile, &end)| {
+            let earlier = std::mem::replace(&mut start, end as usize);
+            (earlier < start).then(|| (tile, earlier, &self.entries[earlier..start]))
+        })
     }
 }

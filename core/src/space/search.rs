@@ -56,8 +56,10 @@ impl<'a> Query<'a> {
     /// The particles of each tile.
     #[inline(always)]
     pub fn tiles(&self) -> impl Iterator<Item = Range<usize>> + use<'a> {
-        let grid = self.target_grid;
-        self.tiles.clone().map(move |tile| grid.tile_start(tile)..grid.tile_start(tile + 1))
+        self.target_grid
+            .tile_starts(self.tiles.clone())
+            .windows(2)
+            .map(|ends| ends[0] as usize..ends[1] as usize)
     }
 
     /// The positions of a tile's particles. Idle lanes repeat the first.

@@ -4,7 +4,6 @@
 //! so only those are sorted, and then merged with the rest. Every part runs in parallel.
 
 use bumpalo::Bump;
-use bumpalo::collections::{CollectIn, Vec as ScratchVec};
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
@@ -12,7 +11,7 @@ use super::{GRID, Grid, Space};
 use crate::fields::{LOCAL_POSITION, POSITION};
 use crate::graph::{Access, Task};
 use crate::lanes::{LaneTask, Lanes};
-use crate::particles::parallel::CHUNK;
+use crate::particles::parallel::{CHUNK, cut};
 use crate::particles::{Column, Set, parallel};
 
 pub(crate) fn sort_stage(set: Set) -> Task {
@@ -36,7 +35,7 @@ pub(crate) fn sort_stage(set: Set) -> Task {
                 });
             });
         }
-        if grid.keys != grid.fresh_keys {
+        if !parallel::are_equal(&grid.keys, &grid.fresh_keys) {
             find_order(grid, step.scratch());
             step.keep(set, &grid.order);
             grid.index(step.world.simd.lanes());
@@ -129,15 +128,6 @@ fn find_order(grid: &mut Grid, scratch: &Bump) {
     grid.keys.par_chunks_mut(CHUNK).zip(grid.order.par_chunks(CHUNK)).for_each(|(keys, order)| {
         keys.iter_mut().zip(order).for_each(|(key, &from)| *key = fresh[from as usize]);
     });
-}
-
-/// Consecutive pieces of `values`, of the given lengths.
-fn cut<'a, 'b, T>(
-    mut values: &'a mut [T],
-    lengths: impl Iterator<Item = usize>,
-    scratch: &'b Bump,
-) -> ScratchVec<'b, &'a mut [T]> {
-    lengths.filter_map(|length| values.split_off_mut(..length)).collect_in(scratch)
 }
 
 #[cfg(test)]

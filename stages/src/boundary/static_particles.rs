@@ -72,8 +72,10 @@ impl Extrapolation {
         // A thin wall has no normal, and faces whichever liquid is asking.
         let is_thin = wall.normal.length_squared().less(head.splat(0.5));
         let closing = wall.velocity - liquid.velocity;
-        let approach =
-            L::select(is_thin, -closing.dot(pair.offset()) / pair.distance(), closing.dot(wall.normal));
+        let mut approach = closing.dot(wall.normal);
+        if L::bits(is_thin) != 0 {
+            approach = L::select(is_thin, -closing.dot(pair.offset()) / pair.distance(), approach);
+        }
         liquid.density * (head + approach * self.absorption)
     }
 }

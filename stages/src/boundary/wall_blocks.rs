@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use lahar_core::geometry::{Placement, WallSample};
+use lahar_core::geometry::{Placement, WallSample, whole_points};
 use lahar_core::glam::IVec3;
 use lahar_core::prelude::*;
 use lahar_core::space::{Grid, Space};
@@ -60,6 +60,10 @@ impl Lattice {
 }
 
 impl Blocks {
+    pub fn count(&self) -> usize {
+        self.samples.values().map(Vec::len).sum()
+    }
+
     pub fn samples(&self) -> impl Iterator<Item = &WallSample> {
         self.samples.values().flatten()
     }
@@ -130,7 +134,5 @@ impl Blocks {
 }
 
 fn blocks_in([low, high]: [IVec3; 2]) -> impl Iterator<Item = IVec3> {
-    (low.z..=high.z).flat_map(move |z| {
-        (low.y..=high.y).flat_map(move |y| (low.x..=high.x).map(move |x| IVec3::new(x, y, z)))
-    })
+    whole_points(low.into(), high.into()).map(|block| block.as_ivec3())
 }

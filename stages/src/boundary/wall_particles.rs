@@ -6,9 +6,11 @@
 
 use std::hash::BuildHasher;
 
+use lahar_core::bumpalo::collections::Vec as ScratchVec;
 use lahar_core::geometry::{Face, Layers, Slip, WallSample};
 use lahar_core::prelude::*;
 use lahar_core::space::GRID;
+use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
 use super::contacts::{Bodies, Body};
@@ -98,9 +100,7 @@ fn placing(set: Set, bodies: &Bodies, lasting: Option<Field<f32>>, setup: &Setup
         }
         if changed {
             let saved = lasting.map(|field| (field, save(step, set, field)));
-            step.resize(set, blocks.iter().map(|blocks| blocks.samples().count()).sum());
-            let count = write_particles(step, set, &physics, bodies.iter().copied().zip(blocks.iter()));
-            step.resize(set, count);
+            write_particles(step, set, &physics, &bodies, blocks);
             if let Some((field, saved)) = saved {
                 let sites = &*step.read(SITE.of(set));
                 let find = |site: u64| saved.binary_search_by_key(&site, |&(site, _)| site);
@@ -120,48 +120,50 @@ fn save<'a>(step: &Step<'a>, set: Set, field: Field<f32>) -> &'a [(u64, f32)] {
 
 const VECTORS: [Field<Vec3>; 4] = [VELOCITY, SURFACE_VELOCITY, ACCELERATION, NORMAL];
 
-/// Fills the set from its start, and returns how many particles that took.
-fn write_particles<'a>(
-    step: &Step,
-    set: Set,
-    physics: &Physics,
-    bodies: impl Iterator<Item = (Body, &'a Blocks)>,
-) -> usize {
-    let (domain, scenery) = (&physics.domain, physics.scenery(step.time()));
+/// Replaces the set's particles by those of each body's blocks.
+fn write_particles(step: &Step, set: Set, physics: &Physics, bodies: &[Body], blocks: &[Blocks]) {
+    let (domain, scenery, scratch) = (&physics.domain, physics.scenery(step.time()), step.scratch());
     let one_period = domain.bounded_by(Face::ALL.into_iter().filter(|face| domain.is_periodic(face.axis())));
+    let place = |&body: &Body| (body, physics.place(body.motion(physics), step.time()));
+    let placed = &*scratch.alloc_slice_fill_iter(bodies.iter().map(place));
+    let mut samples = ScratchVec::with_capacity_in(blocks.iter().map(Blocks::count).sum(), scratch);
+    for (placed, blocks) in placed.iter().zip(blocks) {
+        samples.extend(blocks.samples().map(|sample| (placed, sample, 0.0)));
+    }
+    samples.par_iter_mut().with_min_len(256).for_each(|((body, placement), sample, volume)| {
+        let position = placement.to_scene(sample.position);
+        // Where bodies overlap, the domain's walls or the earlier solid stand for both.
+        let share =
+            |index| (0.5 + scenery.clearance_before(index, position) / physics.spacing).clamp(0.0, 1.0);
+        if one_period.owns(position) {
+            *volume = sample.volume * body.0.map_or(1.0, share);
+        }
+    });
+    let samples = &samples[..];
+    let kept = parallel::indices(samples.len(), scratch, |index| samples[index].2 >= 1e-6);
+
+    step.resize(set, kept.len());
     let (mut positions, mut volumes, mut owners) =
         (step.write(POSITION.of(set)), step.write(REST_VOLUME.of(set)), step.write(BODY.of(set)));
-    let mut vectors = VECTORS.map(|field| step.write(field.of(set)));
     let (mut sliding, mut sites) = (step.write(SLIDES.of(set)), step.write(SITE.of(set)));
-    let mut count = 0;
-    for (body, blocks) in bodies {
-        let (placement, slides) =
-            (physics.place(body.motion(physics), step.time()), body.slip(physics) == Slip::FreeSlip);
-        for &WallSample { position: rest, normal, volume } in blocks.samples() {
-            let (position, normal) = (placement.to_scene(rest), placement.turn(normal));
-            // Where bodies overlap, the domain's walls or the earlier solid stand for both.
-            let share =
-                |index| (0.5 + scenery.clearance_before(index, position) / physics.spacing).clamp(0.0, 1.0);
-            let volume = volume * body.0.map_or(1.0, share);
-            if volume < 1e-6 || !one_period.owns(position) {
-                continue;
-            }
-            positions.set(count, position);
-            volumes.set(count, volume as f32);
-            owners.set(count, body.number());
-            sites.set(count, FxBuildHasher.hash_one((body.number(), rest.to_array().map(f64::to_bits))));
-            sliding.set(count, slides.into());
-            let values = [
-                placement.velocity(rest),
-                placement.surface_velocity(rest, normal),
-                placement.acceleration(rest),
-                normal,
-            ];
-            vectors.iter_mut().zip(values).for_each(|(column, value)| column.set(count, value.as_vec3()));
-            count += 1;
-        }
-    }
-    count
+    let rows = ((positions.rows(), volumes.rows()), (owners.rows(), (sliding.rows(), sites.rows())));
+    parallel::update(rows, |index, values| {
+        let ((body, placement), &WallSample { position: rest, .. }, volume) = samples[kept[index] as usize];
+        let site = FxBuildHasher.hash_one((body.number(), rest.to_array().map(f64::to_bits)));
+        let slides = u32::from(body.slip(physics) == Slip::FreeSlip);
+        *values = ((placement.to_scene(rest), volume as f32), (body.number(), (slides, site)));
+    });
+    let [mut velocities, mut belts, mut accelerations, mut normals] =
+        VECTORS.map(|field| step.write(field.of(set)));
+    let rows = ((velocities.rows(), belts.rows()), (accelerations.rows(), normals.rows()));
+    parallel::update(rows, |index, values| {
+        let ((_, placement), &WallSample { position: rest, normal, .. }, _) = samples[kept[index] as usize];
+        let normal = placement.turn(normal);
+        *values = (
+            (placement.velocity(rest).as_vec3(), placement.surface_velocity(rest, normal).as_vec3()),
+            (placement.acceleration(rest).as_vec3(), normal.as_vec3()),
+        );
+    });
 }
 
 /// `Σ f W / Σ W` is zero, not NaN, for a wall particle with no liquid near.

@@ -2,7 +2,7 @@
 
 use lahar_core::prelude::*;
 
-use super::{DUE, indices};
+use super::DUE;
 use crate::boundary::Bodies;
 
 const RESTING: Set = Set::RESTING;
@@ -65,9 +65,10 @@ fn tracing(touching: PairSum, bodies: Bodies, thaw: f32) -> Task {
     Task::new("trace the footing", access.including(touching.access()).when(DUE), move |step| {
         let (solid, hold, position) =
             (&*step.read(solid), &mut *step.write(hold), &*step.read(POSITION.of(RESTING)));
-        // Only melting breaks a chain, or a change to the ground, which is looked for now and then.
-        let is_in_doubt = solid.iter().any(|solid| solid <= thaw) || hold.iter().any(|hold| hold == UNSURE);
-        if !is_in_doubt && step.length() > 0.0 && bodies.physics.random(0, step.number(), 0) > 1.0 / 64.0 {
+        // Only melting breaks a chain, or a change to the ground, which a step of no length follows.
+        let in_doubt =
+            parallel::sum(solid.len(), |i| usize::from(solid.get(i) <= thaw || hold.get(i) == UNSURE));
+        if in_doubt == 0 && step.length() > 0.0 {
             return step.write(FOOTING).fill(|_| 1.0);
         }
         parallel::update(hold.rows(), |_, hold| *hold = if *hold == UNSURE { ANCHORED } else { *hold });
@@ -117,10 +118,11 @@ fn exchange(bodies: Bodies, thaw: f32) -> Task {
                 }
                 *motion = if *hold == FREE { *motion } else { Default::default() };
             });
-            indices(step, Set::LIQUID, |i| hold.get(i) != FREE)
+            let hold = &*hold;
+            step.indices(Set::LIQUID, |i| hold.get(i) != FREE)
         };
         let footing = step.read(FOOTING);
-        let loose = indices(step, RESTING, |i| footing.get(i) == 0.0);
+        let loose = step.indices(RESTING, |i| footing.get(i) == 0.0);
         drop(footing);
         step.set_aside(anchored);
         let first = step.count(Set::LIQUID);

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use lahar_core::engine::Warmth;
-use lahar_core::geometry::{Face, Placement};
+use lahar_core::geometry::{Face, Placement, whole_points};
 use lahar_core::glam::{DVec2, I64Vec3};
 use lahar_core::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -144,14 +144,12 @@ fn waking(quarry: Arc<Quarry>, lava: Vec<Set>) -> Task {
         }
         for &set in lava.iter().filter(|&&set| set == Set::LIQUID || is_opening || anything_moves) {
             let (position, mut visited) = (step.read(POSITION.of(set)), step.write(VISITED.of(set)));
-            for (i, point) in position.iter().enumerate() {
-                if is_opening
-                    || anything_moves
-                    || point.distance_squared(visited.get(i)) > (STRAY * physics.spacing).powi(2)
-                {
-                    visited.set(i, point);
-                    wake(Bounds::around(point).grown(reach));
-                }
+            let has_strayed =
+                |i| position.get(i).distance_squared(visited.get(i)) > (STRAY * physics.spacing).powi(2);
+            for &i in step.indices(set, |i| is_opening || anything_moves || has_strayed(i)) {
+                let point = position.get(i as usize);
+                visited.set(i as usize, point);
+                wake(Bounds::around(point).grown(reach));
             }
         }
         quarry.spread(step, wake);
@@ -213,12 +211,10 @@ impl Quarry {
     fn spread(&self, step: &Step, mut wake: impl FnMut(Bounds)) {
         let (body, temperature) = (step.read(MATERIAL.of(GROUND)), step.read(TEMPERATURE.of(GROUND)));
         let (position, mut has_spread) = (step.read(POSITION.of(GROUND)), step.write(HAS_SPREAD));
-        for i in 0..body.len() {
-            let change = || f64::from(temperature.get(i)) - self.bodies[body.get(i) as usize].temperature;
-            if has_spread.get(i) == 0 && change().abs() > self.waking {
-                has_spread.set(i, 1);
-                wake(Bounds::around(position.get(i)).grown(1.01 * self.physics.spacing));
-            }
+        let change = |i| f64::from(temperature.get(i)) - self.bodies[body.get(i) as usize].temperature;
+        for &i in step.indices(GROUND, |i| has_spread.get(i) == 0 && change(i).abs() > self.waking) {
+            has_spread.set(i as usize, 1);
+            wake(Bounds::around(position.get(i as usize)).grown(1.01 * self.physics.spacing));
         }
     }
 
@@ -231,7 +227,7 @@ impl Quarry {
                 };
                 let [low, high] = [part.min, part.max].map(|point| self.block_at(body, point));
                 if awake.served.insert([low, high]) {
-                    let asleep = lattice(low, high).filter(|&block| awake.blocks.insert(block));
+                    let asleep = whole_points(low, high).filter(|&block| awake.blocks.insert(block));
                     asleep.for_each(|block| self.cut(index, block, cells));
                 }
                 // Beneath a moving solid, or a jet that never ends, the ranges would pile up.
@@ -254,7 +250,7 @@ impl Quarry {
         let earlier = physics.solids[..body.solid]
             .iter()
             .filter(|other| !other.motion.displaces() && !solid.motion.displaces());
-        for cell in lattice(BLOCK * block, BLOCK * block + (BLOCK - 1) * mask.as_i64vec3()) {
+        for cell in whole_points(BLOCK * block, BLOCK * block + (BLOCK - 1) * mask.as_i64vec3()) {
             let site = body.corner + (cell.as_dvec3() + 0.5) * spacing * mask;
             let distance = solid.shape.distance_up_to(site, spacing);
             let taken = earlier
@@ -295,13 +291,6 @@ impl Quarry {
                 .set(i, substance.as_ref().map_or(0.0, |own| own.enthalpy(*temperature, true)));
         }
     }
-}
-
-/// The whole points from `low` to `high`, both included.
-fn lattice(low: I64Vec3, high: I64Vec3) -> impl Iterator<Item = I64Vec3> {
-    (low.z..=high.z).flat_map(move |z| {
-        (low.y..=high.y).flat_map(move |y| (low.x..=high.x).map(move |x| I64Vec3::new(x, y, z)))
-    })
 }
 
 fn warming(quarry: Arc<Quarry>) -> Task {

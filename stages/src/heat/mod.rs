@@ -143,10 +143,3 @@ pub(crate) fn install(setup: &mut Setup) -> Result<(), Problem> {
         needs.mover.map_or(Ok(()), |stage| enthalpy::install(stage, &needs, setup))
     })
 }
-
-/// The indices, ascending, of the particles of a set that are `chosen`.
-fn indices<'a>(step: &Step<'a>, set: Set, chosen: impl Fn(usize) -> bool) -> &'a [u32] {
-    let mut indices = lahar_core::bumpalo::collections::Vec::new_in(step.scratch());
-    indices.extend((0..step.count(set) as u32).filter(|&index| chosen(index as usize)));
-    indices.into_bump_slice()
-}

@@ -29,6 +29,7 @@ impl Variant for PhaseChange {
     }
 
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+        // The enthalpy asks for the same, but could not point to this stage in the scene.
         for material in &setup.physics().materials {
             Substance::new("PhaseChange", material, true)?;
         }

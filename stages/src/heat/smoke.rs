@@ -15,7 +15,7 @@ use lahar_core::glam::DVec2;
 use lahar_core::prelude::*;
 
 use super::exposure::EXPOSURE;
-use super::{DUE, HEAT_STEP, Needs, indices};
+use super::{DUE, HEAT_STEP, Needs};
 use crate::boundary::Bodies;
 
 parameters! {
@@ -152,7 +152,7 @@ impl Plume {
     /// Drops the puffs that have faded, and fills their places.
     fn renew(&self, step: &Step) {
         let opacity = step.read(OPACITY);
-        let living = indices(step, SMOKE, |i| opacity.get(i) > 0.0);
+        let living = step.indices(SMOKE, |i| opacity.get(i) > 0.0);
         drop(opacity);
         if living.len() < step.count(SMOKE) {
             step.keep(SMOKE, living);
@@ -160,7 +160,7 @@ impl Plume {
         let (ids, material, exposure) = (step.read(ID), step.read(MATERIAL), step.read(EXPOSURE));
         let (temperature, length, room) =
             (step.read(TEMPERATURE), *step.get(HEAT_STEP), self.pool.saturating_sub(living.len()));
-        let hot = indices(step, Set::LIQUID, |i| {
+        let hot = step.indices(Set::LIQUID, |i| {
             exposure.get(i) > 0.5 && f64::from(temperature.get(i)) > self.thresholds[material.get(i) as usize]
         });
         // Where the pool is short, all of the surface has an equal share of it.

@@ -52,7 +52,7 @@ inputs! {
 impl PairLaw for Symmetric {
     type Inputs<L: Lanes> = Loaded<L>;
     type Sum<L: Lanes> = Vector<L>;
-    const USES: Uses = Uses::GRADIENT;
+    const USES: Uses = Uses::TIMES_SLOPE;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Loaded<L>, j: Loaded<L>) -> Vector<L> {
@@ -78,7 +78,7 @@ inputs! {
 impl PairLaw for Averaged {
     type Inputs<L: Lanes> = Pressed<L>;
     type Sum<L: Lanes> = Vector<L>;
-    const USES: Uses = Uses::GRADIENT;
+    const USES: Uses = Uses::TIMES_SLOPE;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Pressed<L>, j: Pressed<L>) -> Vector<L> {

@@ -55,7 +55,8 @@ struct Converging;
 inputs! {
     struct Moving {
         velocity: Vec3 = FORECAST_VELOCITY,
-        gradient: Vec3 = GRADIENT,
+        /// Only a particle's own is used. Naming a field that walls have spares their loop a test for each input.
+        gradient: Vec3 = GRADIENT; on_walls FORECAST_VELOCITY,
     }
 }
 

@@ -111,7 +111,7 @@ type Slope<L> = (L, (L, Vector<L>));
 impl PairLaw for Slopes {
     type Inputs<L: Lanes> = Weighed<L>;
     type Sum<L: Lanes> = Slope<L>;
-    const USES: Uses = Uses::GRADIENT;
+    const USES: Uses = Uses::TIMES_SLOPE;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, _: Weighed<L>, j: Weighed<L>) -> Slope<L> {
@@ -131,7 +131,8 @@ struct Pressing;
 inputs! {
     struct Pressed {
         pressure: f32 = PRESSURE,
-        rest_density: f32 = REST_DENSITY,
+        /// Only a particle's own is used. Naming a field that walls have spares their loop a test for each input.
+        rest_density: f32 = REST_DENSITY; on_walls PRESSURE,
     }
 }
 

@@ -38,7 +38,7 @@ struct Law {
 impl PairLaw for Law {
     type Inputs<L: Lanes> = Massive<L>;
     type Sum<L: Lanes> = Vector<L>;
-    const USES: Uses = Uses::GRADIENT;
+    const USES: Uses = Uses::TIMES_SLOPE;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Massive<L>, j: Massive<L>) -> Vector<L> {

@@ -149,7 +149,7 @@ inputs! {
 impl PairLaw for Weighing {
     type Inputs<L: Lanes> = Viscous<L>;
     type Sum<L: Lanes> = (L, L);
-    const USES: Uses = Uses::GRADIENT;
+    const USES: Uses = Uses::TIMES_SLOPE;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Viscous<L>, j: Viscous<L>) -> (L, L) {
