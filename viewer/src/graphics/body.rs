@@ -11,6 +11,7 @@ use wgpu::{
     BindingResource, BufferUsages, RenderPass, RenderPipeline, TextureFormat, TextureUsages, TextureView,
 };
 
+use super::pipeline::Recipe;
 use crate::picture::{Body, Corner, Fog, Pane, Rig, Skin};
 
 /// As in the shader.
@@ -92,44 +93,10 @@ impl BodyPainter {
             step_mode: wgpu::VertexStepMode::Vertex,
             attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Unorm8x4],
         })];
-        // Without a fragment shader it draws the depth of the faces that look away.
-        let pipeline = |vertex, fragment: Option<&str>| {
+        let pipeline = |vertex, fragment| {
             let is_mesh = vertex == "skin";
-            let targets = [Some(wgpu::ColorTargetState {
-                format: context.surface_format,
-                blend: (!is_mesh).then_some(wgpu::BlendState::ALPHA_BLENDING),
-                write_mask: wgpu::ColorWrites::COLOR,
-            })];
-            context.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-                label: fragment,
-                layout: None,
-                vertex: wgpu::VertexState {
-                    module,
-                    entry_point: Some(vertex),
-                    buffers: if is_mesh { &corners } else { &[] },
-                    compilation_options: Default::default(),
-                },
-                fragment: fragment.map(|_| wgpu::FragmentState {
-                    module,
-                    entry_point: fragment,
-                    targets: &targets,
-                    compilation_options: Default::default(),
-                }),
-                primitive: wgpu::PrimitiveState {
-                    cull_mode: fragment.is_none().then_some(wgpu::Face::Front),
-                    ..Default::default()
-                },
-                depth_stencil: Some(wgpu::DepthStencilState {
-                    format: Context::depth_format(),
-                    depth_write_enabled: Some(is_mesh),
-                    depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
-                    stencil: Default::default(),
-                    bias: Default::default(),
-                }),
-                multisample: Default::default(),
-                multiview_mask: None,
-                cache: None,
-            })
+            let buffers = if is_mesh { &corners[..] } else { &[] };
+            Recipe { module, layout: None, buffers, vertex, fragment, is_opaque: is_mesh }.build(&context)
         };
         Self {
             backdrop: Backdrop::new(&context, size),

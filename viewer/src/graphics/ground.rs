@@ -10,6 +10,7 @@ use lahar_core::geometry::TriangleMesh;
 use wgpu::{Buffer, BufferUsages, RenderPass, RenderPipeline};
 
 use super::Vertex;
+use super::pipeline::Recipe;
 use crate::picture::{Pane, View};
 
 /// As in the shader.
@@ -41,41 +42,14 @@ pub(super) struct GroundPainter {
 impl GroundPainter {
     pub fn new(context: Context) -> Self {
         let module = &context.create_shader_module(Some("ground"), include_str!("ground.wgsl"));
-        let pipeline = context.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some("ground"),
-            layout: None,
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: Some("corner"),
-                buffers: &[Some(wgpu::VertexBufferLayout {
-                    array_stride: size_of::<Vertex>() as u64,
-                    step_mode: wgpu::VertexStepMode::Vertex,
-                    attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Snorm8x4],
-                })],
-                compilation_options: Default::default(),
-            },
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: Some("earth"),
-                targets: &[Some(wgpu::ColorTargetState {
-                    format: context.surface_format,
-                    blend: None,
-                    write_mask: wgpu::ColorWrites::COLOR,
-                })],
-                compilation_options: Default::default(),
-            }),
-            primitive: Default::default(),
-            depth_stencil: Some(wgpu::DepthStencilState {
-                format: Context::depth_format(),
-                depth_write_enabled: Some(true),
-                depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
-                stencil: Default::default(),
-                bias: Default::default(),
-            }),
-            multisample: Default::default(),
-            multiview_mask: None,
-            cache: None,
-        });
+        let buffers = &[Some(wgpu::VertexBufferLayout {
+            array_stride: size_of::<Vertex>() as u64,
+            step_mode: wgpu::VertexStepMode::Vertex,
+            attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Snorm8x4],
+        })];
+        let (vertex, fragment) = ("corner", Some("earth"));
+        let pipeline =
+            Recipe { module, layout: None, buffers, vertex, fragment, is_opaque: true }.build(&context);
         Self { context, pipeline, uploaded: HashMap::new() }
     }
 

@@ -7,6 +7,7 @@ mod body;
 mod ground;
 mod opening;
 mod painter;
+mod pipeline;
 mod tank;
 
 use image::RgbImage;

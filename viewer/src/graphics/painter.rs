@@ -7,10 +7,11 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DMat4, DVec3, DVec4, Vec3};
 use kiss3d::context::Context;
 use kiss3d::egui::{Rect, vec2};
-use wgpu::{Buffer, BufferUsages, CompareFunction, RenderPass, RenderPipeline, TextureView};
+use wgpu::{Buffer, BufferUsages, RenderPass, RenderPipeline, TextureView};
 
 use super::body::{BodyPainter, Layer};
 use super::ground::GroundPainter;
+use super::pipeline::Recipe;
 use super::tank::Tank;
 use crate::bench::Mesh;
 use crate::picture::{Body, Haze, PAPER, Pane, View};
@@ -119,38 +120,9 @@ impl Painter {
             ..Default::default()
         });
         let module = &context.create_shader_module(Some("lahar"), include_str!("shader.wgsl"));
-        let pipeline = |vertex, fragment, opaque: bool| {
-            context.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-                label: Some(fragment),
-                layout: Some(&pipeline_layout),
-                vertex: wgpu::VertexState {
-                    module,
-                    entry_point: Some(vertex),
-                    buffers: &[],
-                    compilation_options: Default::default(),
-                },
-                fragment: Some(wgpu::FragmentState {
-                    module,
-                    entry_point: Some(fragment),
-                    targets: &[Some(wgpu::ColorTargetState {
-                        format: context.surface_format,
-                        blend: (!opaque).then_some(wgpu::BlendState::ALPHA_BLENDING),
-                        write_mask: wgpu::ColorWrites::COLOR,
-                    })],
-                    compilation_options: Default::default(),
-                }),
-                primitive: Default::default(),
-                depth_stencil: Some(wgpu::DepthStencilState {
-                    format: Context::depth_format(),
-                    depth_write_enabled: Some(opaque),
-                    depth_compare: Some(CompareFunction::GreaterEqual),
-                    stencil: Default::default(),
-                    bias: Default::default(),
-                }),
-                multisample: Default::default(),
-                multiview_mask: None,
-                cache: None,
-            })
+        let pipeline = |vertex, fragment, is_opaque| {
+            let (layout, fragment) = (Some(&pipeline_layout), Some(fragment));
+            Recipe { module, layout, buffers: &[], vertex, fragment, is_opaque }.build(&context)
         };
         Self {
             sprites: pipeline("particle", "sprite", true),
