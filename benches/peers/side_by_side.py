@@ -41,11 +41,13 @@ def commands(program: str) -> dict[str, list[str]]:
         overrides = [word for setting in settings for word in ("--set", setting)]
         return [program, "run", str(HERE.parent / "benchmark.ron"), "--json", "--threads", str(threads), *overrides]
 
+    widest = measure(lahar("duration=0.001"))["simd"]
     peer = [sys.executable, str(HERE / "splishsplash_dam.py"), "--threads", "2"]
     return {
         "Tait": lahar("duration=0.1"),
         "SPlisHSPlasH, Tait": [*peer, "tait", "--duration", "0.1"],
         "Tait, one thread": lahar("duration=0.1", threads=1),
+        **({"Tait, AVX2": [*lahar("duration=0.1"), "--simd", "avx2"]} if widest == "avx512" else {}),
         "Tait, scalar": [*lahar("duration=0.1"), "--simd", "scalar"],
         MILLION_NAME: lahar(*MILLION),
         **{name: lahar(f"pipeline.pressure={name}(tolerance: 0.001)", CFL) for name in SOLVERS},
@@ -73,7 +75,8 @@ def main() -> None:
     for peer in (name for name in best if name.endswith("DFSPH")):
         sooner = [f"{name} {best[peer]['step_seconds'] / best[name]['step_seconds']:.1f}" for name in SOLVERS]
         print(f"Times sooner than {peer}: {', '.join(sooner)}")
-    print(f"{best['Tait']['simd']} against scalar: {rate['Tait'] / rate['Tait, scalar']:.1f} times")
+    for name in (name for name in ("Tait", "Tait, AVX2") if name in best):
+        print(f"{best[name]['simd']} against scalar: {rate[name] / rate['Tait, scalar']:.1f} times")
     gain = rate["Tait"] / rate["Tait, one thread"]
     print(f"Two threads against one: {gain:.2f} times, so by Amdahl's law {2 / gain - 1:.0%} is serial at most")
     print(f"A particle-step at a million against 27,000: {rate['Tait'] / rate[MILLION_NAME]:.2f} times the cost")
