@@ -1,5 +1,6 @@
 //! What must hold for every registered variant, on seeded random particles.
 
+use lahar_core::engine::Engine;
 use lahar_core::lanes::Simd;
 use lahar_core::prelude::*;
 use lahar_core::registry::Slot;
@@ -23,7 +24,7 @@ fn unit_vectors(count: std::ops::Range<usize>) -> impl Strategy<Value = Vec<DVec
     prop::collection::vec(prop::array::uniform3(0.0..1.0).prop_map(DVec3::from), count)
 }
 
-/// Counts each particle's neighbours and adds up their tags, and moves nothing.
+/// Counts each particle's neighbours and adds up their tags.
 struct Census;
 
 const TAG: Field<f32> = Field::new("tag", "");
@@ -49,16 +50,42 @@ fn tag(seed: &Seed) -> f32 {
     (seed.position.element_sum().to_bits() % 1009) as f32
 }
 
-fn census(rig: &Rig, search: &Placed<dyn Variant>, simd: Simd) -> Vec<(f32, f32)> {
+/// An engine that moves each particle by its velocity, as metres in a step, and then takes the census.
+fn census(rig: &Rig, search: &Placed<dyn Variant>, simd: Simd, has_skin: bool) -> Engine {
     let kernel = rig.pipeline.kernel.variant.build(SPACING, rig.physics.dimensions()).unwrap();
-    let mut setup = Setup::new(rig.physics.clone(), kernel);
+    let (mut setup, domain) = (Setup::new(rig.physics.clone(), kernel), rig.physics.domain.clone());
     search.variant.install(&mut setup).unwrap();
     setup.initialise(TAG, tag);
     setup.add(PairSum::new("census", Census).produces(COUNT).produces(TAGS));
+    let access = Access::new().reads(POSITION.at(Version::START)).reads(VELOCITY).produces(POSITION);
+    setup.add(Task::new("move", access, move |step| {
+        let velocity = &*step.read(VELOCITY);
+        parallel::update(step.write(POSITION).rows(), |i, x| {
+            *x = domain.wrapped(*x + velocity.get(i).as_dvec3())
+        });
+    }));
+    setup.expect_step(if has_skin { 1e-9 } else { 1e9 });
     let mut engine = setup.finish(simd).unwrap().engine;
     engine.add_particles(&rig.seeds);
     engine.start().unwrap();
-    by_id(&engine, COUNT).into_iter().zip(by_id(&engine, TAGS)).collect()
+    engine
+}
+
+fn found(engine: &Engine) -> Vec<(f32, f32)> {
+    by_id(engine, COUNT).into_iter().zip(by_id(engine, TAGS)).collect()
+}
+
+/// Takes the census again in `f64` and without any of the engine. A pair within rounding of the reach may go either way.
+fn assert_census_is_right(engine: &Engine) {
+    let (points, tags, state) = (by_id(engine, POSITION), by_id(engine, TAG), engine.state());
+    let within = |point: DVec3, reach: f64| {
+        let is_near = |&j: &usize| state.physics().domain.nearest_image(point - points[j]).length() < reach;
+        (0..points.len()).filter(is_near).fold((0.0, 0.0), |(count, sum), j| (count + 1.0, sum + tags[j]))
+    };
+    for (&point, (count, sum)) in points.iter().zip(found(engine)) {
+        let (least, most) = (within(point, 0.2 - 1e-5), within(point, 0.2 + 1e-5));
+        assert!((least.0..=most.0).contains(&count) && (least.1..=most.1).contains(&sum));
+    }
 }
 
 proptest! {
@@ -79,20 +106,35 @@ proptest! {
         rig.physics.domain.periodic = dimensions.axes().filter(|axis| periodic[axis.index()]).collect();
         rig.seeds = points.iter().map(|point| Seed::new(point.map(|x| x.powi(crowding)) * size, DVec3::ZERO, 0)).collect();
 
-        // In f64 and without any of the engine; a pair within rounding of the reach may go either way.
-        let within = |seed: &Seed, reach: f64| {
-            let is_near = |other: &&Seed| rig.physics.domain.nearest_image(seed.position - other.position).length() < reach;
-            rig.seeds.iter().filter(is_near).fold((0.0, 0.0), |(count, tags), other| (count + 1.0, tags + tag(other)))
-        };
-        let oracle = census(&rig, &Placed::of(crate::neighbours::BruteForce::new()), Simd::SCALAR);
-        for (seed, found) in rig.seeds.iter().zip(&oracle) {
-            let (least, most) = (within(seed, 0.2 - 1e-5), within(seed, 0.2 + 1e-5));
-            prop_assert!((least.0..=most.0).contains(&found.0) && (least.1..=most.1).contains(&found.1));
-        }
+        let oracle = census(&rig, &Placed::of(crate::neighbours::BruteForce::new()), Simd::SCALAR, false);
+        assert_census_is_right(&oracle);
         for search in every(slots::NEIGHBOURS, "()") {
             for simd in Simd::available() {
-                prop_assert!(census(&rig, &search, simd) == oracle, "{} differs on {}", search.name, simd);
+                prop_assert!(found(&census(&rig, &search, simd, false)) == found(&oracle), "{} differs on {}", search.name, simd);
             }
+        }
+    }
+
+    #[test]
+    fn lists_that_are_kept_for_several_steps_miss_nobody(
+        dimensions in dimensions(),
+        points in unit_vectors(200..300),
+        size in prop::array::uniform3(prop_oneof![Just(0.4), 0.4..1.2]),
+        periodic in prop::array::uniform3(any::<bool>()),
+        // From a tenth of the skin in a step to more than all of it.
+        stride in 0.0008..0.01,
+    ) {
+        let (mut rig, size) = (Rig::new(dimensions), DVec3::from(size) * dimensions.mask());
+        rig.physics.domain.bounds = Bounds { min: DVec3::ZERO, max: size };
+        rig.physics.domain.periodic = dimensions.axes().filter(|axis| periodic[axis.index()]).collect();
+        // Half go one way and half the other, which spends the skin exactly.
+        let velocity = |point: &DVec3| stride * (point.z - 0.5).signum() * 0.5 * ((points[0] - 0.5) * dimensions.mask()).normalize();
+        rig.seeds = points.iter().map(|point| Seed::new(point * size, velocity(point), 0)).collect();
+        let mut engines = Vec::from_iter(every(slots::NEIGHBOURS, "()").iter().map(|search| census(&rig, search, Simd::widest(), true)));
+        for _ in 0..14 {
+            engines.iter_mut().for_each(|engine| engine.step().unwrap());
+            assert_census_is_right(&engines[0]);
+            prop_assert!(engines.iter().all(|engine| found(engine) == found(&engines[0])));
         }
     }
 

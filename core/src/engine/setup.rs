@@ -21,7 +21,7 @@ use crate::pairs::Kernel;
 use crate::particles::{Field, Set, Value};
 use crate::problem::Problem;
 use crate::registry::{Walls, ron_options};
-use crate::space::{AnySearch, GRID, NEIGHBOURS, Search, Space, search_stages, sort_stage};
+use crate::space::{AnySearch, GRID, NEIGHBOURS, Search, Space, search_stages, skin, sort_stage};
 
 /// A default that a variant took from the scene's physics.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -104,7 +104,7 @@ impl Setup {
         &self.kernel
     }
 
-    /// The frame of local positions.
+    /// The frame of local positions. Its cells may yet grow.
     pub fn space(&self) -> &Space {
         &self.space
     }
@@ -229,7 +229,7 @@ impl Setup {
         self.order = order;
     }
 
-    /// Says how long a typical step will be, s, for estimates.
+    /// Says how long a typical step will be, s: for estimates, and to decide whether lists can outlast one.
     pub fn expect_step(&mut self, seconds: f64) {
         self.expected_step = seconds;
     }
@@ -285,6 +285,9 @@ impl Setup {
         if self.is_used(crate::fields::ACCELERATION.into()) {
             self.add(divergence::watch(&self.physics, self.signal_speed));
         }
+        let (physics, reach) = (self.physics(), self.kernel.reach());
+        let skin = skin::thickness(reach, self.expected_step * physics.speed_scale);
+        self.space = Space::with_skin(&physics.domain, physics.focus, reach, skin);
         if let Some(search) = self.search.clone() {
             let pairs = self
                 .places_named(NEIGHBOURS.into())
@@ -292,7 +295,9 @@ impl Setup {
                 .filter_map(|place| place.set.zip(place.among));
             // Last first, since an index has the gate of the lists that read it.
             let first = self.nodes.len();
-            for (product, stage) in search_stages(&search, &Vec::from_iter(pairs)).into_iter().rev() {
+            for (product, stage) in
+                search_stages(&search, &self.space, &Vec::from_iter(pairs)).into_iter().rev()
+            {
                 self.add(stage.gated(self.gate_of_users(&[product])));
             }
             self.nodes[first..].reverse();
@@ -301,7 +306,7 @@ impl Setup {
         sorted.extend(self.places_named(crate::fields::LOCAL_POSITION.into()));
         for set in sorted.iter().filter_map(|place| place.set).collect::<BTreeSet<_>>() {
             let products = [GRID.of(set).into(), crate::fields::LOCAL_POSITION.of(set).into()];
-            self.add(sort_stage(set).gated(self.gate_of_users(&products)));
+            self.add(sort_stage(&self.space, set).gated(self.gate_of_users(&products)));
         }
 
         self.check_memories()?;

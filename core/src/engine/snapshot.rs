@@ -31,7 +31,7 @@ impl SavedColumn {
     }
 }
 
-/// A run between two steps. Grids and lists are left out, since each step makes them anew.
+/// A run between two steps. Grids and lists are left out, since they follow from the columns.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Snapshot {

@@ -24,6 +24,16 @@ impl<L: Lanes> Vector<L> {
         Self { x: like.splat(value.x), y: like.splat(value.y), z: like.splat(value.z) }
     }
 
+    /// Consecutive vectors from `first` on, one to a lane, out of a slice for each component. Lanes past the end are zero.
+    #[inline(always)]
+    pub fn load_padded(like: L, [x, y, z]: [&[f32]; 3], first: usize) -> Self {
+        Self {
+            x: like.load_padded(&x[first..]),
+            y: like.load_padded(&y[first..]),
+            z: like.load_padded(&z[first..]),
+        }
+    }
+
     /// The scalar product.
     #[inline(always)]
     pub fn dot(self, other: Self) -> L {

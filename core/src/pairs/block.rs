@@ -73,12 +73,7 @@ impl Ends<'_> {
 
     #[inline(always)]
     pub fn tile<L: Lanes>(&self, zero: L, first: usize) -> Vector<L> {
-        let [x, y, z] = self.targets;
-        Vector {
-            x: zero.load_padded(&x[first..]),
-            y: zero.load_padded(&y[first..]),
-            z: zero.load_padded(&z[first..]),
-        }
+        Vector::load_padded(zero, self.targets, first)
     }
 
     #[inline(always)]

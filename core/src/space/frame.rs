@@ -16,6 +16,7 @@ const COLUMN_BITS: u32 = 21;
 pub struct Space {
     origin: DVec3,
     reach: f32,
+    skin: f32,
     /// Zero on an axis that does not wrap.
     period: Vec3,
     cell: DVec3,
@@ -30,13 +31,19 @@ pub struct Space {
 impl Space {
     /// A frame for particles that reach `reach` metres, with its origin close to `near`.
     pub fn new(domain: &Domain, near: DVec3, reach: f64) -> Self {
-        // A little over the reach, so that rounding never puts neighbours two cells apart.
-        let least_cell = reach * (1.0 + 1.0 / 65536.0);
+        Self::with_skin(domain, near, reach, 0.0)
+    }
+
+    /// The same, with room in its cells for lists that reach `skin` metres further.
+    pub(crate) fn with_skin(domain: &Domain, near: DVec3, reach: f64, skin: f64) -> Self {
+        // A little over, so that rounding never puts neighbours two cells apart.
+        let least_cell = (reach + skin) * (1.0 + 1.0 / 65536.0);
         // Cell faces fall between the planes of a lattice that starts at the domain's corner.
         let corner = domain.bounds.min;
         let mut space = Self {
             origin: corner + ((near - corner) / reach).round() * reach,
             reach: reach as f32,
+            skin: skin as f32,
             period: Vec3::ZERO,
             cell: DVec3::splat(least_cell),
             density: [0.0; 3],
@@ -73,7 +80,17 @@ impl Space {
         self.reach
     }
 
-    /// The sides of a cell of the sort, m: each at least the reach.
+    /// How far the liquid's particles may be from where its grid has them, m.
+    pub fn skin(&self) -> f32 {
+        self.skin
+    }
+
+    /// The frame in which to make lists that reach further by some of the skin, m.
+    pub(super) fn widened(&self, by: f32) -> Self {
+        Self { reach: self.reach + by, skin: self.skin - by, ..*self }
+    }
+
+    /// The sides of a cell of the sort, m: each at least the reach and the skin.
     pub fn cell(&self) -> DVec3 {
         self.cell
     }
@@ -127,11 +144,10 @@ impl Space {
         ((if place < last { place } else { last }) + (1_u64 << 52) as f64).to_bits() as u32
     }
 
-    /// The sort key of a position in the scene's coordinates.
+    /// The sort key of a local position.
     #[inline(always)]
-    pub(super) fn key(&self, position: DVec3) -> u64 {
-        // From the rounded position, since that is what pairs are measured with.
-        let local = (position - self.origin).as_vec3().as_dvec3();
+    pub(super) fn key(&self, local: Vec3) -> u64 {
+        let local = local.as_dvec3();
         let column = Self::column_key(self.index(1, local.y), self.index(2, local.z));
         column << BIN_BITS | u64::from(self.index(0, local.x))
     }

@@ -36,8 +36,11 @@ pub struct Grid {
     /// Working space for the sort.
     pub(super) fresh_keys: Vec<u64>,
     pub(super) order: Vec<u32>,
-    /// Counts the sorts that found any particle moved.
     pub(super) revision: u64,
+    /// Whether its lists must reach further, to last while its particles move.
+    pub(super) has_skin: bool,
+    /// The last step in which the skin was found spent.
+    pub(super) spent_in: Option<u64>,
     /// The set's count of rearrangements after the last sort.
     pub(super) rearrangements: Option<usize>,
     strips: Vec<Strip>,
@@ -78,6 +81,11 @@ impl Grid {
         index_strips(&self.strips, &self.keys, lanes, &mut self.bin_starts, &mut self.tile_starts);
     }
 
+    /// A number that changes whenever the grid does.
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
     /// The number of tiles.
     pub(crate) fn tile_count(&self) -> usize {
         self.tile_starts.len().saturating_sub(1)
@@ -89,8 +97,8 @@ impl Grid {
         &self.tile_starts[tiles.start..=tiles.end.min(self.tile_count())]
     }
 
-    /// Visits boxes, two cells to a side, that together hold every particle. A box may come up to four
-    /// times.
+    /// Visits boxes, two cells to a side, that together hold every particle, to within the
+    /// [skin](Space::skin). A box may come up to four times.
     pub fn visit_occupied(&self, space: &Space, mut visit: impl FnMut(Bounds)) {
         self.strips.iter().for_each(|strip| self.visit_strip(strip, space, &mut visit));
     }

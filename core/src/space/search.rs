@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::sort::sorted_positions;
 use super::{Batch, GRID, Grid, Lists, NEIGHBOURS, Nearby, Space};
-use crate::fields::LOCAL_POSITION;
 use crate::graph::{Access, Key, Shared, Task};
 use crate::lanes::{LaneTask, Lanes, Simd, Vector};
 use crate::particles::Set;
@@ -22,7 +22,7 @@ pub trait Search: Send + Sync + 'static {
     /// Its own structure over a set of sources, or `()` if the sort's grid is all that it needs.
     type Index: Default + Send + Sync + 'static;
 
-    /// Rebuilds the index from the sources' local positions, once in each step.
+    /// Rebuilds the index from the sources' local positions, whenever they have been sorted anew.
     fn index(&self, _space: &Space, _sources: [&[f32]; 3], _index: &mut Self::Index) {}
 
     /// Writes a list to `batch` for each of the query's tiles. `WRAPS` is for [`Space::in_reach`].
@@ -38,12 +38,13 @@ pub trait Search: Send + Sync + 'static {
 /// A search's index, once it has been built.
 type AnyIndex = Option<Box<dyn Any + Send + Sync>>;
 
-const INDEX: Shared<AnyIndex> = Shared::new("search index");
+/// With the revision of the grid for which it holds.
+const INDEX: Shared<(AnyIndex, u64)> = Shared::new("search index");
 
 /// A few tiles of one set, and the set in which to find their neighbours.
 #[derive(Clone)]
 pub struct Query<'a> {
-    /// The frame, with its test for neighbours.
+    /// The frame, with its test for neighbours. Its reach includes any skin.
     pub space: &'a Space,
     tiles: Range<usize>,
     target_grid: &'a Grid,
@@ -97,12 +98,7 @@ impl<'a> Query<'a> {
     /// The positions of consecutive sources, one to a lane. Lanes past the last source are zero.
     #[inline(always)]
     pub fn sources<L: Lanes>(&self, zero: L, first: usize) -> Vector<L> {
-        let [x, y, z] = self.sources;
-        Vector {
-            x: zero.load_padded(&x[first..]),
-            y: zero.load_padded(&y[first..]),
-            z: zero.load_padded(&z[first..]),
-        }
+        Vector::load_padded(zero, self.sources, first)
     }
 
     /// A way into the sources' grid.
@@ -156,42 +152,54 @@ impl<S: Search> AnySearch for S {
 }
 
 /// The stages that fill the lists of these pairs of targets and sources, each with what it produces. Indices come first.
-pub(crate) fn search_stages(search: &Arc<dyn AnySearch>, pairs: &[(Set, Set)]) -> Vec<(Key, Task)> {
+pub(crate) fn search_stages(
+    search: &Arc<dyn AnySearch>,
+    space: &Space,
+    pairs: &[(Set, Set)],
+) -> Vec<(Key, Task)> {
     let indexed: BTreeSet<_> =
         pairs.iter().map(|&(_, sources)| sources).filter(|_| search.has_index()).collect();
-    let indices = indexed.into_iter().map(|set| (INDEX.of(set).into(), index_stage(Arc::clone(search), set)));
+    let indices =
+        indexed.into_iter().map(|set| (INDEX.of(set).into(), index_stage(Arc::clone(search), space, set)));
     let lists = |&(targets, sources): &(Set, Set)| {
-        (NEIGHBOURS.of(targets).among(sources).into(), list_stage(Arc::clone(search), targets, sources))
+        (
+            NEIGHBOURS.of(targets).among(sources).into(),
+            list_stage(Arc::clone(search), space, targets, sources),
+        )
     };
     indices.chain(pairs.iter().map(lists)).collect()
 }
 
-fn index_stage(search: Arc<dyn AnySearch>, set: Set) -> Task {
-    let access = Access::new().reads(LOCAL_POSITION.of(set)).produces(INDEX.of(set));
+fn index_stage(search: Arc<dyn AnySearch>, space: &Space, set: Set) -> Task {
+    let (positions, space) = (sorted_positions(space, set), space.widened(space.skin()));
+    let access = Access::new().reads(GRID.of(set)).reads(positions).produces(INDEX.of(set));
     Task::new(format!("index {}", set.0), access, move |step| {
-        let positions = step.read(LOCAL_POSITION.of(set));
-        search.rebuild(
-            step.space(),
-            [0, 1, 2].map(|axis| positions.component(axis)),
-            &mut step.get_mut(INDEX.of(set)),
-        );
+        let ((index, revision), present) =
+            (&mut *step.get_mut(INDEX.of(set)), step.get(GRID.of(set)).revision);
+        if std::mem::replace(revision, present) != present {
+            let positions = step.read(positions);
+            search.rebuild(&space, [0, 1, 2].map(|axis| positions.component(axis)), index);
+        }
     })
 }
 
-fn list_stage(search: Arc<dyn AnySearch>, targets: Set, sources: Set) -> Task {
+fn list_stage(search: Arc<dyn AnySearch>, space: &Space, targets: Set, sources: Set) -> Task {
     let lists = NEIGHBOURS.of(targets).among(sources);
-    let reads = |access: Access, set| access.reads(GRID.of(set)).reads(LOCAL_POSITION.of(set));
+    let reads = |access: Access, set| access.reads(GRID.of(set)).reads(sorted_positions(space, set));
     let access = [targets, sources].into_iter().fold(Access::new(), reads).produces(lists);
     let index = search.has_index().then_some(INDEX.of(sources));
     let access = index.into_iter().fold(access, Access::reads);
     Task::new(format!("{} near {}", sources.0, targets.0), access, move |step| {
         let (space, simd, built) = (step.space(), step.world.simd, index.map(|index| step.get(index)));
-        let built = built.as_deref().unwrap_or(&None);
+        let built = built.as_deref().map_or(&None, |(index, _)| index);
         let grids = [targets, sources].map(|set| step.get(GRID.of(set)));
-        let positions = [targets, sources].map(|set| step.read(LOCAL_POSITION.of(set)));
+        let positions = [targets, sources].map(|set| step.read(sorted_positions(space, set)));
         let [target_grid, source_grid] = grids.each_ref().map(|grid| &**grid);
         let [targets, sources] =
             positions.each_ref().map(|column| [0, 1, 2].map(|axis| column.component(axis)));
+        // An index serves the lists of several sets, and is laid out for one reach.
+        let has_skin = index.is_some() || target_grid.has_skin || source_grid.has_skin;
+        let space = &space.widened(if has_skin { space.skin() } else { 0.0 });
 
         let (tile_count, per_batch) = (target_grid.tile_count(), Lists::tiles_per_batch(simd.lanes()));
         let (Lists { batches, revisions }, needed) =

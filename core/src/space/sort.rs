@@ -7,46 +7,77 @@ use bumpalo::Bump;
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
+use super::skin::{self, SORTED_AT};
 use super::{GRID, Grid, Space};
 use crate::fields::{LOCAL_POSITION, POSITION};
-use crate::graph::{Access, Task};
+use crate::graph::{Access, Key, Step, Task, Version};
 use crate::lanes::{LaneTask, Lanes};
 use crate::particles::parallel::{CHUNK, cut};
-use crate::particles::{Column, Set, parallel};
+use crate::particles::{Column, Field, Set, parallel};
 
-pub(crate) fn sort_stage(set: Set) -> Task {
-    let (position, local, grid) = (POSITION.of(set), LOCAL_POSITION.of(set), GRID.of(set));
-    let access = Access::new().reads(position).produces(local).produces(grid).rearranges(set);
+/// The positions by which a set is sorted and searched. Only the liquid has a skin: walls are made anew as they are needed,
+/// and their order must not depend on when that was.
+pub(super) fn sorted_positions(space: &Space, set: Set) -> Field<Vec3> {
+    if set == Set::LIQUID && space.skin() > 0.0 { SORTED_AT } else { LOCAL_POSITION.of(set) }
+}
+
+pub(crate) fn sort_stage(space: &Space, set: Set) -> Task {
+    let (local, sorted, grid) = (LOCAL_POSITION.of(set), sorted_positions(space, set), GRID.of(set));
+    let access = Access::new().reads(POSITION.of(set)).produces(local).produces(grid).rearranges(set);
+    let has_skin = Key::from(sorted) != Key::from(local);
+    let access = if has_skin { access.reads(sorted.at(Version::START)).produces(sorted) } else { access };
     Task::new(format!("sort {}", set.0), access, move |step| {
-        let (space, grid) = (step.space(), &mut *step.get_mut(grid));
+        let grid = &mut *step.get_mut(grid);
+        let is_as_sorted = grid.rearrangements == Some(step.world.rearrangements(set));
+        if !has_skin
+            && is_as_sorted
+            && is_unmoved(&step.read(POSITION.of(set)), &step.read(local), step.space().origin())
         {
-            let position = step.read(position);
-            let is_as_sorted = grid.rearrangements == Some(step.world.rearrangements(set));
-            if is_as_sorted && is_unmoved(&position, &step.read(local), space.origin()) {
-                return;
-            }
-            let (simd, positions) = (step.world.simd, [0, 1, 2].map(|axis| position.component(axis)));
-            grid.fresh_keys.resize(position.len(), 0);
-            grid.fresh_keys.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, keys)| {
-                simd.run(Keys {
-                    space: *space,
-                    positions: positions.map(|axis| &axis[chunk * CHUNK..]),
-                    keys,
-                });
-            });
+            return;
         }
+        localise(step, set);
+        if has_skin && !renew_skin(step, grid) && is_as_sorted {
+            return;
+        }
+        find_keys(step, &step.read(sorted), &mut grid.fresh_keys);
         if !parallel::are_equal(&grid.keys, &grid.fresh_keys) {
             find_order(grid, step.scratch());
             step.keep(set, &grid.order);
             grid.index(step.world.simd.lanes());
+            // It counts as stale, and has not followed its particles.
+            localise(step, set);
         }
-        let origin = space.origin();
-        step.write(local).combine(&step.read(position), |axis| {
-            let origin = origin[axis];
-            move |_, position| (position - origin) as f32
-        });
         (grid.revision, grid.rearrangements) = (grid.revision + 1, Some(step.world.rearrangements(set)));
     })
+}
+
+fn localise(step: &Step, set: Set) {
+    let origin = step.space().origin();
+    step.write(LOCAL_POSITION.of(set)).combine(&step.read(POSITION.of(set)), |axis| {
+        let origin = origin[axis];
+        move |_, position| (position - origin) as f32
+    });
+}
+
+/// Moves the liquid's sorted positions to its present ones if the skin is spent. Returns whether it needs new lists.
+fn renew_skin(step: &Step, grid: &mut Grid) -> bool {
+    let (local, mut sorted) = (step.read(LOCAL_POSITION), step.write(SORTED_AT));
+    if !skin::is_spent(step.space(), step.world.simd, &local, &sorted) {
+        return !std::mem::replace(&mut grid.has_skin, true);
+    }
+    sorted.combine(&local, |_| |_, local| local);
+    // A skin that lasted only one step will hardly do better now, so the lists go without. No result depends on that.
+    grid.has_skin = grid.spent_in.replace(step.number()).is_none_or(|last| last + 1 != step.number());
+    true
+}
+
+fn find_keys(step: &Step, positions: &Column<Vec3>, keys: &mut Vec<u64>) {
+    let (space, simd) = (*step.space(), step.world.simd);
+    keys.resize(positions.len(), 0);
+    keys.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, keys)| {
+        let positions = [0, 1, 2].map(|axis| &positions.component(axis)[chunk * CHUNK..]);
+        simd.run(Keys { space, positions, keys });
+    });
 }
 
 /// Whether no local position would change. Walls and ground then need no sort, and keep their own neighbours.
@@ -64,7 +95,7 @@ fn is_unmoved(position: &Column<DVec3>, local: &Column<Vec3>, origin: DVec3) -> 
 /// A plain loop, which the compiler vectorises for the instruction set that it is run on.
 struct Keys<'a> {
     space: Space,
-    positions: [&'a [f64]; 3],
+    positions: [&'a [f32]; 3],
     keys: &'a mut [u64],
 }
 

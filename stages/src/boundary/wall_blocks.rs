@@ -19,6 +19,8 @@ pub(super) struct Surface<'a> {
     /// A box that holds all its wall particles, at rest.
     pub bounds: Bounds,
     pub placement: Placement,
+    /// Whether the placement ever changes.
+    pub moves: bool,
     /// Adds the particles of one block.
     pub sample: &'a (dyn Fn(&Bounds, &mut Vec<WallSample>) + Sync),
 }
@@ -33,6 +35,8 @@ pub(super) struct Blocks {
     samples: BTreeMap<[i32; 3], Vec<WallSample>>,
     /// The revision of each solid that can be dug, as of the last supply.
     revisions: Vec<usize>,
+    /// That of the liquid's grid.
+    supplied: Option<u64>,
 }
 
 /// Blocks are as large as the grid's boxes and lie halfway between them, so eight cover a box's reach.
@@ -72,8 +76,11 @@ impl Blocks {
     pub fn supply(&mut self, surface: &Surface, grid: &Grid, space: &Space) -> bool {
         let lattice = Lattice { corner: space.origin() + space.cell(), size: 2.0 * space.cell() };
         let mut changed = self.forget_edited(surface.physics, &lattice);
+        if self.supplied.replace(grid.revision()) == Some(grid.revision()) && !changed && !surface.moves {
+            return false;
+        }
         let ranges = |occupied: Bounds| {
-            let images = surface.physics.domain.images(occupied.grown(space.reach().into()));
+            let images = surface.physics.domain.images(occupied.grown((space.reach() + space.skin()).into()));
             let regions = images
                 .filter_map(|image| surface.placement.bounds_to_rest(&image).intersection(&surface.bounds));
             regions.map(|region| lattice.range(&region))

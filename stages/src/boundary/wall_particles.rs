@@ -94,6 +94,7 @@ fn placing(set: Set, bodies: &Bodies, lasting: Option<Field<f32>>, setup: &Setup
                 physics: &physics,
                 bounds: body.bounds(&physics, reach),
                 placement: physics.place(body.motion(&physics), step.time()),
+                moves: body.motion(&physics).displaces(),
                 sample: &|region, samples| body.sample(&physics, &layers, region, samples),
             };
             changed |= blocks.supply(&surface, &step.get(GRID), step.space());

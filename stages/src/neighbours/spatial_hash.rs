@@ -8,6 +8,7 @@
 use lahar_core::glam::IVec3;
 use lahar_core::prelude::*;
 use lahar_core::space::{Batch, Query, Search, Space};
+use rayon::prelude::*;
 
 use super::cells::{Cells, Sorted};
 
@@ -43,11 +44,15 @@ impl Search for SpatialHash {
     fn index(&self, space: &Space, sources: [&[f32]; 3], Table { sorted, starts }: &mut Table) {
         let (cells, count) = (Cells::new(space, 1.0), sources[0].len());
         sorted.rebuild(count, |source| bucket(cells.of(sources, source), count));
-        starts.clear();
-        for (place, &bucket) in sorted.keys.iter().enumerate() {
-            starts.resize(bucket as usize + 1, place as u32);
-        }
-        starts.resize(count + 2, count as u32);
+        starts.resize(count + 2, 0);
+        starts.par_chunks_mut(parallel::CHUNK).enumerate().for_each(|(chunk, starts)| {
+            let first = (chunk * parallel::CHUNK) as u32;
+            let mut place = sorted.keys.partition_point(|&key| key < first);
+            for (bucket, start) in (first..).zip(starts) {
+                place += sorted.keys[place..].iter().take_while(|&&key| key < bucket).count();
+                *start = place as u32;
+            }
+        });
     }
 
     #[inline(always)]
