@@ -16,63 +16,70 @@ fn blueprint(set: &[(&str, &str)], options: Options) -> Blueprint {
     Blueprint::new(&document, &registry(), options).unwrap()
 }
 
-/// Times the `part` of a step that is of interest.
+/// The dam break as it runs along the floor. At its start, particles are on a lattice and lists are seldom remade.
+fn flowing(set: &[(&str, &str)]) -> Simulation {
+    let mut simulation = blueprint(set, Options::default()).start().unwrap();
+    simulation.advance_to(0.3).unwrap();
+    simulation
+}
+
+fn group<'a>(criterion: &'a mut Criterion, name: &str) -> BenchmarkGroup<'a, WallTime> {
+    let mut group = criterion.benchmark_group(name);
+    group
+        .sample_size(10)
+        .sampling_mode(SamplingMode::Flat)
+        .warm_up_time(Duration::from_millis(100))
+        .measurement_time(Duration::from_millis(500))
+        .throughput(Throughput::Elements(blueprint(&[], Options::default()).particles() as u64));
+    group
+}
+
+/// Times the `part` of a step that is of interest, over `fewest` steps or more: not all work is done in every step.
 ///
 /// Each sample starts afresh, so that all time the same stretch of the flow, and skips the first steps, in
 /// which lists and walls are still being allocated.
 fn time(
     group: &mut BenchmarkGroup<WallTime>,
     name: &str,
-    set: &[(&str, &str)],
-    options: Options,
+    fewest: u64,
+    start: impl Fn() -> Simulation,
     part: impl Fn(&Simulation) -> f64,
 ) {
-    group
-        .sample_size(10)
-        .sampling_mode(SamplingMode::Flat)
-        .warm_up_time(Duration::from_millis(500))
-        .measurement_time(Duration::from_secs(2));
-    group.throughput(Throughput::Elements(blueprint(set, options).particles() as u64));
     group.bench_function(name, |bencher| {
         bencher.iter_custom(|steps| {
-            let mut simulation = blueprint(set, options).start().unwrap();
-            simulation.advance_while(|state| state.steps() < 3).unwrap();
+            let mut simulation = start();
+            let (first, taken) = (simulation.state().steps() + 3, steps.max(fewest));
+            simulation.advance_while(|state| state.steps() < first).unwrap();
             let before = part(&simulation);
-            simulation.advance_while(|state| state.steps() < 3 + steps).unwrap();
-            Duration::from_secs_f64(part(&simulation) - before)
+            simulation.advance_while(|state| state.steps() < first + taken).unwrap();
+            Duration::from_secs_f64((part(&simulation) - before) * steps as f64 / taken as f64)
         });
     });
 }
 
 fn whole_steps(criterion: &mut Criterion) {
-    let mut group = criterion.benchmark_group("step");
-    for (particles, spacing, step) in [
-        ("3375", "0.04", "4e-4"),
-        ("27000", "0.02", "2e-4"),
-        ("216000", "0.01", "1e-4"),
-        ("1000000", "0.006", "6e-5"),
-    ] {
-        time(
-            &mut group,
-            particles,
-            &[("spacing", spacing), ("pipeline.time_step.step", step)],
-            Options::default(),
-            Simulation::step_seconds,
-        );
-    }
+    let mut group = group(criterion, "step");
     for simd in Simd::available() {
         let mut options = Options::default();
         (options.simd, options.threads) = (simd, std::num::NonZeroUsize::MIN);
-        time(&mut group, &format!("one thread, {simd}"), &[], options, Simulation::step_seconds);
+        let start = || blueprint(&[], options).start().unwrap();
+        time(&mut group, &format!("one thread, {simd}"), 8, start, Simulation::step_seconds);
+    }
+    for (spacing, step) in [("0.04", "4e-4"), ("0.02", "2e-4"), ("0.01", "1e-4"), ("0.006", "6e-5")] {
+        let scene =
+            || blueprint(&[("spacing", spacing), ("pipeline.time_step.step", step)], Options::default());
+        let particles = scene().particles();
+        group.throughput(Throughput::Elements(particles as u64));
+        time(&mut group, &particles.to_string(), 8, || scene().start().unwrap(), Simulation::step_seconds);
     }
 }
 
 /// A step of `volcano` as its vent closes, with its smoke and without, beside one of the benchmark.
 fn volcano(criterion: &mut Criterion) {
-    let mut group = criterion.benchmark_group("volcano");
-    time(&mut group, "the benchmark", &[], Options::default(), Simulation::step_seconds);
+    let mut group = group(criterion, "volcano");
     let mut document = Document::open("volcano").unwrap();
-    let smoking = Blueprint::new(&document, &registry(), Options::default()).unwrap();
+    let plan = |document: &Document| Blueprint::new(document, &registry(), Options::default()).unwrap();
+    let smoking = plan(&document);
     // Getting there takes minutes, so it is done only if these are asked for.
     let height = LazyCell::new(|| {
         let mut simulation = smoking.start().unwrap();
@@ -83,19 +90,14 @@ fn volcano(criterion: &mut Criterion) {
     for name in ["with smoke", "without smoke"] {
         let list = Vec::from_iter(stages.iter().map(ToString::to_string)).join(", ");
         document.set("pipeline.stages", &format!("[{list}]")).unwrap();
-        group.throughput(Throughput::Elements(20_000)).bench_function(name, |bencher| {
-            bencher.iter_custom(|steps| {
-                let blueprint = Blueprint::new(&document, &registry(), Options::default()).unwrap();
-                let mut simulation = blueprint.take_over(&height).unwrap();
-                // Whole rounds of heat, however few steps are asked for.
-                let (taken, first, before) =
-                    (steps.max(64), simulation.state().steps(), simulation.step_seconds());
-                simulation.advance_while(|state| state.steps() < first + taken).unwrap();
-                Duration::from_secs_f64((simulation.step_seconds() - before) * steps as f64 / taken as f64)
-            });
-        });
+        group.throughput(Throughput::Elements(20_000));
+        // Whole rounds of heat.
+        time(&mut group, name, 64, || plan(&document).take_over(&height).unwrap(), Simulation::step_seconds);
         stages.retain(|stage| stage.name() != "Smoke");
     }
+    let benchmark = || blueprint(&[], Options::default());
+    group.throughput(Throughput::Elements(benchmark().particles() as u64));
+    time(&mut group, "the benchmark", 64, || benchmark().start().unwrap(), Simulation::step_seconds);
 }
 
 /// The benchmark's liquid, with what thermal stages need.
@@ -114,48 +116,41 @@ fn with_parameters(name: &str) -> &str {
 }
 
 fn variants(criterion: &mut Criterion) {
+    let flow = LazyCell::new(|| flowing(&[("materials.liquid", WARM)]));
     let law = ("viscosity_law", "materials.liquid.viscosity_law".to_owned());
     for (slot, path) in Pipeline::SLOTS.map(|slot| (slot, Pipeline::path(slot))).into_iter().chain([law]) {
-        let mut group = criterion.benchmark_group(slot);
+        let mut group = group(criterion, slot);
         for name in registry().names(slot) {
             let set = [("materials.liquid", WARM), (&path, with_parameters(name))];
-            time(&mut group, name, &set, Options::default(), Simulation::step_seconds);
+            let start = || blueprint(&set, Options::default()).take_over(&flow).unwrap();
+            time(&mut group, name, 16, start, Simulation::step_seconds);
         }
     }
 }
 
 fn stages(criterion: &mut Criterion) {
-    let (mut group, mut seen) = (criterion.benchmark_group("stage"), Vec::new());
+    let (mut group, mut seen) = (group(criterion, "stage"), Vec::new());
     let others =
         "(pressure: Dfsph, viscosity: Implicit, boundary: DistanceField, stages: [SpeedLimit, Shifting])";
     for set in [&[][..], &[("pipeline", others)]] {
-        for (index, timing) in blueprint(set, Options::default()).schedule().timings().into_iter().enumerate()
-        {
+        let (scene, flow) = (|| blueprint(set, Options::default()), LazyCell::new(|| flowing(set)));
+        for (index, timing) in scene().schedule().timings().into_iter().enumerate() {
             if !seen.contains(&timing.stage) {
-                time(&mut group, &timing.stage, set, Options::default(), |simulation| {
-                    simulation.timings()[index].seconds
-                });
+                let start = || scene().take_over(&flow).unwrap();
+                time(&mut group, &timing.stage, 16, start, |simulation| simulation.timings()[index].seconds);
                 seen.push(timing.stage);
             }
         }
     }
 }
 
-/// An element is a particle, in the dam break as it runs along the floor.
+/// An element is a particle.
 fn surfaces(criterion: &mut Criterion) {
-    let (mut group, registry) = (criterion.benchmark_group("surface"), registry());
-    // Made only if one of these benchmarks is chosen.
-    let flowing = std::cell::LazyCell::new(|| {
-        let mut simulation = blueprint(&[], Options::default()).start().unwrap();
-        simulation.advance_to(0.3).unwrap();
-        simulation
-    });
-    group
-        .sample_size(10)
-        .throughput(Throughput::Elements(blueprint(&[], Options::default()).particles() as u64));
+    let (mut group, registry) = (group(criterion, "surface"), registry());
+    let flow = LazyCell::new(|| flowing(&[]));
     for name in registry.names("surface") {
         group.bench_function(name, |bencher| {
-            let (state, method) = (flowing.state(), Choice::parse(name).unwrap());
+            let (state, method) = (flow.state(), Choice::parse(name).unwrap());
             let mesher = Surface::new().mesher(&registry, &method, state.physics()).unwrap();
             let positions = positions(&state);
             bencher.iter(|| mesher.surface(&positions, state.time()).unwrap());

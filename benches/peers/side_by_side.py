@@ -7,6 +7,7 @@ The script `run` beside this one installs what it needs.
 import argparse
 import json
 import os
+import statistics
 import subprocess
 import sys
 from pathlib import Path
@@ -55,6 +56,14 @@ def commands(program: str) -> dict[str, list[str]]:
     }
 
 
+def print_scaling(one: list[str], two: list[str], pairs: int) -> None:
+    """A shared machine's speed drifts by more than what is measured here, so only adjacent runs are compared."""
+    gains = [measure(one)["step_seconds"] / measure(two)["step_seconds"] for _ in range(pairs)]
+    gain = statistics.median(gains)
+    print(f"Two threads against one: {gain:.2f} times, the median of {pairs} from {min(gains):.2f} to {max(gains):.2f}")
+    print(f"Serial fraction by Amdahl's law: {2 / gain - 1:.0%}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--lahar", default=str(TARGET / "release/lahar"))
@@ -77,8 +86,7 @@ def main() -> None:
         print(f"Times sooner than {peer}: {', '.join(sooner)}")
     for name in (name for name in ("Tait", "Tait, AVX2") if name in best):
         print(f"{best[name]['simd']} against scalar: {rate[name] / rate['Tait, scalar']:.1f} times")
-    gain = rate["Tait"] / rate["Tait, one thread"]
-    print(f"Two threads against one: {gain:.2f} times, so by Amdahl's law {2 / gain - 1:.0%} is serial at most")
+    print_scaling(runs["Tait, one thread"], runs["Tait"], 3 * args.rounds)
     print(f"A particle-step at a million against 27,000: {rate['Tait'] / rate[MILLION_NAME]:.2f} times the cost")
     print(f"Peak memory at a million: {best[MILLION_NAME]['peak_bytes'] / 1e6:.0f} bytes a particle")
 
