@@ -25,7 +25,7 @@ pub(crate) fn read(path: &Path) -> Result<Discharge, Problem> {
         ([1], [], 2) | ([], [0], 2) => [1, 0],
         (_, _, 2) => [0, 1],
         (_, _, width) => {
-            let cause = format!("there must be a column of times and one of rates, but there are {width}");
+            let cause = format!("a column of times and one of rates are needed, but the table has {width}");
             return Err(refuse(cause, "give just those two, or head them `time` and `rate`"));
         }
     };

@@ -24,6 +24,14 @@ fn unit_vectors(count: std::ops::Range<usize>) -> impl Strategy<Value = Vec<DVec
     prop::collection::vec(prop::array::uniform3(0.0..1.0).prop_map(DVec3::from), count)
 }
 
+/// A rig whose domain begins at the origin, and its sides in those dimensions, m.
+fn empty_box(dimensions: Dimensions, size: [f64; 3], periodic: [bool; 3]) -> (Rig, DVec3) {
+    let (mut rig, size) = (Rig::new(dimensions), DVec3::from(size) * dimensions.mask());
+    rig.physics.domain.bounds = Bounds { min: DVec3::ZERO, max: size };
+    rig.physics.domain.periodic = dimensions.axes().filter(|axis| periodic[axis.index()]).collect();
+    (rig, size)
+}
+
 /// Counts each particle's neighbours and adds up their tags.
 struct Census;
 
@@ -101,9 +109,7 @@ proptest! {
         // A power above one piles the particles up in a corner.
         crowding in 1..4_i32,
     ) {
-        let (mut rig, size) = (Rig::new(dimensions), DVec3::from(size) * dimensions.mask());
-        rig.physics.domain.bounds = Bounds { min: DVec3::ZERO, max: size };
-        rig.physics.domain.periodic = dimensions.axes().filter(|axis| periodic[axis.index()]).collect();
+        let (mut rig, size) = empty_box(dimensions, size, periodic);
         rig.seeds = points.iter().map(|point| Seed::new(point.map(|x| x.powi(crowding)) * size, DVec3::ZERO, 0)).collect();
 
         let oracle = census(&rig, &Placed::of(crate::neighbours::BruteForce::new()), Simd::SCALAR, false);
@@ -124,9 +130,7 @@ proptest! {
         // From a tenth of the skin in a step to more than all of it.
         stride in 0.0008..0.01,
     ) {
-        let (mut rig, size) = (Rig::new(dimensions), DVec3::from(size) * dimensions.mask());
-        rig.physics.domain.bounds = Bounds { min: DVec3::ZERO, max: size };
-        rig.physics.domain.periodic = dimensions.axes().filter(|axis| periodic[axis.index()]).collect();
+        let (mut rig, size) = empty_box(dimensions, size, periodic);
         // Half go one way and half the other, which spends the skin exactly.
         let velocity = |point: &DVec3| stride * (point.z - 0.5).signum() * 0.5 * ((points[0] - 0.5) * dimensions.mask()).normalize();
         rig.seeds = points.iter().map(|point| Seed::new(point * size, velocity(point), 0)).collect();

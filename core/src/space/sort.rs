@@ -24,19 +24,19 @@ pub(super) fn sorted_positions(space: &Space, set: Set) -> Field<Vec3> {
 pub(crate) fn sort_stage(space: &Space, set: Set) -> Task {
     let (local, sorted, grid) = (LOCAL_POSITION.of(set), sorted_positions(space, set), GRID.of(set));
     let access = Access::new().reads(POSITION.of(set)).produces(local).produces(grid).rearranges(set);
-    let has_skin = Key::from(sorted) != Key::from(local);
-    let access = if has_skin { access.reads(sorted.at(Version::START)).produces(sorted) } else { access };
+    let keeps_order = Key::from(sorted) != Key::from(local);
+    let access = if keeps_order { access.reads(sorted.at(Version::START)).produces(sorted) } else { access };
     Task::new(format!("sort {}", set.0), access, move |step| {
         let grid = &mut *step.get_mut(grid);
         let is_as_sorted = grid.rearrangements == Some(step.world.rearrangements(set));
-        if !has_skin
+        if !keeps_order
             && is_as_sorted
             && is_unmoved(&step.read(POSITION.of(set)), &step.read(local), step.space().origin())
         {
             return;
         }
         localise(step, set);
-        if has_skin && !renew_skin(step, grid) && is_as_sorted {
+        if keeps_order && !renew_skin(step, grid) && is_as_sorted {
             return;
         }
         find_keys(step, &step.read(sorted), &mut grid.fresh_keys);
@@ -44,7 +44,7 @@ pub(crate) fn sort_stage(space: &Space, set: Set) -> Task {
             find_order(grid, step.scratch());
             step.keep(set, &grid.order);
             grid.index(step.world.simd.lanes());
-            // It counts as stale, and has not followed its particles.
+            // This stage produces the local positions, so `keep` did not carry them along.
             localise(step, set);
         }
         (grid.revision, grid.rearrangements) = (grid.revision + 1, Some(step.world.rearrangements(set)));

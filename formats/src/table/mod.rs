@@ -158,7 +158,7 @@ impl Table {
 
     fn numbers(&self, index: usize, rows: &[&Row]) -> Result<Vec<f64>, Problem> {
         if index >= self.width() {
-            let message = format!("column {} is needed, but there are only {}", index + 1, self.width());
+            let message = format!("column {} is needed, but the table has only {}", index + 1, self.width());
             return Err(self.problem(message).help("separate columns with commas, semicolons or tabs"));
         }
         let mark = self.mark(index);
