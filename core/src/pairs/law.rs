@@ -62,6 +62,7 @@ pub struct Pair<L> {
 impl<L: Lanes> Pair<L> {
     /// `xᵢⱼ = xᵢ − xⱼ`, m.
     #[inline(always)]
+    #[track_caller]
     pub fn offset(&self) -> Vector<L> {
         assert!(self.uses.offset, "the law's USES lacks Uses::OFFSET");
         self.offset
@@ -87,6 +88,7 @@ impl<L: Lanes> Pair<L> {
 
     /// `W`, a pure number: see [`Kernel`](super::Kernel).
     #[inline(always)]
+    #[track_caller]
     pub fn value(&self) -> L {
         assert!(self.uses.value, "the law's USES lacks Uses::VALUE");
         self.value
@@ -94,6 +96,7 @@ impl<L: Lanes> Pair<L> {
 
     /// The factor `F`, 1/m², in `∇W = F xᵢⱼ`. It is never above zero.
     #[inline(always)]
+    #[track_caller]
     pub fn slope(&self) -> L {
         assert!(self.uses.gradient, "the law's USES lacks Uses::GRADIENT");
         self.slope
@@ -101,6 +104,7 @@ impl<L: Lanes> Pair<L> {
 
     /// `∇ᵢW`, 1/m.
     #[inline(always)]
+    #[track_caller]
     pub fn gradient(&self) -> Vector<L> {
         self.offset * self.slope()
     }
@@ -113,12 +117,14 @@ impl<L: Lanes> Pair<L> {
 
     /// `F/(r² + η²)`, 1/m⁴, normalised like the [Laplacian weight](Self::laplacian_weight).
     #[inline(always)]
+    #[track_caller]
     pub fn softened_slope(&self) -> L {
         self.slope() * self.scales.laplacian / self.softened_square()
     }
 
     /// `(xᵢⱼ·∇W)/(r² + η²)`, 1/m², normalised so that `∇²f = 2 Σ Vⱼ (fᵢ − fⱼ) · weight`.
     #[inline(always)]
+    #[track_caller]
     pub fn laplacian_weight(&self) -> L {
         self.softened_slope() * self.distance_squared
     }

@@ -67,10 +67,39 @@ fn carreau_thins_a_channel_flow_as_it_should_under_either_method() {
 }
 
 #[test]
+fn cleary_passes_the_channel_on_walls_with_and_without_particles() {
+    let validated = springs(&["validate", "poiseuille", "poiseuille_smooth", "--only", "viscosity=Cleary"]);
+    let results = validated["results"].as_array().unwrap();
+    assert!(results.iter().any(|result| result["case"] == "poiseuille_smooth"));
+    assert!(results.iter().all(|result| result["passed"] == true), "{results:?}");
+}
+
+/// The last value of a probe in a bundled scene, with its own expectations left out.
+fn measure(scene: &str, probe: &str, settings: &[&str]) -> f64 {
+    let probes = format!("probes={{\"it\": {probe}}}");
+    let sets = [&probes, "expect={}"].into_iter().chain(settings.iter().copied());
+    let arguments = Vec::from_iter(["run", scene].into_iter().chain(sets.flat_map(|set| ["--set", set])));
+    springs(&arguments)["probes"]["it"]["value"].as_array().unwrap().last().unwrap().as_f64().unwrap()
+}
+
+#[test]
+fn drag_holds_a_fall_to_its_terminal_speed() {
+    let speed = measure("free_fall", "MaxSpeed", &["pipeline.stages=[Drag(rate: 100)]"]);
+    assert!((speed / (9.81 / 100.0) - 1.0).abs() < 1e-3, "{speed}");
+}
+
+#[test]
+fn the_mean_pressure_of_still_water_is_that_at_half_its_depth() {
+    let tank = ["fluids.0.shape.max=(0.3, 0.3)", "domain.max=(0.3, 0.6)", "spacing=0.02", "duration=1"];
+    let pressure = measure("hydrostatic", "MeanPressure", &tank);
+    assert!((pressure / (1000.0 * 9.81 * 0.15) - 1.0).abs() < 0.05, "{pressure}");
+}
+
+#[test]
 fn the_manual_shows_this_very_code() {
-    let (manual, code) =
-        (include_str!("../../../docs/adding-a-variant.md"), include_str!("../src/springs.rs"));
-    let code = [code, include_str!("../src/carreau.rs"), include_str!("../src/main.rs")].concat();
+    let manual = include_str!("../../../docs/adding-a-variant.md");
+    let files = std::fs::read_dir("src").unwrap();
+    let code: String = files.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap()).collect();
     let blocks: Vec<_> =
         manual.split("```rust\n").skip(1).filter_map(|rest| rest.split("```").next()).collect();
     assert!(blocks.len() >= 4);

@@ -91,7 +91,11 @@ impl Run {
             if !value.is_finite() {
                 self.engine.check_finite()?;
                 let stage = format!("probe {}", series.name);
-                return Err(Divergence::new(&state, stage, "its value is not a finite number".to_owned()));
+                let mut divergence =
+                    Divergence::new(&state, stage, "its value is not a finite number".to_owned());
+                divergence.advice =
+                    "the particles are sound; a probe must give zero where it has no liquid to measure";
+                return Err(divergence);
             }
             series.time.push(state.time());
             series.value.push(value);

@@ -184,6 +184,13 @@ pub const CASES: &[Case] = &[
     case("martin_moyce", &Pipeline::SLOTS),
     Case { quick: &[("spacing", "0.0625")], ..case("ritter", &["pressure"]) },
     Case { exceptions: CHANNEL, ..case("poiseuille", &["viscosity", "boundary"]) },
+    // These walls have no particles for a pair law to see, so a variant must ask them for their friction.
+    Case {
+        scene: "poiseuille",
+        settings: &[("pipeline.boundary", "DistanceField")],
+        exceptions: CHANNEL,
+        ..case("poiseuille_smooth", &["viscosity"])
+    },
     Case { exceptions: CHANNEL, ..case("couette", &["viscosity", "boundary"]) },
     Case { exceptions: SHEAR_WAVE, ..case("shear_wave", &["viscosity"]) },
     Case {

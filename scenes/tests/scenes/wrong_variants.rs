@@ -27,6 +27,31 @@ impl Variant for Scaled {
 }
 
 parameters! {
+    /// Morris's viscosity as a bare sum, which forgets the walls that have no particles.
+    struct Forgetful {}
+}
+
+impl PairLaw for Forgetful {
+    type Inputs<L: Lanes> = viscosity::Particle<L>;
+    type Sum<L: Lanes> = Vector<L>;
+    const USES: Uses = Uses::GRADIENT;
+
+    #[inline(always)]
+    fn term<L: Lanes>(&self, pair: Pair<L>, i: Self::Inputs<L>, j: Self::Inputs<L>) -> Vector<L> {
+        (i.velocity - j.velocity) * (j.volume * i.viscosity * 2.0 * pair.laplacian_weight() / i.density)
+    }
+}
+
+impl Variant for Forgetful {
+    fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+        let limit = 0.1 * setup.physics().spacing.powi(2) / setup.greatest_viscosity();
+        let sum = PairSum::new("friction", Self {}).over(setup.surroundings()).adds_to(ACCELERATION);
+        setup.add(sum.limits_step(limit, "viscosity"));
+        Ok(())
+    }
+}
+
+parameters! {
     /// The cubic spline, with its values multiplied by a factor.
     struct Misnormalised { factor: f64 }
 }
@@ -93,7 +118,7 @@ fn passes(case: &str, slot: &str, variant: &str) -> bool {
     let mut registry = registry();
     registry.add::<Scaled>(slots::VISCOSITY).add::<Misnormalised>(slots::KERNEL);
     registry.add::<Boastful>(slots::INTEGRATOR).add::<Misplaced>(slots::BOUNDARY);
-    registry.add::<Marred>(slots::SURFACE);
+    registry.add::<Marred>(slots::SURFACE).add::<Forgetful>(slots::VISCOSITY);
     let case = CASES.iter().find(|other| other.name == case).unwrap();
     assert!(case.slots.contains(&slot));
     let trial = case.trial(slot, &Choice::parse(variant).unwrap(), false).unwrap();
@@ -104,6 +129,7 @@ fn passes(case: &str, slot: &str, variant: &str) -> bool {
 fn a_subtly_wrong_variant_fails_where_its_right_twin_passes() {
     for (case, slot, right, wrong) in [
         ("poiseuille", "viscosity", "Scaled(factor: 1)", "Scaled(factor: 1.2)"),
+        ("poiseuille_smooth", "viscosity", "Scaled(factor: 1)", "Forgetful"),
         ("shear_wave", "viscosity", "Scaled(factor: 1)", "Scaled(factor: 0.8)"),
         ("hydrostatic", "kernel", "Misnormalised(factor: 1)", "Misnormalised(factor: 1.05)"),
         ("hydrostatic", "kernel", "Misnormalised(factor: 1)", "Misnormalised(factor: 0.95)"),

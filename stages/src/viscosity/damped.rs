@@ -36,7 +36,7 @@ impl Variant for Damped {
         let density = physics.materials.iter().map(|material| material.density).fold(f64::INFINITY, f64::min);
         let strength = 2.0 * (physics.dimensions().count() as f64 + 2.0) * density * damping;
         let law = Law { strength: strength as f32, inverse_slow: Friction::slow(&physics).recip() as f32 };
-        Friction { material: true, damping }.install(setup, law);
+        Friction::damped(damping).install(setup, law);
         Ok(())
     }
 }

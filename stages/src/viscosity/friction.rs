@@ -22,13 +22,14 @@ pub(super) fn add_grips(setup: &mut Setup, grips: Vec<Box<dyn Stage>>) {
     grips.into_iter().for_each(|stage| setup.add(stage));
 }
 
-/// The viscosity that a pair law stands for.
-#[derive(Clone, Copy)]
-pub(super) struct Friction {
+/// The viscosity that a pair law stands for. An explicit variant [installs](Self::install) its law through this, which
+/// gives it friction on every kind of wall and its limit on the step.
+#[derive(Clone, Copy, Debug)]
+pub struct Friction {
     /// Whether it has the material's.
-    pub material: bool,
+    material: bool,
     /// The numerical damping that it adds, m²/s.
-    pub damping: f64,
+    damping: f64,
 }
 
 impl Friction {
@@ -40,8 +41,13 @@ impl Friction {
         Self { material: false, damping }
     }
 
+    /// The material's viscosity, and numerical damping on top of it, m²/s.
+    pub fn damped(damping: f64) -> Self {
+        Self { material: true, damping }
+    }
+
     /// The speed, m/s, above which the damping's drag on a wall levels off.
-    pub fn slow(physics: &Physics) -> f64 {
+    pub(super) fn slow(physics: &Physics) -> f64 {
         0.05 * physics.speed_scale
     }
 

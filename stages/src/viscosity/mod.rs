@@ -13,8 +13,7 @@ mod xsph;
 
 pub use artificial::Artificial;
 pub use damped::Damped;
-pub use friction::EXPLICIT;
-use friction::Friction;
+pub use friction::{EXPLICIT, Friction};
 pub use implicit::Implicit;
 pub use implicit::Operator;
 pub use inviscid::Inviscid;
@@ -37,10 +36,14 @@ pub(crate) fn register(registry: &mut Registry) {
 
 inputs! {
     /// What most viscous laws read.
-    struct Particle {
+    pub struct Particle {
+        /// m/s. A wall particle's is mirrored, which puts no slip at the true surface.
         velocity: Vec3 = VELOCITY; on_walls FRICTION_VELOCITY,
+        /// `m/ρ`, in lattice cells.
         volume: f32 = VOLUME; on_walls REST_VOLUME,
+        /// Pa s. A wall is as viscous as the liquid that touches it.
         viscosity: f32 = VISCOSITY,
+        /// kg/m³.
         density: f32 = DENSITY,
     }
 }
