@@ -47,6 +47,7 @@ mod commands;
 mod console;
 mod failure;
 mod folder;
+mod inputs;
 mod summary;
 
 use std::process::ExitCode;
@@ -86,6 +87,12 @@ enum Command {
     View(commands::view::View),
     #[cfg(feature = "window")]
     Render(commands::render::Render),
+    #[cfg(not(feature = "window"))]
+    #[command(hide = true, alias = "render", disable_help_flag = true)]
+    View {
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        ignored: Vec<std::ffi::OsString>,
+    },
     Completions(commands::completions::Completions),
 }
 
@@ -107,6 +114,10 @@ pub fn main(registry: &Registry) -> ExitCode {
         Command::View(command) => command.execute(registry),
         #[cfg(feature = "window")]
         Command::Render(command) => command.execute(registry),
+        #[cfg(not(feature = "window"))]
+        Command::View { .. } => Err(prelude::Problem::new("this build has no window, and makes no pictures")
+            .help("build it with the feature `window`, or export for ParaView with the output `Vtk`")
+            .into()),
         Command::Completions(command) => command.execute(Arguments::command()),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)

@@ -104,6 +104,18 @@ fn without_an_adapter_it_says_what_to_install_and_keeps_the_earlier_picture() {
 }
 
 #[test]
+fn a_picture_does_not_replace_the_scenes_heightmap() {
+    let desk = Desk::new();
+    let heights = desk.0.path().join("hill.png");
+    image::GrayImage::from_fn(8, 8, |x, _| [x as u8].into()).save(&heights).unwrap();
+    let before = fs::read(&heights).unwrap();
+    let hill = r#"--set solids=[(shape:Heightmap(path:"hill.png",size:(2,0.1,2)))]"#;
+    let output = desk.command(&format!("render {DAM} {hill} --out hill.png")).output().unwrap();
+    assert_fails(output, 2, "which is an input");
+    assert_eq!(fs::read(heights).unwrap(), before);
+}
+
+#[test]
 #[ignore = "needs a graphics adapter"]
 fn pictures_follow_the_fluid_the_cut_and_the_options() {
     let desk = Desk::new();

@@ -17,7 +17,7 @@ use crate::expect::Expectations;
 use crate::outputs::Planned;
 use crate::reader::{Probes, Reader, doubts};
 use crate::simulation::Beginning;
-use crate::{Diagnostic, Document, Error, Scene, Simulation, emitters, memory, physics};
+use crate::{Diagnostic, Document, Error, Scene, Simulation, emitters, material, memory, physics};
 
 /// How to run. None of this changes a result.
 #[derive(Clone, Copy, Debug)]
@@ -119,7 +119,9 @@ impl Blueprint {
             scene.sample_every.map_or(Ok(decade), |every| require::positive("sample_every", every)),
         )?;
         let expectations = Expectations::new(document, registry, &scene, &physics, &probes, sample_every)?;
-        let mut doubts = [reader.warnings.take(), doubts(&physics)].concat();
+        let mut doubts =
+            [reader.warnings.take(), doubts(&physics), material::unused(document, &scene)].concat();
+        doubts.extend(expectations.doubts());
         doubts.extend(emitters::doubts(&physics, seeds.len(), scene.duration));
         let most = most_particles(&physics, seeds.len(), scene.duration);
         match memory::check(most, most * bytes_each, options.memory) {

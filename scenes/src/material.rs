@@ -3,10 +3,10 @@
 use indexmap::IndexMap;
 use lahar_core::engine;
 use lahar_core::parameters;
-use lahar_core::problem::{Problem, require, suggest};
+use lahar_core::problem::{Problem, closest, require, suggest};
 use lahar_stages::viscosity_law::Vft;
 
-use crate::{Choice, Scene};
+use crate::{Choice, Document, Scene};
 
 parameters! {
     /// What a liquid or a solid is made of. Under the name of a built-in material, it changes only what it gives.
@@ -163,4 +163,36 @@ pub(crate) fn find<'a>(name: &str, known: &'a [engine::Material]) -> Result<&'a 
         let names: Vec<_> = known.iter().map(|material| material.name.as_str()).collect();
         Problem::new(format!("no material is called {name:?}")).help(suggest(name, &names)).at("material")
     })
+}
+
+/// Doubts about materials that nothing is made of. One may be kept in store for an override, so only two slips count: a
+/// misspelt change to a built-in material, and a liquid that is water because it names none.
+pub(crate) fn unused(document: &Document, scene: &Scene) -> Vec<Problem> {
+    let fluids = scene.fluids.iter().chain(scene.edits.iter().flat_map(|edit| &edit.pour));
+    let emitters = scene.emitters.iter().chain(scene.edits.iter().flat_map(|edit| &edit.spring));
+    let liquids = fluids.map(|fluid| &fluid.material).chain(emitters.map(|emitter| &emitter.material));
+    let solids = scene.solids.iter().map(|solid| solid.material_name());
+    let used = Vec::from_iter(liquids.map(String::as_str).chain(solids));
+    let unchanged = used.iter().copied().filter(|name| !scene.materials.contains_key(*name));
+
+    let names_none = |list: &str, count: usize| {
+        let path = |index: usize| [list.to_owned(), index.to_string(), "material".to_owned()];
+        (0..count).any(|index| document.value_at(&path(index)).is_none())
+    };
+    // A comparison may name it, and so may someone who pours in the window.
+    let may_come = !scene.compare.is_empty()
+        || !scene.cases.is_empty()
+        || scene.solids.iter().any(|solid| solid.diggable.is_some());
+    let is_forgotten = !may_come
+        && (names_none("fluids", scene.fluids.len()) || names_none("emitters", scene.emitters.len()));
+
+    let doubt = |name: &String| {
+        let help = match closest(name, unchanged.clone()) {
+            Some(meant) => format!("did you mean `{meant}`? That is in use as it was built in"),
+            None if is_forgotten => format!("a liquid is water unless it says `material: {name:?}`"),
+            None => return None,
+        };
+        Some(Problem::new(format!("nothing is made of {name:?}")).help(help).at(name).at("materials"))
+    };
+    scene.materials.keys().filter(|name| !used.contains(&name.as_str())).filter_map(doubt).collect()
 }

@@ -44,7 +44,7 @@ impl Blueprint {
         match &differences(&other, &self.resolved().with_absolute_paths().scene()?, &self.registry)?[..] {
             [] => Ok(other),
             differences => Err(misfit(subject, differences)
-                .help("only the duration, probes, outputs and neighbour variant may change")
+                .help("only the duration, probes, expectations, outputs and neighbour variant may change")
                 .into()),
         }
     }

@@ -13,7 +13,7 @@ use serde_json::json;
 
 use crate::console::{self, Interrupt, Progress};
 use crate::failure::Failure;
-use crate::folder;
+use crate::{folder, inputs};
 
 /// Make any output from a recording
 #[derive(Args)]
@@ -40,7 +40,7 @@ pub(crate) struct Export {
 impl Export {
     pub fn execute(&self, registry: &Registry) -> Result<(), Failure> {
         let interrupt = Interrupt::listen();
-        let (output, interval) = self.output(registry)?;
+        let (output, every) = self.output(registry)?;
         let mut recording = Recording::open(&self.recording)?;
         let times = recording.times().to_vec();
         let last = times.last().copied().unwrap_or_default();
@@ -50,10 +50,7 @@ impl Export {
                 times.len(),
                 rounded(last)
             );
-            console::diagnose(
-                &Diagnostic::from(Problem::new(warning).help("the frames up to there are exported"))
-                    .into_warning(),
-            );
+            warn(Problem::new(warning).help("the frames up to there are exported"));
         }
         let physics = Document::parse("the recorded scene", recording.scene())
             .and_then(|document| Blueprint::setting(&document, registry))
@@ -72,6 +69,7 @@ impl Export {
             return Err(no_checkpoints());
         };
 
+        let interval = every.map(Interval::new);
         let is_due = |index: &usize| {
             *index == 0
                 || interval.is_none_or(|interval| interval.falls_between(times[index - 1], times[*index]))
@@ -87,6 +85,13 @@ impl Export {
         if interrupt.has_come() {
             return Err(Failure::Interrupted);
         }
+        let span = last - times.first().copied().unwrap_or_default();
+        if let Some(asked) =
+            every.map(|every| (span / every).floor()).filter(|&asked| asked > f64::from(frames))
+        {
+            let warning = format!("the recording has only {frames} of the {} frames asked for", asked + 1.0);
+            warn(Problem::new(warning).help("played at that rate, they will run fast: record more often"));
+        }
         let summary = if self.json {
             json!({"frames": frames, "complete": recording.is_complete()}).to_string()
         } else {
@@ -95,7 +100,8 @@ impl Export {
         console::print(&summary)
     }
 
-    fn output(&self, registry: &Registry) -> Result<(Box<dyn Output>, Option<Interval>), Failure> {
+    /// The output, and the time between its frames, s, if it gives one.
+    fn output(&self, registry: &Registry) -> Result<(Box<dyn Output>, Option<f64>), Failure> {
         let choice = Choice::parse(&self.output).ok_or_else(|| {
             Problem::new("--output is not RON").help("write it as a scene would: Vtk(fps: 24)")
         })?;
@@ -105,7 +111,7 @@ impl Export {
             return Err(no_checkpoints());
         }
         let interval = output.interval().map_err(|problem| document.error(problem))?;
-        Ok((output, interval.map(Interval::new)))
+        Ok((output, interval))
     }
 
     /// Makes way for the output. The folder may be the recorded run's own.
@@ -116,6 +122,8 @@ impl Export {
                 .help("choose another folder")
                 .into());
         }
+        let named = Document::parse("the recorded scene", scene).map(|document| document.files());
+        inputs::spare(&named.unwrap_or_default(), &old)?;
         let described = self.out.join(folder::SCENE_FILE);
         let is_own = folder::is_same_file(
             &self.out.join(self.recording.file_name().unwrap_or_default()),
@@ -132,6 +140,10 @@ impl Export {
         }
         Ok(())
     }
+}
+
+fn warn(problem: Problem) {
+    console::diagnose(&Diagnostic::from(problem).into_warning());
 }
 
 fn no_checkpoints() -> Failure {

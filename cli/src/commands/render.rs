@@ -9,6 +9,7 @@ use lahar_viewer::{Film, Moments};
 use super::view::{BenchArguments, parse_size};
 use crate::console::{self, Interrupt, Progress};
 use crate::failure::Failure;
+use crate::inputs;
 
 /// Make a picture or a film, with no display
 #[derive(Args)]
@@ -55,6 +56,9 @@ pub(crate) struct Render {
 impl Render {
     pub fn execute(&self, registry: &Registry) -> Result<(), Failure> {
         let interrupt = Interrupt::listen();
+        if self.out.exists() {
+            inputs::spare(&self.bench.files(&self.sources), [&self.out])?;
+        }
         let bench = self.bench.open(&self.sources, registry)?;
         let film = Film {
             path: self.out.clone(),

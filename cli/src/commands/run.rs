@@ -8,12 +8,13 @@ use lahar_core::problem::{Problem, rounded};
 use lahar_core::registry::Registry;
 use lahar_formats::outputs::CHECKPOINT_FILE;
 use lahar_formats::{Checkpoint, FrameFormat, check_writable};
-use lahar_scenes::{Blueprint, Outputs, Scene, Simulation, split_assignment};
+use lahar_scenes::expect::Verdict;
+use lahar_scenes::{Blueprint, Outputs, Scene, Simulation};
 
 use crate::arguments::{MachineArguments, SceneArguments};
 use crate::console::{self, Interrupt, Progress};
 use crate::failure::Failure;
-use crate::{folder, summary};
+use crate::{folder, inputs, summary};
 
 /// Run a scene to the first step at or past its duration
 #[derive(Args)]
@@ -51,6 +52,7 @@ impl Run {
         let interrupt = Interrupt::listen();
         let blueprint = self.scene.blueprint(registry, self.machine.options())?;
         let title = self.scene.title(&blueprint);
+        let planned = self.scene.duration_as_written().unwrap_or(blueprint.scene().duration);
         let resumed = self.resume.as_deref().map(Checkpoint::read).transpose()?;
         if let Some(checkpoint) = &resumed {
             blueprint.check_same_run("the checkpoint", &checkpoint.scene)?;
@@ -87,7 +89,7 @@ impl Run {
         if let Some((path, format)) = last_frame {
             format.write(path, &simulation.frame())?;
         }
-        self.report(&title, &simulation)
+        self.report(&title, &simulation, planned)
     }
 
     fn stem(&self) -> String {
@@ -103,6 +105,7 @@ impl Run {
         registry: &Registry,
     ) -> Result<Vec<PathBuf>, Failure> {
         let results = folder::results_in(out, registry)?;
+        inputs::spare(&blueprint.resolved().files(), &results)?;
         check_writable(&out.join(folder::SCENE_FILE))?;
         let is_this_run = |checkpoint: &Checkpoint| {
             let scene = std::fs::read_to_string(out.join(folder::SCENE_FILE));
@@ -161,7 +164,9 @@ impl Run {
         let is_own_checkpoint = |path: &Path| {
             Checkpoint::read(path).is_ok_and(|old| blueprint.check_same_run("", &old.scene).is_ok())
         };
+        let read = [blueprint.resolved().files(), vec![self.scene.scene.clone()]].concat();
         for path in self.last_frame.iter().chain(&self.checkpoint) {
+            inputs::spare(&read, [path])?;
             check_writable(path)?;
             let is_taken = path.metadata().is_ok_and(|file| file.len() > 0);
             let is_own = || self.resume.is_some() && is_own_checkpoint(path);
@@ -216,7 +221,8 @@ impl Run {
         Ok(())
     }
 
-    fn report(&self, title: &str, simulation: &Simulation) -> Result<(), Failure> {
+    /// `planned` is the duration before any override, s.
+    fn report(&self, title: &str, simulation: &Simulation, planned: f64) -> Result<(), Failure> {
         summary::warnings(simulation).iter().for_each(console::diagnose);
         console::print(&if self.json {
             summary::as_json(simulation).to_string()
@@ -224,10 +230,10 @@ impl Run {
             summary::as_text(title, simulation, self.timings)
         })?;
         // Someone who cuts a run short for a quick look does not mean to have its later windows judged.
-        let is_cut_short =
-            self.scene.set.iter().any(|set| split_assignment(set).is_ok_and(|(path, _)| path == "duration"));
-        let verdicts =
-            simulation.verdicts().into_iter().filter(|verdict| verdict.error.is_some() || !is_cut_short);
+        let is_cut_off = |verdict: &Verdict| {
+            verdict.error.is_none() && simulation.scene().duration < planned && verdict.window[1] <= planned
+        };
+        let verdicts = simulation.verdicts().into_iter().filter(|verdict| !is_cut_off(verdict));
         let missed: Vec<_> =
             verdicts.filter(|verdict| !verdict.passed).map(|verdict| format!("{:?}", verdict.name)).collect();
         if missed.is_empty() {

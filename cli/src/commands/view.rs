@@ -5,10 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 use lahar_core::problem::suggest;
 use lahar_core::registry::Registry;
+use lahar_formats::Recording;
+use lahar_scenes::Document;
 use lahar_scenes::scene::Mode;
 use lahar_viewer::{Bench, Host, Source, WindowOptions};
 
-use crate::arguments::MachineArguments;
+use crate::arguments::{MachineArguments, SceneArguments};
 use crate::console::{self, Interrupt};
 use crate::failure::Failure;
 
@@ -64,6 +66,15 @@ impl BenchArguments {
         let bench = Bench::open(sources, registry, self.machine.options())?;
         bench.warnings().iter().for_each(console::diagnose);
         Ok(bench)
+    }
+
+    /// The files that these scenes and recordings name. Mistakes are left for [`open`](Self::open) to report.
+    pub fn files(&self, paths: &[PathBuf]) -> Vec<PathBuf> {
+        let document = |path: &PathBuf| match Recording::open(path) {
+            Ok(recording) => Document::parse("the recorded scene", recording.scene()),
+            Err(_) => SceneArguments { scene: path.clone(), set: self.set.clone() }.document(),
+        };
+        paths.iter().flat_map(document).flat_map(|document| document.files()).collect()
     }
 }
 

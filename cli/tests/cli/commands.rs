@@ -141,3 +141,22 @@ fn validation_fails_a_variant_that_misses() {
         (&false.into(), &"Tait(sound_speed:5)".into())
     );
 }
+
+#[test]
+fn only_a_window_that_the_scene_would_have_reached_is_excused_by_a_shorter_run() {
+    let desk = Desk::new();
+    for (to, duration, status) in [(0.2, 0.1, 0), (5.0, 0.1, 1), (5.0, 0.25, 1), (0.1, 0.1, 1)] {
+        let expect = format!("expect.front=(reference:Value(value:100),to:{to},tolerance:0.01)");
+        desk.ends_with(status, &format!("run dam.ron --set {expect} --set duration={duration}"));
+    }
+}
+
+#[test]
+fn a_tolerance_that_looks_like_a_percentage_gets_a_warning() {
+    let desk = Desk::new();
+    let warnings = |fields: &str| {
+        desk.json(&format!("check dam.ron --set expect.front=(reference:Value(value:1),{fields})"))["warnings"].to_string()
+    };
+    assert!(warnings("tolerance:10").contains("1000%"));
+    assert_eq!([warnings("tolerance:0.1"), warnings("tolerance:10,scale:1")], ["[]", "[]"]);
+}

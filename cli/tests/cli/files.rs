@@ -152,3 +152,36 @@ fn neither_resuming_nor_forcing_costs_files_that_are_not_this_runs() {
         assert_eq!(desk.text(name), "mine");
     }
 }
+
+#[test]
+fn not_even_forcing_replaces_an_input() {
+    let desk = Desk::new();
+    desk.json(RECORDED);
+    std::fs::write(desk.path("flume.csv"), "time,front\n0,0.6\n0.2,0.8\n").unwrap();
+    let against = |file: &str| {
+        format!(r#"run dam.ron --force --set expect.front=(reference:Csv(path:"{file}"),tolerance:0.5)"#)
+    };
+    for (file, command) in [
+        ("dam.ron", "run dam.ron --force --checkpoint dam.ron".to_owned()),
+        ("flume.csv", against("flume.csv") + " --final ./run/../flume.csv"),
+        ("run/probes.csv", against("run/probes.csv") + " --out run"),
+    ] {
+        let before = desk.read(file);
+        desk.fails(2, &command, "which is an input");
+        assert_eq!(desk.read(file), before);
+    }
+    // A folder's own scene is written anew as the same run.
+    desk.json("run run/resolved.ron --out run --force");
+}
+
+#[test]
+fn an_export_warns_if_the_recording_has_too_few_frames_for_its_rate() {
+    let desk = Desk::new();
+    desk.json(RECORDED);
+    for (fps, is_too_fast) in [(10, false), (20, false), (60, true)] {
+        let output =
+            desk.ends_with(0, &format!("export run/recording.lahar --output Csv(fps:{fps}) --out {fps}"));
+        assert_eq!(String::from_utf8_lossy(&output.stderr).contains("only 5 of the 13 frames"), is_too_fast);
+        assert_eq!(output.stderr.is_empty(), !is_too_fast);
+    }
+}

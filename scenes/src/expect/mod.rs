@@ -157,6 +157,23 @@ impl Expectations {
         scene.expect.iter().map(prepare).collect::<Result<_, _>>().map(Self)
     }
 
+    /// Tolerances that look like percentages. As fractions, even a probe that read zero would pass them.
+    pub fn doubts(&self) -> impl Iterator<Item = Problem> {
+        let is_lax =
+            |given: &Expectation| given.norm != Norm::Peak && given.scale.is_none() && given.tolerance >= 1.0;
+        self.0.iter().filter(move |prepared| is_lax(&prepared.given)).map(
+            |Prepared { name, given, .. }| {
+                Problem::new(format!("this allows an error of {}%", 100.0 * given.tolerance))
+                    .help(format!(
+                        "it is a fraction: for {}%, write {}",
+                        given.tolerance,
+                        given.tolerance / 100.0
+                    ))
+                    .within(&["expect", name, "tolerance"])
+            },
+        )
+    }
+
     pub fn judge(&self, series: &[Series]) -> Vec<Verdict> {
         self.0.iter().map(|prepared| prepared.judge(&series[prepared.probe])).collect()
     }

@@ -154,17 +154,24 @@ impl Document {
         values
     }
 
-    /// The same scene with every `path` and table of `rates` made absolute, so that it can be saved in another folder.
+    /// Each `path` and table of `rates`, with its place in the scene.
+    fn named_files(&self) -> impl Iterator<Item = (Vec<String>, PathBuf)> {
+        let values = self.values(usize::MAX).into_iter();
+        values
+            .filter(|(place, _)| place.last().is_some_and(|key| key == "path" || key == "rates"))
+            .filter_map(|(place, value)| Some((place, self.folder.join(read_ron::<String>(value).ok()?))))
+    }
+
+    /// The files that the scene names: terrain, meshes, voxels and tables.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.named_files().map(|(_, path)| path).collect()
+    }
+
+    /// The same scene with the paths of its [files](Self::files) made absolute, so that it can be saved in another folder.
     pub fn with_absolute_paths(&self) -> Self {
         let mut moved = self.clone();
-        for (place, value) in self
-            .values(usize::MAX)
-            .into_iter()
-            .filter(|(place, _)| place.last().is_some_and(|key| key == "path" || key == "rates"))
-        {
-            let absolute = read_ron::<String>(value)
-                .ok()
-                .and_then(|path| std::path::absolute(self.folder.join(path)).ok());
+        for (place, path) in self.named_files() {
+            let absolute = std::path::absolute(path).ok();
             if let Some(text) = absolute.and_then(|path| ron::to_string(path.to_str()?).ok()) {
                 // The place exists and the text is RON, so this cannot fail.
                 let _ = moved.set_at(&place, &text);
@@ -200,7 +207,7 @@ impl Document {
         let variant =
             parser(if fields.is_empty() { "()" } else { fields }).map_err(|error| match error.code {
                 ron::Error::MissingStructField { .. } => {
-                    self.diagnose(syntax::explain(&error.code, ""), head.clone())
+                    self.diagnose(syntax::explain(&error.code, "", ""), head.clone())
                 }
                 _ => self.syntax_error(&error, head.end..span.end),
             })?;
@@ -222,7 +229,8 @@ impl Document {
     fn syntax_error(&self, error: &ron::error::SpannedError, part: Range<usize>) -> Diagnostic {
         let span = syntax::span(&self.text[part.clone()], error);
         let span = part.start + span.start..part.start + span.end;
-        self.diagnose(syntax::explain(&error.code, &self.text[span.start..]), span)
+        let (before, rest) = self.text.split_at(span.start);
+        self.diagnose(syntax::explain(&error.code, before, rest), span)
     }
 
     /// Traces a span back through the edits, to an override or to the original text.

@@ -6,6 +6,8 @@ use lahar_core::problem::{Problem, suggest};
 use ron::Error;
 use ron::error::{Position, SpannedError};
 
+use crate::scene::Pipeline;
+
 fn offset(text: &str, position: Position) -> usize {
     let line_start: usize =
         text.split_inclusive('\n').take(position.line.saturating_sub(1)).map(str::len).sum();
@@ -31,9 +33,26 @@ pub(super) fn span(text: &str, error: &SpannedError) -> Range<usize> {
     end..end + length
 }
 
-/// The cause of an error, and a suggestion. `rest` is the text from its place on.
-pub(super) fn explain(error: &Error, rest: &str) -> Problem {
+/// The cause of an error, and a suggestion. `before` and `rest` are the text on either side of its place.
+pub(super) fn explain(error: &Error, before: &str, rest: &str) -> Problem {
     let (message, help): (String, String) = match error {
+        Error::NoSuchStructField { found, outer: Some(outer), .. }
+            if outer == "Scene" && Pipeline::SLOTS.contains(&found.as_str()) =>
+        {
+            (
+                format!("there is no field `{found}` here"),
+                format!("it belongs in `pipeline: ({found}: ...)`, whose path is pipeline.{found}"),
+            )
+        }
+        Error::SuggestRawIdentifier(_) if is_decimal_comma(before, rest) => {
+            ("a comma splits this number".into(), "numbers take a decimal point, not a comma".into())
+        }
+        Error::ExpectedIdentifier | Error::SuggestRawIdentifier(_) if is_bare_value(rest) => {
+            ("this value has no field's name before it".into(), NAME_EACH.into())
+        }
+        Error::ExpectedComma if rest.starts_with(':') => {
+            ("this field follows a value that has no field's name".into(), NAME_EACH.into())
+        }
         Error::NoSuchStructField { expected, found, .. } => {
             (format!("there is no field `{found}` here"), suggest(found, expected))
         }
@@ -75,6 +94,17 @@ pub(super) fn explain(error: &Error, rest: &str) -> Problem {
     Problem::new(message).help(help)
 }
 
+const NAME_EACH: &str = "write each as `name: value`, as in Sphere(centre: (0, 0, 0), radius: 1)";
+
+fn is_decimal_comma(before: &str, rest: &str) -> bool {
+    let is_digit = |c: char| c.is_ascii_digit();
+    before.strip_suffix(',').is_some_and(|whole| whole.ends_with(is_digit)) && rest.starts_with(is_digit)
+}
+
+fn is_bare_value(rest: &str) -> bool {
+    rest.starts_with(|c: char| c.is_ascii_digit() || "([-".contains(c))
+}
+
 fn advice(error: &Error) -> &'static str {
     match error {
         Error::ExpectedFloat => "write a plain number in SI units, such as 0.02 or 2e-4",
@@ -86,9 +116,7 @@ fn advice(error: &Error) -> &'static str {
         Error::ExpectedArray => "a list goes in square brackets, even a list of one: [a, b]",
         Error::ExpectedMap => "named entries go in curly brackets: {\"name\": value}",
         Error::ExpectedMapColon => "write a field as `name: value`",
-        Error::ExpectedIdentifier => {
-            "write a name without quotes here; numbers take a decimal point, not a comma"
-        }
+        Error::ExpectedIdentifier => "write a name without quotes here",
         Error::ExpectedStructLike | Error::ExpectedNamedStructLike(_) => {
             "vectors and groups of fields go in round brackets: (0, 1, 0)"
         }

@@ -31,6 +31,18 @@ fn each_mistake_has_its_place_its_cause_and_a_suggestion() {
         ("(1.6, 1, 0.6)", "(1.6, 1)", (4, 35), "has 2 components", "dimensions: 2"),
         ("water", "watter", (5, 25), "no material is called", "did you mean `water`?"),
         ("Box(min", "Bx(min", (5, 41), "no shapes variant is called `Bx`", "did you mean `Box`?"),
+        ("Box(min: ", "Box(", (5, 59), "no field's name", "name: value"),
+        ("max: (0.6", "(0.6", (5, 61), "no field's name", "name: value"),
+        ("spacing", &pipeline("time_step: Fixed(0.001)"), (2, 33), "no field's name", "name: value"),
+        ("0.1", "0,1", (2, 16), "splits this number", "decimal point"),
+        (
+            "spacing",
+            &pipeline("time_step: Fixed(step: 0,001)"),
+            (2, 41),
+            "splits this number",
+            "decimal point",
+        ),
+        ("spacing", "pressure: Dfsph, spacing", (2, 5), "no field `pressure`", "pipeline.pressure"),
         ("Box(min: (0, 0, 0), ", "Box(", (5, 41), "`min` is missing", "add `min"),
         (
             "Box(min: (0, 0, 0), max: (0.6, 0.6, 0.6))",
@@ -86,6 +98,24 @@ fn each_mistake_has_its_place_its_cause_and_a_suggestion() {
         assert_eq!((location.file.as_str(), (location.line, location.column)), ("dam.ron", place), "{error}");
         assert!(error.message.contains(cause) && error.help.as_ref().unwrap().contains(help), "{error}");
     }
+}
+
+#[test]
+fn a_material_that_was_surely_meant_to_be_used_gets_a_warning() {
+    let warning = |material: &str, named: &str, more: &str| {
+        let defined = format!("materials: {{{material:?}: (density: 900)}}, {more} spacing");
+        let text = DAM.replacen("spacing", &defined, 1).replacen("material: \"water\",", named, 1);
+        let blueprint = check(&Document::parse("dam.ron", &text).unwrap()).unwrap();
+        let mut unused = blueprint.warnings().iter().filter(|doubt| doubt.message.contains("is made of"));
+        unused.next().and_then(|doubt| doubt.help.clone())
+    };
+    assert!(warning("Water", r#"material: "water","#, "").unwrap().contains("did you mean `water`?"));
+    assert!(warning("oil", "", "").unwrap().contains(r#"material: "oil""#));
+    // Kept in store for an override or a comparison.
+    assert_eq!(warning("oil", r#"material: "water","#, ""), None);
+    assert_eq!(warning("oil", "", r#"compare: {"fluids.0.material": ["oil", "water"]},"#), None);
+    assert_eq!(warning("oil", r#"material: "oil","#, ""), None);
+    assert_eq!(warning("water", "", ""), None);
 }
 
 #[test]

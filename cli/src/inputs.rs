@@ -1,0 +1,24 @@
+//! Keeping a command from writing over what it reads. `--force` does not lift this: a measurement or a terrain
+//! cannot be made again by a run.
+
+use std::path::{Path, PathBuf};
+
+use lahar_core::problem::Problem;
+
+use crate::failure::Failure;
+use crate::folder::is_same_file;
+
+/// Refuses if any of the files to be written or removed is one of `inputs`.
+pub(crate) fn spare(
+    inputs: &[PathBuf],
+    targets: impl IntoIterator<Item = impl AsRef<Path>>,
+) -> Result<(), Failure> {
+    let is_input = |target: &Path| inputs.iter().any(|input| is_same_file(input, target));
+    match targets.into_iter().find(|target| is_input(target.as_ref())) {
+        None => Ok(()),
+        Some(target) => {
+            let message = format!("this would replace `{}`, which is an input", target.as_ref().display());
+            Err(Problem::new(message).help("write to another place").into())
+        }
+    }
+}
