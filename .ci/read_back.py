@@ -69,7 +69,7 @@ def check_rasters(lahar: Path, folder: Path, crs: str, west: float, north: float
         offset = np.ravel(rasterio.warp.transform(raster.crs, local, [east], [north]))
         assert raster.crs == rasterio.CRS.from_string(crs) and np.allclose(raster.res, cell), raster.profile
         assert np.allclose(offset, [220, -70], atol=0.5) and np.isclose(thickness.max(), 10), (crs, offset)
-    with rasterio.open(folder / "arrival_time-2_00000.tif") as raster:
+    with rasterio.open(folder / "arrival_time_00000.tif") as raster:
         arrival = raster.read(1, masked=True)
         assert arrival.count() == 8 * 4 and arrival[raster.index(east, north)] == 0
 

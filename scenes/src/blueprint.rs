@@ -119,6 +119,7 @@ impl Blueprint {
             scene.sample_every.map_or(Ok(decade), |every| require::positive("sample_every", every)),
         )?;
         let expectations = Expectations::new(document, registry, &scene, &physics, &probes, sample_every)?;
+        let outputs = reader.outputs(&physics, sample_every)?;
         let mut doubts =
             [reader.warnings.take(), doubts(&physics), material::unused(document, &scene)].concat();
         doubts.extend(expectations.doubts());
@@ -140,10 +141,7 @@ impl Blueprint {
             reader.locate(&["probes", name], probe.check_fields(&plan.engine.state()))?;
         }
         let warnings = doubts.into_iter().map(|doubt| document.warning(doubt)).collect();
-        let (outputs, resolved) = (
-            reader.outputs(plan.engine.state().physics(), sample_every)?,
-            crate::resolved::resolve(document, &scene, &plan.chosen, sample_every)?,
-        );
+        let resolved = crate::resolved::resolve(document, &scene, &plan.chosen, sample_every)?;
         Ok(Self {
             registry: registry.clone(),
             surface,

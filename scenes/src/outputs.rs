@@ -14,6 +14,7 @@ use crate::Simulation;
 /// One of a scene's outputs, checked.
 #[derive(Clone)]
 pub(crate) struct Planned {
+    /// The variant's name and its files' stem. Outputs that share it are told apart by their order.
     pub name: String,
     pub output: Arc<dyn Output>,
     pub interval: Interval,

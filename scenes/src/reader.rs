@@ -6,7 +6,7 @@ use std::sync::Arc;
 use lahar_core::engine::{Interval, Physics, Seed};
 use lahar_core::geometry::{Bounds, Movement, Shape, Solid};
 use lahar_core::glam::DVec3;
-use lahar_core::problem::Problem;
+use lahar_core::problem::{Problem, rounded};
 use lahar_core::registry::{Flow, Probe, Registry, ShapeContext, slots};
 use lahar_core::surface::SurfaceMethod;
 use lahar_formats::outputs::OUTPUTS;
@@ -45,7 +45,7 @@ pub(crate) struct Reader<'a> {
     pub document: &'a Document,
     pub registry: &'a Registry,
     pub scene: &'a Scene,
-    /// The doubts that shapes have raised.
+    /// The doubts raised while reading.
     pub warnings: RefCell<Vec<Problem>>,
 }
 
@@ -256,9 +256,20 @@ impl Reader<'_> {
             let linked = self.locate(&path, placed.variant.link(self.registry, self.document.text()))?;
             placed.variant = linked.unwrap_or(placed.variant);
             self.locate(&path, placed.variant.check(physics))?;
-            let interval =
-                Interval::new(self.locate(&path, placed.variant.interval())?.unwrap_or(sample_every));
-            Ok(Planned { name: placed.name, output: placed.variant.into(), interval })
+            let every = self.locate(&path, placed.variant.interval())?.unwrap_or(sample_every);
+            let (duration, last) =
+                (self.scene.duration, (self.scene.duration / every + 1e-9).floor() * every);
+            if placed.variant.accumulates() && last < 0.99 * duration {
+                let doubt = Problem::new(format!(
+                    "the last frame is at {} s, and leaves out the rest of the run",
+                    rounded(last)
+                ));
+                self.warnings
+                    .borrow_mut()
+                    .push(doubt.help("choose an `every` that divides the `duration`").within(&path));
+            }
+            let name = format!("{}{}", placed.name, placed.variant.stem());
+            Ok(Planned { name, output: placed.variant.into(), interval: Interval::new(every) })
         };
         self.scene.outputs.iter().enumerate().map(read).collect()
     }

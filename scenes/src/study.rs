@@ -20,6 +20,18 @@ pub struct Combination {
     pub document: Document,
 }
 
+impl Combination {
+    /// Whether it sets this path, or a value that holds it.
+    pub fn overrules(&self, path: &str) -> bool {
+        self.set.iter().any(|(whole, _)| segments(path).starts_with(&segments(whole)))
+    }
+
+    /// Whether it sets this path, or a part of its value.
+    pub fn varies(&self, path: &str) -> bool {
+        self.set.iter().any(|(part, _)| segments(part).starts_with(&segments(path)))
+    }
+}
+
 /// One path and the values that it takes.
 struct Factor {
     path: String,

@@ -116,7 +116,7 @@ impl Export {
 
     /// Makes way for the output. The folder may be the recorded run's own.
     fn clear_folder(&self, output: &dyn Output, scene: &str) -> Result<(), Failure> {
-        let old = folder::files_in(&self.out, |name| output.writes(name))?;
+        let old = folder::files_in(&self.out, |name| output.writes(name) && name.starts_with(output.stem()))?;
         if old.iter().any(|file| folder::is_same_file(file, &self.recording)) {
             return Err(Problem::new("this would replace the recording itself")
                 .help("choose another folder")

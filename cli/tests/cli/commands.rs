@@ -160,3 +160,17 @@ fn a_tolerance_that_looks_like_a_percentage_gets_a_warning() {
     assert!(warnings("tolerance:10").contains("1000%"));
     assert_eq!([warnings("tolerance:0.1"), warnings("tolerance:10,scale:1")], ["[]", "[]"]);
 }
+
+#[test]
+fn a_comparison_warns_of_an_override_that_it_replaces() {
+    let desk = Desk::new();
+    for (arguments, is_lost) in [
+        ("--vary pipeline.pressure=[Pcisph] --set pipeline.pressure.tolerance=0.01", true),
+        ("--vary pipeline.pressure=[Pcisph] --set pipeline.pressure=Tait", true),
+        ("--vary pipeline.pressure.tolerance=[0.01] --set pipeline.pressure=Pcisph", false),
+        ("--set pipeline.pressure.sound_speed=30", false),
+    ] {
+        let output = desk.ends_with(0, &format!("compare dam.ron --set duration=0.01 {arguments}"));
+        assert_eq!(String::from_utf8_lossy(&output.stderr).contains("has no effect"), is_lost, "{arguments}");
+    }
+}

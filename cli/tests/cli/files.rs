@@ -185,3 +185,26 @@ fn an_export_warns_if_the_recording_has_too_few_frames_for_its_rate() {
         assert_eq!(output.stderr.is_empty(), !is_too_fast);
     }
 }
+
+#[test]
+fn an_edit_on_the_step_of_a_frame_costs_no_frame() {
+    let desk = Desk::new();
+    let pour =
+        |at: f64| format!("(at:{at},pour:(shape:Sphere(centre:({},0.8,0.3),radius:0.12)))", 0.5 + 4.0 * at);
+    let edited = format!("{RECORDED} --set edits=[{},{}]", pour(0.1), pour(0.2));
+    let times =
+        |folder: &str| Recording::open(&desk.path(folder).join("recording.lahar")).unwrap().times().to_vec();
+    let run = desk.json(&edited);
+    assert!(run["particles"].as_u64().unwrap() > 216);
+    assert_eq!(times("run").len(), 5);
+    assert_eq!(
+        times("run"),
+        numbers(&desk.json(&format!("{edited} --force --set probes.m=Mass"))["probes"]["m"]["time"])
+    );
+
+    // Nor is one written twice by a run that goes on from that very step.
+    let parts = edited.replace("--out run", "--out parts");
+    desk.json(&format!("{parts} --set duration=0.1 --checkpoint half.ckpt"));
+    desk.json(&format!("{parts} --resume half.ckpt"));
+    assert_eq!(times("parts"), times("run"));
+}

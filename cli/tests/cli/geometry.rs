@@ -57,23 +57,34 @@ fn maps_follow_the_flow_and_are_the_same_after_a_restart_or_from_a_recording() {
     let desk = desk();
     desk.json("run slide.ron --out whole");
     let map = |name: &str| Terrain::read(&desk.path(name)).unwrap();
-    let (start, arrival) = (map("whole/thickness_00000.tif"), map("whole/arrival_time-3_00004.tif").grid);
+    let (start, arrival) = (map("whole/thickness_00000.tif"), map("whole/arrival_time_00004.tif").grid);
     assert_eq!(start.place.unwrap().corner.to_array(), [5000.0, 7006.0]);
     assert_eq!((start.grid.at(1, 4), start.grid.heights.iter().sum::<f32>()), (1.0, 1.0));
     assert!(arrival.at(1, 4) == 0.0 && arrival.at(1, 3) > 0.0 && arrival.at(3, 0).is_nan());
-    let (now, greatest) = (map("whole/thickness_00004.tif"), map("whole/greatest_thickness-2_00004.tif"));
+    let (now, greatest) = (map("whole/thickness_00004.tif"), map("whole/greatest_thickness_00004.tif"));
     assert!(now.grid.at(1, 4) < 0.5 && greatest.grid.at(1, 4) == 1.0);
 
     desk.json("run slide.ron --out parts --set duration=0.6 --checkpoint half.ckpt");
     desk.json("run slide.ron --out parts --resume half.ckpt");
-    for name in ["greatest_thickness-2_00004.tif", "arrival_time-3_00004.tif"] {
+    for name in ["greatest_thickness_00004.tif", "arrival_time_00004.tif"] {
         assert!(desk.read(&format!("parts/{name}")) == desk.read(&format!("whole/{name}")), "{name}");
     }
     desk.json("run slide.ron --out other --resume half.ckpt");
-    assert!(map("other/greatest_thickness-2_since_resume_00004.tif").grid.at(1, 4) < 1.0);
+    assert!(map("other/greatest_thickness_since_resume_00004.tif").grid.at(1, 4) < 1.0);
 
     desk.json("export whole/recording.lahar --output Raster(quantity:ArrivalTime) --out later");
-    assert!(desk.read("later/arrival_time_00004.tif") == desk.read("whole/arrival_time-3_00004.tif"));
+    assert!(desk.read("later/arrival_time_00004.tif") == desk.read("whole/arrival_time_00004.tif"));
+    desk.json("export whole/recording.lahar --output Raster(quantity:GreatestThickness) --out later");
+
+    // A shorter run leaves none of a longer one's maps to be taken for its last.
+    desk.json("run slide.ron --out parts --set duration=0.5 --force");
+    assert!(!desk.list("parts").iter().any(|name| name.ends_with("_00004.tif")));
+    let warnings = |every: f64| {
+        let map = format!("outputs=[Raster(quantity:ArrivalTime,every:{every})]");
+        desk.json(&format!("check slide.ron --set duration=0.9 --set {map}"))["warnings"].to_string()
+    };
+    assert!(warnings(0.5).contains("last frame is at 0.5 s") && !warnings(0.3).contains("last frame"));
+
     std::fs::remove_file(desk.path("hill.asc")).unwrap();
     desk.fails(2, "export whole/recording.lahar --output Raster --out gone", "hill.asc");
     desk.json("export whole/recording.lahar --output Csv --out gone");

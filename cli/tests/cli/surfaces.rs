@@ -89,7 +89,11 @@ fn a_mistake_in_a_surface_is_found_before_the_run() {
 fn a_comparison_of_surfaces_reports_their_figures_and_pictures() {
     let desk = Desk::new();
     let still = "compare dam.ron --set fluids.0.shape.max=(1.6,0.4,0.6) --set duration=0 --set jitter=0.2";
-    for vary in ["--vary surface", "--set outputs=[Vtk,Surface] --vary outputs.1.method"] {
+    for vary in [
+        "--vary surface",
+        "--set outputs=[Surface(method:Blobbies)] --vary surface",
+        "--set outputs=[Vtk,Surface] --vary outputs.1.method",
+    ] {
         let runs = &desk.json(&format!("{still} {vary}=[Blobbies,Anisotropic]"))["runs"];
         let figure = |run: usize, name: &str| runs[run]["surface"][name].as_f64().unwrap();
         assert_eq!(runs[1]["surface"]["method"], "Anisotropic");

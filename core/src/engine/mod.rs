@@ -78,8 +78,10 @@ impl Engine {
     ///
     /// If that state is already beyond computing.
     pub fn start(&mut self) -> Result<(), Divergence> {
-        self.world.clock.step_length = 0.0;
+        // The last real step is put back afterwards, since it tells which samples and frames are due.
+        let last = std::mem::take(&mut self.world.clock.step_length);
         let outcome = self.run_schedule();
+        self.world.clock.step_length = last;
         if self.world.clock.steps == 0 {
             self.schedule.reset_timings();
         }

@@ -71,8 +71,18 @@ pub trait Output: Send + Sync {
         Ok(())
     }
 
-    /// Whether a file of this name is of the kind that it writes, and so part of a run's results.
+    /// Whether a file of this name is of a kind that the variant writes, whatever its parameters, and so part of a run's results.
     fn writes(&self, file_name: &str) -> bool;
+
+    /// How its files' names begin, if its parameters decide that. Uses with different stems need no suffix.
+    fn stem(&self) -> &'static str {
+        ""
+    }
+
+    /// Whether each frame sums up those before it, so that the last is taken for the run's result.
+    fn accumulates(&self) -> bool {
+        false
+    }
 
     /// Begins writing.
     ///

@@ -34,6 +34,8 @@ pub enum Quantity {
 }
 
 impl Quantity {
+    const ALL: [Self; 3] = [Self::Thickness, Self::GreatestThickness, Self::ArrivalTime];
+
     /// The stem of its files' names, and its unit.
     fn name(self) -> (&'static str, &'static str) {
         match self {
@@ -135,13 +137,21 @@ impl Output for Raster {
     }
 
     fn writes(&self, file_name: &str) -> bool {
-        let middle =
-            file_name.strip_prefix(self.quantity.name().0).and_then(|rest| rest.strip_suffix(".tif"));
+        let rest = Quantity::ALL.into_iter().find_map(|quantity| file_name.strip_prefix(quantity.name().0));
+        let middle = rest.and_then(|rest| rest.strip_suffix(".tif"));
         middle.and_then(|middle| middle.rsplit_once('_')).is_some_and(|(suffix, number)| {
             is_suffix(suffix.trim_end_matches(SINCE_RESUME))
                 && number.len() >= 5
                 && number.parse::<u64>().is_ok()
         })
+    }
+
+    fn stem(&self) -> &'static str {
+        self.quantity.name().0
+    }
+
+    fn accumulates(&self) -> bool {
+        self.quantity != Quantity::Thickness
     }
 
     fn open(&self, destination: Destination) -> Result<Writer, FileError> {
@@ -155,12 +165,12 @@ impl Output for Raster {
         let mut maps = Maps {
             quantity: self.quantity,
             folder: destination.folder.to_owned(),
-            stem: format!("{}{}", self.quantity.name().0, destination.suffix),
+            stem: format!("{}{}", self.stem(), destination.suffix),
             next: destination.earlier.len(),
             values: layout.filled(if self.quantity == Quantity::ArrivalTime { f32::NAN } else { 0.0 }),
             layout,
         };
-        if maps.next > 0 && self.quantity != Quantity::Thickness && !maps.recall() {
+        if maps.next > 0 && self.accumulates() && !maps.recall() {
             maps.stem += SINCE_RESUME;
             maps.recall();
         }

@@ -186,13 +186,24 @@ impl Reader<'_> {
         for (index, edit) in in_order(&self.scene.edits) {
             let (path, known) = (["edits", &index.to_string()], substances(&physics));
             let deed = self.locate(&path, interpreter.read(edit, &mut physics))?;
+            let mut doubt =
+                |message: &str, help: &str| doubts.push(Problem::new(message).help(help).within(&path));
+            if self.scene.duration > 0.0 && edit.at > self.scene.duration {
+                doubt(
+                    "this edit comes after the end of the run",
+                    "make it earlier, or the `duration` longer",
+                );
+            }
+            if let Deed::Stroke(_, stroke) = &deed
+                && stroke.bounds().intersection(&physics.domain.bounds).is_none()
+            {
+                doubt("this brush lies outside the domain", "move it inside; lengths are in metres");
+            }
             match &deed {
-                Deed::Undo if standing == 0 => {
-                    let doubt = Problem::new("there is nothing for this edit to undo");
-                    doubts.push(
-                        doubt.help(format!("at most {UNDO_DEPTH} can be undone in a row")).within(&path),
-                    );
-                }
+                Deed::Undo if standing == 0 => doubt(
+                    "there is nothing for this edit to undo",
+                    &format!("at most {UNDO_DEPTH} can be undone in a row"),
+                ),
                 Deed::Undo => standing -= 1,
                 Deed::Stroke(..) | Deed::Spring(_) => standing = UNDO_DEPTH.min(standing + 1),
                 Deed::Pour(_) => {}

@@ -260,5 +260,15 @@ fn mistakes_in_ground_and_edits_are_named() {
         let error = check(&lake(set)).err().unwrap_or_else(|| panic!("{set:?} passed"));
         assert!(error.to_string().contains(cause) && error.location.is_some(), "{set:?}: {error}");
     }
-    assert!(check(&lake(&["edits=[(undo: true)]"])).unwrap().warnings()[0].message.contains("nothing"));
+    for (edit, doubt) in [
+        ("undo: true", Some("nothing")),
+        ("dig: Sphere(centre: (30, 1, 2), radius: 1)", Some("outside the domain")),
+        (&format!("at: 1.5, {BREACH}"), Some("after the end")),
+        (&format!("at: 1, {BREACH}"), None),
+    ] {
+        let blueprint = check(&lake(&[&format!("edits=[({edit})]")])).unwrap();
+        let warning = blueprint.warnings().first().map(|warning| &warning.message);
+        assert_eq!(warning.is_some(), doubt.is_some(), "{edit}: {warning:?}");
+        assert!(warning.zip(doubt).is_none_or(|(warning, doubt)| warning.contains(doubt)), "{warning:?}");
+    }
 }

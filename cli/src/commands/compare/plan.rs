@@ -76,7 +76,10 @@ impl Plan {
             return Err(Problem::new(message).help("use fewer replicates, or vary less").into());
         }
         check_any_runs(&combinations, registry, options)?;
-        warn_of_overruled(&arguments.scene.set, &combinations);
+        // With nothing to compare, the solvers are, and the scene's own keeps its parameters.
+        if !is_plain(arguments, &scene) {
+            warn_of_overruled(&arguments.scene.set, &combinations);
+        }
 
         let scenes: Vec<_> = combinations.iter().filter_map(|each| each.document.scene().ok()).collect();
         let durations =
@@ -96,6 +99,11 @@ impl Plan {
     }
 }
 
+/// Whether neither the command nor the scene says what to compare.
+fn is_plain(arguments: &Compare, scene: &Scene) -> bool {
+    arguments.vary.is_empty() && scene.compare.is_empty() && scene.cases.is_empty()
+}
+
 fn combinations(
     arguments: &Compare,
     document: &Document,
@@ -110,7 +118,7 @@ fn combinations(
         split_assignment(text).map(|(path, list)| (path.to_owned(), list.to_owned())).map_err(malformed)
     };
     let mut vary = arguments.vary.iter().map(split).collect::<Result<Vec<_>, _>>()?;
-    if vary.is_empty() && scene.compare.is_empty() && scene.cases.is_empty() {
+    if is_plain(arguments, scene) {
         // The scene's own solver keeps the parameters that it was given.
         let own = &scene.pipeline.pressure;
         let names = registry.names(slots::PRESSURE.name);
@@ -122,7 +130,7 @@ fn combinations(
     // Nothing writes them, so only one that is measured may refuse a run or change its fingerprint.
     let has_surfaces = combinations.iter().any(surface::is_varied);
     for each in &mut combinations {
-        each.document.set("outputs", &surface::kept_outputs(each, has_surfaces))?;
+        surface::keep_only_what_is_measured(each, has_surfaces)?;
     }
     Ok(combinations)
 }
@@ -139,12 +147,12 @@ fn check_any_runs(all: &[Combination], registry: &Registry, options: Options) ->
     first.map_or(Ok(()), Err)
 }
 
+/// A compared value replaces whatever `--set` put at its path or within it.
 fn warn_of_overruled(assignments: &[String], combinations: &[Combination]) {
     for (path, _) in assignments.iter().filter_map(|assignment| split_assignment(assignment).ok()) {
-        let sets = |each: &Combination| each.set.iter().any(|(other, _)| study::same_path(other, path));
-        if combinations.iter().all(sets) {
+        if combinations.iter().all(|each| each.overrules(path)) {
             let problem =
-                Problem::new(format!("`--set {path}` has no effect, because that path is compared"));
+                Problem::new(format!("`--set {path}` has no effect, because a compared value replaces it"));
             let problem = problem.help(format!("to hold it at one value, use --vary '{path}=[VALUE]'"));
             console::diagnose(&Diagnostic::from(problem).into_warning());
         }

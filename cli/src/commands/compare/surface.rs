@@ -9,7 +9,7 @@ use lahar_core::prelude::*;
 use lahar_core::registry::{Parameters, read_ron};
 use lahar_scenes::study::Combination;
 use lahar_scenes::surface::{Quality, Surface, positions};
-use lahar_scenes::{Choice, Scene, Simulation};
+use lahar_scenes::{Choice, Diagnostic, Scene, Simulation};
 use serde::{Deserialize, Serialize};
 
 /// The picture's width and greatest height, pixels. It is drawn twice as large and averaged down.
@@ -39,25 +39,30 @@ fn output(scene: &Scene) -> Option<&Choice> {
     scene.outputs.iter().find(|output| output.name() == Surface::NAME)
 }
 
-/// The `outputs` that a combination keeps: only the `Surface` to be measured, if surfaces are compared.
-pub(super) fn kept_outputs(combination: &Combination, is_compared: bool) -> String {
+/// Leaves a combination no `outputs` but the `Surface` to be measured, if surfaces are compared.
+pub(super) fn keep_only_what_is_measured(
+    combination: &mut Combination,
+    is_compared: bool,
+) -> Result<(), Diagnostic> {
     let scene = combination.document.scene().ok();
-    match scene.as_ref().and_then(output) {
+    let kept = match scene.as_ref().and_then(output) {
         _ if !is_compared => "[]".to_owned(),
         Some(output) => format!("[{output}]"),
         None => format!("[{}]", Surface::NAME),
+    };
+    combination.document.set("outputs", &kept)?;
+    // The output's own method would overrule the one that is compared.
+    if combination.varies("surface") && !combination.varies("outputs") {
+        combination.document.set("outputs.0.method", "None")?;
     }
+    Ok(())
 }
 
 /// Whether a combination sets the scene's method, or anything among outputs that include a `Surface`.
 pub(super) fn is_varied(combination: &Combination) -> bool {
-    let sets = |field: &str| {
-        let head =
-            |path: &str| path.split('.').next().is_some_and(|head| head.trim().trim_matches('"') == field);
-        combination.set.iter().any(|(path, _)| head(path))
-    };
-    sets("surface")
-        || sets("outputs") && combination.document.scene().is_ok_and(|scene| output(&scene).is_some())
+    combination.varies("surface")
+        || combination.varies("outputs")
+            && combination.document.scene().is_ok_and(|scene| output(&scene).is_some())
 }
 
 /// Nothing unless the scene has kept a `Surface`.

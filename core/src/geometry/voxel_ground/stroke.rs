@@ -33,6 +33,11 @@ impl Stroke {
         Self { bounds: brush.bounds(), brush, adds, overlap: OVERLAP * cell }
     }
 
+    /// A box around the brush.
+    pub fn bounds(&self) -> Bounds {
+        self.bounds
+    }
+
     /// What becomes of the ground's distance at a point, both held within `limit`, m.
     pub(super) fn after(&self, distance: f64, point: DVec3, limit: f64) -> f64 {
         let reach = limit + 2.0 * self.overlap;
