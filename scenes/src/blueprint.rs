@@ -15,9 +15,9 @@ use lahar_core::surface::SurfaceMethod;
 
 use crate::expect::Expectations;
 use crate::outputs::Planned;
-use crate::reader::{Probes, Reader, doubts};
+use crate::reader::{Probes, Reader};
 use crate::simulation::Beginning;
-use crate::{Diagnostic, Document, Error, Scene, Simulation, emitters, material, memory, physics};
+use crate::{Diagnostic, Document, Error, Scene, Simulation, doubts, emitters, material, memory, physics};
 
 /// How to run. None of this changes a result.
 #[derive(Clone, Copy, Debug)]
@@ -120,8 +120,12 @@ impl Blueprint {
         )?;
         let expectations = Expectations::new(document, registry, &scene, &physics, &probes, sample_every)?;
         let outputs = reader.outputs(&physics, sample_every)?;
-        let mut doubts =
-            [reader.warnings.take(), doubts(&physics), material::unused(document, &scene)].concat();
+        let mut doubts = [
+            reader.warnings.take(),
+            doubts::about_geometry(&physics, scene.duration),
+            material::unused(document, &scene),
+        ]
+        .concat();
         doubts.extend(expectations.doubts());
         doubts.extend(emitters::doubts(&physics, seeds.len(), scene.duration));
         let most = most_particles(&physics, seeds.len(), scene.duration);

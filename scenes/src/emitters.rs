@@ -27,7 +27,7 @@ impl Reader<'_> {
         }
         for (index, sink) in self.scene.sinks.iter().enumerate() {
             let shape = self.shape(physics, &sink.shape, &["sinks", &index.to_string(), "shape"])?;
-            physics.sinks.push(shape);
+            physics.sinks.push(crate::repeated::with_images(shape, physics));
         }
         physics.max_particles = self.scene.max_particles;
         Ok(())

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use lahar_core::engine::{Interval, Physics, Seed};
-use lahar_core::geometry::{Bounds, Movement, Shape, Solid};
+use lahar_core::geometry::{Movement, Shape, Solid};
 use lahar_core::glam::DVec3;
 use lahar_core::problem::{Problem, rounded};
 use lahar_core::registry::{Flow, Probe, Registry, ShapeContext, slots};
@@ -16,6 +16,7 @@ use crate::fill::Region;
 use crate::material::Material;
 use crate::outputs::Planned;
 use crate::repeated::with_images;
+use crate::seamless::joined;
 use crate::{Choice, Diagnostic, Document, Scene, memory, physics, terrain};
 
 /// A scene's probes, with their names.
@@ -150,13 +151,12 @@ impl Reader<'_> {
                 let problem = Problem::new(format!("two solids are called {name:?}")).help("rename one");
                 return self.locate(&["solids", index, "name"], Err(problem));
             }
-            let mut solid = Solid::new(self.shape(&physics, &given.shape, &["solids", index, "shape"])?);
+            let shape = self.shape(&physics, &given.shape, &["solids", index, "shape"])?;
+            let mut solid = Solid::new(joined(shape, &physics.domain, physics.spacing));
             (solid.name, solid.slip) = (given.name.clone(), given.wall);
             solid.motion = self.motion(&physics, given.motion.as_ref(), &["solids", index, "motion"])?;
-            if let Some(repeated) = with_images(&solid.shape, &physics.domain, physics.spacing)
-                .filter(|_| !solid.motion.displaces())
-            {
-                solid.shape = repeated;
+            if !solid.motion.displaces() {
+                solid.shape = with_images(solid.shape, &physics);
             }
             self.warm(&mut solid, given, &["solids", index])?;
             physics.solids.push(solid);
@@ -206,7 +206,7 @@ impl Reader<'_> {
             seed.is_fixed = true;
             solids.push(Fluid {
                 place: ("solids", index),
-                shape: self.shape(physics, &solid.shape, &path)?,
+                shape: with_images(self.shape(physics, &solid.shape, &path)?, physics),
                 seed,
                 flow: None,
             });
@@ -283,40 +283,4 @@ impl Reader<'_> {
         };
         self.scene.probes.iter().map(read).collect()
     }
-}
-
-/// Doubts about the geometry.
-pub(crate) fn doubts(physics: &Physics) -> Vec<Problem> {
-    let (domain, mut doubts) = (&physics.domain, Vec::new());
-    for (index, solid) in physics.solids.iter().enumerate() {
-        let bounds: Bounds = solid.shape.bounds();
-        let doubt = if bounds.intersection(&domain.bounds).is_none() && !solid.motion.displaces() {
-            Problem::new("this solid lies outside the domain, and does nothing")
-                .help("move it inside; lengths are in metres")
-        } else if domain.dimensions.axes().any(|axis| bounds.size()[axis.index()] < 0.999 * physics.spacing) {
-            Problem::new("this solid is thinner than a spacing, and may leak")
-                .help("thicken it, or use a finer spacing")
-        } else if solid.motion.displaces()
-            && domain.periodic.iter().any(|axis| {
-                let (a, room) = (axis.index(), domain.bounds.grown(-1e-6 * physics.spacing));
-                (bounds.min[a] < room.min[a]) != (bounds.max[a] > room.max[a])
-            })
-        {
-            Problem::new("this moving solid crosses a periodic face, and has no image at the other")
-                .help("keep it within the period, or let it span all of it")
-        } else {
-            continue;
-        };
-        doubts.push(doubt.at("shape").at(index).at("solids"));
-    }
-    for axis in &domain.periodic {
-        let spacings = domain.bounds.size()[axis.index()] / physics.spacing;
-        if (spacings - spacings.round()).abs() > 1e-3 {
-            let doubt = Problem::new(format!(
-                "the period along {axis:?} is not a whole number of spacings, so a full lattice has a gap"
-            ));
-            doubts.push(doubt.help("make it a multiple of the spacing").at("periodic").at("domain"));
-        }
-    }
-    doubts
 }

@@ -1,8 +1,9 @@
-//! A solid that crosses a periodic face, together with its images beyond the opposite one.
+//! A solid or a sink that crosses a periodic face, together with its images beyond the opposite one.
 
 use std::sync::Arc;
 
-use lahar_core::geometry::{Bounds, Domain, Ground, Layers, Shape, WallSample};
+use lahar_core::engine::Physics;
+use lahar_core::geometry::{Bounds, Ground, Layers, Shape, WallSample};
 use lahar_core::glam::DVec3;
 
 struct Repeated {
@@ -12,8 +13,9 @@ struct Repeated {
     spacing: f64,
 }
 
-/// The shape with those of its images that reach into the domain, or nothing if none does.
-pub(crate) fn with_images(shape: &Arc<dyn Shape>, domain: &Domain, spacing: f64) -> Option<Arc<dyn Shape>> {
+/// The shape with those of its images that reach into the domain.
+pub(crate) fn with_images(shape: Arc<dyn Shape>, physics: &Physics) -> Arc<dyn Shape> {
+    let (domain, spacing) = (&physics.domain, physics.spacing);
     let mut shifts = vec![DVec3::ZERO];
     for axis in &domain.periodic {
         let (a, bounds, room) = (axis.index(), shape.bounds(), domain.bounds.grown(-1e-6 * spacing));
@@ -25,7 +27,7 @@ pub(crate) fn with_images(shape: &Arc<dyn Shape>, domain: &Domain, spacing: f64)
             .flat_map(|by| shifts.iter().map(move |shift| shift + by * axis.unit()));
         shifts.extend(Vec::from_iter(images));
     }
-    (shifts.len() > 1).then(|| Arc::new(Repeated { shape: Arc::clone(shape), shifts, spacing }) as _)
+    if shifts.len() > 1 { Arc::new(Repeated { shape, shifts, spacing }) } else { shape }
 }
 
 impl Repeated {

@@ -176,3 +176,90 @@ fn a_solid_across_a_periodic_face_goes_on_at_the_other() {
         ]);
     }
 }
+
+/// A flat channel with a period of 0.1 m, full to a height of 0.1 m and with no gravity.
+fn channel(set: &[&str]) -> Document {
+    let flat = [
+        "dimensions=2",
+        "spacing=0.01",
+        "duration=1",
+        "gravity=(0, 0)",
+        "domain=(min: (0, 0), max: (0.1, 0.14), periodic: [X])",
+        "materials.water.viscosity=20",
+        "fluids.0.shape=Box(min: (0, 0), max: (0.1, 0.1))",
+        "pipeline=(pressure: Dfsph, viscosity: Morris)",
+    ];
+    dam(&[&flat, set].concat())
+}
+
+#[test]
+fn a_belt_that_spans_a_period_has_no_ends() {
+    use lahar_scenes::stages::probes::{Force, Momentum};
+    let finished = |set: &[&str]| {
+        let mut simulation = check(&channel(set)).unwrap().start().unwrap();
+        simulation.finish().unwrap();
+        simulation
+    };
+    for (from, to) in [(0.0, 0.1), (0.03, 0.13), (-0.01, 0.11), (-0.1, 0.2)] {
+        let lid = format!(r#"solids=[(name: "lid", shape: Box(min: ({from}, 0.1), max: ({to}, 0.14)))]"#);
+        for method in ["pipeline.viscosity=Morris", "pipeline.viscosity=Implicit"] {
+            // Couette's flow: the stress is μU/h, and the mean speed U/2.
+            let dragged = finished(&[&lid, "solids.0.motion=Slide(velocity: (0.1, 0))", method]);
+            assert_near(dragged.measure(&Force::new("lid".to_owned())), -2.0, 0.06);
+            assert_near(dragged.measure(&Momentum::new()), 0.5, 0.01);
+        }
+        let slides = ["domain.wall=FreeSlip", "solids.0.wall=FreeSlip", "fluids.0.velocity=(0.1, 0)"];
+        assert_near(finished(&[&[&lid[..]], &slides[..]].concat()).measure(&Momentum::new()), 1.0, 0.01);
+    }
+}
+
+#[test]
+fn sinks_and_meltable_solids_go_on_across_a_periodic_face() {
+    use lahar_scenes::stages::probes::SolidFraction;
+    let disc = |x: f64| format!("shape: Sphere(centre: ({x}, 0.05), radius: 0.03)");
+    let left = [0.0, 0.05].map(|x| {
+        let mut simulation = check(&channel(&[&format!("sinks=[({})]", disc(x))])).unwrap().start().unwrap();
+        simulation.advance_to(1e-3).unwrap();
+        simulation.state().count()
+    });
+    assert!(left[0] == left[1] && left[0] < 75, "{left:?}");
+    let frozen = [0.0, 0.05].map(|x| {
+        let ice = format!(r#"solids=[({}, meltable: true, material: "water", temperature: 260)]"#, disc(x));
+        let scene = channel(&[&ice, "pipeline.stages=[Conduction, PhaseChange]"]);
+        check(&scene).unwrap().start().unwrap().measure(&SolidFraction::new())
+    });
+    assert!((frozen[0] - frozen[1]).abs() < 1e-6 && frozen[0] > 0.25, "{frozen:?}");
+}
+
+#[test]
+fn motions_that_cannot_do_what_was_meant_get_a_warning() {
+    let ball = |speed: f64| {
+        format!(
+            "solids=[(shape: Sphere(centre: (0.05, 0.05), radius: 0.02), motion: Move(velocity: ({speed}, 0)))]"
+        )
+    };
+    let ice = r#"solids=[(name: "ice", shape: Box(min: (0, 0, 0), max: (0.4, 0.4, 0.6)), meltable: true, material: "water", temperature: 260)]"#;
+    let icy = |more: &str| dam(&[ice, "pipeline.stages=[Conduction, PhaseChange]", more]);
+    let piston = |speed: f64| {
+        format!(
+            "solids.1=(shape: Box(min: (1, 0, 0), max: (1.2, 1, 0.6)), motion: Move(velocity: ({speed}, 0, 0)))"
+        )
+    };
+    let slide = "domain.motion=Slide(velocity: (0.1, 0))";
+    for (doubtful, sound, words) in [
+        (channel(&[&ball(0.1)]), channel(&[&ball(0.02)]), "does not come back"),
+        (channel(&[slide, "pipeline.boundary=Clamp"]), channel(&[slide]), "no friction"),
+        (
+            icy("domain.motion=Move(velocity: (1, 0, 0))"),
+            icy("domain.motion=Move(velocity: (-1, 0, 0))"),
+            "pass through",
+        ),
+        (icy(&piston(-3.0)), icy(&piston(-1.0)), "pass through"),
+    ] {
+        let warns =
+            |scene| check(scene).unwrap().warnings().iter().any(|doubt| doubt.message.contains(words));
+        assert!(warns(&doubtful) && !warns(&sound), "{words}");
+    }
+    let refusal = check(&icy(r#"probes.f=Force(solid: "ice")"#)).err().unwrap();
+    assert!(refusal.message.contains("no force on it"), "{refusal}");
+}

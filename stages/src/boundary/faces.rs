@@ -27,7 +27,12 @@ pub(super) fn access(when: When) -> Access {
 }
 
 impl Faces {
-    pub fn new(setup: &Setup) -> Self {
+    pub fn new(setup: &mut Setup) -> Self {
+        let motion = &setup.physics().domain.motion;
+        if !motion.is_still() && !motion.displaces() {
+            let doubt = Problem::new("these walls have no friction, so the domain's sliding moves no liquid");
+            setup.warn(doubt.help("use `StaticParticles` or `DistanceField`"));
+        }
         // Nearer than where liquid rests, the share stays the same: it is the border that must answer.
         Self {
             physics: setup.physics(),

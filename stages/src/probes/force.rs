@@ -34,9 +34,15 @@ impl Probe for Force {
         } else {
             suggest(&self.solid, &names)
         };
-        self.index(physics).map(drop).ok_or_else(|| {
-            Problem::new(format!("no solid is called {:?}", self.solid)).help(help).at("solid")
-        })
+        let problem = match self.index(physics) {
+            None => Problem::new(format!("no solid is called {:?}", self.solid)).help(help),
+            Some(index) if physics.solids[index].is_meltable => {
+                Problem::new("a meltable solid is made of particles, and no force on it is measured")
+                    .help("remove `meltable`, or the probe")
+            }
+            Some(_) => return Ok(()),
+        };
+        Err(problem.at("solid"))
     }
 
     fn measure(&self, state: &State) -> f64 {

@@ -1,0 +1,79 @@
+//! Geometry that can run, but will hardly do what was meant.
+
+use lahar_core::engine::Physics;
+use lahar_core::geometry::{Bounds, Movement, Placement, Solid};
+use lahar_core::glam::DVec3;
+use lahar_core::problem::Problem;
+
+/// Those for a run of `duration` seconds.
+pub(crate) fn about_geometry(physics: &Physics, duration: f64) -> Vec<Problem> {
+    let (domain, mut doubts) = (&physics.domain, Vec::new());
+    for (index, solid) in physics.solids.iter().enumerate() {
+        let bounds: Bounds = solid.shape.bounds();
+        let doubt = if bounds.intersection(&domain.bounds).is_none() && !solid.motion.displaces() {
+            Problem::new("this solid lies outside the domain, and does nothing")
+                .help("move it inside; lengths are in metres")
+        } else if domain.dimensions.axes().any(|axis| bounds.size()[axis.index()] < 0.999 * physics.spacing) {
+            Problem::new("this solid is thinner than a spacing, and may leak")
+                .help("thicken it, or use a finer spacing")
+        } else if solid.motion.displaces()
+            && domain.periodic.iter().any(|axis| {
+                let (a, room) = (axis.index(), domain.bounds.grown(-1e-6 * physics.spacing));
+                (bounds.min[a] < room.min[a]) != (bounds.max[a] > room.max[a])
+            })
+        {
+            Problem::new("this moving solid crosses a periodic face, and has no image at the other")
+                .help("keep it within the period, or let it span all of it")
+        } else if leaves_the_period(physics, solid, duration) {
+            Problem::new("this solid leaves by a periodic face, and does not come back at the other")
+                .help("keep it still, and give the fluid the opposite `velocity`")
+        } else if solid.is_meltable && is_run_over(physics, &bounds, duration) {
+            Problem::new("a moving wall would pass through this meltable solid, which stays where it is")
+                .help("keep it out of the way, or make it an ordinary solid")
+        } else {
+            continue;
+        };
+        doubts.push(doubt.at("shape").at(index).at("solids"));
+    }
+    for axis in &domain.periodic {
+        let spacings = domain.bounds.size()[axis.index()] / physics.spacing;
+        if (spacings - spacings.round()).abs() > 1e-3 {
+            let doubt = Problem::new(format!(
+                "the period along {axis:?} is not a whole number of spacings, so a full lattice has a gap"
+            ));
+            doubts.push(doubt.help("make it a multiple of the spacing").at("periodic").at("domain"));
+        }
+    }
+    doubts
+}
+
+/// Where a motion has its body, at enough times to tell its path. None if the body stays in place.
+fn path(physics: &Physics, motion: &Movement, duration: f64) -> impl Iterator<Item = Placement> {
+    const TIMES: u32 = 257;
+    let times = (1..=TIMES).map(move |index| duration * f64::from(index) / f64::from(TIMES));
+    times.filter(|_| motion.displaces()).map(|time| physics.place(motion, time))
+}
+
+fn leaves_the_period(physics: &Physics, solid: &Solid, duration: f64) -> bool {
+    let (domain, centre) = (&physics.domain, solid.shape.bounds().centre());
+    let is_beyond = |at: DVec3| (domain.wrapped(at) - at).length() > physics.spacing;
+    !is_beyond(centre)
+        && path(physics, &solid.motion, duration).any(|place| is_beyond(place.to_scene(centre)))
+}
+
+/// Whether the domain's walls or a solid come to overlap a box that stays in place, by more than a spacing.
+fn is_run_over(physics: &Physics, bounds: &Bounds, duration: f64) -> bool {
+    let (domain, room) = (&physics.domain, physics.domain.within_walls().grown(physics.spacing));
+    let Some(bounds) = bounds.intersection(&domain.bounds) else { return false };
+    let is_left_behind = |place: Placement| {
+        let seen = place.bounds_to_rest(&bounds);
+        !(room.contains(seen.min) && room.contains(seen.max))
+    };
+    let depth =
+        domain.dimensions.axes().map(|axis| 0.5 * bounds.size()[axis.index()]).fold(f64::INFINITY, f64::min);
+    let meets = |solid: &Solid| {
+        let mut centres = path(physics, &solid.motion, duration).map(|place| place.to_rest(bounds.centre()));
+        centres.any(|centre| solid.shape.distance(centre) < depth - physics.spacing)
+    };
+    path(physics, &domain.motion, duration).any(is_left_behind) || physics.solids.iter().any(meets)
+}

@@ -1,0 +1,100 @@
+//! A solid that spans a whole period, such as a belt or a floor. Its two ends meet, and are no surface.
+//!
+//! Wall particles there would face along the periodic axis, where a belt has no speed and free slip holds liquid back.
+
+use std::sync::Arc;
+
+use lahar_core::geometry::{
+    Bounds, Dimensions, Domain, Ground, Layers, Shape, Triangle, VoxelGround, WallSample, whole_points,
+};
+use lahar_core::glam::{DVec3, I64Vec3};
+
+/// How far from an end its normals can reach, and how far open space is looked for, in spacings.
+const REACH: f64 = 4.0;
+
+struct Seamless {
+    shape: Arc<dyn Shape>,
+    /// One period along each axis that the shape spans.
+    periods: Vec<DVec3>,
+    dimensions: Dimensions,
+    spacing: f64,
+}
+
+/// The shape, whose wall particles take no notice of ends that meet across a period.
+pub(crate) fn joined(shape: Arc<dyn Shape>, domain: &Domain, spacing: f64) -> Arc<dyn Shape> {
+    let (own, period) = (shape.bounds().size(), domain.bounds.size());
+    let spanned =
+        domain.periodic.iter().filter(|axis| own[axis.index()] > period[axis.index()] - 1e-3 * spacing);
+    let periods = Vec::from_iter(spanned.map(|axis| period * axis.unit()));
+    if periods.is_empty() {
+        shape
+    } else {
+        Arc::new(Seamless { shape, periods, dimensions: domain.dimensions, spacing })
+    }
+}
+
+impl Seamless {
+    fn faces_an_end(&self, sample: &WallSample) -> bool {
+        let bounds = self.shape.bounds();
+        let to_ends = (sample.position - bounds.min).min(bounds.max - sample.position);
+        let mut axes = self.periods.iter().map(|period| period.normalize());
+        axes.any(|axis| sample.normal.dot(axis).abs() > 1e-6 && to_ends.dot(axis) < REACH * self.spacing)
+    }
+
+    /// The mean direction to open space, with the shape repeated without end.
+    fn way_out(&self, from: DVec3) -> Option<DVec3> {
+        let (corner, reach) = (self.shape.bounds().min, REACH * self.spacing);
+        let wrap = |point: DVec3, period: &DVec3| {
+            point - *period * ((point - corner).dot(*period) / period.length_squared()).floor()
+        };
+        let clearance =
+            |point: DVec3| self.shape.distance_up_to(self.periods.iter().fold(point, wrap), reach).max(0.0);
+        let around = I64Vec3::ONE * self.dimensions.mask().as_i64vec3();
+        let directions = whole_points(-around, around).map(|step| step.as_dvec3().normalize_or_zero());
+        let pull: DVec3 = directions.map(|direction| direction * clearance(from + reach * direction)).sum();
+        (pull.length() > 1e-3 * self.spacing).then(|| pull.normalize())
+    }
+}
+
+impl Shape for Seamless {
+    fn sample_wall(&self, layers: &Layers, region: &Bounds, samples: &mut Vec<WallSample>) {
+        let first = samples.len();
+        self.shape.sample_wall(layers, region, samples);
+        for sample in samples[first..].iter_mut().filter(|sample| self.faces_an_end(sample)) {
+            // With no way out it is in the middle of a thin wall, or too deep to matter.
+            sample.normal = self.way_out(sample.position).unwrap_or(DVec3::ZERO);
+        }
+    }
+
+    fn distance(&self, point: DVec3) -> f64 {
+        self.shape.distance(point)
+    }
+
+    fn distance_up_to(&self, point: DVec3, limit: f64) -> f64 {
+        self.shape.distance_up_to(point, limit)
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.shape.bounds()
+    }
+
+    fn normal(&self, point: DVec3, scale: f64) -> DVec3 {
+        self.shape.normal(point, scale)
+    }
+
+    fn contact(&self, point: DVec3, range: f64, scale: f64) -> Option<(f64, DVec3)> {
+        self.shape.contact(point, range, scale)
+    }
+
+    fn ground(&self) -> Option<&dyn Ground> {
+        self.shape.ground()
+    }
+
+    fn voxels(&self) -> Option<&VoxelGround> {
+        self.shape.voxels()
+    }
+
+    fn facets(&self, most: usize) -> Option<Vec<Triangle>> {
+        self.shape.facets(most)
+    }
+}
