@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use lahar_core::lanes::Simd;
-use lahar_core::registry::{Registry, read_ron};
+use lahar_core::registry::Registry;
 use lahar_scenes::{Blueprint, Diagnostic, Document, Options, split_assignment};
 
 use crate::console;
@@ -28,11 +28,6 @@ impl SceneArguments {
             document.set(path, value)?;
         }
         Ok(document)
-    }
-
-    /// The scene's own duration, s, whatever an override makes it.
-    pub fn duration_as_written(&self) -> Option<f64> {
-        read_ron(Document::open(&self.scene).ok()?.value_at(&["duration".to_owned()])?).ok()
     }
 
     /// Checks the scene, and prints its warnings.

@@ -52,7 +52,7 @@ impl Run {
         let interrupt = Interrupt::listen();
         let blueprint = self.scene.blueprint(registry, self.machine.options())?;
         let title = self.scene.title(&blueprint);
-        let planned = self.scene.duration_as_written().unwrap_or(blueprint.scene().duration);
+        let planned = blueprint.resolved().duration_as_written().unwrap_or(blueprint.scene().duration);
         let resumed = self.resume.as_deref().map(Checkpoint::read).transpose()?;
         if let Some(checkpoint) = &resumed {
             blueprint.check_same_run("the checkpoint", &checkpoint.scene)?;

@@ -74,7 +74,9 @@ impl BenchArguments {
             Ok(recording) => Document::parse("the recorded scene", recording.scene()),
             Err(_) => SceneArguments { scene: path.clone(), set: self.set.clone() }.document(),
         };
-        paths.iter().flat_map(document).flat_map(|document| document.files()).collect()
+        // A pipe can be read only once.
+        let paths = paths.iter().filter(|path| path.is_file() || !path.exists());
+        paths.flat_map(document).flat_map(|document| document.files()).collect()
     }
 }
 

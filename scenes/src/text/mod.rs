@@ -105,6 +105,12 @@ impl Document {
         &self.text
     }
 
+    /// The `duration` that the scene was written with, s, whatever an override has made it.
+    pub fn duration_as_written(&self) -> Option<f64> {
+        let written = self.sibling(&self.name, &self.original).ok()?;
+        read_ron(written.value_at(&["duration".to_owned()])?).ok()
+    }
+
     /// The scene as Rust values.
     ///
     /// # Errors

@@ -76,7 +76,7 @@ impl Plan {
             return Err(Problem::new(message).help("use fewer replicates, or vary less").into());
         }
         check_any_runs(&combinations, registry, options)?;
-        // With nothing to compare, the solvers are, and the scene's own keeps its parameters.
+        // A plain comparison is of the solvers, and the scene's own keeps what it was given.
         if !is_plain(arguments, &scene) {
             warn_of_overruled(&arguments.scene.set, &combinations);
         }
