@@ -28,6 +28,11 @@ pub(crate) fn diagnose(diagnostic: &Diagnostic) {
     let _ = writeln!(io::stderr(), "{}", diagnostic.render(coloured));
 }
 
+/// Prints a warning that points to no place in a scene.
+pub(crate) fn warn(problem: Problem) {
+    diagnose(&Diagnostic::from(problem).into_warning());
+}
+
 /// Prints a remark that is not a result.
 pub(crate) fn note(text: &str) {
     let _ = writeln!(io::stderr(), "note: {text}");

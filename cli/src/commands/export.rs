@@ -8,7 +8,7 @@ use lahar_core::problem::{Problem, rounded};
 use lahar_core::registry::Registry;
 use lahar_formats::Recording;
 use lahar_formats::outputs::{Destination, OUTPUTS, Output, Writer};
-use lahar_scenes::{Blueprint, Choice, Diagnostic, Document};
+use lahar_scenes::{Blueprint, Choice, Document};
 use serde_json::json;
 
 use crate::console::{self, Interrupt, Progress};
@@ -50,14 +50,16 @@ impl Export {
                 times.len(),
                 rounded(last)
             );
-            warn(Problem::new(warning).help("the frames up to there are exported"));
+            console::warn(Problem::new(warning).help("the frames up to there are exported"));
         }
-        let physics = Document::parse("the recorded scene", recording.scene())
+        let document = Document::parse("the recorded scene", recording.scene());
+        let named = document.as_ref().map(Document::files).unwrap_or_default();
+        let physics = document
             .and_then(|document| Blueprint::setting(&document, registry))
             .map_err(|error| error.message);
         let output = output.link(registry, recording.scene())?.unwrap_or(output);
         physics.iter().try_for_each(|physics| output.check(physics))?;
-        self.clear_folder(&*output, recording.scene())?;
+        self.clear_folder(&*output, recording.scene(), &named)?;
         let Writer::Frames(mut sink) = output.open(Destination {
             folder: &self.out,
             suffix: "",
@@ -90,7 +92,9 @@ impl Export {
             every.map(|every| (span / every).floor()).filter(|&asked| asked > f64::from(frames))
         {
             let warning = format!("the recording has only {frames} of the {} frames asked for", asked + 1.0);
-            warn(Problem::new(warning).help("played at that rate, they will run fast: record more often"));
+            console::warn(
+                Problem::new(warning).help("played at that rate, they will run fast: record more often"),
+            );
         }
         let summary = if self.json {
             json!({"frames": frames, "complete": recording.is_complete()}).to_string()
@@ -114,16 +118,15 @@ impl Export {
         Ok((output, interval))
     }
 
-    /// Makes way for the output. The folder may be the recorded run's own.
-    fn clear_folder(&self, output: &dyn Output, scene: &str) -> Result<(), Failure> {
+    /// Makes way for the output, but not over the files `named` by the scene. The folder may be the recorded run's own.
+    fn clear_folder(&self, output: &dyn Output, scene: &str, named: &[PathBuf]) -> Result<(), Failure> {
         let old = folder::files_in(&self.out, |name| output.writes(name) && name.starts_with(output.stem()))?;
         if old.iter().any(|file| folder::is_same_file(file, &self.recording)) {
             return Err(Problem::new("this would replace the recording itself")
                 .help("choose another folder")
                 .into());
         }
-        let named = Document::parse("the recorded scene", scene).map(|document| document.files());
-        inputs::spare(&named.unwrap_or_default(), &old)?;
+        inputs::spare(named, &old)?;
         let described = self.out.join(folder::SCENE_FILE);
         let is_own = folder::is_same_file(
             &self.out.join(self.recording.file_name().unwrap_or_default()),
@@ -140,10 +143,6 @@ impl Export {
         }
         Ok(())
     }
-}
-
-fn warn(problem: Problem) {
-    console::diagnose(&Diagnostic::from(problem).into_warning());
 }
 
 fn no_checkpoints() -> Failure {

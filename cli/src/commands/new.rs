@@ -9,7 +9,7 @@ use lahar_core::prelude::*;
 use lahar_core::problem::rounded;
 use lahar_formats::geometry::mesh::Mesh;
 use lahar_formats::geometry::terrain::Terrain;
-use lahar_scenes::{Choice, Diagnostic};
+use lahar_scenes::Choice;
 use lahar_stages::shapes::Heightmap;
 
 use crate::console;
@@ -130,10 +130,7 @@ impl Draft {
         let (heightmap, remark) = heightmap(path)?;
         let mut context = ShapeContext::new(Dimensions::Three, f64::MIN_POSITIVE);
         let shape = heightmap.build(&mut context)?;
-        context
-            .warnings
-            .into_iter()
-            .for_each(|doubt| console::diagnose(&Diagnostic::from(doubt).into_warning()));
+        context.warnings.into_iter().for_each(console::warn);
         let ground = shape.ground().ok_or_else(|| Problem::new("the file gives no ground"))?;
         let size = ground.extent().size();
         let spacing = tidy((size.x * size.z).sqrt().min(4.0 * size.xz().min_element()) / 150.0);

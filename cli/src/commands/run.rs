@@ -52,7 +52,6 @@ impl Run {
         let interrupt = Interrupt::listen();
         let blueprint = self.scene.blueprint(registry, self.machine.options())?;
         let title = self.scene.title(&blueprint);
-        let planned = blueprint.resolved().duration_as_written().unwrap_or(blueprint.scene().duration);
         let resumed = self.resume.as_deref().map(Checkpoint::read).transpose()?;
         if let Some(checkpoint) = &resumed {
             blueprint.check_same_run("the checkpoint", &checkpoint.scene)?;
@@ -89,7 +88,7 @@ impl Run {
         if let Some((path, format)) = last_frame {
             format.write(path, &simulation.frame())?;
         }
-        self.report(&title, &simulation, planned)
+        self.report(&title, &simulation)
     }
 
     fn stem(&self) -> String {
@@ -221,8 +220,7 @@ impl Run {
         Ok(())
     }
 
-    /// `planned` is the duration before any override, s.
-    fn report(&self, title: &str, simulation: &Simulation, planned: f64) -> Result<(), Failure> {
+    fn report(&self, title: &str, simulation: &Simulation) -> Result<(), Failure> {
         summary::warnings(simulation).iter().for_each(console::diagnose);
         console::print(&if self.json {
             summary::as_json(simulation).to_string()
@@ -230,9 +228,10 @@ impl Run {
             summary::as_text(title, simulation, self.timings)
         })?;
         // Someone who cuts a run short for a quick look does not mean to have its later windows judged.
-        let is_cut_off = |verdict: &Verdict| {
-            verdict.error.is_none() && simulation.scene().duration < planned && verdict.window[1] <= planned
-        };
+        let duration = simulation.scene().duration;
+        let planned = simulation.resolved().duration_as_written().unwrap_or(duration);
+        let is_cut_off =
+            |verdict: &Verdict| verdict.error.is_none() && duration < planned && verdict.window[1] <= planned;
         let verdicts = simulation.verdicts().into_iter().filter(|verdict| !is_cut_off(verdict));
         let missed: Vec<_> =
             verdicts.filter(|verdict| !verdict.passed).map(|verdict| format!("{:?}", verdict.name)).collect();

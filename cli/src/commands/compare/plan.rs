@@ -154,7 +154,7 @@ fn warn_of_overruled(assignments: &[String], combinations: &[Combination]) {
             let problem =
                 Problem::new(format!("`--set {path}` has no effect, because a compared value replaces it"));
             let problem = problem.help(format!("to hold it at one value, use --vary '{path}=[VALUE]'"));
-            console::diagnose(&Diagnostic::from(problem).into_warning());
+            console::warn(problem);
         }
     }
 }
