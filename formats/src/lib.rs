@@ -7,6 +7,7 @@ mod atomic;
 mod checkpoint;
 mod container;
 pub mod csv;
+mod digest;
 mod frame;
 pub mod geometry;
 pub mod mesh;
@@ -18,6 +19,7 @@ pub mod vtk;
 
 pub use atomic::{FileError, check_writable, write_atomically};
 pub use checkpoint::{Checkpoint, OutputProgress, SavedSeries};
+pub use digest::digest;
 pub use frame::{Frame, FrameField, FrameFormat, Values};
 pub use recording::{Recording, RecordingWriter};
 

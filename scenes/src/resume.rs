@@ -3,11 +3,11 @@
 use lahar_core::engine::Snapshot;
 use lahar_core::fields::{REST_DENSITY, VISCOSITY};
 use lahar_core::problem::Problem;
-use lahar_formats::{Checkpoint, SavedSeries};
+use lahar_formats::{Checkpoint, SavedSeries, digest};
 
 use crate::resolved::{differences, normalised};
 use crate::simulation::{Beginning, SOLIDS_CHANGED};
-use crate::{Blueprint, Diagnostic, Error, Scene, Simulation};
+use crate::{Blueprint, Diagnostic, Document, Error, Scene, Simulation};
 
 fn misfit(subject: &str, differences: &[[String; 3]]) -> Problem {
     let lines = differences.iter().map(|[path, was, now]| format!("`{path}` was {was} and is now {now}"));
@@ -24,6 +24,25 @@ fn check_solids(subject: &str, snapshot: &Snapshot) -> Result<(), Diagnostic> {
     Err(problem.help("start the scene afresh").into())
 }
 
+/// The contents of each file that decides how the particles move, as a checkpoint holds them among its values.
+pub(crate) fn contents(document: &Document) -> Vec<(String, String)> {
+    let matters =
+        |place: &[String]| !["probes", "outputs", "expect", "compare", "cases"].contains(&&*place[0]);
+    let files = document.named_files().filter(|(place, _)| matters(place));
+    let entry = |(place, path): (Vec<_>, std::path::PathBuf)| {
+        Some((format!("the file at `{}`", place.join(".")), format!("{:#034x}", digest(&path)?)))
+    };
+    files.filter_map(entry).collect()
+}
+
+fn check_contents(document: &Document, snapshot: &Snapshot) -> Result<(), Diagnostic> {
+    let has_changed =
+        |(file, now): &(String, String)| snapshot.values.iter().any(|(name, was)| name == file && was != now);
+    let Some((file, _)) = contents(document).into_iter().find(has_changed) else { return Ok(()) };
+    let problem = Problem::new(format!("the checkpoint does not fit the scene: {file} has changed"));
+    Err(problem.help("put the file back as it was, or start the scene afresh").into())
+}
+
 impl Blueprint {
     /// Checks that the particles of another scene, given as RON, move just as this one's do, and returns
     /// that scene. `subject` names it in the error.
@@ -36,6 +55,7 @@ impl Blueprint {
         let other = self
             .resolved()
             .sibling(subject, text)
+            .map(|document| document.with_files_of(self.resolved()))
             .and_then(|document| Self::new(&document, &self.registry, self.options));
         let unreadable = |error: Diagnostic| {
             Problem::new(format!("the scene of {subject} cannot be used here: {}", error.summary()))
@@ -65,10 +85,11 @@ impl Blueprint {
     ///
     /// # Errors
     ///
-    /// If the checkpoint is from a scene that [differs](Self::check_same_run).
+    /// If the checkpoint is from a scene that [differs](Self::check_same_run), or one of its files has changed.
     pub fn resume(self, checkpoint: &Checkpoint) -> Result<Simulation, Error> {
         check_solids("the checkpoint", &checkpoint.snapshot)?;
         let was = self.check_same_run("the checkpoint", &checkpoint.scene)?;
+        check_contents(self.resolved(), &checkpoint.snapshot)?;
         let samples = self.samples_to_keep(&was, &checkpoint.probes);
         Simulation::begin(self, Beginning::Exactly(&checkpoint.snapshot), samples)
     }

@@ -52,18 +52,23 @@ impl Export {
             );
             console::warn(Problem::new(warning).help("the frames up to there are exported"));
         }
-        let document = Document::parse("the recorded scene", recording.scene());
+        let document = Document::parse("the recorded scene", recording.scene()).map(|document| {
+            let (document, moved) = document.with_files_near(&self.recording);
+            moved.into_iter().for_each(console::warn);
+            document
+        });
+        let scene = document.as_ref().map_or(recording.scene(), Document::text).to_owned();
         let named = document.as_ref().map(Document::files).unwrap_or_default();
         let physics = document
             .and_then(|document| Blueprint::setting(&document, registry))
             .map_err(|error| error.message);
-        let output = output.link(registry, recording.scene())?.unwrap_or(output);
+        let output = output.link(registry, &scene)?.unwrap_or(output);
         physics.iter().try_for_each(|physics| output.check(physics))?;
-        self.clear_folder(&*output, recording.scene(), &named)?;
+        self.clear_folder(&*output, &scene, &named)?;
         let Writer::Frames(mut sink) = output.open(Destination {
             folder: &self.out,
             suffix: "",
-            scene: recording.scene(),
+            scene: &scene,
             earlier: &[],
             physics: physics.as_ref().map_err(String::as_str),
         })?

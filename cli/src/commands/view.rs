@@ -71,7 +71,8 @@ impl BenchArguments {
     /// The files that these scenes and recordings name. Mistakes are left for [`open`](Self::open) to report.
     pub fn files(&self, paths: &[PathBuf]) -> Vec<PathBuf> {
         let document = |path: &PathBuf| match Recording::open(path) {
-            Ok(recording) => Document::parse("the recorded scene", recording.scene()),
+            Ok(recording) => Document::parse("the recorded scene", recording.scene())
+                .map(|document| document.with_files_near(path).0),
             Err(_) => SceneArguments { scene: path.clone(), set: self.set.clone() }.document(),
         };
         // A pipe can be read only once.

@@ -91,6 +91,44 @@ fn maps_follow_the_flow_and_are_the_same_after_a_restart_or_from_a_recording() {
 }
 
 #[test]
+fn a_project_that_has_moved_goes_on_and_exports_as_before() {
+    let desk = desk();
+    let whole = desk.json("run slide.ron --out whole");
+    std::fs::create_dir_all(desk.path("cluster/data")).unwrap();
+    std::fs::write(desk.path("cluster/slide.ron"), SLIDE.replace("hill", "data/hill")).unwrap();
+    std::fs::write(desk.path("cluster/data/hill.asc"), HILL).unwrap();
+    desk.json("run cluster/slide.ron --out cluster/run --set duration=0.6 --checkpoint cluster/half.ckpt");
+    std::fs::rename(desk.path("cluster"), desk.path("laptop")).unwrap();
+    // Nearer to the recording, but its path ends less like the one that is gone.
+    std::fs::write(desk.path("laptop/run/hill.asc"), HILL.replace("5000", "6000")).unwrap();
+
+    let export = desk.ends_with(0, "export laptop/run/recording.lahar --output Raster --out maps");
+    assert!(String::from_utf8_lossy(&export.stderr).contains("laptop/data/hill.asc` is taken for it"));
+    assert!(desk.read("maps/thickness_00002.tif") == desk.read("whole/thickness_00002.tif"));
+
+    let resumed = desk.json("run laptop/slide.ron --out laptop/run --resume laptop/half.ckpt");
+    assert_eq!(resumed["state_hash"], whole["state_hash"]);
+    assert!(desk.read("laptop/run/arrival_time_00004.tif") == desk.read("whole/arrival_time_00004.tif"));
+}
+
+#[test]
+fn a_checkpoint_goes_by_what_its_terrain_holds_and_not_by_its_name() {
+    let desk = desk();
+    let whole = desk.json("run slide.ron --out whole");
+    desk.json("run slide.ron --out parts --set duration=0.6 --checkpoint half.ckpt");
+    std::fs::write(desk.path("copy.asc"), HILL).unwrap();
+    let resume = "run slide.ron --out parts --resume half.ckpt";
+    let resumed = desk.json(&format!(r#"{resume} --set solids.0.shape.path="copy.asc""#));
+    assert_eq!(resumed["state_hash"], whole["state_hash"]);
+
+    // Far from the liquid, so that no default changes with it.
+    std::fs::write(desk.path("hill.asc"), HILL.replace(".5 .5 .5 .5", ".5 .5 .5 .6")).unwrap();
+    let kept = desk.list("parts");
+    desk.fails(2, &format!("{resume} --force"), "the file at `solids.0.shape.path` has changed");
+    assert_eq!(desk.list("parts"), kept);
+}
+
+#[test]
 fn a_comparison_runs_again_when_its_terrain_changes() {
     let desk = desk();
     let hash = || {

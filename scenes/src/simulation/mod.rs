@@ -47,6 +47,8 @@ pub struct Series {
 pub struct Simulation {
     scene: Scene,
     resolved: Document,
+    /// Of the scene's files, as they were when it began.
+    contents: Vec<(String, String)>,
     pub(crate) outputs: Vec<Planned>,
     surface: Arc<dyn SurfaceMethod>,
     pool: ThreadPool,
@@ -167,8 +169,9 @@ impl Simulation {
             script.adopt(edits);
         }
         let workshop = Workshop::new(&scene, registry);
+        let contents = crate::resume::contents(&resolved);
         let mut simulation =
-            Self { scene, resolved, outputs, surface, pool, expectations, run, workshop, script };
+            Self { scene, resolved, contents, outputs, surface, pool, expectations, run, workshop, script };
         match beginning {
             Beginning::AtZero => simulation.run.engine.add_particles(&seeds),
             Beginning::Exactly(snapshot) | Beginning::Afresh(snapshot, _) => {
@@ -211,6 +214,7 @@ impl Simulation {
         let mut checkpoint = Checkpoint::default();
         (checkpoint.scene, checkpoint.snapshot) =
             (self.with_edits(&self.resolved).text().to_owned(), self.run.engine.snapshot());
+        checkpoint.snapshot.values.extend_from_slice(&self.contents);
         if self.workshop.has_changed_solids {
             checkpoint.snapshot.values.push((SOLIDS_CHANGED.to_owned(), true.to_string()));
         }

@@ -1,6 +1,7 @@
 //! A scene as text: reading it, overriding parts of it, and pointing into it.
 
 mod diagnostic;
+mod files;
 mod outline;
 mod overrides;
 mod source;
@@ -158,32 +159,6 @@ impl Document {
             }
         }
         values
-    }
-
-    /// Each `path` and table of `rates`, with its place in the scene.
-    fn named_files(&self) -> impl Iterator<Item = (Vec<String>, PathBuf)> {
-        let values = self.values(usize::MAX).into_iter();
-        values
-            .filter(|(place, _)| place.last().is_some_and(|key| key == "path" || key == "rates"))
-            .filter_map(|(place, value)| Some((place, self.folder.join(read_ron::<String>(value).ok()?))))
-    }
-
-    /// The files that the scene names: terrain, meshes, voxels and tables.
-    pub fn files(&self) -> Vec<PathBuf> {
-        self.named_files().map(|(_, path)| path).collect()
-    }
-
-    /// The same scene with the paths of its [files](Self::files) made absolute, so that it can be saved in another folder.
-    pub fn with_absolute_paths(&self) -> Self {
-        let mut moved = self.clone();
-        for (place, path) in self.named_files() {
-            let absolute = std::path::absolute(path).ok();
-            if let Some(text) = absolute.and_then(|path| ron::to_string(path.to_str()?).ok()) {
-                // The place exists and the text is RON, so this cannot fail.
-                let _ = moved.set_at(&place, &text);
-            }
-        }
-        moved
     }
 
     /// Reads the variant that the scene chooses at `path`.

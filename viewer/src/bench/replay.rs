@@ -39,14 +39,15 @@ impl Replay {
         let frame = recording.frame(0)?;
         let cloud = Cloud::of_frame(&frame)
             .ok_or_else(|| Problem::new(format!("the recording `{name}` has no positions")))?;
-        let mut warnings = Vec::new();
+        let (mut document, moved) = Document::parse(&name, recording.scene())?.with_files_near(&source.path);
+        let mut warnings =
+            Vec::from_iter(moved.into_iter().map(|doubt| Diagnostic::from(doubt).into_warning()));
         let mut warn =
             |message: String| warnings.push(Diagnostic::from(Problem::new(message)).into_warning());
         if !recording.is_complete() {
             warn(format!("`{name}` was cut short, and plays up to its last whole frame"));
         }
 
-        let mut document = Document::parse(&name, recording.scene())?;
         source.apply(&mut document, is_of_look)?;
         let camera = checked_camera(&document)?;
         let scene = document.scene()?;

@@ -1,11 +1,10 @@
 //! A name for all that decides a run's result: the scene, the files that it reads, and the program.
 
 use std::collections::HashMap;
-use std::fs::File;
-use std::io::{self, BufRead, BufReader};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use lahar_core::registry::read_ron;
+use lahar_formats::digest;
 use lahar_scenes::Document;
 use ron::Value;
 use xxhash_rust::xxh3::Xxh3;
@@ -34,7 +33,7 @@ impl Fingerprints {
         let mut hasher = Xxh3::new();
         hasher.update(format!("{}{instants:?}", bare.text()).as_bytes());
         for path in [std::env::current_exe().ok()?].into_iter().chain(inputs) {
-            let hash = (*self.files.entry(path).or_insert_with_key(|path| hash_file(path).ok()))?;
+            let hash = (*self.files.entry(path).or_insert_with_key(|path| digest(path)))?;
             hasher.update(&hash.to_le_bytes());
         }
         Some(format!("{:032x}", hasher.digest128()))
@@ -48,18 +47,5 @@ fn strings(value: Value, found: &mut Vec<String>) {
         Value::Seq(items) => items.into_iter().for_each(|item| strings(item, found)),
         Value::Map(entries) => entries.into_iter().for_each(|(_, item)| strings(item, found)),
         _ => {}
-    }
-}
-
-fn hash_file(path: &Path) -> io::Result<u128> {
-    let (mut reader, mut hasher) = (BufReader::with_capacity(1 << 16, File::open(path)?), Xxh3::new());
-    loop {
-        let chunk = reader.fill_buf()?;
-        let length = chunk.len();
-        if length == 0 {
-            return Ok(hasher.digest128());
-        }
-        hasher.update(chunk);
-        reader.consume(length);
     }
 }
