@@ -67,6 +67,31 @@ fn each_solid_feels_its_buoyancy_through_a_boundary_of_its_own() {
 }
 
 #[test]
+fn a_floor_bears_the_whole_weight_of_a_film_that_runs_down_it() {
+    for boundary in ["StaticParticles", "DistanceField", "Ghost", "DynamicParticles"] {
+        for viscosity in ["Morris", "Implicit"] {
+            let simulation = run(&[
+                "dimensions=2",
+                "spacing=0.01",
+                "duration=1",
+                "sample_every=0.01",
+                "gravity=(1, -9.81)",
+                "domain=(min: (0, -0.05), max: (0.1, 0.2), periodic: [X])",
+                "fluids.0.shape=Box(min: (0, 0), max: (0.1, 0.1))",
+                "materials.water.viscosity=50",
+                r#"solids=[(name: "floor", shape: Box(min: (0, -0.05), max: (0.1, 0)))]"#,
+                &format!("pipeline=(boundary: {boundary}, viscosity: {viscosity})"),
+                r#"probes={"drag": Force(solid: "floor", axis: X)}"#,
+            ]);
+            // 10 kg for each metre of width, pulled along at 1 m/s². Sound rings in the film, so one sample will not do.
+            let steady = &simulation.probes()[0].value[50..];
+            let drag = steady.iter().sum::<f64>() / steady.len() as f64;
+            assert!((drag - 10.0).abs() < 0.1, "{boundary}, {viscosity}: {drag}");
+        }
+    }
+}
+
+#[test]
 fn halving_the_step_does_not_move_a_thick_flow() {
     let slump = |viscosity: f64, step: f64| {
         let simulation = run(&[

@@ -246,9 +246,7 @@ impl Walls for Smooth {
         let posed: Vec<_> = self.bodies.pose(state.time(), range).collect();
         let (contacts, position, velocity) =
             (self.bodies.contacts(&posed, range), &*state.read(POSITION), &*state.read(VELOCITY));
-        let [pressure, rest_density, viscosity] =
-            [PRESSURE, REST_DENSITY, VISCOSITY].map(|field| state.read(field));
-        let [pressure, rest_density, viscosity] = [&*pressure, &*rest_density, &*viscosity];
+        let (pressure, rest_density) = (&*state.read(PRESSURE), &*state.read(REST_DENSITY));
         let from_particle = |i: usize| {
             let survey = self.survey(&contacts, position.get(i), |contact| contact.body == body);
             let push = survey.push(
@@ -257,15 +255,10 @@ impl Walls for Smooth {
                 0.0,
                 self.full_pressure(),
             );
-            let mut force = -rest_density.get(i) * push;
-            contacts.visit(position.get(i), |contact| {
-                let hold =
-                    if contact.body == body { viscosity.get(i) * self.hold.strength(&contact) } else { 0.0 };
-                force += hold * (velocity.get(i) - contact.surface_velocity().as_vec3());
-            });
-            force.as_dvec3()
+            (-rest_density.get(i) * push).as_dvec3()
         };
         parallel::sum(position.len(), from_particle) * state.physics().cell_volume()
+            + self.hold.drag_on(solid, state).unwrap_or_default()
     }
 }
 

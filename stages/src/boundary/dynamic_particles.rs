@@ -123,7 +123,7 @@ impl Walls for Evolving {
     }
 
     fn force_on(&self, solid: usize, state: &State) -> DVec3 {
-        reaction::on_particles(self.set, solid, state)
+        reaction::on_particles(self.set, &self.hold, solid, state)
     }
 }
 

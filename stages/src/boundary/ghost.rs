@@ -266,7 +266,7 @@ impl Walls for Ghosts {
     }
 
     fn force_on(&self, solid: usize, state: &State) -> DVec3 {
-        reaction::on_particles(self.set, solid, state)
+        reaction::on_particles(self.set, &self.hold, solid, state)
     }
 }
 

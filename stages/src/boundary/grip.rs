@@ -7,11 +7,14 @@
 //!
 //! It involves no other particle, so it keeps an implicit method's matrix symmetric.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use lahar_core::geometry::Slip;
 use lahar_core::prelude::*;
 use lahar_core::registry::Grip;
 
-use super::contacts::{Bodies, Contact};
+use super::contacts::{Bodies, Body, Contact};
 use super::wall_table::WallTable;
 
 /// The hold of one boundary's no-slip surfaces.
@@ -19,6 +22,8 @@ use super::wall_table::WallTable;
 pub(super) struct Hold {
     bodies: Bodies,
     table: WallTable,
+    /// Whether the viscosity variant has asked for it.
+    acts: Arc<AtomicBool>,
 }
 
 impl Hold {
@@ -27,16 +32,39 @@ impl Hold {
         let table = WallTable::new(setup, 0.25, |distance, offset| {
             -2.0 * setup.kernel().laplacian_weight(offset.length()) * offset.x / distance
         });
-        Self { bodies: bodies.clone(), table }
+        Self { bodies: bodies.clone(), table, acts: Arc::default() }
     }
 
     /// 1/m².
-    pub fn strength(&self, contact: &Contact) -> f32 {
+    fn strength(&self, contact: &Contact) -> f32 {
         let slides = contact.body.slip(&self.bodies.physics) == Slip::FreeSlip;
         if slides { 0.0 } else { self.table.at(contact.distance as f32) }
     }
 
+    /// The liquid's drag, N, on the solid with this index, if the viscosity variant acts through the hold.
+    pub fn drag_on(&self, solid: usize, state: &State) -> Option<DVec3> {
+        if !self.acts.load(Ordering::Relaxed) {
+            return None;
+        }
+        let posed = Vec::from_iter(self.bodies.pose(state.time(), self.table.range()));
+        let contacts = self.bodies.contacts(&posed, self.table.range());
+        let (position, velocity, viscosity) =
+            (&*state.read(POSITION), &*state.read(VELOCITY), &*state.read(VISCOSITY));
+        let from_particle = |i: usize| {
+            let mut slip = Vec3::ZERO;
+            contacts.visit(position.get(i), |contact| {
+                if contact.body == Body(Some(solid)) {
+                    slip +=
+                        self.strength(&contact) * (velocity.get(i) - contact.surface_velocity().as_vec3());
+                }
+            });
+            (viscosity.get(i) * slip).as_dvec3()
+        };
+        Some(parallel::sum(position.len(), from_particle) * state.physics().cell_volume())
+    }
+
     pub fn stage(&self, Grip { strength, carried }: Grip) -> Box<dyn Stage> {
+        self.acts.store(true, Ordering::Relaxed);
         let (hold, access) = (self.clone(), Access::new().reads(POSITION).adds_to(strength).adds_to(carried));
         Box::new(Task::new("walls' grip", access, move |step| {
             let (contacts, position) = (hold.bodies.now(step, hold.table.range()), &*step.read(POSITION));

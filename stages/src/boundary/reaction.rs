@@ -1,15 +1,17 @@
 //! The force of the liquid on a solid's wall particles: the opposite of what they do to the liquid.
 //!
-//! It counts pressure, and the material's viscosity in Morris's form.
+//! It counts pressure, and the material's viscosity: through the wall's [hold](super::grip) if the viscosity variant uses
+//! that, and else in Morris's form.
 
 use lahar_core::prelude::*;
 
 use super::contacts::Body;
+use super::grip::Hold;
 use super::wall_particles::BODY;
 use crate::pressure::LOAD;
 
 /// The force, N, on the particles of `set` that belong to one solid.
-pub(super) fn on_particles(set: Set, solid: usize, state: &State) -> DVec3 {
+pub(super) fn on_particles(set: Set, hold: &Hold, solid: usize, state: &State) -> DVec3 {
     let (physics, kernel, bodies) = (state.physics(), state.kernel(), state.read(BODY.of(set)));
     let Some(wall_pressure) = state.try_read(PRESSURE.of(set)) else { return DVec3::ZERO };
     let (wall_position, wall_volume) = (&*state.read(POSITION.of(set)), &*state.read(REST_VOLUME.of(set)));
@@ -18,6 +20,7 @@ pub(super) fn on_particles(set: Set, solid: usize, state: &State) -> DVec3 {
     let load = &*state.try_read(LOAD).unwrap_or_else(|| state.read(PRESSURE));
     let (position, velocity) = (&*state.read(POSITION), &*state.read(VELOCITY));
     let (volume, viscosity) = (&*state.read(VOLUME), &*state.read(VISCOSITY));
+    let drag = hold.drag_on(solid, state);
 
     // Sorted along y, so that each liquid particle need try only one slab of them.
     let mut own: Vec<_> =
@@ -43,9 +46,9 @@ pub(super) fn on_particles(set: Set, solid: usize, state: &State) -> DVec3 {
             let pressure = f64::from(load.get(i) + wall_pressure.get(w)) * kernel.slope(distance) * offset;
             let friction =
                 f64::from(2.0 * viscosity.get(i) * volume.get(i)) * kernel.laplacian_weight(distance) * slip;
-            f64::from(wall_volume.get(w)) * (pressure - friction)
+            f64::from(wall_volume.get(w)) * if drag.is_some() { pressure } else { pressure - friction }
         };
         own[slab].iter().map(on_wall_particle).sum()
     };
-    parallel::sum(position.len(), from_particle) * physics.cell_volume()
+    parallel::sum(position.len(), from_particle) * physics.cell_volume() + drag.unwrap_or_default()
 }
