@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 /// No screen needs frames closer than this.
 const SHORTEST: Duration = Duration::from_micros(16_667);
 /// While the solver needs every core, the window rests this many times as long as it draws.
-const REST_PER_DRAW: u32 = 14;
+const REST_PER_DRAW: u32 = 19;
 /// Even then, a run should be seen to move.
 const LONGEST: Duration = Duration::from_secs(10);
 
@@ -42,7 +42,7 @@ mod tests {
         let mut pace = Pace::new(now);
         pace.record(now, cost);
         pace.record(now, 100 * cost);
-        assert!((10 * cost..20 * cost).contains(&(pace.due(true) - now)));
+        assert!((10 * cost..=20 * cost).contains(&(pace.due(true) - now)));
         assert!(pace.due(false) - now < cost);
     }
 }
