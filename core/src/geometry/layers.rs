@@ -5,6 +5,7 @@
 
 use glam::DVec3;
 
+use super::edges::{FURTHEST, Site};
 use super::thin::{SIDED, Stretch};
 use super::{Axis, Bounds, Dimensions, Domain, Shape};
 
@@ -37,6 +38,11 @@ impl Layers {
     pub fn new(domain: &Domain, spacing: f64, support: f64) -> Self {
         let count = (support - 0.5).ceil() as usize;
         Self { spacing, count, dimensions: domain.dimensions, corner: domain.bounds.min }
+    }
+
+    /// The same layers, found along the lines of a lattice with this corner, m, in place of the domain's.
+    pub fn aligned_with(self, corner: DVec3) -> Self {
+        Self { corner, ..self }
     }
 
     /// The layers outside the domain's walls. Along a wall the lattice is stretched to fit.
@@ -73,6 +79,44 @@ impl Layers {
     /// Lines along all axes take part, weighted by how squarely they meet the surface. The weights add up
     /// to one, so the volume is right at any slope and has no seams.
     pub fn beneath<S: Shape + ?Sized>(&self, shape: &S, region: &Bounds, samples: &mut Vec<WallSample>) {
+        self.along_lines(shape, region, |line, stretch, normals, depth| {
+            let crossings = stretch.crossings(shape, normals, depth, self.spacing).into_iter().flatten();
+            let found = crossings.filter_map(|crossing| on_line(line, crossing));
+            let owned = found.filter(|sample| region.owns(sample.position));
+            samples.extend(owned.map(|sample| sample.on_own_side(shape, depth, self.spacing)));
+        });
+    }
+
+    /// As [`beneath`](Self::beneath), for a shape that may have sharp outer edges: the volume is right there too, wherever
+    /// they lie on the lattice. It takes some three times as long.
+    pub fn beneath_edges<S: Shape + ?Sized>(
+        &self,
+        shape: &S,
+        region: &Bounds,
+        samples: &mut Vec<WallSample>,
+    ) {
+        let Self { spacing, dimensions, .. } = *self;
+        self.along_lines(shape, &region.grown(FURTHEST * spacing), |line, stretch, normals, depth| {
+            let crossings = stretch
+                .crossings_at_edge(normals, depth, spacing)
+                .unwrap_or_else(|| stretch.crossings(shape, normals, depth, spacing));
+            for sample in crossings.into_iter().flatten().filter_map(|crossing| on_line(line, crossing)) {
+                let WallSample { position, normal, .. } = sample;
+                let site = Site { shape, position, normal, line, depth, spacing, dimensions };
+                let pieces = site.cut(sample.on_own_side(shape, depth, spacing));
+                samples.extend(pieces.into_iter().filter(|piece| region.owns(piece.position)));
+            }
+        });
+    }
+
+    /// Visits each stretch of the region's lines that may cross a layer, with the line's axis, the normals at the stretch's
+    /// ends, and the layer's depth, m.
+    fn along_lines<S: Shape + ?Sized>(
+        &self,
+        shape: &S,
+        region: &Bounds,
+        mut visit: impl FnMut(Axis, &Stretch, [DVec3; 2], f64),
+    ) {
         let thickness = self.count as f64 * self.spacing;
         if shape.distance(region.centre()).abs() > 0.5 * region.size().length() + thickness + self.spacing {
             return;
@@ -97,16 +141,8 @@ impl Layers {
                 }
                 let stretch = Stretch { ends: [start, end], depths: [from, -shape.distance(end)] };
                 for depth in (0..self.count).map(|layer| (layer as f64 + 0.5) * self.spacing) {
-                    for (position, normal) in
-                        stretch.crossings(shape, depth, self.spacing).into_iter().flatten()
-                    {
-                        let weights = (normal * normal - 0.25).max(DVec3::ZERO);
-                        let share = weights[axis.index()] / weights.element_sum();
-                        if share > 0.0 && region.owns(position) {
-                            let sample =
-                                WallSample { position, normal, volume: share / normal[axis.index()].abs() };
-                            samples.push(sample.on_own_side(shape, depth, self.spacing));
-                        }
+                    if stretch.may_cross(depth, self.spacing) {
+                        visit(axis, &stretch, stretch.ends.map(|end| shape.normal(end, self.spacing)), depth);
                     }
                 }
             }
@@ -162,6 +198,13 @@ impl Layers {
             })
         }));
     }
+}
+
+/// The particle where a line along this axis crosses a layer, unless it meets the surface too obliquely to count.
+fn on_line(line: Axis, (position, normal): (DVec3, DVec3)) -> Option<WallSample> {
+    let weights = (normal * normal - 0.25).max(DVec3::ZERO);
+    let share = weights[line.index()] / weights.element_sum();
+    (share > 0.0).then(|| WallSample { position, normal, volume: share / normal[line.index()].abs() })
 }
 
 /// The centres and sizes of the cells that the slices make, within the region.

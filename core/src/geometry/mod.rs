@@ -3,6 +3,7 @@
 mod axes;
 mod bounds;
 mod domain;
+mod edges;
 mod ground;
 mod layers;
 mod marching;

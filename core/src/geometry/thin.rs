@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::{Shape, WallSample};
 
 /// Normals whose product is below this belong to the two sides of a wall, and not to a corner.
-const OPPOSED: f64 = -0.5;
+pub(super) const OPPOSED: f64 = -0.5;
 
 /// The thickness, in spacings, from which a wall's particles each belong to one side, and so have a normal.
 pub(super) const SIDED: f64 = 1.75;
@@ -17,21 +17,30 @@ pub(super) struct Stretch {
     pub depths: [f64; 2],
 }
 
+/// Places on a stretch, each with the normal there.
+pub(super) type Crossings = [Option<(DVec3, DVec3)>; 2];
+
+/// What a curved wall's middle may seem to fall short by, in spacings.
+const SLACK: f64 = 0.05;
+
 impl Stretch {
-    /// Where it is at a depth, m, each with the normal. Across a thin wall's middle, that may happen twice.
+    /// Whether any of it can be at a depth, m.
+    pub fn may_cross(&self, depth: f64, spacing: f64) -> bool {
+        let ([start, end], [from, to]) = (self.ends, self.depths);
+        from.min(to) < depth && from + to + start.distance(end) >= 2.0 * (depth - SLACK * spacing)
+    }
+
+    /// Where it is at a depth, m, given the normals at its ends. Across a thin wall's middle, that may happen twice.
     pub fn crossings<S: Shape + ?Sized>(
         &self,
         shape: &S,
+        normals: [DVec3; 2],
         depth: f64,
         spacing: f64,
-    ) -> [Option<(DVec3, DVec3)>; 2] {
+    ) -> Crossings {
         let ([start, end], [from, to]) = (self.ends, self.depths);
-        // What a curved wall's middle may seem to fall short by.
-        let (length, slack) = (start.distance(end), 0.05 * spacing);
-        if from.min(to) >= depth || from + to + length < 2.0 * (depth - slack) {
-            return [None, None];
-        }
-        let (along, normals) = ((end - start) / length, self.ends.map(|end| shape.normal(end, spacing)));
+        let (length, slack) = (start.distance(end), SLACK * spacing);
+        let along = (end - start) / length;
         let (rise, fall) = (-normals[0].dot(along), normals[1].dot(along));
         if normals[0].dot(normals[1]) > OPPOSED || rise <= 0.0 || fall <= 0.0 {
             let position =

@@ -6,6 +6,9 @@ use lahar_scenes::glam::DVec3;
 
 use super::*;
 
+const CUBE: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 1 0\nv 0 0 1\nv 1 0 1\nv 0 1 1\nv 1 1 1\n\
+                    f 1 5 7 3\nf 2 4 8 6\nf 1 2 6 5\nf 1 3 4 2\nf 5 6 8 7\nf 3 7 8 4\n";
+
 /// A folder of files for scenes to name.
 struct Yard(tempfile::TempDir);
 
@@ -41,6 +44,7 @@ impl Yard {
             // Three faces that meet at the origin, one of them wound the wrong way.
             ("corner.obj", "v 0 0 0\nv 9 0 0\nv 0 9 0\nv 0 0 9\nf 1 3 2\nf 1 2 4\nf 1 3 4\n".into()),
             ("wall.vox", vox),
+            ("cube.obj", CUBE.into()),
         ] {
             std::fs::write::<_, Vec<u8>>(yard.0.path().join(name), content).unwrap();
         }
@@ -164,6 +168,28 @@ fn a_pond_lies_as_still_behind_a_thin_wall_as_in_a_tank() {
     ] {
         let behind_wall = fastest(solid, 1.0);
         assert!(behind_wall < 2.0 * in_tank, "{solid}: {behind_wall} against {in_tank}");
+    }
+}
+
+#[test]
+fn a_body_with_sharp_edges_feels_its_buoyancy() {
+    for (shape, volume) in [
+        (r#"Mesh(path: "cube.obj", scale: 0.4, translate: (0.4, 0.3, 0.4))"#, 0.064),
+        (r#"Mesh(path: "cube.obj", scale: 0.6, translate: (0.3, 0.3, 0.3))"#, 0.216),
+    ] {
+        let fields = format!(
+            r#"duration: 1, sample_every: 0.01, domain: (min: (0, 0, 0), max: (1.2, 1.6, 1.2)),
+               fluids: [(shape: Box(min: (0, 0, 0), max: (1.2, 1.3, 1.2)))],
+               solids: [(name: "body", shape: {shape})], probes: {{"lift": Force(solid: "body", axis: Y)}}"#
+        );
+        let mut simulation = Yard::new().check(&fields).unwrap().start().unwrap();
+        simulation.finish().unwrap();
+        let settled = &simulation.probes()[0].value[50..];
+        assert_near(
+            settled.iter().sum::<f64>() / settled.len() as f64,
+            9810.0 * volume,
+            0.05 * 9810.0 * volume,
+        );
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use lahar_core::geometry::{Layers, WallSample};
 use lahar_core::glam::DVec2;
 use lahar_core::prelude::*;
 
@@ -54,5 +55,9 @@ impl Shape for Rod {
         let rim = (1.0 - self.axis * self.axis).max(DVec3::ZERO).map(f64::sqrt);
         let half = (self.half_length * self.axis.abs() + self.radius * rim) * self.mask;
         Bounds { min: self.centre - half, max: self.centre + half }
+    }
+
+    fn sample_wall(&self, layers: &Layers, region: &Bounds, samples: &mut Vec<WallSample>) {
+        layers.beneath_edges(self, region, samples);
     }
 }

@@ -102,6 +102,6 @@ impl ShapeVariant for Mesh {
             (true, Some(_)) => None,
         };
         context.warnings.extend(doubt.map(|doubt| about_file(&self.path, doubt)));
-        Polyhedron::build(facets, &self.path, context)
+        Polyhedron::build(facets, None, &self.path, context)
     }
 }

@@ -110,6 +110,33 @@ fn a_plate_of_any_thickness_and_slant_has_its_volume_in_wall_particles_or_that_o
 }
 
 #[test]
+fn a_block_has_its_volume_in_wall_particles_however_it_lies_on_the_lattice() {
+    let domain = Domain::new(Bounds::around(DVec3::ZERO).grown(2.0), Dimensions::Three);
+    for (size, turns, shift) in [
+        ([0.6, 0.6, 0.6], [0.0, 0.0, 0.0], 0.0),
+        ([0.43, 0.57, 0.61], [0.0, 0.0, 0.0], 0.03),
+        ([0.6, 0.6, 0.6], [0.0, 0.0, 45.0], 0.0),
+        ([0.6, 0.6, 0.6], [17.0, 33.0, 52.0], 0.0),
+        ([0.2, 0.6, 0.6], [0.0, 0.0, 0.0], 0.0),
+        ([0.1, 1.0, 0.1], [0.0, 0.0, 0.0], 0.0),
+    ] {
+        let block =
+            |path: &str| Mesh::new(path).scale(size).rotate_degrees(turns).translate(Point::from([shift; 3]));
+        let (shape, mut samples) = (from_file(CUBE, &mut solid(), block), Vec::new());
+        // In slices, to show that they join.
+        for slice in -9..9 {
+            let [low, high] = [slice, slice + 1].map(|end| 0.17 * f64::from(end));
+            let region = Bounds { min: DVec3::new(low, -2.0, -2.0), max: DVec3::new(high, 2.0, 2.0) };
+            shape.sample_wall(&Layers::new(&domain, SPACING, 2.0), &region, &mut samples);
+        }
+        let size = DVec3::from(size);
+        let shell = size.element_product() - (size - 4.0 * SPACING).max(DVec3::ZERO).element_product();
+        // Each layer lacks a quarter of a particle at each corner.
+        assert_near(samples.iter().map(|sample| sample.volume * 1e-3).sum::<f64>(), shell, 0.06 * shell);
+    }
+}
+
+#[test]
 fn the_distance_to_rough_ground_is_that_to_the_nearest_of_all_its_triangles() {
     let grid =
         Grid::from_fn(23, 17, |i, j| ((i * i + 7 * j * j + i * j) % 11) as f32 * 0.03 + 0.05 * i as f32);

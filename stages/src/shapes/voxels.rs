@@ -33,6 +33,7 @@ impl ShapeVariant for Voxels {
         let placed = |face: Triangle| Triangle(face.0.map(|corner| pose.transform_point3(corner * cell)));
         Polyhedron::build(
             surface.into_iter().map(|face| Facet::new(placed(face), Role::Face)).collect(),
+            Some(pose.translation),
             &self.path,
             context,
         )

@@ -7,7 +7,7 @@ mod tree;
 
 use std::sync::{Arc, OnceLock};
 
-use lahar_core::geometry::Triangle;
+use lahar_core::geometry::{Layers, Triangle, WallSample};
 use lahar_core::glam::UVec3;
 use lahar_core::prelude::*;
 use lahar_core::problem::rounded;
@@ -116,12 +116,15 @@ pub(super) struct Polyhedron {
     bounds: Bounds,
     dimensions: Dimensions,
     spacing: f64,
+    /// A corner of the cubes that it is made of, if it is, m. On their lattice, wall particles miss no part of it.
+    cubes: Option<DVec3>,
 }
 
 impl Polyhedron {
     /// The shape with these facets, which come from the file at `path`.
     pub fn build(
         mut facets: Vec<Facet>,
+        cubes: Option<DVec3>,
         path: &str,
         context: &mut ShapeContext,
     ) -> Result<Arc<dyn Shape>, Problem> {
@@ -161,7 +164,14 @@ impl Polyhedron {
         let boxes = tree.facets().iter().map(|facet| facet.triangle.bounds().grown(facet.skin));
         let bounds = boxes.fold(tree.facets()[0].triangle.bounds(), |all, one| all.union(&one));
         let bounds = Bounds { min: bounds.min * dimensions.mask(), max: bounds.max * dimensions.mask() };
-        Ok(Arc::new(Self { soundings: Soundings::new(&bounds, spacing), tree, bounds, dimensions, spacing }))
+        Ok(Arc::new(Self {
+            soundings: Soundings::new(&bounds, spacing),
+            tree,
+            bounds,
+            dimensions,
+            spacing,
+            cubes,
+        }))
     }
 
     /// The least that a point is from the surface, m, negative inside, and zero if the soundings cannot tell.
@@ -226,6 +236,10 @@ impl Shape for Polyhedron {
             offset => offset,
         });
         (out * mask).normalize_or(DVec3::Y)
+    }
+
+    fn sample_wall(&self, layers: &Layers, region: &Bounds, samples: &mut Vec<WallSample>) {
+        self.cubes.map_or(*layers, |corner| layers.aligned_with(corner)).beneath_edges(self, region, samples);
     }
 
     fn facets(&self, most: usize) -> Option<Vec<Triangle>> {
