@@ -18,7 +18,7 @@ pub(crate) fn read(path: &Path) -> Result<Discharge, Problem> {
     let refuse =
         |cause: String, help: &str| Problem::new(format!("in `{}`, {cause}", path.display())).help(help);
     let headed = |names: &[&str]| -> Vec<usize> {
-        (0..table.width()).filter(|&column| has_word(&table.headers()[column], names)).collect()
+        (0..table.width()).filter(|&column| has_word(&table.label(column), names)).collect()
     };
     let columns = match (&headed(TIME_NAMES)[..], &headed(RATE_NAMES)[..], table.width()) {
         (&[time], &[rate], _) if time != rate => [time, rate],
@@ -31,7 +31,7 @@ pub(crate) fn read(path: &Path) -> Result<Discharge, Problem> {
     };
     let other_units: Vec<_> = OTHER_UNITS.split_whitespace().collect();
     if let Some(&column) = headed(&other_units).iter().find(|column| columns.contains(column)) {
-        let cause = format!("the column {:?} is not in SI units", table.headers()[column]);
+        let cause = format!("the column {:?} is not in SI units", table.label(column));
         return Err(refuse(cause, "convert times to seconds, and rates to cubic metres a second"));
     }
 

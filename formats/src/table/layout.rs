@@ -12,7 +12,7 @@ fn is_word(cell: &str) -> bool {
 }
 
 fn is_unit(cell: &str) -> bool {
-    const UNITS: &str = "- % 1 s ms sec min m cm mm km m/s cm/s mm/s m3/s m³/s l/s Pa kPa MPa bar mbar \
+    const UNITS: &str = "- % 1 s ms sec min h m cm mm km ft in m/s cm/s mm/s m3/s m³/s l/s Pa kPa MPa bar mbar \
                          N kN J kg K °C ° deg rad";
     cell.starts_with(['(', '[']) || UNITS.split_whitespace().any(|unit| unit == cell)
 }
@@ -56,8 +56,8 @@ fn find_start(rows: &[Row]) -> Option<(Option<usize>, usize)> {
     Some((header.filter(fits).or_else(named), start))
 }
 
-/// A header for each column that is in use, and the body's rows.
-pub(super) fn find(mut rows: Vec<Row>, separator: u8) -> Result<(Vec<String>, Vec<Row>), Problem> {
+/// A header and a unit for each column that is in use, and the body's rows.
+pub(super) fn find(mut rows: Vec<Row>, separator: u8) -> Result<([Vec<String>; 2], Vec<Row>), Problem> {
     // A stray quote would make one cell of all the rows up to the next, and they would go missing.
     let is_row =
         |line: &str| line.split(char::from(separator)).filter(|cell| is_number(cell.trim())).count() > 1;
@@ -75,6 +75,7 @@ pub(super) fn find(mut rows: Vec<Row>, separator: u8) -> Result<(Vec<String>, Ve
     }
     let used = |row: &Row| row.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
     let width = body.iter().map(used).max().unwrap_or(0);
+    let units = header.and_then(|index| rows.get(index + 1)).filter(|row| row.filled().all(is_unit));
     // Where spaces separate, they may also be within headers, which then cannot be matched to columns.
     let header = header.map(|index| &rows[index]).filter(|row| separator != b' ' || used(row) == width);
 
@@ -100,9 +101,9 @@ pub(super) fn find(mut rows: Vec<Row>, separator: u8) -> Result<(Vec<String>, Ve
     let is_used = |&index: &usize| header.into_iter().chain(&body).any(|row| !row.cell(index).is_empty());
     let columns: Vec<_> = (0..width).filter(is_used).collect();
     let keep = |row: &Row| columns.iter().map(|&index| row.cell(index).to_owned()).collect::<Vec<_>>();
-    let headers = header.map_or_else(|| vec![String::new(); columns.len()], keep);
+    let heads = [header, units].map(|row| row.map_or_else(|| vec![String::new(); columns.len()], keep));
     if columns.len() < width {
         body.iter_mut().for_each(|row| row.cells = keep(row));
     }
-    Ok((headers, body))
+    Ok((heads, body))
 }

@@ -1,7 +1,7 @@
 //! Tables of numbers, as spreadsheets save them.
 //!
-//! The encoding, the separator and the decimal mark are found from the file. Titles above the header, a row
-//! of units, comments, and blank rows and columns are passed over. Whatever could be read in two ways is an
+//! The encoding, the separator and the decimal mark are found from the file. Titles above the header,
+//! comments, and blank rows and columns are passed over. Whatever could be read in two ways is an
 //! error that names the line.
 
 mod cells;
@@ -23,6 +23,8 @@ pub struct Table {
     name: String,
     separator: u8,
     headers: Vec<String>,
+    /// From a row of their own, beneath the headers.
+    units: Vec<String>,
     rows: Vec<Row>,
 }
 
@@ -44,13 +46,24 @@ impl Table {
     /// If it has no rows of numbers that fit its header.
     pub fn parse(name: &str, text: &str) -> Result<Self, Problem> {
         let (separator, rows) = cells::split(text);
-        let (headers, rows) = layout::find(rows, separator).map_err(|problem| named(name, problem))?;
-        Ok(Self { name: name.to_owned(), separator, headers, rows })
+        let ([headers, units], rows) =
+            layout::find(rows, separator).map_err(|problem| named(name, problem))?;
+        Ok(Self { name: name.to_owned(), separator, headers, units, rows })
     }
 
     /// A header for each column. They are empty where the file has none.
     pub fn headers(&self) -> &[String] {
         &self.headers
+    }
+
+    /// A column's header, followed in brackets by its unit if the file has a row of those.
+    pub fn label(&self, index: usize) -> String {
+        let [header, unit] =
+            [&self.headers, &self.units].map(|row| row.get(index).map_or("", String::as_str));
+        match unit.trim_matches(['(', ')', '[', ']']) {
+            "" => header.to_owned(),
+            unit => format!("{header} ({unit})"),
+        }
     }
 
     /// The number of columns.

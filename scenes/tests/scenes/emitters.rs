@@ -142,6 +142,7 @@ fn a_bad_table_is_refused_with_its_name() {
         ("t,q\n0,1\n1,lots\n2,1\n", "line 3"),
         ("a,b,c\n0,1,2\n1,1,2\n", "the table has 3"),
         ("time,rate (l/s)\n0,1\n1,1\n", "not in SI units"),
+        ("time,rate\ns,l/s\n0,1\n1,1\n", "\"rate (l/s)\" is not in SI units"),
         ("time (h),rate\n0,1\n1,1\n", "not in SI units"),
         ("", "no rows of numbers"),
     ] {

@@ -1,9 +1,10 @@
 //! A motion from a table, such as a measured one.
 //!
-//! The first column is the time in seconds. The others are known by their headers: `x`, `y` and `z` are
-//! displacements in metres, and `angle` is in degrees. Between rows the motion is linear; before the first
-//! and after the last, the body stands still.
+//! The first column is the time. The others are known by their headers: `x`, `y` and `z` are displacements, and
+//! `angle` is a turn. They are in seconds, metres and degrees unless the file names other units. Between rows the motion is
+//! linear; before the first and after the last, the body stands still.
 
+use std::f64::consts::PI;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -27,22 +28,57 @@ parameters! {
     }
 }
 
-/// Which of x, y, z and the angle a header names, and the factor to metres or radians.
-fn meaning(header: &str) -> Option<(usize, f64)> {
-    let header = header.to_lowercase();
-    let words: Vec<_> = header.split(|c: char| !c.is_alphanumeric()).collect();
-    let has = |choices: &[&str]| words.iter().any(|word| choices.contains(word));
-    if has(&["rad", "radians"]) {
-        return Some((3, 1.0));
+/// The names of each unit, and its size in seconds, metres or radians. The first is the default.
+type Units = &'static [(&'static str, f64)];
+
+const TIMES: Units = &[
+    ("s sec secs second seconds", 1.0),
+    ("ms msec millisecond milliseconds", 1e-3),
+    ("us µs μs", 1e-6),
+    ("min mins minute minutes", 60.0),
+    ("h hr hrs hour hours", 3600.0),
+    ("d day days", 86_400.0),
+];
+const LENGTHS: Units = &[
+    ("m metre metres meter meters", 1.0),
+    ("cm", 1e-2),
+    ("mm", 1e-3),
+    ("km", 1e3),
+    ("ft foot feet", 0.3048),
+    ("in inch inches", 0.0254),
+];
+const ANGLES: Units = &[("deg degree degrees °", PI / 180.0), ("rad radian radians", 1.0)];
+
+fn words(label: &str) -> Vec<String> {
+    let words = label.split(|c: char| !c.is_alphanumeric() && c != '°').filter(|word| !word.is_empty());
+    words.map(str::to_lowercase).collect()
+}
+
+fn mentions(label: &str, names: &str) -> bool {
+    words(label).iter().any(|word| names.split(' ').any(|name| name == word))
+}
+
+/// Which of x, y, z and the angle a column's label names.
+fn part(label: &str) -> Option<usize> {
+    if mentions(label, "angle roll rotation ° deg degrees rad radians") {
+        return Some(3);
     }
-    if has(&["angle", "deg", "degrees", "roll", "rotation"]) {
-        return Some((3, 1_f64.to_radians()));
+    ["x dx", "y dy", "z dz"].iter().position(|names| mentions(label, names))
+}
+
+/// The size of the unit that a label names, or nothing if it seems to name one of another kind.
+fn unit(label: &str, units: Units) -> Option<f64> {
+    // `x/mm` is a length, but `x (mm/s)` is a speed.
+    let is_rate = label.split_once('/').is_some_and(|(above, _)| words(above).len() > 1);
+    if is_rate || mentions(label, "frame frames px pixels") {
+        return None;
     }
-    let unit = [("mm", 1e-3), ("cm", 1e-2)]
+    // From the end, so that `x in mm` is not in inches.
+    let named = words(label)
         .into_iter()
-        .find(|(name, _)| has(&[name]))
-        .map_or(1.0, |(_, factor)| factor);
-    [["x", "dx"], ["y", "dy"], ["z", "dz"]].iter().position(|names| has(names)).map(|part| (part, unit))
+        .rev()
+        .find_map(|word| units.iter().find(|(names, _)| mentions(&word, names)));
+    named.or(units.first().filter(|_| !label.contains(['(', '[']))).map(|&(_, size)| size)
 }
 
 impl Keyframes {
@@ -52,7 +88,19 @@ impl Keyframes {
             Problem::new(format!("`{}` {cause}", self.path))
                 .help("give a header row, with the time first and then any of x, y, z and angle")
         };
-        let times = table.column(0)?;
+        let in_si = |column: usize, units: Units| {
+            let label = table.label(column);
+            let size = unit(&label, units).ok_or_else(|| {
+                let known = Vec::from_iter(units.iter().filter_map(|(names, _)| names.split(' ').next()));
+                Problem::new(format!("in `{}`, the unit of the column {label:?} is not known", self.path))
+                    .help(format!("give it in one of {}", known.join(", ")))
+            })?;
+            Ok::<_, Problem>(Vec::from_iter(table.column(column)?.into_iter().map(|value| size * value)))
+        };
+        if part(&table.label(0)).is_some() {
+            return Err(refuse("does not begin with a column of times".to_owned()));
+        }
+        let times = in_si(0, TIMES)?;
         if times.len() < 2 || table.width() < 2 || !times.is_sorted_by(|a, b| a < b) {
             return Err(refuse(
                 "needs two columns, and two or more rows with times that increase".to_owned(),
@@ -60,12 +108,12 @@ impl Keyframes {
         }
         let (mut frames, mut seen) = (vec![DVec4::ZERO; times.len()], [false; 4]);
         for column in 1..table.width() {
-            let header = table.headers().get(column).map_or("", String::as_str);
+            let header = table.label(column);
             let unknown = || refuse(format!("has a column {header:?} that is unknown or repeated"));
-            let (part, unit) = meaning(header)
-                .filter(|&(part, _)| !std::mem::replace(&mut seen[part], true))
+            let part = part(&header)
+                .filter(|&part| !std::mem::replace(&mut seen[part], true))
                 .ok_or_else(unknown)?;
-            let values = table.column(column)?;
+            let values = in_si(column, if part == 3 { ANGLES } else { LENGTHS })?;
             if values.len() != times.len()
                 || (part == 2 && dimensions == Dimensions::Two && values.iter().any(|&z| z != 0.0))
             {
@@ -73,7 +121,7 @@ impl Keyframes {
                     "has a column {header:?} that is short, or leaves a flat scene's plane"
                 )));
             }
-            frames.iter_mut().zip(values).for_each(|(frame, value)| frame[part] = unit * value);
+            frames.iter_mut().zip(values).for_each(|(frame, value)| frame[part] = value);
         }
         Ok((times, frames))
     }
@@ -111,5 +159,39 @@ impl Motion for Track {
             (change.truncate().length() + arm * change.w.abs()) / (self.times[next] - self.times[next - 1])
         };
         (1..self.times.len()).map(speed).fold(0.0, f64::max)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rig::assert_near;
+
+    /// The time and the displacement or angle of a table's second row, which holds 2 and 3.
+    fn last_row(head: &str) -> Result<(f64, f64), Problem> {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("keys.csv"), format!("{head}\n0,0\n2,3\n")).unwrap();
+        let (times, frames) = Keyframes::new("keys.csv").read(Dimensions::Three, folder.path())?;
+        Ok((times[1], frames[1].element_sum()))
+    }
+
+    #[test]
+    fn units_are_converted_or_refused() {
+        for (head, time, value) in [
+            ("time,x", 2.0, 3.0),
+            ("t_s,roll_deg", 2.0, PI / 60.0),
+            ("Time (ms),y [ft]", 0.002, 0.9144),
+            ("time in min,x in mm", 120.0, 0.003),
+            ("time,z\nh,km", 7200.0, 3000.0),
+            ("t / s,angle (rad)", 2.0, 3.0),
+        ] {
+            let found = last_row(head).unwrap();
+            assert_near(found.0, time, 1e-12);
+            assert_near(found.1, value, 1e-12);
+        }
+        for head in ["frame,x", "time (years),x", "time,x (yd)", "time,x (m/s)", "time,angle (turns)"] {
+            assert!(last_row(head).unwrap_err().message.contains("the unit of the column"), "{head}");
+        }
+        assert!(last_row("x,y").unwrap_err().message.contains("a column of times"));
     }
 }
