@@ -69,6 +69,18 @@ impl Blueprint {
         }
     }
 
+    /// Checks that a checkpoint is of this very run, and returns its scene.
+    ///
+    /// # Errors
+    ///
+    /// If its scene [differs](Self::check_same_run), or one of its files has changed.
+    pub fn check_fits(&self, checkpoint: &Checkpoint) -> Result<Scene, Diagnostic> {
+        check_solids("the checkpoint", &checkpoint.snapshot)?;
+        // Before the scenes are compared, for a changed file moves defaults that the user never touched.
+        check_contents(self.resolved(), &checkpoint.snapshot)?;
+        self.check_same_run("the checkpoint", &checkpoint.scene)
+    }
+
     /// The samples of those probes that this scene has too.
     fn samples_to_keep(&self, was: &Scene, probes: &[SavedSeries]) -> Vec<SavedSeries> {
         let probe = |scene: &Scene, name: &str| {
@@ -85,11 +97,9 @@ impl Blueprint {
     ///
     /// # Errors
     ///
-    /// If the checkpoint is from a scene that [differs](Self::check_same_run), or one of its files has changed.
+    /// If the checkpoint does not [fit](Self::check_fits).
     pub fn resume(self, checkpoint: &Checkpoint) -> Result<Simulation, Error> {
-        check_solids("the checkpoint", &checkpoint.snapshot)?;
-        let was = self.check_same_run("the checkpoint", &checkpoint.scene)?;
-        check_contents(self.resolved(), &checkpoint.snapshot)?;
+        let was = self.check_fits(checkpoint)?;
         let samples = self.samples_to_keep(&was, &checkpoint.probes);
         Simulation::begin(self, Beginning::Exactly(&checkpoint.snapshot), samples)
     }

@@ -54,7 +54,7 @@ impl Run {
         let title = self.scene.title(&blueprint);
         let resumed = self.resume.as_deref().map(Checkpoint::read).transpose()?;
         if let Some(checkpoint) = &resumed {
-            blueprint.check_same_run("the checkpoint", &checkpoint.scene)?;
+            blueprint.check_fits(checkpoint)?;
         }
         let out = self.out.clone().or_else(|| {
             (!blueprint.scene().outputs.is_empty())
@@ -160,9 +160,8 @@ impl Run {
             }
         }
         // A run that is resumed may bring its own checkpoint up to date.
-        let is_own_checkpoint = |path: &Path| {
-            Checkpoint::read(path).is_ok_and(|old| blueprint.check_same_run("", &old.scene).is_ok())
-        };
+        let is_own_checkpoint =
+            |path: &Path| Checkpoint::read(path).is_ok_and(|old| blueprint.check_fits(&old).is_ok());
         let read = [blueprint.resolved().files(), vec![self.scene.scene.clone()]].concat();
         for path in self.last_frame.iter().chain(&self.checkpoint) {
             inputs::spare(&read, [path])?;

@@ -91,6 +91,15 @@ fn maps_follow_the_flow_and_are_the_same_after_a_restart_or_from_a_recording() {
 }
 
 #[test]
+fn the_map_of_a_moving_tank_moves_with_it() {
+    let desk = desk();
+    let tank = "--set solids=[] --set domain=(min:(1,2.5,4),max:(2,4,5),motion:Move(velocity:(0,0,1.5)))";
+    desk.json(&format!("run slide.ron {tank} --set fluids.0.velocity=(0,0,1.5) --out tank"));
+    let map = desk.json("inspect tank/thickness_00004.tif");
+    assert!((map["mean"].as_f64().unwrap() - 1.0).abs() < 0.05, "{map}");
+}
+
+#[test]
 fn a_project_that_has_moved_goes_on_and_exports_as_before() {
     let desk = desk();
     let whole = desk.json("run slide.ron --out whole");
@@ -116,9 +125,9 @@ fn a_checkpoint_goes_by_what_its_terrain_holds_and_not_by_its_name() {
     let desk = desk();
     let whole = desk.json("run slide.ron --out whole");
     desk.json("run slide.ron --out parts --set duration=0.6 --checkpoint half.ckpt");
-    std::fs::write(desk.path("copy.asc"), HILL).unwrap();
+    std::fs::rename(desk.path("hill.asc"), desk.path("renamed.asc")).unwrap();
     let resume = "run slide.ron --out parts --resume half.ckpt";
-    let resumed = desk.json(&format!(r#"{resume} --set solids.0.shape.path="copy.asc""#));
+    let resumed = desk.json(&format!(r#"{resume} --set solids.0.shape.path="renamed.asc""#));
     assert_eq!(resumed["state_hash"], whole["state_hash"]);
 
     // Far from the liquid, so that no default changes with it.

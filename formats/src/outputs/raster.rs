@@ -7,7 +7,7 @@ use std::io;
 use std::path::PathBuf;
 
 use lahar_core::engine::Physics;
-use lahar_core::geometry::{Dimensions, Ground, MapFrame};
+use lahar_core::geometry::{Dimensions, Ground, MapFrame, Movement};
 use lahar_core::glam::{DVec2, Vec3Swizzles};
 use lahar_core::parameters;
 use lahar_core::problem::{Problem, require, rounded};
@@ -68,6 +68,8 @@ struct Layout {
     counts: DVec2,
     place: Place,
     spacing: f64,
+    /// The domain's, unless there is terrain to stay on.
+    motion: Movement,
 }
 
 impl Raster {
@@ -97,7 +99,9 @@ impl Raster {
             system: map.system.clone(),
             ..Place::new(map.to_map(first * cell), cell / map.metres_per_unit)
         };
-        Ok(Layout { corner: first * cell, cell, counts, place, spacing })
+        let motion =
+            if physics.ground().is_some() { Movement::default() } else { physics.domain.motion.clone() };
+        Ok(Layout { corner: first * cell, cell, counts, place, spacing, motion })
     }
 }
 
@@ -109,8 +113,10 @@ impl Layout {
     fn thickness(&self, frame: &Frame) -> Grid {
         let mut grid = self.filled(0.0);
         let Some(positions) = frame.field("position") else { return grid };
+        let to_map = self.motion.pose(frame.time).inverse();
         for particle in 0..frame.count {
-            let at = DVec2::from([0, 2].map(|axis| positions.values.number(3 * particle + axis)));
+            let position = [0, 1, 2].map(|axis| positions.values.number(3 * particle + axis));
+            let at = to_map.transform_point3(position.into()).xz();
             let [low, high] = [-0.5, 0.5].map(|side| (at + side * self.spacing - self.corner) / self.cell);
             // Without the cells that only rounding reaches.
             let (first, end) = ((low + 1e-9).as_uvec2(), (high - 1e-9).ceil().min(self.counts).as_uvec2());

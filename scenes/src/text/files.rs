@@ -40,15 +40,11 @@ impl Document {
         self.with_files(|_, path| Some(path))
     }
 
-    /// The same scene with those files of `other` that stand for its own: copies, or namesakes of files that are gone.
+    /// The same scene with those files of `other` that stand for its own: copies, or whatever has the place of a file that is gone.
     pub(crate) fn with_files_of(&self, other: &Self) -> Self {
         self.with_files(|place, own| {
             let (_, theirs) = other.named_files().find(|(their_place, _)| their_place == place)?;
-            let is_same = match digest(&own) {
-                Some(contents) => digest(&theirs) == Some(contents),
-                None => own.file_name() == theirs.file_name(),
-            };
-            is_same.then_some(theirs)
+            digest(&own).is_none_or(|contents| digest(&theirs) == Some(contents)).then_some(theirs)
         })
     }
 
