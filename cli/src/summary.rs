@@ -14,11 +14,14 @@ use crate::console;
 /// What went less than well.
 pub(crate) fn warnings(simulation: &Simulation) -> Vec<Diagnostic> {
     let state = simulation.state();
-    let escaped = (
-        "particles found beyond a wall",
-        Some("try a shorter step, and keep the boundary's `guard` on"),
-        state.escaped() as u64,
-    );
+    let may_overrun = state.count_of(Set::RESTING) > 0
+        && state.physics().solids.iter().any(|solid| solid.motion.displaces());
+    let advice = if may_overrun {
+        "a moving solid passes through what has frozen to the ground: keep it clear of that"
+    } else {
+        "try a shorter step, and keep the boundary's `guard` on"
+    };
+    let escaped = ("particles found beyond a wall", Some(advice), state.escaped() as u64);
     let counts =
         state.tallies().into_iter().map(|(tally, count)| (tally.name, tally.advice, count)).chain([escaped]);
     let problems = counts

@@ -191,6 +191,20 @@ fn a_difference_within_the_noise_shares_its_rank() {
 }
 
 #[test]
+fn a_ranking_that_means_nothing_says_why() {
+    let folder = Folder::with(TWO);
+    for (arguments, caution) in [
+        (&["--vary", "duration=[0.05, 0.1]"][..], "different spans of time"),
+        (&["--set", "probes.dry=Depth(at: (0.49, 0))", "--by", "dry"], "zero throughout the finest run"),
+    ] {
+        folder.json(&[]);
+        assert!(!folder.read("report.html").contains(caution));
+        folder.json(arguments);
+        assert!(folder.read("report.html").contains(caution), "{caution}");
+    }
+}
+
+#[test]
 fn a_known_order_is_observed_with_or_without_a_reference() {
     // A particle's edge is half a spacing beyond its centre along an axis, but further towards a corner. So
     // the runout of a square falls short of its diagonal in proportion to the spacing.

@@ -84,7 +84,8 @@ pub mod require {
             return Ok(value);
         }
         let shown = if value.abs() > LARGEST { format!("{value:e}") } else { value.to_string() };
-        let help = format!("give {wanted}, in SI units and no larger than {LARGEST:e}");
+        let limit = if holds { format!(", and no larger than {LARGEST:e}") } else { String::new() };
+        let help = format!("give {wanted}, in SI units if it has any{limit}");
         let wanted = if holds && value.is_finite() { "of a usable size" } else { wanted };
         Err(Problem::new(format!("`{name}` must be {wanted}, but is {shown}")).help(help).at(name))
     }

@@ -3,7 +3,7 @@
 use lahar_core::problem::{Problem, rounded};
 use lahar_core::registry::{FieldName, read_ron};
 
-use crate::{Choice, Diagnostic, Document};
+use crate::{Choice, Diagnostic, Document, split_assignment};
 
 /// More than this is a slip, and would fill the memory with scenes before the first had run.
 pub const MOST_COMBINATIONS: usize = 10_000;
@@ -30,6 +30,20 @@ impl Combination {
     pub fn varies(&self, path: &str) -> bool {
         self.set.iter().any(|(part, _)| segments(part).starts_with(&segments(path)))
     }
+}
+
+/// The path of, and a doubt about, each of these overrides, given as `PATH=RON`, that a compared value replaces in every combination.
+pub fn overruled<'a>(assignments: &'a [String], combinations: &[Combination]) -> Vec<(&'a str, Problem)> {
+    let paths = assignments.iter().filter_map(|assignment| Some(split_assignment(assignment).ok()?.0));
+    paths
+        .filter(|path| !combinations.is_empty() && combinations.iter().all(|each| each.overrules(path)))
+        .map(|path| {
+            (
+                path,
+                Problem::new(format!("`--set {path}` has no effect, because a compared value replaces it")),
+            )
+        })
+        .collect()
 }
 
 /// One path and the values that it takes.

@@ -147,15 +147,9 @@ fn check_any_runs(all: &[Combination], registry: &Registry, options: Options) ->
     first.map_or(Ok(()), Err)
 }
 
-/// A compared value replaces whatever `--set` put at its path or within it.
 fn warn_of_overruled(assignments: &[String], combinations: &[Combination]) {
-    for (path, _) in assignments.iter().filter_map(|assignment| split_assignment(assignment).ok()) {
-        if combinations.iter().all(|each| each.overrules(path)) {
-            let problem =
-                Problem::new(format!("`--set {path}` has no effect, because a compared value replaces it"));
-            let problem = problem.help(format!("to hold it at one value, use --vary '{path}=[VALUE]'"));
-            console::warn(problem);
-        }
+    for (path, doubt) in study::overruled(assignments, combinations) {
+        console::warn(doubt.help(format!("to hold it at one value, use --vary '{path}=[VALUE]'")));
     }
 }
 

@@ -124,6 +124,30 @@ impl Comparison<'_> {
                 ));
             }
         }
+        let windows = match &self.plan.criterion {
+            Criterion::Error(name) => {
+                Vec::from_iter(records().filter_map(|record| Some(record.verdict(name)?.window)))
+            }
+            Criterion::Distance(_) => {
+                Vec::from_iter(records().filter_map(|record| Some([0.0, record.finished()?.time])))
+            }
+        };
+        // Runs end on steps of their own, so a little is let pass.
+        let differ =
+            |a: &[f64; 2], b: &[f64; 2]| (a[0] - b[0]).abs() + (a[1] - b[1]).abs() > 0.1 * a[1].max(b[1]);
+        if windows.iter().any(|window| differ(window, &windows[0])) {
+            cautions.push(
+                "Runs are judged over different spans of time, so their ranks do not compare methods."
+                    .to_owned(),
+            );
+        }
+        let finest = self.finest().and_then(|row| self.yardstick(&row.record));
+        if finest.is_some_and(|samples| samples.curve().1.iter().all(|&value| value == 0.0)) {
+            cautions.push(
+                "Nothing can be ranked, as that is zero throughout the finest run: choose a probe with --by."
+                    .to_owned(),
+            );
+        }
         let differing = Vec::from_iter(self.differing_defaults());
         if !differing.is_empty() {
             let paths = differing.join(", ");
