@@ -14,6 +14,8 @@ use crate::Error;
 pub(crate) enum Continuity {
     Continued,
     Restarted,
+    /// Restarted, without what had been dug or poured.
+    Wiped,
 }
 
 /// A scene for the lane with this index, and its label.
@@ -33,7 +35,17 @@ impl Bench {
             Some((*index, new.ok()?))
         };
         // At the start nothing is lost by a restart, and the run is then the one that the scene describes.
-        if self.clock > 0.0 { changes.iter().map(carry_on).collect() } else { None }
+        if self.clock > 0.0 || self.has_own_edits() { changes.iter().map(carry_on).collect() } else { None }
+    }
+
+    /// Whether anything has been dug or poured that the scenes do not hold.
+    fn has_own_edits(&self) -> bool {
+        self.runs().any(|run| run.simulation.edits().len() > run.simulation.scene().edits.len())
+    }
+
+    /// What starting afresh would come to.
+    fn restarting(&self) -> Continuity {
+        if self.has_own_edits() { Continuity::Wiped } else { Continuity::Restarted }
     }
 
     fn started(&self, changes: Vec<Change>) -> Result<Vec<(usize, Live)>, Error> {
@@ -54,12 +66,12 @@ impl Bench {
         }
         let (runs, continuity) = match may_continue.then(|| self.continued(&changes)).flatten() {
             Some(runs) => (runs, Continuity::Continued),
-            None => (self.started(changes)?, Continuity::Restarted),
+            None => (self.started(changes)?, self.restarting()),
         };
         lanes.extend(runs.into_iter().map(|(index, run)| (index, Lane::Live(Box::new(run)))));
         lanes.sort_by_key(|(index, _)| *index);
         (self.lanes, self.asked) = (lanes.into_iter().map(|(_, lane)| lane).collect(), asked);
-        if continuity == Continuity::Restarted {
+        if continuity != Continuity::Continued {
             self.clock = self.start();
         }
         Ok(continuity)
@@ -76,9 +88,10 @@ impl Bench {
     }
 
     fn restart_with(&mut self, scenes: Vec<Change>) -> Result<Continuity, Error> {
+        let continuity = self.restarting();
         self.put(self.started(scenes)?);
         self.clock = self.start();
-        Ok(Continuity::Restarted)
+        Ok(continuity)
     }
 
     /// Goes back to the start, keeping the changes to the scene but not what was dug or poured.
@@ -109,7 +122,11 @@ impl Bench {
     /// Reads the sources again if a file has been saved. Call it a few times a second.
     pub(crate) fn reload_if_saved(&mut self) -> Option<Result<Continuity, Error>> {
         let saved = self.watches.iter_mut().fold(false, |saved, watch| watch.has_changed() | saved);
-        saved.then(|| self.fill(read(&self.sources, &self.registry, self.options)?, true))
+        saved.then(|| {
+            let orders;
+            (orders, self.doubts) = read(&self.sources, &self.registry, self.options)?;
+            self.fill(orders, true)
+        })
     }
 
     /// Shows a bundled scene instead. Of the overrides, only the choice of methods suits another scene.
@@ -121,10 +138,10 @@ impl Bench {
     }
 
     /// Writes one lane's scene, with its edits and this camera, to a new file beside the original, where its
-    /// relative paths still hold.
-    pub(crate) fn save(&self, lane: usize, camera: &str) -> Result<PathBuf, Error> {
-        let run =
-            self.run_at(lane).ok_or_else(|| Problem::new("a recording has no scene to edit and save"))?;
+    /// relative paths still hold. By default it is the first that is no recording. Gives the file, and the lane's label if there are others.
+    pub(crate) fn save(&self, lane: Option<usize>, camera: &str) -> Result<(PathBuf, Option<&str>), Error> {
+        let run = lane.map_or(self.runs().next(), |lane| self.run_at(lane));
+        let run = run.ok_or_else(|| Problem::new("a recording has no scene to edit and save"))?;
         let mut document = run.simulation.with_edits(&run.document);
         // Or it would end before all that was done in it.
         if run.simulation.edits().last().is_some_and(|edit| edit.at > run.simulation.scene().duration) {
@@ -142,6 +159,6 @@ impl Bench {
             .find(|path| path.symlink_metadata().is_err())
             .ok_or_else(|| Problem::new(format!("every name from `{stem}-1.ron` on is taken")))?;
         write_atomically(&path, |out| out.write_all(document.text().as_bytes()))?;
-        Ok(path)
+        Ok((path, (self.lanes.len() > 1).then_some(&run.label)))
     }
 }

@@ -60,6 +60,8 @@ pub struct Bench {
     lanes: Vec<Lane>,
     /// How many lanes were asked for, which may be more than are shown.
     asked: usize,
+    /// About the sources as a whole.
+    doubts: Vec<Problem>,
     /// The time that every lane has reached, s.
     clock: f64,
 }
@@ -73,9 +75,13 @@ fn checked_camera(document: &Document) -> Result<Camera, Diagnostic> {
     Ok(camera)
 }
 
-/// Reads the sources, and spreads each scene's `compare` and `cases` over lanes.
-fn read(sources: &[Source], registry: &Registry, options: Options) -> Result<Vec<Order>, Error> {
-    let mut orders = Vec::new();
+/// Reads the sources, and spreads each scene's `compare` and `cases` over lanes. With them are any doubts.
+fn read(
+    sources: &[Source],
+    registry: &Registry,
+    options: Options,
+) -> Result<(Vec<Order>, Vec<Problem>), Error> {
+    let (mut orders, mut doubts) = (Vec::new(), Vec::new());
     for source in sources {
         // Runs that are compared often share a title, so their files name them.
         let path = (sources.len() > 1).then(|| source.path.display().to_string());
@@ -90,6 +96,10 @@ fn read(sources: &[Source], registry: &Registry, options: Options) -> Result<Vec
         let mut document = Document::open(&source.path)?;
         source.apply(&mut document, |_| true)?;
         let combinations = study::combinations(&document, &[])?;
+        let overruled = study::overruled(&source.overrides, &combinations).into_iter();
+        doubts.extend(
+            overruled.map(|(_, doubt)| doubt.help("show one run with --set 'compare={}' --set 'cases={}'")),
+        );
         if combinations.is_empty() {
             let title = path.clone().or(document.scene()?.name);
             orders
@@ -107,7 +117,7 @@ fn read(sources: &[Source], registry: &Registry, options: Options) -> Result<Vec
         let problem = Problem::new(format!("`{assignment}` cannot change a recording"));
         return Err(problem.help("only its `camera` and its `surface` can be set").into());
     }
-    Ok(orders)
+    Ok((orders, doubts))
 }
 
 impl Bench {
@@ -121,16 +131,17 @@ impl Bench {
             return Err(Problem::new("there is nothing to show").help("name a scene or a recording").into());
         }
         let watches = sources.iter().map(|source| Watch::new(&source.path)).collect();
-        let orders = read(&sources, registry, options)?;
+        let (orders, doubts) = read(&sources, registry, options)?;
         let (registry, lanes) = (registry.clone(), Vec::new());
-        let mut bench = Self { registry, options, sources, watches, lanes, asked: 0, clock: 0.0 };
+        let mut bench = Self { registry, options, sources, watches, lanes, asked: 0, doubts, clock: 0.0 };
         bench.fill(orders, false)?;
         Ok(bench)
     }
 
     /// Doubts about the scenes and recordings.
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        let mut warnings = Vec::new();
+        let mut warnings =
+            Vec::from_iter(self.doubts.iter().map(|doubt| Diagnostic::from(doubt.clone()).into_warning()));
         if self.asked > self.lanes.len() {
             let problem =
                 Problem::new(format!("only the first {MOST_PANES} of {} runs are shown", self.asked));

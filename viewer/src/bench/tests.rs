@@ -119,7 +119,7 @@ fn saving_keeps_the_edits_and_never_replaces_a_file() {
     std::fs::write(&path, lahar_scenes::bundled::text("dam_break").unwrap()).unwrap();
     let mut bench = open(&path, &[BOTH_SOLVERS]);
     bench.edit(None, &edit("gravity", "(0, -1, 0)")).unwrap();
-    let saved = [0, 1].map(|lane| bench.save(lane, "(spheres: true)").unwrap());
+    let saved = [0, 1].map(|lane| bench.save(Some(lane), "(spheres: true)").unwrap().0);
     assert_eq!(saved, ["dam-1.ron", "dam-2.ron"].map(|name| folder.path().join(name)));
 
     let scene = Document::open(&saved[1]).unwrap().scene().unwrap();
@@ -186,4 +186,22 @@ fn what_was_dug_outlasts_a_change_of_method_but_not_a_restart() {
     assert_eq!(triangles(&mut bench), whole);
     bench.restart().unwrap();
     assert!(bench.runs().all(|run| run.simulation.edits().is_empty()));
+}
+
+#[test]
+fn what_was_dug_before_the_start_is_kept_or_its_loss_is_told() {
+    let mut bench = bench(&[BLOCK]);
+    bench.make(&lahar_core::registry::read_ron(&format!("({HOLE})")).unwrap()).unwrap();
+    let dug = triangles(&mut bench);
+    assert_eq!(bench.edit(None, &edit("duration", "9")).unwrap(), Continuity::Continued);
+    assert_eq!(triangles(&mut bench), dug);
+    assert_eq!(bench.edit(None, &edit("spacing", "0.12")).unwrap(), Continuity::Wiped);
+}
+
+#[test]
+fn an_override_that_a_comparison_replaces_is_warned_of() {
+    let is_warned =
+        |set: &[&str]| bench(set).warnings().iter().any(|doubt| doubt.message.contains("no effect"));
+    assert!(is_warned(&[BOTH_SOLVERS, "pipeline.pressure=Dfsph"]));
+    assert!(!is_warned(&[BOTH_SOLVERS]) && !is_warned(&["pipeline.pressure=Dfsph"]));
 }

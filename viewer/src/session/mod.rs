@@ -40,7 +40,7 @@ pub(crate) enum Command {
     Edit(Option<usize>, Edit),
     Bundled(&'static str),
     /// A lane's scene, with this camera as RON.
-    Save(usize, String),
+    Save(Option<usize>, String),
 }
 
 /// The bench at one instant.

@@ -197,7 +197,8 @@ impl Worker {
                 self.report(&format!("Opened {name}"), outcome);
             }
             Command::Save(lane, camera) => match self.bench.save(lane, &camera) {
-                Ok(path) => self.tell(format!("Saved {}", path.display())),
+                Ok((path, None)) => self.tell(format!("Saved {}", path.display())),
+                Ok((path, Some(run))) => self.tell(format!("Saved {} with one run: {run}", path.display())),
                 Err(error) => self.mistake = Some(error),
             },
         }
@@ -210,9 +211,10 @@ impl Worker {
     fn report(&mut self, change: &str, outcome: Result<Continuity, Error>) {
         match outcome {
             Ok(Continuity::Continued) => self.tell(format!("{change}; the run goes on")),
-            Ok(Continuity::Restarted) => {
+            Ok(afresh) => {
                 (self.overtime, self.restarts) = (false, self.restarts + 1);
-                self.tell(format!("{change}; from the start"));
+                let loss = if afresh == Continuity::Wiped { ", without what was dug or poured" } else { "" };
+                self.tell(format!("{change}; from the start{loss}"));
             }
             Err(_) => self.news = None,
         }

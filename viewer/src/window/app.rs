@@ -214,7 +214,7 @@ impl App {
                 Some(name) => self.commands.push(Command::Bundled(name)),
                 None => self.tell(format!("There are {} bundled scenes", bundled::names().len())),
             },
-            Action::Save => self.commands.push(Command::Save(self.settings.lane.unwrap_or(0), view.to_ron())),
+            Action::Save => self.commands.push(Command::Save(self.settings.lane, view.to_ron())),
             Action::Quit => self.closing = true,
             Action::NextField => {
                 let names = colouring::names(shots.iter().map(|shot| &*shot.cloud), false);

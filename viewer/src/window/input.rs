@@ -11,6 +11,8 @@ const SCROLL: f32 = 4.0;
 pub(super) struct Input {
     pub events: Vec<Event>,
     pointer: Pos2,
+    /// Whether the last key was a shortcut, whose letter kiss3d reports as typed all the same.
+    is_shortcut: bool,
 }
 
 fn modifiers(held: Modifiers) -> egui::Modifiers {
@@ -36,6 +38,10 @@ fn key(key: Key) -> Option<egui::Key> {
 impl Input {
     /// `scale` is the pixels to a point.
     pub fn add(&mut self, event: WindowEvent, scale: f32) {
+        if let WindowEvent::Key(_, Action::Press, held) = event {
+            // Ctrl with Alt is AltGr, which types.
+            self.is_shortcut = modifiers(held).command && !modifiers(held).alt;
+        }
         let translated = match event {
             WindowEvent::CursorPos(x, y, _) => {
                 self.pointer = Pos2::new(x as f32, y as f32) / scale;
@@ -56,7 +62,9 @@ impl Input {
                 phase: egui::TouchPhase::Move,
                 modifiers: modifiers(held),
             }),
-            WindowEvent::Char(character) if !character.is_control() => Some(Event::Text(character.into())),
+            WindowEvent::Char(character) if !character.is_control() && !self.is_shortcut => {
+                Some(Event::Text(character.into()))
+            }
             WindowEvent::Key(code, action, held) => key(code).map(|key| Event::Key {
                 key,
                 physical_key: None,
@@ -67,5 +75,28 @@ impl Input {
             _ => None,
         };
         self.events.extend(translated);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shortcut_types_nothing() {
+        let mut input = Input::default();
+        for (code, letter, held) in [
+            (Key::A, 'a', Modifiers::Control),
+            (Key::B, 'b', Modifiers::empty()),
+            (Key::Key8, '[', Modifiers::Control | Modifiers::Alt),
+        ] {
+            input.add(WindowEvent::Key(code, Action::Press, held), 1.0);
+            input.add(WindowEvent::Char(letter), 1.0);
+        }
+        let typed = input
+            .events
+            .iter()
+            .filter_map(|event| if let Event::Text(text) = event { Some(&**text) } else { None });
+        assert_eq!(String::from_iter(typed), "b[");
     }
 }

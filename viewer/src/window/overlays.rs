@@ -12,7 +12,7 @@ pub(super) fn help(context: &egui::Context) {
     let area = Area::new(Id::new("help")).order(egui::Order::Foreground).fade_in(false);
     area.anchor(Align2::CENTER_CENTER, vec2(0.0, -16.0)).show(context, |ui| {
         style::card(RULE).inner_margin(20).show(ui, |ui| {
-            ui.set_width(700.0);
+            ui.set_width((context.content_rect().width() - 48.0).clamp(200.0, 700.0));
             ui.columns(2, |columns| {
                 for (index, (title, bindings)) in SECTIONS.iter().enumerate() {
                     let ui = &mut columns[index / 2];
