@@ -61,7 +61,7 @@ impl Table {
         let [header, unit] =
             [&self.headers, &self.units].map(|row| row.get(index).map_or("", String::as_str));
         match unit.trim_matches(['(', ')', '[', ']']) {
-            "" => header.to_owned(),
+            "" | "-" => header.to_owned(),
             unit => format!("{header} ({unit})"),
         }
     }

@@ -183,6 +183,7 @@ mod tests {
             ("Time (ms),y [ft]", 0.002, 0.9144),
             ("time in min,x in mm", 120.0, 0.003),
             ("time,z\nh,km", 7200.0, 3000.0),
+            ("time,y\nms,-", 0.002, 3.0),
             ("t / s,angle (rad)", 2.0, 3.0),
         ] {
             let found = last_row(head).unwrap();
