@@ -3,35 +3,35 @@
 
 use std::sync::Arc;
 
-use lahar_core::geometry::Domain;
+use lahar_core::geometry::{Domain, Movement};
 use lahar_core::prelude::*;
 use lahar_core::problem::rounded;
+use lahar_core::trace::ShapeQuery;
+
+use crate::boundary::{self, Bodies, Enclosure};
 
 pub(crate) fn install(setup: &mut Setup) -> Result<(), Problem> {
     let physics = setup.physics();
     let domain = &physics.domain;
     setup.add(gravity(physics.gravity.as_vec3()));
+    boundary::install_poses(setup);
     if !domain.periodic.is_empty() {
         check_periods(domain, setup.kernel().reach())?;
-        setup.add(wrap(domain.clone()));
+        setup.add(wrap(domain));
     }
     if !domain.open.is_empty() {
-        setup.add(outflow(setup.physics()));
+        setup.add(outflow(setup));
     }
     if !physics.sinks.is_empty() {
-        setup.add(drain(&physics.sinks));
+        setup.add(drain(setup));
     }
     Ok(())
 }
 
-fn gravity(gravity: Vec3) -> Task {
-    // After the sort, which then need not carry the accelerations along.
-    let access = Access::new().reads(LOCAL_POSITION).produces(ACCELERATION);
-    Task::new("gravity", access, move |step| {
-        step.write(ACCELERATION).combine(&step.read(LOCAL_POSITION), |axis| {
-            let component = gravity[axis];
-            move |_, _| component
-        });
+fn gravity(gravity: Vec3) -> Map {
+    Map::new("gravity", |particle| {
+        particle.after_sort(Set::LIQUID);
+        particle.produce(ACCELERATION, gravity);
     })
 }
 
@@ -49,48 +49,54 @@ fn check_periods(domain: &Domain, reach: f64) -> Result<(), Problem> {
     .within(&["domain", "periodic"]))
 }
 
-fn wrap(domain: Domain) -> Task {
-    Task::new("wrap periodic axes", Access::new().amends(POSITION), move |step| {
-        parallel::chunks(step.write(POSITION).rows(), |_, rows| {
-            let components = rows.into_components();
-            for &axis in &domain.periodic {
-                components[axis.index()].iter_mut().for_each(|x| *x = domain.wrapped_along(axis, *x));
-            }
+/// The most periods by which a particle is moved back. One that has gone further in a step has blown up.
+const MOST_PERIODS: u32 = 1000;
+
+fn wrap(domain: &Domain) -> Map {
+    Map::new("wrap periodic axes", |particle| {
+        let (Bounds { min, max }, periodic) =
+            (domain.bounds, || domain.periodic.iter().map(|axis| axis.index()));
+        let is_beyond = |x: Vector<Precise>| {
+            Flag::any(periodic().map(|axis| x[axis].less(min[axis]) | !x[axis].less(max[axis])))
+        };
+        let position = particle.read(POSITION);
+        let wrapped = is_beyond(position).repeat(MOST_PERIODS, position, |x| {
+            let along = |axis: usize| {
+                let period = max[axis] - min[axis];
+                let shift = x[axis].less(max[axis]).select(Precise::from(0.0), (-period).into());
+                x[axis] + x[axis].less(min[axis]).select(period.into(), shift)
+            };
+            let x =
+                Vector::from_fn(
+                    |axis| if periodic().any(|other| other == axis) { along(axis) } else { x[axis] },
+                );
+            (x, is_beyond(x))
         });
+        particle.amend(POSITION, wrapped);
     })
 }
 
-fn outflow(physics: Arc<Physics>) -> Task {
-    let room = physics.domain.bounded_by(physics.domain.open.iter().copied());
-    let access = Access::new().amends(POSITION).rearranges(Set::LIQUID);
-    Task::new("remove outflow", access, move |step| {
-        let placement = physics.place(&physics.domain.motion, step.time());
-        // A position that is NaN stays, so that the divergence is reported.
-        remove(step, OUTFLOW, |point| {
-            let point = placement.to_rest(point);
-            (point.cmplt(room.min) | point.cmpgt(room.max)).any()
-        });
-    })
+/// A position that is NaN stays, so that the divergence is reported.
+fn outflow(setup: &Setup) -> Map {
+    let remove = Map::new("remove outflow", |particle| {
+        let (position, open) = (particle.read(POSITION), setup.physics().domain.open.clone());
+        let has_left = Enclosure::new(particle, &Bodies::all(setup), open).is_near(position, 0.0);
+        particle.remove(OUTFLOW, has_left);
+    });
+    remove.declaring(|access| access.amends(POSITION))
 }
 
-fn drain(sinks: &[Arc<dyn Shape>]) -> Task {
-    let sinks: Vec<_> = sinks.iter().map(|shape| (shape.bounds(), Arc::clone(shape))).collect();
-    Task::new("drain sinks", Access::new().amends(POSITION).rearranges(Set::LIQUID), move |step| {
-        remove(step, DRAINED, |point| {
-            sinks.iter().any(|(bounds, shape)| bounds.contains(point) && shape.distance(point) < 0.0)
-        });
-    })
-}
-
-/// Removes and counts the liquid at the points where it `has_left`.
-fn remove(step: &Step, tally: Tally, has_left: impl Fn(DVec3) -> bool + Sync) {
-    let position = step.read(POSITION);
-    let (count, column) = (position.len(), &*position);
-    let leaving = parallel::sum(count, |index| usize::from(has_left(column.get(index))));
-    step.tally(tally, leaving as u64);
-    if leaving > 0 {
-        let kept = step.indices(Set::LIQUID, |index| !has_left(column.get(index)));
-        drop(position);
-        step.keep(Set::LIQUID, kept);
-    }
+fn drain(setup: &Setup) -> Map {
+    let (physics, origin) = (setup.physics(), setup.space().origin());
+    let drain = Map::new("drain sinks", |particle| {
+        let (point, spacing) = (particle.read(POSITION).offset_from(origin), physics.spacing);
+        let is_within = |shape: &Arc<dyn Shape>| {
+            let sink =
+                ShapeQuery::new(Arc::clone(shape), Movement::default(), origin, 0.1 * spacing, spacing);
+            sink.is_near(point, 0.0)
+                .then(false.into(), |_| sink.contact(point, 0.1 * spacing as f32).0.less(0.0))
+        };
+        particle.remove(DRAINED, Flag::any(physics.sinks.iter().map(is_within)));
+    });
+    drain.declaring(|access| access.amends(POSITION))
 }

@@ -39,6 +39,11 @@ impl Clock {
         self.ticks >= ticks(seconds) || self.time() >= seconds
     }
 
+    /// The first multiple of the interval that is yet to be reached, s.
+    pub(crate) fn next_multiple(&self, interval: Interval) -> f64 {
+        (self.ticks / interval.0 + 1).saturating_mul(interval.0) as f64 / TICKS_PER_SECOND
+    }
+
     /// Whether the last step reached or passed a multiple of the interval. True at time zero.
     pub(crate) fn has_crossed(&self, interval: Interval) -> bool {
         let before = self.ticks.saturating_sub(ticks(self.step_length));

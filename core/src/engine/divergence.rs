@@ -7,13 +7,14 @@ use std::fmt;
 
 use glam::{DVec3, Vec3};
 
-use super::{Engine, Physics, SHORTEST_STEP, State};
+use super::{Clock, Engine, Physics, SHORTEST_STEP, State};
 use crate::fields::{ACCELERATION, ID, NEXT_STEP, STEP_LIMIT, StepLimit, VELOCITY};
-use crate::graph::{Access, Key, Mode, Node, StoredColumn, Task, World};
+use crate::graph::{Key, Mode, Node, Shared, StoredColumn, World};
+use crate::maps::Reduce;
 use crate::particles::Set;
 use crate::problem::rounded;
 
-/// A run that has blown up.
+/// A run that has blown up, or whose device has failed.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Divergence {
@@ -39,11 +40,24 @@ impl Divergence {
         let (time, step, advice) = (state.time(), state.steps(), SHORTER_STEP);
         Self { time, step, stage, particle: None, position: None, symptom: symptom.into(), advice }
     }
+
+    pub(super) fn of_device(state: &State, cause: String) -> Self {
+        let advice = "what was written is intact: go on from the last checkpoint, with `--device cpu` if it happens again";
+        Self { advice, ..Self::new(state, DEVICE.to_owned(), cause) }
+    }
+
+    /// Whether the device is to blame, and not the physics. The state is then lost.
+    pub fn is_device_failure(&self) -> bool {
+        self.stage == DEVICE
+    }
 }
 
 impl fmt::Display for Divergence {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { step, stage, symptom, .. } = self;
+        if self.is_device_failure() {
+            return write!(f, "the device failed at {} s (step {step}): {symptom}", rounded(self.time));
+        }
         write!(
             f,
             "the run diverged at {} s (step {step}), in the stage `{stage}`: {symptom}",
@@ -58,39 +72,44 @@ impl fmt::Display for Divergence {
 
 impl std::error::Error for Divergence {}
 
+/// What is blamed in place of a stage when the device fails.
+const DEVICE: &str = "the device";
+
 const SHORTER_STEP: &str =
     "try a shorter step (`time_step: Cfl`, or a lower `factor`), and see what `check` warns of";
 
-/// A liquid particle is running away.
-pub(crate) struct Alarm {
-    index: usize,
-    /// Its speed after the next step, m/s.
-    speed: f64,
-}
+/// Whether a liquid particle is running away.
+pub(super) const ALARM: Shared<bool> = Shared::new("alarm");
 
 /// The stage that raises the alarm.
 ///
 /// Splashes reach a few times the speed scale. Ten times it is a blow-up if the particle also jumps half
 /// a spacing in a step; with steps that shrink to prevent that, a thousand times is.
-pub(super) fn watch(physics: &Physics, signal_speed: f64) -> Task {
+pub(super) fn watch(physics: &Physics, signal_speed: f64) -> Reduce {
     let (scale, spacing) = (physics.speed_scale.max(0.1 * signal_speed), physics.spacing);
-    let access = Access::new().reads(VELOCITY).reads(ACCELERATION).reads(NEXT_STEP);
-    Task::new("watch for divergence", access, move |step| {
-        let (velocity, acceleration, next) =
-            (step.read(VELOCITY), step.read(ACCELERATION), *step.get(NEXT_STEP));
-        let limit = (0.5 * spacing / next).max(10.0 * scale).min(1000.0 * scale);
-        let (velocity, acceleration) = (&*velocity, &*acceleration);
-        let (fastest, hardest) = rayon::join(|| velocity.longest(), || acceleration.longest());
-        if f64::from(fastest) + next * f64::from(hardest) <= limit {
-            return;
-        }
-        let speed =
-            |index| (velocity.get(index).as_dvec3() + next * acceleration.get(index).as_dvec3()).length();
-        let worst = (0..velocity.len()).max_by(|&a, &b| speed(a).abs().total_cmp(&speed(b).abs()));
-        if let Some(index) = worst.filter(|&index| speed(index) > limit || speed(index).is_nan()) {
-            *step.world.alarm() = Some(Alarm { index, speed: speed(index) });
-        }
+    Reduce::new("watch for divergence", |all| {
+        let next = all.read(NEXT_STEP);
+        let limit = (0.5 * spacing / next).clamp(10.0 * scale, 1000.0 * scale);
+        let square = (all.read(VELOCITY) + all.read(ACCELERATION) * next.narrow()).length_squared();
+        // The greatest ignores NaN, which a sum does not.
+        let is_running_away = all.greatest(square).greater(limit * limit) | !all.sum(square).is_finite();
+        all.produce(ALARM, is_running_away);
     })
+}
+
+/// The index of the liquid particle that will be fastest after the next step, and that speed, m/s.
+fn fastest(engine: &Engine) -> (usize, f64) {
+    let next = engine.next_step();
+    let speeds = engine.world.read(VELOCITY).zip(engine.world.read(ACCELERATION)).and_then(
+        |(velocity, acceleration)| {
+            let speeds = velocity
+                .iter()
+                .zip(acceleration.iter())
+                .map(|(v, a)| (v.as_dvec3() + next * a.as_dvec3()).length());
+            speeds.enumerate().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
+        },
+    );
+    speeds.unwrap_or((0, f64::NAN))
 }
 
 fn report(engine: &Engine, stage: String, particle: Option<(Set, usize)>, symptom: String) -> Divergence {
@@ -103,7 +122,7 @@ fn report(engine: &Engine, stage: String, particle: Option<(Set, usize)>, sympto
 
 /// The first particle with a value that is not finite.
 fn first_bad(world: &World, column: &StoredColumn) -> Option<(Set, usize)> {
-    let (values, set) = (column.values.borrow(), column.place.set?);
+    let (values, set) = (world.values(column), column.place.set?);
     let is_bad =
         |index| (0..column.info.components).any(|component| !values.number(component, index).is_finite());
     (0..world.count(set)).find(|&index| is_bad(index)).map(|index| (set, index))
@@ -128,7 +147,7 @@ pub(super) fn check_fields(engine: &Engine) -> Result<(), Divergence> {
 /// Says why the alarm was raised in the first `waves` waves of the last step.
 pub(super) fn explain(engine: &Engine, waves: usize) -> Divergence {
     let world = &engine.world;
-    let Alarm { index, speed } = world.alarm().take().unwrap_or(Alarm { index: 0, speed: f64::NAN });
+    let (index, speed) = fastest(engine);
     let ran: Vec<&Node> = engine.schedule.order(waves).map(|node| &engine.schedule.nodes[node]).collect();
     // Particles keep their places and indices from the liquid's sort on, so that part can run again.
     let sorted =
@@ -157,10 +176,15 @@ pub(super) fn explain(engine: &Engine, waves: usize) -> Divergence {
     report(engine, hardest.1, Some((Set::LIQUID, index)), symptom)
 }
 
+/// The shortest step, s, that does not count as having shrunk to nothing.
+pub(super) fn shortest_step(clock: &Clock) -> f64 {
+    SHORTEST_STEP.max(1e-6 * clock.longest_step)
+}
+
 /// A step that has shrunk to nothing would never reach the end.
 pub(super) fn check_next_step(engine: &Engine) -> Result<(), Divergence> {
     let (world, next) = (&engine.world, engine.next_step());
-    if next.is_finite() && next >= SHORTEST_STEP.max(1e-6 * world.clock.longest_step) {
+    if next.is_finite() && next >= shortest_step(&world.clock) {
         return Ok(());
     }
     let produces = |node: &&Node| node.access.modes(Key::from(NEXT_STEP).place).any(Mode::writes);

@@ -4,6 +4,7 @@ mod clock;
 mod divergence;
 mod emitter;
 mod material;
+mod offload;
 mod physics;
 mod plan;
 mod setup;
@@ -14,10 +15,11 @@ use std::any::Any;
 use std::sync::Arc;
 
 pub use clock::{Clock, Interval, SHORTEST_STEP};
-pub(crate) use divergence::Alarm;
 pub use divergence::Divergence;
 pub use emitter::{Discharge, Emitter};
 pub use material::{Material, Stiffening, Thermal, Warmth};
+#[doc(hidden)]
+pub use offload::MOST_STEPS;
 pub use physics::{Physics, Scenery, Seed};
 pub use plan::Plan;
 pub use setup::{Chosen, Setup};
@@ -39,6 +41,7 @@ pub struct Engine {
     remembered: Vec<snapshot::Remembered>,
     companions: Vec<(Set, Field<f32>)>,
     divergence: Option<Divergence>,
+    offload: Option<offload::Offload>,
 }
 
 impl Engine {
@@ -80,10 +83,11 @@ impl Engine {
     pub fn start(&mut self) -> Result<(), Divergence> {
         // The last real step is put back afterwards, since it tells which samples and frames are due.
         let last = std::mem::take(&mut self.world.clock.step_length);
-        let outcome = self.run_schedule();
+        let outcome = self.run_schedule(0.0);
         self.world.clock.step_length = last;
         if self.world.clock.steps == 0 {
             self.schedule.reset_timings();
+            self.world.with_device(|device, _| device.timings(true));
         }
         outcome
     }
@@ -94,21 +98,44 @@ impl Engine {
     ///
     /// If the run has blown up, now or before.
     pub fn step(&mut self) -> Result<(), Divergence> {
+        self.step_towards(0.0)
+    }
+
+    /// Takes one step. A device may take several, which saves waiting for it, but none after the first that reaches
+    /// `time`, s.
+    ///
+    /// # Errors
+    ///
+    /// If the run has blown up, now or before.
+    pub fn step_towards(&mut self, time: f64) -> Result<(), Divergence> {
         if let Some(divergence) = &self.divergence {
             return Err(divergence.clone());
         }
         let length = self.next_step();
         self.world.clock.advance(length);
-        self.run_schedule()
+        self.run_schedule(time)
     }
 
-    fn run_schedule(&mut self) -> Result<(), Divergence> {
-        let outcome = match self.schedule.run(self.world.about_to_change()) {
-            Ok(()) => divergence::check_next_step(self),
-            Err(waves) => Err(divergence::explain(self, waves)),
+    fn run_schedule(&mut self, until: f64) -> Result<(), Divergence> {
+        if self.divergence.is_some() {
+            self.set(divergence::ALARM, false);
+        }
+        let outcome = if self.offload.is_some() {
+            self.run_on_device(until)
+        } else {
+            let outcome = self.schedule.run(self.world.about_to_change(), divergence::ALARM);
+            self.judge(outcome)
         };
         self.divergence = outcome.clone().err();
         outcome
+    }
+
+    /// Judges a step that ran to its end, or that the alarm stopped after so many waves.
+    fn judge(&self, outcome: Result<(), usize>) -> Result<(), Divergence> {
+        match outcome {
+            Ok(()) => divergence::check_next_step(self),
+            Err(waves) => Err(divergence::explain(self, waves)),
+        }
     }
 
     /// Checks every field, not only those that move particles as each step does.
@@ -117,7 +144,7 @@ impl Engine {
     ///
     /// If any holds a NaN or an infinity.
     pub fn check_finite(&self) -> Result<(), Divergence> {
-        divergence::check_fields(self)
+        self.synchronise().and_then(|()| divergence::check_fields(self))
     }
 
     /// The length of the next step, s.

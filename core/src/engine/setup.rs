@@ -13,10 +13,10 @@ use crate::fields::{
     ID, MATERIAL, NEXT_STEP, POSITION, REST_DENSITY, REST_VOLUME, STEP_LIMIT, StepLimit, VELOCITY, VISCOSITY,
 };
 use crate::graph::{
-    Access, Initialiser, Key, Mode, NEXT_ID, Node, Place, Schedule, Shared, Stage, Storage, Task, Version,
-    World,
+    Initialiser, Key, Mode, NEXT_ID, Node, Place, Schedule, Shared, Stage, Storage, Version, World,
 };
 use crate::lanes::Simd;
+use crate::maps::{Map, Symbolic};
 use crate::pairs::Kernel;
 use crate::particles::{Field, Set, Value};
 use crate::problem::Problem;
@@ -279,8 +279,9 @@ impl Setup {
     /// If the graph cannot be ordered.
     pub fn finish(mut self, simd: Simd) -> Result<Plan, Problem> {
         if self.is_used(STEP_LIMIT.into()) {
-            let reset = |step: &crate::graph::Step| *step.get_mut(STEP_LIMIT) = StepLimit::default();
-            self.add(Task::new("reset the step limit", Access::new().produces(STEP_LIMIT), reset));
+            self.add(Map::new("reset the step limit", |all| {
+                all.produce(STEP_LIMIT, StepLimit::default().symbols())
+            }));
         }
         if self.is_used(crate::fields::ACCELERATION.into()) {
             self.add(divergence::watch(&self.physics, self.signal_speed));
@@ -331,6 +332,7 @@ impl Setup {
             remembered: self.remembered,
             companions: self.companions,
             divergence: None,
+            offload: None,
         };
         Ok(Plan {
             engine,

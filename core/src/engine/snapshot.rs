@@ -114,6 +114,7 @@ impl Engine {
     /// Copies all the state.
     pub fn snapshot(&self) -> Snapshot {
         let world = &self.world;
+        world.fetch(world.columns.iter());
         let columns = world.columns.iter().map(|column| SavedColumn {
             set: column.place.set.unwrap_or(Set::LIQUID).0.to_owned(),
             name: column.info.name.to_owned(),
@@ -165,9 +166,8 @@ impl Engine {
             };
             if let Some(saved) = snapshot.columns.iter().find(fits) {
                 self.world.resize(set, saved.count());
-                column
-                    .values
-                    .borrow_mut()
+                self.world
+                    .values_mut(column)
                     .bytes_mut()
                     .into_iter()
                     .zip(&saved.components)

@@ -56,6 +56,11 @@ impl<'a> State<'a> {
         self.world.clock.has_crossed(interval)
     }
 
+    /// The time, s, at which the interval is next [due](Self::is_due).
+    pub fn next_due(&self, interval: Interval) -> f64 {
+        self.world.clock.next_multiple(interval)
+    }
+
     /// The facts of the scene.
     pub fn physics(&self) -> &'a Physics {
         self.physics
@@ -113,6 +118,7 @@ impl<'a> State<'a> {
     /// The [`fields`](Self::fields) of any set.
     pub fn fields_of(&self, set: Set) -> Vec<FieldView<'a>> {
         let columns = self.world.columns_of(set).filter(|column| !column.info.internal);
+        self.world.fetch(columns.clone());
         let mut fields: Vec<_> = columns
             .map(|column| FieldView {
                 info: column.info,

@@ -1,8 +1,10 @@
 //! What a stage declares.
 
 use super::{Key, Place, Shared};
+use crate::device::Work;
 use crate::fields::StepLimit;
 use crate::particles::Set;
+use crate::space::{GRID, NEIGHBOURS};
 
 /// How a stage uses one version of a field, in the order in which such uses run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,6 +23,17 @@ impl Mode {
     }
 }
 
+/// What a stage on the host does with the particles, which tells what it costs while a device has them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Role {
+    #[default]
+    Computes,
+    /// See [`Access::directs`].
+    Directs,
+    /// See [`Access::supplies`].
+    Supplies,
+}
+
 /// The fields and shared values that a stage touches.
 ///
 /// For each version of a field, the stage that produces it runs first, then those that add to it, then
@@ -33,6 +46,12 @@ pub struct Access {
     /// What to tell a user whose pipeline lacks a producer or a reader of these.
     pub(crate) advice: Vec<(Key, &'static str)>,
     pub(crate) gate: Option<Key>,
+    pub(crate) role: Role,
+    /// The maps and sums that it is, or that it runs.
+    pub(crate) inner: Vec<Work>,
+    /// Whether it reads a grid or lists for itself. Only the host has those.
+    pub(crate) reads_lists: bool,
+    pub(crate) follows_liquid: bool,
 }
 
 impl Access {
@@ -52,7 +71,36 @@ impl Access {
 
     /// Reads a version once it is complete.
     pub fn reads(self, key: impl Into<Key>) -> Self {
-        self.with(key.into(), Mode::Reads)
+        self.looking_at(key.into(), Mode::Reads)
+    }
+
+    fn looking_at(mut self, key: Key, mode: Mode) -> Self {
+        let is_like = |other: Key| other.place.name == key.place.name && key.components() == 0;
+        self.reads_lists |= is_like(GRID.into()) || is_like(NEIGHBOURS.into());
+        self.with(key, mode)
+    }
+
+    /// Asks roughly [where the liquid is](super::Step::occupancy), once that is sorted.
+    pub fn follows_liquid(mut self) -> Self {
+        self.follows_liquid = true;
+        self.with(GRID.into(), Mode::Reads)
+    }
+
+    /// Promises that an ordinary step reaches the liquid only through inner stages, or by
+    /// [spawning](super::Step::spawn). While a device has the particles, they then stay there.
+    pub fn directs(self) -> Self {
+        Self { role: Role::Directs, ..self }
+    }
+
+    /// Promises to do nothing unless the [occupancy](super::Step::occupancy) or the scene's solids have changed. A device
+    /// can then take several steps without it.
+    pub fn supplies(self) -> Self {
+        Self { role: Role::Supplies, ..self }
+    }
+
+    pub(crate) fn running(mut self, work: Work) -> Self {
+        self.inner.push(work);
+        self
     }
 
     /// Reads a version that only some variants produce. Without one, the pipeline is refused with `advice`.
@@ -69,7 +117,7 @@ impl Access {
 
     /// Reads a version if any stage provides it.
     pub fn reads_if_present(self, key: impl Into<Key>) -> Self {
-        self.with(key.into(), Mode::ReadsIfPresent)
+        self.looking_at(key.into(), Mode::ReadsIfPresent)
     }
 
     /// Creates a version. Unless the stage also reads an earlier one, it must write every value: the
@@ -121,6 +169,9 @@ impl Access {
     pub fn including(mut self, inner: Self) -> Self {
         self.rearranged.extend(inner.rearranged);
         self.advice.extend(inner.advice);
+        self.inner.extend(inner.inner);
+        self.reads_lists |= inner.reads_lists;
+        self.follows_liquid |= inner.follows_liquid;
         self.limit.tighten(inner.limit.seconds, inner.limit.reason);
         inner.uses.into_iter().fold(self, |access, (key, mode)| access.with(key, mode))
     }

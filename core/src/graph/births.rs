@@ -21,7 +21,7 @@ type Fill = Box<dyn Fn(&World, usize, &[Seed]) + Send + Sync>;
 impl Initialiser {
     pub fn new<T: Value>(field: Field<T>, value: impl Fn(&Seed) -> T + Send + Sync + 'static) -> Self {
         let fill = move |world: &World, first: usize, seeds: &[Seed]| {
-            if let Some(mut column) = world.write(field) {
+            if let Some(mut column) = world.write_new(field) {
                 (first..).zip(seeds).for_each(|(index, seed)| column.set(index, value(seed)));
             }
         };
@@ -42,7 +42,7 @@ impl World {
         for initialiser in self.initialisers.iter().filter(|initialiser| initialiser.set == Some(set)) {
             (initialiser.fill)(self, first, seeds);
         }
-        if let Some((mut ids, mut next)) = self.write(ID.of(set)).zip(self.next_id(set)) {
+        if let Some((mut ids, mut next)) = self.write_new(ID.of(set)).zip(self.next_id(set)) {
             (first..ids.len()).zip(*next..).for_each(|(index, id)| ids.set(index, id));
             *next += seeds.len() as u64;
         }

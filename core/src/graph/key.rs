@@ -33,9 +33,11 @@ impl Version {
 }
 
 /// Where a column or a shared value is kept.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Place {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Place {
+    /// The name of the field or the value.
     pub name: &'static str,
+    /// The set that it belongs to.
     pub set: Option<Set>,
     /// The second set of something that relates two, as neighbour lists do.
     pub among: Option<Set>,
@@ -67,7 +69,15 @@ pub struct Key {
 }
 
 impl Key {
-    pub(crate) fn of(mut self, set: Set) -> Self {
+    /// Where it is kept, whatever its version.
+    #[doc(hidden)]
+    pub fn place(self) -> Place {
+        self.place
+    }
+
+    /// The same in another set.
+    #[doc(hidden)]
+    pub fn of(mut self, set: Set) -> Self {
         self.place.set = Some(set);
         self
     }

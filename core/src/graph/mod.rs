@@ -5,9 +5,11 @@
 
 mod access;
 mod births;
+mod control;
 mod dependencies;
 mod diagram;
-mod key;
+pub(crate) mod key;
+mod offload;
 mod resting;
 mod schedule;
 mod stage;
@@ -17,8 +19,9 @@ mod tests;
 mod world;
 
 pub use access::Access;
-pub(crate) use access::Mode;
+pub(crate) use access::{Mode, Role};
 pub(crate) use births::{Initialiser, NEXT_ID};
+pub use control::{Iterate, Sequence};
 pub use diagram::Notation;
 pub use key::{Key, Shared, Version};
 pub(crate) use key::{Place, Storage};

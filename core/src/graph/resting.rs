@@ -52,6 +52,7 @@ impl World {
             return;
         }
         let first = self.count(to);
+        self.fetch(self.columns_of(from));
         self.resize(to, first + indices.len());
         for column in self.columns_of(from) {
             if let Some(twin) = self.twin(column, to) {
@@ -66,6 +67,7 @@ impl World {
     /// A column as a state shows it: the liquid's is followed by the values of the resting particles.
     pub fn shown<'a>(&'a self, column: &'a StoredColumn) -> &'a AtomicRefCell<Box<dyn AnyColumn>> {
         let (moving, resting) = (self.count(Set::LIQUID), self.count(Set::RESTING));
+        self.fetch([column].into_iter());
         if resting == 0 || column.place.set != Some(Set::LIQUID) {
             return &column.values;
         }
@@ -74,7 +76,7 @@ impl World {
             joined.resize(moving + resting);
             column.copy(&**column.values.borrow(), 0..moving, &mut *joined, 0);
             if let Some(twin) = self.twin(column, Set::RESTING) {
-                column.copy(&**twin.values.borrow(), 0..resting, &mut *joined, moving);
+                column.copy(&**self.values(twin), 0..resting, &mut *joined, moving);
             }
             joined.into()
         })

@@ -7,7 +7,8 @@ use bumpalo::Bump;
 use bumpalo::collections::CollectIn;
 
 use super::dependencies::{self, Edge};
-use super::{Access, Key, Mode, Place, Stage, Step, Storage, Version, World};
+use super::{Access, Key, Mode, Place, Shared, Stage, Step, Storage, Version, World};
+use crate::device::Work;
 use crate::pairs;
 use crate::problem::Problem;
 
@@ -47,19 +48,24 @@ impl fmt::Display for Node {
 }
 
 /// One stage, or several pair sums that share a traversal.
-struct Job {
-    nodes: Vec<usize>,
+pub(super) struct Job {
+    pub nodes: Vec<usize>,
     name: String,
-    access: Access,
-    stale: Vec<Place>,
+    pub access: Access,
+    pub stale: Vec<Place>,
     scratch: Bump,
     seconds: f64,
+    /// What a device does in its place.
+    pub work: Option<Work>,
 }
 
 impl Job {
-    fn run(&mut self, nodes: &[Node], world: &World) {
-        if self.access.gate.and_then(|gate| world.shared::<bool>(gate.place)).is_some_and(|is_open| !*is_open)
-        {
+    pub fn is_open(&self, world: &World) -> bool {
+        self.access.gate.and_then(|gate| world.shared::<bool>(gate.place)).is_none_or(|is_open| *is_open)
+    }
+
+    pub fn run(&mut self, nodes: &[Node], world: &World) {
+        if !self.is_open(world) {
             return;
         }
         let started = Instant::now();
@@ -91,11 +97,18 @@ pub struct Timing {
     pub seconds: f64,
 }
 
+impl Timing {
+    /// See the fields.
+    pub fn new(stage: String, seconds: f64) -> Self {
+        Self { stage, seconds }
+    }
+}
+
 /// The stages in running order: waves, one after another, of jobs that run side by side.
 pub struct Schedule {
     pub(crate) nodes: Vec<Node>,
     pub(super) edges: Vec<Edge>,
-    waves: Vec<Vec<Job>>,
+    pub(super) waves: Vec<Vec<Job>>,
 }
 
 impl Schedule {
@@ -179,6 +192,7 @@ impl Schedule {
                     stale: Vec::new(),
                     scratch: Bump::new(),
                     seconds: 0.0,
+                    work: None,
                 }),
             }
         }
@@ -210,8 +224,8 @@ impl Schedule {
         }
     }
 
-    /// Runs one step. If a stage raises an alarm, stops after its wave and returns how many ran.
-    pub(crate) fn run(&mut self, world: &World) -> Result<(), usize> {
+    /// Runs one step. If a stage raises the alarm, stops after its wave and returns how many ran.
+    pub(crate) fn run(&mut self, world: &World, alarm: Shared<bool>) -> Result<(), usize> {
         fn side_by_side(jobs: &mut [Job], nodes: &[Node], world: &World) {
             match jobs {
                 [] => {}
@@ -223,7 +237,7 @@ impl Schedule {
         }
         for (index, wave) in self.waves.iter_mut().enumerate() {
             side_by_side(wave, &self.nodes, world);
-            if world.alarm().is_some() {
+            if world.is_set(alarm) {
                 return Err(index + 1);
             }
         }
@@ -240,11 +254,12 @@ impl Schedule {
         self.waves.iter().map(|wave| wave.iter().map(|job| job.name.as_str()).collect()).collect()
     }
 
-    /// Where the time has gone, in running order.
+    /// Where the host's time has gone, in running order.
     pub fn timings(&self) -> Vec<Timing> {
         self.waves
             .iter()
             .flatten()
+            .filter(|job| job.work.is_none())
             .map(|job| Timing { stage: job.name.clone(), seconds: job.seconds })
             .collect()
     }

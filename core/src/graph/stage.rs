@@ -1,6 +1,9 @@
 //! A node of the graph.
 
+use std::sync::Arc;
+
 use super::{Access, Key, Step};
+use crate::device::Work;
 use crate::pairs::PairSum;
 
 /// One piece of a time step.
@@ -21,31 +24,49 @@ pub trait Stage: Send + Sync {
     fn as_pair_sum(&self) -> Option<&PairSum> {
         None
     }
-}
 
-impl Stage for Box<dyn Stage> {
-    fn name(&self) -> &str {
-        (**self).name()
-    }
-
-    fn access(&self) -> Access {
-        (**self).access()
-    }
-
-    fn run(&self, step: &Step) {
-        (**self).run(step);
-    }
-
-    fn as_pair_sum(&self) -> Option<&PairSum> {
-        (**self).as_pair_sum()
+    /// Itself as data, if a device can run it.
+    #[doc(hidden)]
+    fn work(&self) -> Option<Work> {
+        None
     }
 }
 
-/// A stage made of a closure.
+macro_rules! pointers {
+    ($($pointer:ty),*) => {$(
+        impl Stage for $pointer {
+            fn name(&self) -> &str {
+                (**self).name()
+            }
+
+            fn access(&self) -> Access {
+                (**self).access()
+            }
+
+            fn run(&self, step: &Step) {
+                (**self).run(step);
+            }
+
+            fn as_pair_sum(&self) -> Option<&PairSum> {
+                (**self).as_pair_sum()
+            }
+
+            fn work(&self) -> Option<Work> {
+                (**self).work()
+            }
+        }
+    )*};
+}
+pointers!(Box<dyn Stage>, Arc<dyn Stage>);
+
+/// A stage made of a closure. It always runs on the host: with a GPU, the fields that it touches are copied there and
+/// back. A [`Map`](crate::maps::Map) needs no copies.
 pub struct Task {
     name: String,
     access: Access,
     work: Box<dyn Fn(&Step) + Send + Sync>,
+    /// What a device does instead, for the engine's own sorts and searches.
+    on_device: Option<Work>,
 }
 
 impl Task {
@@ -55,7 +76,12 @@ impl Task {
         access: Access,
         work: impl Fn(&Step) + Send + Sync + 'static,
     ) -> Self {
-        Self { name: name.into(), access, work: Box::new(work) }
+        Self { name: name.into(), access, work: Box::new(work), on_device: None }
+    }
+
+    pub(crate) fn on_device(mut self, work: Work) -> Self {
+        self.access.reads_lists = false;
+        Self { on_device: Some(work), ..self }
     }
 
     pub(crate) fn gated(self, gate: Option<Key>) -> Self {
@@ -74,5 +100,9 @@ impl Stage for Task {
 
     fn run(&self, step: &Step) {
         (self.work)(step);
+    }
+
+    fn work(&self) -> Option<Work> {
+        self.on_device.clone()
     }
 }

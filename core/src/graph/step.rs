@@ -160,6 +160,14 @@ impl<'a> Step<'a> {
         self.world.permute(set, order, self.stale);
     }
 
+    /// Like [`keep`](Self::keep), for a stage that has already written the fields that it produces. `keep` leaves those
+    /// behind, along with all others that are about to be overwritten.
+    #[track_caller]
+    pub fn keep_whole(&self, set: Set, order: &[u32]) {
+        self.check_rearranges(set);
+        self.world.permute(set, order, &[]);
+    }
+
     /// Moves the liquid's particles at these ascending indices to the end of [`Set::RESTING`], with all their fields.
     #[track_caller]
     pub fn set_aside(&self, indices: &[u32]) {

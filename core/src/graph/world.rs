@@ -2,15 +2,17 @@
 
 use std::any::Any;
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use atomic_refcell::{AtomicRef, AtomicRefCell, AtomicRefMut};
 use rayon::prelude::*;
 
-use super::{Initialiser, Key, Place, Storage, Tally};
-use crate::engine::{Alarm, Clock};
+use super::{Initialiser, Key, Place, Shared, Storage, Tally};
+use crate::device::link::Link;
+use crate::engine::Clock;
 use crate::lanes::Simd;
+use crate::maps::program::SharedNumbers;
 use crate::pairs::Kernel;
 use crate::particles::{AnyColumn, Column, Field, FieldInfo, Set, Value};
 use crate::problem::Problem;
@@ -24,15 +26,21 @@ pub type Write<'a, T> = AtomicRefMut<'a, T>;
 pub(crate) struct StoredColumn {
     pub place: Place,
     pub info: FieldInfo,
+    /// The host's copy. Reach it through [`World::values`] and [`World::values_mut`], which keep it up to date.
     pub values: AtomicRefCell<Box<dyn AnyColumn>>,
     pub(super) create: fn() -> Box<dyn AnyColumn>,
     /// The liquid's values and then the resting particles', once someone has looked between two steps.
     pub(super) joined: OnceLock<AtomicRefCell<Box<dyn AnyColumn>>>,
+    /// How many of the first rows are up to date on a device. The rest, such as new particles', are only on the host.
+    pub rows_on_device: AtomicUsize,
+    /// Whether the device has changed its rows since the host last had them.
+    pub is_behind: AtomicBool,
 }
 
 impl StoredColumn {
     pub(super) fn new(place: Place, info: FieldInfo, create: fn() -> Box<dyn AnyColumn>) -> Self {
-        Self { place, info, values: create().into(), create, joined: OnceLock::new() }
+        let (joined, rows_on_device, is_behind) = Default::default();
+        Self { place, info, values: create().into(), create, joined, rows_on_device, is_behind }
     }
 }
 
@@ -49,7 +57,7 @@ pub(crate) struct World {
     counts: BTreeMap<Set, Census>,
     shared: BTreeMap<Place, AtomicRefCell<Box<dyn Any + Send + Sync>>>,
     tallies: Mutex<BTreeMap<Tally, u64>>,
-    alarm: Mutex<Option<Alarm>>,
+    pub link: Option<Link>,
     pub clock: Clock,
     pub space: Space,
     pub kernel: Kernel,
@@ -64,7 +72,7 @@ impl World {
             counts: BTreeMap::new(),
             shared: BTreeMap::new(),
             tallies: Mutex::default(),
-            alarm: Mutex::default(),
+            link: None,
             clock: Clock::default(),
             space,
             kernel,
@@ -99,26 +107,71 @@ impl World {
         self.columns.iter().find(|column| column.place == place)
     }
 
-    pub fn columns_of(&self, set: Set) -> impl Iterator<Item = &StoredColumn> {
+    pub fn columns_of(&self, set: Set) -> impl Iterator<Item = &StoredColumn> + Clone {
         self.columns.iter().filter(move |column| column.place.set == Some(set))
     }
 
+    /// Whether there is a column or a shared value.
+    pub fn has(&self, place: Place) -> bool {
+        self.shared.contains_key(&place) || self.find(place).is_some()
+    }
+
+    pub fn values<'a>(&'a self, column: &'a StoredColumn) -> Read<'a, Box<dyn AnyColumn>> {
+        self.fetch([column].into_iter());
+        column.values.borrow()
+    }
+
+    pub fn values_mut<'a>(&'a self, column: &'a StoredColumn) -> Write<'a, Box<dyn AnyColumn>> {
+        self.fetch([column].into_iter());
+        column.rows_on_device.store(0, Ordering::Relaxed);
+        column.values.borrow_mut()
+    }
+
     pub fn read<T: Value>(&self, field: Field<T>) -> Option<Read<'_, Column<T>>> {
-        let column = self.find(Key::from(field).place)?.values.borrow();
+        let column = self.values(self.find(Key::from(field).place)?);
         AtomicRef::filter_map(column, |column| (&**column as &dyn Any).downcast_ref())
     }
 
     pub fn write<T: Value>(&self, field: Field<T>) -> Option<Write<'_, Column<T>>> {
+        let column = self.values_mut(self.find(Key::from(field).place)?);
+        AtomicRefMut::filter_map(column, |column| (&mut **column as &mut dyn Any).downcast_mut())
+    }
+
+    /// A column, to write only the rows that have just been added. The others may be out of date.
+    pub fn write_new<T: Value>(&self, field: Field<T>) -> Option<Write<'_, Column<T>>> {
         let column = self.find(Key::from(field).place)?.values.borrow_mut();
         AtomicRefMut::filter_map(column, |column| (&mut **column as &mut dyn Any).downcast_mut())
     }
 
+    /// The host's copy of a shared value, which may be out of date.
+    pub fn cell(&self, place: Place) -> Option<&AtomicRefCell<Box<dyn Any + Send + Sync>>> {
+        self.shared.get(&place)
+    }
+
     pub fn shared<T: Any>(&self, place: Place) -> Option<Read<'_, T>> {
-        AtomicRef::filter_map(self.shared.get(&place)?.borrow(), |value| value.downcast_ref())
+        self.fetch_shared(place, false);
+        AtomicRef::filter_map(self.cell(place)?.borrow(), |value| value.downcast_ref())
     }
 
     pub fn shared_mut<T: Any>(&self, place: Place) -> Option<Write<'_, T>> {
-        AtomicRefMut::filter_map(self.shared.get(&place)?.borrow_mut(), |value| value.downcast_mut())
+        self.fetch_shared(place, true);
+        AtomicRefMut::filter_map(self.cell(place)?.borrow_mut(), |value| value.downcast_mut())
+    }
+
+    pub fn is_set(&self, flag: Shared<bool>) -> bool {
+        self.shared(Key::from(flag).place).is_some_and(|flag| *flag)
+    }
+
+    pub fn number(&self, shared: SharedNumbers, index: usize) -> f64 {
+        self.fetch_shared(shared.key.place, false);
+        self.cell(shared.key.place).map_or(0.0, |cell| (shared.get)(&**cell.borrow(), index))
+    }
+
+    pub fn set_number(&self, shared: SharedNumbers, index: usize, number: f64) {
+        self.fetch_shared(shared.key.place, true);
+        self.cell(shared.key.place)
+            .into_iter()
+            .for_each(|cell| (shared.set)(&mut **cell.borrow_mut(), index, number));
     }
 
     pub fn count(&self, set: Set) -> usize {
@@ -131,7 +184,11 @@ impl World {
     }
 
     pub fn resize(&self, set: Set, count: usize) {
-        self.columns_of(set).for_each(|column| column.values.borrow_mut().resize(count));
+        for column in self.columns_of(set) {
+            column.values.borrow_mut().resize(count);
+            column.rows_on_device.fetch_min(count, Ordering::Relaxed);
+            column.is_behind.fetch_and(count > 0, Ordering::Relaxed);
+        }
         if let Some(census) = self.counts.get(&set) {
             census.count.store(count, Ordering::Relaxed);
             census.rearrangements.fetch_add(1, Ordering::Relaxed);
@@ -141,16 +198,13 @@ impl World {
     /// Keeps the particles that `order` names. The `stale` columns only get the right length.
     pub fn permute(&self, set: Set, order: &[u32], stale: &[Place]) {
         let live = |column: &&StoredColumn| column.place.set == Some(set) && !stale.contains(&column.place);
+        self.fetch(self.columns.iter().filter(live));
         let columns = self.columns.par_iter().with_max_len(1);
-        columns.filter(live).for_each(|column| column.values.borrow_mut().permute(order));
+        columns.filter(live).for_each(|column| self.values_mut(column).permute(order));
         self.resize(set, order.len());
     }
 
     pub fn tallies(&self) -> MutexGuard<'_, BTreeMap<Tally, u64>> {
         self.tallies.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub fn alarm(&self) -> MutexGuard<'_, Option<Alarm>> {
-        self.alarm.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -81,6 +81,24 @@ pub trait Lanes:
         Self::select(self.less(other), self, other)
     }
 
+    /// `eˣ`. Like [`ln`](Self::ln) and [`pow`](Self::pow), it is found lane by lane, and costs some twenty additions.
+    #[inline(always)]
+    fn exp(self) -> Self {
+        lane_by_lane(self, self, |x, _| libm::expf(x))
+    }
+
+    /// The natural logarithm.
+    #[inline(always)]
+    fn ln(self) -> Self {
+        lane_by_lane(self, self, |x, _| libm::logf(x))
+    }
+
+    /// `xʸ`, for `x` above zero.
+    #[inline(always)]
+    fn pow(self, exponent: Self) -> Self {
+        lane_by_lane(self, exponent, libm::powf)
+    }
+
     /// The value where it is above zero, and zero elsewhere.
     #[inline(always)]
     fn positive_part(self) -> Self {
@@ -114,5 +132,43 @@ pub trait Lanes:
         const NUMBERS: [f32; MOST_LANES] =
             [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
         self.load(&NUMBERS).less(self.splat(count as u32 as f32))
+    }
+}
+
+/// A function from `libm`, which rounds the same on every processor.
+#[inline(always)]
+fn lane_by_lane<L: Lanes>(a: L, b: L, function: impl Fn(f32, f32) -> f32) -> L {
+    let (mut first, mut second) = ([0.0; MOST_LANES], [0.0; MOST_LANES]);
+    a.store(&mut first);
+    b.store(&mut second);
+    first[..L::COUNT].iter_mut().zip(second).for_each(|(a, b)| *a = function(*a, b));
+    a.load(&first)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Functions(f32);
+
+    impl LaneTask for Functions {
+        type Output = [f32; 3];
+
+        #[inline(always)]
+        fn run<L: Lanes>(self, zero: L) -> [f32; 3] {
+            let x = zero.splat(self.0);
+            [x.exp(), x.ln(), x.pow(zero.splat(2.5))].map(|lanes| lanes.extremes().1)
+        }
+    }
+
+    #[test]
+    fn exp_ln_and_pow_are_right_and_the_same_on_every_instruction_set() {
+        for x in [1e-6_f32, 0.3, 2.0, 80.0] {
+            let (found, wide) = (Simd::SCALAR.run(Functions(x)), f64::from(x));
+            for (found, exact) in found.into_iter().zip([wide.exp(), wide.ln(), wide.powf(2.5)]) {
+                assert!((f64::from(found) / exact - 1.0).abs() < 2e-7, "{found} for {exact}");
+            }
+            Simd::available().into_iter().for_each(|simd| assert_eq!(simd.run(Functions(x)), found));
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! A three-dimensional vector in each lane.
 
-use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::ops::{Add, Div, Index, Mul, Neg, Sub};
 
 use glam::Vec3;
 
@@ -15,6 +15,29 @@ pub struct Vector<L> {
     pub y: L,
     /// The third component.
     pub z: L,
+}
+
+impl<L> Vector<L> {
+    /// The vector whose components are `component(0)`, `component(1)` and `component(2)`.
+    #[inline(always)]
+    pub fn from_fn(mut component: impl FnMut(usize) -> L) -> Self {
+        Self { x: component(0), y: component(1), z: component(2) }
+    }
+}
+
+impl<L> From<[L; 3]> for Vector<L> {
+    #[inline(always)]
+    fn from([x, y, z]: [L; 3]) -> Self {
+        Self { x, y, z }
+    }
+}
+
+impl<L> Index<usize> for Vector<L> {
+    type Output = L;
+    #[inline(always)]
+    fn index(&self, axis: usize) -> &L {
+        [&self.x, &self.y, &self.z][axis]
+    }
 }
 
 impl<L: Lanes> Vector<L> {
@@ -38,6 +61,16 @@ impl<L: Lanes> Vector<L> {
     #[inline(always)]
     pub fn dot(self, other: Self) -> L {
         self.x * other.x + self.y * other.y + self.z * other.z
+    }
+
+    /// The vector product.
+    #[inline(always)]
+    pub fn cross(self, other: Self) -> Self {
+        Self {
+            x: self.y * other.z - self.z * other.y,
+            y: self.z * other.x - self.x * other.z,
+            z: self.x * other.y - self.y * other.x,
+        }
     }
 
     /// The square of the length.

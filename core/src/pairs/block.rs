@@ -4,6 +4,7 @@ use super::kernel::Scales;
 use super::{Profile, Uses};
 use crate::lanes::{LaneTask, Lanes, MOST_LANES, Simd, Vector};
 use crate::space::Space;
+use crate::trace::Symbol;
 
 /// A row holds these, each as wide as the lanes.
 pub(super) mod plane {
@@ -108,6 +109,8 @@ pub(crate) struct Fill<'a> {
 pub(crate) trait AnyProfile: Send + Sync {
     fn value_at(&self, q: f32) -> f32;
     fn slope_at(&self, q: f32) -> f32;
+    /// The value and the slope, in a formula.
+    fn symbols_at(&self, q: Symbol) -> (Symbol, Symbol);
     fn fill(&self, simd: Simd, fill: &mut Fill);
 }
 
@@ -118,6 +121,10 @@ impl<P: Profile> AnyProfile for P {
 
     fn slope_at(&self, q: f32) -> f32 {
         self.slope(q)
+    }
+
+    fn symbols_at(&self, q: Symbol) -> (Symbol, Symbol) {
+        (self.value(q), self.slope(q))
     }
 
     fn fill(&self, simd: Simd, fill: &mut Fill) {

@@ -3,6 +3,7 @@
 use super::block::{Block, LAG, Stretch, counts, neighbour, plane};
 use super::kernel::Scales;
 use super::totals::{Finish, Places, Totals};
+use super::traced::{self, Traced};
 use super::{Fetch, Inputs, Pair, PairLaw, Quantity, Sink};
 use crate::graph::Write;
 use crate::lanes::{LaneTask, Lanes, Simd, Vector};
@@ -98,6 +99,8 @@ pub(super) trait AnyLaw: Send + Sync {
     /// Adds one block's terms.
     fn consume(&self, simd: Simd, block: &Block, stretch: &Stretch, work: &mut Consume);
     fn finish_batch(&self, simd: Simd, work: Finish);
+    fn trace_term(&self, scales: Scales, is_with_wall: bool) -> Traced;
+    fn trace_finish(&self) -> Traced;
 }
 
 /// A law, and whether the first component of each of its terms is kept.
@@ -114,6 +117,14 @@ impl<P: PairLaw, const KEEPS: bool> AnyLaw for Adapted<P, KEEPS> {
 
     fn finish_batch(&self, simd: Simd, work: Finish) {
         simd.run(Finishing(&self.0, work));
+    }
+
+    fn trace_term(&self, scales: Scales, is_with_wall: bool) -> Traced {
+        traced::term(&self.0, scales, is_with_wall)
+    }
+
+    fn trace_finish(&self) -> Traced {
+        traced::finish(|sum, i| self.0.finish(sum, i))
     }
 }
 

@@ -12,6 +12,8 @@ mod law;
 mod quantity;
 mod sum;
 mod totals;
+#[doc(hidden)]
+pub mod traced;
 mod traverse;
 mod weighted;
 

@@ -1,30 +1,36 @@
 //! A pair law as a stage: which sets it relates, and where its result goes.
 
+use std::sync::Arc;
+
 use glam::Vec3;
 
 use super::consume::{Adapted, AnyLaw, MOST_COMPONENTS};
+use super::traced::Sum;
 use super::weighted::AnyWeightedLaw;
 use super::{Input, Inputs, PairLaw, Quantity, Uses, WeightedLaw, Weights, traverse};
+use crate::device::Work;
 use crate::fields::LOCAL_POSITION;
 use crate::graph::{Access, Key, Mode, Shared, Stage, Step};
 use crate::particles::{Field, Set};
 use crate::space::{GRID, NEIGHBOURS};
 
 /// The two kinds of law.
+#[derive(Clone)]
 pub(super) enum Law {
-    Kernel(Box<dyn AnyLaw>),
-    Weighted(Box<dyn AnyWeightedLaw>),
+    Kernel(Arc<dyn AnyLaw>),
+    Weighted(Arc<dyn AnyWeightedLaw>),
 }
 
 /// A stage that sums a [`PairLaw`] over each particle's neighbours.
 ///
 /// The parts of the law's sum go, in order, to the fields named by [`produces`](Self::produces) and
 /// [`adds_to`](Self::adds_to). Parts left over, such as a weight that `finish` divides by, are dropped.
+#[derive(Clone)]
 pub struct PairSum {
-    name: String,
+    pub(super) name: String,
     pub(super) law: Law,
     /// Those that a kernel's law keeps, or that a weighted one reads.
-    weights: Option<Shared<Weights>>,
+    pub(super) weights: Option<Shared<Weights>>,
     /// The components at the front of the sum that go to no field.
     pub(super) skipped: usize,
     pub(super) uses: Uses,
@@ -43,14 +49,14 @@ impl PairSum {
     pub fn new<P: PairLaw>(name: impl Into<String>, law: P) -> Self {
         Self::with_law::<P::Inputs<f32>, P::Sum<f32>>(
             name,
-            Law::Kernel(Box::new(Adapted::<P, false>(law))),
+            Law::Kernel(Arc::new(Adapted::<P, false>(law))),
             P::USES,
         )
     }
 
     /// The same, but the first number of each term is kept as that pair's weight. Outputs take the rest.
     pub fn keeping<P: PairLaw>(name: impl Into<String>, law: P, weights: Shared<Weights>) -> Self {
-        let law = Law::Kernel(Box::new(Adapted::<P, true>(law)));
+        let law = Law::Kernel(Arc::new(Adapted::<P, true>(law)));
         Self {
             weights: Some(weights),
             skipped: 1,
@@ -60,7 +66,7 @@ impl PairSum {
 
     /// A sum over the pairs whose weights another sum has [kept](Self::keeping), at a fraction of the cost.
     pub fn weighted<P: WeightedLaw>(name: impl Into<String>, law: P, weights: Shared<Weights>) -> Self {
-        let law = Law::Weighted(Box::new(law));
+        let law = Law::Weighted(Arc::new(law));
         Self {
             weights: Some(weights),
             ..Self::with_law::<P::Inputs<f32>, P::Sum<f32>>(name, law, Uses::OFFSET)
@@ -154,6 +160,10 @@ impl PairSum {
         self
     }
 
+    fn as_work(&self) -> Work {
+        Work::Sums(vec![Sum(Arc::new(self.clone()))])
+    }
+
     pub(super) fn gate(&self) -> Option<Key> {
         self.declared.gate
     }
@@ -194,12 +204,13 @@ impl Stage for PairSum {
     fn access(&self) -> Access {
         let reads_own_output = self.sources.iter().any(|&set| self.reads_in(set).any(|key| self.writes(key)));
         assert!(!reads_own_output, "`{}` writes a field that it reads from neighbours", self.name);
-        let mut access = self.declared.clone().reads(GRID.of(self.targets));
+        let mut access =
+            self.declared.clone().running(self.as_work()).with(GRID.of(self.targets).into(), Mode::Reads);
         for &(key, mode) in &self.outputs {
             access = access.with(key.of(self.targets), mode);
         }
         for &sources in &self.sources {
-            access = access.reads(NEIGHBOURS.of(self.targets).among(sources));
+            access = access.with(NEIGHBOURS.of(self.targets).among(sources).into(), Mode::Reads);
             if let Some(weights) = self.weights_among(sources) {
                 access = access
                     .with(weights.into(), if self.is_weighted() { Mode::Reads } else { Mode::Produces });
@@ -214,7 +225,13 @@ impl Stage for PairSum {
     }
 
     fn run(&self, step: &Step) {
-        traverse(step, &[self]);
+        if !step.world.offload(|| self.work()) {
+            traverse(step, &[self]);
+        }
+    }
+
+    fn work(&self) -> Option<Work> {
+        Some(self.as_work())
     }
 
     fn as_pair_sum(&self) -> Option<&PairSum> {

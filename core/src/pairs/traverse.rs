@@ -46,7 +46,7 @@ impl<'a> Borrowed<'a> {
         let is_written = |key: &Key| sums.iter().any(|sum| sum.writes(*key));
         let columns = keys
             .filter(|key| !is_written(key))
-            .filter_map(|key| Some((key.place, step.world.find(key.place)?.values.borrow())));
+            .filter_map(|key| Some((key.place, step.world.values(step.world.find(key.place)?))));
         Self(columns.collect_in(step.scratch))
     }
 
@@ -148,7 +148,7 @@ pub(crate) fn traverse(step: &Step, sums: &[&PairSum]) {
 
     let (written, routes) = route(sums);
     let columns = written.iter().filter_map(|key| step.world.find(key.of(targets).place));
-    let mut columns: ScratchVec<_> = columns.map(|column| column.values.borrow_mut()).collect_in(scratch);
+    let mut columns: ScratchVec<_> = columns.map(|column| step.world.values_mut(column)).collect_in(scratch);
     let components = columns
         .iter_mut()
         .zip(&written)

@@ -8,6 +8,7 @@ use atomic_refcell::AtomicRefCell;
 use super::block::Geometry;
 use super::consume::{Columns, Neighbours, own_inputs};
 use super::totals::{Finish, Places, Totals};
+use super::traced::{self, Traced};
 use super::{Inputs, Quantity};
 use crate::graph::{Read, Write};
 use crate::lanes::{LaneTask, Lanes, MOST_LANES, Simd, Vector};
@@ -94,6 +95,8 @@ pub(super) struct Sweep<'a> {
 pub(super) trait AnyWeightedLaw: Send + Sync {
     fn sweep(&self, simd: Simd, work: Sweep);
     fn finish_batch(&self, simd: Simd, work: Finish);
+    fn trace_term(&self) -> Traced;
+    fn trace_finish(&self) -> Traced;
 }
 
 impl<P: WeightedLaw> AnyWeightedLaw for P {
@@ -109,6 +112,14 @@ impl<P: WeightedLaw> AnyWeightedLaw for P {
 
     fn finish_batch(&self, simd: Simd, work: Finish) {
         simd.run(Finishing(self, work));
+    }
+
+    fn trace_term(&self) -> Traced {
+        traced::weighted_term(self)
+    }
+
+    fn trace_finish(&self) -> Traced {
+        traced::finish(|sum, i| self.finish(sum, i))
     }
 }
 

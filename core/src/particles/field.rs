@@ -6,7 +6,7 @@ use super::{AnyColumn, Column, Scalar, ScalarKind, Value};
 use crate::graph::{Key, Place, Storage, Version};
 
 /// A group of particles with columns of its own.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Set(pub &'static str);
 
 impl Set {

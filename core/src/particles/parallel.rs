@@ -71,7 +71,7 @@ impl Writable for Span {
     fn set(&mut self, _: usize, (): ()) {}
 }
 
-fn halve<W: Writable, R: Send>(
+pub(crate) fn halve<W: Writable, R: Send>(
     first: usize,
     rows: W,
     leaf: &(impl Fn(usize, W) -> R + Sync),

@@ -12,7 +12,7 @@ use std::marker::PhantomData;
 
 pub use context::ShapeContext;
 pub use parameters::{FieldName, Parameter, Parameters, read_ron, ron_options};
-pub use rheology::{Conditions, Rheology, ViscosityLaw};
+pub use rheology::{Conditions, Rheology, SymbolicConditions, ViscosityFormula, ViscosityLaw};
 pub use roles::{Flow, Holds, KernelVariant, MotionVariant, Probe, ShapeVariant, Variant};
 pub use walls::{Boundary, Grip, Push, Surfaces, Walls, When};
 

@@ -1,7 +1,10 @@
 //! Viscosities that depend on the state of the liquid.
 
+use std::sync::Arc;
+
 use crate::engine::{Material, Setup};
 use crate::problem::Problem;
+use crate::trace::Precise;
 
 /// What a particle's viscosity may depend on.
 #[derive(Clone, Copy, Debug, Default)]
@@ -15,6 +18,34 @@ pub struct Conditions {
     pub solid_fraction: f64,
 }
 
+/// [`Conditions`] in a formula.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct SymbolicConditions {
+    /// 1/s.
+    pub shear_rate: Precise,
+    /// K.
+    pub temperature: Precise,
+    /// From 0 to 1.
+    pub solid_fraction: Precise,
+}
+
+impl SymbolicConditions {
+    /// See the fields.
+    pub fn new(shear_rate: Precise, temperature: Precise, solid_fraction: Precise) -> Self {
+        Self { shear_rate, temperature, solid_fraction }
+    }
+}
+
+impl From<Conditions> for SymbolicConditions {
+    fn from(Conditions { shear_rate, temperature, solid_fraction }: Conditions) -> Self {
+        Self::new(shear_rate.into(), temperature.into(), solid_fraction.into())
+    }
+}
+
+/// A dynamic viscosity, Pa s, as a formula.
+pub type ViscosityFormula = Arc<dyn Fn(SymbolicConditions) -> Precise + Send + Sync>;
+
 /// One material's dynamic viscosity, Pa s, as a function of the conditions.
 #[non_exhaustive]
 pub struct Rheology {
@@ -24,15 +55,19 @@ pub struct Rheology {
     pub greatest: f64,
     /// Whether it reads the temperature and nothing else. That spares the search for the shear rate.
     pub is_thermal: bool,
+    /// The formula that the function evaluates, with the function's address, which tells whether it has been replaced.
+    formula: Option<(ViscosityFormula, usize)>,
 }
 
 impl Rheology {
-    /// A viscosity, Pa s, that is held to at most `greatest`.
+    /// A viscosity, Pa s, that is held to at most `greatest`. Only the host can call a closure: a
+    /// [`formula`](Self::formula) runs on a GPU too.
     pub fn new(greatest: f64, viscosity: impl Fn(Conditions) -> f64 + Send + Sync + 'static) -> Self {
         Self {
             viscosity: Box::new(move |conditions| viscosity(conditions).min(greatest)),
             greatest,
             is_thermal: false,
+            formula: None,
         }
     }
 
@@ -40,7 +75,42 @@ impl Rheology {
     /// scene's temperatures, and held to the material's `max_viscosity`.
     pub fn thermal(viscosity: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
         let viscosity = Box::new(move |conditions: Conditions| viscosity(conditions.temperature));
-        Self { viscosity, greatest: f64::INFINITY, is_thermal: true }
+        Self { viscosity, greatest: f64::INFINITY, is_thermal: true, formula: None }
+    }
+
+    /// Like [`new`](Self::new), from a formula.
+    pub fn formula(
+        greatest: f64,
+        viscosity: impl Fn(SymbolicConditions) -> Precise + Send + Sync + 'static,
+    ) -> Self {
+        let formula: ViscosityFormula = Arc::new(move |conditions| viscosity(conditions).min(greatest));
+        let own = Arc::clone(&formula);
+        let mut rheology =
+            Self::new(greatest, move |conditions| own(conditions.into()).constant().unwrap_or(f64::NAN));
+        rheology.formula = Some((formula, std::ptr::from_ref(&*rheology.viscosity).addr()));
+        rheology
+    }
+
+    /// Like [`thermal`](Self::thermal), from a formula.
+    pub fn thermal_formula(viscosity: impl Fn(Precise) -> Precise + Send + Sync + 'static) -> Self {
+        Self {
+            is_thermal: true,
+            ..Self::formula(f64::INFINITY, move |conditions| viscosity(conditions.temperature))
+        }
+    }
+
+    /// The viscosity as a formula. A closure becomes a call to the host.
+    pub fn into_formula(self) -> ViscosityFormula {
+        let Self { viscosity, formula, .. } = self;
+        if let Some((formula, _)) =
+            formula.filter(|(_, address)| *address == std::ptr::from_ref(&*viscosity).addr())
+        {
+            return formula;
+        }
+        let call = Arc::new(move |[shear_rate, temperature, solid_fraction]: [f64; 3]| {
+            viscosity(Conditions { shear_rate, temperature, solid_fraction })
+        });
+        Arc::new(move |at| Precise::call(call.clone(), [at.shear_rate, at.temperature, at.solid_fraction]))
     }
 }
 

@@ -36,18 +36,20 @@ pub struct Batch {
     /// Only ever grows, so that a steady step neither allocates nor clears.
     entries: Vec<u32>,
     ends: Vec<u32>,
+    /// The last of the ends. Most batches of walls are empty, and asking `ends` would miss the cache for each.
+    used: usize,
     pub(crate) per_lane: bool,
 }
 
 impl Batch {
     pub(super) fn clear(&mut self, per_lane: bool) {
         self.ends.clear();
-        self.per_lane = per_lane;
+        (self.used, self.per_lane) = (0, per_lane);
     }
 
     #[inline(always)]
     pub(crate) fn used(&self) -> usize {
-        self.ends.last().map_or(0, |&end| end as usize)
+        self.used
     }
 
     /// Space in which to write the next tile's list. What was written there before is kept.
@@ -70,7 +72,8 @@ impl Batch {
     /// Ends the next tile's list after its first `entries`.
     #[inline(always)]
     pub fn close_tile(&mut self, entries: usize) {
-        self.ends.push((self.used() + entries) as u32);
+        self.used += entries;
+        self.ends.push(self.used as u32);
     }
 
     /// For how many of a tile's lanes one entry stands.

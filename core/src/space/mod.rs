@@ -16,4 +16,5 @@ pub use grid::{GRID, Grid, Nearby};
 pub use lists::{Batch, Lists, NEIGHBOURS, NOBODY};
 pub(crate) use search::{AnySearch, search_stages};
 pub use search::{Query, Search};
+pub use sort::SORT_RANK;
 pub(crate) use sort::sort_stage;

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use super::sort::sorted_positions;
 use super::{Batch, GRID, Grid, Lists, NEIGHBOURS, Nearby, Space};
+use crate::device::Work;
 use crate::graph::{Access, Key, Shared, Task};
 use crate::lanes::{LaneTask, Lanes, Simd, Vector};
 use crate::particles::Set;
@@ -167,7 +168,11 @@ pub(crate) fn search_stages(
             list_stage(Arc::clone(search), space, targets, sources),
         )
     };
-    indices.chain(pairs.iter().map(lists)).collect()
+    // A device searches as it sums.
+    indices
+        .chain(pairs.iter().map(lists))
+        .map(|(key, stage)| (key, stage.on_device(Work::Sums(Vec::new()))))
+        .collect()
 }
 
 fn index_stage(search: Arc<dyn AnySearch>, space: &Space, set: Set) -> Task {

@@ -9,11 +9,16 @@ use rayon::prelude::*;
 
 use super::skin::{self, SORTED_AT};
 use super::{GRID, Grid, Space};
+use crate::device::Work;
 use crate::fields::{LOCAL_POSITION, POSITION};
 use crate::graph::{Access, Key, Step, Task, Version};
 use crate::lanes::{LaneTask, Lanes};
 use crate::particles::parallel::{CHUNK, cut};
 use crate::particles::{Column, Field, Set, parallel};
+
+/// The order of the particles within a cell when a device sorts a set that has this field. Without it they keep the order
+/// that they had, which for particles that are made as needed would depend on when that was.
+pub const SORT_RANK: Field<u32> = Field::new("sort_rank", "").internal();
 
 /// The positions by which a set is sorted and searched. Only the liquid has a skin: walls are made anew as they are needed,
 /// and their order must not depend on when that was.
@@ -49,6 +54,7 @@ pub(crate) fn sort_stage(space: &Space, set: Set) -> Task {
         }
         (grid.revision, grid.rearrangements) = (grid.revision + 1, Some(step.world.rearrangements(set)));
     })
+    .on_device(Work::Sort(set, Vec::new()))
 }
 
 fn localise(step: &Step, set: Set) {

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use lahar_core::prelude::*;
 use lahar_core::registry::Surfaces;
 
-use super::faces::{self, Faces};
+use super::faces::Faces;
 use super::guard::Guard;
 
 parameters! {
@@ -46,7 +46,6 @@ impl Boundary for BoxSprings {
     }
 }
 
-#[derive(Clone)]
 struct Springs {
     faces: Faces,
     stiffness: f64,
@@ -54,38 +53,35 @@ struct Springs {
 }
 
 impl Springs {
-    fn explicit(self) -> Task {
-        let limit = 0.5 / self.stiffness.sqrt().max(self.damping);
-        let access = faces::access(When::Now).reads(VELOCITY).adds_to(ACCELERATION);
-        Task::new("springs", access.limits_step(limit, "the walls' springs"), move |step| {
-            let (velocity, mut accelerations) = (&*step.read(VELOCITY), step.write(ACCELERATION));
-            self.faces.visit(
-                step,
-                (self.faces.border(), 0.0),
-                accelerations.rows(),
-                |_, _| Vec3::ZERO,
-                |index, walls, rest, acceleration| {
-                    let (way_out, relative) =
-                        (self.faces.way_out(rest), velocity.get(index).as_dvec3() - walls.velocity(rest));
-                    let push = self.stiffness * way_out - self.damping * walls.turn_back(relative);
+    fn explicit(&self) -> Map {
+        let springs = Map::new("springs", |particle| {
+            let (located, velocity) = (self.faces.locate(particle, When::Now), particle.read(VELOCITY));
+            let (walls, border) = (&located.walls, self.faces.border());
+            particle.add_with(ACCELERATION, |_, acceleration| {
+                located.is_within(border).then(acceleration, |acceleration| {
+                    let (depth, relative) =
+                        (located.way_out(border), velocity - walls.velocity(located.rest));
+                    let push =
+                        depth * self.stiffness as f32 - walls.turn_back(relative) * self.damping as f32;
                     // A wall only pushes.
-                    *acceleration += walls
-                        .turn(DVec3::select((push * way_out).cmpgt(DVec3::ZERO), push, DVec3::ZERO))
-                        .as_vec3();
-                },
-            );
-        })
+                    let outwards =
+                        |axis: usize| (push[axis] * depth[axis]).greater(0.0).select(push[axis], 0.0.into());
+                    acceleration + walls.turn(Vector::from_fn(outwards))
+                })
+            });
+        });
+        springs.limits_step(0.5 / self.stiffness.sqrt().max(self.damping), "the walls' springs")
     }
 }
 
 impl Walls for Springs {
     fn density_share(&self, when: When, density: Field<f32>) -> Option<Box<dyn Stage>> {
-        Some(Box::new(self.faces.share(when, density)))
+        Some(Box::new(self.faces.share(when, density, |_| true.into())))
     }
 
     fn push(&self, how: Push, _: f64) -> Option<Box<dyn Stage>> {
         Some(Box::new(match how {
-            Push::Explicit => self.clone().explicit(),
+            Push::Explicit => self.explicit(),
             Push::Implicit { forecast, acceleration } => {
                 self.faces.implicit(forecast, acceleration, self.stiffness.recip(), 0.0)
             }

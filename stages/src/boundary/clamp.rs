@@ -43,12 +43,7 @@ struct Rigid {
 
 impl Walls for Rigid {
     fn density_share(&self, when: When, density: Field<f32>) -> Option<Box<dyn Stage>> {
-        let share = self.faces.share(when, density);
-        Some(Box::new(Task::new("walls' share", share.access().reads_if_present(SOUND_SPEED), move |step| {
-            if step.try_get(SOUND_SPEED).is_none() {
-                share.run(step);
-            }
-        })))
+        Some(Box::new(self.faces.share(when, density, |scope| !scope.is_present(SOUND_SPEED))))
     }
 
     fn push(&self, how: Push, _: f64) -> Option<Box<dyn Stage>> {

@@ -1,4 +1,4 @@
-//! The surfaces near a point, from their signed distances.
+//! The bodies of a boundary, and the surfaces near a point as the host sees them, from their signed distances.
 
 use std::sync::Arc;
 
@@ -31,6 +31,8 @@ pub(crate) struct Bodies {
     pub physics: Arc<Physics>,
     /// The domain's walls first.
     pub list: Vec<Body>,
+    /// The origin of local positions, m.
+    pub origin: DVec3,
     faces: Vec<Face>,
 }
 
@@ -90,7 +92,7 @@ impl Bodies {
     pub fn new(surfaces: &Surfaces, setup: &Setup) -> Self {
         let (physics, solids) = (setup.physics(), surfaces.solids.iter().map(|&index| Body(Some(index))));
         let list = surfaces.domain.then_some(Body(None)).into_iter().chain(solids).collect();
-        Self { faces: physics.domain.walls().collect(), physics, list }
+        Self { faces: physics.domain.walls().collect(), physics, list, origin: setup.space().origin() }
     }
 
     /// The domain's walls and every solid.

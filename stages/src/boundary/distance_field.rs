@@ -15,9 +15,10 @@ use std::sync::Arc;
 use lahar_core::prelude::*;
 use lahar_core::registry::{Grip, Surfaces};
 
-use super::contacts::{Bodies, Body, Contact, Contacts};
+use super::contacts::{Bodies, Body};
 use super::grip::Hold;
 use super::guard::Guard;
+use super::surroundings::{Surroundings, Touch};
 use super::wall_table::WallTable;
 
 parameters! {
@@ -50,13 +51,13 @@ impl Boundary for DistanceField {
             hold: Hold::new(&bodies, setup),
             gravity: bodies.physics.settling_gravity(),
             bodies,
-            tables: Arc::new(tables),
+            tables,
             friction: friction as f32,
             share: Field::new(setup.unique_name("smooth_wall_share"), "").internal(),
             vectors: ["smooth_wall_gradient", "smooth_wall_head", "smooth_wall_velocity"]
                 .map(|name| Field::new(setup.unique_name(name), "").internal()),
         };
-        setup.add(walls.clone().surveying());
+        setup.add(walls.surveying());
         Ok(Arc::new(walls))
     }
 }
@@ -69,33 +70,44 @@ struct Tables {
     along: WallTable,
 }
 
-/// What the surfaces in reach come to, for one particle.
-#[derive(Clone, Copy, Default)]
-struct Survey {
-    share: f32,
-    /// `G n`, 1/m.
-    gradient: Vec3,
-    /// `−M (g − a_w)`, m/s².
-    head: Vec3,
-    /// The walls' velocity, m/s.
-    velocity: Vec3,
+symbols! {
+    /// What the surfaces in reach come to, for one particle.
+    struct Survey {
+        share: Symbol,
+        /// `G n`, 1/m.
+        gradient: Vector<Symbol>,
+        /// `−M (g − a_w)`, m/s².
+        head: Vector<Symbol>,
+        /// The walls' velocity, m/s.
+        velocity: Vector<Symbol>,
+    }
 }
 
+/// A survey so far, whose velocity is still to be divided by the weight beside it.
+type Partial = (Survey, Symbol);
+
 impl Survey {
+    fn begin() -> Partial {
+        let zero = Vector::zero();
+        (Self { share: 0.0.into(), gradient: zero, head: zero, velocity: zero }, 0.0.into())
+    }
+
+    fn end((survey, weight): Partial) -> Self {
+        Self { velocity: survey.velocity / weight.max(1e-30), ..survey }
+    }
+
     /// The acceleration, m/s², of a particle with this `p/ρ₀`, m²/s². `response` is the speed of sound, m/s, and `full`
     /// the `p/ρ₀` below which the particle is at the free surface, with no liquid between it and the wall.
-    #[inline]
-    fn push(&self, pressure: f32, velocity: Vec3, response: f32, full: f32) -> Vec3 {
-        let approach = (self.velocity - velocity).dot(self.gradient.normalize_or_zero());
-        let absorbed = (response * approach).min(pressure.abs()).max(-pressure.abs());
+    fn push(&self, pressure: Symbol, velocity: Vector<Symbol>, response: f32, full: f32) -> Vector<Symbol> {
+        let approach = (self.velocity - velocity).dot(self.gradient.direction());
+        let absorbed = (response * approach).clamp(-pressure.abs(), pressure.abs());
         self.gradient * (2.0 * pressure + absorbed) + self.head * (pressure / full).clamp(0.0, 1.0)
     }
 }
 
-#[derive(Clone)]
 struct Smooth {
     bodies: Bodies,
-    tables: Arc<Tables>,
+    tables: Tables,
     hold: Hold,
     gravity: DVec3,
     friction: f32,
@@ -105,135 +117,97 @@ struct Smooth {
 }
 
 impl Smooth {
-    /// Only the bodies that `counts` accepts push, but all hide part of the kernel from the others.
-    fn survey(&self, contacts: &Contacts, point: DVec3, counts: impl Fn(&Contact) -> bool) -> Survey {
-        let (mut total, mut weight) = (Survey::default(), 0.0);
-        contacts.visit(point, |contact| {
-            let (distance, normal, tables) =
-                (contact.distance as f32, contact.normal.as_vec3(), &*self.tables);
-            let (share, open) = (tables.share.at(distance), 1.0 - total.share);
-            total.share += open * share;
-            (total.gradient, total.head) = (total.gradient * (1.0 - share), total.head * (1.0 - share));
-            if counts(&contact) {
-                let gravity = (self.gravity - contact.acceleration()).as_vec3();
-                let (gradient, across) =
-                    (tables.gradient.at(distance), gravity.project_onto_normalized(normal));
-                total.gradient += open * gradient * normal;
-                total.head -= open
-                    * (tables.across.at(distance) * across + tables.along.at(distance) * (gravity - across));
-                total.velocity += gradient * contact.surface_velocity().as_vec3();
-                weight += gradient;
-            }
-        });
-        Survey { velocity: if weight > 0.0 { total.velocity / weight } else { Vec3::ZERO }, ..total }
+    /// Adds one surface to a survey. Each hides part of the kernel from the others, whether or not it `pushes`.
+    fn add(&self, (total, weight): Partial, touch: Touch, pushes: bool) -> Partial {
+        let (Touch { distance, normal, .. }, tables) = (touch, &self.tables);
+        let (share, open) = (tables.share.at(distance), 1.0 - total.share);
+        let (gradient, head) = (total.gradient * (1.0 - share), total.head * (1.0 - share));
+        let total = Survey { share: total.share + open * share, gradient, head, ..total };
+        if !pushes {
+            return (total, weight);
+        }
+        let gravity = Vector::from(self.gravity.as_vec3()) - touch.acceleration;
+        let (slope, across) = (tables.gradient.at(distance), normal * gravity.dot(normal));
+        let survey = Survey {
+            gradient: gradient + normal * (open * slope),
+            head: head
+                - (across * tables.across.at(distance) + (gravity - across) * tables.along.at(distance))
+                    * open,
+            velocity: total.velocity + touch.surface_velocity * slope,
+            ..total
+        };
+        (survey, weight + slope)
     }
 
-    fn surveying(self) -> Task {
-        let access = Access::new().reads(POSITION).reads(LOCAL_POSITION).produces(self.share);
-        Task::new("survey walls", self.vectors.into_iter().fold(access, Access::produces), move |step| {
-            let (contacts, position) =
-                (self.bodies.now(step, self.tables.share.range()), &*step.read(POSITION));
-            let (mut shares, [mut gradients, mut heads, mut velocities]) =
-                (step.write(self.share), self.vectors.map(|field| step.write(field)));
-            parallel::update(
-                ((shares.rows(), gradients.rows()), (heads.rows(), velocities.rows())),
-                |i, row| {
-                    let Survey { share, gradient, head, velocity } =
-                        self.survey(&contacts, position.get(i), |_| true);
-                    *row = ((share, gradient), (head, velocity));
-                },
-            );
+    fn surveying(&self) -> Map {
+        Map::new("survey walls", |particle| {
+            let surroundings = Surroundings::new(particle, &self.bodies, self.tables.share.range());
+            let partial = surroundings
+                .fold(particle.read(POSITION), Survey::begin(), |total, touch| self.add(total, touch, true));
+            let Survey { share, gradient, head, velocity } = Survey::end(partial);
+            particle.after_sort(Set::LIQUID);
+            particle.produce(self.share, share);
+            self.vectors
+                .into_iter()
+                .zip([gradient, head, velocity])
+                .for_each(|(field, value)| particle.produce(field, value));
         })
     }
 
-    fn reading_survey(&self) -> Access {
-        self.vectors.into_iter().fold(Access::new().reads(self.share).reads(REST_DENSITY), Access::reads)
-    }
-
-    /// Runs `work` with a way to read each particle's survey, if it is near a wall.
-    fn with_surveys(&self, step: &Step, work: impl FnOnce(&[f32], &(dyn Fn(usize) -> Survey + Sync))) {
-        let (share, vectors) = (step.read(self.share), self.vectors.map(|field| step.read(field)));
-        let (share, [gradient, head, velocity]) =
-            (share.component(0), vectors.each_ref().map(|column| &**column));
-        work(share, &|i| Survey {
-            share: share[i],
-            gradient: gradient.get(i),
-            head: head.get(i),
-            velocity: velocity.get(i),
-        });
+    fn survey(&self, particle: &mut Scope) -> Survey {
+        let [gradient, head, velocity] = self.vectors.map(|field| particle.read(field));
+        Survey { share: particle.read(self.share), gradient, head, velocity }
     }
 
     /// `p/ρ₀` half a spacing below a free surface, m²/s².
     fn full_pressure(&self) -> f32 {
-        ((0.5 * self.gravity.length() * self.bodies.physics.spacing) as f32).max(f32::MIN_POSITIVE)
+        ((0.5 * self.gravity.length() * self.bodies.physics.spacing) as f32).max(1e-30)
+    }
+
+    /// The walls' push on a particle with its friction, m/s².
+    fn acceleration(&self, particle: &mut Scope, response: f64) -> Vector<Symbol> {
+        let (survey, velocity, length) =
+            (self.survey(particle), particle.read(VELOCITY), particle.step_length().narrow());
+        let (pressure, rest_density) = (particle.read(PRESSURE), particle.read(REST_DENSITY));
+        survey.share.greater(0.0).then(Vector::zero(), |_| {
+            let push = survey.push(pressure / rest_density, velocity, response as f32, self.full_pressure());
+            let (normal, relative) = (survey.gradient.direction(), velocity - survey.velocity);
+            let sliding = relative - normal * relative.dot(normal);
+            // Friction may stop the sliding within a step, but not reverse it.
+            let grip = (self.friction * push.dot(normal).max(0.0)).min(sliding.length() / length.max(1e-30));
+            if self.friction > 0.0 { push - sliding.direction() * grip } else { push }
+        })
     }
 }
 
 impl Walls for Smooth {
     fn density_share(&self, when: When, density: Field<f32>) -> Option<Box<dyn Stage>> {
-        let walls = self.clone();
-        let access = self.reading_survey().including(super::faces::access(when)).adds_to(density);
-        Some(Box::new(Task::new("walls' share", access, move |step| {
-            let ahead = match when {
-                When::Now => None,
-                When::Forecast(velocities) => Some((step.read(velocities), step.get(FORECAST).drift as f32)),
+        Some(Box::new(Map::new("walls' share", |particle| {
+            let survey = self.survey(particle);
+            let share = match when {
+                When::Now => survey.share,
+                When::Forecast(velocities) => {
+                    let closing = survey.gradient.dot(survey.velocity - particle.read(velocities));
+                    survey.share + particle.read(FORECAST)[1].narrow() * closing
+                }
             };
-            let (ahead, rest_density) =
-                (ahead.as_ref().map(|(velocity, drift)| (&**velocity, *drift)), &*step.read(REST_DENSITY));
-            walls.with_surveys(step, |shares, survey| {
-                parallel::update(step.write(density).rows(), |i, density| {
-                    if shares[i] > 0.0 {
-                        let Survey { share, gradient, velocity: wall, .. } = survey(i);
-                        let gained = ahead
-                            .map_or(0.0, |(velocity, drift)| drift * gradient.dot(wall - velocity.get(i)));
-                        *density += rest_density.get(i) * (share + gained);
-                    }
-                });
-            });
+            let rest_density = particle.read(REST_DENSITY);
+            particle.add_to(density, rest_density * share);
         })))
     }
 
     fn push(&self, how: Push, response: f64) -> Option<Box<dyn Stage>> {
-        let (walls, access) = (self.clone(), self.reading_survey().reads(PRESSURE).reads(VELOCITY));
-        let access = match how {
-            Push::Explicit => access.adds_to(ACCELERATION),
-            Push::Implicit { forecast, acceleration } => {
-                access.reads(FORECAST).amends(forecast).amends(acceleration)
-            }
-        };
-        Some(Box::new(Task::new("walls' push", access, move |step| {
-            let (pressure, rest_density, velocity) =
-                (&*step.read(PRESSURE), &*step.read(REST_DENSITY), &*step.read(VELOCITY));
-            let (full, length) = (walls.full_pressure(), step.length() as f32);
-            walls.with_surveys(step, |shares, survey| {
-                let push = |i: usize| {
-                    let (survey, velocity) = (survey(i), velocity.get(i));
-                    let push =
-                        survey.push(pressure.get(i) / rest_density.get(i), velocity, response as f32, full);
-                    let normal = survey.gradient.normalize_or_zero();
-                    let sliding =
-                        velocity - survey.velocity - (velocity - survey.velocity).dot(normal) * normal;
-                    // Friction may stop the sliding within a step, but not reverse it.
-                    let grip = (walls.friction * push.dot(normal).max(0.0)).min(sliding.length() / length);
-                    push - grip * sliding.normalize_or_zero()
-                };
-                let push = |i: usize| if shares[i] > 0.0 { push(i) } else { Vec3::ZERO };
-                match how {
-                    Push::Explicit => parallel::update(step.write(ACCELERATION).rows(), |i, acceleration| {
-                        *acceleration += push(i)
-                    }),
-                    Push::Implicit { forecast, acceleration } => {
-                        let kick = step.get(FORECAST).kick as f32;
-                        parallel::update(
-                            (step.write(forecast).rows(), step.write(acceleration).rows()),
-                            |i, (velocity, acceleration)| {
-                                let push = push(i);
-                                (*velocity, *acceleration) = (*velocity + kick * push, *acceleration + push);
-                            },
-                        );
-                    }
+        Some(Box::new(Map::new("walls' push", |particle| {
+            let push = self.acceleration(particle, response);
+            match how {
+                Push::Explicit => particle.add_to(ACCELERATION, push),
+                Push::Implicit { forecast, acceleration } => {
+                    let velocity = particle.read(forecast) + push * particle.read(FORECAST)[0].narrow();
+                    let pushed = particle.read(acceleration) + push;
+                    particle.amend(forecast, velocity);
+                    particle.amend(acceleration, pushed);
                 }
-            });
+            }
         })))
     }
 
@@ -248,14 +222,19 @@ impl Walls for Smooth {
             (self.bodies.contacts(&posed, range), &*state.read(POSITION), &*state.read(VELOCITY));
         let (pressure, rest_density) = (&*state.read(PRESSURE), &*state.read(REST_DENSITY));
         let from_particle = |i: usize| {
-            let survey = self.survey(&contacts, position.get(i), |contact| contact.body == body);
-            let push = survey.push(
-                pressure.get(i) / rest_density.get(i),
-                velocity.get(i),
-                0.0,
-                self.full_pressure(),
-            );
-            (-rest_density.get(i) * push).as_dvec3()
+            let mut partial = None;
+            contacts.visit(position.get(i), |contact| {
+                partial = Some(self.add(
+                    partial.unwrap_or_else(Survey::begin),
+                    (&contact).into(),
+                    contact.body == body,
+                ));
+            });
+            let push = partial.map(Survey::end).and_then(|survey| {
+                let pressure = pressure.get(i) / rest_density.get(i);
+                survey.push(pressure.into(), velocity.get(i).into(), 0.0, self.full_pressure()).constant()
+            });
+            (-rest_density.get(i) * push.unwrap_or_default()).as_dvec3()
         };
         parallel::sum(position.len(), from_particle) * state.physics().cell_volume()
             + self.hold.drag_on(solid, state).unwrap_or_default()

@@ -16,6 +16,7 @@ use lahar_core::registry::{Grip, Surfaces};
 use super::contacts::Bodies;
 use super::grip::Hold;
 use super::guard::Guard;
+use super::surroundings::Surroundings;
 use super::{reaction, wall_particles};
 
 parameters! {
@@ -40,51 +41,48 @@ impl Boundary for DynamicParticles {
             setup.add(Guard::LAST.stage(surfaces, setup));
         }
         if require::between("repulsion", self.repulsion, 0.0..=1000.0)? > 0.0 {
-            setup.add(repelling(bodies.clone(), self.repulsion));
+            setup.add(repelling(&bodies, self.repulsion));
         }
         let set = wall_particles::install(&bodies, Some(PRESSURE), setup);
         setup.add(
-            PairSum::new("walls' density rate", Converging).for_set(set).produces(RATE).produces(WETNESS),
+            PairSum::new("walls' density rate", DensityRate).for_set(set).produces(RATE).produces(WETNESS),
         );
         setup.add(evolving(set));
         Ok(Arc::new(Evolving { set, hold: Hold::new(&bodies, setup) }))
     }
 }
 
-fn evolving(set: Set) -> Task {
-    let (pressure, rate, wetness) = (PRESSURE.of(set), RATE.of(set), WETNESS.of(set));
+fn evolving(set: Set) -> Map {
+    let evolve = Map::new("wall pressure", |wall| {
+        let [pressure, rate, wetness] =
+            [PRESSURE.at(Version::KICKED), RATE, WETNESS].map(|field| wall.read(field.of(set)));
+        let sound_speed = wall.read(SOUND_SPEED);
+        let stiffness = (sound_speed * sound_speed * wall.step_length()).narrow();
+        wall.produce(
+            PRESSURE.of(set),
+            wetness.greater(0.0).select((pressure + stiffness * rate).max(0.0), 0.0.into()),
+        );
+    });
     let advice = "its pressure follows from a density: use `Tait` or `IdealGas`, or another boundary";
-    let access = Access::new().needs(SOUND_SPEED, advice).reads(rate).reads(wetness);
-    Task::new("wall pressure", access.reads(pressure.at(Version::KICKED)).produces(pressure), move |step| {
-        let (rate, wetness) = (&*step.read(rate), &*step.read(wetness));
-        let stiffness = (step.get(SOUND_SPEED).powi(2) * step.length()) as f32;
-        parallel::update(step.write(pressure).rows(), |w, pressure| {
-            *pressure =
-                if wetness.get(w) > 0.0 { (*pressure + stiffness * rate.get(w)).max(0.0) } else { 0.0 };
-        });
-    })
+    evolve.declaring(|access| access.needs(SOUND_SPEED, advice))
 }
 
-fn repelling(bodies: Bodies, repulsion: f64) -> Task {
+fn repelling(bodies: &Bodies, repulsion: f64) -> Map {
     let (border, speed) = (0.5 * bodies.physics.spacing, bodies.physics.speed_scale);
     let strongest = repulsion * speed * speed / bodies.physics.spacing;
-    let access = Access::new().reads(POSITION).adds_to(ACCELERATION);
-    Task::new(
-        "repulsion",
-        access.limits_step(0.25 * (border / strongest).sqrt(), "the walls' repulsion"),
-        move |step| {
-            let (contacts, position) = (bodies.now(step, border), &*step.read(POSITION));
-            parallel::update(step.write(ACCELERATION).rows(), |i, acceleration| {
-                contacts.visit(position.get(i), |contact| {
-                    let depth = 1.0 - contact.distance / border;
-                    *acceleration += (strongest * depth * depth * contact.normal).as_vec3();
-                });
-            });
-        },
-    )
+    let repel = Map::new("repulsion", |particle| {
+        let (surroundings, position) = (Surroundings::new(particle, bodies, border), particle.read(POSITION));
+        particle.add_with(ACCELERATION, |_, acceleration| {
+            surroundings.fold(position, acceleration, |acceleration, touch| {
+                let depth = 1.0 - touch.distance / border as f32;
+                acceleration + touch.normal * (strongest as f32 * depth * depth)
+            })
+        });
+    });
+    repel.limits_step(0.25 * (border / strongest).sqrt(), "the walls' repulsion")
 }
 
-struct Converging;
+struct DensityRate;
 
 inputs! {
     struct Moving {
@@ -93,7 +91,7 @@ inputs! {
     }
 }
 
-impl PairLaw for Converging {
+impl PairLaw for DensityRate {
     type Inputs<L: Lanes> = Moving<L>;
     type Sum<L: Lanes> = (L, L);
     const USES: Uses = Uses::VALUE.and(Uses::GRADIENT);

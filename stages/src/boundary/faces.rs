@@ -1,28 +1,36 @@
 //! What boundaries that act only on the domain's faces share.
 
-use std::sync::Arc;
-
-use lahar_core::geometry::Placement;
-use lahar_core::particles::parallel::Writable;
 use lahar_core::prelude::*;
 
+use super::contacts::Bodies;
+use super::enclosure::{Enclosure, Gap, way_out};
+use super::pose::Pose;
 use super::wall_table::WallTable;
 
 /// The domain's walls, each with a border half a spacing wide.
-#[derive(Clone)]
 pub(super) struct Faces {
-    physics: Arc<Physics>,
-    /// The faces at rest; at infinity where there is no wall.
-    room: Bounds,
+    bodies: Bodies,
     share: WallTable,
 }
 
-/// What a stage reads to know where particles are at an instant.
-pub(super) fn access(when: When) -> Access {
-    let now = Access::new().reads(LOCAL_POSITION);
-    match when {
-        When::Now => now,
-        When::Forecast(velocities) => now.reads(FORECAST).reads(velocities),
+/// A particle among the walls at one instant.
+pub(super) struct Located {
+    pub walls: Pose,
+    /// Its position in their rest coordinates, m.
+    pub rest: Vector<Symbol>,
+    gaps: Vec<Gap>,
+}
+
+impl Located {
+    /// Whether it is within `margin` of a wall, m.
+    pub fn is_within(&self, margin: f32) -> Flag {
+        let nearest = self.gaps.iter().map(|gap| gap.distance).reduce(Symbol::min);
+        nearest.map_or(false.into(), |nearest| nearest.less(margin))
+    }
+
+    /// How far it must move, m, in the walls' rest coordinates, to leave borders of this width.
+    pub fn way_out(&self, border: f32) -> Vector<Symbol> {
+        way_out(&self.gaps, border)
     }
 }
 
@@ -34,70 +42,39 @@ impl Faces {
             setup.warn(doubt.help("use `StaticParticles` or `DistanceField`"));
         }
         // Nearer than where liquid rests, the share stays the same: it is the border that must answer.
-        Self {
-            physics: setup.physics(),
-            room: setup.physics().domain.within_walls(),
-            share: WallTable::share(setup, 0.5),
-        }
+        Self { bodies: Bodies::all(setup), share: WallTable::share(setup, 0.5) }
     }
 
     /// m.
-    pub fn border(&self) -> f64 {
-        0.5 * self.physics.spacing
+    pub fn border(&self) -> f32 {
+        0.5 * self.bodies.physics.spacing as f32
     }
 
-    /// How far a point must move to leave the borders, m.
-    #[inline]
-    pub fn way_out(&self, rest: DVec3) -> DVec3 {
-        let clear = self.room.grown(-self.border());
-        (clear.min - rest).max(DVec3::ZERO) - (rest - clear.max).max(DVec3::ZERO)
-    }
-
-    /// Calls `act` for each particle that is within `margin` of a wall after `drift` seconds at its `velocity`, with the
-    /// walls of that time and its position in their own frame.
-    #[inline]
-    pub fn visit<W: Writable>(
-        &self,
-        step: &Step,
-        (margin, drift): (f64, f64),
-        rows: W,
-        velocity: impl Fn(usize, &W::Item) -> Vec3 + Sync,
-        act: impl Fn(usize, &Placement, DVec3, &mut W::Item) + Sync,
-    ) {
-        let (clear, walls) =
-            (self.room.grown(-margin), self.physics.place(&self.physics.domain.motion, step.time() + drift));
-        let (origin, position) = (step.space().origin(), &*step.read(LOCAL_POSITION));
-        parallel::update(rows, |index, item| {
-            let rest = walls
-                .to_rest(origin + (position.get(index) + drift as f32 * velocity(index, item)).as_dvec3());
-            if !clear.contains(rest) {
-                act(index, &walls, rest, item);
+    /// Where a particle and the walls are at an instant.
+    pub fn locate(&self, particle: &mut Scope, when: When) -> Located {
+        let (walls, position) = (Enclosure::walls(particle, &self.bodies), particle.read(LOCAL_POSITION));
+        let rest = match when {
+            When::Now => walls.pose.at_rest(position),
+            When::Forecast(velocities) => {
+                let drift = particle.read(FORECAST)[1].narrow();
+                walls.pose.at_rest_after(position + particle.read(velocities) * drift, drift)
             }
-        });
+        };
+        Located { walls: walls.pose, rest, gaps: walls.gaps_at_rest(rest) }
     }
 
-    /// Adds the walls' share of the kernel to a density: `ρ₀ (1 − Π(1 − λ))` over the faces.
-    pub fn share(&self, when: When, density: Field<f32>) -> Task {
-        let faces = self.clone();
-        Task::new("walls' share", access(when).reads(REST_DENSITY).adds_to(density), move |step| {
-            let (velocity, drift) = match when {
-                When::Now => (None, 0.0),
-                When::Forecast(velocities) => (Some(step.read(velocities)), step.get(FORECAST).drift),
+    /// Adds the walls' share of the kernel to a density, if that `counts`: `ρ₀ (1 − Π(1 − λ))` over the faces.
+    pub fn share(&self, when: When, density: Field<f32>, counts: impl FnOnce(&mut Scope) -> Flag) -> Map {
+        Map::new("walls' share", |particle| {
+            let (located, rest_density) = (self.locate(particle, when), particle.read(REST_DENSITY));
+            let is_near = counts(particle) & located.is_within(self.share.range() as f32);
+            let open = |axis: usize| {
+                let gaps = located.gaps.iter().filter(|gap| gap.axis() == axis);
+                gaps.fold(Symbol::from(1.0), |open, gap| open - self.share.at(gap.distance))
             };
-            let (velocity, rest_density, mut densities) =
-                (velocity.as_deref(), &*step.read(REST_DENSITY), step.write(density));
-            let Self { room, share, .. } = &faces;
-            faces.visit(
-                step,
-                (share.range(), drift),
-                densities.rows(),
-                |index, _| velocity.map_or(Vec3::ZERO, |velocity| velocity.get(index)),
-                |index, _, rest, density| {
-                    let (below, above) = ((rest - room.min).as_vec3(), (room.max - rest).as_vec3());
-                    let open = (0..3).map(|axis| 1.0 - share.at(below[axis]) - share.at(above[axis]));
-                    *density += rest_density.get(index) * (1.0 - open.product::<f32>());
-                },
-            );
+            particle.add_with(density, |_, density| {
+                is_near.then(density, |density| density + rest_density * (1.0 - open(0) * open(1) * open(2)))
+            });
         })
     }
 
@@ -109,25 +86,20 @@ impl Faces {
         acceleration: Field<Vec3>,
         compliance: f64,
         thinnest: f32,
-    ) -> Task {
-        let faces = self.clone();
-        let access = access(When::Forecast(forecast)).reads(VOLUME).amends(forecast).amends(acceleration);
-        Task::new("borders", access, move |step| {
-            let (Forecast { kick, drift }, volume) = (*step.get(FORECAST), &*step.read(VOLUME));
-            let (mut velocities, mut accelerations) = (step.write(forecast), step.write(acceleration));
-            faces.visit(
-                step,
-                (faces.border(), drift),
-                (velocities.rows(), accelerations.rows()),
-                |_, (velocity, _)| *velocity,
-                |index, walls, rest, (velocity, acceleration)| {
-                    if volume.get(index) * thinnest < 1.0 {
-                        let push = walls.turn(faces.way_out(rest) / (compliance + kick * drift));
-                        *acceleration += push.as_vec3();
-                        *velocity += (kick * push).as_vec3();
-                    }
-                },
-            );
+    ) -> Map {
+        Map::new("borders", |particle| {
+            let (located, [kick, drift]) =
+                (self.locate(particle, When::Forecast(forecast)), particle.read(FORECAST));
+            let acts = located.is_within(self.border()) & (particle.read(VOLUME) * thinnest).less(1.0);
+            let (velocity, pushed) =
+                acts.then((particle.read(forecast), particle.read(acceleration)), |(velocity, pushed)| {
+                    let push = located
+                        .walls
+                        .turn(located.way_out(self.border()) / (compliance + kick * drift).narrow());
+                    (velocity + push * kick.narrow(), pushed + push)
+                });
+            particle.amend(forecast, velocity);
+            particle.amend(acceleration, pushed);
         })
     }
 }

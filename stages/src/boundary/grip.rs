@@ -14,7 +14,8 @@ use lahar_core::geometry::Slip;
 use lahar_core::prelude::*;
 use lahar_core::registry::Grip;
 
-use super::contacts::{Bodies, Body, Contact};
+use super::contacts::{Bodies, Body};
+use super::surroundings::{Surroundings, Touch};
 use super::wall_table::WallTable;
 
 /// The hold of one boundary's no-slip surfaces.
@@ -36,9 +37,9 @@ impl Hold {
     }
 
     /// 1/m².
-    fn strength(&self, contact: &Contact) -> f32 {
-        let slides = contact.body.slip(&self.bodies.physics) == Slip::FreeSlip;
-        if slides { 0.0 } else { self.table.at(contact.distance as f32) }
+    fn strength(&self, touch: &Touch) -> Symbol {
+        let slides = touch.body.slip(&self.bodies.physics) == Slip::FreeSlip;
+        if slides { 0.0.into() } else { self.table.at(touch.distance) }
     }
 
     /// The liquid's drag, N, on the solid with this index, if the viscosity variant acts through the hold.
@@ -54,8 +55,8 @@ impl Hold {
             let mut slip = Vec3::ZERO;
             contacts.visit(position.get(i), |contact| {
                 if contact.body == Body(Some(solid)) {
-                    slip +=
-                        self.strength(&contact) * (velocity.get(i) - contact.surface_velocity().as_vec3());
+                    slip += self.strength(&Touch::from(&contact)).constant().unwrap_or(0.0)
+                        * (velocity.get(i) - contact.surface_velocity().as_vec3());
                 }
             });
             (viscosity.get(i) * slip).as_dvec3()
@@ -65,19 +66,16 @@ impl Hold {
 
     pub fn stage(&self, Grip { strength, carried }: Grip) -> Box<dyn Stage> {
         self.acts.store(true, Ordering::Relaxed);
-        let (hold, access) = (self.clone(), Access::new().reads(POSITION).adds_to(strength).adds_to(carried));
-        Box::new(Task::new("walls' grip", access, move |step| {
-            let (contacts, position) = (hold.bodies.now(step, hold.table.range()), &*step.read(POSITION));
-            parallel::update(
-                (step.write(strength).rows(), step.write(carried).rows()),
-                |i, (strength, carried)| {
-                    contacts.visit(position.get(i), |contact| {
-                        let more = hold.strength(&contact);
-                        *strength += more;
-                        *carried += more * contact.surface_velocity().as_vec3();
-                    });
-                },
-            );
+        Box::new(Map::new("walls' grip", |particle| {
+            let (surroundings, position) =
+                (Surroundings::new(particle, &self.bodies, self.table.range()), particle.read(POSITION));
+            let none = (Symbol::from(0.0), Vector::zero());
+            let (total, weighted) = surroundings.fold(position, none, |(total, weighted), touch| {
+                let more = self.strength(&touch);
+                (total + more, weighted + touch.surface_velocity * more)
+            });
+            particle.add_to(strength, total);
+            particle.add_to(carried, weighted);
         }))
     }
 }

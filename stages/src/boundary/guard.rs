@@ -4,12 +4,12 @@
 //! becomes `restitution · vₙ` out of it, and Coulomb friction takes up to `friction · (1 + restitution) vₙ` of its speed
 //! along it. One that has gone right through a thin solid in the step is put back on the side that it came from.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-
-use lahar_core::geometry::Placement;
-use lahar_core::particles::parallel::Writable;
 use lahar_core::prelude::*;
 use lahar_core::registry::Surfaces;
+
+use super::contacts::Bodies;
+use super::enclosure::{Enclosure, Gap, way_out};
+use super::surroundings::Obstacle;
 
 /// How often the guard acted.
 pub const PUT_BACK: Tally = Tally::new("times that a particle was put back from a wall");
@@ -17,13 +17,10 @@ pub const PUT_BACK: Tally = Tally::new("times that a particle was put back from 
 /// A particle that was just put back counts as clear, by this many spacings.
 const SLACK: f64 = 5e-4;
 
-/// A solid where it is now.
-struct Obstacle<'a> {
-    shape: &'a dyn Shape,
-    /// Outside this box, in rest coordinates, the shape need not be asked.
-    bounds: Bounds,
-    placement: Placement,
-}
+/// How many times a particle is moved before it counts as wedged. In a corner, leaving one surface may mean entering another.
+const TRIES: u32 = 4;
+/// The greatest depth from which one try brings a particle back, in spacings.
+const DEEPEST: f32 = 4.0;
 
 /// How a boundary's surfaces turn particles back.
 #[derive(Clone, Copy)]
@@ -34,17 +31,30 @@ pub(super) struct Guard {
     pub friction: f64,
 }
 
-/// The surfaces at one instant.
-struct Watch<'a> {
+/// A boundary's surfaces at the end of the step.
+struct Watch {
     for_solids: Guard,
     for_walls: Guard,
-    /// The least distance from a solid, m.
-    margin: f64,
+    walls: Enclosure,
+    solids: Vec<Obstacle>,
+    origin: DVec3,
+    /// m.
     spacing: f64,
-    /// Where the domain's walls let particles be, in their rest coordinates.
-    room: Bounds,
-    walls: Placement,
-    solids: &'a [Obstacle<'a>],
+    /// Of the step, s.
+    length: Symbol,
+}
+
+symbols! {
+    /// A particle that is being put back.
+    struct Rescue {
+        /// From where the drift left it, m.
+        shift: Vector<Symbol>,
+        velocity: Vector<Symbol>,
+        /// The velocity of the last solid that it met, m/s.
+        carried: Vector<Symbol>,
+        /// How often it has been moved.
+        moves: Symbol,
+    }
 }
 
 impl Guard {
@@ -52,132 +62,160 @@ impl Guard {
     pub const LAST: Self = Self { margin: 0.05, restitution: 0.0, friction: 0.0 };
 
     /// The velocity relative to a surface, m/s, after meeting it.
-    fn rebound(self, relative: DVec3, normal: DVec3) -> DVec3 {
-        let (impulse, along) = (
-            (1.0 + self.restitution) * (-relative.dot(normal)).max(0.0),
-            relative.reject_from_normalized(normal),
-        );
-        relative + impulse * normal - along.clamp_length_max(self.friction * impulse)
+    fn rebound(self, relative: Vector<Symbol>, normal: Vector<Symbol>) -> Vector<Symbol> {
+        let impulse = (1.0 + self.restitution) as f32 * (-relative.dot(normal)).max(0.0);
+        let (bounced, along) = (relative + normal * impulse, relative - normal * relative.dot(normal));
+        if self.friction > 0.0 { bounced - along.at_most(self.friction as f32 * impulse) } else { bounced }
     }
 
     /// Guards the given solids, and the domain's walls, through which a solid might otherwise push.
-    pub fn stage(self, surfaces: &Surfaces, setup: &Setup) -> Task {
-        let (physics, for_walls) = (setup.physics(), if surfaces.domain { self } else { Self::LAST });
-        let (margin, solids) = (self.margin * physics.spacing, surfaces.solids.clone());
-        Task::new("guard", Access::new().amends(POSITION).amends(VELOCITY), move |step| {
-            let obstacles = solids.iter().map(|&index| &physics.solids[index]).map(|solid| Obstacle {
-                shape: &*solid.shape,
-                bounds: solid.shape.bounds().grown(margin),
-                placement: physics.place(&solid.motion, step.time()),
-            });
-            let guard = Watch {
+    pub fn stage(self, surfaces: &Surfaces, setup: &Setup) -> Map {
+        Map::new("guard", |particle| {
+            let (bodies, spacing) = (&Bodies::new(surfaces, setup), setup.physics().spacing);
+            let watch = Watch {
                 for_solids: self,
-                for_walls,
-                margin,
-                spacing: physics.spacing,
-                room: physics.domain.within_walls().grown(-for_walls.margin * physics.spacing),
-                walls: physics.place(&physics.domain.motion, step.time()),
-                solids: step.scratch().alloc_slice_fill_iter(obstacles),
+                for_walls: if surfaces.domain { self } else { Self::LAST },
+                walls: Enclosure::walls(particle, bodies),
+                solids: surfaces
+                    .solids
+                    .iter()
+                    .map(|&index| Obstacle::new(particle, bodies, index, spacing))
+                    .collect(),
+                origin: setup.space().origin(),
+                spacing,
+                length: particle.step_length().narrow(),
             };
-            let (put_back, length) = (AtomicU64::new(0), step.length());
-            let is_plain_box = guard.solids.is_empty() && !guard.walls.is_displaced();
-            parallel::chunks((step.write(POSITION).rows(), step.write(VELOCITY).rows()), |_, mut rows| {
-                if is_plain_box && (0..3).all(|axis| guard.are_in_room(axis, rows.0.component(axis))) {
-                    return;
-                }
-                let mut count = 0;
-                for index in 0..rows.count() {
-                    let (end, velocity) = (rows.0.get(index), rows.1.get(index).as_dvec3());
-                    let entry = |solid: &Obstacle| solid.entry(end, velocity, length, guard.spacing);
-                    let position = guard.solids.iter().find_map(entry).unwrap_or(end);
-                    if !guard.is_clear(position) && position.is_finite() {
-                        let (position, velocity) = guard.put_back(position, velocity, length);
-                        rows.set(index, (position, velocity.as_vec3()));
-                        count += 1;
-                    }
-                }
-                put_back.fetch_add(count, Ordering::Relaxed);
-            });
-            step.tally(PUT_BACK, put_back.into_inner());
+            let (position, velocity) = (particle.read(POSITION), particle.read(VELOCITY));
+            let (position, velocity, is_put_back) = watch
+                .is_suspect(position, velocity)
+                .then((position, velocity, false.into()), |(position, velocity, _)| {
+                    watch.put_back(position, velocity)
+                });
+            particle.amend(POSITION, position);
+            particle.amend(VELOCITY, velocity);
+            particle.tally_each(PUT_BACK, is_put_back);
         })
     }
 }
 
-impl Obstacle<'_> {
-    /// Where a particle met it, m, if its drift to `end` over `length` seconds took it through to the other side.
-    #[inline]
-    fn entry(&self, end: DVec3, velocity: DVec3, length: f64, spacing: f64) -> Option<DVec3> {
-        let (shape, end) = (self.shape, self.placement.to_rest(end));
-        let path = self.placement.turn_back(velocity - self.placement.velocity(end)) * length;
-        let (travel, touch) = (path.length(), 0.5 * Guard::LAST.margin * spacing);
-        let is_near = travel.is_finite()
-            && self.bounds.grown(travel).contains(end)
-            && shape.distance_up_to(end, travel) < travel;
-        let exit = is_near.then(|| shape.normal(end, spacing)).filter(|normal| normal.dot(path) > 0.0)?;
+impl Watch {
+    /// A number of spacings, in metres.
+    fn metres(&self, spacings: f64) -> f32 {
+        (spacings * self.spacing) as f32
+    }
+
+    /// The end of a particle's drift and the drift itself, m, in a solid's rest coordinates.
+    fn drift(
+        &self,
+        solid: &Obstacle,
+        point: Vector<Symbol>,
+        velocity: Vector<Symbol>,
+    ) -> [Vector<Symbol>; 2] {
+        let end = solid.pose.at_rest(point);
+        [end, solid.pose.turn_back(velocity - solid.pose.velocity(end)) * self.length]
+    }
+
+    /// A cheap test that spares most particles the rest: whether it is too near a surface, or may have gone through one.
+    fn is_suspect(&self, position: Vector<Precise>, velocity: Vector<Symbol>) -> Flag {
+        let is_near = |solid: &Obstacle| {
+            let [end, path] = self.drift(solid, position.offset_from(self.origin), velocity);
+            let limit = path.length().max(self.metres(self.for_solids.margin));
+            solid.distance(end, limit).less(limit)
+        };
+        self.walls.is_near(position, (self.for_walls.margin - SLACK) * self.spacing)
+            | Flag::any(self.solids.iter().map(is_near))
+    }
+
+    /// Whether a particle's drift took it right through a solid, and the way back, m, to where it met that.
+    fn entry(
+        &self,
+        solid: &Obstacle,
+        point: Vector<Symbol>,
+        velocity: Vector<Symbol>,
+    ) -> (Flag, Vector<Symbol>) {
+        let [end, path] = self.drift(solid, point, velocity);
+        let (travel, touch) = (path.length(), self.metres(0.5 * Guard::LAST.margin));
+        let (distance, exit) = solid.contact(end, travel);
+        let is_leaving = travel.is_finite() & distance.less(travel) & exit.dot(path).greater(0.0);
         // In strides that cannot skip a surface, and in no more than a hundred.
-        let mut left = travel;
-        while left > 0.0 {
-            let point = end - path * (left / travel);
-            let distance = shape.distance_up_to(point, travel + touch);
-            if distance < touch {
-                return (shape.normal(point, spacing).dot(exit) < -0.1)
-                    .then(|| self.placement.to_scene(point));
-            }
-            left -= distance.max(0.01 * travel);
-        }
-        None
-    }
-}
-
-impl Watch<'_> {
-    #[inline]
-    fn touched_solid(&self, point: DVec3) -> Option<&Obstacle<'_>> {
-        self.solids.iter().find(|solid| {
-            let rest = solid.placement.to_rest(point);
-            solid.bounds.contains(rest)
-                && solid.shape.distance_up_to(rest, self.margin) < self.margin - SLACK * self.spacing
-        })
+        let (has_crossed, left) = is_leaving.repeat(101, (Flag::from(false), travel), |(_, left)| {
+            let (distance, normal) = solid.shape.contact(end - path * (left / travel), travel + touch);
+            let touches = distance.less(touch);
+            let left = touches.select(left, left - distance.max(0.01 * travel));
+            ((touches & normal.dot(exit).less(-0.1), left), !touches & left.greater(0.0))
+        });
+        (has_crossed, solid.pose.turn(path * -(left / travel)))
     }
 
-    /// A test of many coordinates at once, which vectorises.
-    #[inline]
-    fn are_in_room(&self, axis: usize, coordinates: &[f64]) -> bool {
-        let (min, max) = (self.room.min[axis], self.room.max[axis]);
-        coordinates.iter().map(|&x| u64::from((x < min) | (x > max))).sum::<u64>() == 0
+    /// The position and the velocity that a particle is left with, and whether those are new.
+    fn put_back(
+        &self,
+        position: Vector<Precise>,
+        velocity: Vector<Symbol>,
+    ) -> (Vector<Precise>, Vector<Symbol>, Flag) {
+        let (point, gaps) = (position.offset_from(self.origin), self.walls.gaps(position));
+        let entry = self.solids.iter().rev().fold(Vector::zero(), |later, solid| {
+            let (has_crossed, shift) = self.entry(solid, point, velocity);
+            has_crossed.select(shift, later)
+        });
+        let is_finite = point.x.is_finite() & point.y.is_finite() & point.z.is_finite();
+        let start = Rescue { shift: entry, velocity, carried: Vector::zero(), moves: 0.0.into() };
+        let end = is_finite.repeat(TRIES + 1, start, |rescue| {
+            let (rescue, was_in_solid) =
+                self.solids.iter().fold((rescue, false.into()), |(rescue, was_moved), solid| {
+                    self.leave_solid(solid, point, rescue, was_moved)
+                });
+            let (rescue, was_beyond) = self.leave_walls(&gaps, point, rescue);
+            let was_moved = was_in_solid | was_beyond;
+            (Rescue { moves: rescue.moves + was_moved.number(), ..rescue }, was_moved)
+        });
+        // A wedged particle was clear where it came from, as seen from the solid.
+        let wedged = (entry - (velocity - end.carried) * self.length, end.carried);
+        let (shift, new_velocity) = end.moves.greater(TRIES as f32).select(wedged, (end.shift, end.velocity));
+        let is_put_back = end.moves.greater(0.0);
+        let (shift, velocity) = is_put_back.select((shift, new_velocity), (Vector::zero(), velocity));
+        (position.moved_by(shift), velocity, is_put_back)
     }
 
-    #[inline]
-    fn is_clear(&self, point: DVec3) -> bool {
-        self.room.grown(SLACK * self.spacing).contains(self.walls.to_rest(point))
-            && self.touched_solid(point).is_none()
+    /// Moves a particle out of a solid, unless an earlier one has moved it in this try.
+    fn leave_solid(
+        &self,
+        solid: &Obstacle,
+        point: Vector<Symbol>,
+        rescue: Rescue,
+        was_moved: Flag,
+    ) -> (Rescue, Flag) {
+        let rest = solid.pose.at_rest(point + rescue.shift);
+        let (distance, normal) = solid.contact(rest, (DEEPEST * self.metres(1.0)).into());
+        let (normal, touches) =
+            (solid.pose.turn(normal), distance.less(self.metres(self.for_solids.margin - SLACK)));
+        let surface = solid.pose.surface_velocity(rest, normal);
+        let moved = Rescue {
+            shift: rescue.shift + normal * (self.metres(self.for_solids.margin) - distance),
+            velocity: surface + self.for_solids.rebound(rescue.velocity - surface, normal),
+            carried: solid.pose.velocity(rest),
+            ..rescue
+        };
+        ((touches & !was_moved).select(moved, rescue), touches | was_moved)
     }
 
-    #[cold]
-    fn put_back(&self, start: DVec3, start_velocity: DVec3, step_length: f64) -> (DVec3, DVec3) {
-        let (mut position, mut velocity, mut carried) = (start, start_velocity, DVec3::ZERO);
-        // In a corner, leaving one surface may mean entering another.
-        for _ in 0..4 {
-            if let Some(Obstacle { shape, placement, .. }) = self.touched_solid(position) {
-                let rest = placement.to_rest(position);
-                let normal = placement.turn(shape.normal(rest, self.spacing));
-                carried = placement.velocity(rest);
-                position += (self.margin - shape.distance(rest)) * normal;
-                let surface = placement.surface_velocity(rest, normal);
-                velocity = surface + self.for_solids.rebound(velocity - surface, normal);
-            }
-            let rest = self.walls.to_rest(position);
-            let inside = rest.max(self.room.min).min(self.room.max);
-            for axis in (0..3).filter(|&axis| inside[axis] != rest[axis]) {
-                let normal = self.walls.turn(DVec3::AXES[axis] * (inside[axis] - rest[axis]).signum());
-                let surface = self.walls.surface_velocity(inside, normal);
-                velocity = surface + self.for_walls.rebound(velocity - surface, normal);
-            }
-            position = self.walls.to_scene(inside);
-            if self.is_clear(position) {
-                return (position, velocity);
-            }
-        }
-        // Wedged: it was clear where it came from, as seen from the solid.
-        (start - step_length * (start_velocity - carried), carried)
+    /// Moves a particle back within the domain's walls. The gaps are from where the drift left it.
+    fn leave_walls(&self, gaps: &[Gap], point: Vector<Symbol>, rescue: Rescue) -> (Rescue, Flag) {
+        let (pose, shift) = (&self.walls.pose, self.walls.pose.turn_back(rescue.shift));
+        let shifted =
+            |gap: &Gap| Gap { distance: gap.distance + shift[gap.axis()] * gap.normal[gap.axis()], ..*gap };
+        let back = way_out(&Vec::from_iter(gaps.iter().map(shifted)), self.metres(self.for_walls.margin));
+        let inside = pose.at_rest(point + rescue.shift) + back;
+        let velocity =
+            (0..3).filter(|&axis| back[axis].constant().is_none()).fold(rescue.velocity, |velocity, axis| {
+                let sign = back[axis].less(0.0).select(Symbol::from(-1.0), 1.0.into());
+                let normal = pose.turn(Vector::from(Vec3::AXES[axis]) * sign);
+                let surface = pose.surface_velocity(inside, normal);
+                back[axis]
+                    .equals(0.0)
+                    .select(velocity, surface + self.for_walls.rebound(velocity - surface, normal))
+            });
+        let is_beyond = Flag::any((0..3).map(|axis| back[axis].abs().greater(self.metres(SLACK))));
+        (Rescue { shift: rescue.shift + pose.turn(back), velocity, ..rescue }, is_beyond)
     }
 }

@@ -5,13 +5,17 @@ mod clamp;
 mod contacts;
 mod distance_field;
 mod dynamic_particles;
+mod enclosure;
 mod faces;
 mod ghost;
 mod grip;
 mod guard;
+mod pose;
 mod reaction;
 mod static_particles;
+mod surroundings;
 mod wall_blocks;
+mod wall_motion;
 mod wall_particles;
 mod wall_table;
 
@@ -23,7 +27,10 @@ pub use ghost::Ghost;
 pub use guard::PUT_BACK;
 use lahar_core::prelude::*;
 pub use static_particles::StaticParticles;
-pub(crate) use {contacts::Bodies, wall_particles::forecast, wall_table::WallTable};
+pub(crate) use {
+    contacts::Bodies, enclosure::Enclosure, pose::install_poses, surroundings::Surroundings,
+    wall_particles::forecast, wall_table::WallTable,
+};
 
 pub(crate) fn register(registry: &mut Registry) {
     registry.add::<BoxSprings>(slots::BOUNDARY);

@@ -114,7 +114,7 @@ impl PairLaw for Preparation {
     }
 }
 
-struct Repetition;
+struct WallPressure;
 
 inputs! {
     struct Pressed {
@@ -124,7 +124,7 @@ inputs! {
     }
 }
 
-impl WeightedLaw for Repetition {
+impl WeightedLaw for WallPressure {
     type Inputs<L: Lanes> = Pressed<L>;
     type Sum<L: Lanes> = L;
 
@@ -171,7 +171,7 @@ impl Walls for Layered {
     }
 
     fn follow_again(&self, _: f64) -> Option<Box<dyn Stage>> {
-        self.for_own_set(PairSum::weighted("wall pressure", Repetition, VALUES).produces(PRESSURE))
+        self.for_own_set(PairSum::weighted("wall pressure", WallPressure, VALUES).produces(PRESSURE))
     }
 
     fn grip(&self, grip: Grip) -> Option<Box<dyn Stage>> {

@@ -6,10 +6,11 @@
 
 use std::collections::BTreeMap;
 
+use lahar_core::device::Occupancy;
 use lahar_core::geometry::{Placement, WallSample, whole_points};
 use lahar_core::glam::IVec3;
 use lahar_core::prelude::*;
-use lahar_core::space::{Grid, Space};
+use lahar_core::space::Space;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -35,7 +36,7 @@ pub(super) struct Blocks {
     samples: BTreeMap<[i32; 3], Vec<WallSample>>,
     /// The revision of each solid that can be dug, as of the last supply.
     revisions: Vec<usize>,
-    /// That of the liquid's grid.
+    /// That of the liquid's occupancy.
     supplied: Option<u64>,
 }
 
@@ -72,11 +73,11 @@ impl Blocks {
         self.samples.values().flatten()
     }
 
-    /// Makes the blocks that the liquid in `grid` needs, and says whether the particles have changed.
-    pub fn supply(&mut self, surface: &Surface, grid: &Grid, space: &Space) -> bool {
+    /// Makes the blocks that the liquid needs, and says whether the particles have changed.
+    pub fn supply(&mut self, surface: &Surface, liquid: &Occupancy, space: &Space) -> bool {
         let lattice = Lattice { corner: space.origin() + space.cell(), size: 2.0 * space.cell() };
         let mut changed = self.forget_edited(surface.physics, &lattice);
-        if self.supplied.replace(grid.revision()) == Some(grid.revision()) && !changed && !surface.moves {
+        if self.supplied.replace(liquid.revision()) == Some(liquid.revision()) && !changed && !surface.moves {
             return false;
         }
         let ranges = |occupied: Bounds| {
@@ -85,13 +86,13 @@ impl Blocks {
                 .filter_map(|image| surface.placement.bounds_to_rest(&image).intersection(&surface.bounds));
             regions.map(|region| lattice.range(&region))
         };
-        let [visits, unserved] = grid.count_occupied(space, |occupied| {
+        let [visits, unserved] = liquid.count(|occupied| {
             ranges(occupied)
                 .fold([0; 2], |[all, new], range| [all + 1, new + usize::from(!self.served.contains(&range))])
         });
         if unserved > 0 {
             let mut wanted = Vec::new();
-            grid.visit_occupied(space, |occupied| {
+            liquid.visit(|occupied| {
                 let blocks = ranges(occupied).filter(|&range| self.served.insert(range)).flat_map(blocks_in);
                 wanted.extend(blocks.filter(|&block| self.made.insert(block)));
             });
@@ -100,7 +101,7 @@ impl Blocks {
         // Once most of what was served is dry again, start afresh.
         if self.served.len() > 2 * visits + 256 {
             *self = Self::default();
-            self.supply(surface, grid, space);
+            self.supply(surface, liquid, space);
             return true;
         }
         changed

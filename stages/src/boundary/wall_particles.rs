@@ -9,12 +9,12 @@ use std::hash::BuildHasher;
 use lahar_core::bumpalo::collections::Vec as ScratchVec;
 use lahar_core::geometry::{Face, Layers, Slip, WallSample};
 use lahar_core::prelude::*;
-use lahar_core::space::GRID;
 use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
 use super::contacts::{Bodies, Body};
 use super::wall_blocks::{Blocks, Surface};
+use super::wall_motion;
 
 /// The first set of wall particles. Laws name it, and their sums are pointed at any other.
 pub(super) const WALLS: Set = Set("walls");
@@ -24,7 +24,7 @@ pub(super) const NORMAL: Field<Vec3> = Field::new("normal", "").internal();
 /// One if the wall lets liquid slide, and else zero.
 const SLIDES: Field<u32> = Field::new("slides", "").internal();
 /// The wall's velocity with that of its belt, m/s.
-const SURFACE_VELOCITY: Field<Vec3> = Field::new("surface_velocity", "m/s").internal();
+pub(super) const SURFACE_VELOCITY: Field<Vec3> = Field::new("surface_velocity", "m/s").internal();
 /// See [`Body::number`].
 pub(super) const BODY: Field<u32> = Field::new("body", "").internal();
 
@@ -57,28 +57,31 @@ pub(super) fn install(bodies: &Bodies, lasting: Option<Field<f32>>, setup: &mut 
     setup.add(
         PairSum::new("liquid's velocity at walls", MeanVelocity).for_set(set).produces(FRICTION_VELOCITY),
     );
-    setup.add(mirroring(set));
+    let may_slide = bodies.list.iter().any(|body| body.slip(&bodies.physics) == Slip::FreeSlip);
+    setup.add(mirroring(set, may_slide));
     set
 }
 
 /// The stage that gives such a set its own velocities as their forecast.
 pub(crate) fn forecast(set: Set, velocities: Field<Vec3>) -> Box<dyn Stage> {
-    let (now, next) = (VELOCITY.of(set), velocities.of(set));
-    Box::new(Task::new("forecast walls", Access::new().reads(now).produces(next), move |step| {
-        step.write(next).combine(&step.read(now), |_| |_, velocity| velocity);
+    Box::new(Map::new("forecast walls", |wall| {
+        let velocity = wall.read(VELOCITY.of(set));
+        wall.produce(velocities.of(set), velocity);
     }))
 }
 
 fn placing(set: Set, bodies: &Bodies, lasting: Option<Field<f32>>, setup: &Setup) -> Task {
-    let (physics, reach, bodies) = (setup.physics(), setup.kernel().reach(), bodies.list.clone());
-    let layers = Layers::new(&physics.domain, physics.spacing, setup.kernel().support());
-    let anything_moves =
-        physics.domain.motion.displaces() || physics.solids.iter().any(|solid| solid.motion.displaces());
+    let (physics, reach, posing) =
+        (setup.physics(), setup.kernel().reach(), wall_motion::posing(set, bodies));
+    let (layers, bodies) =
+        (Layers::new(&physics.domain, physics.spacing, setup.kernel().support()), bodies.clone());
 
-    let access = Access::new().reads(GRID).produces(BLOCKS.of(set)).rearranges(set);
-    let access = VECTORS.iter().fold(access, |access, field| access.produces(field.of(set)));
+    let access =
+        Access::new().follows_liquid().produces(BLOCKS.of(set)).rearranges(set).produces(POSITION.of(set));
+    let access = [VELOCITY, SURFACE_VELOCITY, ACCELERATION, NORMAL]
+        .iter()
+        .fold(access, |access, field| access.produces(field.of(set)));
     let access = access
-        .produces(POSITION.of(set))
         .produces(REST_VOLUME.of(set))
         .produces(BODY.of(set))
         .produces(SLIDES.of(set))
@@ -86,10 +89,17 @@ fn placing(set: Set, bodies: &Bodies, lasting: Option<Field<f32>>, setup: &Setup
     let access = lasting.into_iter().fold(access, |access, field| {
         access.reads(field.at(Version::START)).produces(field.at(Version::KICKED))
     });
+    let access = match &posing {
+        Some(posing) => wall_motion::access(set, access).including(posing.access()).directs(),
+        None => access.supplies(),
+    };
     Task::new("place wall particles", access, move |step| {
-        let (blocks, mut changed) = (&mut *step.get_mut(BLOCKS.of(set)), anything_moves);
-        blocks.resize_with(bodies.len(), Blocks::default);
-        for (body, blocks) in bodies.iter().zip(blocks.iter_mut()) {
+        let (blocks, liquid) = (&mut *step.get_mut(BLOCKS.of(set)), step.occupancy());
+        // The host's sort keeps the order within a cell, so particles that move must start from their own order each time.
+        let is_made_anew = posing.is_some() && !liquid.is_on_device();
+        let mut changed = is_made_anew;
+        blocks.resize_with(bodies.list.len(), Blocks::default);
+        for (body, blocks) in bodies.list.iter().zip(blocks.iter_mut()) {
             let surface = Surface {
                 physics: &physics,
                 bounds: body.bounds(&physics, reach),
@@ -97,16 +107,20 @@ fn placing(set: Set, bodies: &Bodies, lasting: Option<Field<f32>>, setup: &Setup
                 moves: body.motion(&physics).displaces(),
                 sample: &|region, samples| body.sample(&physics, &layers, region, samples),
             };
-            changed |= blocks.supply(&surface, &step.get(GRID), step.space());
+            changed |= blocks.supply(&surface, &liquid, step.space());
         }
         if changed {
             let saved = lasting.map(|field| (field, save(step, set, field)));
-            write_particles(step, set, &physics, &bodies, blocks);
+            write_particles(step, set, &bodies, blocks, posing.is_some());
             if let Some((field, saved)) = saved {
                 let sites = &*step.read(SITE.of(set));
                 let find = |site: u64| saved.binary_search_by_key(&site, |&(site, _)| site);
                 step.write(field).fill(|index| find(sites.get(index)).map_or(0.0, |found| saved[found].1));
             }
+        }
+        posing.iter().for_each(|posing| posing.run(step));
+        if is_made_anew {
+            wall_motion::drop_buried(step, set);
         }
     })
 }
@@ -119,51 +133,59 @@ fn save<'a>(step: &Step<'a>, set: Set, field: Field<f32>) -> &'a [(u64, f32)] {
     &all[..all.partition_point(|&(_, value)| value != 0.0)]
 }
 
-const VECTORS: [Field<Vec3>; 4] = [VELOCITY, SURFACE_VELOCITY, ACCELERATION, NORMAL];
+/// A wall particle with less volume than this, in lattice cells, is left out.
+pub(super) const LEAST_VOLUME: f32 = 1e-6;
 
-/// Replaces the set's particles by those of each body's blocks.
-fn write_particles(step: &Step, set: Set, physics: &Physics, bodies: &[Body], blocks: &[Blocks]) {
-    let (domain, scenery, scratch) = (&physics.domain, physics.scenery(step.time()), step.scratch());
-    let one_period = domain.bounded_by(Face::ALL.into_iter().filter(|face| domain.is_periodic(face.axis())));
-    let place = |&body: &Body| (body, physics.place(body.motion(physics), step.time()));
-    let placed = &*scratch.alloc_slice_fill_iter(bodies.iter().map(place));
-    let mut samples = ScratchVec::with_capacity_in(blocks.iter().map(Blocks::count).sum(), scratch);
-    for (placed, blocks) in placed.iter().zip(blocks) {
-        samples.extend(blocks.samples().map(|sample| (placed, sample, 0.0)));
+/// Replaces the set's particles by those of each body's blocks. If any body `moves`, they are left to be posed.
+fn write_particles(step: &Step, set: Set, bodies: &Bodies, blocks: &[Blocks], moves: bool) {
+    let physics = &*bodies.physics;
+    let mut samples = ScratchVec::with_capacity_in(blocks.iter().map(Blocks::count).sum(), step.scratch());
+    for (&body, blocks) in bodies.list.iter().zip(blocks) {
+        samples.extend(blocks.samples().map(|&sample| (body, sample)));
     }
-    samples.par_iter_mut().with_min_len(256).for_each(|((body, placement), sample, volume)| {
-        let position = placement.to_scene(sample.position);
-        // Where bodies overlap, the domain's walls or the earlier solid stand for both.
-        let share =
-            |index| (0.5 + scenery.clearance_before(index, position) / physics.spacing).clamp(0.0, 1.0);
-        if one_period.owns(position) {
-            *volume = sample.volume * body.0.map_or(1.0, share);
-        }
-    });
+    if !moves {
+        share_overlaps(&mut samples, physics);
+        samples.retain(|(_, sample)| sample.volume >= LEAST_VOLUME.into());
+    }
+    // Emptied first, so that a device does not hand back what is about to be replaced.
+    step.resize(set, 0);
+    step.resize(set, samples.len());
     let samples = &samples[..];
-    let kept = parallel::indices(samples.len(), scratch, |index| samples[index].2 >= 1e-6);
-
-    step.resize(set, kept.len());
-    let (mut positions, mut volumes, mut owners) =
-        (step.write(POSITION.of(set)), step.write(REST_VOLUME.of(set)), step.write(BODY.of(set)));
-    let (mut sliding, mut sites) = (step.write(SLIDES.of(set)), step.write(SITE.of(set)));
-    let rows = ((positions.rows(), volumes.rows()), (owners.rows(), (sliding.rows(), sites.rows())));
-    parallel::update(rows, |index, values| {
-        let ((body, placement), &WallSample { position: rest, .. }, volume) = samples[kept[index] as usize];
-        let site = FxBuildHasher.hash_one((body.number(), rest.to_array().map(f64::to_bits)));
-        let slides = u32::from(body.slip(physics) == Slip::FreeSlip);
-        *values = ((placement.to_scene(rest), volume as f32), (body.number(), (slides, site)));
+    let (mut owners, mut sliding, mut sites) =
+        (step.write(BODY.of(set)), step.write(SLIDES.of(set)), step.write(SITE.of(set)));
+    parallel::update((owners.rows(), (sliding.rows(), sites.rows())), |index, values| {
+        let (body, WallSample { position, .. }) = samples[index];
+        let site = FxBuildHasher.hash_one((body.number(), position.to_array().map(f64::to_bits)));
+        *values = (body.number(), (u32::from(body.slip(physics) == Slip::FreeSlip), site));
     });
-    let [mut velocities, mut belts, mut accelerations, mut normals] =
-        VECTORS.map(|field| step.write(field.of(set)));
-    let rows = ((velocities.rows(), belts.rows()), (accelerations.rows(), normals.rows()));
-    parallel::update(rows, |index, values| {
-        let ((_, placement), &WallSample { position: rest, normal, .. }, _) = samples[kept[index] as usize];
-        let normal = placement.turn(normal);
-        *values = (
-            (placement.velocity(rest).as_vec3(), placement.surface_velocity(rest, normal).as_vec3()),
-            (placement.acceleration(rest).as_vec3(), normal.as_vec3()),
-        );
+    if moves {
+        return wall_motion::write_at_rest(step, set, samples);
+    }
+    let placements = &*step.scratch().alloc_slice_fill_iter(
+        bodies.list.iter().map(|&body| (body, physics.place(body.motion(physics), 0.0))),
+    );
+    let (mut positions, mut volumes) = (step.write(POSITION.of(set)), step.write(REST_VOLUME.of(set)));
+    let [mut belts, mut normals] = [SURFACE_VELOCITY, NORMAL].map(|field| step.write(field.of(set)));
+    parallel::update(
+        ((positions.rows(), volumes.rows()), (belts.rows(), normals.rows())),
+        |index, values| {
+            let (body, WallSample { position, normal, volume, .. }) = samples[index];
+            let own = placements.iter().find(|(other, _)| *other == body);
+            let belt = own.map_or(DVec3::ZERO, |(_, placement)| placement.surface_velocity(position, normal));
+            *values = ((position, volume as f32), (belt.as_vec3(), normal.as_vec3()));
+        },
+    );
+}
+
+/// Where bodies at rest overlap, the domain's walls or the earlier solid stand for both. Particles beyond a period count
+/// for nothing.
+fn share_overlaps(samples: &mut [(Body, WallSample)], physics: &Physics) {
+    let (domain, scenery) = (&physics.domain, physics.scenery(0.0));
+    let one_period = domain.bounded_by(Face::ALL.into_iter().filter(|face| domain.is_periodic(face.axis())));
+    samples.par_iter_mut().with_min_len(256).for_each(|(body, WallSample { position, volume, .. })| {
+        let share =
+            |index| (0.5 + scenery.clearance_before(index, *position) / physics.spacing).clamp(0.0, 1.0);
+        *volume *= if one_period.owns(*position) { body.0.map_or(1.0, share) } else { 0.0 };
     });
 }
 
@@ -192,23 +214,13 @@ impl PairLaw for MeanVelocity {
     }
 }
 
-fn mirroring(set: Set) -> Task {
-    let (velocity, surface) = (FRICTION_VELOCITY.of(set), SURFACE_VELOCITY.of(set));
-    let (normal, slides) = (NORMAL.of(set), SLIDES.of(set));
-    Task::new(
-        "mirror velocity",
-        Access::new().reads(normal).reads(slides).reads(surface).amends(velocity),
-        move |step| {
-            let (normal, slides, surface) = (&*step.read(normal), &*step.read(slides), &*step.read(surface));
-            parallel::update(step.write(velocity).rows(), |index, velocity| {
-                let slip = *velocity - surface.get(index);
-                *velocity -= 2.0
-                    * if slides.get(index) == 0 {
-                        slip
-                    } else {
-                        slip.project_onto_normalized(normal.get(index))
-                    };
-            });
-        },
-    )
+fn mirroring(set: Set, may_slide: bool) -> Map {
+    Map::new("mirror velocity", |wall| {
+        let [mean, surface, normal] =
+            [FRICTION_VELOCITY, SURFACE_VELOCITY, NORMAL].map(|field| wall.read(field.of(set)));
+        let slip = mean - surface;
+        let slides = Flag::from(may_slide) & wall.read(SLIDES.of(set)).greater(0.0);
+        let mirrored = slides.select(normal * slip.dot(normal), slip);
+        wall.amend(FRICTION_VELOCITY.of(set), mean - mirrored * 2.0);
+    })
 }

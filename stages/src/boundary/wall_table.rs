@@ -7,7 +7,7 @@ const POINTS: usize = 64;
 /// A sum over the lattice continued beyond a flat wall, by a particle's distance from the wall.
 #[derive(Clone)]
 pub(crate) struct WallTable {
-    table: [f32; POINTS + 1],
+    table: Table,
     /// The distance of the first entry, m. Nearer than that, the sum stays the same.
     nearest: f32,
     entries_per_metre: f32,
@@ -24,7 +24,7 @@ impl WallTable {
             let offsets = kernel.lattice().filter(|point| point.x > 0.0);
             offsets.map(|point| term(distance, point + DVec3::X * (distance - 0.5 * spacing))).sum()
         };
-        let table = std::array::from_fn(|entry| sum(entry) as f32);
+        let table = Table::new((0..POINTS).map(|entry| sum(entry) as f32).chain([0.0]));
         Self { table, nearest: nearest as f32, entries_per_metre: (POINTS as f64 / range) as f32 }
     }
 
@@ -38,13 +38,11 @@ impl WallTable {
         (self.nearest + POINTS as f32 / self.entries_per_metre).into()
     }
 
-    #[inline]
-    pub fn at(&self, distance: f32) -> f32 {
-        let place = (distance - self.nearest).max(0.0) * self.entries_per_metre;
-        let entry = place as usize;
-        if entry >= POINTS {
-            return 0.0;
-        }
-        self.table[entry] + (self.table[entry + 1] - self.table[entry]) * (place - entry as f32)
+    /// The sum at a distance, m.
+    pub fn at(&self, distance: Symbol) -> Symbol {
+        let place = ((distance - self.nearest) * self.entries_per_metre).clamp(0.0, POINTS as f32);
+        let entry = place.floor();
+        let (low, high) = (self.table.at(entry), self.table.at(entry + 1.0));
+        low + (high - low) * (place - entry)
     }
 }

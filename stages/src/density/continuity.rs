@@ -40,8 +40,10 @@ impl Variant for Continuity {
         setup.add_from_walls(|walls| walls.swelling(RATE));
         setup.initialise(LAST_SHARE, |_| NEWBORN);
 
-        let access = Access::new().reads(LOCAL_POSITION).produces(SHARE);
-        setup.add(Task::new("clear the walls' share", access, |step| step.write(SHARE).fill(|_| 0.0)));
+        setup.add(Map::new("clear the walls' share", |particle| {
+            particle.after_sort(Set::LIQUID);
+            particle.produce(SHARE, 0.0);
+        }));
         setup.add_from_walls(|walls| walls.density_share(When::Now, SHARE));
         setup.add(integrate());
         setup.add(super::volume_stage());
@@ -49,27 +51,18 @@ impl Variant for Continuity {
     }
 }
 
-fn integrate() -> Task {
-    let access = Access::new().reads(RATE).reads(SHARE).reads(REST_DENSITY).produces(DENSITY);
-    let access = [EXCESS, LAST_SHARE]
-        .into_iter()
-        .fold(access, |access, field| access.reads(field.at(Version::START)).produces(field));
-    Task::new("integrate density", access, |step| {
-        let (rate, share, rest_density) = (&*step.read(RATE), &*step.read(SHARE), &*step.read(REST_DENSITY));
-        let (mut excess, mut last_share, mut density) =
-            (step.write(EXCESS), step.write(LAST_SHARE), step.write(DENSITY));
-        let length = step.length() as f32;
-        parallel::update(
-            (excess.rows(), (last_share.rows(), density.rows())),
-            |i, (excess, (last_share, density))| {
-                if length > 0.0 && *last_share != NEWBORN {
-                    *excess += length * rate.get(i) + (share.get(i) - *last_share) / rest_density.get(i);
-                }
-                // A particle that has left all others has lost no more than their part of the kernel.
-                *excess = if *excess < -0.75 { -0.75 } else { *excess };
-                (*last_share, *density) = (share.get(i), rest_density.get(i) * (1.0 + *excess));
-            },
-        );
+fn integrate() -> Map {
+    Map::new("integrate density", |particle| {
+        let [rate, share, rest_density] = [RATE, SHARE, REST_DENSITY].map(|field| particle.read(field));
+        let [excess, last_share] = [EXCESS, LAST_SHARE].map(|field| particle.read(field.at(Version::START)));
+        let length = particle.step_length().narrow();
+        let advanced = excess + (length * rate + (share - last_share) / rest_density);
+        let excess = (length.greater(0.0) & !last_share.equals(NEWBORN)).select(advanced, excess);
+        // A particle that has left all others has lost no more than their part of the kernel.
+        let excess = Symbol::from(-0.75).max(excess);
+        particle.produce(EXCESS, excess);
+        particle.produce(LAST_SHARE, share);
+        particle.produce(DENSITY, rest_density * (1.0 + excess));
     })
 }
 

@@ -15,18 +15,9 @@ pub(crate) fn register(registry: &mut Registry) {
 pub(crate) use summation::sum_stage;
 
 /// The stage that derives each particle's volume from its density.
-fn volume_stage() -> Task {
-    let access = Access::new().reads(DENSITY).reads(REST_DENSITY).produces(VOLUME);
-    Task::new("volume", access, |step| {
-        let (density, rest_density) = (step.read(DENSITY), step.read(REST_DENSITY));
-        let (density, rest_density) = (density.component(0), rest_density.component(0));
-        parallel::chunks(step.write(VOLUME).rows(), |first, rows| {
-            let [volumes, ..] = rows.into_components();
-            for ((volume, density), rest_density) in
-                volumes.iter_mut().zip(&density[first..]).zip(&rest_density[first..])
-            {
-                *volume = rest_density / density;
-            }
-        });
+fn volume_stage() -> Map {
+    Map::new("volume", |particle| {
+        let volume = particle.read(REST_DENSITY) / particle.read(DENSITY);
+        particle.produce(VOLUME, volume);
     })
 }

@@ -8,10 +8,11 @@
 //! Nothing lies behind the mouth. So a vent needs no hole in the floor, and works with any boundary.
 
 mod buds;
+mod clearance;
 mod extrusion;
 mod mouth;
 mod nozzle;
-mod way;
+mod site_table;
 
 use std::sync::Arc;
 
@@ -44,14 +45,9 @@ struct Vents(Arc<[Nozzle]>);
 
 impl Walls for Vents {
     fn grip(&self, grip: Grip) -> Option<Box<dyn Stage>> {
-        let access = Access::new().reads(POSITION).reads(ACCOUNTS).reads(grip.strength).amends(grip.carried);
-        let nozzles = Arc::clone(&self.0);
-        Some(Box::new(Task::new("open the vents", access, move |step| {
-            nozzles
-                .iter()
-                .zip(step.get(ACCOUNTS).iter())
-                .for_each(|(nozzle, account)| nozzle.loosen(step, account, grip));
-        })))
+        Some(Box::new(
+            Sequence::new("open the vents").then_all(self.0.iter().map(|nozzle| nozzle.loosen(grip))),
+        ))
     }
 }
 
@@ -61,8 +57,7 @@ pub(crate) fn install(setup: &mut Setup) -> Result<(), Problem> {
     if physics.emitters.is_empty() {
         return Ok(());
     }
-    let nozzle =
-        |index| Nozzle::new(setup.physics(), index).map_err(|problem| problem.at(index).at("emitters"));
+    let nozzle = |index| Nozzle::new(setup, index).map_err(|problem| problem.at(index).at("emitters"));
     let nozzles = (0..physics.emitters.len()).map(nozzle).collect::<Result<Arc<[_]>, _>>()?;
 
     setup.remember(SHUT);
@@ -72,7 +67,8 @@ pub(crate) fn install(setup: &mut Setup) -> Result<(), Problem> {
     let access = buds::access().amends(POSITION).amends(VELOCITY).rearranges(Set::LIQUID);
     let access = access.reads(SHUT.at(Version::START)).produces(SHUT);
     let access = access.reads(ACCOUNTS.at(Version::START)).produces(ACCOUNTS);
-    setup.add(Task::new("emit", access, move |step| {
+    let access = nozzles.iter().fold(access, |access, nozzle| access.including(nozzle.access()));
+    setup.add(Task::new("emit", access.directs(), move |step| {
         let accounts = &mut *step.get_mut(ACCOUNTS);
         accounts.resize(nozzles.len(), Account::default());
         step.resize(BUDS, 0);

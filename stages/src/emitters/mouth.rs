@@ -5,7 +5,6 @@ use lahar_core::geometry::Placement;
 use lahar_core::glam::{DVec2, IVec2};
 use lahar_core::prelude::*;
 use lahar_core::problem::rounded;
-use rustc_hash::FxHashMap;
 
 /// Each site is looked at in every step.
 const MOST_SITES: f64 = 1e6;
@@ -22,7 +21,6 @@ pub(super) struct Mouth {
     shift: DVec2,
     /// In the order in which they take turns.
     cells: Vec<IVec2>,
-    sites: FxHashMap<IVec2, usize>,
     area: f64,
 }
 
@@ -48,8 +46,7 @@ impl Mouth {
             Dimensions::Three => (emitter.direction.any_orthonormal_pair().into(), 4),
         };
         let lay_out = |shift: &[f64; 2]| {
-            let (cells, sites) = Default::default();
-            let mut mouth = Self { across, shift: DVec2::from(*shift), cells, sites, area };
+            let mut mouth = Self { across, shift: DVec2::from(*shift), cells: Vec::new(), area };
             mouth.cells = mouth.free_cells(physics, emitter);
             mouth.cells.truncate(wanted as usize);
             mouth
@@ -97,16 +94,20 @@ impl Mouth {
             (0_u32..).map(|rank| rank.wrapping_mul(0x9E37_79B9)).zip(&self.cells).collect();
         turns.sort_by_key(|(turn, _)| *turn);
         self.cells = turns.into_iter().map(|(_, cell)| *cell).collect();
-        self.sites = self.cells.iter().copied().zip(0..).collect();
     }
 
     /// From the middle of the mouth, in spacings.
-    fn offset(&self, cell: IVec2) -> DVec2 {
+    pub fn offset(&self, cell: IVec2) -> DVec2 {
         cell.as_dvec2() + self.shift
     }
 
     fn spread(&self) -> f64 {
         self.cells.iter().map(|&cell| self.offset(cell).length_squared()).sum()
+    }
+
+    /// Each site's place on the lattice.
+    pub fn cells(&self) -> &[IVec2] {
+        &self.cells
     }
 
     pub fn site_count(&self) -> usize {
@@ -142,7 +143,7 @@ pub(super) struct Pose<'a> {
     pub axis: DVec3,
     /// Its lattice's axes.
     pub across: [DVec3; 2],
-    pub physics: &'a Physics,
+    physics: &'a Physics,
     mouth: &'a Mouth,
     emitter: &'a Emitter,
     placement: Placement,
@@ -182,18 +183,6 @@ impl Pose<'_> {
             advance += spacing * (0.5 - room).max(0.05);
         }
         None
-    }
-
-    /// The sites around the point at an offset from the middle, m, each with the square of its distance from
-    /// the site's axis, in spacings. No other site is within a spacing.
-    pub fn sites_around(&self, offset: DVec3) -> impl Iterator<Item = (usize, f64)> {
-        let place =
-            DVec2::from(self.across.map(|axis| axis.dot(offset))) / self.physics.spacing - self.mouth.shift;
-        let cells =
-            [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].map(|corner| place.floor().as_ivec2() + corner);
-        cells.into_iter().filter_map(move |cell| {
-            Some((*self.mouth.sites.get(&cell)?, place.distance_squared(cell.as_dvec2())))
-        })
     }
 
     /// A point's image within the periods of the domain.

@@ -10,8 +10,8 @@ use lahar_core::serde::{Deserialize, Serialize};
 use super::buds::{self, Bud};
 use super::extrusion::Extrusion;
 use super::mouth::{Mouth, Pose, Seat};
-use super::way::{self, Piston};
-use super::{BLOCKED, EMITTED, SHUT, WITHHELD};
+use super::site_table::{Outlet, Piston, SiteTable};
+use super::{BLOCKED, EMITTED, SHUT, WITHHELD, clearance};
 
 /// How far a particle is born from its site's axis at most, in spacings. Without it, a slow column would
 /// stand on end for ever.
@@ -48,17 +48,36 @@ pub(super) struct Nozzle {
     physics: Arc<Physics>,
     index: usize,
     mouth: Mouth,
+    sites: SiteTable,
+    clearance: Map,
+    /// The kernel's support radius, m.
+    reach: f64,
 }
 
 impl Nozzle {
-    pub fn new(physics: Arc<Physics>, index: usize) -> Result<Self, Problem> {
+    pub fn new(setup: &mut Setup, index: usize) -> Result<Self, Problem> {
+        let physics = setup.physics();
         let mouth = Mouth::new(&physics, &physics.emitters[index])?;
-        Ok(Self { physics, index, mouth })
+        let sites = SiteTable::new(&mouth, setup);
+        Ok(Self {
+            clearance: clearance::stage(&sites, &physics),
+            physics,
+            index,
+            mouth,
+            sites,
+            reach: setup.kernel().reach(),
+        })
+    }
+
+    /// What [`run`](Self::run) touches beyond what all emitters do.
+    pub fn access(&self) -> Access {
+        self.clearance.access().produces(self.sites.shared)
     }
 
     pub fn run(&self, step: &Step, account: &mut Account) {
         let discharge = &self.emitter().discharge;
         account.rate = 0.0;
+        step.get_mut(self.sites.shared).clear();
         if step.time() <= discharge.start() || step.time() - step.length() >= discharge.end() {
             return;
         }
@@ -75,27 +94,21 @@ impl Nozzle {
 
     /// Lets the wall under the mouth move with the outflow, as far as its grip on the liquid goes. A no-slip floor would
     /// otherwise hold a thick liquid down on its own vent, and squirt it out sideways.
-    pub fn loosen(&self, step: &Step, account: &Account, grip: Grip) {
-        if account.rate == 0.0 {
-            return;
-        }
-        let (physics, pose) = (&*self.physics, self.mouth.at(&self.physics, self.emitter(), step.time()));
-        let outflow = (pose.axis * (account.rate * physics.cell_volume() / self.mouth.area())).as_vec3();
-        let (position, strength) = (&*step.read(POSITION), &*step.read(grip.strength));
-        let reach = f64::from(step.space().reach());
-        parallel::update(step.write(grip.carried).rows(), |i, carried| {
-            if strength.get(i) > 0.0 {
-                let offset = physics.domain.nearest_image(position.get(i) - pose.centre);
-                let is_near = |site: usize| {
-                    let height = |seat: Seat| (pose.centre + offset - seat.position).dot(pose.axis);
-                    pose.seat(site).is_some_and(|seat| seat.is_grounded && height(seat).abs() < reach)
-                };
-                let sites = pose.sites_around(offset).filter(|&(site, square)| square < 1.0 && is_near(site));
-                *carried += strength.get(i)
-                    * sites.map(|(_, square)| 1.0 - square as f32).sum::<f32>().min(1.0)
-                    * outflow;
-            }
-        });
+    pub fn loosen(&self, grip: Grip) -> Map {
+        Map::new("open a vent", |particle| {
+            let (mouth, strength) = (self.sites.view(particle, &self.physics), particle.read(grip.strength));
+            let is_near = strength.greater(0.0) & mouth.is_near(self.reach + self.physics.spacing);
+            let carried = is_near.then(particle.read(grip.carried), |carried| {
+                let cover =
+                    self.sites.fold(&mouth, self.physics.spacing, Symbol::from(0.0), |cover, site| {
+                        let height = (mouth.offset - site.seat).dot(mouth.axis);
+                        (site.is_grounded & height.abs().less(self.reach as f32))
+                            .select(cover + site.profile, cover)
+                    });
+                carried + mouth.outflow * (strength * cover.min(1.0))
+            });
+            particle.amend(grip.carried, carried);
+        })
     }
 
     fn emitter(&self) -> &Emitter {
@@ -146,9 +159,13 @@ impl Nozzle {
         let pistons = scratch.alloc_slice_fill_with(seats.len(), |site| {
             // The oldest of the site's particles that were not yet born when the step began.
             let length = extrusion.length(extrusion.next_at(site, first), flow.after);
-            seats[site].map(|seat| Piston { seat, length })
+            seats[site]
+                .map(|seat| Piston { seat, caps: clearance::caps(length).map(|cap| cap * physics.spacing) })
         });
-        way::clear(step, pose, pistons, flow.rate * physics.spacing / seats.len() as f64);
+        let outflow = pose.axis * (flow.rate * physics.cell_volume() / self.mouth.area());
+        let outlet = Outlet { outflow, speed: flow.rate * physics.spacing / seats.len() as f64 };
+        self.sites.fill(step, &self.mouth, pose, pistons, outlet);
+        self.clearance.run(step);
 
         let births = (first..next).filter_map(|serial| Some((serial, seats[extrusion.site(serial)]?)));
         let seeds = scratch.alloc_slice_fill_copy(births.clone().count(), self.emitter().seed);

@@ -30,21 +30,18 @@ impl Variant for Shifting {
         );
 
         // Added to the drift, and so before the walls' guard, from the crowding that the last step found.
-        let (crowding, divergence) = (CROWDING.at(Version::START), DIVERGENCE.at(Version::START));
-        let measure = Access::new().reads(VELOCITY.at(Version::START)).produces(SPEED);
-        setup.add(Task::new("greatest speed", measure, |step| {
-            *step.get_mut(SPEED) = step.read(VELOCITY).longest()
+        setup.add(Reduce::new("greatest speed", |all| {
+            let velocity = all.read(VELOCITY.at(Version::START));
+            let speed = all.longest(velocity);
+            all.produce(SPEED, speed.narrow());
         }));
-        let access = Access::new().reads(crowding).reads(divergence).reads(SPEED).adds_to(POSITION);
-        let dimensions = physics.dimensions().count() as f32;
-        setup.add(Task::new("shift", access, move |step| {
-            let (crowding, divergence) = (&*step.read(crowding), &*step.read(divergence));
-            let travel = *step.get(SPEED) * step.length() as f32;
-            parallel::update(step.write(POSITION).rows(), |i, position| {
-                let in_bulk = ((divergence.get(i) / dimensions - 0.85) / 0.1).clamp(0.0, 1.0);
-                *position -=
-                    ((length * crowding.get(i)).clamp_length_max(0.5) * (in_bulk * travel)).as_dvec3();
-            });
+        setup.add(Map::new("shift", |particle| {
+            let (crowding, divergence) =
+                (particle.read(CROWDING.at(Version::START)), particle.read(DIVERGENCE.at(Version::START)));
+            let travel = particle.read(SPEED) * particle.step_length().narrow();
+            let in_bulk = ((divergence / physics.dimensions().count() as f32 - 0.85) / 0.1).clamp(0.0, 1.0);
+            let shift = -(crowding * length).at_most(0.5) * (in_bulk * travel);
+            particle.add_with(POSITION, |_, position| position.moved_by(shift));
         }));
         Ok(())
     }

@@ -18,17 +18,13 @@ impl Variant for SpeedLimit {
         let max = require::positive("max", max)? as f32;
         // Before the drift, to limit how far particles go; and at the end, to limit what is reported.
         for (name, version) in [("limit the drift", Version::KICKED), ("limit the end", Version::END)] {
-            let velocity = VELOCITY.at(version);
-            setup.add(Task::new(name, Access::new().amends(velocity), move |step| {
-                let slowed = parallel::update_and_sum(step.write(velocity).rows(), |_, velocity| {
-                    let speed = velocity.length();
-                    if speed > max {
-                        // A little under, so that rounding does not make it count again.
-                        *velocity *= max / speed * (1.0 - 4.0 * f32::EPSILON);
-                    }
-                    u64::from(speed > max)
-                });
-                step.tally(SLOWED, slowed);
+            setup.add(Map::new(name, |particle| {
+                let velocity = particle.read(VELOCITY.at(version));
+                let (speed, is_too_fast) = (velocity.length(), velocity.length().greater(max));
+                // A little under, so that rounding does not make it count again.
+                let slowed = velocity * (max / speed * (1.0 - 4.0 * f32::EPSILON));
+                particle.amend(VELOCITY.at(version), is_too_fast.select(slowed, velocity));
+                particle.tally_each(SLOWED, is_too_fast);
             }));
         }
         Ok(())

@@ -3,6 +3,7 @@
 //! Each entry is measured on its own, so their sum is a check on the stages and not a definition.
 
 use lahar_core::glam::DVec2;
+use lahar_core::maps::{Scalars, Symbolic};
 use lahar_core::prelude::*;
 use lahar_core::serde::{Deserialize, Serialize};
 
@@ -11,6 +12,8 @@ use super::{DUE, ENTHALPY, Needs};
 /// One once a particle's enthalpy has been entered in the books.
 const IS_BOOKED: Field<u32> = Field::new("heat_is_booked", "").internal();
 const BOOKS: Shared<Books> = Shared::new("heat balance");
+/// The heat, J, of the particles that are in the books, and of those that are not yet.
+const HEAT: Shared<[f64; 2]> = Shared::new("heat to be entered");
 /// All that has been given to the air, J.
 pub(super) const TO_AIR: Shared<f64> = Shared::new("heat lost to the air");
 /// All that solids have kept, J.
@@ -30,13 +33,41 @@ struct Books {
 }
 
 impl Books {
-    /// Enters what has come and gone since then, given the heat of the booked particles and of the new ones.
-    fn enter(&mut self, heat: DVec2, time: f64) {
-        *(if time == 0.0 { &mut self.initial } else { &mut self.emitted }) += heat.y;
-        // The same numbers add up a little differently in another order.
-        let gone = self.held - heat.x;
-        self.carried_out += if gone.abs() > 1e-12 * self.held { gone } else { 0.0 };
+    fn entries(self) -> [f64; 4] {
+        [self.initial, self.emitted, self.carried_out, self.held]
     }
+}
+
+impl Symbolic for Books {
+    type Symbols = [Precise; 4];
+
+    fn symbols(&self) -> [Precise; 4] {
+        self.entries().symbols()
+    }
+}
+
+impl Scalars for Books {
+    const COUNT: usize = 4;
+
+    fn get(&self, index: usize) -> f64 {
+        self.entries()[index]
+    }
+
+    fn set(&mut self, index: usize, number: f64) {
+        *[&mut self.initial, &mut self.emitted, &mut self.carried_out, &mut self.held][index] = number;
+    }
+}
+
+/// Enters what has come and gone since the last step of heat, given the heat of the booked particles and of the new ones.
+fn enter(
+    [initial, emitted, carried_out, held]: [Precise; 4],
+    [booked, new]: [Precise; 2],
+    time: Precise,
+) -> [Precise; 4] {
+    let [initial, emitted] = time.equals(0.0).select([initial + new, emitted], [initial, emitted + new]);
+    // The same numbers add up a little differently in another order.
+    let gone = held - booked;
+    [initial, emitted, gone.abs().greater(1e-12 * held).select(carried_out + gone, carried_out), held]
 }
 
 /// A run's heat so far, J; J/m in two dimensions. Liquid's is counted from 0 K, and the ground's from its start.
@@ -62,14 +93,16 @@ pub struct HeatBalance {
 impl HeatBalance {
     /// The balance of a run, if any of its stages moves heat.
     pub fn of(state: &State) -> Option<Self> {
-        let mut books = *state.try_get(BOOKS)?;
+        let books = *state.try_get(BOOKS)?;
         let (enthalpy, material, is_booked) =
             (&*state.read(ENTHALPY), &*state.read(MATERIAL), &*state.read(IS_BOOKED));
         let heat = parallel::sum(enthalpy.len(), |i| {
-            entry(state.physics(), enthalpy.get(i), material.get(i), is_booked.get(i))
+            let heat =
+                enthalpy.get(i) * mass(state.physics(), &state.physics().materials[material.get(i) as usize]);
+            heat * if is_booked.get(i) == 1 { DVec2::X } else { DVec2::Y }
         });
-        books.enter(heat, state.time());
-        let Books { initial, emitted, carried_out, .. } = books;
+        let entered = enter(books.symbols(), heat.to_array().symbols(), state.time().into());
+        let [initial, emitted, carried_out, _] = entered.map(|entry| entry.constant().unwrap_or(f64::NAN));
         let [to_air, in_ground, to_thermostats] =
             [TO_AIR, TO_GROUND, TO_THERMOSTATS].map(|total| state.try_get(total).map_or(0.0, |total| *total));
         Some(Self {
@@ -100,45 +133,50 @@ impl HeatBalance {
     }
 }
 
-/// A particle's heat, J: first if it is booked, and second if not.
-#[inline]
-fn entry(physics: &Physics, enthalpy: f64, material: u32, is_booked: u32) -> DVec2 {
-    let heat = enthalpy * physics.materials[material as usize].density * physics.cell_volume();
-    heat * if is_booked == 1 { DVec2::X } else { DVec2::Y }
+/// A particle's mass, kg.
+fn mass(physics: &Physics, material: &Material) -> f64 {
+    material.density * physics.cell_volume()
+}
+
+/// The stages that add up the [`HEAT`] of the liquid, frozen or not. With the enthalpy as it is at the start of a step,
+/// they also mark every particle as booked.
+fn adding_up(name: &str, needs: &Needs, physics: &Physics, version: Version) -> Sequence {
+    let of_set = |(index, set): (usize, Set)| {
+        Reduce::new("add up the heat", |all| {
+            let (enthalpy, material) = (all.read(ENTHALPY.of(set).at(version)), all.read(MATERIAL.of(set)));
+            let heat = enthalpy
+                * material.pick(&physics.materials, 0.0.into(), |own| Precise::from(mass(physics, own)));
+            let is_booked = all.read(IS_BOOKED.of(set).at(version)).equals(1.0);
+            let earlier = if index == 0 { [0.0; 2].symbols() } else { all.read(HEAT.at(opened(version))) };
+            let parts = is_booked.select([heat, 0.0.into()], [0.0.into(), heat]);
+            let totals = [0, 1].map(|part| earlier[part] + all.sum(parts[part]));
+            all.after_sort(set);
+            all.produce(HEAT.at(opened(version)), totals);
+            if version == Version::START {
+                all.produce(IS_BOOKED.of(set), 1.0);
+            }
+        })
+    };
+    Sequence::new(name).then_all(needs.lava().into_iter().enumerate().map(of_set)).when(DUE)
+}
+
+/// The version of the [`HEAT`] that is found from this version of the enthalpy.
+fn opened(version: Version) -> Version {
+    version.max(Version::KICKED)
 }
 
 pub(super) fn install(needs: &Needs, setup: &mut Setup) {
-    let (physics, sets) = (setup.physics(), needs.lava());
-    let reading = |version: Version| {
-        sets.iter().fold(Access::new().when(DUE), |access, &set| {
-            access.reads(ENTHALPY.of(set).at(version)).reads(MATERIAL.of(set)).reads(LOCAL_POSITION.of(set))
-        })
-    };
-    let marking = |access: Access, &set: &Set| {
-        access.reads(IS_BOOKED.of(set).at(Version::START)).produces(IS_BOOKED.of(set))
-    };
-    let opening =
-        sets.iter().fold(reading(Version::START), marking).reads(BOOKS.at(Version::START)).produces(BOOKS);
-    let closing =
-        sets.iter().fold(reading(Version::PREDICTED), |access, &set| access.reads(IS_BOOKED.of(set)));
-    let all = sets.clone();
-    let heat = move |step: &Step| -> DVec2 {
-        let of_set = |&set: &Set| {
-            let (enthalpy, material) = (&*step.read(ENTHALPY.of(set)), &*step.read(MATERIAL.of(set)));
-            let is_booked = &*step.read(IS_BOOKED.of(set));
-            parallel::sum(enthalpy.len(), |i| {
-                entry(&physics, enthalpy.get(i), material.get(i), is_booked.get(i))
-            })
-        };
-        all.iter().map(of_set).sum()
-    };
+    let physics = setup.physics();
     setup.remember(BOOKS);
-    let heat_before = heat.clone();
-    setup.add(Task::new("open the books", opening, move |step| {
-        step.get_mut(BOOKS).enter(heat_before(step), step.time());
-        sets.iter().for_each(|&set| step.write(IS_BOOKED.of(set)).fill(|_| 1));
-    }));
-    setup.add(Task::new("close the books", closing.amends(BOOKS), move |step| {
-        step.get_mut(BOOKS).held = heat(step).x
-    }));
+    setup.add(adding_up("open the books", needs, &physics, Version::START).then(Map::new("enter", |all| {
+        let books = enter(all.read(BOOKS.at(Version::START)), all.read(HEAT.at(Version::KICKED)), all.time());
+        all.produce(BOOKS, books);
+    })));
+    setup.add(adding_up("close the books", needs, &physics, Version::PREDICTED).then(Map::new(
+        "close",
+        |all| {
+            let ([initial, emitted, carried_out, _], [held, _]) = (all.read(BOOKS), all.read(HEAT));
+            all.amend(BOOKS, [initial, emitted, carried_out, held]);
+        },
+    )));
 }

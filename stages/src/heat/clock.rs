@@ -18,23 +18,19 @@ const PATIENCE: Shared<f64> = Shared::new("heat's wait");
 pub(super) fn install(needs: &Needs, setup: &mut Setup) {
     let (furthest, longest) =
         (0.4 * setup.physics().spacing, 0.25 * needs.limits.iter().copied().fold(f64::INFINITY, f64::min));
-    let mut access =
-        Access::new().reads(VELOCITY.at(Version::START)).reads(DUE.at(Version::START)).produces(DUE);
     setup.remember(DUE);
-    for total in [HEAT_STEP, PATIENCE] {
-        setup.remember(total);
-        access = access.reads(total.at(Version::START)).produces(total);
-    }
-    setup.add(Task::new("keep time", access, move |step| {
-        let (is_due, waited, used) =
-            (&mut *step.get_mut(DUE), &mut *step.get_mut(HEAT_STEP), &mut *step.get_mut(PATIENCE));
-        if *is_due {
-            (*waited, *used) = (0.0, 0.0);
-        }
-        let length = step.length();
-        let share = (length * f64::from(step.read(VELOCITY).longest()) / furthest).max(1.0 / 16.0);
-        (*waited, *used) = (*waited + length, *used + share);
+    [HEAT_STEP, PATIENCE].into_iter().for_each(|total| setup.remember(total));
+    setup.add(Reduce::new("keep time", |all| {
+        let (velocity, length) = (all.read(VELOCITY.at(Version::START)), all.step_length());
+        let so_far = [HEAT_STEP, PATIENCE].map(|total| all.read(total.at(Version::START)));
+        let [waited, used] = all.read(DUE.at(Version::START)).select([0.0.into(); 2], so_far);
+        let share = (length * all.longest(velocity) / furthest).max(1.0 / 16.0);
+        let (waited, used) = (waited + length, used + share);
         // Now, if one more such step would be too long.
-        *is_due = length == 0.0 || *used + share > 1.0 || *waited + length > longest.min(0.01 * step.time());
+        let is_overdue =
+            (used + share).greater(1.0) | (waited + length).greater((0.01 * all.time()).min(longest));
+        all.produce(HEAT_STEP, waited);
+        all.produce(PATIENCE, used);
+        all.produce(DUE, length.equals(0.0) | is_overdue);
     }));
 }

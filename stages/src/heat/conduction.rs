@@ -51,7 +51,7 @@ impl Variant for Conduction {
             let is_ground = set == GROUND;
             setup.add(conductivities(
                 set,
-                if is_ground { solids.clone() } else { liquids.clone() },
+                if is_ground { &solids } else { &liquids },
                 needs.freezing && !is_ground,
             ));
             let sum =
@@ -66,7 +66,6 @@ impl Variant for Conduction {
 }
 
 /// A material, as conduction sees it.
-#[derive(Clone)]
 struct Conductor {
     /// Temperatures, K, and conductivities, W/(m K).
     rows: Vec<(f64, f64)>,
@@ -101,16 +100,14 @@ impl Conductor {
         })
     }
 
-    #[inline]
-    fn at(&self, temperature: f64, solid_fraction: f64) -> f64 {
-        let next = self.rows.partition_point(|row| row.0 < temperature);
-        let (low, high) = (self.rows[next.saturating_sub(1)], self.rows[next.min(self.rows.len() - 1)]);
-        let melt = if high.0 > low.0 {
-            low.1 + (high.1 - low.1) * (temperature - low.0) / (high.0 - low.0)
-        } else {
-            low.1
-        };
-        self.when_solid.map_or(melt, |solid| melt + (solid - melt) * solid_fraction)
+    /// W/(m K), in straight lines between the rows.
+    fn at(&self, temperature: Symbol, solid_fraction: Symbol) -> Symbol {
+        let melt = self.rows.windows(2).fold(Symbol::from(self.rows[0].1 as f32), |below, pair| {
+            let ((start, low), (end, high)) = (pair[0], pair[1]);
+            let along = ((temperature - start as f32) / (end - start) as f32).min(1.0);
+            temperature.greater(start as f32).select(low as f32 + (high - low) as f32 * along, below)
+        });
+        self.when_solid.map_or(melt, |solid| melt + (solid as f32 - melt) * solid_fraction)
     }
 
     /// The most, m²/s, that its diffusivity can be among particles of `other`.
@@ -121,19 +118,19 @@ impl Conductor {
     }
 }
 
-fn conductivities(set: Set, conductors: Vec<Conductor>, freezes: bool) -> Task {
-    let [temperature, solid] = [TEMPERATURE, SOLID_FRACTION].map(|field| field.of(set).at(Version::START));
-    let access = Access::new().reads(LOCAL_POSITION.of(set)).reads(MATERIAL.of(set)).reads(temperature);
-    let access = if freezes { access.reads(solid) } else { access }.produces(CONDUCTIVITY.of(set));
-    Task::new(format!("conductivity of {}", set.0), access.when(DUE), move |step| {
-        let (material, temperature) = (&*step.read(MATERIAL.of(set)), &*step.read(temperature));
-        let solid = freezes.then(|| step.read(solid));
-        let (solid, otherwise) = (solid.as_deref(), f32::from(set == GROUND));
-        step.write(CONDUCTIVITY.of(set)).fill(|i| {
-            let solid = solid.map_or(otherwise, |solid| solid.get(i));
-            conductors[material.get(i) as usize].at(temperature.get(i).into(), solid.into()) as f32
-        });
-    })
+fn conductivities(set: Set, conductors: &[Conductor], freezes: bool) -> Map {
+    let find = Map::new(format!("conductivity of {}", set.0), |particle| {
+        let [temperature, solid] =
+            [TEMPERATURE, SOLID_FRACTION].map(|field| field.of(set).at(Version::START));
+        let solid = if freezes { particle.read(solid) } else { f32::from(set == GROUND).into() };
+        let (temperature, material) = (particle.read(temperature), particle.read(MATERIAL.of(set)));
+        particle.after_sort(set);
+        particle.produce(
+            CONDUCTIVITY.of(set),
+            material.pick(conductors, 0.0.into(), |own| own.at(temperature, solid)),
+        );
+    });
+    find.when(DUE)
 }
 
 struct Law;
@@ -198,6 +195,9 @@ mod tests {
     #[test]
     fn the_conductivity_blends_into_the_solids() {
         let conductor = Conductor { rows: vec![(0.0, 1.0)], when_solid: Some(3.0), capacity: 1.0 };
-        assert_eq!([0.0, 0.25, 1.0].map(|solid| conductor.at(500.0, solid)), [1.0, 1.5, 3.0]);
+        assert_eq!(
+            [0.0, 0.25, 1.0].map(|solid| conductor.at(500.0.into(), solid.into()).constant().unwrap()),
+            [1.0, 1.5, 3.0]
+        );
     }
 }

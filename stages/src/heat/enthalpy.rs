@@ -22,39 +22,36 @@ pub(super) fn install(stage: &str, needs: &Needs, setup: &mut Setup) -> Result<(
     setup.initialise(ENTHALPY, at_birth.clone());
     if needs.freezing {
         let all = substances.clone();
-        setup.initialise(SOLID_FRACTION, move |seed| all[seed.material].state(at_birth(seed)).1 as f32);
+        setup.initialise(SOLID_FRACTION, move |seed| all[seed.material].state_at(at_birth(seed))[1] as f32);
     }
     for set in needs.sets(&physics) {
-        let access = Access::new().reads(LOCAL_POSITION.of(set)).produces(HEATING.of(set)).when(DUE);
-        setup.add(Task::new(format!("clear the heating of {}", set.0), access, move |step| {
-            step.write(HEATING.of(set)).fill(|_| 0.0);
-        }));
+        let clear = Map::new(format!("clear the heating of {}", set.0), |particle| {
+            particle.after_sort(set);
+            particle.produce(HEATING.of(set), 0.0);
+        });
+        setup.add(clear.when(DUE));
         if set != GROUND {
-            setup.add(warming(set, substances.clone(), needs.freezing));
+            setup.add(warming(set, &substances, needs.freezing));
         }
     }
     balance::install(needs, setup);
     Ok(())
 }
 
-fn warming(set: Set, substances: Vec<Substance>, freezes: bool) -> Task {
-    let (enthalpy, temperature, solid) = (ENTHALPY.of(set), TEMPERATURE.of(set), SOLID_FRACTION.of(set));
-    let access = Access::new().reads(HEAT_STEP).reads(HEATING.of(set)).reads(MATERIAL.of(set));
-    let access = access.reads(enthalpy.at(Version::START)).produces(enthalpy).produces(temperature);
-    let access = if freezes { access.produces(solid) } else { access };
-    Task::new(format!("warm {}", set.0), access.when(DUE), move |step| {
-        let (heating, material) = (&*step.read(HEATING.of(set)), &*step.read(MATERIAL.of(set)));
-        let (length, substance) = (*step.get(HEAT_STEP), |i: usize| &substances[material.get(i) as usize]);
-        parallel::update(
-            (step.write(enthalpy).rows(), step.write(temperature).rows()),
-            |i, (enthalpy, temperature)| {
-                *enthalpy += length * f64::from(heating.get(i)) / substance(i).density;
-                *temperature = substance(i).state(*enthalpy).0 as f32;
-            },
-        );
+fn warming(set: Set, substances: &[Substance], freezes: bool) -> Map {
+    let warm = Map::new(format!("warm {}", set.0), |particle| {
+        let heat = particle.read(HEAT_STEP) * particle.read(HEATING.of(set)).widen();
+        let (before, material) =
+            (particle.read(ENTHALPY.of(set).at(Version::START)), particle.read(MATERIAL.of(set)));
+        let enthalpy =
+            before + heat / material.pick(substances, 1.0.into(), |own| Precise::from(own.density));
+        let [temperature, solid] =
+            material.pick(substances, [0.0.into(); 2], |own| own.state(enthalpy).map(Precise::narrow));
+        particle.produce(ENTHALPY.of(set), enthalpy);
+        particle.produce(TEMPERATURE.of(set), temperature);
         if freezes {
-            let enthalpy = &*step.read(enthalpy);
-            step.write(solid).fill(|i| substance(i).state(enthalpy.get(i)).1 as f32);
+            particle.produce(SOLID_FRACTION.of(set), solid);
         }
-    })
+    });
+    warm.when(DUE)
 }

@@ -9,7 +9,7 @@
 use lahar_core::prelude::*;
 
 use super::{DUE, Needs};
-use crate::boundary::{Bodies, WallTable};
+use crate::boundary::{Bodies, Surroundings, WallTable};
 
 /// The exposed area, in faces of a lattice cell.
 pub(super) const EXPOSURE: Field<f32> = Field::new("exposure", "").internal();
@@ -23,8 +23,8 @@ pub(super) fn install(needs: &Needs, setup: &mut Setup) {
     let wall_cover =
         WallTable::new(setup, 0.5, |_, offset| -kernel.slope(offset.length()) * offset.length_squared());
     let (spacing, full) = (physics.spacing as f32, physics.dimensions().count() as f32);
-    let flat = wall_cover.at(0.5 * spacing);
-    let area = move |gradient: Vec3, cover: f32| {
+    let flat = wall_cover.at((0.5 * spacing).into());
+    let area = |(gradient, cover): (Vector<Symbol>, Symbol)| {
         let shortfall = (full - cover) / flat;
         // Disorder within the liquid leaves a gradient, but hardly any shortfall.
         let is_surface = (10.0 * shortfall - 1.0).clamp(0.0, 1.0);
@@ -33,28 +33,23 @@ pub(super) fn install(needs: &Needs, setup: &mut Setup) {
     for set in needs.lava() {
         let sum = PairSum::new(format!("cover of {}", set.0), Law).for_set(set).over(needs.lava());
         setup.add(sum.produces(GRADIENT).produces(COVER).when(DUE));
-        let (bodies, wall_gradient, wall_cover) =
-            (Bodies::all(setup), wall_gradient.clone(), wall_cover.clone());
-        let access = Access::new().reads(POSITION.of(set)).reads(GRADIENT.of(set)).reads(COVER.of(set));
-        setup.add(Task::new(
-            format!("exposure of {}", set.0),
-            access.produces(EXPOSURE.of(set)).when(DUE),
-            move |step| {
-                let (contacts, position) =
-                    (bodies.now(step, wall_cover.range()), &*step.read(POSITION.of(set)));
-                let (gradient, cover) = (&*step.read(GRADIENT.of(set)), &*step.read(COVER.of(set)));
-                step.write(EXPOSURE.of(set)).fill(|i| {
-                    let (mut gradient, mut cover) = (gradient.get(i), cover.get(i));
-                    if area(gradient, cover) > 0.0 {
-                        contacts.visit(position.get(i), |contact| {
-                            gradient += wall_gradient.at(contact.distance as f32) * contact.normal.as_vec3();
-                            cover += wall_cover.at(contact.distance as f32);
-                        });
-                    }
-                    area(gradient, cover)
-                });
-            },
-        ));
+        let expose = Map::new(format!("exposure of {}", set.0), |particle| {
+            let surroundings = Surroundings::new(particle, &Bodies::all(setup), wall_cover.range());
+            let (position, open) = (
+                particle.read(POSITION.of(set)),
+                (particle.read(GRADIENT.of(set)), particle.read(COVER.of(set))),
+            );
+            let exposure = area(open).greater(0.0).then(0.0.into(), |_| {
+                area(surroundings.fold(position, open, |(gradient, cover), touch| {
+                    (
+                        gradient + touch.normal * wall_gradient.at(touch.distance),
+                        cover + wall_cover.at(touch.distance),
+                    )
+                }))
+            });
+            particle.produce(EXPOSURE.of(set), exposure);
+        });
+        setup.add(expose.when(DUE));
     }
 }
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use lahar_core::engine::Warmth;
 use lahar_core::geometry::{Face, Placement, whole_points};
-use lahar_core::glam::{DVec2, I64Vec3};
+use lahar_core::glam::I64Vec3;
 use lahar_core::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -103,7 +103,7 @@ pub(super) fn install(needs: &Needs, setup: &mut Setup) -> Result<(), Problem> {
     setup.show(GROUND, WARMING);
     setup.add(waking(Arc::clone(&quarry), needs.lava()));
     [TO_GROUND, TO_THERMOSTATS].into_iter().for_each(|total| setup.remember(total));
-    setup.add(warming(quarry));
+    setup.add(warming(&quarry));
     Ok(())
 }
 
@@ -293,42 +293,34 @@ impl Quarry {
     }
 }
 
-fn warming(quarry: Arc<Quarry>) -> Task {
-    let (enthalpy, temperature, heating) = (ENTHALPY.of(GROUND), TEMPERATURE.of(GROUND), HEATING.of(GROUND));
-    let access = Access::new()
-        .reads(HEAT_STEP)
-        .reads(heating)
-        .reads(MATERIAL.of(GROUND))
-        .reads(REST_VOLUME.of(GROUND));
-    let access =
-        access.reads(enthalpy.at(Version::START)).produces(enthalpy).reads(TO_SURFACE).produces(WARMING);
-    let access = access.reads(temperature.at(Version::START)).produces(temperature);
-    let totals = [TO_GROUND, TO_THERMOSTATS];
-    let access = totals
-        .into_iter()
-        .fold(access, |access, total| access.reads(total.at(Version::START)).produces(total));
-    Task::new("warm the ground", access.when(DUE), move |step| {
-        let (heating, body, length) =
-            (&*step.read(heating), &*step.read(MATERIAL.of(GROUND)), *step.get(HEAT_STEP));
-        let (volume, to_surface) = (&*step.read(REST_VOLUME.of(GROUND)), &*step.read(TO_SURFACE));
-        let (mut enthalpy, mut temperature, mut warming) =
-            (step.write(enthalpy), step.write(temperature), step.write(WARMING));
-        let rows = (enthalpy.rows(), (temperature.rows(), warming.rows()));
-        let gained: DVec2 = parallel::update_and_sum(rows, |i, (enthalpy, (temperature, warming))| {
-            let (body, heat) = (&quarry.bodies[body.get(i) as usize], length * f64::from(heating.get(i)));
-            let Some(substance) = &body.substance else { return DVec2::Y * heat * f64::from(volume.get(i)) };
-            *enthalpy += heat / substance.density;
-            *temperature = substance.state(*enthalpy).0 as f32;
-            let change = f64::from(*temperature) - body.temperature;
-            *warming = if change.abs() > quarry.waking && to_surface.get(i) != Vec3::ZERO {
-                change as f32
-            } else {
-                0.0
-            };
-            DVec2::X * heat * f64::from(volume.get(i))
+fn warming(quarry: &Quarry) -> Reduce {
+    let warm = Reduce::new("warm the ground", |all| {
+        let (heat, body) =
+            (all.read(HEAT_STEP) * all.read(HEATING.of(GROUND)).widen(), all.read(MATERIAL.of(GROUND)));
+        let before = (
+            all.read(ENTHALPY.of(GROUND).at(Version::START)),
+            all.read(TEMPERATURE.of(GROUND).at(Version::START)),
+        );
+        let is_at_surface = all.read(TO_SURFACE).length_squared().greater(0.0);
+        let held = (before.0, before.1, Symbol::from(0.0), Flag::from(true));
+        let (enthalpy, temperature, warming, is_held) = body.pick(&quarry.bodies, held, |body| {
+            let Some(substance) = &body.substance else { return held };
+            let enthalpy = before.0 + heat / substance.density;
+            let temperature = substance.state(enthalpy)[0].narrow();
+            let change = temperature - body.temperature as f32;
+            let shows = change.abs().greater(quarry.waking as f32) & is_at_surface;
+            (enthalpy, temperature, shows.select(change, 0.0.into()), false.into())
         });
-        for (total, heat) in totals.into_iter().zip(gained.to_array()) {
-            *step.get_mut(total) += heat * quarry.physics.cell_volume();
+        all.produce(ENTHALPY.of(GROUND), enthalpy);
+        all.produce(TEMPERATURE.of(GROUND), temperature);
+        all.produce(WARMING, warming);
+
+        let heat = heat * all.read(REST_VOLUME.of(GROUND)).widen();
+        for (total, counts) in [(TO_GROUND, !is_held), (TO_THERMOSTATS, is_held)] {
+            let gained = all.sum(counts.select(heat, 0.0.into())) * quarry.physics.cell_volume();
+            let sum = all.read(total.at(Version::START)) + gained;
+            all.produce(total, sum);
         }
-    })
+    });
+    warm.when(DUE)
 }

@@ -78,14 +78,20 @@ impl Substance {
     }
 
     /// The temperature, K, and the solid fraction at an enthalpy, J/kg.
-    #[inline]
-    pub fn state(&self, enthalpy: f64) -> (f64, f64) {
+    pub fn state(&self, enthalpy: Precise) -> [Precise; 2] {
         let Some(Band { solidus, liquidus, latent_heat }) = self.band else {
-            return (enthalpy / self.heat_capacity, 0.0);
+            return [enthalpy / self.heat_capacity, 0.0.into()];
         };
         let (frozen, molten) = (self.heat_capacity * solidus, self.heat_capacity * liquidus + latent_heat);
-        let solid = if enthalpy >= molten { 0.0 } else { ((molten - enthalpy) / (molten - frozen)).min(1.0) };
-        ((enthalpy - latent_heat * (1.0 - solid)) / self.heat_capacity, solid)
+        // A GPU's division is not exact, and a particle must be wholly solid to be anchored.
+        let solid = enthalpy.greater(frozen).select((molten - enthalpy) / (molten - frozen), 1.0.into());
+        let solid = enthalpy.less(molten).select(solid.min(1.0), 0.0.into());
+        [(enthalpy - latent_heat * (1.0 - solid)) / self.heat_capacity, solid]
+    }
+
+    /// The same for a plain number.
+    pub fn state_at(&self, enthalpy: f64) -> [f64; 2] {
+        self.state(enthalpy.into()).map(|value| value.constant().unwrap_or(f64::NAN))
     }
 }
 
@@ -100,11 +106,11 @@ mod tests {
             let band = Some(Band { solidus: 400.0, liquidus, latent_heat: 1e5 });
             let substance = Substance { density: 1.0, heat_capacity: 1000.0, band };
             for temperature in [300.0, 399.9, 400.1, 425.0, 600.0] {
-                assert_near(substance.state(substance.enthalpy(temperature, false)).0, temperature, 1e-9);
+                assert_near(substance.state_at(substance.enthalpy(temperature, false))[0], temperature, 1e-9);
             }
             assert_near(substance.enthalpy(500.0, false) - substance.enthalpy(300.0, false), 3e5, 1e-6);
             let halfway = 0.5 * (substance.enthalpy(400.0, true) + substance.enthalpy(liquidus, false));
-            assert_eq!(substance.state(halfway), (0.5 * (400.0 + liquidus), 0.5));
+            assert_eq!(substance.state_at(halfway), [0.5 * (400.0 + liquidus), 0.5]);
         }
     }
 }

@@ -29,8 +29,7 @@ parameters! {
 
 impl SurfaceCooling {
     /// The flux for each kelvin above the air, W/(m² K).
-    #[inline]
-    fn transfer(&self, emissivity: f64, temperature: f64) -> f64 {
+    fn transfer(&self, emissivity: Precise, temperature: Precise) -> Precise {
         let radiation =
             (temperature + self.ambient) * (temperature * temperature + self.ambient * self.ambient);
         self.speed_up * (emissivity * STEFAN_BOLTZMANN * radiation + self.convection)
@@ -60,33 +59,27 @@ impl Variant for SurfaceCooling {
             let capacity =
                 material.density * Substance::new("SurfaceCooling", material, false)?.heat_capacity;
             // In this time a lone drop, with its six faces, goes under a third of the way to the air's temperature.
-            limit = limit
-                .min(0.05 * capacity * physics.spacing / self.transfer(emissivity, needs.range(&physics)[1]));
+            let hottest = self.transfer(emissivity.into(), needs.range(&physics)[1].into());
+            limit = limit.min(0.05 * capacity * physics.spacing / hottest.constant().unwrap_or(0.0));
             emissivities.push(emissivity);
         }
-        let (sets, cooling) = (needs.lava(), self.clone());
-        let access = sets.iter().fold(Access::new(), |access, &set| {
-            let access = access.reads(EXPOSURE.of(set)).reads(MATERIAL.of(set));
-            access.reads(TEMPERATURE.of(set).at(Version::START)).adds_to(HEATING.of(set))
-        });
-        let access = access.reads(HEAT_STEP).reads(TO_AIR.at(Version::START)).produces(TO_AIR).when(DUE);
-        let access = access.limits_step(super::limit_step(setup, limit), "cooling at the surface");
+        let limit = super::limit_step(setup, limit);
+        let radiate = |set: Set| {
+            let radiate = Reduce::new("radiate", |all| {
+                let temperature = all.read(TEMPERATURE.of(set).at(Version::START)).widen();
+                let emissivity =
+                    all.read(MATERIAL.of(set)).pick(&emissivities, 0.0.into(), |&own| Precise::from(own));
+                let flux = self.transfer(emissivity, temperature) * (temperature - self.ambient);
+                let loss = (flux * all.read(EXPOSURE.of(set)).widen() / physics.spacing).narrow();
+                let lost = all.read(TO_AIR.at(Version::START))
+                    + all.sum(loss.widen()) * physics.cell_volume() * all.read(HEAT_STEP);
+                all.add_to(HEATING.of(set), -loss);
+                all.produce(TO_AIR, lost);
+            });
+            radiate.declaring(|access| access.limits_step(limit, "cooling at the surface"))
+        };
         setup.remember(TO_AIR);
-        setup.add(Task::new("radiate", access, move |step| {
-            for &set in &sets {
-                let (exposure, material) = (&*step.read(EXPOSURE.of(set)), &*step.read(MATERIAL.of(set)));
-                let temperature = &*step.read(TEMPERATURE.of(set));
-                let loss = parallel::update_and_sum(step.write(HEATING.of(set)).rows(), |i, heating| {
-                    let temperature = f64::from(temperature.get(i));
-                    let flux = cooling.transfer(emissivities[material.get(i) as usize], temperature)
-                        * (temperature - cooling.ambient);
-                    let loss = flux * f64::from(exposure.get(i)) / physics.spacing;
-                    *heating -= loss as f32;
-                    loss
-                });
-                *step.get_mut(TO_AIR) += loss * physics.cell_volume() * *step.get(HEAT_STEP);
-            }
-        }));
+        setup.add(Sequence::new("radiate").then_all(needs.lava().into_iter().map(radiate)).when(DUE));
         Ok(())
     }
 }

@@ -15,8 +15,8 @@ impl Variant for Euler {
         setup.add(drift());
         setup.add(announce_kick(0.0, 1.0));
         // There is no closing kick, but other stages may wait for the end of the step.
-        let access = Access::new().reads(VELOCITY).produces(VELOCITY.at(Version::END));
-        setup.add(Task::new("keep the velocity", access, |_| ()));
+        let keep = Map::new("keep the velocity", |_| ());
+        setup.add(keep.declaring(|access| access.reads(VELOCITY).produces(VELOCITY.at(Version::END))));
         Ok(())
     }
 }

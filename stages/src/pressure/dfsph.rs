@@ -8,9 +8,12 @@
 
 use lahar_core::prelude::*;
 
-use super::iteration::{Convergence, FLOOR, GAIN, Opening, Solver, inverse_step_squared};
+use super::convergence::{Assessment, Convergence};
+use super::lattice::INVERSE_DIAGONAL;
 use super::linear;
-use super::trial::{FORECAST_DENSITY, Forces, Trial};
+use super::prediction::{DensityPrediction, Forces, PREDICTED_DENSITY};
+use super::solver::{FLOOR, Solver};
+use super::step_length::inverse_step_squared;
 
 parameters! {
     /// Keeps the velocities free of divergence as well as the density constant. It damps collisions.
@@ -35,80 +38,57 @@ impl Variant for Dfsph {
         let convergence = Convergence::new(self.tolerance, self.min_iterations, self.max_iterations)?;
         let tolerance = require::between("divergence_tolerance", self.divergence_tolerance, 1e-7..=0.1)?;
         let Self { momentum, clamp_negative, .. } = *self;
-        let first = DivergenceSolve {
-            convergence: Convergence::new(tolerance, 1, self.max_iterations)?,
-            clamp_negative,
-        };
-        Solver {
-            trial: linear::trial(setup),
-            opening: Some(Box::new(first)),
-            convergence,
-            momentum,
-            clamp_negative,
-        }
-        .install(setup)
+        let (first, prediction) =
+            (Convergence::new(tolerance, 1, self.max_iterations)?, linear::prediction(setup));
+        let divergence_solve = Some(divergence_solve(&prediction, first, clamp_negative));
+        Solver { prediction, divergence_solve, convergence, momentum, clamp_negative }.install(setup)
     }
 }
 
 /// The warm start of the second solve, set aside during the first, Pa.
 const GUESS: Field<f32> = Field::new("pressure_guess", "Pa").internal();
 
-const DENSITIES: [Field<f32>; 3] = [FORECAST_DENSITY, DENSITY, REST_DENSITY];
-
 /// The density, kg/m³, that a particle would gain in the next step. One that is well below its rest density is in spray
 /// or at a surface, and may close the gaps around it.
-#[inline(always)]
-fn gained([forecast, now, rest]: [&[f32]; 3], i: usize) -> f32 {
-    forecast[i] - now[i].max(0.95 * rest[i])
+fn gained(particle: &mut Scope) -> Symbol {
+    particle.read(PREDICTED_DENSITY) - particle.read(DENSITY).max(0.95 * particle.read(REST_DENSITY))
 }
 
-struct DivergenceSolve {
+/// The pressure, Pa, after a pass of the first solve.
+fn corrected(particle: &mut Scope) -> Symbol {
+    let correction = inverse_step_squared(particle) * particle.read(INVERSE_DIAGONAL) * gained(particle);
+    (particle.read(PRESSURE) + correction).max(0.0)
+}
+
+fn divergence_solve(
+    prediction: &DensityPrediction,
     convergence: Convergence,
     clamp_negative: bool,
-}
-
-impl DivergenceSolve {
-    fn measure(step: &Step, trial: &Trial, passes: u32) -> f64 {
-        trial.run(step, if passes == 0 { Forces::None } else { Forces::PressureAlone });
-        let columns = DENSITIES.map(|field| step.read(field));
-        let densities @ [.., rest] = columns.each_ref().map(|column| column.component(0));
-        parallel::sum(rest.len(), |i| f64::from(gained(densities, i).max(0.0) / rest[i]))
-            / rest.len().max(1) as f64
-    }
-
-    fn improve(step: &Step) {
-        let (scale, gain, columns) =
-            (inverse_step_squared(step), &*step.read(GAIN), DENSITIES.map(|field| step.read(field)));
-        let densities = columns.each_ref().map(|column| column.component(0));
-        parallel::update(step.write(PRESSURE).rows(), |i, pressure| {
-            *pressure = (*pressure + scale * gain.get(i) * gained(densities, i)).max(0.0);
-        });
-    }
-}
-
-impl Opening for DivergenceSolve {
-    fn access(&self) -> Access {
-        Access::new().produces(GUESS)
-    }
-
-    fn run(&self, step: &Step, trial: &Trial) {
-        parallel::update((step.write(PRESSURE).rows(), step.write(GUESS).rows()), |_, (pressure, guess)| {
-            (*pressure, *guess) = (0.0, *pressure);
-        });
-        let improve = || {
-            Self::improve(step);
-            true
-        };
-        self.convergence.iterate(step, |passes| Self::measure(step, trial, passes), improve);
-        // The second solve tries this correction anyway.
-        improve();
-
-        let (guess, clamps) = (&*step.read(GUESS), self.clamp_negative);
-        parallel::update((step.write(PRESSURE).rows(), step.write(FLOOR).rows()), |i, (pressure, floor)| {
-            *floor = if clamps { *pressure } else { *floor };
-            *pressure = guess.get(i).max(*floor);
-        });
-    }
+) -> Sequence {
+    let begin = Map::new("set the warm start aside", |particle| {
+        let guess = particle.read(PRESSURE);
+        particle.produce(GUESS, guess);
+        particle.produce(PRESSURE, 0.0);
+    });
+    let correct = Map::new("correct the divergence", |particle| {
+        let pressure = corrected(particle);
+        particle.produce(PRESSURE, pressure);
+    });
+    let passes = convergence.iterate(correct, prediction.under(Forces::PressureAlone), |all| {
+        let compression = gained(all).max(0.0) / all.read(REST_DENSITY);
+        Assessment {
+            is_inaccurate: all.mean(compression).greater(convergence.tolerance),
+            gives_up: false.into(),
+        }
+    });
+    let end = Map::new("raise the floor", |particle| {
+        // One more correction costs nothing, since the second solve predicts its effect anyway.
+        let floor = if clamp_negative { corrected(particle) } else { particle.read(FLOOR) };
+        let guess = particle.read(GUESS).max(floor);
+        particle.produce(FLOOR, floor);
+        particle.produce(PRESSURE, guess);
+    });
+    Sequence::new("divergence solve").then(begin).then(prediction.under(Forces::None)).then(passes).then(end)
 }
 
 #[cfg(test)]

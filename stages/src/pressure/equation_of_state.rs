@@ -17,7 +17,7 @@ pub(super) struct EquationOfState<F> {
     pub pressure: F,
 }
 
-impl<F: Fn(f32, f32) -> f32 + Copy + Send + Sync + 'static> EquationOfState<F> {
+impl<F: Fn(Symbol, Symbol) -> Symbol> EquationOfState<F> {
     pub fn install(self, setup: &mut Setup) -> Result<(), Problem> {
         require::not_negative("background_pressure", self.background_pressure)?;
         let physics = setup.physics();
@@ -32,9 +32,7 @@ impl<F: Fn(f32, f32) -> f32 + Copy + Send + Sync + 'static> EquationOfState<F> {
             );
         }
         setup.declare_signal_speed(self.sound_speed);
-        let sound_speed = self.sound_speed;
-        let announce = move |step: &Step| *step.get_mut(SOUND_SPEED) = sound_speed;
-        setup.add(Task::new("announce the speed of sound", Access::new().produces(SOUND_SPEED), announce));
+        setup.add(Map::new("announce the speed of sound", |all| all.produce(SOUND_SPEED, self.sound_speed)));
         setup.add(self.stage());
         setup.add_from_walls(|walls| walls.follow_pressure(self.sound_speed));
         setup.add(self.force.stage(setup));
@@ -43,38 +41,23 @@ impl<F: Fn(f32, f32) -> f32 + Copy + Send + Sync + 'static> EquationOfState<F> {
         Ok(())
     }
 
-    fn stage(&self) -> Task {
-        let (law, least) = (self.pressure, if self.clamp_negative { 0.0 } else { f32::NEG_INFINITY });
-        let background = self.background_pressure as f32;
-        let access = Access::new().reads(DENSITY).reads(REST_DENSITY).produces(PRESSURE).produces(LOAD);
-        Task::new("equation of state", access, move |step| {
-            let (density, rest_density) = (step.read(DENSITY), step.read(REST_DENSITY));
-            let (density, rest_density) = (density.component(0), rest_density.component(0));
-            parallel::chunks(
-                (step.write(PRESSURE).rows(), step.write(LOAD).rows()),
-                |first, (pressures, loads)| {
-                    let (law, least, background) = (law, least, background);
-                    let ([pressures, ..], [loads, ..]) =
-                        (pressures.into_components(), loads.into_components());
-                    let inputs = density[first..].iter().zip(&rest_density[first..]);
-                    for ((pressure, load), (&density, &rest_density)) in
-                        pressures.iter_mut().zip(loads).zip(inputs)
-                    {
-                        let (unclamped, expansion) =
-                            (law(density, rest_density) + background, rest_density / density);
-                        *pressure = if unclamped < least { least } else { unclamped };
-                        *load = *pressure * expansion * expansion;
-                    }
-                },
-            );
+    fn stage(&self) -> Map {
+        Map::new("equation of state", |particle| {
+            let (density, rest_density) = (particle.read(DENSITY), particle.read(REST_DENSITY));
+            let pressure = (self.pressure)(density, rest_density) + self.background_pressure as f32;
+            let pressure = if self.clamp_negative { Symbol::from(0.0).max(pressure) } else { pressure };
+            let expansion = rest_density / density;
+            particle.produce(PRESSURE, pressure);
+            particle.produce(LOAD, pressure * expansion * expansion);
         })
     }
 }
 
 /// `Δt ≤ 0.25 √(Δ/|a|)`.
-fn force_limit(spacing: f64) -> Task {
-    Task::new("force limit", Access::new().reads(ACCELERATION).adds_to(STEP_LIMIT), move |step| {
-        let hardest = f64::from(step.read(ACCELERATION).longest());
-        step.get_mut(STEP_LIMIT).tighten(0.25 * (spacing / hardest).sqrt(), "the strongest force");
+fn force_limit(spacing: f64) -> Reduce {
+    Reduce::new("force limit", |all| {
+        let acceleration = all.read(ACCELERATION);
+        let hardest = all.longest(acceleration);
+        all.limit_step(0.25 * (spacing / hardest).sqrt(), "the strongest force");
     })
 }

@@ -27,7 +27,7 @@ impl Variant for IdealGas {
         let stiffness =
             setup.choose("stiffness", self.stiffness, sound_speed * sound_speed, "m²/s², (10 V)²");
         let k = require::positive("stiffness", stiffness)? as f32;
-        let pressure = move |density: f32, rest_density: f32| k * (density - rest_density);
+        let pressure = |density: Symbol, rest_density: Symbol| k * (density - rest_density);
         let Self { force, clamp_negative, background_pressure, .. } = *self;
         EquationOfState {
             sound_speed: stiffness.sqrt(),

@@ -9,8 +9,9 @@
 
 use lahar_core::prelude::*;
 
-use super::iteration::{Convergence, Solver};
+use super::convergence::Convergence;
 use super::linear;
+use super::solver::Solver;
 
 parameters! {
     /// Solves a Poisson equation for the pressure that keeps the density. Its passes are cheap.
@@ -32,7 +33,13 @@ impl Variant for Iisph {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         let convergence = Convergence::new(self.tolerance, self.min_iterations, self.max_iterations)?;
         let Self { momentum, clamp_negative, .. } = *self;
-        Solver { trial: linear::trial(setup), opening: None, convergence, momentum, clamp_negative }
-            .install(setup)
+        Solver {
+            prediction: linear::prediction(setup),
+            divergence_solve: None,
+            convergence,
+            momentum,
+            clamp_negative,
+        }
+        .install(setup)
     }
 }

@@ -1,15 +1,18 @@
 //! Pressure solvers: equations of state, and iterations towards incompressibility.
 
+mod convergence;
 mod dfsph;
 mod equation_of_state;
 mod force;
 mod ideal_gas;
 mod iisph;
-mod iteration;
+mod lattice;
 mod linear;
 mod pcisph;
+mod prediction;
+mod solver;
+mod step_length;
 mod tait;
-mod trial;
 
 pub use dfsph::Dfsph;
 pub use ideal_gas::IdealGas;
@@ -26,6 +29,6 @@ pub(crate) fn register(registry: &mut Registry) {
     registry.add::<Dfsph>(slots::PRESSURE);
 }
 
+pub use convergence::ITERATIONS;
 pub use force::Force;
 pub(crate) use force::LOAD;
-pub use iteration::ITERATIONS;

@@ -9,8 +9,10 @@
 
 use lahar_core::prelude::*;
 
-use super::iteration::{Convergence, Lattice, Solver};
-use super::trial::{FORECAST_DENSITY, FORECAST_VELOCITY, Trial};
+use super::convergence::Convergence;
+use super::lattice::Lattice;
+use super::prediction::{DensityPrediction, PREDICTED_DENSITY, PREDICTED_VELOCITY};
+use super::solver::Solver;
 use crate::density;
 
 parameters! {
@@ -29,18 +31,18 @@ parameters! {
     }
 }
 
-const FORECAST_POSITION: Field<Vec3> = Field::new("forecast_position", "m").internal();
+const PREDICTED_POSITION: Field<Vec3> = Field::new("forecast_position", "m").internal();
 
 impl Variant for Pcisph {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
-        setup.add(Lattice::new(setup).gain_stage(1.0));
-        let drifts = setup.surroundings().into_iter().map(|set| Box::new(drift(set)) as Box<dyn Stage>);
-        let sum = density::sum_stage(setup).at_positions(FORECAST_POSITION).produces(FORECAST_DENSITY);
-        let trial = Trial::new(setup, drifts.chain([Box::new(sum) as Box<dyn Stage>]));
+        setup.add(Lattice::new(setup).inverse_stage(1.0));
+        let drifts = setup.surroundings().into_iter().map(drift);
+        let sum = density::sum_stage(setup).at_positions(PREDICTED_POSITION).produces(PREDICTED_DENSITY);
+        let prediction = DensityPrediction::new(setup, Sequence::new("density").then_all(drifts).then(sum));
         let convergence = Convergence::new(self.tolerance, self.min_iterations, self.max_iterations)?;
         Solver {
-            trial,
-            opening: None,
+            prediction,
+            divergence_solve: None,
             convergence,
             momentum: self.momentum,
             clamp_negative: self.clamp_negative,
@@ -49,17 +51,12 @@ impl Variant for Pcisph {
     }
 }
 
-/// Where the forecast velocities take the particles of a set.
-fn drift(set: Set) -> Task {
-    let (now, velocity, next) =
-        (LOCAL_POSITION.of(set), FORECAST_VELOCITY.of(set), FORECAST_POSITION.of(set));
-    Task::new(
-        "forecast",
-        Access::new().reads(FORECAST).reads(now).reads(velocity).produces(next),
-        move |step| {
-            let (mut next, drift) = (step.write(next), step.get(FORECAST).drift as f32);
-            next.combine(&step.read(velocity), |_| move |_, velocity| drift * velocity);
-            next.combine(&step.read(now), |_| |travel, now| now + travel);
-        },
-    )
+/// Where the predicted velocities take the particles of a set.
+fn drift(set: Set) -> Map {
+    Map::new("predict the position", |particle| {
+        let [_, drift] = particle.read(FORECAST);
+        let position = particle.read(LOCAL_POSITION.of(set))
+            + particle.read(PREDICTED_VELOCITY.of(set)) * drift.narrow();
+        particle.produce(PREDICTED_POSITION.of(set), position);
+    })
 }

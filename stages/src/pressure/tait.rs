@@ -31,28 +31,17 @@ impl Variant for Tait {
         let exponent = require::between("exponent", self.exponent, 1.0..=7.0)?;
         let scale = (sound_speed * sound_speed / exponent) as f32;
         let Self { force, clamp_negative, background_pressure, .. } = *self;
-
-        if exponent.fract() == 0.0 {
-            let exponent = exponent as u32;
-            let pressure =
-                move |density: f32, rest: f32| rest * scale * (whole_power(density / rest, exponent) - 1.0);
-            EquationOfState { sound_speed, force, clamp_negative, background_pressure, pressure }
-                .install(setup)
-        } else {
-            let exponent = exponent as f32;
-            let pressure =
-                move |density: f32, rest: f32| rest * scale * (libm::powf(density / rest, exponent) - 1.0);
-            EquationOfState { sound_speed, force, clamp_negative, background_pressure, pressure }
-                .install(setup)
-        }
+        let pressure = |density: Symbol, rest: Symbol| rest * scale * (power(density / rest, exponent) - 1.0);
+        EquationOfState { sound_speed, force, clamp_negative, background_pressure, pressure }.install(setup)
     }
 }
 
-/// `x` to a power below 8, in a form that vectorises and, unlike `powi`, rounds the same everywhere.
-#[inline(always)]
-fn whole_power(x: f32, exponent: u32) -> f32 {
-    let factor = |bit: u32, power: f32| if exponent & bit == 0 { 1.0 } else { power };
-    factor(1, x) * factor(2, x * x) * factor(4, (x * x) * (x * x))
+/// `x` to a power from 1 to 7. A whole one takes a few multiplications, which are far cheaper than `pow`.
+fn power(x: Symbol, exponent: f64) -> Symbol {
+    let squares = std::iter::successors(Some(x), |&power| Some(power * power));
+    let factors = [1, 2, 4].into_iter().zip(squares).filter(|(bit, _)| exponent as u32 & bit != 0);
+    let whole = factors.map(|(_, power)| power).reduce(|product, power| product * power);
+    whole.filter(|_| exponent.fract() == 0.0).unwrap_or_else(|| x.pow(exponent as f32))
 }
 
 #[cfg(test)]

@@ -28,12 +28,13 @@ impl Variant for Cfl {
         setup.expect_step(typical_step(setup, self.factor).seconds.min(max));
 
         let (signal_speed, longest) = (setup.signal_speed(), setup.step_limit().seconds.min(max));
-        let access = Access::new().reads(VELOCITY).reads(STEP_LIMIT).produces(NEXT_STEP).produces(LEAST_STEP);
-        setup.add(Task::new("choose the next step", access, move |step| {
-            let by_speed = distance / (signal_speed + f64::from(step.read(VELOCITY).longest()));
-            let length = longest.min(by_speed).min(step.get(STEP_LIMIT).seconds);
+        setup.add(Reduce::new("choose the next step", |all| {
+            let velocity = all.read(VELOCITY);
+            let by_speed = distance / (signal_speed + all.longest(velocity));
+            let length = by_speed.min(longest).min(all.read(STEP_LIMIT).seconds);
+            all.produce(NEXT_STEP, length);
             // Shortening without end would let a solver that cannot converge bring time to a halt.
-            (*step.get_mut(NEXT_STEP), *step.get_mut(LEAST_STEP)) = (length, length.min(longest / 64.0));
+            all.produce(LEAST_STEP, length.min(longest / 64.0));
         }));
         Ok(())
     }

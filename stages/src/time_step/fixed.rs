@@ -28,9 +28,9 @@ impl Variant for Fixed {
             setup.warn(warning.help("shorten it, or use `Cfl`").at("step"));
         }
         setup.expect_step(length);
-        let access = Access::new().produces(NEXT_STEP).produces(LEAST_STEP);
-        setup.add(Task::new("choose the next step", access, move |step| {
-            (*step.get_mut(NEXT_STEP), *step.get_mut(LEAST_STEP)) = (length, length);
+        setup.add(Map::new("choose the next step", |all| {
+            all.produce(NEXT_STEP, length);
+            all.produce(LEAST_STEP, length);
         }));
         Ok(())
     }

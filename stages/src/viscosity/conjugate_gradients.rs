@@ -2,6 +2,9 @@
 //!
 //! `D` is a positive diagonal, and `L` a symmetric sum over pairs that a uniform `x` does not feel.
 
+use std::sync::Arc;
+
+use lahar_core::maps::Totals;
 use lahar_core::prelude::*;
 
 /// The first guess, and then the answer.
@@ -17,6 +20,24 @@ pub(super) const DIRECTION: Field<Vec3> = Field::new("viscous_direction", "m/s")
 /// What it writes.
 pub(super) const PRODUCT: Field<Vec3> = Field::new("viscous_product", "N/m³").internal();
 
+/// The preconditioned square of the residual, and the value of that at which to stop.
+const SQUARE: Shared<f64> = Shared::new("viscous residual");
+const GOAL: Shared<f64> = Shared::new("viscous goal");
+/// `α`: how far to go along the direction. It is zero if rounding has left the matrix no curvature there.
+const LENGTH: Shared<f32> = Shared::new("viscous step");
+/// `β`: the share of the last direction that is kept in the next.
+const KEPT: Shared<f32> = Shared::new("viscous direction kept");
+const PASSES: Shared<f64> = Shared::new("viscous passes");
+const GOES_ON: Shared<bool> = Shared::new("viscous loop goes on");
+/// The uniform vector that makes the residuals cancel, m/s.
+const SHIFT: Shared<Vec3> = Shared::new("viscous shift");
+
+const ITERATIONS: Tally = Tally::new("viscosity iterations");
+const STOPPED_SHORT: Tally = Tally::warning(
+    "steps in which the viscosity solver stopped short of its tolerance",
+    "raise its `max_iterations`, or shorten the step",
+);
+
 pub(super) struct ConjugateGradients {
     /// `L`, from [`DIRECTION`] to [`PRODUCT`].
     pub operator: PairSum,
@@ -25,65 +46,100 @@ pub(super) struct ConjugateGradients {
     pub most: u32,
 }
 
+/// A vector divided by the matrix's diagonal.
+fn preconditioned(particle: &mut Scope, vector: Vector<Symbol>) -> Vector<Symbol> {
+    vector / (particle.read(DIAGONAL) + particle.read(COUPLING))
+}
+
+fn square(all: &mut Totals, residual: Vector<Symbol>) -> Precise {
+    let term = residual.dot(preconditioned(all, residual));
+    all.sum(term)
+}
+
+/// `(D + L)` times the direction, once the operator has run.
+fn product(particle: &mut Scope) -> Vector<Symbol> {
+    particle.read(PRODUCT) + particle.read(DIRECTION) * particle.read(DIAGONAL)
+}
+
 impl ConjugateGradients {
-    pub fn access(&self) -> Access {
-        let own = [SOLUTION, RESIDUAL, DIRECTION].into_iter().fold(Access::new(), Access::produces);
-        own.produces(DIAGONAL).reads(COUPLING).including(self.operator.access())
+    /// The stage that improves [`SOLUTION`].
+    pub fn stage(self) -> Sequence {
+        let (begin, descend, operator) =
+            (self.begin(), self.descend(), Arc::new(self.operator) as Arc<dyn Stage>);
+        let guess = Map::new("try the guess", |particle| {
+            let guess = particle.read(SOLUTION);
+            particle.produce(DIRECTION, guess);
+        });
+        let turn = Map::new("choose a direction", |particle| {
+            let residual = particle.read(RESIDUAL);
+            let direction =
+                particle.read(DIRECTION) * particle.read(KEPT) + preconditioned(particle, residual);
+            particle.produce(DIRECTION, direction);
+        });
+        let measure = Reduce::new("find the curvature", |all| {
+            let (product, direction) = (product(all), all.read(DIRECTION));
+            let curvature = all.sum(product.dot(direction));
+            let length = curvature.greater(0.0).select(all.read(SQUARE) / curvature, 0.0.into());
+            all.produce(PRODUCT, product);
+            all.produce(LENGTH, length.narrow());
+        });
+        let pass =
+            Sequence::new("viscous pass").then(turn).then(Arc::clone(&operator)).then(measure).then(descend);
+        Sequence::new("conjugate gradients")
+            .then(guess)
+            .then(operator)
+            .then(begin)
+            .then(Iterate::new(GOES_ON, pass))
+            .then(level())
     }
 
-    /// Returns the passes taken, and whether they reached the tolerance.
-    pub fn solve(&self, step: &Step) -> (u32, bool) {
-        let (diagonal, coupling) = (&*step.read(DIAGONAL), &*step.read(COUPLING));
-        let inverse = |i: usize| (diagonal.get(i) + coupling.get(i)).recip();
-        // Multiplies the direction by the matrix, and returns the product of the two.
-        let multiply = || -> f64 {
-            self.operator.run(step);
-            let direction = &*step.read(DIRECTION);
-            parallel::update_and_sum(step.write(PRODUCT).rows(), |i, product| {
-                *product += diagonal.get(i) * direction.get(i);
-                product.as_dvec3().dot(direction.get(i).as_dvec3())
-            })
-        };
-        // Takes a multiple of the product from the residual, and returns the residual's preconditioned square.
-        let descend = |length: f32| -> f64 {
-            let product = &*step.read(PRODUCT);
-            parallel::update_and_sum(step.write(RESIDUAL).rows(), |i, residual| {
-                *residual -= length * product.get(i);
-                residual.as_dvec3().length_squared() * f64::from(inverse(i))
-            })
-        };
+    fn begin(&self) -> Reduce {
+        Reduce::new("find the residual", |all| {
+            let (right_side, product) = (all.read(RESIDUAL), product(all));
+            let (whole, left) = (square(all, right_side), square(all, right_side - product));
+            all.produce(RESIDUAL, right_side - product);
+            all.produce(GOAL, self.tolerance * self.tolerance * whole);
+            all.produce(SQUARE, left);
+            all.produce(KEPT, 0.0);
+            all.produce(PASSES, 0.0);
+            // One pass at least, or a change that is small beside the velocity would never be made.
+            all.produce(GOES_ON, left.greater(0.0));
+        })
+    }
 
-        step.write(DIRECTION).combine(&step.read(SOLUTION), |_| |_, guess| guess);
-        multiply();
-        let goal = self.tolerance * self.tolerance * descend(0.0);
-        let (mut square, mut kept, mut passes) = (descend(1.0), 0.0, 0);
-        // One pass at least, or a change that is small beside the velocity would never be made.
-        while square > 0.0 && (square > goal || passes == 0) && passes < self.most {
-            let residual = step.read(RESIDUAL);
-            let column = &*residual;
-            parallel::update(step.write(DIRECTION).rows(), |i, direction| {
-                *direction = kept * *direction + inverse(i) * column.get(i)
-            });
-            drop(residual);
-            let curvature = multiply();
-            if curvature <= 0.0 {
-                break;
-            }
-            let length = (square / curvature) as f32;
-            step.write(SOLUTION)
-                .combine(&step.read(DIRECTION), |_| move |x, direction| x + length * direction);
-            let next = descend(length);
-            (kept, square, passes) = ((next / square) as f32, next, passes + 1);
-        }
-        level(step);
-        (passes, square <= goal)
+    fn descend(&self) -> Reduce {
+        Reduce::new("descend", |all| {
+            let (length, before, passes) = (all.read(LENGTH), all.read(SQUARE), all.read(PASSES) + 1.0);
+            let solution = all.read(SOLUTION) + all.read(DIRECTION) * length;
+            let residual = all.read(RESIDUAL) - all.read(PRODUCT) * length;
+            let left = square(all, residual);
+            let goes_on =
+                left.greater(all.read(GOAL)) & length.greater(0.0) & passes.less(f64::from(self.most));
+            all.produce(SOLUTION, solution);
+            all.produce(RESIDUAL, residual);
+            all.produce(KEPT, (left / before).narrow());
+            all.produce(SQUARE, left);
+            all.produce(PASSES, passes);
+            all.produce(GOES_ON, goes_on);
+        })
     }
 }
 
-/// Adds the uniform vector that makes the residuals cancel. Momentum is then conserved whatever the tolerance.
-fn level(step: &Step) {
-    let (residual, diagonal) = (&*step.read(RESIDUAL), &*step.read(DIAGONAL));
-    let total = parallel::sum(diagonal.len(), |i| residual.get(i).as_dvec3().extend(diagonal.get(i).into()));
-    let shift = (total.truncate() / total.w).as_vec3();
-    parallel::update(step.write(SOLUTION).rows(), |_, solution| *solution += shift);
+/// Reports the solve, and adds the uniform vector that makes the residuals cancel. Momentum is then conserved whatever the
+/// tolerance.
+fn level() -> Sequence {
+    let total = Reduce::new("add up the residuals", |all| {
+        let (residual, diagonal) = (all.read(RESIDUAL), all.read(DIAGONAL));
+        let weight = all.sum(diagonal);
+        let shift = Vector::from_fn(|axis| (all.sum(residual[axis]) / weight).narrow());
+        let (passes, is_short) = (all.read(PASSES), all.read(SQUARE).greater(all.read(GOAL)));
+        all.produce(SHIFT, shift);
+        all.tally(ITERATIONS, passes);
+        all.tally(STOPPED_SHORT, is_short.number().widen());
+    });
+    let shift = Map::new("level", |particle| {
+        let solution = particle.read(SOLUTION) + particle.read(SHIFT);
+        particle.produce(SOLUTION, solution);
+    });
+    Sequence::new("level").then(total).then(shift)
 }

@@ -14,10 +14,10 @@ pub(super) const GRIP: Grip = Grip {
 
 /// Produces [`GRIP`] from these stages.
 pub(super) fn add_grips(setup: &mut Setup, grips: Vec<Box<dyn Stage>>) {
-    let access = Access::new().reads(LOCAL_POSITION).produces(GRIP.strength).produces(GRIP.carried);
-    setup.add(Task::new("clear the walls' grip", access, |step| {
-        step.write(GRIP.strength).fill(|_| 0.0);
-        step.write(GRIP.carried).fill(|_| Vec3::ZERO);
+    setup.add(Map::new("clear the walls' grip", |particle| {
+        particle.after_sort(Set::LIQUID);
+        particle.produce(GRIP.strength, 0.0);
+        particle.produce(GRIP.carried, Vec3::ZERO);
     }));
     grips.into_iter().for_each(|stage| setup.add(stage));
 }
@@ -66,24 +66,17 @@ impl Friction {
         }
     }
 
-    fn drag(self, slow: f32) -> Task {
-        let access =
-            Access::new().reads(GRIP.strength).reads(GRIP.carried).reads(VELOCITY).reads(REST_DENSITY);
-        let access = if self.material { access.reads(VISCOSITY) } else { access };
-        Task::new("walls' drag", access.adds_to(ACCELERATION), move |step| {
-            let (strength, carried, velocity) =
-                (&*step.read(GRIP.strength), &*step.read(GRIP.carried), &*step.read(VELOCITY));
-            let (viscosity, density) =
-                (self.material.then(|| step.read(VISCOSITY)), &*step.read(REST_DENSITY));
-            let viscosity = viscosity.as_deref();
-            parallel::update(step.write(ACCELERATION).rows(), |i, acceleration| {
-                if strength.get(i) > 0.0 {
-                    let slip = velocity.get(i) - carried.get(i) / strength.get(i);
-                    let material = viscosity.map_or(0.0, |viscosity| viscosity.get(i) / density.get(i));
-                    *acceleration -= (material + self.damping as f32 / (1.0 + 2.0 * slip.length() / slow))
-                        * strength.get(i)
-                        * slip;
-                }
+    fn drag(self, slow: f32) -> Map {
+        Map::new("walls' drag", |particle| {
+            let (strength, carried) = (particle.read(GRIP.strength), particle.read(GRIP.carried));
+            let (velocity, density) = (particle.read(VELOCITY), particle.read(REST_DENSITY));
+            let viscosity = if self.material { particle.read(VISCOSITY) } else { 0.0.into() };
+            particle.add_with(ACCELERATION, |_, acceleration| {
+                strength.greater(0.0).then(acceleration, |acceleration| {
+                    let slip = velocity - carried / strength;
+                    let damping = self.damping as f32 / (1.0 + 2.0 * slip.length() / slow);
+                    acceleration - slip * ((viscosity / density + damping) * strength)
+                })
             });
         })
     }

@@ -40,12 +40,6 @@ parameters! {
     }
 }
 
-const ITERATIONS: Tally = Tally::new("viscosity iterations");
-const STOPPED_SHORT: Tally = Tally::warning(
-    "steps in which the viscosity solver stopped short of its tolerance",
-    "raise its `max_iterations`, or shorten the step",
-);
-
 const WEIGHTS: Shared<Weights> = Shared::new("viscous weights");
 /// `v′ − v` in the last step, m/s: the warm start.
 const CHANGE: Field<Vec3> = Field::new("viscous_change", "m/s").internal();
@@ -74,63 +68,57 @@ impl Variant for Implicit {
         let solver =
             ConjugateGradients { operator: operator.produces(PRODUCT), tolerance, most: self.max_iterations };
 
-        let access = solver
-            .access()
-            .reads(VELOCITY)
-            .reads(REST_DENSITY)
-            .reads(VISCOSITY)
-            .reads(GRIP.strength)
-            .reads(GRIP.carried);
-        let access = access
-            .reads_if_present(PRESSURE_ACCELERATION.at(Version::START))
-            .reads(CHANGE.at(Version::START));
         // A run opens with a step of zero length. It solves for a short one, and the first real step is no longer.
         let opening = 0.04 * physics.spacing / physics.speed_scale;
-        setup.add(Task::new(
-            "solve viscosity",
-            access.produces(CHANGE).responds_to(ACCELERATION),
-            move |step| {
-                let length = if step.length() > 0.0 { step.length() } else { opening };
-                let (passes, has_converged) = relax(step, &solver, length.recip() as f32);
-                step.tally(ITERATIONS, passes.into());
-                step.tally(STOPPED_SHORT, (!has_converged).into());
-            },
-        ));
+        setup.add(
+            Sequence::new("solve viscosity")
+                .then(assemble(opening))
+                .then(solver.stage())
+                .then(apply(opening)),
+        );
         // An answer overshoots if it acts for much longer than it was solved for.
-        setup.add(Task::new("growth limit", Access::new().adds_to(STEP_LIMIT), move |step| {
-            let limit = if step.length() > 0.0 { 1.2 * step.length() } else { opening };
-            step.get_mut(STEP_LIMIT).tighten(limit, "the length of the step before");
+        setup.add(Map::new("growth limit", |all| {
+            let length = all.step_length();
+            all.limit_step(
+                length.greater(0.0).select(1.2 * length, opening.into()),
+                "the length of the step before",
+            );
         }));
         Ok(())
     }
 }
 
-/// Solves for a step of length `1/rate`, and leaves the acceleration that, with the last pressure, leads there.
-fn relax(step: &Step, solver: &ConjugateGradients, rate: f32) -> (u32, bool) {
-    let (velocity, pressure) = (&*step.read(VELOCITY), step.try_read(PRESSURE_ACCELERATION));
-    let pressure = pressure.as_deref();
-    let pressure = |i: usize| pressure.map_or(Vec3::ZERO, |column| column.get(i));
-    {
-        let (density, viscosity, grip) =
-            (&*step.read(REST_DENSITY), &*step.read(VISCOSITY), &*step.read(GRIP.strength));
-        let (acceleration, carried, change) =
-            (&*step.read(ACCELERATION), &*step.read(GRIP.carried), &*step.read(CHANGE));
-        step.write(DIAGONAL).fill(|i| density.get(i) * rate + viscosity.get(i) * grip.get(i));
-        step.write(RESIDUAL).fill(|i| {
-            density.get(i) * (rate * velocity.get(i) + acceleration.get(i) + pressure(i))
-                + viscosity.get(i) * carried.get(i)
-        });
-        step.write(SOLUTION).fill(|i| velocity.get(i) + change.get(i));
-    }
-    let (outcome, solution) = (solver.solve(step), &*step.read(SOLUTION));
-    parallel::update(
-        (step.write(CHANGE).rows(), step.write(ACCELERATION).rows()),
-        |i, (change, acceleration)| {
-            *change = solution.get(i) - velocity.get(i);
-            *acceleration = rate * *change - pressure(i);
-        },
-    );
-    outcome
+/// `1/Δt`, 1/s, and `a_p`, m/s². The step of zero length counts as `opening` seconds.
+fn rate_and_pressure(particle: &mut Scope, opening: f64) -> (Symbol, Vector<Symbol>) {
+    let length = particle.step_length();
+    let rate = 1.0 / length.greater(0.0).select(length, opening.into());
+    (rate.narrow(), particle.read_or(PRESSURE_ACCELERATION.at(Version::START), Vec3::ZERO))
+}
+
+/// The diagonal, the right-hand side and the first guess.
+fn assemble(opening: f64) -> Map {
+    Map::new("assemble", |particle| {
+        let (rate, pressure) = rate_and_pressure(particle, opening);
+        let [density, viscosity, grip] =
+            [REST_DENSITY, VISCOSITY, GRIP.strength].map(|field| particle.read(field));
+        let [velocity, acceleration, carried, change] =
+            [VELOCITY, ACCELERATION, GRIP.carried, CHANGE.at(Version::START)]
+                .map(|field| particle.read(field));
+        particle.produce(DIAGONAL, density * rate + viscosity * grip);
+        particle
+            .produce(RESIDUAL, (velocity * rate + acceleration + pressure) * density + carried * viscosity);
+        particle.produce(SOLUTION, velocity + change);
+    })
+}
+
+/// Leaves the acceleration that, with the last pressure, leads to the solution.
+fn apply(opening: f64) -> Map {
+    Map::new("apply the viscosity", |particle| {
+        let (rate, pressure) = rate_and_pressure(particle, opening);
+        let change = particle.read(SOLUTION) - particle.read(VELOCITY);
+        particle.produce(CHANGE, change);
+        particle.respond(ACCELERATION, change * rate - pressure);
+    })
 }
 
 struct Weighing {

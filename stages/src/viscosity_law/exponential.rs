@@ -18,7 +18,7 @@ impl ViscosityLaw for Exponential {
     fn build(&self, material: &Material, _: &mut Setup) -> Result<Rheology, Problem> {
         let reference = require::not_negative("reference_temperature", self.reference_temperature)?;
         let (rate, viscosity) = (require::finite("rate", self.rate)?, super::scaled(material)?);
-        Ok(Rheology::thermal(move |temperature| viscosity * libm::exp(rate * (reference - temperature))))
+        Ok(Rheology::thermal_formula(move |temperature| viscosity * (rate * (reference - temperature)).exp()))
     }
 }
 

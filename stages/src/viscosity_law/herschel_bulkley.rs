@@ -29,13 +29,13 @@ impl ViscosityLaw for HerschelBulkley {
             "creep_rate",
             setup.choose("creep_rate", self.creep_rate, 1e-4 * fastest, "1/s, V/Δ/10,000"),
         )?;
-        let viscosity = move |rate: f64| {
+        let viscosity = move |rate: Precise| {
             let rate = rate.max(creep);
-            yield_stress / rate + consistency * if index == 1.0 { 1.0 } else { libm::pow(rate, index - 1.0) }
+            yield_stress / rate + consistency * if index == 1.0 { 1.0.into() } else { rate.pow(index - 1.0) }
         };
-        Ok(Rheology::new(viscosity(0.0).max(viscosity(fastest)), move |conditions| {
-            viscosity(conditions.shear_rate)
-        }))
+        let greatest =
+            viscosity(0.0.into()).max(viscosity(fastest.into())).constant().unwrap_or(f64::INFINITY);
+        Ok(Rheology::formula(greatest, move |conditions| viscosity(conditions.shear_rate)))
     }
 }
 

@@ -18,7 +18,7 @@ impl ViscosityLaw for Linear {
     fn build(&self, material: &Material, _: &mut Setup) -> Result<Rheology, Problem> {
         let reference = require::not_negative("reference_temperature", self.reference_temperature)?;
         let (rate, viscosity) = (require::finite("rate", self.rate)?, super::scaled(material)?);
-        Ok(Rheology::thermal(move |temperature| {
+        Ok(Rheology::thermal_formula(move |temperature| {
             viscosity * (1.0 + rate * (reference - temperature)).max(0.0)
         }))
     }

@@ -13,7 +13,7 @@ use std::sync::Arc;
 pub use exponential::Exponential;
 pub use herschel_bulkley::HerschelBulkley;
 use lahar_core::prelude::*;
-use lahar_core::registry::Conditions;
+use lahar_core::registry::SymbolicConditions;
 pub use linear::Linear;
 use shear_rate::SHEAR_RATE;
 pub use stiffening::Stability;
@@ -71,34 +71,35 @@ pub(crate) fn install(laws: &Laws, thermal_laws: &Laws, setup: &mut Setup) -> Re
 fn apply(laws: Arc<[Stiffened]>, is_asked_for: bool, setup: &mut Setup) {
     let (physics, needs) = (setup.physics(), Needs::of(setup));
     let needs_shear = laws.iter().any(|law| law.needs_shear);
-    let advice = "choose a `viscosity` variant that models the material, such as `Implicit` or `Morris`";
-    let access = Access::new().reads(MATERIAL).reads_if_present(TEMPERATURE).reads_if_present(SOLID_FRACTION);
-    let mut access = if is_asked_for { access.serves(VISCOSITY, advice) } else { access.produces(VISCOSITY) };
+    let mut stage = Map::new("viscosity law", |particle| {
+        let shear_rate = if needs_shear { particle.read(SHEAR_RATE) } else { 0.0.into() };
+        let temperature = particle.read_or(TEMPERATURE, heat::ROOM_TEMPERATURE as f32);
+        let (solid, material) = (particle.read_or(SOLID_FRACTION, 0.0), particle.read(MATERIAL));
+        let own = |viscosity: Symbol, (law, index): (&Stiffened, u16)| {
+            let is_own = Flag::from(laws.len() == 1) | material.equals(f32::from(index));
+            is_own.then(viscosity, |_| {
+                law.viscosity(SymbolicConditions::new(shear_rate.widen(), temperature.widen(), solid.widen()))
+                    .narrow()
+            })
+        };
+        particle.produce(VISCOSITY, laws.iter().zip(0..).fold(0.0.into(), own));
+    });
+    if is_asked_for {
+        let advice = "choose a `viscosity` variant that models the material, such as `Implicit` or `Morris`";
+        stage = stage.declaring(|access| access.serves(VISCOSITY, advice));
+    }
     if needs_shear {
         shear_rate::install(setup);
-        access = access.reads(SHEAR_RATE);
     } else {
         // It changes only with the heat. Particles that are born in between need their own.
-        access = access.reads(LOCAL_POSITION);
-        access = if needs.moves_heat() { access.when(heat::DUE) } else { access };
-        let (laws, temperature) = (Arc::clone(&laws), heat::temperature_at_birth(&physics));
+        stage = stage.declaring(|access| access.reads(LOCAL_POSITION));
+        stage = if needs.moves_heat() { stage.when(heat::DUE) } else { stage };
+        let temperature = heat::temperature_at_birth(&physics);
         setup.initialise(VISCOSITY, move |seed| {
             laws[seed.material].at_birth(&physics.materials[seed.material], temperature(seed)) as f32
         });
     }
-    setup.add(Task::new("viscosity law", access, move |step| {
-        let (material, shear_rate) = (&*step.read(MATERIAL), needs_shear.then(|| step.read(SHEAR_RATE)));
-        let (temperature, solid) = (step.try_read(TEMPERATURE), step.try_read(SOLID_FRACTION));
-        let [shear_rate, temperature, solid] = [&shear_rate, &temperature, &solid].map(Option::as_deref);
-        step.write(VISCOSITY).fill(|i| {
-            let mut conditions = Conditions::default();
-            conditions.shear_rate = shear_rate.map_or(0.0, |rate| rate.get(i).into());
-            conditions.temperature =
-                temperature.map_or(heat::ROOM_TEMPERATURE, |temperature| temperature.get(i).into());
-            conditions.solid_fraction = solid.map_or(0.0, |solid| solid.get(i).into());
-            laws[material.get(i) as usize].viscosity(conditions) as f32
-        });
-    }));
+    setup.add(stage);
 }
 
 /// The material's viscosity, Pa s, for a law that multiplies it.

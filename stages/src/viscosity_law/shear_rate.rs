@@ -3,7 +3,6 @@
 //! `∇v = Σⱼ Vⱼ (vⱼ − vᵢ) ⊗ ∇Wᵢⱼ · B⁻¹`, with `B = −Σⱼ Vⱼ xᵢⱼ ⊗ ∇Wᵢⱼ` (Randles & Libersky 1996). `B` makes it exact for a linear
 //! flow where neighbours are missing, so a surface has its true shear and a spinning body has none.
 
-use lahar_core::glam::Mat3;
 use lahar_core::prelude::*;
 
 /// 1/s.
@@ -22,23 +21,25 @@ pub(super) fn install(setup: &mut Setup) {
     let sum = PairSum::new("velocity gradient", Gradient).over(setup.surroundings());
     setup.add(SUMS.into_iter().fold(sum, PairSum::produces));
 
-    let dimensions = setup.physics().dimensions();
-    let identity = Mat3::from_diagonal(dimensions.mask().as_vec3());
-    let access = SUMS.into_iter().fold(Access::new(), Access::reads).produces(SHEAR_RATE);
-    setup.add(Task::new("shear rate", access, move |step| {
-        let columns = SUMS.map(|field| step.read(field));
-        let columns = columns.each_ref().map(|column| &**column);
-        step.write(SHEAR_RATE).fill(|i| {
-            let [x, y, z, on, off] = columns.map(|column| column.get(i));
-            // A thousandth is added, since in a sheet or a thread some directions have no neighbours at all.
-            let on = on + 1e-3;
-            let moment = Mat3::from_cols_array(&[on.x, off.z, off.y, off.z, on.y, off.x, off.y, off.x, on.z]);
-            let gradient = Mat3::from_cols(x, y, z) * moment.inverse();
-            let trace = gradient.x_axis.x + gradient.y_axis.y + gradient.z_axis.z;
-            let strain =
-                (gradient + gradient.transpose()) * 0.5 - identity * (trace / dimensions.count() as f32);
-            (2.0 * strain.to_cols_array().iter().map(|entry| entry * entry).sum::<f32>()).sqrt()
-        });
+    let dimensions = setup.physics().dimensions().count();
+    setup.add(Map::new("shear rate", |particle| {
+        let [x, y, z, on, off] = SUMS.map(|field| particle.read(field));
+        // A thousandth is added, since in a sheet or a thread some directions have no neighbours at all.
+        let on = on + Vec3::splat(1e-3).into();
+        let [a, b, c] = [[on.x, off.z, off.y], [off.z, on.y, off.x], [off.y, off.x, on.z]].map(Vector::from);
+        let (cofactors, scale) = ([b.cross(c), c.cross(a), a.cross(b)], 1.0 / c.dot(a.cross(b)));
+        let gradient =
+            cofactors.map(|column| column * scale).map(|column| x * column.x + y * column.y + z * column.z);
+
+        let mean = (gradient[0].x + gradient[1].y + gradient[2].z) / dimensions as f32;
+        let strain = |row: usize, column: usize| {
+            let symmetric = (gradient[column][row] + gradient[row][column]) * 0.5;
+            if row == column && row < dimensions { symmetric - mean } else { symmetric }
+        };
+        let diagonal = Vector::from_fn(|axis| strain(axis, axis));
+        let beside = Vector::from_fn(|axis| strain(axis, (axis + 1) % 3));
+        particle
+            .produce(SHEAR_RATE, (2.0 * (diagonal.length_squared() + 2.0 * beside.length_squared())).sqrt());
     }));
 }
 

@@ -8,7 +8,7 @@
 
 use lahar_core::prelude::*;
 use lahar_core::problem::rounded;
-use lahar_core::registry::Conditions;
+use lahar_core::registry::{Conditions, SymbolicConditions, ViscosityFormula};
 
 use crate::heat::{self, Needs};
 
@@ -22,7 +22,7 @@ pub struct Stability {
 
 /// One material's whole viscosity.
 pub(super) struct Stiffened {
-    law: Rheology,
+    law: ViscosityFormula,
     /// `φ_max`, if it can freeze.
     packing: Option<f64>,
     /// Pa.
@@ -42,7 +42,7 @@ impl Stiffened {
         let needs_shear = yield_stress > 0.0 || law.as_ref().is_some_and(|law| !law.is_thermal);
         let is_open = yield_stress > 0.0 || packing.is_some();
         let varies = is_open || law.is_some();
-        let law = law.unwrap_or_else(|| Rheology::new(constant, move |_| constant));
+        let law = law.unwrap_or_else(|| Rheology::formula(constant, move |_| constant.into()));
         let [at_start, cooled] = extremes(&law, index, &needs, &physics);
         let greatest = match material.stiffening.max_viscosity {
             Some(ceiling) if is_open => ceiling,
@@ -52,25 +52,23 @@ impl Stiffened {
             }
             _ => at_start,
         };
-        Self { law, packing, yield_stress, greatest, needs_shear, varies }
+        Self { law: law.into_formula(), packing, yield_stress, greatest, needs_shear, varies }
     }
 
     /// Pa s.
-    #[inline]
-    pub fn viscosity(&self, conditions: Conditions) -> f64 {
-        let room = self.packing.map_or(1.0, |packing| 1.0 - conditions.solid_fraction / packing);
-        if room <= 0.0 {
-            return self.greatest;
-        }
-        let plastic = if self.yield_stress > 0.0 { self.yield_stress / conditions.shear_rate } else { 0.0 };
-        ((self.law.viscosity)(conditions) / (room * room * room.sqrt()) + plastic).min(self.greatest)
+    pub fn viscosity(&self, conditions: SymbolicConditions) -> Precise {
+        let room = self.packing.map_or(1.0.into(), |packing| 1.0 - conditions.solid_fraction / packing);
+        let plastic =
+            if self.yield_stress > 0.0 { self.yield_stress / conditions.shear_rate } else { 0.0.into() };
+        let viscosity = (self.law)(conditions) / (room * room * room.sqrt()) + plastic;
+        room.greater(0.0).select(viscosity.min(self.greatest), self.greatest.into())
     }
 
     /// The same for a particle at rest, at a temperature, K.
     pub fn at_birth(&self, material: &Material, temperature: f64) -> f64 {
         let mut conditions = at(temperature);
         conditions.solid_fraction = self.packing.map_or(0.0, |_| heat::solid_fraction(material, temperature));
-        self.viscosity(conditions)
+        self.viscosity(conditions.into()).constant().unwrap_or(self.greatest)
     }
 }
 

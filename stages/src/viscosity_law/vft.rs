@@ -20,7 +20,9 @@ impl ViscosityLaw for Vft {
     fn build(&self, _: &Material, _: &mut Setup) -> Result<Rheology, Problem> {
         let (a, b, c) =
             (require::finite("a", self.a)?, require::positive("b", self.b)?, require::finite("c", self.c)?);
-        Ok(Rheology::thermal(move |temperature| libm::exp10(a + b / (temperature - c).max(0.0))))
+        Ok(Rheology::thermal_formula(move |temperature| {
+            Precise::from(10.0).pow(a + b / (temperature - c).max(0.0))
+        }))
     }
 }
 

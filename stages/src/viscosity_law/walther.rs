@@ -22,8 +22,9 @@ impl ViscosityLaw for Walther {
     fn build(&self, _: &Material, _: &mut Setup) -> Result<Rheology, Problem> {
         let (q, y) = (require::finite("q", self.q)?, require::positive("y", self.y)?);
         let gamma = require::between("gamma", self.gamma, 0.6..=0.9)?;
-        Ok(Rheology::thermal(move |temperature| {
-            libm::exp10(libm::exp10(q - y * libm::log10(temperature))) - gamma
+        let ten = Precise::from(10.0);
+        Ok(Rheology::thermal_formula(move |temperature| {
+            ten.pow(ten.pow(q - y * temperature.ln() / ten.ln())) - gamma
         }))
     }
 }

@@ -95,6 +95,15 @@ impl VoxelGround {
         self.cell
     }
 
+    /// The distance, m, that is stored at the voxels' corner nearest to a point. Corners lie whole [cells](Self::cell) from
+    /// the least corner of the [bounds](Shape::bounds), within which every other distance is interpolated from them.
+    pub fn at_corner(&self, point: DVec3) -> f64 {
+        let corner =
+            ((point - self.room.min) / self.cell).round().as_ivec3().clamp(IVec3::ZERO, self.counts * CELLS);
+        let chunk = (corner / CELLS).min(self.counts - 1);
+        self.with_chunk(self.index(chunk), |own| own.distance((corner - chunk * CELLS).as_dvec3()))
+    }
+
     /// How often it has changed.
     pub fn revision(&self) -> usize {
         self.revision.load(Ordering::Acquire)

@@ -1,0 +1,169 @@
+//! Stepping on a device: several steps at a time, where no stage needs the host in between.
+
+use std::any::Any;
+
+use super::divergence::{self, ALARM};
+use super::{Divergence, Engine, SHORTEST_STEP};
+use crate::device::host::Host;
+use crate::device::link::Link;
+use crate::device::{Device, DeviceInfo, Horizon, TRAVEL, Territory, Traffic, Work, placement};
+use crate::fields::POSITION;
+use crate::graph::{Key, Stage, Timing};
+use crate::particles::Set;
+use crate::problem::Problem;
+
+/// The most steps between two waits. A device keeps the length of each until then.
+#[doc(hidden)]
+pub const MOST_STEPS: usize = 64;
+
+/// What an engine keeps of its device.
+pub(super) struct Offload {
+    odometer: Work,
+    /// Whether the device can take steps without the host.
+    is_independent: bool,
+    /// That of the steps alone: without the opening one, and without what is read between steps.
+    traffic: Traffic,
+}
+
+impl Engine {
+    /// Moves the run to a device. Stages that it cannot take stay on the host.
+    ///
+    /// # Errors
+    ///
+    /// If the device cannot run the pipeline, or hold so many liquid particles.
+    #[doc(hidden)]
+    pub fn attach(&mut self, device: Box<dyn Device>, particles: usize) -> Result<(), Problem> {
+        let nodes = Vec::from_iter(self.schedule.order(usize::MAX).map(|node| &self.schedule.nodes[node]));
+        let sums_on_host = placement::needs_sums_on_host(&nodes, &self.world.kernel);
+        let is_followed = nodes.iter().any(|node| placement::needs_territory(&node.access));
+        let inner = Vec::from_iter(nodes.iter().flat_map(|node| node.access.inner.clone()));
+        let territory = Territory::new(&self.physics, &self.world.space, is_followed);
+        let link = Link::new(device, territory, self.physics.clone(), sums_on_host);
+
+        let (mut all, is_independent) = self.schedule.place(&link, ALARM);
+        let odometer = Territory::odometer().work().unwrap_or(Work::Sequence(Vec::new()));
+        all.extend(inner.into_iter().chain([odometer.clone()]));
+        all.retain(|work| {
+            link.takes(work) && !matches!(work, Work::Map(program) if !program.tape.is_portable())
+        });
+        self.world.declare(TRAVEL.into())?;
+        self.world.link = Some(link);
+        self.offload = Some(Offload { odometer, is_independent, traffic: Traffic::default() });
+        let prepare = |device: &mut dyn Device, host: &Host| {
+            device.check_room(host, particles).and_then(|()| device.prepare(host, &Work::Sequence(all)))
+        };
+        self.world.with_device(prepare).unwrap_or(Ok(()))
+    }
+
+    /// The device that it runs on, unless that is the processor.
+    pub fn device(&self) -> Option<DeviceInfo> {
+        self.world.with_device(|device, _| device.info().clone())
+    }
+
+    /// Does something with the device, if it is of this type.
+    #[doc(hidden)]
+    pub fn with_device<D: Device, R>(&self, act: impl FnOnce(&mut D, &Host) -> R) -> Option<R> {
+        self.world
+            .with_device(|device, host| (device as &mut dyn Any).downcast_mut().map(|own| act(own, host)))?
+    }
+
+    /// What has passed to and from the device in steps. What is read between steps, as by probes, is not counted.
+    pub fn traffic(&self) -> Option<Traffic> {
+        self.offload.as_ref().map(|offload| offload.traffic)
+    }
+
+    /// The bytes of the device's memory that the run takes.
+    pub fn device_memory(&self) -> Option<u64> {
+        self.world.with_device(|device, _| device.memory())
+    }
+
+    /// Where the time has gone. With a device, the stages on the host come first, and then its kernels if they are timed.
+    pub fn timings(&self) -> Vec<Timing> {
+        [
+            self.schedule.timings(),
+            self.world.with_device(|device, _| device.timings(false)).unwrap_or_default(),
+        ]
+        .concat()
+    }
+
+    /// Copies all that has changed on the device to the host, so that the state can be read whatever becomes of the device.
+    ///
+    /// # Errors
+    ///
+    /// If the device has failed. The state is then not to be trusted.
+    pub fn synchronise(&self) -> Result<(), Divergence> {
+        self.world.fetch(self.world.columns.iter());
+        self.check_device()
+    }
+
+    /// Checks that what has been read so far is sound.
+    ///
+    /// # Errors
+    ///
+    /// If the device has failed.
+    pub fn check_device(&self) -> Result<(), Divergence> {
+        let failure = self.world.with_device(|device, _| device.failure()).flatten();
+        failure.map_or(Ok(()), |cause| Err(Divergence::of_device(&self.state(), cause)))
+    }
+
+    /// Runs the step that the clock has advanced to, and further ones if they begin before `until`, s.
+    pub(super) fn run_on_device(&mut self, until: f64) -> Result<(), Divergence> {
+        self.world.about_to_change();
+        let traffic =
+            |engine: &Self| engine.world.with_device(|device, _| device.traffic()).unwrap_or_default();
+        let (before, clock) = (traffic(self), self.world.clock);
+        self.look_at_liquid();
+        let (Some(offload), Some(link), world) = (&self.offload, &self.world.link, &self.world) else {
+            return Ok(());
+        };
+        let (is_followed, travel) = {
+            let territory = link.territory();
+            (territory.is_followed(), territory.most_travel())
+        };
+        // A little short, so that rounding never takes the device past the step at which the host's clock arrives.
+        let seconds = (until - clock.time()) * (1.0 - 1e-9) - SHORTEST_STEP;
+        let further =
+            if offload.is_independent && seconds > 0.0 { (seconds / clock.step_length).ceil() } else { 0.0 };
+        let horizon = Horizon { seconds, shortest_step: divergence::shortest_step(&clock), travel };
+
+        let mut outcome = Ok(());
+        for step in 0..=(further as usize).min(MOST_STEPS - 1) {
+            world.with_device(
+                |device, host| if step == 0 { device.begin(host, horizon) } else { device.go_on(host) },
+            );
+            outcome = self.schedule.offload(world, step == 0, ALARM);
+            if is_followed {
+                world.with_device(|device, host| device.run(host, &offload.odometer));
+            }
+        }
+        let lengths = world.with_device(|device, host| device.finish(host)).unwrap_or_default();
+        lengths.into_iter().for_each(|length| self.world.clock.advance(length));
+
+        let after = traffic(self);
+        if let Some(Offload { traffic, .. }) = self.offload.as_mut().filter(|_| clock.step_length > 0.0) {
+            traffic.dispatches += after.dispatches - before.dispatches;
+            traffic.waits += after.waits - before.waits;
+            traffic.bytes += after.bytes - before.bytes;
+        }
+        self.check_device()?;
+        let outcome = self.judge(outcome.and_then(|()| self.schedule.check_alarm(&self.world, ALARM)));
+        self.check_device().and(outcome)
+    }
+
+    /// Renews the territory, if the liquid may be about to leave it.
+    fn look_at_liquid(&self) {
+        let (Some(link), world, travel) = (&self.world.link, &self.world, Key::from(TRAVEL).place) else {
+            return;
+        };
+        let gone = world.shared::<f64>(travel).map_or(0.0, |gone| *gone);
+        if link.territory().is_spent(gone) {
+            link.territory().restart(&self.physics, world.count(Set::LIQUID));
+            for set in [Set::LIQUID, Set::RESTING] {
+                if let Some(positions) = world.read(POSITION.of(set)) {
+                    link.territory().cover(&*positions, 0..positions.len());
+                }
+            }
+            world.shared_mut::<f64>(travel).into_iter().for_each(|mut gone| *gone = 0.0);
+        }
+    }
+}

@@ -1,0 +1,359 @@
+//! From a tape to instructions on registers, each of which holds a block of particles.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::fuse::{self, Form, Fusion};
+use super::program::{Input, Program};
+use crate::graph::{Key, Storage};
+use crate::particles::ScalarKind;
+use crate::trace::ShapeQuery;
+use crate::trace::tape::{Binary, Loop, Op, Opaque, Phase, Reduction, TableSource, Type, Unary, Value};
+
+/// The most reductions that one stage can have.
+pub(super) const MOST_REDUCTIONS: usize = 8;
+/// The most components of fields that one stage can write.
+pub(super) const MOST_WRITTEN: usize = 28;
+
+/// Where an instruction finds numbers.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Source {
+    Register(usize),
+    /// By its index in [`Compiled::planes`].
+    Plane(usize),
+    /// The same for all particles: the value of the node with this index.
+    Uniform(usize),
+    Constant(f64),
+}
+
+/// Numbers and their width. Flags are the `f32` one and zero.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Argument {
+    pub source: Source,
+    pub is_double: bool,
+}
+
+/// An operation that fills one register.
+pub(super) enum Function {
+    Unary(Unary, Argument),
+    Binary(Binary, Argument, Argument),
+    Fused(Fusion, [Argument; 3]),
+    Squares([Argument; 3]),
+    Select([Argument; 3]),
+    Lookup(TableSource, Argument),
+    Call(Opaque, [Argument; 3]),
+    /// A plane of `u32`.
+    Whole(usize),
+}
+
+pub(super) enum Instruction {
+    /// A function, the register for its result, and whether that is an `f64`.
+    Compute(Function, usize, bool),
+    /// The registers are for the distance, and for the normal if that is wanted.
+    Contact(Arc<ShapeQuery>, [Argument; 4], Vec<usize>),
+    Repeat(Repeat),
+}
+
+/// A loop. The particles that take part in a pass are packed together, so that the others cost nothing.
+pub(super) struct Repeat {
+    pub condition: Argument,
+    /// The variables' first values and their registers outside the loop.
+    pub initial: Vec<(Argument, usize)>,
+    /// Values from outside, the variables among them, and the registers into which they are packed.
+    pub packed: Vec<(Argument, usize)>,
+    pub body: Vec<Instruction>,
+    /// The variables' next values, and their registers outside the loop.
+    pub next: Vec<(Argument, usize)>,
+    pub again: Argument,
+    pub most: u32,
+    /// Whether the stage changes and counts nothing for particles that do not enter.
+    pub is_all: bool,
+}
+
+/// A program, ready for the processor.
+#[derive(Default)]
+pub(super) struct Compiled {
+    /// The components of fields that are touched. Those that are written come first, in the order of `stores`.
+    pub planes: Vec<(Key, usize)>,
+    pub instructions: Vec<Instruction>,
+    pub stores: Vec<Argument>,
+    /// Each with the index of its node.
+    pub reductions: Vec<(usize, Reduction, Argument)>,
+    pub removal: Option<Argument>,
+    pub registers: usize,
+    /// The nodes that are evaluated once: before the particles, and after them.
+    pub before: Vec<usize>,
+    pub after: Vec<usize>,
+}
+
+struct Compiler<'a> {
+    program: &'a Program,
+    forms: Vec<Form>,
+    /// For each node, the index of the last node that needs it.
+    last_use: Vec<usize>,
+    compiled: Compiled,
+    free: Vec<usize>,
+    /// The top level, and then the loops that are open.
+    frames: Vec<Frame>,
+}
+
+#[derive(Default)]
+struct Frame {
+    instructions: Vec<Instruction>,
+    /// Where the values of nodes are, for the particles of this frame.
+    known: FxHashMap<usize, Argument>,
+    packed: Vec<(Argument, usize)>,
+}
+
+pub(super) fn kind_of(key: Key) -> ScalarKind {
+    if let Storage::Column(info, _) = key.storage { info.kind } else { ScalarKind::F64 }
+}
+
+impl Compiled {
+    pub fn new(program: &Program) -> Self {
+        let (tape, reductions) = (&program.tape, program.reductions());
+        assert!(reductions.len() <= MOST_REDUCTIONS, "`{}` has too many reductions", program.name);
+        assert!(program.columns.len() < MOST_WRITTEN, "`{}` writes too many fields", program.name);
+        let is_used = tape.needed_for(program.results().chain(program.totals()));
+        let in_phase =
+            |phase| (0..is_used.len()).filter(|&i| is_used[i] && tape.nodes[i].phase == phase).collect();
+        let compiled = Self {
+            planes: program.columns.iter().map(|&(key, component, _)| (key, component)).collect(),
+            before: in_phase(Phase::Before),
+            after: in_phase(Phase::After),
+            ..Self::default()
+        };
+        let forms = fuse::forms(program);
+        let last_use = last_uses(program, &forms);
+        let mut compiler =
+            Compiler { program, forms, last_use, compiled, free: Vec::new(), frames: vec![Frame::default()] };
+        compiler.load_inputs();
+        compiler.nodes(0..tape.nodes.len());
+
+        let stores = program.columns.iter().map(|&(.., value)| compiler.stable(value)).collect();
+        let reduction = |index: usize| match tape.nodes[index].op {
+            Op::Reduce(reduction, term) => Some((index, reduction, compiler.argument(term))),
+            _ => None,
+        };
+        let reductions = reductions.into_iter().filter_map(reduction).collect();
+        let removal = program.removal.map(|(flag, _)| compiler.argument(flag));
+        let instructions = compiler.frames.swap_remove(0).instructions;
+        Self { instructions, stores, reductions, removal, ..compiler.compiled }
+    }
+}
+
+/// A value that a loop reads from outside is packed anew for each pass, and so is needed until the loop's end.
+fn last_uses(program: &Program, forms: &[Form]) -> Vec<usize> {
+    let (tape, mut last) = (&program.tape, vec![0; forms.len()]);
+    let uses = (0..last.len()).flat_map(|user| {
+        let at = match tape.nodes[user].op {
+            Op::Carried(number, _) => tape.loops[number].end,
+            _ => user,
+        };
+        forms[user].operands(program, user).into_iter().map(move |value| (value, at))
+    });
+    for (value, at) in uses.chain(program.results().map(|value| (value, usize::MAX))) {
+        if let Value::Node(index) = value {
+            let around =
+                tape.loops.iter().filter(|own| index < own.begin && (own.begin..=own.end).contains(&at));
+            last[index] = around.map(|own| own.end).fold(at.max(last[index]), usize::max);
+        }
+    }
+    last
+}
+
+impl Compiler<'_> {
+    fn fresh(&mut self) -> usize {
+        self.compiled.registers += 1;
+        self.compiled.registers - 1
+    }
+
+    fn register(&mut self) -> usize {
+        self.free.pop().unwrap_or_else(|| self.fresh())
+    }
+
+    fn frame(&mut self) -> &mut Frame {
+        self.frames.last_mut().expect("the top level is always there")
+    }
+
+    fn is_needed(&self, node: usize) -> bool {
+        !matches!(self.forms[node], Form::Omitted)
+    }
+
+    fn is_double(&self, value: Value) -> bool {
+        self.program.tape.kind(value) == Type::Double
+    }
+
+    fn compute(&mut self, function: Function, is_double: bool) -> Argument {
+        let register = self.register();
+        self.frame().instructions.push(Instruction::Compute(function, register, is_double));
+        Argument { source: Source::Register(register), is_double }
+    }
+
+    fn plane(&mut self, key: Key, component: usize) -> usize {
+        let planes = &mut self.compiled.planes;
+        planes
+            .iter()
+            .position(|&(other, index)| other.place == key.place && index == component)
+            .unwrap_or_else(|| {
+                planes.push((key, component));
+                planes.len() - 1
+            })
+    }
+
+    /// Fields are read at the top level, wherever the formula first asked for them.
+    fn load_inputs(&mut self) {
+        for (index, node) in self.program.tape.nodes.iter().enumerate() {
+            if let (true, &Op::Input(number)) = (self.is_needed(index), &node.op)
+                && let Input::Column(key, component) = self.program.inputs[number]
+            {
+                let plane = self.plane(key, component);
+                let argument = match kind_of(key) {
+                    ScalarKind::U32 => self.compute(Function::Whole(plane), false),
+                    kind => Argument { source: Source::Plane(plane), is_double: kind == ScalarKind::F64 },
+                };
+                self.frame().known.insert(index, argument);
+            }
+        }
+    }
+
+    fn argument(&mut self, value: Value) -> Argument {
+        self.argument_in(self.frames.len() - 1, value)
+    }
+
+    fn argument_in(&mut self, frame: usize, value: Value) -> Argument {
+        let is_double = self.is_double(value);
+        let index = match value {
+            Value::Constant(number, _) => return Argument { source: Source::Constant(number), is_double },
+            Value::Node(index) => index,
+        };
+        if self.program.tape.phase(value) == Phase::Before {
+            return Argument { source: Source::Uniform(index), is_double };
+        }
+        if let Some(&known) = self.frames[frame].known.get(&index) {
+            return known;
+        }
+        assert!(frame > 0, "`{}` uses a symbol outside the branch or loop that made it", self.program.name);
+        // It is filled before the body runs, so no instruction of the body may have used the register.
+        let (outside, register) = (self.argument_in(frame - 1, value), self.fresh());
+        let inside = Argument { source: Source::Register(register), is_double };
+        self.frames[frame].packed.push((outside, register));
+        self.frames[frame].known.insert(index, inside);
+        inside
+    }
+
+    /// A value in a place that no store overwrites.
+    fn stable(&mut self, value: Value) -> Argument {
+        let argument = self.argument(value);
+        match argument.source {
+            Source::Plane(plane) if plane < self.program.columns.len() => {
+                self.compute(Function::Unary(Unary::Convert, argument), argument.is_double)
+            }
+            _ => argument,
+        }
+    }
+
+    fn nodes(&mut self, mut indices: std::ops::Range<usize>) {
+        let tape = &self.program.tape;
+        while let Some(index) = indices.next() {
+            let node = &tape.nodes[index];
+            if !self.is_needed(index) || node.phase != Phase::Each {
+                continue;
+            }
+            let function = match &node.op {
+                _ if let Form::Fused(fusion, values) = self.forms[index] => {
+                    Function::Fused(fusion, values.map(|value| self.argument(value)))
+                }
+                _ if let Form::Squares(values) = self.forms[index] => {
+                    Function::Squares(values.map(|value| self.argument(value)))
+                }
+                &Op::Unary(op, a) => Function::Unary(op, self.argument(a)),
+                &Op::Binary(op, a, b) => Function::Binary(op, self.argument(a), self.argument(b)),
+                Op::Select(values) => Function::Select(values.map(|value| self.argument(value))),
+                Op::Lookup(table, at) => Function::Lookup(table.clone(), self.argument(*at)),
+                Op::Call(call, values) => {
+                    Function::Call(Arc::clone(call), values.map(|value| self.argument(value)))
+                }
+                Op::Distance(query, values) => {
+                    self.contact(index, query, values);
+                    continue;
+                }
+                &Op::Begin(number) => {
+                    self.repeat(&tape.loops[number]);
+                    indices.start = tape.loops[number].end + 1;
+                    continue;
+                }
+                _ => continue,
+            };
+            let result = self.compute(function, node.kind == Type::Double);
+            self.frame().known.insert(index, result);
+            self.release(index);
+        }
+    }
+
+    /// Frees the registers that nothing after this node needs. Few registers keep a block in the first cache.
+    fn release(&mut self, user: usize) {
+        for value in self.forms[user].operands(self.program, user) {
+            if let Value::Node(index) = value
+                && self.last_use[index] == user
+                && let Some(Argument { source: Source::Register(register), .. }) =
+                    self.frame().known.remove(&index)
+            {
+                self.free.push(register);
+            }
+        }
+    }
+
+    fn contact(&mut self, index: usize, query: &Arc<ShapeQuery>, values: &[Value; 4]) {
+        let arguments = values.map(|value| self.argument(value));
+        let results = if (1..=3).any(|axis| self.is_needed(index + axis)) { 4 } else { 1 };
+        let registers = Vec::from_iter((0..results).map(|_| self.register()));
+        for (node, &register) in (index..).zip(&registers) {
+            self.frame()
+                .known
+                .insert(node, Argument { source: Source::Register(register), is_double: false });
+        }
+        self.frame().instructions.push(Instruction::Contact(Arc::clone(query), arguments, registers));
+    }
+
+    fn repeat(&mut self, own: &Loop) {
+        let (condition, mut initial, mut changing) = (self.argument(own.condition), Vec::new(), Vec::new());
+        for ((index, &first), &next) in own.variables().zip(&own.initial).zip(&own.next) {
+            if self.is_needed(index) {
+                let (first, register) = (self.argument(first), self.fresh());
+                self.frame().known.insert(index, Argument { source: Source::Register(register), ..first });
+                initial.push((first, register));
+                changing.extend((next != Value::Node(index)).then_some((next, register)));
+            }
+        }
+        self.frames.push(Frame::default());
+        self.nodes(own.begin + 1..own.end);
+        let next = changing.into_iter().map(|(next, register)| (self.argument(next), register)).collect();
+        let again = self.argument(own.again);
+        let Frame { instructions: body, packed, .. } = self.frames.pop().unwrap_or_default();
+        let is_all = self.frames.len() == 1 && self.is_all(own);
+        let repeat = Repeat { condition, initial, packed, body, next, again, most: own.most, is_all };
+        self.frame().instructions.push(Instruction::Repeat(repeat));
+    }
+
+    /// Whether every field that is written is a variable of the loop that begins as that field, and every reduction the sum
+    /// of one that begins as zero. A block in which no particle enters is then left alone.
+    fn is_all(&self, own: &Loop) -> bool {
+        let (program, nodes) = (self.program, &self.program.tape.nodes);
+        let first =
+            |value: Value| own.variables().zip(&own.initial).find(|(index, _)| value == Value::Node(*index));
+        let is_kept = |&(key, component, value): &(Key, usize, Value)| {
+            let Some((_, &Value::Node(first))) = first(value) else { return false };
+            let Op::Input(number) = nodes[first].op else { return false };
+            matches!(program.inputs[number], Input::Column(other, index) if other.place == key.place && index == component)
+        };
+        let adds_nothing = |index: usize| match nodes[index].op {
+            Op::Reduce(Reduction::Sum, term) => matches!(first(term), Some((_, Value::Constant(0.0, _)))),
+            _ => false,
+        };
+        program.removal.is_none()
+            && program.columns.iter().all(is_kept)
+            && program.reductions().into_iter().all(adds_nothing)
+    }
+}

@@ -1,0 +1,241 @@
+//! Running a map or a reduction on the processor, on all threads.
+
+use arrayvec::ArrayVec;
+use bumpalo::collections::{CollectIn, Vec as ScratchVec};
+
+use super::compile::{Argument, Compiled, MOST_REDUCTIONS, MOST_WRITTEN, kind_of};
+use super::loops::{Reducing, convert};
+use super::program::{Input, Program};
+use super::registers::{BLOCK, Inputs, Registers, table_of};
+use crate::graph::{Place, Read, Step};
+use crate::lanes::{LaneTask, Lanes};
+use crate::particles::parallel::{self, Writable};
+use crate::particles::{ScalarKind, Set};
+use crate::trace::entry;
+use crate::trace::tape::{Op, Reduction, TableSource, Value};
+
+/// The planes being written, cut to the particles at hand, each with the width of its numbers.
+struct Written<'a> {
+    planes: ArrayVec<(&'a mut [u8], usize), MOST_WRITTEN>,
+    count: usize,
+}
+
+impl Writable for Written<'_> {
+    type Item = ();
+
+    fn count(&self) -> usize {
+        self.count
+    }
+
+    fn split(self, middle: usize) -> (Self, Self) {
+        let halves = self.planes.into_iter().map(|(bytes, width)| {
+            let (low, high) = bytes.split_at_mut(middle * width);
+            ((low, width), (high, width))
+        });
+        let (low, high) = halves.unzip();
+        (Self { planes: low, count: middle }, Self { planes: high, count: self.count - middle })
+    }
+
+    fn get(&self, _: usize) {}
+
+    fn set(&mut self, _: usize, (): ()) {}
+}
+
+type Totals = [f64; MOST_REDUCTIONS];
+
+/// What stays the same for all blocks.
+struct Sweep<'a> {
+    compiled: &'a Compiled,
+    simd: crate::lanes::Simd,
+    /// The planes that are only read, each with the width of its numbers.
+    read: &'a [Option<(&'a [u8], usize)>],
+    uniforms: &'a [f64],
+    tables: &'a [(Place, &'a [f32])],
+}
+
+impl Compiled {
+    pub fn run(&self, program: &Program, step: &Step) {
+        let (world, scratch) = (step.world, step.scratch);
+        let shared = program.tape.nodes.iter().filter_map(|node| match &node.op {
+            Op::Lookup(TableSource::Shared(key), _) => Some(key.place),
+            _ => None,
+        });
+        let mut borrowed: ScratchVec<(Place, Read<Vec<f32>>)> = ScratchVec::new_in(scratch);
+        for place in shared {
+            if borrowed.iter().all(|(other, _)| *other != place) {
+                borrowed.extend(world.shared(place).map(|table| (place, table)));
+            }
+        }
+        let tables =
+            &*scratch.alloc_slice_fill_iter(borrowed.iter().map(|(place, table)| (*place, &table[..])));
+
+        let values = scratch.alloc_slice_fill_copy(program.tape.nodes.len(), 0.0);
+        evaluate(program, &self.before, step, tables, values);
+        let count = program.set.map_or(0, |set| step.count(set));
+        let leaving = scratch.alloc_slice_fill_copy(self.removal.map_or(0, |_| count), 0.0_f32);
+        let totals = self.sweep(step, count, values, tables, leaving);
+        self.reductions.iter().zip(totals).for_each(|(&(node, ..), total)| values[node] = total);
+        evaluate(program, &self.after, step, tables, values);
+
+        for &(shared, index, value) in &program.shared {
+            world.set_number(shared, index, number(value, values));
+        }
+        program.tallies.iter().for_each(|&(tally, count)| step.tally(tally, number(count, values) as u64));
+        if program.removal.is_some_and(|(_, count)| number(count, values) > 0.0) {
+            let set = program.set.unwrap_or(Set::LIQUID);
+            step.keep_whole(set, step.indices(set, |index| leaving[index] == 0.0));
+        }
+    }
+
+    fn start(&self) -> Totals {
+        std::array::from_fn(|index| match self.reductions.get(index) {
+            Some((_, Reduction::Greatest, _)) => f64::NEG_INFINITY,
+            _ => 0.0,
+        })
+    }
+
+    fn merge(&self, mut low: Totals, high: Totals) -> Totals {
+        for ((low, high), (_, reduction, _)) in low.iter_mut().zip(high).zip(&self.reductions) {
+            *low = if *reduction == Reduction::Sum { *low + high } else { low.max(high) };
+        }
+        low
+    }
+
+    fn sweep(
+        &self,
+        step: &Step,
+        count: usize,
+        uniforms: &[f64],
+        tables: &[(Place, &[f32])],
+        leaving: &mut [f32],
+    ) -> Totals {
+        if count == 0 || self.stores.is_empty() && self.reductions.is_empty() {
+            return self.start();
+        }
+        let (world, scratch, (written, read)) =
+            (step.world, step.scratch, self.planes.split_at(self.stores.len()));
+        let find = |key: crate::graph::Key| world.find(key.place);
+        let columns: ScratchVec<_> =
+            read.iter().map(|&(key, _)| find(key).map(|own| world.values(own))).collect_in(scratch);
+        let read = columns.iter().zip(read).map(|(column, &(key, component))| {
+            column.as_ref().map(|column| (column.bytes(component), kind_of(key).bytes()))
+        });
+        let sweep = Sweep {
+            compiled: self,
+            simd: world.simd,
+            read: scratch.alloc_slice_fill_iter(read),
+            uniforms,
+            tables,
+        };
+
+        // A field is always written whole, so its components are adjacent.
+        let fields =
+            written.iter().filter(|(_, component)| *component == 0).filter_map(|&(key, _)| find(key));
+        let mut fields: ScratchVec<_> =
+            fields.map(|own| (own.info, world.values_mut(own))).collect_in(scratch);
+        let planes = fields.iter_mut().flat_map(|(info, column)| {
+            column.bytes_mut().into_iter().take(info.components).map(|bytes| (bytes, info.kind.bytes()))
+        });
+        let planes = planes.chain(self.removal.map(|_| (bytemuck::cast_slice_mut(leaving), 4))).collect();
+        let leaf = |first, written| {
+            Registers::with(self.registers, |registers| sweep.run(registers, first, written))
+        };
+        parallel::halve(0, Written { planes, count }, &leaf, &|low, high| self.merge(low, high))
+    }
+}
+
+impl Sweep<'_> {
+    fn run(&self, registers: &mut Registers, first: usize, mut written: Written) -> Totals {
+        let (compiled, mut totals) = (self.compiled, self.compiled.start());
+        for start in (0..written.count).step_by(BLOCK) {
+            let count = BLOCK.min(written.count - start);
+            let planes = written.planes[..compiled.stores.len()].iter();
+            let old: ArrayVec<_, MOST_WRITTEN> =
+                planes.map(|(bytes, width)| &bytes[start * width..]).collect();
+            let Self { simd, read, uniforms, tables, .. } = *self;
+            let inputs = Inputs { simd, written: &old, read, first: first + start, uniforms, tables };
+            if !registers.run(&compiled.instructions, &inputs, count) {
+                continue;
+            }
+            let mut block = compiled.start();
+            for (total, &(_, reduction, term)) in block.iter_mut().zip(&compiled.reductions) {
+                *total = if term.is_double {
+                    self.simd.run(Reducing::<f64>(reduction, registers.numbers(&inputs, term, count), count))
+                } else {
+                    self.simd.run(Reducing::<f32>(reduction, registers.numbers(&inputs, term, count), count))
+                };
+            }
+            totals = compiled.merge(totals, block);
+
+            // No store reads a plane that is written.
+            drop(old);
+            let unread = &[&[][..]; MOST_WRITTEN][..compiled.stores.len()];
+            let inputs = Inputs { simd, written: unread, read, first: first + start, uniforms, tables };
+            let kinds = compiled.planes.iter().map(|&(key, _)| kind_of(key));
+            let stores =
+                compiled.stores.iter().copied().zip(kinds).chain(compiled.removal.zip(Some(ScalarKind::F32)));
+            for ((value, kind), (bytes, width)) in stores.zip(&mut written.planes) {
+                let out = &mut bytes[start * *width..][..count * *width];
+                simd.run(Storing { registers, inputs: &inputs, value, kind, out });
+            }
+        }
+        totals
+    }
+}
+
+/// Writing one plane's part of a block.
+struct Storing<'a> {
+    registers: &'a Registers,
+    inputs: &'a Inputs<'a>,
+    value: Argument,
+    kind: ScalarKind,
+    out: &'a mut [u8],
+}
+
+impl LaneTask for Storing<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, _: L) {
+        let Self { registers, inputs, value, kind, out } = self;
+        let count = out.len() / kind.bytes();
+        let singles = || registers.numbers::<f32>(inputs, value, count);
+        match kind {
+            ScalarKind::F64 => {
+                convert(bytemuck::cast_slice_mut(out), registers.numbers::<f64>(inputs, value, count), |x| x)
+            }
+            ScalarKind::F32 => convert(bytemuck::cast_slice_mut(out), singles(), |x| x),
+            _ => convert(bytemuck::cast_slice_mut(out), singles(), |x| x as u32),
+        }
+    }
+}
+
+fn number(value: Value, values: &[f64]) -> f64 {
+    match value {
+        Value::Constant(number, _) => number,
+        Value::Node(index) => values[index],
+    }
+}
+
+/// Finds the values of nodes that are the same for all particles. Those of reductions must be there already.
+fn evaluate(program: &Program, nodes: &[usize], step: &Step, tables: &[(Place, &[f32])], values: &mut [f64]) {
+    let tape = &program.tape;
+    for &index in nodes {
+        let of = |value| number(value, values);
+        values[index] = match tape.nodes[index].op {
+            Op::Input(number) => match program.inputs[number] {
+                Input::Shared(shared, index) => step.world.number(shared, index),
+                Input::IsPresent(key) => step.world.has(key.place).into(),
+                Input::StepLength => step.length(),
+                Input::Time => step.time(),
+                Input::Count => program.set.map_or(0, |set| step.count(set)) as f64,
+                Input::Column(..) => continue,
+            },
+            Op::Unary(op, a) => op.of(of(a), tape.kind(a), tape.nodes[index].kind),
+            Op::Binary(op, a, b) => op.of(of(a), of(b), tape.kind(a)),
+            Op::Select([flag, yes, no]) => of(if of(flag) != 0.0 { yes } else { no }),
+            Op::Lookup(ref table, at) => entry(table_of(table, tables), of(at) as f32).into(),
+            _ => continue,
+        };
+    }
+}

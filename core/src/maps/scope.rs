@@ -1,0 +1,226 @@
+//! What a formula is given: its way to fields and shared values.
+
+use std::ops::{Add, Deref, DerefMut};
+
+use super::program::{Input, Program};
+use super::{Operand, SymbolicLimit};
+use crate::fields::{LOCAL_POSITION, STEP_LIMIT};
+use crate::graph::{Access, Key, Mode, Place, Shared, Storage, Tally};
+use crate::lanes::Vector;
+use crate::particles::Set;
+use crate::trace::tape::{self, Op, Phase, Reduction, TableSource, Type, Value};
+use crate::trace::{Flag, Precise, Real, Symbol, Symbols, Table};
+
+/// One particle, and the shared values, as a [`Map`](super::Map)'s formula sees them.
+///
+/// Each method also declares its use, with the meaning that [`Access`] gives it. All fields must belong to one set. Call
+/// those that write outside [`Flag::then`].
+#[derive(Default)]
+pub struct Scope {
+    pub(super) program: Program,
+    pub(super) access: Access,
+    /// The values that have been read, or written since.
+    present: Vec<(Place, Vec<Value>)>,
+}
+
+/// A [`Scope`] that can also combine the values of all particles, as a [`Reduce`](super::Reduce)'s formula does.
+#[derive(Default)]
+pub struct Totals(pub(super) Scope);
+
+impl Scope {
+    fn declare(&mut self, key: Key, mode: Mode) {
+        self.access = std::mem::take(&mut self.access).with(key, mode);
+        if let (Storage::Column(..), Some(set)) = (key.storage, key.place.set) {
+            let own = *self.program.set.get_or_insert(set);
+            assert!(own == set, "`{}` mixes the fields of two sets", self.program.name);
+        }
+    }
+
+    fn input(&mut self, input: Input, kind: Type) -> Value {
+        self.program.inputs.push(input);
+        let phase = if matches!(input, Input::Column(..)) { Phase::Each } else { Phase::Before };
+        tape::input(self.program.inputs.len() - 1, kind, phase)
+    }
+
+    fn value<O: Operand>(&mut self, operand: O, mode: Mode) -> O::Symbols {
+        let key: Key = operand.into();
+        self.declare(key, mode);
+        let known = self.present.iter().position(|(place, _)| *place == key.place).unwrap_or_else(|| {
+            let values = O::blank().values().into_iter().enumerate().map(|(index, blank)| {
+                let Value::Constant(_, kind) = blank else { unreachable!("blanks are constants") };
+                self.input(operand.input(index), kind)
+            });
+            let values = values.collect();
+            self.present.push((key.place, values));
+            self.present.len() - 1
+        });
+        let mut values = self.present[known].1.iter();
+        O::blank().replace(&mut |blank| values.next().copied().unwrap_or(blank))
+    }
+
+    fn write<O: Operand>(&mut self, operand: O, mode: Mode, new: O::Symbols) {
+        let (key, values): (Key, _) = (operand.into(), new.values());
+        self.declare(key, mode);
+        self.program.columns.retain(|(other, ..)| other.place != key.place);
+        self.program.shared.retain(|(other, ..)| other.key.place != key.place);
+        for (index, &value) in values.iter().enumerate() {
+            match operand.input(index) {
+                Input::Shared(shared, _) => self.program.shared.push((shared, index, value)),
+                _ => self.program.columns.push((key, index, value)),
+            }
+        }
+        self.present.retain(|(place, _)| *place != key.place);
+        self.present.push((key.place, values));
+    }
+
+    /// The particle's value of a field, or a shared value. After the formula has written it, that is the new value.
+    pub fn read<O: Operand>(&mut self, operand: O) -> O::Symbols {
+        self.value(operand, Mode::Reads)
+    }
+
+    /// The same, or `otherwise` if no stage provides it.
+    pub fn read_or<O: Operand>(&mut self, operand: O, otherwise: impl Into<O::Symbols>) -> O::Symbols {
+        let value = self.value(operand, Mode::ReadsIfPresent);
+        self.is_present(operand).select(value, otherwise.into())
+    }
+
+    /// Whether any stage provides a field or a shared value.
+    pub fn is_present(&mut self, operand: impl Operand) -> Flag {
+        self.declare(operand.into(), Mode::ReadsIfPresent);
+        Flag(self.input(Input::IsPresent(operand.into()), Type::Flag))
+    }
+
+    /// Creates a version.
+    pub fn produce<O: Operand>(&mut self, operand: O, value: impl Into<O::Symbols>) {
+        self.write(operand, Mode::Produces, value.into());
+    }
+
+    /// Adds a term to a version, as a force does.
+    pub fn add_to<O: Operand<Symbols: Add<Output = O::Symbols>>>(&mut self, operand: O, term: O::Symbols) {
+        let sum = self.value(operand, Mode::AddsTo) + term;
+        self.write(operand, Mode::AddsTo, sum);
+    }
+
+    /// Replaces a version by one to which the formula has added, for a term that only some particles have.
+    pub fn add_with<O: Operand>(
+        &mut self,
+        operand: O,
+        sum: impl FnOnce(&mut Self, O::Symbols) -> O::Symbols,
+    ) {
+        let old = self.value(operand, Mode::AddsTo);
+        let new = sum(self, old);
+        self.write(operand, Mode::AddsTo, new);
+    }
+
+    /// Replaces the sum of all additions by a response to it, as an implicit force does.
+    pub fn respond<O: Operand>(&mut self, operand: O, value: O::Symbols) {
+        self.write(operand, Mode::RespondsTo, value);
+    }
+
+    /// Corrects a version after all additions.
+    pub fn amend<O: Operand>(&mut self, operand: O, value: impl Into<O::Symbols>) {
+        self.write(operand, Mode::Amends, value.into());
+    }
+
+    /// Runs after a set's sort, which then need not carry along what this stage produces.
+    pub fn after_sort(&mut self, set: Set) {
+        self.declare(LOCAL_POSITION.of(set).into(), Mode::Reads);
+    }
+
+    /// Numbers that the host puts in a shared value, of any length.
+    pub fn table(&mut self, shared: Shared<Vec<f32>>) -> Table {
+        self.declare(shared.into(), Mode::Reads);
+        Table(TableSource::Shared(shared.into()))
+    }
+
+    /// The length of this step, s. A run opens with a step of zero length.
+    pub fn step_length(&mut self) -> Precise {
+        Symbol::of(self.input(Input::StepLength, Type::Double))
+    }
+
+    /// The time at the end of this step, s. Only the host keeps it, so a device then takes one step at a time.
+    pub fn time(&mut self) -> Precise {
+        Symbol::of(self.input(Input::Time, Type::Double))
+    }
+
+    /// Holds the next step to at most `seconds`, which must be the same for all particles.
+    pub fn limit_step(&mut self, seconds: Precise, reason: &'static str) {
+        self.add_with(STEP_LIMIT, |_, old| {
+            seconds.less(old.seconds).select(SymbolicLimit::new(seconds, reason), old)
+        });
+    }
+
+    /// Adds a whole number, which must be the same for all particles, to a count that the run reports.
+    pub fn tally(&mut self, tally: Tally, count: Precise) {
+        self.program.tallies.push((tally, count.0));
+    }
+
+    /// Counts the particles for which a flag holds, for the run's report.
+    pub fn tally_each(&mut self, tally: Tally, flag: Flag) {
+        self.tally(tally, reduce(Reduction::Sum, flag.0));
+    }
+
+    /// Removes the particles for which a flag holds, once the fields are written, and counts them.
+    pub fn remove(&mut self, tally: Tally, flag: Flag) {
+        let (count, set) = (reduce(Reduction::Sum, flag.0), self.program.set.unwrap_or(Set::LIQUID));
+        assert!(self.program.removal.is_none(), "`{}` removes particles twice", self.program.name);
+        self.program.removal = Some((flag.0, count.0));
+        self.access = std::mem::take(&mut self.access).rearranges(set);
+        self.tally(tally, count);
+    }
+}
+
+fn reduce(reduction: Reduction, term: Value) -> Precise {
+    Symbol::of(tape::push(Op::Reduce(reduction, term), Type::Double))
+}
+
+impl Totals {
+    /// The sum over all particles. It has the same bits on any number of threads.
+    pub fn sum<T: Real>(&mut self, term: Symbol<T>) -> Precise {
+        reduce(Reduction::Sum, term.0)
+    }
+
+    /// The mean over all particles; zero if there are none.
+    pub fn mean<T: Real>(&mut self, term: Symbol<T>) -> Precise {
+        self.sum(term) / self.count().max(1.0)
+    }
+
+    /// The greatest value; `−∞` if there are no particles. NaN is ignored.
+    pub fn greatest(&mut self, value: Symbol) -> Precise {
+        reduce(Reduction::Greatest, value.0)
+    }
+
+    /// The least value; `∞` if there are no particles. NaN is ignored.
+    pub fn least(&mut self, value: Symbol) -> Precise {
+        -self.greatest(-value)
+    }
+
+    /// The length of the longest vector; zero if there are no particles.
+    pub fn longest(&mut self, vector: Vector<Symbol>) -> Precise {
+        self.greatest(vector.length_squared()).narrow().max(0.0).sqrt().widen()
+    }
+
+    /// Whether a flag holds for any particle.
+    pub fn any(&mut self, flag: Flag) -> Flag {
+        reduce(Reduction::Greatest, flag.0).greater(0.0)
+    }
+
+    /// The number of particles.
+    pub fn count(&mut self) -> Precise {
+        Symbol::of(self.input(Input::Count, Type::Double))
+    }
+}
+
+impl Deref for Totals {
+    type Target = Scope;
+
+    fn deref(&self) -> &Scope {
+        &self.0
+    }
+}
+
+impl DerefMut for Totals {
+    fn deref_mut(&mut self) -> &mut Scope {
+        &mut self.0
+    }
+}

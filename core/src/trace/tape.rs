@@ -1,0 +1,237 @@
+//! The operations that symbols record. Back ends read them; variants need not.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use super::ShapeQuery;
+pub use super::arithmetic::{Binary, Unary};
+use crate::graph::Key;
+
+/// What a value is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Type {
+    /// An `f32`.
+    Single,
+    /// An `f64`.
+    Double,
+    /// Yes or no. As a number it is one or zero.
+    Flag,
+}
+
+/// An operand.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Value {
+    /// A number that is known while tracing.
+    Constant(f64, Type),
+    /// The result of the node with this index.
+    Node(usize),
+}
+
+/// When a value becomes known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    /// Before the loop over particles: it is the same for all.
+    Before,
+    /// In the loop, for each particle.
+    Each,
+    /// After the loop, because it depends on a reduction.
+    After,
+}
+
+/// How many values become one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reduction {
+    /// Their sum.
+    Sum,
+    /// The greatest. NaN is ignored.
+    Greatest,
+}
+
+/// Where a table's numbers are.
+#[derive(Clone)]
+pub enum TableSource {
+    /// They never change.
+    Constant(Arc<[f32]>),
+    /// In a shared `Vec<f32>`, which the host fills.
+    Shared(Key),
+}
+
+/// A function that only the host can evaluate.
+pub type Opaque = Arc<dyn Fn([f64; 3]) -> f64 + Send + Sync>;
+
+/// One operation.
+#[derive(Clone)]
+pub enum Op {
+    /// The tape's input with this number.
+    Input(usize),
+    /// A function of one value.
+    Unary(Unary, Value),
+    /// A function of two.
+    Binary(Binary, Value, Value),
+    /// The second where the first holds, and else the third.
+    Select([Value; 3]),
+    /// A table's entry. The index is rounded down, and held within the table.
+    Lookup(TableSource, Value),
+    /// A shape's distance from a point, held within a limit: the operands are the point and the limit.
+    Distance(Arc<ShapeQuery>, [Value; 4]),
+    /// One component of the normal that belongs to a `Distance` node. All three follow that node directly.
+    Normal(usize, usize),
+    /// A call to the host.
+    Call(Opaque, [Value; 3]),
+    /// A reduction over all particles.
+    Reduce(Reduction, Value),
+    /// A variable of a loop, by the loop's number and its own. After the loop it holds its last value.
+    Carried(usize, usize),
+    /// The start of the body of the loop with this number.
+    Begin(usize),
+    /// Its end.
+    End(usize),
+}
+
+/// An operation and its result.
+#[derive(Clone)]
+pub struct Node {
+    /// What is done.
+    pub op: Op,
+    /// The result's type.
+    pub kind: Type,
+    /// When it is known.
+    pub phase: Phase,
+}
+
+/// A body that each particle runs for as long as it needs to. A branch is a loop of at most one pass.
+#[derive(Clone)]
+pub struct Loop {
+    /// Whether a particle enters.
+    pub condition: Value,
+    /// Whether it goes round again.
+    pub again: Value,
+    /// The most passes.
+    pub most: u32,
+    /// The variables' first values.
+    pub initial: Vec<Value>,
+    /// Their values after a pass.
+    pub next: Vec<Value>,
+    /// The index of its `Begin` node. The variables' nodes come just before.
+    pub begin: usize,
+    /// The index of its `End` node.
+    pub end: usize,
+}
+
+impl Loop {
+    /// The indices of its variables' nodes.
+    pub fn variables(&self) -> std::ops::Range<usize> {
+        self.begin - self.initial.len()..self.begin
+    }
+}
+
+/// Operations in the order in which they were recorded.
+#[derive(Clone, Default)]
+pub struct Tape {
+    /// Each refers only to earlier ones, except through a loop's variables.
+    pub nodes: Vec<Node>,
+    /// The loops, by number.
+    pub loops: Vec<Loop>,
+    /// Whether the formula looked into its lanes, which a tape cannot follow.
+    pub is_broken: bool,
+}
+
+thread_local! {
+    static RECORDING: RefCell<Option<Tape>> = const { RefCell::new(None) };
+}
+
+/// Runs `formula`, and returns what its symbols recorded.
+pub fn record<R>(formula: impl FnOnce() -> R) -> (Tape, R) {
+    let outer = RECORDING.replace(Some(Tape::default()));
+    let result = formula();
+    (RECORDING.replace(outer).unwrap_or_default(), result)
+}
+
+pub(super) fn with_tape<R>(work: impl FnOnce(&mut Tape) -> R) -> R {
+    RECORDING
+        .with_borrow_mut(|tape| work(tape.as_mut().expect("a symbol was kept beyond its stage's formula")))
+}
+
+/// Records an input of the tape.
+pub fn input(number: usize, kind: Type, phase: Phase) -> Value {
+    with_tape(|tape| tape.push_in(Op::Input(number), kind, phase))
+}
+
+/// Records an operation, which is known as soon as its operands are.
+pub(crate) fn push(op: Op, kind: Type) -> Value {
+    with_tape(|tape| {
+        let phases = Vec::from_iter(tape.operands(&op).into_iter().map(|value| tape.phase(value)));
+        let (each, after) = (phases.contains(&Phase::Each), phases.contains(&Phase::After));
+        let phase = match op {
+            Op::Reduce(..) => Phase::After,
+            Op::Distance(..) | Op::Call(..) => Phase::Each,
+            _ if each => Phase::Each,
+            _ if after => Phase::After,
+            _ => Phase::Before,
+        };
+        assert!(
+            !after || phase == Phase::After && !matches!(op, Op::Reduce(..)),
+            "particles cannot use a reduction of their own stage: share it, and read it in another"
+        );
+        tape.push_in(op, kind, phase)
+    })
+}
+
+impl Tape {
+    pub(super) fn push_in(&mut self, op: Op, kind: Type, phase: Phase) -> Value {
+        self.nodes.push(Node { op, kind, phase });
+        Value::Node(self.nodes.len() - 1)
+    }
+
+    /// A value's type.
+    pub fn kind(&self, value: Value) -> Type {
+        match value {
+            Value::Constant(_, kind) => kind,
+            Value::Node(index) => self.nodes[index].kind,
+        }
+    }
+
+    /// When a value is known.
+    pub fn phase(&self, value: Value) -> Phase {
+        match value {
+            Value::Constant(..) => Phase::Before,
+            Value::Node(index) => self.nodes[index].phase,
+        }
+    }
+
+    /// The values that an operation depends on.
+    pub fn operands(&self, op: &Op) -> Vec<Value> {
+        match *op {
+            Op::Input(_) => Vec::new(),
+            Op::Unary(_, a) | Op::Lookup(_, a) | Op::Reduce(_, a) => vec![a],
+            Op::Binary(_, a, b) => vec![a, b],
+            Op::Select(values) | Op::Call(_, values) => values.into(),
+            Op::Distance(_, values) => values.into(),
+            Op::Normal(distance, _) => vec![Value::Node(distance)],
+            Op::Carried(number, variable) => {
+                let Loop { initial, next, begin, end, .. } = &self.loops[number];
+                vec![initial[variable], next[variable], Value::Node(*begin), Value::Node(*end)]
+            }
+            Op::Begin(number) => vec![self.loops[number].condition],
+            Op::End(number) => vec![self.loops[number].again],
+        }
+    }
+
+    /// For each node, whether any of the `results` depends on it.
+    pub fn needed_for(&self, results: impl IntoIterator<Item = Value>) -> Vec<bool> {
+        let (mut is_needed, mut waiting) = (vec![false; self.nodes.len()], Vec::from_iter(results));
+        while let Some(value) = waiting.pop() {
+            if let Value::Node(index) = value
+                && !std::mem::replace(&mut is_needed[index], true)
+            {
+                waiting.extend(self.operands(&self.nodes[index].op));
+            }
+        }
+        is_needed
+    }
+
+    /// Whether a device can run it.
+    pub fn is_portable(&self) -> bool {
+        !self.is_broken && !self.nodes.iter().any(|node| matches!(node.op, Op::Call(..)))
+    }
+}

@@ -1,0 +1,126 @@
+//! Where the bodies are, for formulas. Only the host can ask a [`Motion`](lahar_core::geometry::Motion), so it puts every
+//! body's pose in a table in each step.
+//!
+//! Points are `f32`, measured from the origin of local positions, both in the scene and in a body's rest coordinates.
+
+use lahar_core::prelude::*;
+
+use super::contacts::Body;
+
+/// For each [`Body::number`], four affine maps: the pose, its inverse, the velocity and the acceleration.
+const POSES: Shared<Vec<f32>> = Shared::new("poses");
+/// The numbers of an affine map: three columns, and the image of the origin.
+const AFFINE: usize = 12;
+
+/// Adds the stage that fills the table, if any body moves.
+pub(crate) fn install_poses(setup: &mut Setup) {
+    let (physics, origin) = (setup.physics(), setup.space().origin());
+    let bodies = Vec::from_iter(
+        [Body(None)].into_iter().chain((0..physics.solids.len()).map(|index| Body(Some(index)))),
+    );
+    if !bodies.iter().any(|body| body.motion(&physics).displaces()) {
+        return;
+    }
+    setup.add(Task::new("pose the bodies", Access::new().produces(POSES), move |step| {
+        let table = &mut *step.get_mut(POSES);
+        table.clear();
+        for placement in bodies.iter().map(|body| physics.place(body.motion(&physics), step.time())) {
+            let maps: [&dyn Fn(DVec3) -> DVec3; 4] = [
+                &|rest| placement.to_scene(rest) - origin,
+                &|point| placement.to_rest(point) - origin,
+                &|rest| placement.velocity(rest),
+                &|rest| placement.acceleration(rest),
+            ];
+            for map in maps {
+                let columns =
+                    DVec3::AXES.map(|axis| map(origin + axis) - map(origin)).into_iter().chain([map(origin)]);
+                table.extend(columns.flat_map(|column| column.as_vec3().to_array()));
+            }
+        }
+    }));
+}
+
+#[derive(Clone, Copy)]
+struct Affine([Vector<Symbol>; 4]);
+
+impl Affine {
+    fn of_direction(self, direction: Vector<Symbol>) -> Vector<Symbol> {
+        let Self([x, y, z, _]) = self;
+        x * direction.x + y * direction.y + z * direction.z
+    }
+
+    fn of_point(self, point: Vector<Symbol>) -> Vector<Symbol> {
+        self.of_direction(point) + self.0[3]
+    }
+}
+
+/// One body's pose and motion at the end of the step. A body that stays in its place costs a formula nothing.
+#[derive(Clone, Copy)]
+pub(super) struct Pose {
+    maps: Option<[Affine; 4]>,
+    /// The velocity of its surface, if that runs like a belt, m/s.
+    belt: Vec3,
+}
+
+impl Pose {
+    pub fn new(scope: &mut Scope, physics: &Physics, body: Body) -> Self {
+        let motion = body.motion(physics);
+        if !motion.displaces() {
+            let belt = physics.place(motion, 0.0).surface_velocity(DVec3::ZERO, DVec3::ZERO);
+            return Self { maps: None, belt: belt.as_vec3() };
+        }
+        let (table, first) = (scope.table(POSES), 4 * AFFINE * body.number() as usize);
+        let map = |map: usize| {
+            Affine(std::array::from_fn(|column| table.vector_at((first + AFFINE * map + 3 * column) as f32)))
+        };
+        Self { maps: Some(std::array::from_fn(map)), belt: Vec3::ZERO }
+    }
+
+    pub fn is_displaced(&self) -> bool {
+        self.maps.is_some()
+    }
+
+    /// A point of the body, in the scene.
+    pub fn in_scene(&self, rest: Vector<Symbol>) -> Vector<Symbol> {
+        self.maps.map_or(rest, |[pose, ..]| pose.of_point(rest))
+    }
+
+    /// A point of the scene, in the body's rest coordinates.
+    pub fn at_rest(&self, point: Vector<Symbol>) -> Vector<Symbol> {
+        self.maps.map_or(point, |[_, inverse, ..]| inverse.of_point(point))
+    }
+
+    /// The same as the body will be after a short `delay`, s, to second order.
+    pub fn at_rest_after(&self, point: Vector<Symbol>, delay: Symbol) -> Vector<Symbol> {
+        let refine = |rest, _| {
+            self.at_rest(point - (self.velocity(rest) + self.acceleration(rest) * (0.5 * delay)) * delay)
+        };
+        (0..if self.is_displaced() { 2 } else { 0 }).fold(self.at_rest(point), refine)
+    }
+
+    /// A direction of the body, in the scene.
+    pub fn turn(&self, rest: Vector<Symbol>) -> Vector<Symbol> {
+        self.maps.map_or(rest, |[pose, ..]| pose.of_direction(rest))
+    }
+
+    /// A direction of the scene, in the body's rest coordinates.
+    pub fn turn_back(&self, direction: Vector<Symbol>) -> Vector<Symbol> {
+        self.maps.map_or(direction, |[_, inverse, ..]| inverse.of_direction(direction))
+    }
+
+    /// The velocity of a point of the body, m/s.
+    pub fn velocity(&self, rest: Vector<Symbol>) -> Vector<Symbol> {
+        self.maps.map_or(Vector::zero(), |[_, _, velocity, _]| velocity.of_point(rest))
+    }
+
+    /// The same with the belt's, for a surface with this normal.
+    pub fn surface_velocity(&self, rest: Vector<Symbol>, normal: Vector<Symbol>) -> Vector<Symbol> {
+        let belt = Vector::from(self.belt);
+        if self.belt == Vec3::ZERO { self.velocity(rest) } else { belt - normal * belt.dot(normal) }
+    }
+
+    /// The acceleration of a point of the body, m/s².
+    pub fn acceleration(&self, rest: Vector<Symbol>) -> Vector<Symbol> {
+        self.maps.map_or(Vector::zero(), |[.., acceleration]| acceleration.of_point(rest))
+    }
+}
