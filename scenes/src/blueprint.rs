@@ -3,7 +3,8 @@
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
-use lahar_core::engine::{Chosen, Physics, Plan, SHORTEST_STEP, Seed};
+use lahar_core::device::DeviceInfo;
+use lahar_core::engine::{Chosen, Engine, Physics, Plan, SHORTEST_STEP, Seed};
 
 use lahar_core::fields::StepLimit;
 use lahar_core::glam::DVec3;
@@ -17,9 +18,11 @@ use crate::expect::Expectations;
 use crate::outputs::Planned;
 use crate::reader::{Probes, Reader};
 use crate::simulation::Beginning;
-use crate::{Diagnostic, Document, Error, Scene, Simulation, doubts, emitters, material, memory, physics};
+use crate::{
+    Device, Diagnostic, Document, Error, Scene, Simulation, doubts, emitters, material, memory, physics,
+};
 
-/// How to run. None of this changes a result.
+/// How to run. Only the device changes a result, and that by rounding.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Options {
@@ -29,12 +32,22 @@ pub struct Options {
     pub simd: Simd,
     /// The bytes beyond which a scene is refused. By default the machine's memory.
     pub memory: Option<u64>,
+    /// What to compute on. By default the processor.
+    pub device: Device,
+    /// Whether a GPU measures the time in each of its kernels, which slows it a little. By default it does not.
+    pub times_kernels: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
         let threads = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        Self { threads, simd: Simd::widest(), memory: memory::installed() }
+        Self {
+            threads,
+            simd: Simd::widest(),
+            memory: memory::installed(),
+            device: Device::Cpu,
+            times_kernels: false,
+        }
     }
 }
 
@@ -77,7 +90,7 @@ impl Blueprint {
     ///
     /// # Errors
     ///
-    /// At the scene's first mistake, or if it would not fit in memory.
+    /// At the scene's first mistake, or if it would not fit in memory or on the device.
     pub fn new(document: &Document, registry: &Registry, options: Options) -> Result<Self, Diagnostic> {
         let scene = document.scene()?;
         let reader = Reader { document, registry, scene: &scene, warnings: Default::default() };
@@ -135,7 +148,8 @@ impl Blueprint {
             outcome => reader.locate(&[], outcome)?,
         }
         doubts.extend(reader.check_edits(&physics, options)?);
-        let plan = reader.locate(&[], pipeline.plan(physics, options.simd))?;
+        let held = if emitters::can_drain(&physics) { seeds.len() } else { most as usize };
+        let mut plan = reader.locate(&[], pipeline.plan(physics, options.simd))?;
         doubts.extend(
             plan.warnings.iter().cloned().chain(reader.locate(&[], check_length(&plan, scene.duration))?),
         );
@@ -144,6 +158,7 @@ impl Blueprint {
         for (name, probe) in &probes {
             reader.locate(&["probes", name], probe.check_fields(&plan.engine.state()))?;
         }
+        reader.locate(&[], options.attach(&mut plan.engine, held))?;
         let warnings = doubts.into_iter().map(|doubt| document.warning(doubt)).collect();
         let resolved = crate::resolved::resolve(document, &scene, &plan.chosen, sample_every)?;
         Ok(Self {
@@ -214,6 +229,16 @@ impl Blueprint {
     /// The stages in running order.
     pub fn schedule(&self) -> &Schedule {
         self.plan.engine.schedule()
+    }
+
+    /// The device that it will run on, unless that is the processor.
+    pub fn device(&self) -> Option<DeviceInfo> {
+        self.plan.engine.device()
+    }
+
+    /// The ordered pipeline, with no particles, for a host that steps it or looks into it itself.
+    pub fn into_engine(self) -> Engine {
+        self.plan.engine
     }
 
     /// The order of accuracy that the integrator claims.

@@ -19,6 +19,7 @@ pub mod bundled;
 mod camera;
 mod choice;
 mod crowd;
+mod device;
 mod doubts;
 mod edits;
 mod emitters;
@@ -45,6 +46,7 @@ pub mod validation;
 
 pub use blueprint::{Blueprint, Options};
 pub use choice::Choice;
+pub use device::Device;
 pub use edits::Script;
 pub use lahar_core::engine::Divergence;
 pub use lahar_core::{fields, glam};

@@ -119,6 +119,11 @@ impl Outputs {
                 && self.outputs.iter().any(|(interval, _)| state.is_due(*interval)))
     }
 
+    /// The time, s, at which an output is next due; infinite if there are none.
+    pub fn next_due(&self, state: &State) -> f64 {
+        self.outputs.iter().map(|(interval, _)| state.next_due(*interval)).fold(f64::INFINITY, f64::min)
+    }
+
     /// Hands the present state to the outputs that are due.
     ///
     /// # Errors
@@ -128,6 +133,10 @@ impl Outputs {
         let state = simulation.state();
         if self.writer.as_ref().is_some_and(JoinHandle::is_finished) {
             return self.close();
+        }
+        if self.is_due(&state) {
+            let lost = |failure| FileError::doing("write to", &self.folder)(std::io::Error::other(failure));
+            simulation.synchronise().map_err(lost)?;
         }
         if self.step.replace(state.steps()) == Some(state.steps()) {
             return Ok(());

@@ -119,6 +119,7 @@ impl Blueprint {
                 Diagnostic::from(misfit("the running simulation", &differences).help("restart it")).into()
             );
         }
+        old.synchronise()?;
         let Checkpoint { mut snapshot, probes, .. } = old.checkpoint();
         check_solids("the running simulation", &snapshot)?;
         snapshot.wake_all();

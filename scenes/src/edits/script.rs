@@ -102,6 +102,11 @@ impl Script {
         self.edits.get(self.done).is_some_and(|edit| edit.at <= time)
     }
 
+    /// The time of the next edit, s; infinite if none is waiting.
+    pub(crate) fn next_time(&self) -> f64 {
+        self.edits.get(self.done).map_or(f64::INFINITY, |edit| edit.at)
+    }
+
     /// Makes an edit that is not in the list, and adds it there. The rest is as for [`make_next`](Self::make_next).
     pub(crate) fn make(
         &mut self,

@@ -69,19 +69,20 @@ impl Simulation {
             let mut physics = self.state().physics().clone();
             self.script.catch_up(&mut physics, time)?;
             let source = (&self.scene, self.resolved.folder());
-            self.run.engine = self.workshop.plan(source, physics, None, self.simd())?;
+            self.run.engine = self.workshop.plan(source, physics, None)?;
         }
         Ok(())
     }
 
     /// Lets the script make a host's edit, or else its own next one.
     fn prepare(&mut self, edit: Option<Edit>) -> Result<Sequel, Problem> {
+        self.synchronise().map_err(|failure| Problem::new(failure.to_string()))?;
         let (state, mut sequel) = (self.run.engine.state(), Sequel::default());
         let (workshop, engine, source) =
             (&self.workshop, &self.run.engine, (&self.scene, self.resolved.folder()));
         let follow = |physics: &Physics, effect: Effect| {
             if matches!(effect, Effect::Emitters) || substances(physics) > substances(state.physics()) {
-                let planned = workshop.plan(source, physics.clone(), None, engine.simd());
+                let planned = workshop.plan(source, physics.clone(), None);
                 let planned = planned.map_err(Diagnostic::into_problem)?;
                 sequel.engine.insert(planned).restore(&engine.snapshot())?;
             }

@@ -9,6 +9,7 @@ mod steering;
 use std::sync::Arc;
 use std::time::Instant;
 
+use lahar_core::device::{DeviceInfo, Traffic};
 use lahar_core::engine::{Engine, Interval, Seed, Snapshot, State};
 use lahar_core::graph::Timing;
 use lahar_core::lanes::Simd;
@@ -90,6 +91,8 @@ impl Run {
             .filter(|(_, series)| series.time.last() != Some(&state.time()))
         {
             let value = probe.measure(&state);
+            let profile = (!series.stations.is_empty()).then(|| probe.measure_along(&state));
+            self.engine.check_device()?;
             if !value.is_finite() {
                 self.engine.check_finite()?;
                 let stage = format!("probe {}", series.name);
@@ -101,9 +104,7 @@ impl Run {
             }
             series.time.push(state.time());
             series.value.push(value);
-            if !series.stations.is_empty() {
-                series.profiles.push(probe.measure_along(&state));
-            }
+            series.profiles.extend(profile);
         }
         Ok(())
     }
@@ -168,7 +169,7 @@ impl Simulation {
         if let Beginning::Afresh(_, edits) = beginning {
             script.adopt(edits);
         }
-        let workshop = Workshop::new(&scene, registry);
+        let workshop = Workshop::new(&scene, registry, options);
         let contents = crate::resume::contents(&resolved);
         let mut simulation =
             Self { scene, resolved, contents, outputs, surface, pool, expectations, run, workshop, script };
@@ -185,7 +186,14 @@ impl Simulation {
         drop(seeds);
         if !matches!(beginning, Beginning::Exactly(_)) {
             let Self { pool, run, .. } = &mut simulation;
-            pool.install(|| run.engine.start().and_then(|()| run.sample()))?;
+            pool.install(|| run.engine.start().and_then(|()| run.sample())).map_err(|failure| {
+                // No step has been taken, so it is the scene that is too much for the device.
+                let refusal = Problem::new(format!("the device cannot run this scene: {}", failure.symptom));
+                let refusal = Diagnostic::from(
+                    refusal.help("use a coarser spacing, another adapter, or `--device cpu`"),
+                );
+                if failure.is_device_failure() { Error::from(refusal) } else { failure.into() }
+            })?;
         }
         simulation.make_due_edits()?;
         Ok(simulation)
@@ -249,15 +257,33 @@ impl Simulation {
     ///
     /// If the run blows up.
     pub fn advance_while(&mut self, mut go_on: impl FnMut(&State) -> bool + Send) -> Result<(), Divergence> {
+        self.advance_until(|state| go_on(state).then_some(0.0))
+    }
+
+    /// Takes steps for as long as `next_look` gives a time, s. It is asked again at the first step at or past that time, if
+    /// not sooner. A GPU can take the steps in between without waiting for the host, which makes small ones far faster.
+    ///
+    /// # Errors
+    ///
+    /// If the run blows up.
+    pub fn advance_until(
+        &mut self,
+        mut next_look: impl FnMut(&State) -> Option<f64> + Send,
+    ) -> Result<(), Divergence> {
         loop {
             let (run, script) = (&mut self.run, &self.script);
             // One hand-over to the pool for all the steps up to an edit: waking it costs as much as a small step.
             self.pool.install(|| {
-                while !script.is_due(run.engine.state().time()) && go_on(&run.engine.state()) {
-                    let started = Instant::now();
-                    let outcome = run.engine.step().and_then(|()| run.sample());
+                while !script.is_due(run.engine.state().time())
+                    && let Some(look) = next_look(&run.engine.state())
+                {
+                    let (started, state) = (Instant::now(), run.engine.state());
+                    let sample =
+                        if run.probes.is_empty() { f64::INFINITY } else { state.next_due(run.interval) };
+                    let (before, until) = (state.steps(), look.min(sample).min(script.next_time()));
+                    let outcome = run.engine.step_towards(until).and_then(|()| run.sample());
                     run.step_seconds += started.elapsed().as_secs_f64();
-                    run.steps += 1;
+                    run.steps += run.engine.state().steps() - before;
                     outcome?;
                 }
                 Ok(())
@@ -295,7 +321,7 @@ impl Simulation {
     ///
     /// If the run blows up.
     pub fn advance_to(&mut self, time: f64) -> Result<(), Divergence> {
-        self.advance_while(|state| !state.has_reached(time))
+        self.advance_until(|state| (!state.has_reached(time)).then_some(time))
     }
 
     /// Runs to the scene's duration, and checks that every field is finite.
@@ -344,9 +370,46 @@ impl Simulation {
         self.run.step_seconds
     }
 
-    /// The wall time by stage.
+    /// The wall time by stage. With a GPU, that of the stages on the host, and of its kernels if they are
+    /// [timed](Options::times_kernels).
     pub fn timings(&self) -> Vec<Timing> {
-        self.run.engine.schedule().timings()
+        self.run.engine.timings()
+    }
+
+    /// The device that it runs on, unless that is the processor.
+    pub fn device(&self) -> Option<DeviceInfo> {
+        self.run.engine.device()
+    }
+
+    /// With a GPU, the stages that need particles on the host in every step in which they run.
+    pub fn on_host(&self) -> Vec<String> {
+        self.run.engine.schedule().on_host()
+    }
+
+    /// What has passed to and from a GPU in steps. What probes and outputs read between steps is not counted.
+    pub fn traffic(&self) -> Option<Traffic> {
+        self.run.engine.traffic()
+    }
+
+    /// The bytes of a GPU's memory that the run takes.
+    pub fn device_memory(&self) -> Option<u64> {
+        self.run.engine.device_memory()
+    }
+
+    /// Copies the whole state from a GPU. Reading the [`state`](Self::state) copies what it needs by itself, but cannot report
+    /// a lost device. So call this before you keep a [`frame`](Self::frame) or a [`checkpoint`](Self::checkpoint).
+    ///
+    /// # Errors
+    ///
+    /// If the device has failed. The state is then not to be trusted.
+    pub fn synchronise(&self) -> Result<(), Divergence> {
+        self.run.engine.synchronise()
+    }
+
+    /// The engine, for a program that draws from a GPU's buffers.
+    #[doc(hidden)]
+    pub fn engine(&self) -> &Engine {
+        &self.run.engine
     }
 
     /// The number of threads.

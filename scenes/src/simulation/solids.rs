@@ -11,14 +11,13 @@ use lahar_core::engine::{Engine, Physics};
 use lahar_core::fields::ID;
 use lahar_core::geometry::{Dimensions, Movement};
 use lahar_core::glam::{DQuat, DVec3};
-use lahar_core::lanes::Simd;
 use lahar_core::problem::{Problem, require, suggest};
 use lahar_core::registry::Registry;
 
 use super::Simulation;
 use super::steering::{Pose, Steering};
 use crate::reader::Reader;
-use crate::{Blueprint, Diagnostic, Document, Error, Scene, scene};
+use crate::{Blueprint, Diagnostic, Document, Error, Options, Scene, scene};
 
 /// The name of a value by which a checkpoint says that its scene's text no longer gives its solids.
 pub(crate) const SOLIDS_CHANGED: &str = "solids were changed by the host";
@@ -28,14 +27,21 @@ pub(super) struct Workshop {
     /// The present solids as a scene would write them, for the boundaries that they name.
     solids: Vec<scene::Solid>,
     registry: Registry,
+    options: Options,
     /// The solids that the host has moved, by name.
     steered: BTreeMap<String, Arc<Steering>>,
     pub has_changed_solids: bool,
 }
 
 impl Workshop {
-    pub fn new(scene: &Scene, registry: Registry) -> Self {
-        Self { solids: scene.solids.clone(), registry, steered: BTreeMap::new(), has_changed_solids: false }
+    pub fn new(scene: &Scene, registry: Registry, options: Options) -> Self {
+        Self {
+            solids: scene.solids.clone(),
+            registry,
+            options,
+            steered: BTreeMap::new(),
+            has_changed_solids: false,
+        }
     }
 
     /// A graph for a scene's methods and other facts, without particles. `solids` are as a scene would write them, and
@@ -45,11 +51,12 @@ impl Workshop {
         (scene, folder): (&Scene, &Path),
         physics: Physics,
         solids: Option<&[scene::Solid]>,
-        simd: Simd,
     ) -> Result<Engine, Diagnostic> {
         let (scene, document) = &with_solids(scene, folder, solids.unwrap_or(&self.solids))?;
         let reader = Reader { document, registry: &self.registry, scene, warnings: Default::default() };
-        Ok(reader.pipeline(&physics)?.plan(physics, simd)?.engine)
+        let mut engine = reader.pipeline(&physics)?.plan(physics, self.options.simd)?.engine;
+        self.options.attach(&mut engine, 0)?;
+        Ok(engine)
     }
 }
 
@@ -164,7 +171,8 @@ impl Simulation {
     /// Hands the particles to a graph for other solids. Its forces are still to be found.
     fn replan(&mut self, physics: Physics, solids: Vec<scene::Solid>) -> Result<(), Error> {
         let source = (&self.scene, self.resolved.folder());
-        let mut engine = self.workshop.plan(source, physics, Some(&solids), self.simd())?;
+        let mut engine = self.workshop.plan(source, physics, Some(&solids))?;
+        self.synchronise()?;
         let mut snapshot = self.run.engine.snapshot();
         // Particles without ids, as those of walls, follow from the geometry.
         let ids = snapshot.columns.iter().filter(|column| column.name == ID.info().name);

@@ -170,7 +170,9 @@ impl Trial {
             let blueprint = Blueprint::new(document, registry, options)?;
             let (order, duration, mut simulation) =
                 (blueprint.claimed_order(), blueprint.scene().duration, blueprint.start()?);
-            simulation.advance_while(|state| !state.has_reached(duration) && go_on())?;
+            simulation
+                .advance_until(|state| (!state.has_reached(duration) && go_on()).then_some(duration))?;
+            simulation.synchronise()?;
             Ok((order, simulation))
         };
         match self.case.judge {

@@ -1,0 +1,221 @@
+//! Shapes on the device: sparse bricks of distances and normals, sampled by the host near the liquid.
+//!
+//! A brick's samples follow from the shape alone, so no result depends on which other bricks exist. A brick that is far
+//! outside the shape is left out, and one that is far inside is only marked. `shader/bricks.wgsl` reads them.
+//! Voxel ground is sampled at its own corners, so the device has the very distances that the host has.
+
+use std::sync::Arc;
+
+use lahar_core::device::host::Host;
+use lahar_core::geometry::{Bounds, whole_points};
+use lahar_core::glam::{DVec3, I64Vec3};
+use lahar_core::trace::ShapeQuery;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use crate::buffers::Buffers;
+use crate::recorder::Recorder;
+use crate::shader::Resource;
+
+/// Samples to a spacing, intervals to a side of a brick, and bricks to a side of the chunks in which they are made.
+const RESOLUTION: f64 = 2.0;
+const SIDE: i64 = 4;
+const CHUNK: i64 = 4;
+/// Where the origin lies between samples, so that they do not fall on the edges of shapes that fit the particles' lattice.
+const SHIFT: DVec3 = DVec3::new(0.31, 0.43, 0.37);
+/// An entry of the index has its shape's number above these bits, and below them [`INSIDE`] or its place plus two.
+const SHAPE_SHIFT: u32 = 20;
+const INSIDE: u32 = 1;
+
+/// A normal and a distance, m.
+type Sample = [f32; 4];
+
+/// One shape's bricks.
+struct Sampled {
+    query: Arc<ShapeQuery>,
+    /// The widest band of all who ask about it, m.
+    band: f64,
+    chunks: FxHashMap<I64Vec3, Vec<(I64Vec3, u32)>>,
+    /// The revisions of the territory and of the shape for which the chunks suffice.
+    territory: Option<u64>,
+    edits: usize,
+}
+
+#[derive(Default)]
+pub(crate) struct Bricks {
+    shapes: Vec<Sampled>,
+    /// The places that have been used, and those among them that are free again.
+    places: u32,
+    free: Vec<u32>,
+}
+
+/// The lattice of samples.
+struct Lattice<'a> {
+    query: &'a ShapeQuery,
+    band: f64,
+    /// One along the scene's axes, and zero along z in a flat scene.
+    mask: DVec3,
+    interval: f64,
+    shift: DVec3,
+}
+
+/// The distance between a shape's samples, m, and where among them the query's origin lies.
+pub(crate) fn interval_and_shift(query: &ShapeQuery) -> (f64, DVec3) {
+    query.shape.voxels().map_or((query.scale / RESOLUTION, SHIFT), |ground| {
+        (ground.cell(), ((query.origin - query.shape.bounds().min) / ground.cell()).fract_gl())
+    })
+}
+
+impl Lattice<'_> {
+    fn point(&self, sample: DVec3) -> DVec3 {
+        self.query.origin + (sample - self.shift) * self.mask * self.interval
+    }
+
+    fn chunks(&self, region: &Bounds) -> impl Iterator<Item = I64Vec3> + use<> {
+        let [low, high] = [region.min, region.max].map(|point| {
+            let sample = (point - self.query.origin) / self.interval + self.shift;
+            let sample = DVec3::select(self.mask.cmpgt(DVec3::ZERO), sample, DVec3::ZERO);
+            (sample / (SIDE * CHUNK) as f64).floor().as_i64vec3()
+        });
+        whole_points(low, high)
+    }
+
+    /// Whether a cube of `side` intervals is inside the shape, if all of it is beyond the band.
+    fn side_of(&self, cube: I64Vec3, side: i64) -> Option<bool> {
+        let clear = self.band + 0.5 * self.mask.length() * side as f64 * self.interval;
+        let distance =
+            self.query.shape.distance_up_to(self.point((cube.as_dvec3() + 0.5) * side as f64), 1.01 * clear);
+        (distance.abs() > clear).then_some(distance < 0.0)
+    }
+
+    /// A chunk's bricks. One that is inside the shape has no samples.
+    fn sample(&self, chunk: I64Vec3) -> Vec<(I64Vec3, Vec<Sample>)> {
+        let (ShapeQuery { shape, scale, .. }, mask) = (self.query, self.mask.as_i64vec3());
+        let (whole, range) = (self.side_of(chunk, SIDE * CHUNK), self.band + scale);
+        let sample = |sample: I64Vec3| {
+            let point = self.point(sample.as_dvec3());
+            if let Some(ground) = shape.voxels() {
+                return [0.0, 0.0, 0.0, ground.at_corner(point) as f32];
+            }
+            let distance = shape.distance_up_to(point, range);
+            let contact = (distance.abs() < range).then(|| shape.contact(point, range, *scale)).flatten();
+            let (distance, normal) = contact.unwrap_or((distance, DVec3::ZERO));
+            (normal * self.mask).extend(distance).as_vec4().to_array()
+        };
+        let brick = |brick: I64Vec3| match whole.or_else(|| self.side_of(brick, SIDE)) {
+            Some(is_inside) => is_inside.then(|| (brick, Vec::new())),
+            None => Some((brick, whole_points(SIDE * brick, SIDE * (brick + mask)).map(sample).collect())),
+        };
+        whole_points(CHUNK * chunk, CHUNK * chunk + (CHUNK - 1) * mask).filter_map(brick).collect()
+    }
+}
+
+/// The same function as in the shader.
+fn hash(brick: I64Vec3, shape: u32) -> u32 {
+    let parts = brick
+        .as_ivec3()
+        .as_uvec3()
+        .extend(shape)
+        .wrapping_mul([0x9E37_79B1, 0x85EB_CA77, 0xC2B2_AE3D, 0x27D4_EB2F].into());
+    let mixed = parts.to_array().into_iter().fold(0, u32::wrapping_add);
+    mixed ^ (mixed >> 15)
+}
+
+impl Bricks {
+    /// The number of a query's shape, and its band, m. Ask for every query before the first shader is printed.
+    pub fn register(&mut self, query: &Arc<ShapeQuery>) -> (usize, f64) {
+        let known = self.shapes.iter().position(|own| Arc::ptr_eq(&own.query.shape, &query.shape));
+        let number = known.unwrap_or_else(|| {
+            let (query, chunks) = (Arc::clone(query), FxHashMap::default());
+            self.shapes.push(Sampled { query, band: 0.0, chunks, territory: None, edits: 0 });
+            self.shapes.len() - 1
+        });
+        self.shapes[number].band = self.shapes[number].band.max(query.band);
+        (number, self.shapes[number].band)
+    }
+
+    /// Makes the bricks that the liquid's territory needs, and forgets those where a shape has been edited.
+    pub fn supply(&mut self, host: &Host, recorder: &mut Recorder, buffers: &mut Buffers) -> Option<()> {
+        let (physics, mut has_changed) = (host.physics(), buffers.get(Resource::BrickIndex).is_none());
+        let mask = physics.dimensions().mask();
+        let bytes = size_of::<Sample>() * (SIDE * mask.as_i64vec3() + 1).element_product() as usize;
+        for Sampled { query, band, chunks, territory, edits } in &mut self.shapes {
+            let (interval, shift) = interval_and_shift(query);
+            let lattice = Lattice { query, band: *band, mask, interval, shift };
+            if let Some(ground) = query.shape.voxels().filter(|ground| ground.revision() != *edits) {
+                let changes = ground.changes_since(std::mem::replace(edits, ground.revision()));
+                let edited = changes
+                    .iter()
+                    .flat_map(|region| lattice.chunks(&region.grown(*band + 2.0 * query.scale)));
+                let bricks = edited.filter_map(|chunk| chunks.remove(&chunk)).flatten();
+                self.free.extend(bricks.filter_map(|(_, code)| code.checked_sub(INSIDE + 1)));
+                (*territory, has_changed) = (None, true);
+            }
+            if territory.replace(host.territory_revision()) == Some(host.territory_revision())
+                && !query.motion.displaces()
+            {
+                continue;
+            }
+            let (placement, bounds) =
+                (physics.place(&query.motion, host.clock().time()), query.shape.bounds().grown(*band));
+            let images = host.territory().into_iter().flat_map(|region| physics.domain.images(region));
+            let regions = images.filter_map(|image| placement.bounds_to_rest(&image).intersection(&bounds));
+            let mut wanted = Vec::from_iter(
+                regions
+                    .flat_map(|region| lattice.chunks(&region))
+                    .filter(|chunk| !chunks.contains_key(chunk)),
+            );
+            wanted.sort_unstable_by_key(I64Vec3::to_array);
+            wanted.dedup();
+            // In parts, which bounds the host's memory.
+            for part in wanted.chunks(256) {
+                let made: Vec<_> = part.par_iter().map(|&chunk| lattice.sample(chunk)).collect();
+                let sampled = made.iter().flatten().filter(|(_, samples)| !samples.is_empty()).count();
+                let (used, more) = (self.places as usize, sampled.saturating_sub(self.free.len()));
+                let buffer =
+                    buffers.at_least(recorder, Resource::Bricks, (used + more) * bytes, used * bytes)?;
+                let mut appended = Vec::new();
+                for (&chunk, bricks) in part.iter().zip(made) {
+                    let mut place = |samples: Vec<Sample>| {
+                        let Some(place) = self.free.pop() else {
+                            appended.extend(samples);
+                            self.places += 1;
+                            return self.places - 1;
+                        };
+                        recorder.write(buffer, place as usize * bytes, bytemuck::cast_slice(&samples));
+                        place
+                    };
+                    let code = |(brick, samples): (_, Vec<_>)| {
+                        (brick, if samples.is_empty() { INSIDE } else { place(samples) + INSIDE + 1 })
+                    };
+                    has_changed |= !bricks.is_empty();
+                    chunks.insert(chunk, bricks.into_iter().map(code).collect());
+                }
+                recorder.write(buffer, used * bytes, bytemuck::cast_slice(&appended));
+            }
+        }
+        if has_changed { self.write_index(recorder, buffers) } else { Some(()) }
+    }
+
+    /// An open-addressed table, at most half full.
+    fn write_index(&self, recorder: &mut Recorder, buffers: &mut Buffers) -> Option<()> {
+        if self.places + INSIDE + 1 >= 1 << SHAPE_SHIFT || self.shapes.len() > 1 << (32 - SHAPE_SHIFT) {
+            return recorder
+                .or_fail(Err("the solids near the liquid are too many or too large to sample".to_owned()));
+        }
+        let all = (0..)
+            .zip(&self.shapes)
+            .flat_map(|(shape, own)| own.chunks.values().flatten().map(move |brick| (shape, brick)));
+        let mut index = vec![[0_u32; 4]; (2 * all.clone().count() + 1).next_power_of_two()];
+        let last = index.len() - 1;
+        for (shape, &(brick, code)) in all {
+            let probes = (hash(brick, shape) as usize..).map(|probe| probe & last);
+            let entry = probes.into_iter().find(|&entry| index[entry][3] == 0)?;
+            index[entry] = brick.as_ivec3().as_uvec3().extend(shape << SHAPE_SHIFT | code).to_array();
+        }
+        buffers.at_least(recorder, Resource::Bricks, 0, 0)?;
+        let buffer = buffers.exactly(recorder, Resource::BrickIndex, size_of_val(&index[..]))?;
+        recorder.write(buffer, 0, bytemuck::cast_slice(&index));
+        Some(())
+    }
+}

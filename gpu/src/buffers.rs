@@ -1,0 +1,50 @@
+//! The buffers of one run, by what they hold.
+
+use rustc_hash::FxHashMap;
+use wgpu::Buffer;
+
+use crate::recorder::Recorder;
+use crate::shader::Resource;
+use crate::shader::views::SMALL;
+
+#[derive(Default)]
+pub(crate) struct Buffers(FxHashMap<Resource, Buffer>);
+
+impl Buffers {
+    pub fn get(&self, resource: Resource) -> Option<&Buffer> {
+        self.0.get(&resource)
+    }
+
+    /// The bytes in all.
+    pub fn memory(&self) -> u64 {
+        self.0.values().map(Buffer::size).sum()
+    }
+
+    /// Replaces a buffer by one of zeros, unless it has exactly this size. A shader can then tell its length.
+    pub fn exactly(&mut self, recorder: &mut Recorder, resource: Resource, bytes: usize) -> Option<&Buffer> {
+        if self.get(resource).is_none_or(|buffer| buffer.size() != bytes as u64) {
+            self.0.insert(resource, recorder.buffer(bytes)?);
+        }
+        self.get(resource)
+    }
+
+    /// Makes room for `bytes`, and keeps the first `kept`. A buffer that has had to grow gets room to grow further.
+    pub fn at_least(
+        &mut self,
+        recorder: &mut Recorder,
+        resource: Resource,
+        bytes: usize,
+        kept: usize,
+    ) -> Option<&Buffer> {
+        let old = self.get(resource).map_or(0, |buffer| buffer.size() as usize);
+        if old < bytes.max(1) {
+            let roomy = (old + old / 4).min(recorder.gpu.largest_binding() as usize) / 16 * 16;
+            let least = if recorder.gpu.info().software { SMALL } else { 32 };
+            let new = recorder.buffer(bytes.next_multiple_of(16).max(roomy).max(least))?;
+            if let Some(old) = self.0.insert(resource, new.clone()).filter(|_| kept > 0) {
+                recorder.copy(&old, &new, kept);
+            }
+        }
+        self.get(resource)
+    }
+}

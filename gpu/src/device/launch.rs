@@ -1,0 +1,185 @@
+//! Launching one shader, once the device has all that it reads.
+
+use lahar_core::device::host::{Host, Place};
+use lahar_core::fields::POSITION;
+use lahar_core::glam::UVec3;
+use lahar_core::graph::Key;
+use lahar_core::particles::Set;
+
+use super::Session;
+use crate::control::Newer;
+use crate::recorder::Launch;
+use crate::shader::views::{SMALL, View};
+use crate::shader::{Binding, GROUP, MOST_SETS, Resource, SPARE_WORDS, Shader, Threads};
+
+/// A shader that has been compiled.
+pub(super) struct Kernel {
+    pipeline: wgpu::ComputePipeline,
+    layout: wgpu::BindGroupLayout,
+    views: Vec<View>,
+    /// The buffers that it last ran with.
+    bound: Option<(Vec<wgpu::Buffer>, wgpu::BindGroup)>,
+}
+
+impl Session {
+    /// Makes a set's count known to the device; and the size of its table of cells, if that is given.
+    pub(super) fn write_layout(&mut self, host: &Host, set: Set, table: Option<UVec3>) -> Option<()> {
+        let (number, own) =
+            (self.planner.as_mut()?.directory.number_of(set), self.sets.entry(set).or_default());
+        let [x, y, z] = table.map_or([own.layout[1], own.layout[2], own.layout[3]], UVec3::into);
+        let (layout, buffer) = (
+            [host.count(set) as u32, x, y, z],
+            self.buffers.exactly(&mut self.recorder, Resource::Layout, 16 * MOST_SETS)?,
+        );
+        if layout != own.layout {
+            (own.layout, own.is_sorted) = (layout, false);
+            self.recorder.write(buffer, 16 * number, bytemuck::cast_slice(&layout));
+        }
+        Some(())
+    }
+
+    /// Sends what the device lacks of a column.
+    pub(super) fn send_column(&mut self, host: &Host, place: Place, will_write: bool) -> Option<()> {
+        let (column, set) = (host.column(place)?, place.set?);
+        let is_new = self.columns.send(
+            (&mut self.recorder, &mut self.buffers),
+            column,
+            host.count(set),
+            will_write,
+        )?;
+        if (is_new || will_write) && place == Key::from(POSITION.of(set)).place() {
+            self.sets.entry(set).or_default().is_sorted = false;
+        }
+        Some(())
+    }
+
+    fn send_table(&mut self, resource: Resource, table: &[f32]) -> Option<()> {
+        let entries = if table.is_empty() { &[0.0] } else { table };
+        let numbers = [&[f32::from_bits(entries.len() as u32)], entries].concat();
+        let buffer = self.buffers.at_least(&mut self.recorder, resource, 4 * numbers.len(), 0)?;
+        self.recorder.write(buffer, 0, bytemuck::cast_slice(&numbers));
+        Some(())
+    }
+
+    fn send_shared(&mut self, host: &Host, place: Place, will_write: bool) -> Option<()> {
+        let own = self.planner.as_mut()?.directory.control.shared.get_mut(&place)?;
+        let (numbers, first, was) = (own.numbers, own.first, own.newer);
+        own.newer = if will_write || was == Newer::Device { Newer::Device } else { Newer::Neither };
+        if was == Newer::Host {
+            self.write_slots(
+                first,
+                &Vec::from_iter((0..numbers.count).map(|index| host.number(numbers, index).to_bits())),
+            )?;
+        }
+        Some(())
+    }
+
+    fn cells(&self, set: Set) -> usize {
+        self.sets.get(&set).map_or(0, |own| own.layout[1..].iter().product::<u32>() as usize)
+    }
+
+    /// Makes a buffer ready for a shader that runs over so many particles, and writes so many partial results.
+    fn provide(
+        &mut self,
+        host: &Host,
+        &Binding { resource, writes, .. }: &Binding,
+        particles: usize,
+        partials: usize,
+    ) -> Option<()> {
+        let bytes = match resource {
+            Resource::Column(place) => return self.send_column(host, place, writes),
+            Resource::Table(place) if self.tables.insert(place) => {
+                return self.send_table(resource, &host.table(place)?);
+            }
+            Resource::Constants(number) if self.buffers.get(resource).is_none() => {
+                let table = self.planner.as_ref()?.directory.constants[number].clone();
+                return self.send_table(resource, &table);
+            }
+            Resource::Cells(set) => 4 * (self.cells(set) + 1),
+            Resource::Spare => 4 * SPARE_WORDS * particles,
+            Resource::Order => 4 * particles,
+            Resource::Partials => 8 * partials,
+            _ => return Some(()),
+        };
+        self.buffers.at_least(&mut self.recorder, resource, bytes, 0).map(drop)
+    }
+
+    fn views(&self, shader: &Shader) -> Vec<View> {
+        let gpu = &self.recorder.gpu;
+        let mut room = gpu.most_uniforms() - 1;
+        let view = |binding: &Binding| match (
+            binding.resource,
+            self.buffers.get(binding.resource).map(wgpu::Buffer::size),
+        ) {
+            _ if !gpu.info().software || !binding.is_plain_input() => View::Storage,
+            (Resource::Column(place), _) if !self.columns.is_full(place) => View::OneRow,
+            (_, Some(size)) if size == SMALL as u64 && room > 0 => {
+                room -= 1;
+                View::Uniform
+            }
+            _ => View::Storage,
+        };
+        shader.bindings.iter().map(view).collect()
+    }
+
+    pub(super) fn launch(&mut self, host: &Host, index: usize) -> Option<()> {
+        self.recorder.failure().is_none().then_some(())?;
+        let shader = self.planner.as_ref()?.shaders[index].clone();
+        shader.sets.iter().try_for_each(|&set| self.write_layout(host, set, None))?;
+        let (particles, threads) = match shader.threads {
+            Threads::Group => (0, 1),
+            Threads::Particles(set) => (host.count(set), host.count(set)),
+            Threads::Flags(set, each) => (host.count(set), (host.count(set) + 1).div_ceil(each)),
+            Threads::Cells(set, each) => (0, (self.cells(set) + 1).div_ceil(each)),
+        };
+        if threads == 0 {
+            return Some(());
+        }
+        let groups = threads.div_ceil(GROUP);
+        shader.shared.iter().try_for_each(|&(place, writes)| self.send_shared(host, place, writes))?;
+        shader
+            .bindings
+            .iter()
+            .try_for_each(|binding| self.provide(host, binding, particles, groups * shader.partials))?;
+        // After the columns, since new particles widen the territory.
+        if shader.bindings.iter().any(|binding| binding.resource == Resource::Bricks) {
+            self.planner.as_mut()?.directory.bricks.supply(host, &mut self.recorder, &mut self.buffers)?;
+        }
+
+        let views = self.views(&shader);
+        if self.kernels.get(&index).is_none_or(|kernel| kernel.views != views) {
+            let (pipeline, layout) = self.recorder.or_fail(self.recorder.gpu.pipeline(&shader, &views))?;
+            self.kernels.insert(index, Kernel { pipeline, layout, views, bound: None });
+        }
+        let Kernel { pipeline, layout, bound, .. } = self.kernels.get_mut(&index)?;
+        let buffers = shader.bindings.iter().filter_map(|binding| self.buffers.get(binding.resource));
+        bound.take_if(|(old, _)| !old.iter().eq(buffers.clone()));
+        let (_, bindings) = bound.get_or_insert_with(|| {
+            let entry = |(binding, buffer)| wgpu::BindGroupEntry {
+                binding,
+                resource: wgpu::Buffer::as_entire_binding(buffer),
+            };
+            let entries = &Vec::from_iter((0..).zip(buffers.clone()).map(entry));
+            let group = self.recorder.gpu.device().create_bind_group(&wgpu::BindGroupDescriptor {
+                label: None,
+                layout,
+                entries,
+            });
+            (buffers.cloned().collect(), group)
+        });
+        self.recorder.dispatch(Launch {
+            name: &shader.name,
+            pipeline,
+            bindings,
+            groups: groups as u32,
+            work: threads as u64 * shader.cost,
+        });
+        self.is_ahead = true;
+        for &Binding { resource, writes, .. } in &shader.bindings {
+            if let (Resource::Column(place), true) = (resource, writes) {
+                host.column(place)?.mark_written();
+            }
+        }
+        Some(())
+    }
+}

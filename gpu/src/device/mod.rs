@@ -1,0 +1,177 @@
+//! One run on an adapter.
+
+mod launch;
+mod loops;
+mod portray;
+mod rearrange;
+
+use lahar_core::device::host::{Host, HostColumn, Place};
+use lahar_core::device::{Device, DeviceInfo, Horizon, Traffic, Work};
+use lahar_core::graph::Timing;
+use lahar_core::particles::Set;
+use lahar_core::problem::Problem;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::launch::Kernel;
+use crate::Gpu;
+use crate::buffers::Buffers;
+use crate::columns::{self, Columns};
+use crate::control::{LOG, Newer, SLOTS, STEPS};
+use crate::plan::{Action, Planner, Purpose};
+use crate::recorder::Recorder;
+use crate::shader::{Resource, SPARE_WORDS};
+
+/// What the host knows of one set on the device.
+#[derive(Clone, Copy, Default)]
+struct Arrangement {
+    /// Its row of [`Resource::Layout`], as that was last written.
+    layout: [u32; 4],
+    /// Whether its cells and local positions hold for its positions.
+    is_sorted: bool,
+}
+
+/// A run's state on an adapter. Methods that return an `Option` return nothing once the device has failed.
+pub(crate) struct Session {
+    recorder: Recorder,
+    /// There is one once the run has been prepared.
+    planner: Option<Planner>,
+    /// By the indices of their shaders. Each is compiled when it is first needed.
+    kernels: FxHashMap<usize, Kernel>,
+    buffers: Buffers,
+    columns: Columns,
+    sets: FxHashMap<Set, Arrangement>,
+    /// The shared tables that the host has not changed since they were sent.
+    tables: FxHashSet<Place>,
+    /// What has been recorded since the first loop that is not known to have ended.
+    journal: Vec<Action>,
+    /// The control block as it was last read, and whether any shader has run since.
+    slots: Vec<u64>,
+    is_ahead: bool,
+}
+
+impl Session {
+    pub fn new(gpu: Gpu, is_timed: bool) -> Self {
+        let (planner, kernels, buffers, columns, sets, tables, journal, slots, is_ahead) = Default::default();
+        Self {
+            recorder: Recorder::new(gpu, is_timed),
+            planner,
+            kernels,
+            buffers,
+            columns,
+            sets,
+            tables,
+            journal,
+            slots,
+            is_ahead,
+        }
+    }
+
+    /// Writes slots of the control block.
+    fn write_slots(&mut self, first: usize, slots: &[u64]) -> Option<()> {
+        let control = self.buffers.exactly(&mut self.recorder, Resource::Control, 8 * SLOTS)?;
+        self.recorder.write(control, 8 * first, bytemuck::cast_slice(slots));
+        Some(())
+    }
+
+    fn run_own(&mut self, host: &Host, purpose: Purpose) -> Option<()> {
+        self.planner.as_mut()?.own(host, purpose).try_for_each(|kernel| self.launch(host, kernel))
+    }
+}
+
+impl Device for Session {
+    fn info(&self) -> &DeviceInfo {
+        self.recorder.gpu.info()
+    }
+
+    fn prepare(&mut self, host: &Host, work: &Work) -> Result<(), Problem> {
+        let most_bindings = self.recorder.gpu.device().limits().max_storage_buffers_per_shader_stage;
+        self.planner = Some(Planner::new(host, work, most_bindings as usize)?);
+        Ok(())
+    }
+
+    fn check_room(&self, _: &Host, particles: usize) -> Result<(), Problem> {
+        let (largest, name) = (self.recorder.gpu.largest_binding(), &self.info().name);
+        let most = largest.min(u32::MAX.into()) / (4 * SPARE_WORDS as u64) - 1;
+        if particles as u64 <= most {
+            return Ok(());
+        }
+        let message = format!(
+            "the scene has {particles} particles, and {name} holds at most {most}: its buffers stop at {} MiB",
+            largest >> 20
+        );
+        Err(Problem::new(message)
+            .help("use a coarser spacing, another adapter, or `--device cpu`")
+            .at("spacing"))
+    }
+
+    fn begin(&mut self, host: &Host, Horizon { seconds, shortest_step, travel }: Horizon) {
+        let clock = host.clock();
+        self.settle(host);
+        self.write_slots(
+            0,
+            &[0.0, 0.0, seconds, shortest_step, travel, clock.step_length, clock.time()].map(f64::to_bits),
+        );
+        self.slots.clear();
+    }
+
+    fn go_on(&mut self, host: &Host) {
+        self.run_own(host, Purpose::NextStep);
+    }
+
+    fn run(&mut self, host: &Host, work: &Work) {
+        if let Some(action) = self.planner.as_mut().map(|planner| planner.plan(host, work)) {
+            self.take_on(host, action);
+        }
+    }
+
+    fn finish_loops(&mut self, host: &Host) {
+        if !self.journal.is_empty() {
+            self.settle(host);
+        }
+    }
+
+    fn finish(&mut self, host: &Host) -> Vec<f64> {
+        let steps = self.settle(host).and(self.slots.get(STEPS)).map_or(0, |&steps| steps as usize);
+        let lengths = self.slots.iter().skip(LOG).take(steps).map(|&bits| f64::from_bits(bits)).collect();
+        // Whatever has halted it, the host may now want to run stages again to find the cause.
+        if self.slots.first().is_some_and(|&halt| halt != 0) {
+            self.write_slots(0, &[0]);
+        }
+        lengths
+    }
+
+    fn download(&mut self, host: &Host, columns: &[HostColumn]) {
+        self.finish_loops(host);
+        columns::receive(&mut self.recorder, &self.buffers, columns);
+    }
+
+    fn share(&mut self, host: &Host, place: Place, will_change: bool) {
+        let newer =
+            |session: &Self| Some(session.planner.as_ref()?.directory.control.shared.get(&place)?.newer);
+        if newer(self) == Some(Newer::Device) {
+            self.settle(host);
+        }
+        if will_change {
+            self.tables.remove(&place);
+            let shared =
+                self.planner.as_mut().and_then(|planner| planner.directory.control.shared.get_mut(&place));
+            shared.into_iter().for_each(|shared| shared.newer = Newer::Host);
+        }
+    }
+
+    fn failure(&self) -> Option<String> {
+        self.recorder.failure().cloned()
+    }
+
+    fn traffic(&self) -> Traffic {
+        self.recorder.traffic
+    }
+
+    fn memory(&self) -> u64 {
+        self.buffers.memory()
+    }
+
+    fn timings(&mut self, reset: bool) -> Vec<Timing> {
+        self.recorder.timings(reset)
+    }
+}

@@ -1,0 +1,41 @@
+//! Copying the liquid within the device, to be drawn.
+
+use lahar_core::device::host::{Host, HostColumn};
+use lahar_core::fields::{LOCAL_POSITION, POSITION};
+use lahar_core::particles::Set;
+
+use super::Session;
+use crate::columns::row_bytes;
+use crate::portrait::{DeviceField, DeviceParticles, Portrait};
+use crate::shader::Resource;
+
+impl Session {
+    fn duplicate(&mut self, host: &Host, column: HostColumn) -> Option<DeviceField> {
+        let (place, info) = (column.place(), column.info());
+        self.send_column(host, place, false)?;
+        let rows = if self.columns.is_full(place) { host.count(place.set?) } else { 1 };
+        let buffer = self.recorder.buffer(rows * row_bytes(info))?;
+        self.recorder.copy(self.buffers.get(Resource::Column(place))?, &buffer, rows * row_bytes(info));
+        Some(DeviceField { info, buffer, rows })
+    }
+
+    pub(crate) fn portrait(&mut self, host: &Host) -> Option<Portrait> {
+        let shown =
+            host.columns(Set::LIQUID).into_iter().map(|column| column.info()).filter(|info| !info.internal);
+        let mut names =
+            Vec::from_iter(shown.map(|info| info.name).filter(|name| *name != POSITION.info().name));
+        names.sort_unstable();
+        let mut sets = Vec::new();
+        for set in [Set::LIQUID, Set::RESTING].into_iter().filter(|&set| host.count(set) > 0) {
+            let columns = host.columns(set);
+            let mut field =
+                |name: &str| self.duplicate(host, *columns.iter().find(|column| column.info().name == name)?);
+            let offsets = field(LOCAL_POSITION.info().name)?;
+            let fields = names.iter().map(|name| field(name)).collect::<Option<_>>()?;
+            sets.push(DeviceParticles { count: host.count(set), offsets, fields });
+        }
+        self.recorder.submit();
+        let portrait = Portrait { gpu: self.recorder.gpu.clone(), origin: host.space().origin(), sets };
+        self.recorder.failure().is_none().then_some(portrait)
+    }
+}

@@ -1,0 +1,199 @@
+//! From work to shaders, each of which is printed once. Nothing here needs an adapter.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use lahar_core::device::Work;
+use lahar_core::device::host::{Host, Place};
+use lahar_core::pairs::traced::Sum;
+use lahar_core::particles::Set;
+use lahar_core::problem::Problem;
+use lahar_core::trace::tape::Op;
+use rustc_hash::FxHashMap;
+
+use crate::control::SLOTS;
+use crate::shader::sort::Sorter;
+use crate::shader::{Directory, MOST_SETS, Resource, Shader, clock, map, sum};
+
+/// Shaders that run one after another, by their indices in [`Planner::shaders`].
+pub(crate) type Kernels = Range<usize>;
+
+/// What the device does for some [`Work`].
+#[derive(Clone)]
+pub(crate) enum Action {
+    Run(Kernels),
+    /// Removes the particles that the map before it has marked.
+    Remove(Set),
+    /// A sort, and the columns that it need not carry along.
+    Sort(Set, Vec<Place>),
+    Sequence(Vec<Action>),
+    /// A loop's slot, the first of its two [tests](clock::loop_tests), and its body.
+    Loop(usize, usize, Box<Action>),
+}
+
+/// What some shaders are for.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Purpose {
+    /// By the address of the program, or the identities of the sums.
+    Stages(Vec<usize>),
+    /// By its slot.
+    Loop(usize),
+    HaltIf(Place),
+    NextStep,
+    FindOrder(Set),
+    FindSurvivors(Set),
+    Permute(Set, Vec<Place>),
+    Localise(Set),
+}
+
+pub(crate) struct Planner {
+    pub directory: Directory,
+    pub shaders: Vec<Arc<Shader>>,
+    known: FxHashMap<Purpose, Kernels>,
+    /// The slot of each loop, by the first stage of the work that it is in and its place among that work's loops.
+    loops: FxHashMap<(usize, usize), usize>,
+    /// The sums that keep weights.
+    keepers: Vec<Sum>,
+    /// Keeps alive the stages whose addresses are keys.
+    seen: Vec<Work>,
+    /// The most buffers that a shader may have.
+    most_bindings: usize,
+}
+
+fn identities(work: &Work) -> Vec<usize> {
+    match work {
+        Work::Map(program) => vec![Arc::as_ptr(program).addr()],
+        Work::Sums(sums) => sums.iter().map(Sum::identity).collect(),
+        _ => Vec::new(),
+    }
+}
+
+fn bindings(shader: &Shader) -> usize {
+    shader.bindings.iter().filter(|binding| binding.resource != Resource::Layout).count()
+}
+
+impl Planner {
+    /// Prints the shaders for all the work of a run.
+    pub fn new(host: &Host, all: &Work, most_bindings: usize) -> Result<Self, Problem> {
+        let (shaders, known, loops, keepers, seen) = Default::default();
+        let mut planner =
+            Self { directory: Directory::new(host), shaders, known, loops, keepers, seen, most_bindings };
+        all.visit(&mut |work| match work {
+            Work::Sums(sums) => {
+                planner.keepers.extend(sums.iter().filter(|sum| sum.keeps_weights().is_some()).cloned())
+            }
+            Work::Map(program) => program.tape.nodes.iter().for_each(|node| {
+                if let Op::Distance(query, _) = &node.op {
+                    planner.directory.bricks.register(query);
+                }
+            }),
+            _ => {}
+        });
+        let parts = if let Work::Sequence(parts) = all { &parts[..] } else { std::slice::from_ref(all) };
+        parts.iter().for_each(|work| drop(planner.plan(host, work)));
+        planner.own(host, Purpose::NextStep);
+        planner.check().map(|()| planner)
+    }
+
+    fn check(&self) -> Result<(), Problem> {
+        let problem = match self.shaders.iter().find(|shader| bindings(shader) > self.most_bindings) {
+            Some(shader) => format!(
+                "`{}` needs {} buffers, and this adapter allows {}",
+                shader.name,
+                bindings(shader),
+                self.most_bindings
+            ),
+            None if self.directory.sets.len() > MOST_SETS => {
+                format!("a device holds at most {MOST_SETS} sets of particles")
+            }
+            None if self.directory.control.used > SLOTS => {
+                format!("a device holds at most {SLOTS} shared numbers")
+            }
+            None => return Ok(()),
+        };
+        Err(Problem::new(problem).help("use another adapter, or `--device cpu`"))
+    }
+
+    fn printed(&mut self, purpose: Purpose, print: impl FnOnce(&mut Self) -> Vec<Shader>) -> Kernels {
+        if let Some(known) = self.known.get(&purpose) {
+            return known.clone();
+        }
+        let (new, first) = (print(self), self.shaders.len());
+        self.shaders.extend(new.into_iter().map(Arc::new));
+        self.known.insert(purpose, first..self.shaders.len());
+        first..self.shaders.len()
+    }
+
+    /// Shaders that are the device's own, and no stage's.
+    pub fn own(&mut self, host: &Host, purpose: Purpose) -> Kernels {
+        self.printed(purpose.clone(), |Self { directory, .. }| match purpose {
+            Purpose::NextStep => vec![clock::next_step(host, directory)],
+            Purpose::FindOrder(set) => Sorter { host, directory, set }.find_order(),
+            Purpose::FindSurvivors(set) => Sorter { host, directory, set }.find_survivors(),
+            Purpose::Permute(set, places) => Sorter { host, directory, set }.permute(&places),
+            Purpose::Localise(set) => Sorter { host, directory, set }.localise(),
+            Purpose::Stages(_) | Purpose::Loop(_) | Purpose::HaltIf(_) => Vec::new(),
+        })
+    }
+
+    pub fn plan(&mut self, host: &Host, work: &Work) -> Action {
+        let mut first = None;
+        work.visit(&mut |part| first = first.or_else(|| identities(part).first().copied()));
+        self.action(host, work, &mut (first.unwrap_or(0), 0))
+    }
+
+    fn action(&mut self, host: &Host, work: &Work, next_loop: &mut (usize, usize)) -> Action {
+        match work {
+            Work::Map(program) => {
+                let run = Action::Run(self.printed(Purpose::Stages(identities(work)), |planner| {
+                    planner.seen.push(work.clone());
+                    map::shaders(host, &mut planner.directory, program)
+                }));
+                let Some(set) = program.removal.and(program.set) else { return run };
+                self.own(host, Purpose::FindSurvivors(set));
+                Action::Sequence(vec![run, Action::Remove(set)])
+            }
+            Work::Sums(sums) => Action::Run(self.printed(Purpose::Stages(identities(work)), |planner| {
+                planner.seen.push(work.clone());
+                planner.sums(host, sums)
+            })),
+            Work::Sort(set, stale) => {
+                self.own(host, Purpose::FindOrder(*set));
+                self.own(host, Purpose::Localise(*set));
+                Action::Sort(*set, stale.clone())
+            }
+            Work::Sequence(parts) => {
+                Action::Sequence(parts.iter().map(|part| self.action(host, part, next_loop)).collect())
+            }
+            Work::Iterate(flag, body) => {
+                let slot =
+                    *self.loops.entry(*next_loop).or_insert_with(|| self.directory.control.slot_for_loop());
+                next_loop.1 += 1;
+                let tests = self.printed(Purpose::Loop(slot), |planner| {
+                    clock::loop_tests(host, &mut planner.directory, *flag, slot)
+                });
+                Action::Loop(slot, tests.start, Box::new(self.action(host, body, next_loop)))
+            }
+            Work::HaltIf(flag) => Action::Run(self.printed(Purpose::HaltIf(flag.key.place()), |planner| {
+                vec![clock::halt_if(host, &mut planner.directory, *flag)]
+            })),
+        }
+    }
+
+    /// One shader for all, unless that would have too many buffers.
+    fn sums(&mut self, host: &Host, sums: &[Sum]) -> Vec<Shader> {
+        let keeper_of = |sum: &Sum| {
+            let weights = sum.reads_weights()?;
+            self.keepers
+                .iter()
+                .find(|keeper| keeper.keeps_weights() == Some(weights) && keeper.targets() == sum.targets())
+        };
+        let sums = Vec::from_iter(sums.iter().map(|sum| (sum, keeper_of(sum))));
+        match sum::shader(host, &mut self.directory, &sums) {
+            Some(shader) if bindings(&shader) > self.most_bindings => {
+                sums.chunks(1).filter_map(|alone| sum::shader(host, &mut self.directory, alone)).collect()
+            }
+            shader => Vec::from_iter(shader),
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! The stream of commands to a device, and the count of what passes to and from it.
+
+use std::sync::{Arc, mpsc};
+
+use lahar_core::device::Traffic;
+use lahar_core::graph::Timing;
+use wgpu::{Buffer, BufferUsages};
+
+use crate::Gpu;
+
+/// The work at which commands are submitted, in threads of a cheap kernel. A slow integrated GPU does that in about a
+/// tenth of a second, and a desktop's watchdog allows two.
+const MOST_WORK: u64 = 1 << 25;
+/// The same for the number of dispatches, so that the device starts while the host is still recording.
+const MOST_DISPATCHES: u32 = 256;
+/// The timestamps that are kept before they are read.
+const TIMESTAMPS: u32 = 4096;
+/// The most workgroups along one axis that every adapter allows.
+const MOST_GROUPS: u32 = 65_535;
+
+/// One launch of a shader.
+pub(crate) struct Launch<'a> {
+    pub name: &'a Arc<str>,
+    pub pipeline: &'a wgpu::ComputePipeline,
+    pub bindings: &'a wgpu::BindGroup,
+    pub groups: u32,
+    /// See [`MOST_WORK`].
+    pub work: u64,
+}
+
+/// Times for each kernel, from a pair of timestamps around each dispatch.
+struct Stopwatch {
+    queries: wgpu::QuerySet,
+    waiting: Vec<Arc<str>>,
+    totals: Vec<Timing>,
+}
+
+pub(crate) struct Recorder {
+    pub gpu: Gpu,
+    // The pass must end before its encoder does.
+    pass: Option<wgpu::ComputePass<'static>>,
+    encoder: Option<wgpu::CommandEncoder>,
+    /// The work and the dispatches since the last submission.
+    pending: (u64, u32),
+    /// Where small results are read. Large ones get a buffer for the moment.
+    window: Option<Buffer>,
+    stopwatch: Option<Stopwatch>,
+    pub traffic: Traffic,
+    failure: Option<String>,
+}
+
+impl Recorder {
+    pub fn new(gpu: Gpu, is_timed: bool) -> Self {
+        let stopwatch =
+            (is_timed && gpu.device().features().contains(wgpu::Features::TIMESTAMP_QUERY)).then(|| {
+                let descriptor = wgpu::QuerySetDescriptor {
+                    label: None,
+                    ty: wgpu::QueryType::Timestamp,
+                    count: TIMESTAMPS,
+                };
+                Stopwatch {
+                    queries: gpu.device().create_query_set(&descriptor),
+                    waiting: Vec::new(),
+                    totals: Vec::new(),
+                }
+            });
+        let (pass, encoder, pending, window, traffic, failure) = Default::default();
+        Self { gpu, pass, encoder, pending, window, stopwatch, traffic, failure }
+    }
+
+    pub fn failure(&self) -> Option<&String> {
+        self.gpu.failure().or(self.failure.as_ref())
+    }
+
+    /// The value, or else nothing and the end of the run.
+    pub fn or_fail<T>(&mut self, outcome: Result<T, String>) -> Option<T> {
+        outcome.map_err(|cause| self.failure.get_or_insert(cause)).ok()
+    }
+
+    fn allocate(&mut self, size: u64, usage: BufferUsages) -> Option<Buffer> {
+        let descriptor = wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
+        self.or_fail(self.gpu.attempt(|device| device.create_buffer(&descriptor)))
+    }
+
+    /// A new buffer of zeros, for shaders.
+    pub fn buffer(&mut self, bytes: usize) -> Option<Buffer> {
+        let (size, most) = (bytes as u64, self.gpu.largest_binding());
+        if size > most {
+            let cause =
+                format!("it needs a buffer of {} MiB, and allows {} MiB", size.div_ceil(1 << 20), most >> 20);
+            return self.or_fail(Err(cause));
+        }
+        self.allocate(
+            size,
+            BufferUsages::STORAGE | BufferUsages::UNIFORM | BufferUsages::COPY_SRC | BufferUsages::COPY_DST,
+        )
+    }
+
+    fn encoder(&mut self) -> &mut wgpu::CommandEncoder {
+        self.pass = None;
+        self.encoder.get_or_insert_with(|| self.gpu.device().create_command_encoder(&Default::default()))
+    }
+
+    pub fn submit(&mut self) {
+        (self.pass, self.pending) = (None, (0, 0));
+        if let Some(encoder) = self.encoder.take().filter(|_| self.failure().is_none()) {
+            self.gpu.submit(encoder.finish());
+        }
+    }
+
+    pub fn dispatch(&mut self, Launch { name, pipeline, bindings, groups, work }: Launch) {
+        if self.pending.0 + work > MOST_WORK || self.pending.1 >= MOST_DISPATCHES {
+            self.submit();
+        }
+        if self.stopwatch.as_ref().is_some_and(|own| 2 * own.waiting.len() >= TIMESTAMPS as usize) {
+            self.read_stopwatch();
+        }
+        let timed = self.stopwatch.as_mut().map(|own| {
+            own.waiting.push(Arc::clone(name));
+            (own.queries.clone(), 2 * own.waiting.len() as u32)
+        });
+        let mut pass = self.pass.take().filter(|_| timed.is_none()).unwrap_or_else(|| {
+            let timestamp_writes = timed.as_ref().map(|(query_set, end)| wgpu::ComputePassTimestampWrites {
+                query_set,
+                beginning_of_pass_write_index: Some(end - 2),
+                end_of_pass_write_index: Some(end - 1),
+            });
+            self.encoder()
+                .begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes })
+                .forget_lifetime()
+        });
+        let rows = groups.div_ceil(MOST_GROUPS);
+        pass.set_pipeline(pipeline);
+        pass.set_bind_group(0, bindings, &[]);
+        pass.dispatch_workgroups(groups.div_ceil(rows), rows, 1);
+        (self.pass, self.pending) = (Some(pass), (self.pending.0 + work, self.pending.1 + 1));
+        self.traffic.dispatches += 1;
+    }
+
+    /// Writes to a buffer, after all that has been recorded so far.
+    pub fn write(&mut self, buffer: &Buffer, offset: usize, bytes: &[u8]) {
+        self.submit();
+        if self.failure().is_none() && !bytes.is_empty() {
+            self.gpu.queue().write_buffer(buffer, offset as u64, bytes);
+            self.traffic.bytes += bytes.len() as u64;
+        }
+    }
+
+    /// Copies the first bytes of one buffer to another, on the device.
+    pub fn copy(&mut self, from: &Buffer, to: &Buffer, bytes: usize) {
+        self.copy_part((from, 0), (to, 0), bytes);
+    }
+
+    /// The same from and to an offset in each.
+    pub fn copy_part(&mut self, from: (&Buffer, usize), to: (&Buffer, usize), bytes: usize) {
+        self.encoder().copy_buffer_to_buffer(from.0, from.1 as u64, to.0, to.1 as u64, bytes as u64);
+    }
+
+    /// Waits for the device, and hands the first bytes of each buffer to `receive`, with its index.
+    pub fn read(
+        &mut self,
+        buffers: &[(&Buffer, usize)],
+        mut receive: impl FnMut(usize, &[u8]),
+    ) -> Option<()> {
+        const SMALL: u64 = 1 << 16;
+        let mut windows = Vec::new();
+        for &(buffer, bytes) in buffers {
+            let kept = self.window.take_if(|_| bytes as u64 <= SMALL);
+            let window = kept.or_else(|| {
+                self.allocate(SMALL.max(bytes as u64), BufferUsages::MAP_READ | BufferUsages::COPY_DST)
+            })?;
+            self.copy(buffer, &window, bytes);
+            windows.push((window, bytes as u64));
+        }
+        self.submit();
+        self.failure().is_none().then_some(())?;
+        let (sender, outcomes) = mpsc::channel();
+        for ((window, bytes), sender) in windows.iter().zip(std::iter::repeat(sender)) {
+            window.map_async(wgpu::MapMode::Read, ..*bytes, move |outcome| drop(sender.send(outcome)));
+        }
+        let waited =
+            self.gpu.device().poll(wgpu::PollType::wait_indefinitely()).map_err(|error| error.to_string());
+        self.or_fail(waited)?;
+        let mapped = outcomes.iter().take(windows.len()).filter(Result::is_ok).count() == windows.len();
+        let lost = || self.gpu.failure().cloned().unwrap_or_else(|| "it was lost".to_owned());
+        self.or_fail(if mapped && self.failure().is_none() { Ok(()) } else { Err(lost()) })?;
+        self.traffic.waits += 1;
+        for (index, (window, bytes)) in windows.into_iter().enumerate() {
+            receive(
+                index,
+                &self.or_fail(window.get_mapped_range(..bytes).map_err(|error| error.to_string()))?,
+            );
+            window.unmap();
+            self.traffic.bytes += bytes;
+            self.window = self.window.take().or((window.size() == SMALL).then_some(window));
+        }
+        Some(())
+    }
+
+    /// Adds the dispatches that have been timed to the totals. What that costs is not counted as traffic.
+    fn read_stopwatch(&mut self) -> Option<()> {
+        let stopwatch = self.stopwatch.as_mut().filter(|own| !own.waiting.is_empty())?;
+        let (names, queries, traffic) =
+            (std::mem::take(&mut stopwatch.waiting), stopwatch.queries.clone(), self.traffic);
+        let resolved =
+            self.allocate(16 * names.len() as u64, BufferUsages::QUERY_RESOLVE | BufferUsages::COPY_SRC)?;
+        self.encoder().resolve_query_set(&queries, 0..2 * names.len() as u32, &resolved, 0);
+        let mut ticks: Vec<[u64; 2]> = Vec::new();
+        self.read(&[(&resolved, 16 * names.len())], |_, bytes| ticks = bytemuck::pod_collect_to_vec(bytes))?;
+        self.traffic = traffic;
+        let (tick, totals) =
+            (1e-9 * f64::from(self.gpu.queue().get_timestamp_period()), &mut self.stopwatch.as_mut()?.totals);
+        for (name, [start, end]) in names.iter().zip(ticks) {
+            let index = totals.iter().position(|total| *total.stage == **name).unwrap_or_else(|| {
+                totals.push(Timing::new(name.to_string(), 0.0));
+                totals.len() - 1
+            });
+            totals[index].seconds += tick * end.saturating_sub(start) as f64;
+        }
+        Some(())
+    }
+
+    pub fn timings(&mut self, reset: bool) -> Vec<Timing> {
+        self.read_stopwatch();
+        let totals =
+            |own: &mut Stopwatch| if reset { std::mem::take(&mut own.totals) } else { own.totals.clone() };
+        self.stopwatch.as_mut().map(totals).unwrap_or_default()
+    }
+}

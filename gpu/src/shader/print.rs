@@ -1,0 +1,301 @@
+//! Printing a tape as WGSL.
+//!
+//! An `f64` is kept whole, in two `u32`, through sums, differences, comparisons and choices, and through products of whole
+//! ones. Any other function of it is found in `f32`.
+
+use std::sync::Arc;
+
+use lahar_core::glam::DVec3;
+use lahar_core::trace::ShapeQuery;
+use lahar_core::trace::tape::{Binary, Op, Phase, TableSource, Tape, Type, Unary, Value};
+
+use super::{Resource, Writer, literal, position_in, vector};
+use crate::bricks::interval_and_shift;
+
+/// A value in a shader.
+#[derive(Clone)]
+pub(super) enum Expression {
+    /// An `f32`, which may stand for an `f64`.
+    Narrow(String),
+    /// An `f64` in a `vec2u`.
+    Wide(String),
+    Flag(String),
+    Constant(f64),
+}
+
+use Expression::{Constant, Flag, Narrow, Wide};
+
+impl Expression {
+    pub fn narrow(&self) -> String {
+        match self {
+            Narrow(text) => text.clone(),
+            Wide(text) => format!("narrow({text})"),
+            Flag(text) => format!("f32({text})"),
+            Constant(value) => literal(*value as f32),
+        }
+    }
+
+    pub fn wide(&self) -> String {
+        match self {
+            Wide(text) => text.clone(),
+            Constant(value) => format!("vec2u({}u, {}u)", value.to_bits() as u32, value.to_bits() >> 32),
+            other => format!("widen({})", other.narrow()),
+        }
+    }
+
+    pub fn flag(&self) -> String {
+        match self {
+            Flag(text) => text.clone(),
+            Constant(value) => (*value != 0.0).to_string(),
+            other => format!("({} != 0.0)", other.narrow()),
+        }
+    }
+
+    /// Whether an `f32` holds all of it.
+    fn fits(&self) -> bool {
+        match self {
+            Wide(_) => false,
+            Constant(value) => f64::from(*value as f32) == *value,
+            _ => true,
+        }
+    }
+
+    /// It in the one form that every value of a type can take.
+    pub fn as_type(&self, kind: Type) -> Self {
+        match kind {
+            Type::Single => Narrow(self.narrow()),
+            Type::Double => Wide(self.wide()),
+            Type::Flag => Flag(self.flag()),
+        }
+    }
+
+    fn text(&self) -> String {
+        if let Narrow(text) | Wide(text) | Flag(text) = self { text.clone() } else { self.narrow() }
+    }
+
+    /// Another expression of the same form.
+    fn with(&self, text: String) -> Self {
+        match self {
+            Wide(_) => Wide(text),
+            Flag(_) => Flag(text),
+            _ => Narrow(text),
+        }
+    }
+}
+
+/// Where a tape's values have been printed.
+pub(super) struct Printed(Vec<Option<Expression>>);
+
+impl Printed {
+    pub fn new(tape: &Tape) -> Self {
+        Self(vec![None; tape.nodes.len()])
+    }
+
+    /// Takes a node's value as given.
+    pub fn set(&mut self, node: usize, value: Expression) {
+        self.0[node] = Some(value);
+    }
+
+    pub fn of(&self, value: Value) -> Expression {
+        match value {
+            Value::Constant(number, _) => Constant(number),
+            Value::Node(index) => self.0[index].clone().unwrap_or(Constant(0.0)),
+        }
+    }
+}
+
+fn unary(op: Unary, a: &Expression, to: Type) -> Expression {
+    let call = |function: &str| Narrow(format!("{function}({})", a.narrow()));
+    match (op, a) {
+        (Unary::Convert, _) if to == Type::Double => a.clone(),
+        (Unary::Convert, _) => a.as_type(to),
+        (Unary::Negate, Wide(a)) => Wide(format!("wide_negate({a})")),
+        (Unary::Abs, Wide(a)) => Wide(format!("wide_abs({a})")),
+        (Unary::IsFinite, Wide(a)) => Flag(format!("wide_is_finite({a})")),
+        (Unary::Negate, _) => call("-"),
+        (Unary::Abs, _) => call("abs"),
+        (Unary::Sqrt, _) => call("sqrt"),
+        (Unary::Floor, _) => call("floor"),
+        (Unary::Exp, _) => call("exp"),
+        (Unary::Ln, _) => call("log"),
+        // By its bits, since a compiler may assume that every number is finite.
+        (Unary::IsFinite, _) => Flag(format!("(bitcast<u32>({}) & 0x7f800000u) != 0x7f800000u", a.narrow())),
+        (Unary::Not, _) => Flag(format!("!{}", a.flag())),
+    }
+}
+
+fn wide_binary(op: Binary, a: &Expression, b: &Expression, multiplies_whole: bool) -> Option<Expression> {
+    let (p, q, is_whole) = (a.wide(), b.wide(), |value: &Expression| !matches!(value, Narrow(_)));
+    Some(match op {
+        Binary::Add => Wide(format!("wide_add({p}, {q})")),
+        Binary::Subtract => Wide(format!("wide_add({p}, wide_negate({q}))")),
+        Binary::Multiply if multiplies_whole && is_whole(a) && is_whole(b) => {
+            Wide(format!("wide_multiply({p}, {q})"))
+        }
+        _ if a.fits() && b.fits() => return None,
+        Binary::Min => Wide(format!("select({q}, {p}, wide_less({p}, {q}))")),
+        Binary::Max => Wide(format!("select({q}, {p}, wide_less({q}, {p}))")),
+        Binary::Less => Flag(format!("wide_less({p}, {q})")),
+        Binary::Equal => Flag(format!("wide_equal({p}, {q})")),
+        _ => return None,
+    })
+}
+
+fn binary(op: Binary, a: &Expression, b: &Expression, from: Type) -> Expression {
+    let (p, q) = (a.narrow(), b.narrow());
+    match op {
+        Binary::Min if from == Type::Flag => Flag(format!("{} & {}", a.flag(), b.flag())),
+        Binary::Max if from == Type::Flag => Flag(format!("{} | {}", a.flag(), b.flag())),
+        Binary::Add => Narrow(format!("{p} + {q}")),
+        Binary::Subtract => Narrow(format!("{p} - {q}")),
+        Binary::Multiply => Narrow(format!("{p} * {q}")),
+        Binary::Divide => Narrow(format!("{p} / {q}")),
+        Binary::Min => Narrow(format!("min({p}, {q})")),
+        Binary::Max => Narrow(format!("max({p}, {q})")),
+        Binary::Pow => Narrow(format!("pow({p}, {q})")),
+        Binary::Less => Flag(format!("{p} < {q}")),
+        Binary::Equal => Flag(format!("{p} == {q}")),
+    }
+}
+
+impl Writer<'_> {
+    /// Prints the nodes that `results` need and that are not printed yet. `input` gives the input with a number.
+    pub(super) fn print(
+        &mut self,
+        tape: &Tape,
+        results: &[Value],
+        printed: &mut Printed,
+        mut input: impl FnMut(&mut Self, usize) -> Expression,
+    ) {
+        // What is given needs none of its operands.
+        let mut cut = tape.clone();
+        cut.nodes
+            .iter_mut()
+            .zip(&printed.0)
+            .filter(|(_, known)| known.is_some())
+            .for_each(|(node, _)| node.op = Op::Input(0));
+        let is_needed = cut.needed_for(results.iter().copied());
+        let wanted = Vec::from_iter(
+            (0..is_needed.len()).filter(|&index| is_needed[index] && printed.0[index].is_none()),
+        );
+        let is_per_particle = wanted.iter().any(|&index| tape.nodes[index].phase == Phase::Each);
+        // Inputs, and what is the same for all particles, may be used outside the branch that first needed them.
+        let is_in_order = |index: &usize| {
+            tape.nodes[*index].phase != Phase::Before && !matches!(tape.nodes[*index].op, Op::Input(_))
+        };
+        let (ordered, hoisted): (Vec<_>, Vec<_>) = wanted.into_iter().partition(is_in_order);
+
+        for index in hoisted.into_iter().chain(ordered) {
+            let (node, of) = (&tape.nodes[index], |value| printed.of(value));
+            let value = match node.op {
+                Op::Input(number) => input(self, number),
+                Op::Unary(op, a) => unary(op, &of(a), node.kind),
+                Op::Binary(op, a, b) => {
+                    // Every thread would repeat a product of shared values, whose result it needs only as an `f32`.
+                    let multiplies_whole = !is_per_particle || node.phase == Phase::Each;
+                    let wide = (tape.kind(a) == Type::Double)
+                        .then(|| wide_binary(op, &of(a), &of(b), multiplies_whole));
+                    wide.flatten().unwrap_or_else(|| binary(op, &of(a), &of(b), tape.kind(a)))
+                }
+                Op::Select([flag, yes, no]) => {
+                    let stays_narrow =
+                        node.kind == Type::Double && !matches!((of(yes), of(no)), (Constant(_), Constant(_)));
+                    let kind = if stays_narrow && of(yes).fits() && of(no).fits() {
+                        Type::Single
+                    } else {
+                        node.kind
+                    };
+                    let [yes, no] = [yes, no].map(|value| of(value).as_type(kind));
+                    yes.with(format!("select({}, {}, {})", no.text(), yes.text(), of(flag).flag()))
+                }
+                Op::Lookup(ref table, at) => Narrow(self.lookup(table, &of(at).narrow())),
+                Op::Distance(ref query, operands) => {
+                    let contact = self.contact(query, operands.map(|value| of(value).narrow()));
+                    let [normal @ .., distance] =
+                        ["x", "y", "z", "w"].map(|part| Narrow(format!("{contact}.{part}")));
+                    (index + 1..).zip(normal).for_each(|(node, component)| printed.set(node, component));
+                    distance
+                }
+                Op::Carried(number, variable) => {
+                    let (first, name) =
+                        (of(tape.loops[number].initial[variable]).as_type(node.kind), self.fresh_name());
+                    self.line(format!("var {name} = {};", first.text()));
+                    printed.set(index, first.with(name));
+                    continue;
+                }
+                Op::Begin(number) => {
+                    let own = &tape.loops[number];
+                    let repeats = format!(
+                        "for (var pass{number} = 0u; pass{number} < {}u; pass{number} += 1u) ",
+                        own.most
+                    );
+                    self.line(format!(
+                        "if {} {{ {}{{",
+                        of(own.condition).flag(),
+                        if own.most == 1 { "" } else { &repeats }
+                    ));
+                    continue;
+                }
+                Op::End(number) => {
+                    let own = &tape.loops[number];
+                    let again = self.define(of(own.again).flag());
+                    let changes = own.variables().zip(&own.next).filter(|&(variable, _)| is_needed[variable]);
+                    let changes = changes.map(|(variable, &next)| {
+                        (
+                            of(Value::Node(variable)).text(),
+                            self.define(of(next).as_type(tape.nodes[variable].kind).text()),
+                        )
+                    });
+                    Vec::from_iter(changes)
+                        .into_iter()
+                        .for_each(|(variable, next)| self.line(format!("{variable} = {next};")));
+                    self.line(if own.most == 1 {
+                        "} }".to_owned()
+                    } else {
+                        format!("if !{again} {{ break; }} }} }}")
+                    });
+                    continue;
+                }
+                // A normal comes with its distance, and a reduction is given. A call never reaches a device.
+                Op::Normal(..) | Op::Reduce(..) | Op::Call(..) => continue,
+            };
+            printed.set(index, value.with(self.define(value.text())));
+        }
+    }
+
+    fn lookup(&mut self, table: &TableSource, at: &str) -> String {
+        let resource = match table {
+            TableSource::Shared(key) => Resource::Table(key.place()),
+            TableSource::Constant(table) => Resource::Constants(position_in(
+                &mut self.directory.constants,
+                Arc::clone(table),
+                Arc::ptr_eq,
+            )),
+        };
+        // A table begins with its length, since its buffer may be longer. It has one entry at least.
+        let table = self.bind(resource, "f32", false);
+        format!("{table}[1u + min(u32(clamp({at}, 0.0, 1e9)), bitcast<u32>({table}[0]) - 1u)]")
+    }
+
+    /// The name of a `vec4f` with a shape's normal and distance.
+    fn contact(&mut self, query: &Arc<ShapeQuery>, [x, y, z, limit]: [String; 4]) -> String {
+        let ((shape, band), mask) =
+            (self.directory.bricks.register(query), self.host.physics().dimensions().mask());
+        if self.bindings.iter().all(|(resource, ..)| *resource != Resource::Bricks) {
+            self.bind(Resource::Bricks, "vec4f", false);
+            self.bind(Resource::BrickIndex, "vec4u", false);
+            self.globals += &format!("const LAYERS = {}u;\n{}", 1.0 + mask.z, include_str!("bricks.wgsl"));
+        }
+        let (interval, shift) = interval_and_shift(query);
+        let [density, shift] = [DVec3::splat(interval.recip()), shift].map(|value| vector(value * mask));
+        let [interval, band] = [interval, band].map(|length| literal(length as f32));
+        let (point, limit) = (format!("vec3f({x}, {y}, {z})"), format!("min({limit}, {band})"));
+        self.define(if query.shape.voxels().is_some() {
+            let room = query.shape.bounds();
+            let [low, high] = [room.min, room.max].map(|corner| vector(corner - query.origin));
+            format!("voxel_contact({shape}u, {point}, {low}, {high}, {density}, {shift}, {limit})")
+        } else {
+            format!("contact({shape}u, {point} * {density} + {shift}, {interval}, {limit})")
+        })
+    }
+}

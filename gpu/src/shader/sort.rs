@@ -1,0 +1,206 @@
+//! The sort and the removal of particles.
+//!
+//! The sort counts the particles in each cell, and turns the counts into places by a prefix sum. Atomics hand out the places
+//! within a cell in no fixed order, so each particle then counts those in its cell that were before it. That makes the sort
+//! stable, and its result the same in every run.
+
+use lahar_core::device::host::{Host, Place};
+use lahar_core::fields::POSITION;
+use lahar_core::graph::Key;
+use lahar_core::particles::Set;
+use lahar_core::space::SORT_RANK;
+
+use super::print::Expression::Constant;
+use super::sum::local_position;
+use super::{Directory, GROUP, Resource, STRETCH, Shader, Threads, Writer};
+use crate::columns::row_bytes;
+use crate::control::HALT;
+
+/// Writes the shaders that rearrange one set.
+pub(crate) struct Sorter<'a> {
+    pub host: &'a Host<'a>,
+    pub directory: &'a mut Directory,
+    pub set: Set,
+}
+
+impl Writer<'_> {
+    /// A particle's local position, from its position.
+    fn localised(&mut self, set: Set) -> String {
+        let component = |axis: usize| {
+            let position =
+                self.column(Key::from(POSITION.of(set)).place(), "i", axis, false).unwrap_or_default();
+            format!("narrow(wide_add({position}, {}))", Constant(-self.host.space().origin()[axis]).wide())
+        };
+        format!("vec3f({})", [0, 1, 2].map(component).join(", "))
+    }
+
+    /// The number of a set's cells, and one more for the end of the last.
+    fn cell_entries(&mut self, set: Set) -> String {
+        format!("({0}.y * {0}.z * {0}.w + 1u)", self.layout(set))
+    }
+}
+
+impl Sorter<'_> {
+    /// A shader with a thread for each particle. `body` is given their count.
+    fn for_particles(&mut self, body: impl FnOnce(&mut Writer, &str) -> String) -> Shader {
+        let mut writer = Writer::new(self.host, self.directory);
+        let count = writer.count(self.set);
+        writer.only_first(&count);
+        let body = body(&mut writer, &count);
+        writer.line(body);
+        writer.finish("sort", GROUP, Threads::Particles(self.set))
+    }
+
+    /// The shaders that fill [`Resource::Cells`] and [`Resource::Order`].
+    pub fn find_order(&mut self) -> Vec<Shader> {
+        let (set, mut writer) = (self.set, Writer::new(self.host, self.directory));
+        let (entries, cells) = (writer.cell_entries(set), writer.bind(Resource::Cells(set), "u32", true));
+        writer.only_first(&entries);
+        writer.line(format!("{cells}[i] = 0u;"));
+        let mut shaders = vec![writer.finish("sort", GROUP, Threads::Cells(set, 1))];
+
+        // The spare buffer has each particle's cell, then its place in that, and then the particles in those places.
+        shaders.push(self.for_particles(|writer, count| {
+            let (cells, spare) = (
+                writer.bind(Resource::Cells(set), "atomic<u32>", true),
+                writer.bind(Resource::Spare, "u32", true),
+            );
+            let (layout, position) = (writer.layout(set), writer.localised(set));
+            writer.declare_cells();
+            format!(
+                "let cell = cell_of({position}, {layout}.yzw);
+    let key = (cell.z * {layout}.z + cell.y) * {layout}.y + cell.x;
+    {spare}[i] = key;
+    {spare}[{count} + i] = atomicAdd(&{cells}[key], 1u);"
+            )
+        }));
+        shaders.extend(self.prefix_sum(Resource::Cells(set), Threads::Cells(set, STRETCH), |writer| {
+            writer.cell_entries(set)
+        }));
+        shaders.push(self.for_particles(|writer, count| {
+            let (cells, spare) =
+                (writer.bind(Resource::Cells(set), "u32", false), writer.bind(Resource::Spare, "u32", true));
+            format!("{spare}[2u * {count} + {cells}[{spare}[i]] + {spare}[{count} + i]] = i;")
+        }));
+        shaders.push(self.for_particles(|writer, count| {
+            let (cells, spare) =
+                (writer.bind(Resource::Cells(set), "u32", false), writer.bind(Resource::Spare, "u32", false));
+            let order = writer.bind(Resource::Order, "u32", true);
+            let mut rank = |row: &str| {
+                writer.column(Key::from(SORT_RANK.of(set)).place(), row, 0, false).unwrap_or("0u".to_owned())
+            };
+            let (own, other) = (rank("i"), rank("j"));
+            format!(
+                "let key = {spare}[i];
+    var place = {cells}[key];
+    for (var member = place; member < {cells}[key + 1u]; member += 1u) {{
+        let j = {spare}[2u * {count} + member];
+        place += u32(({other} < {own}) | (({other} == {own}) & (j < i)));
+    }}
+    {order}[place] = i;"
+            )
+        }));
+        shaders
+    }
+
+    /// The shaders that fill [`Resource::Order`] with the particles whose flags in [`Resource::Spare`] say that they stay.
+    pub fn find_survivors(&mut self) -> Vec<Shader> {
+        let set = self.set;
+        let mut shaders = self.prefix_sum(Resource::Spare, Threads::Flags(set, STRETCH), |writer| {
+            format!("({} + 1u)", writer.count(set))
+        });
+        shaders.push(self.for_particles(|writer, _| {
+            let (places, order) =
+                (writer.bind(Resource::Spare, "u32", false), writer.bind(Resource::Order, "u32", true));
+            format!("if {places}[i + 1u] > {places}[i] {{ {order}[{places}[i]] = i; }}")
+        }));
+        shaders
+    }
+
+    /// Replaces each of a buffer's first values by the sum of those before it. A thread adds up each stretch, one workgroup
+    /// finds where the stretches start, and each thread goes through its stretch again.
+    fn prefix_sum(
+        &mut self,
+        values: Resource,
+        threads: Threads,
+        length: impl Fn(&mut Writer) -> String,
+    ) -> Vec<Shader> {
+        let [add_up, fill_in] = [false, true].map(|fills| {
+            let mut writer = Writer::new(self.host, self.directory);
+            let (length, values) = (length(&mut writer), writer.bind(values, "u32", fills));
+            let partials = writer.bind(Resource::Partials, "u32", !fills);
+            let stretch = format!("for (var k = i * {STRETCH}u; k < min((i + 1u) * {STRETCH}u, {length}); k += 1u)");
+            writer.only_first(&format!("({length} + {STRETCH}u - 1u) / {STRETCH}u"));
+            writer.line(if fills {
+                format!("var sum = {partials}[i];\n    {stretch} {{ let own = {values}[k]; {values}[k] = sum; sum += own; }}")
+            } else {
+                format!("var sum = 0u;\n    {stretch} {{ sum += {values}[k]; }}\n    {partials}[i] = sum;")
+            });
+            Shader { partials: GROUP / 2, cost: STRETCH as u64, ..writer.finish("sort", GROUP, threads) }
+        });
+        let mut writer = Writer::new(self.host, self.directory);
+        let (length, partials) = (length(&mut writer), writer.bind(Resource::Partials, "u32", true));
+        writer.globals += &format!("var<workgroup> sums: array<u32, {GROUP}>;\n");
+        writer.line(format!(
+            "if control[{HALT}].x != 0u {{ return; }}
+    let count = ({length} + {STRETCH}u - 1u) / {STRETCH}u;
+    let share = (count + {GROUP}u - 1u) / {GROUP}u;
+    let end = min((thread + 1u) * share, count);
+    var sum = 0u;
+    for (var k = thread * share; k < end; k += 1u) {{ sum += {partials}[k]; }}
+    sums[thread] = sum;
+    workgroupBarrier();
+    if thread * share >= count {{ return; }}
+    sum = 0u;
+    for (var k = 0u; k < thread; k += 1u) {{ sum += sums[k]; }}
+    for (var k = thread * share; k < end; k += 1u) {{ let own = {partials}[k]; {partials}[k] = sum; sum += own; }}"
+        ));
+        vec![add_up, writer.finish("sort", GROUP, Threads::Group), fill_in]
+    }
+
+    /// The shaders that put columns in the [`Resource::Order`], by way of the spare buffer, in which they must fit.
+    pub fn permute(&mut self, places: &[Place]) -> Vec<Shader> {
+        let host = self.host;
+        let shader = |is_gathering: bool| {
+            self.for_particles(|writer, count| {
+                let spare = writer.bind(Resource::Spare, "u32", is_gathering);
+                if is_gathering {
+                    let order = writer.bind(Resource::Order, "u32", false);
+                    writer.line(format!("let j = {order}[i];"));
+                }
+                let (mut lines, mut plane) = (Vec::new(), 0);
+                for column in places.iter().filter_map(|&place| host.column(place)) {
+                    let (words, values) = (
+                        row_bytes(column.info()) / 4,
+                        writer.bind(Resource::Column(column.place()), "u32", !is_gathering),
+                    );
+                    for word in 0..words {
+                        let spare = format!("{spare}[{}u * {count} + i]", plane + word);
+                        lines.push(if is_gathering {
+                            format!("{spare} = {values}[j * {words}u + {word}u];")
+                        } else {
+                            format!("{values}[i * {words}u + {word}u] = {spare};")
+                        });
+                    }
+                    plane += words;
+                }
+                lines.join("\n    ")
+            })
+        };
+        [true, false].map(shader).into()
+    }
+
+    /// The shader that produces the local positions.
+    pub fn localise(&mut self) -> Vec<Shader> {
+        let set = self.set;
+        vec![self.for_particles(|writer, _| {
+            let targets =
+                [0, 1, 2].map(|axis| writer.column(local_position(set), "i", axis, true).unwrap_or_default());
+            let [x, y, z] = targets;
+            format!(
+                "let local = {};\n    {x} = local.x;\n    {y} = local.y;\n    {z} = local.z;",
+                writer.localised(set)
+            )
+        })]
+    }
+}

@@ -1,0 +1,226 @@
+//! Pair sums: a thread for each particle, which searches the cells around it as it sums.
+//!
+//! The three cells of a row along x are adjacent in memory. A thread first tests up to 32 of their particles, which is cheap,
+//! and then runs the laws for those in reach. Its workgroup so spends little time waiting on pairs that do not count.
+//!
+//! No weights are kept. A weighted law finds each again from the law that would keep it, which costs a GPU less than the
+//! memory would.
+
+use lahar_core::device::host::{Host, Place};
+use lahar_core::fields::LOCAL_POSITION;
+use lahar_core::graph::Key;
+use lahar_core::pairs::traced::{Sum, Traced, input};
+use lahar_core::particles::Set;
+use lahar_core::trace::tape::Op;
+use rustc_hash::FxHashMap;
+
+use super::print::Expression::Narrow;
+use super::print::Printed;
+use super::{Directory, GROUP, Resource, Shader, Threads, Writer, literal, vector};
+
+struct Traversal<'a> {
+    writer: Writer<'a>,
+    targets: Set,
+    /// The particle's own inputs, which are read once.
+    own: FxHashMap<(Place, usize), String>,
+}
+
+pub(super) fn local_position(set: Set) -> Place {
+    Key::from(LOCAL_POSITION.of(set)).place()
+}
+
+impl Writer<'_> {
+    /// Declares `cell_of(position, table)`: the entry of a table of cells that a local position falls in, along each axis.
+    pub(super) fn declare_cells(&mut self) {
+        let grid = &self.directory.grid;
+        let (density, wraps) =
+            (vector(grid.cell.recip()), grid.is_periodic.map(|is| is.to_string()).join(", "));
+        self.globals += &format!(
+            "fn cell_of(position: vec3f, table: vec3u) -> vec3u {{
+    let cell = vec3i(floor(clamp(position * {density}, vec3f(-1e9), vec3f(1e9))));
+    let within = min(vec3u(max(cell, vec3i())), table - 1u);
+    return select(bitcast<vec3u>(cell + 0x40000000) % table, within, vec3<bool>({wraps}));
+}}
+"
+        );
+    }
+}
+
+/// The shader of sums that share a traversal. Each comes with the sum that keeps its weights, if it reads any.
+pub(crate) fn shader(
+    host: &Host,
+    directory: &mut Directory,
+    sums: &[(&Sum, Option<&Sum>)],
+) -> Option<Shader> {
+    let targets = sums.first()?.0.targets();
+    let mut traversal =
+        Traversal { writer: Writer::new(host, directory), targets, own: FxHashMap::default() };
+    traversal.begin(sums)?;
+    let mut sets = Vec::from_iter(sums.iter().flat_map(|(sum, _)| sum.sources().iter().copied()));
+    sets.sort_unstable();
+    sets.dedup();
+    sets.iter().try_for_each(|&set| traversal.over(set, sums))?;
+    sums.iter().enumerate().try_for_each(|(law, (sum, _))| traversal.finish(law, sum))?;
+    let name = Vec::from_iter(sums.iter().map(|(sum, _)| sum.name())).join(" + ");
+    let cost = host.kernel().lattice_sum(|_| 1.0) as u64 * sets.len() as u64;
+    Some(Shader { cost, ..traversal.writer.finish(&name, GROUP, Threads::Particles(targets)) })
+}
+
+impl Traversal<'_> {
+    fn begin(&mut self, sums: &[(&Sum, Option<&Sum>)]) -> Option<()> {
+        let (period, writer) = (self.writer.host.space().period().as_dvec3(), &mut self.writer);
+        let count = writer.count(self.targets);
+        writer.only_first(&count);
+        writer.declare_cells();
+        let nearest = if !writer.host.space().wraps() {
+            "offset".to_owned()
+        } else {
+            format!("offset - {0} * (vec3f(offset > 0.5 * {0}) - vec3f(offset < -0.5 * {0}))", vector(period))
+        };
+        writer.globals += &format!("fn nearest_image(offset: vec3f) -> vec3f {{ return {nearest}; }}\n");
+        let here = writer.vector(local_position(self.targets), "i")?;
+        writer.line(format!("let here = {here};"));
+        let displaced =
+            sums[0].0.displaced().and_then(|key| writer.vector(key.of(self.targets).place(), "i"));
+        writer.line(format!("let measured = {};", displaced.as_deref().unwrap_or("here")));
+        for (law, (sum, _)) in sums.iter().enumerate() {
+            (0..sum.outputs().len())
+                .for_each(|component| writer.line(format!("var sum{law}_{component} = 0f;")));
+        }
+        Some(())
+    }
+
+    /// One of the particle's own inputs. It is zero if its set lacks it.
+    fn own(&mut self, source: Option<(Place, usize)>) -> String {
+        let mut read = |(place, component): (Place, usize)| {
+            if !self.own.contains_key(&(place, component)) {
+                let (value, name) =
+                    (self.writer.column(place, "i", component, false)?, self.writer.fresh_name());
+                self.writer.prologue += &format!("    let {name} = {value};\n");
+                self.own.insert((place, component), name);
+            }
+            self.own.get(&(place, component)).cloned()
+        };
+        source.and_then(&mut read).unwrap_or_else(|| "from_bits(0u)".to_owned())
+    }
+
+    /// Prints the first `count` results of a tape. `other` gives the inputs from [`input::OTHER`] on.
+    fn print(
+        &mut self,
+        sum: &Sum,
+        traced: &Traced,
+        count: usize,
+        other: impl Fn(&mut Self, usize) -> String,
+    ) -> Vec<String> {
+        let (results, own) = (&traced.results[..count], sum.inputs(self.targets));
+        let mut printed = Printed::new(&traced.tape);
+        for (node, is_needed) in traced.tape.needed_for(results.iter().copied()).into_iter().enumerate() {
+            let (true, Op::Input(number)) = (is_needed, &traced.tape.nodes[node].op) else { continue };
+            let value = match *number {
+                input::SQUARE => "square".to_owned(),
+                input::VALUE => "value".to_owned(),
+                input::SLOPE => "slope".to_owned(),
+                input::WEIGHT => "weight".to_owned(),
+                number @ input::OTHER.. => other(self, number - input::OTHER),
+                number @ input::OWN.. => self.own(own[number - input::OWN]),
+                axis => format!("offset[{}]", axis - input::OFFSET),
+            };
+            printed.set(node, Narrow(self.writer.define(value)));
+        }
+        self.writer.print(&traced.tape, results, &mut printed, |_, _| Narrow(String::new()));
+        results.iter().map(|&result| printed.of(result).narrow()).collect()
+    }
+
+    /// Prints the first `count` components of a law's term for the neighbour `j` in a set.
+    fn term(&mut self, sum: &Sum, set: Set, count: usize) -> Vec<String> {
+        let (own, theirs) = (sum.inputs(self.targets), sum.inputs(set));
+        self.print(sum, &sum.term(self.writer.host.kernel(), set), count, |traversal, index| {
+            let read = theirs[index]
+                .and_then(|(place, component)| traversal.writer.column(place, "j", component, false));
+            read.unwrap_or_else(|| traversal.own(own[index]))
+        })
+    }
+
+    /// Adds the terms of the neighbours in one set.
+    fn over(&mut self, set: Set, sums: &[(&Sum, Option<&Sum>)]) -> Option<()> {
+        let (reach, writer) = (self.writer.host.space().reach(), &mut self.writer);
+        let (layout, cells, span) = (
+            writer.layout(set),
+            writer.bind(Resource::Cells(set), "u32", false),
+            writer.directory.grid.span(),
+        );
+        let there = writer.vector(local_position(set), "j")?;
+        let displaced = sums[0].0.displaced().map(|key| writer.vector(key.of(set).place(), "j"));
+        let (measured, [x, y, z], reach) =
+            (displaced.flatten().unwrap_or(there.clone()), span.to_array(), literal(reach * reach));
+        // A row that wraps round the table is two runs of particles, which are numbered as one.
+        writer.line(format!(
+            "if {layout}.x > 0u {{
+    let table = {layout}.yzw;
+    let own = cell_of(here, table);
+    let corner = select(own, table, own == vec3u()) - 1u;
+    for (var z = 0u; z < {z}u; z += 1u) {{ for (var y = 0u; y < {y}u; y += 1u) {{
+    let beyond = corner.yz + vec2u(y, z);
+    let wrapped = select(beyond, beyond - table.yz, beyond >= table.yz);
+    let row = (wrapped.y * table.y + wrapped.x) * table.x;
+    let start = {cells}[row + corner.x];
+    let unbroken = {cells}[row + min(corner.x + {x}u, table.x)] - start;
+    var again = 0u;
+    var candidates = unbroken;
+    if corner.x + {x}u > table.x {{
+        again = {cells}[row] - unbroken;
+        candidates = {cells}[row + corner.x + {x}u - table.x] - again;
+    }}
+    for (var first = 0u; first < candidates; first += 32u) {{
+    var in_reach = 0u;
+    for (var candidate = first; candidate < min(first + 32u, candidates); candidate += 1u) {{
+        let j = candidate + select(again, start, candidate < unbroken);
+        let offset = nearest_image(here - {there});
+        in_reach |= u32(dot(offset, offset) < {reach}) << (candidate - first);
+    }}
+    for (; in_reach != 0u; in_reach &= in_reach - 1u) {{
+    let candidate = first + firstTrailingBit(in_reach);
+    let j = candidate + select(again, start, candidate < unbroken);
+    let offset = nearest_image(measured - {measured});
+    let square = dot(offset, offset);"
+        ));
+        let kernel = writer.host.kernel().trace();
+        let mut printed = Printed::new(&kernel.tape);
+        writer.print(&kernel.tape, &kernel.results, &mut printed, |_, _| Narrow("square".to_owned()));
+        let [value, slope] = [0, 1].map(|result| printed.of(kernel.results[result]).narrow());
+        writer.line(format!("let value = {value};\n    let slope = select(0f, {slope}, square > 0.0);"));
+
+        for (law, &(sum, keeper)) in sums.iter().enumerate() {
+            if !sum.sources().contains(&set) || keeper.is_some_and(|keeper| !keeper.sources().contains(&set))
+            {
+                continue;
+            }
+            self.writer.line(format!(
+                "if (square < {reach}) & ({} | (square > 0.0)) {{",
+                keeper.unwrap_or(sum).counts_itself()
+            ));
+            if let Some(keeper) = keeper {
+                let weight = self.term(keeper, set, 1).pop()?;
+                self.writer.line(format!("let weight = {weight};"));
+            }
+            for (component, term) in self.term(sum, set, sum.outputs().len()).into_iter().enumerate() {
+                self.writer.line(format!("sum{law}_{component} += {term};"));
+            }
+            self.writer.line("}");
+        }
+        self.writer.line("} } } } }");
+        Some(())
+    }
+
+    fn finish(&mut self, law: usize, sum: &Sum) -> Option<()> {
+        let results = self
+            .print(sum, &sum.finish(), sum.outputs().len(), |_, component| format!("sum{law}_{component}"));
+        for (result, (place, component, adds)) in
+            results.into_iter().zip(sum.outputs()).filter_map(|(a, b)| Some((a, b?)))
+        {
+            let target = self.writer.column(place, "i", component, true)?;
+            self.writer.line(format!("{target} {} {result};", if adds { "+=" } else { "=" }));
+        }
+        Some(())
+    }
+}
