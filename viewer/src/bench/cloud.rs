@@ -8,6 +8,7 @@ use lahar_core::particles::{ScalarKind, Set};
 use lahar_formats::Frame;
 
 /// One field, with a column for each component.
+#[derive(Clone)]
 pub(crate) struct Quantity {
     pub name: String,
     pub unit: String,
@@ -15,7 +16,7 @@ pub(crate) struct Quantity {
 }
 
 /// All that is needed to draw the particles in any colour.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Cloud {
     /// A point among the particles, m. Far from zero, `f32` could not tell neighbours apart.
     pub origin: DVec3,
@@ -49,10 +50,14 @@ impl Cloud {
                 columns: (0..field.info.components).map(column).collect(),
             });
         }
-        let companions = Frame::companions_of(state).into_iter();
-        cloud.companions =
-            companions.filter_map(|(set, frame)| Some((set, Self::of_frame(&frame)?))).collect();
-        cloud
+        Self { companions: Self::companions_of(state), ..cloud }
+    }
+
+    pub fn companions_of(state: &State) -> Vec<(String, Self)> {
+        Frame::companions_of(state)
+            .into_iter()
+            .filter_map(|(set, frame)| Some((set, Self::of_frame(&frame)?)))
+            .collect()
     }
 
     /// Nothing if the frame has no positions.

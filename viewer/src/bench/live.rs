@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use lahar_core::engine::Seed;
 use lahar_core::registry::Registry;
+use lahar_gpu::Portrait;
 use lahar_scenes::scene::Edit;
 use lahar_scenes::stages::pressure::ITERATIONS;
 use lahar_scenes::{Blueprint, Diagnostic, Divergence, Document, Options, Simulation};
 
-use super::{Cloud, Curve, Form, Scenery, Shot, Solver, Spout, Stop, checked_camera};
+use super::{Cloud, Curve, Form, Resident, Scenery, Shot, Solver, Spout, Stop, checked_camera};
 use crate::Error;
 
 /// The clock and the solver's passes at one moment, from which recent means are taken.
@@ -115,7 +116,9 @@ impl Live {
     pub fn advance_to(&mut self, time: f64, spout: Option<Spout>, stop: Stop) {
         loop {
             let until = spout.map_or(time, |spout| self.pour(spout).min(time));
-            self.attempt(|run| run.advance_while(|state| !state.has_reached(until) && !stop()));
+            self.attempt(|run| {
+                run.advance_until(|state| (!state.has_reached(until) && !stop()).then_some(until))
+            });
             if until >= time || self.divergence.is_some() || stop() {
                 return;
             }
@@ -156,12 +159,17 @@ impl Live {
             edits: self.simulation.edits().len(),
             stages: timings.map(|timing| (timing.stage, timing.seconds / all)).collect(),
         };
-        let probes = self.simulation.probes().iter();
+        let (probes, state) = (self.simulation.probes().iter(), self.simulation.state());
+        let resident =
+            Portrait::of(self.simulation.engine()).and_then(|portrait| Resident::new(portrait, &state));
         Shot {
             label: self.label.clone(),
             time: now.time,
             steps: now.steps,
-            cloud: Arc::new(Cloud::of_state(&self.simulation.state())),
+            cloud: resident
+                .as_ref()
+                .map_or_else(|| Arc::new(Cloud::of_state(&state)), |own| Arc::clone(&own.sample)),
+            resident: resident.map(Arc::new),
             scenery: Arc::clone(&self.scenery),
             curves: probes
                 .map(|probe| Curve::new(&probe.name, probe.unit, &probe.time, &probe.value))

@@ -6,6 +6,7 @@ mod form;
 mod live;
 mod relief;
 mod replay;
+mod resident;
 mod scenery;
 mod shot;
 mod source;
@@ -26,6 +27,7 @@ use lahar_scenes::scene::{self, Camera};
 use lahar_scenes::{Diagnostic, Divergence, Document, Options, study};
 use live::Live;
 use replay::Replay;
+pub(crate) use resident::Resident;
 pub(crate) use scenery::{Mesh, Scenery};
 pub(crate) use shot::{Curve, Shot, Solver};
 pub use source::Source;
@@ -136,6 +138,12 @@ impl Bench {
         let mut bench = Self { registry, options, sources, watches, lanes, asked: 0, doubts, clock: 0.0 };
         bench.fill(orders, false)?;
         Ok(bench)
+    }
+
+    /// The GPU that its runs are on, if any.
+    pub(crate) fn gpu(&self) -> Option<lahar_gpu::Gpu> {
+        let lahar_scenes::Device::Gpu(index) = self.options.device else { return None };
+        lahar_gpu::Gpu::open(index).ok()
     }
 
     /// Doubts about the scenes and recordings.

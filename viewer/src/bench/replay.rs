@@ -83,6 +83,7 @@ impl Replay {
             steps: frame.step,
             scenery: Arc::new(Scenery::new(physics, &cloud, end)),
             cloud: Arc::new(cloud),
+            resident: None,
             curves: Vec::new(),
             solver: None,
             failure: None,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use lahar_core::surface::SurfaceMethod;
 
-use super::{Cloud, Form, Scenery};
+use super::{Cloud, Form, Resident, Scenery};
 
 /// One run or recording at one instant. It is a copy: drawing it holds nothing up.
 #[derive(Clone)]
@@ -13,7 +13,9 @@ pub(crate) struct Shot {
     /// The simulated time, s.
     pub time: f64,
     pub steps: u64,
+    /// The particles; or only a sample of them, if they are resident on a GPU.
     pub cloud: Arc<Cloud>,
+    pub resident: Option<Arc<Resident>>,
     pub scenery: Arc<Scenery>,
     /// The scene's way to find the liquid's surface.
     pub surface: Arc<dyn SurfaceMethod>,
@@ -22,6 +24,19 @@ pub(crate) struct Shot {
     pub solver: Option<Solver>,
     /// Why it cannot go on.
     pub failure: Option<String>,
+}
+
+impl Shot {
+    /// The number of particles.
+    pub fn count(&self) -> usize {
+        self.resident.as_ref().map_or(self.cloud.offsets.len(), |resident| resident.portrait.count())
+    }
+
+    /// The same with all its particles on the host.
+    pub fn on_host(&self) -> Self {
+        let cloud = Arc::clone(self.resident.as_ref().map_or(&self.cloud, |resident| resident.whole()));
+        Self { cloud, resident: None, ..self.clone() }
+    }
 }
 
 /// A probe's samples.

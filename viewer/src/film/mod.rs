@@ -77,7 +77,8 @@ impl Film {
         let fineness = if self.size.iter().all(|&side| side <= LONGEST_DOUBLED) { 2 } else { 1 };
         // Lettering keeps its proportion in a large picture, and stays legible in a small one.
         let scale = (self.size[0] as f32 / 1100.0).min(self.size[1] as f32 / 500.0).max(1.0);
-        let mut screen = Screen::off_screen(self.size.map(|side| side * fineness), scale * fineness as f32)?;
+        let mut screen =
+            Screen::off_screen(self.size.map(|side| side * fineness), scale * fineness as f32, bench.gpu())?;
         for (number, &time) in times.iter().enumerate() {
             advance(&mut bench, time, &progress, &stop)?;
             let shots = bench.shots();

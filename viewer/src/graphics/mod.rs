@@ -8,6 +8,7 @@ mod ground;
 mod opening;
 mod painter;
 mod pipeline;
+mod resident;
 mod tank;
 
 use image::RgbImage;
@@ -17,6 +18,7 @@ use kiss3d::renderer::EguiRenderer;
 use kiss3d::resource::MaterialManager2d;
 use kiss3d::window::Window;
 use lahar_core::problem::Problem;
+use lahar_gpu::Gpu;
 use painter::Painter;
 pub(crate) use painter::Vertex;
 
@@ -28,22 +30,24 @@ pub(crate) struct Screen {
     egui: EguiRenderer,
     /// Pixels to a point.
     scale: f32,
+    /// The GPU that the solver runs on, which may be the one that draws.
+    solver: Option<Gpu>,
     // Last, because dropping it destroys the device.
     pub window: Window,
 }
 
 impl Screen {
     /// A window of this size in points.
-    pub fn on_display(size: [u32; 2]) -> Result<Self, Problem> {
-        opening::window(size).map(|window| Self::new(window, 1.0))
+    pub fn on_display(size: [u32; 2], solver: Option<Gpu>) -> Result<Self, Problem> {
+        opening::window(size, solver.as_ref()).map(|window| Self::new(window, 1.0, solver))
     }
 
     /// A surface of this size in pixels, which needs no display. `scale` is the pixels to a point.
-    pub fn off_screen(size: [u32; 2], scale: f32) -> Result<Self, Problem> {
-        opening::surface(size).map(|window| Self::new(window, scale))
+    pub fn off_screen(size: [u32; 2], scale: f32, solver: Option<Gpu>) -> Result<Self, Problem> {
+        opening::surface(size, solver.as_ref()).map(|window| Self::new(window, scale, solver))
     }
 
-    fn new(mut window: Window, scale: f32) -> Self {
+    fn new(mut window: Window, scale: f32, solver: Option<Gpu>) -> Self {
         // Nothing casts a shadow, and the default atlas takes hundreds of megabytes.
         window.set_shadow_resolution(1);
         // Dropping a window touches this. If that is its first use, it panics for want of what was just dropped.
@@ -56,7 +60,20 @@ impl Screen {
         // kiss3d leaves it just short of one.
         egui.context().set_zoom_factor(1.0);
         egui.context().set_theme(egui::Theme::Light);
-        Self { painter: Painter::new(Context::get()), egui, scale, window }
+        Self { painter: Painter::new(Context::get()), egui, scale, solver, window }
+    }
+
+    /// Does something that may resize the surface, which wgpu cannot do while the solver submits work.
+    fn resizing<T>(&mut self, act: impl FnOnce(&mut Window) -> T) -> T {
+        match &self.solver {
+            Some(gpu) => gpu.while_quiet(|| act(&mut self.window)),
+            None => act(&mut self.window),
+        }
+    }
+
+    /// Takes in the window system's events.
+    pub fn poll_events(&mut self) {
+        self.resizing(|window| window.canvas_mut().poll_events());
     }
 
     pub fn egui(&self) -> &egui::Context {
@@ -96,7 +113,7 @@ impl Screen {
 
     /// Shows the frame. False if the window cannot be drawn on just now.
     pub fn present(&mut self, view: &View, panes: &[Pane]) -> bool {
-        let Some(frame) = self.window.canvas().get_current_texture() else { return false };
+        let Some(frame) = self.resizing(|window| window.canvas().get_current_texture()) else { return false };
         self.draw(&frame.texture, view, panes);
         self.window.canvas().present(frame);
         if self.is_software() {

@@ -3,8 +3,10 @@
 use std::panic::{self, UnwindSafe};
 use std::sync::Arc;
 
+use kiss3d::context::Context;
 use kiss3d::window::{CanvasSetup, NumSamples, Window};
 use lahar_core::problem::Problem;
+use lahar_gpu::Gpu;
 
 const WITHOUT_DISPLAY: &str = "`lahar render SCENE --out picture.png` needs no display";
 
@@ -12,18 +14,47 @@ fn setup() -> CanvasSetup {
     CanvasSetup { samples: NumSamples::One, ..CanvasSetup::default() }
 }
 
-pub(super) fn window([width, height]: [u32; 2]) -> Result<Window, Problem> {
+pub(super) fn window([width, height]: [u32; 2], solver: Option<&Gpu>) -> Result<Window, Problem> {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     if cfg!(target_os = "linux") && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set)
     {
         let problem = Problem::new("there is no display to open a window on");
         return Err(problem.help(format!("{WITHOUT_DISPLAY}; for a window over ssh, connect with `ssh -X`")));
     }
-    catching(|| pollster::block_on(Window::new_with_setup("Lahar", width, height, setup())))
+    sharing(solver, || pollster::block_on(Window::new_with_setup("Lahar", width, height, setup())))
 }
 
-pub(super) fn surface([width, height]: [u32; 2]) -> Result<Window, Problem> {
-    catching(|| pollster::block_on(Window::new_headless_with_setup(width, height, setup())))
+pub(super) fn surface([width, height]: [u32; 2], solver: Option<&Gpu>) -> Result<Window, Problem> {
+    sharing(solver, || pollster::block_on(Window::new_headless_with_setup(width, height, setup())))
+}
+
+/// Opens on the solver's own device, so that particles can be drawn from its buffers. One that cannot draw there, such as a
+/// card that is not connected to the display, leaves the choice to kiss3d.
+fn sharing(solver: Option<&Gpu>, open: impl Fn() -> Window + Copy + UnwindSafe) -> Result<Window, Problem> {
+    let shared = solver.and_then(|gpu| {
+        let (instance, adapter, device, queue) = gpu.handles();
+        let share =
+            |format| Context::init(instance.clone(), device.clone(), queue.clone(), adapter.clone(), format);
+        share(wgpu::TextureFormat::Rgba8Unorm);
+        let window = catching(open).ok();
+        match &window {
+            Some(window) => share(window.canvas().surface_format()),
+            // Resetting destroys the device, so kiss3d is first given one to spare.
+            None => {
+                let (spare, queue) = pollster::block_on(adapter.request_device(&Default::default())).ok()?;
+                Context::init(
+                    instance.clone(),
+                    spare,
+                    queue,
+                    adapter.clone(),
+                    wgpu::TextureFormat::Rgba8Unorm,
+                );
+                Context::reset();
+            }
+        }
+        window
+    });
+    shared.map_or_else(|| catching(open), Ok)
 }
 
 /// kiss3d and winit report a missing adapter, display or library only by panicking.

@@ -12,8 +12,10 @@ use wgpu::{Buffer, BufferUsages, RenderPass, RenderPipeline, TextureView};
 use super::body::{BodyPainter, Layer};
 use super::ground::GroundPainter;
 use super::pipeline::Recipe;
+use super::resident::ResidentPainter;
 use super::tank::Tank;
 use crate::bench::Mesh;
+use crate::picture::colouring::Palette;
 use crate::picture::{Body, Haze, PAPER, Pane, View};
 
 /// In spacings: a little over a half, so that a lattice looks like a body.
@@ -65,6 +67,7 @@ pub(super) struct Painter {
     layout: wgpu::BindGroupLayout,
     sprites: RenderPipeline,
     spheres: RenderPipeline,
+    resident: ResidentPainter,
     hazes: RenderPipeline,
     /// Made when a body is first drawn, since its shaders and backdrop cost time and memory.
     bodies: Option<BodyPainter>,
@@ -127,6 +130,7 @@ impl Painter {
         Self {
             sprites: pipeline("particle", "sprite", true),
             spheres: pipeline("particle", "sphere", true),
+            resident: ResidentPainter::new(context.clone(), module),
             hazes: pipeline("puff", "haze", false),
             bodies: None,
             solids: pipeline("solid", "stone", true),
@@ -251,6 +255,22 @@ impl Painter {
         let pipeline = if view.camera.spheres { &self.spheres } else { &self.sprites };
         let of_cloud = batch(DAffine3::IDENTITY, pane.shot.cloud.origin);
         self.draw(pass, pipeline, &of_cloud, &pane.particles, 6);
+        match &pane.shot.resident {
+            Some(resident) if self.resident.can_draw(&resident.portrait) => {
+                self.resident.draw(
+                    pass,
+                    &resident.portrait,
+                    view,
+                    &self.buffer(&[of_cloud], BufferUsages::UNIFORM),
+                );
+            }
+            Some(_) => {
+                let particles =
+                    view.particles(&pane.shot.on_host(), &Palette::new(&view.camera.colour_map), pane.cut);
+                self.draw(pass, pipeline, &of_cloud, &particles, 6);
+            }
+            None => {}
+        }
         // A volume leaves no depth, so the edges behind it must come first.
         let is_veiled = matches!(pane.body, Some(Body::Fog(_)));
         if is_veiled {

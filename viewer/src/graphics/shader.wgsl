@@ -60,15 +60,65 @@ struct Disc {
     @location(2) @interpolate(flat, either) ball: vec2<f32>,
 }
 
-@vertex
-fn particle(@builtin(vertex_index) index: u32) -> Disc {
-    let centre = seen(index / 6u);
+fn disc(centre: vec3<f32>, bytes: u32, index: u32) -> Disc {
     // However far away, a particle covers a pixel.
     let pixel = 2.0 * (batch.projection * vec4(centre, 1.0)).w / (batch.projection[1][1] * batch.pane.y);
     let radius = max(batch.radius, 0.8 * pixel);
     let within = corner(index);
     let position = batch.projection * vec4(centre + vec3(radius * within, 0.0), 1.0);
-    return Disc(position, within, unpack4x8unorm(vertices[index / 6u].bytes), vec2(centre.z, radius));
+    return Disc(position, within, unpack4x8unorm(bytes), vec2(centre.z, radius));
+}
+
+@vertex
+fn particle(@builtin(vertex_index) index: u32) -> Disc {
+    return disc(seen(index / 6u), vertices[index / 6u].bytes, index);
+}
+
+// A solver's own buffers, and how to colour by one of them. A buffer of one row serves every particle.
+struct Colouring {
+    palette: array<vec4<u32>, 64>,
+    range: vec2<f32>,
+    width: u32,
+    first: u32,
+    components: u32,
+    is_wide: u32,
+    is_whole: u32,
+    missing: u32,
+}
+
+@group(0) @binding(2) var<storage, read> offsets: array<f32>;
+@group(0) @binding(3) var<storage, read> field: array<u32>;
+@group(0) @binding(4) var<uniform> colouring: Colouring;
+
+fn number(index: u32) -> f32 {
+    let word = (index << colouring.is_wide) % arrayLength(&field);
+    let low = field[word];
+    if colouring.is_whole != 0u {
+        return f32(low);
+    }
+    if colouring.is_wide == 0u {
+        return bitcast<f32>(low);
+    }
+    // The leading bits of an `f64`.
+    let high = field[word + 1u];
+    let exponent = u32(clamp(i32((high >> 20u) & 0x7ffu) - 896, 0, 255));
+    return bitcast<f32>((high & 0x80000000u) | (exponent << 23u) | ((high & 0xfffffu) << 3u) | (low >> 29u));
+}
+
+@vertex
+fn resident(@builtin(vertex_index) index: u32) -> Disc {
+    let own = 3u * (index / 6u) % arrayLength(&offsets);
+    let centre = batch.view * vec4(offsets[own], offsets[own + 1u], offsets[own + 2u], 1.0);
+    let first = index / 6u * colouring.width + colouring.first;
+    var value = number(first);
+    if colouring.components > 1u {
+        value = length(vec3(value, number(first + 1u), number(first + 2u)));
+    }
+    let entry = u32(round(255.0 * saturate((value - colouring.range.x) / (colouring.range.y - colouring.range.x))));
+    let is_missing = colouring.components == 0u || (bitcast<u32>(value) & 0x7fffffffu) > 0x7f800000u;
+    let bytes = select(colouring.palette[entry / 4u][entry % 4u], colouring.missing, is_missing);
+    // The corners of a particle that is cut away all fall on one point.
+    return disc(centre.xyz, bytes, select(index, 0u, dot(batch.cut, centre) > 0.0));
 }
 
 @fragment

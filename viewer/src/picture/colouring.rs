@@ -1,5 +1,7 @@
 //! From a field's values to colours.
 
+use std::ops::Range;
+
 use glam::Vec4;
 
 use crate::bench::Cloud;
@@ -15,17 +17,33 @@ pub(crate) struct Channel<'a> {
     columns: &'a [Vec<f32>],
 }
 
+/// Which of some fields, each with its number of components, a name such as `pressure`, `velocity` or `velocity.x` means,
+/// and which components. `speed` is the length of the velocity.
+pub(crate) fn select<'a>(
+    fields: impl Iterator<Item = (&'a str, usize)> + Clone,
+    name: &str,
+) -> Option<(usize, Range<usize>)> {
+    let named = |name: &str| fields.clone().enumerate().find(|(_, field)| field.0 == name);
+    if let Some((index, (_, components))) =
+        named(name).or_else(|| named("velocity").filter(|_| name == "speed"))
+    {
+        return Some((index, 0..components));
+    }
+    let (name, component) = name.rsplit_once('.')?;
+    let (index, _) = named(name).filter(|(_, (_, components))| *components == COMPONENTS.len())?;
+    let component = COMPONENTS.iter().position(|&other| other == component)?;
+    Some((index, component..component + 1))
+}
+
 impl<'a> Channel<'a> {
-    /// By a name such as `pressure`, `velocity` or `velocity.x`. `speed` is the length of the velocity.
+    /// By a name that [`select`] accepts.
     pub fn find(cloud: &'a Cloud, name: &str) -> Option<Self> {
-        let named = |name: &str| cloud.quantities.iter().find(|quantity| quantity.name == name);
-        if let Some(quantity) = named(name).or_else(|| named("velocity").filter(|_| name == "speed")) {
-            return Some(Self { unit: &quantity.unit, columns: &quantity.columns });
-        }
-        let (name, component) = name.rsplit_once('.')?;
-        let quantity = named(name).filter(|quantity| quantity.columns.len() == COMPONENTS.len())?;
-        let index = COMPONENTS.iter().position(|&other| other == component)?;
-        Some(Self { unit: &quantity.unit, columns: &quantity.columns[index..=index] })
+        let shapes = cloud.quantities.iter().map(|quantity| (quantity.name.as_str(), quantity.columns.len()));
+        let (index, components) = select(shapes, name)?;
+        Some(Self {
+            unit: &cloud.quantities[index].unit,
+            columns: &cloud.quantities[index].columns[components],
+        })
     }
 
     pub fn value(&self, index: usize) -> f32 {
@@ -100,7 +118,7 @@ fn glow(share: f32) -> [u8; 4] {
 }
 
 /// A colour map as a table of red, green, blue, and how much the light shades it: what glows has no shadow.
-pub(crate) struct Palette([[u8; 4]; 256]);
+pub(crate) struct Palette(pub [[u8; 4]; 256]);
 
 impl Palette {
     /// For particles that lack the field, or whose value is not a number.

@@ -42,7 +42,7 @@ pub(super) fn caption(painter: &Painter, cell: Rect, shot: &Shot, framed: bool) 
     let corner = cell.min + vec2(16.0, 10.0);
     let below = corner + vec2(0.0, title.size().y + 2.0);
     painter.galley(corner, title, INK);
-    let count = shot.cloud.offsets.len();
+    let count = shot.count();
     let facts = format!("{}  ·  {count} particle{}", seconds(shot.time), if count == 1 { "" } else { "s" });
     painter.text(below, Align2::LEFT_TOP, facts, FontId::proportional(13.0), FAINT);
     if let Some(failure) = &shot.failure {

@@ -17,7 +17,7 @@ pub(crate) use haze::Haze;
 use kiss3d::egui::{Painter, Rect, vec2};
 use lahar_core::geometry::{Bounds, Face, Side};
 use lahar_core::problem::{Problem, suggest};
-use lahar_scenes::scene::Camera;
+use lahar_scenes::scene::{Camera, Mode};
 pub(crate) use lettering::{FAINT, INK, PAPER, RULE, WARNING, seconds, tick_label};
 pub(crate) use rig::{Rig, corners};
 pub(crate) use skin::{Corner, Skin};
@@ -30,7 +30,8 @@ pub(crate) struct Pane {
     /// In points.
     pub rect: Rect,
     pub shot: Shot,
-    /// The particles that the cut leaves, coloured, as offsets from the cloud's origin.
+    /// The particles that the cut leaves, coloured, as offsets from the cloud's origin. There are none if the shot's are
+    /// resident on a GPU.
     pub particles: Vec<Vertex>,
     /// The liquid as a whole, which is drawn in their place.
     pub body: Option<Body>,
@@ -158,7 +159,7 @@ impl View {
         self.seen = seen.map(|range| (name.clone(), range));
     }
 
-    fn particles(&self, shot: &Shot, palette: &Palette, cut: Option<(Face, f64)>) -> Vec<Vertex> {
+    pub fn particles(&self, shot: &Shot, palette: &Palette, cut: Option<(Face, f64)>) -> Vec<Vertex> {
         let (cloud, channel) = (&shot.cloud, Channel::find(&shot.cloud, &self.camera.colour));
         let (particles, is_left) = (cloud.offsets.iter().enumerate(), left_by(cut, cloud));
         particles
@@ -172,6 +173,10 @@ impl View {
 
     /// Lays the shots out in `area`. With a painter, it adds captions and a legend.
     pub fn compose(&mut self, shots: &[Shot], mut area: Rect, painter: Option<&Painter>) -> Vec<Pane> {
+        // Only plain points can be drawn without the host.
+        let needs_all = self.camera.mode != Mode::Points || self.glows();
+        let shots =
+            &Vec::from_iter(shots.iter().map(|shot| if needs_all { shot.on_host() } else { shot.clone() }));
         self.follow_range(shots);
         let (palette, cut) = (Palette::new(&self.camera.colour_map), self.cut(shots));
         // The liquid's own look needs no legend.
@@ -197,7 +202,11 @@ impl View {
                 Pane {
                     rect,
                     shot: shot.clone(),
-                    particles: if body.is_some() { Vec::new() } else { self.particles(shot, &palette, cut) },
+                    particles: if body.is_some() || shot.resident.is_some() {
+                        Vec::new()
+                    } else {
+                        self.particles(shot, &palette, cut)
+                    },
                     body,
                     hazes: Vec::new(),
                     cut,
@@ -221,7 +230,6 @@ impl View {
 mod tests {
     use kiss3d::egui::Pos2;
     use lahar_core::registry::read_ron;
-    use lahar_scenes::scene::Mode;
 
     use super::*;
     use crate::bench::tests::bench;

@@ -107,7 +107,7 @@ impl App {
     pub fn title(&self) -> String {
         let Status { shots, mistake, .. } = &self.status;
         let labels: Vec<_> = shots.iter().map(|shot| shot.label.as_str()).collect();
-        let particles: usize = shots.iter().map(|shot| shot.cloud.offsets.len()).sum();
+        let particles: usize = shots.iter().map(crate::bench::Shot::count).sum();
         format!(
             "{} - {}{}, {}, step {}, {particles} particles, {}{} - Lahar",
             labels.join(" | "),

@@ -63,7 +63,7 @@ pub fn watch(mut bench: Bench, options: WindowOptions, host: &mut dyn Host) -> R
     let shots = bench.shots();
     View::new(bench.camera(), &shots).check(&shots)?;
     drop(shots);
-    let mut screen = Screen::on_display(options.size)?;
+    let mut screen = Screen::on_display(options.size, bench.gpu())?;
     style::apply(screen.egui());
     let (session, status) = Session::start(bench, !options.paused)?;
     let mut app = App::new(status, options.smooth);
@@ -78,7 +78,7 @@ pub fn watch(mut bench: Bench, options: WindowOptions, host: &mut dyn Host) -> R
         if session.has_died() {
             return Err(Problem::new("the simulation stopped because a stage panicked").into());
         }
-        screen.window.canvas_mut().poll_events();
+        screen.poll_events();
         for mut event in screen.window.events().iter() {
             event.inhibited = true;
             app.closing |= event.value == WindowEvent::Close;

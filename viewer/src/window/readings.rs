@@ -81,7 +81,7 @@ fn facts(shot: &Shot) -> Vec<(&'static str, String)> {
     let mut facts = vec![
         ("time", seconds(shot.time)),
         ("steps", shot.steps.to_string()),
-        ("particles", shot.cloud.offsets.len().to_string()),
+        ("particles", shot.count().to_string()),
     ];
     if let Some(Solver { step_length, iterations, .. }) = shot.solver {
         facts.push(("step length", format!("{} s", rounded(step_length))));

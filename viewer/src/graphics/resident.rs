@@ -1,0 +1,88 @@
+//! Drawing particles from the buffers of a solver that runs on the window's own device.
+
+use bytemuck::{Pod, Zeroable};
+use kiss3d::context::Context;
+use lahar_core::particles::ScalarKind;
+use lahar_gpu::{DeviceParticles, Portrait};
+use wgpu::{Buffer, BufferUsages, RenderPass, RenderPipeline};
+
+use super::pipeline::Recipe;
+use crate::picture::View;
+use crate::picture::colouring::{self, Palette};
+
+/// As in the shader.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Colouring {
+    palette: [[u8; 4]; 256],
+    range: [f32; 2],
+    /// The numbers in a row of the field, the first that counts, and how many do: none if there is no such field.
+    width: u32,
+    first: u32,
+    components: u32,
+    is_wide: u32,
+    is_whole: u32,
+    missing: [u8; 4],
+}
+
+pub(super) struct ResidentPainter {
+    context: Context,
+    sprites: RenderPipeline,
+    spheres: RenderPipeline,
+}
+
+impl ResidentPainter {
+    /// `module` has the entry points for particles.
+    pub fn new(context: Context, module: &wgpu::ShaderModule) -> Self {
+        let pipeline = |fragment| {
+            let fragment = Some(fragment);
+            Recipe { module, layout: None, buffers: &[], vertex: "resident", fragment, is_opaque: true }
+                .build(&context)
+        };
+        Self { sprites: pipeline("sprite"), spheres: pipeline("sphere"), context }
+    }
+
+    /// Whether the portrait is on the device that it draws with.
+    pub fn can_draw(&self, portrait: &Portrait) -> bool {
+        *portrait.gpu.handles().2 == *self.context.device
+    }
+
+    /// `batch` is the uniform that places the portrait's origin.
+    pub fn draw(&self, pass: &mut RenderPass, portrait: &Portrait, view: &View, batch: &Buffer) {
+        let pipeline = if view.camera.spheres { &self.spheres } else { &self.sprites };
+        pass.set_pipeline(pipeline);
+        for set in &portrait.sets {
+            let (colouring, field) = colouring(set, view);
+            let colouring =
+                self.context.create_buffer_init(None, bytemuck::bytes_of(&colouring), BufferUsages::UNIFORM);
+            let entries = &[(0, batch), (2, &set.offsets.buffer), (3, field), (4, &colouring)].map(
+                |(binding, buffer)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() },
+            );
+            let layout = &pipeline.get_bind_group_layout(0);
+            pass.set_bind_group(
+                0,
+                &self.context.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries }),
+                &[],
+            );
+            pass.draw(0..6 * set.count as u32, 0..1);
+        }
+    }
+}
+
+/// How to colour a set, and the buffer of the field that it goes by.
+fn colouring<'a>(set: &'a DeviceParticles, view: &View) -> (Colouring, &'a Buffer) {
+    let shapes = set.fields.iter().map(|field| (field.info.name, field.info.components));
+    let (field, components) = colouring::select(shapes, &view.camera.colour)
+        .map_or((&set.offsets, 0..0), |(index, components)| (&set.fields[index], components));
+    let colouring = Colouring {
+        palette: Palette::new(&view.camera.colour_map).0,
+        range: [view.range.0 as f32, view.range.1 as f32],
+        width: field.info.components as u32,
+        first: components.start as u32,
+        components: components.len() as u32,
+        is_wide: (field.info.kind.bytes() == 8).into(),
+        is_whole: matches!(field.info.kind, ScalarKind::U32 | ScalarKind::U64).into(),
+        missing: Palette::MISSING,
+    };
+    (colouring, &field.buffer)
+}
