@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 use lahar_core::lanes::Simd;
 use lahar_core::registry::Registry;
-use lahar_scenes::{Blueprint, Diagnostic, Document, Options, split_assignment};
+use lahar_scenes::{Blueprint, Device, Diagnostic, Document, Options, split_assignment};
 
 use crate::console;
 
@@ -43,7 +43,30 @@ impl SceneArguments {
     }
 }
 
-/// What to run on. Neither changes a result.
+/// The processor or a GPU.
+#[derive(Args)]
+pub(crate) struct DeviceArgument {
+    /// What to compute on: cpu, gpu for the best adapter, or gpu:N for one that `lahar devices` lists
+    #[arg(long, value_name = "DEVICE", default_value = "cpu")]
+    device: Device,
+}
+
+impl DeviceArgument {
+    /// The default options on that device, once it is known to work.
+    pub fn options(&self) -> Result<Options, Diagnostic> {
+        if let Some(adapter) = self.device.open()?.filter(|adapter| adapter.software) {
+            let name = adapter.name;
+            console::note(&format!(
+                "the adapter {name} is software: it runs on the processor, more slowly than `--device cpu`"
+            ));
+        }
+        let mut options = Options::default();
+        options.device = self.device;
+        Ok(options)
+    }
+}
+
+/// What to run on. Neither the threads nor the instruction set change a result.
 #[derive(Args)]
 pub(crate) struct MachineArguments {
     /// The number of threads [default: one for each core]
@@ -52,14 +75,16 @@ pub(crate) struct MachineArguments {
     /// The instruction set: scalar, avx2, avx512 or neon [default: the widest]
     #[arg(long, value_name = "LEVEL")]
     simd: Option<Simd>,
+    #[command(flatten)]
+    device: DeviceArgument,
 }
 
 impl MachineArguments {
-    pub fn options(&self) -> Options {
-        let mut options = Options::default();
+    pub fn options(&self) -> Result<Options, Diagnostic> {
+        let mut options = self.device.options()?;
         options.threads =
             self.threads.and_then(|threads| NonZeroUsize::new(threads.into())).unwrap_or(options.threads);
         options.simd = self.simd.unwrap_or(options.simd);
-        options
+        Ok(options)
     }
 }

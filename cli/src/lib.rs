@@ -15,9 +15,9 @@
 //! impl Variant for Drag {
 //!     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
 //!         let rate = require::not_negative("rate", self.rate)? as f32;
-//!         let access = Access::new().reads(VELOCITY).adds_to(ACCELERATION);
-//!         setup.add(Task::new("drag", access, move |step| {
-//!             step.write(ACCELERATION).combine(&step.read(VELOCITY), |_| move |a, v| a - rate * v);
+//!         setup.add(Map::new("drag", |particle| {
+//!             let velocity = particle.read(VELOCITY);
+//!             particle.add_to(ACCELERATION, velocity * -rate);
 //!         }));
 //!         Ok(())
 //!     }
@@ -77,6 +77,7 @@ enum Command {
     Run(commands::run::Run),
     Check(commands::check::Check),
     List(commands::list::List),
+    Devices(commands::devices::Devices),
     Graph(commands::graph::Graph),
     Compare(commands::compare::Compare),
     Validate(commands::validate::Validate),
@@ -104,6 +105,7 @@ pub fn main(registry: &Registry) -> ExitCode {
         Command::Run(command) => command.execute(registry),
         Command::Check(command) => command.execute(registry),
         Command::List(command) => command.execute(registry),
+        Command::Devices(command) => command.execute(),
         Command::Graph(command) => command.execute(registry),
         Command::Compare(command) => command.execute(registry),
         Command::Validate(command) => command.execute(registry),

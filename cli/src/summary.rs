@@ -1,5 +1,6 @@
 //! What a finished run reports.
 
+use lahar_core::device::{DeviceInfo, Traffic};
 use lahar_core::fields::{DRAINED, OUTFLOW};
 use lahar_core::geometry::Dimensions;
 use lahar_core::particles::Set;
@@ -30,6 +31,20 @@ pub(crate) fn warnings(simulation: &Simulation) -> Vec<Diagnostic> {
     problems.map(|problem| Diagnostic::from(problem).into_warning()).collect()
 }
 
+pub(crate) fn describe(device: &DeviceInfo) -> String {
+    format!("{} ({}{})", device.name, device.backend, if device.software { ", software" } else { "" })
+}
+
+pub(crate) fn device_as_json(DeviceInfo { name, backend, software, .. }: &DeviceInfo) -> Value {
+    json!({"name": name, "backend": backend, "software": software})
+}
+
+/// Rows for the stages that take the particles off a GPU.
+pub(crate) fn on_host(stages: Vec<String>) -> Vec<(String, String)> {
+    let stages = if stages.is_empty() { vec!["no stage".to_owned()] } else { stages };
+    stages.into_iter().map(|stage| ("on the host".to_owned(), stage)).collect()
+}
+
 pub(crate) fn as_json(simulation: &Simulation) -> Value {
     let state = simulation.state();
     let probes = simulation.probes().iter().map(|series| (series.name.clone(), series_as_json(series)));
@@ -54,6 +69,13 @@ pub(crate) fn as_json(simulation: &Simulation) -> Value {
         "probes": Map::from_iter(probes),
         "expectations": Value::from_iter(simulation.verdicts().iter().map(verdict)),
     });
+    if let Some((device, Traffic { dispatches, waits, bytes, .. })) =
+        simulation.device().zip(simulation.traffic())
+    {
+        (summary["device"], summary["on_host"]) = (device_as_json(&device), simulation.on_host().into());
+        summary["traffic"] = json!({"dispatches": dispatches, "waits": waits, "bytes": bytes});
+        summary["device_memory_bytes"] = simulation.device_memory().into();
+    }
     for &(set, _) in state.companions() {
         summary["sets"][set.0] = state.count_of(set).into();
     }
@@ -114,12 +136,13 @@ pub(crate) fn as_text(title: &str, simulation: &Simulation, with_timings: bool) 
     let (state, seconds) = (simulation.state(), simulation.step_seconds());
     let (particles, steps) = (state.count(), state.steps());
     let rate = particles as f64 * simulation.steps_here() as f64 / seconds.max(1e-9) / 1e6;
-    let machine = format!(
+    let processor = format!(
         "{}, {} thread{}",
         simulation.simd(),
         simulation.threads(),
         if simulation.threads() == 1 { "" } else { "s" }
     );
+    let machine = simulation.device().map_or(processor, |device| describe(&device));
     let mut rows = vec![
         (
             "simulated".to_owned(),
@@ -132,6 +155,7 @@ pub(crate) fn as_text(title: &str, simulation: &Simulation, with_timings: bool) 
         ("escaped".to_owned(), state.escaped().to_string()),
         ("state hash".to_owned(), state.hash()),
     ];
+    rows.extend(simulation.device().into_iter().flat_map(|_| on_host(simulation.on_host())));
     let sets =
         [("frozen", Set::RESTING)].into_iter().chain(state.companions().iter().map(|&(set, _)| (set.0, set)));
     let sets = sets.map(|(name, set)| (name, state.count_of(set))).filter(|(_, count)| *count > 0);

@@ -242,3 +242,16 @@ fn a_recording_shows_the_ground_as_it_was_at_the_time() {
     assert!(differing(&recorded(0.04), &desk.picture(&format!("{scene} {hole}"))) < 20);
     assert!(differing(&recorded(0.04), &desk.picture(&scene)) > 500);
 }
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+#[cfg(feature = "gpu")]
+fn a_solver_on_the_gpu_gives_the_same_picture() {
+    let desk = Desk::new();
+    let start = desk.picture(&format!("{DAM} --at 0"));
+    for how in ["--colour speed", "--colour pressure", "--mode surface"] {
+        let [cpu, gpu] =
+            ["cpu", "gpu"].map(|device| desk.picture(&format!("{DAM} --at 0.1 {how} --device {device}")));
+        assert!(differing(&cpu, &gpu) < 20 && differing(&gpu, &start) > 500, "{how}");
+    }
+}

@@ -280,9 +280,20 @@ impl Window {
 #[test]
 #[ignore = "needs Xvfb, xdotool and a graphics adapter"]
 fn a_walker_jumps_digs_builds_and_saves_a_scene_that_runs() {
+    walk_dig_and_pour("cpu");
+}
+
+#[test]
+#[ignore = "needs Xvfb, xdotool and a graphics adapter"]
+#[cfg(feature = "gpu")]
+fn so_does_one_with_the_solver_on_a_gpu() {
+    walk_dig_and_pour("gpu");
+}
+
+fn walk_dig_and_pour(device: &str) {
     let folder = TempDir::new().unwrap();
     fs::write(folder.path().join("plain.ron"), PLAIN).unwrap();
-    let window = Window::open(folder, "plain.ron --paused");
+    let window = Window::open(folder, &format!("plain.ron --paused --device {device}"));
     let is_at = |level: f64| move |[_, y, _]: [f64; 3]| (y - level).abs() < 0.15;
     window.xdotool(&format!("mousemove {} {}", WIDTH / 2, HEIGHT / 2));
     window.press("g", "standing at");

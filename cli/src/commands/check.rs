@@ -3,12 +3,12 @@
 use clap::Args;
 use lahar_core::problem::rounded;
 use lahar_core::registry::Registry;
-use lahar_scenes::{Blueprint, Diagnostic, Options};
+use lahar_scenes::{Blueprint, Diagnostic};
 use serde_json::{Map, Value, json};
 
-use crate::arguments::SceneArguments;
-use crate::console;
+use crate::arguments::{DeviceArgument, SceneArguments};
 use crate::failure::Failure;
+use crate::{console, summary};
 
 /// Do everything short of running: report mistakes, the defaults chosen, and the cost
 #[derive(Args)]
@@ -16,6 +16,8 @@ use crate::failure::Failure;
 pub(crate) struct Check {
     #[command(flatten)]
     scene: SceneArguments,
+    #[command(flatten)]
+    device: DeviceArgument,
     /// Print one JSON value
     #[arg(long)]
     json: bool,
@@ -23,7 +25,7 @@ pub(crate) struct Check {
 
 impl Check {
     pub fn execute(&self, registry: &Registry) -> Result<(), Failure> {
-        let blueprint = self.scene.blueprint(registry, Options::default())?;
+        let blueprint = self.scene.blueprint(registry, self.device.options()?)?;
         console::print(&if self.json {
             as_json(&blueprint).to_string()
         } else {
@@ -45,7 +47,7 @@ fn as_json(blueprint: &Blueprint) -> Value {
         .iter()
         .map(|chosen| (chosen.path.join("."), chosen.value.clone().into()))
         .collect();
-    json!({
+    let mut report = json!({
         "particles": blueprint.particles(),
         "most_particles": blueprint.most_particles(),
         "warnings": Value::from_iter(blueprint.warnings().iter().map(Diagnostic::summary)),
@@ -54,7 +56,12 @@ fn as_json(blueprint: &Blueprint) -> Value {
         "estimated_memory_bytes": blueprint.estimated_memory(),
         "pipeline": slots,
         "defaults": defaults,
-    })
+    });
+    if let Some(device) = blueprint.device() {
+        (report["device"], report["on_host"]) =
+            (summary::device_as_json(&device), blueprint.schedule().on_host().into());
+    }
+    report
 }
 
 fn as_text(title: &str, blueprint: &Blueprint) -> String {
@@ -79,9 +86,15 @@ fn as_text(title: &str, blueprint: &Blueprint) -> String {
         let value = chosen.value.parse().map_or(chosen.value.clone(), rounded);
         (chosen.path.join("."), format!("{value} {}", chosen.reason))
     });
+    let device = blueprint.device().map(|device| {
+        [("adapter".to_owned(), summary::describe(&device))]
+            .into_iter()
+            .chain(summary::on_host(blueprint.schedule().on_host()))
+    });
     let sections = [
         (title, facts.map(|(name, value)| (name.to_owned(), value)).into()),
         ("pipeline", pipeline.collect()),
+        ("device", device.into_iter().flatten().collect()),
         ("defaults from the scene's physics", defaults.collect::<Vec<_>>()),
     ];
     let sections = sections.iter().filter(|(_, rows)| !rows.is_empty());

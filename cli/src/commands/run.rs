@@ -39,7 +39,7 @@ pub(crate) struct Run {
     /// Replace the results of another run
     #[arg(long)]
     force: bool,
-    /// Show where the time went, stage by stage
+    /// Show where the time went, stage by stage; on a GPU, kernel by kernel
     #[arg(long)]
     timings: bool,
     /// Print one JSON value
@@ -50,7 +50,9 @@ pub(crate) struct Run {
 impl Run {
     pub fn execute(&self, registry: &Registry) -> Result<(), Failure> {
         let interrupt = Interrupt::listen();
-        let blueprint = self.scene.blueprint(registry, self.machine.options())?;
+        let mut options = self.machine.options()?;
+        options.times_kernels = self.timings;
+        let blueprint = self.scene.blueprint(registry, options)?;
         let title = self.scene.title(&blueprint);
         let resumed = self.resume.as_deref().map(Checkpoint::read).transpose()?;
         if let Some(checkpoint) = &resumed {
@@ -255,21 +257,26 @@ fn advance(
     let duration = simulation.scene().duration;
     let (progress, mut shown) = (Progress::new(duration), Instant::now());
     loop {
+        let is_interrupted = interrupt.has_come();
+        if is_interrupted || outputs.as_ref().is_some_and(|outputs| outputs.is_due(&simulation.state())) {
+            simulation.synchronise()?;
+        }
         outputs.iter_mut().try_for_each(|outputs| outputs.capture(simulation))?;
         if simulation.state().has_reached(duration) {
             return Ok(simulation.finish()?);
         }
-        if interrupt.has_come() {
+        if is_interrupted {
             return Err(Failure::Interrupted);
         }
-        simulation.advance_while(|state| {
+        simulation.advance_until(|state| {
             if shown.elapsed() > Duration::from_millis(100) {
                 progress.show(state.time());
                 shown = Instant::now();
             }
-            !state.has_reached(duration)
-                && !interrupt.has_come()
-                && !outputs.as_ref().is_some_and(|outputs| outputs.is_due(state))
+            let is_due = outputs.as_ref().is_some_and(|outputs| outputs.is_due(state));
+            let next_look =
+                outputs.as_ref().map_or(duration, |outputs| outputs.next_due(state).min(duration));
+            (!state.has_reached(duration) && !interrupt.has_come() && !is_due).then_some(next_look)
         })?;
     }
 }

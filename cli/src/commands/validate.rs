@@ -56,7 +56,7 @@ impl Validate {
                 .help("name no case, to run all that do")
                 .into());
         }
-        let outcomes = self.run(&trials, registry, &interrupt);
+        let outcomes = self.run(&trials, registry, self.machine.options()?, &interrupt);
         if interrupt.has_come() {
             return Err(Failure::Interrupted);
         }
@@ -143,9 +143,14 @@ impl Validate {
     }
 
     /// Most trials are too small to share among threads, so each takes one and they run side by side.
-    fn run(&self, trials: &[Trial], registry: &Registry, interrupt: &Interrupt) -> Vec<Outcome> {
-        let (all, next, progress) =
-            (self.machine.options(), AtomicUsize::new(0), ProgressBar::new(trials.len() as u64));
+    fn run(
+        &self,
+        trials: &[Trial],
+        registry: &Registry,
+        all: Options,
+        interrupt: &Interrupt,
+    ) -> Vec<Outcome> {
+        let (next, progress) = (AtomicUsize::new(0), ProgressBar::new(trials.len() as u64));
         let outcomes = vec![OnceLock::new(); trials.len()];
         let run = |index: usize, options| {
             let outcome = trials[index]

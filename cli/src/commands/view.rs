@@ -63,7 +63,7 @@ impl BenchArguments {
         overrides.extend(self.spheres.then(|| "camera.spheres=true".to_owned()));
         overrides.extend(self.mode.map(|mode| format!("camera.mode={mode:?}")));
         let sources = paths.iter().map(|path| Source::new(path, &overrides)).collect();
-        let bench = Bench::open(sources, registry, self.machine.options())?;
+        let bench = Bench::open(sources, registry, self.machine.options()?)?;
         bench.warnings().iter().for_each(console::diagnose);
         Ok(bench)
     }

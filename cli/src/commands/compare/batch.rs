@@ -37,7 +37,8 @@ struct Job<'a> {
 impl Batch<'_> {
     /// Each entry's record, followed by those of its replicates.
     pub fn run(&self) -> Result<Vec<Record>, Failure> {
-        let (mut records, mut pending, mut fingerprints) = (Vec::new(), Vec::new(), Fingerprints::default());
+        let (mut records, mut pending, mut fingerprints) =
+            (Vec::new(), Vec::new(), Fingerprints::new(self.options.device));
         for (index, (label, document)) in self.documents().enumerate() {
             let fingerprint = fingerprints.of(document, &self.plan.instants);
             match fingerprint.as_ref().and_then(|fingerprint| self.store.load(fingerprint)) {

@@ -83,7 +83,7 @@ impl Bench<'_> {
         let duration = simulation.scene().duration;
         let progress = self.shows_progress.then(|| Progress::new(duration));
         let (mut watch, mut next_look) = (Watch::default(), 0.0);
-        let outcome = simulation.advance_while(|state| {
+        let outcome = simulation.advance_until(|state| {
             let is_over = state.has_reached(duration);
             if is_over || state.has_reached(next_look) {
                 watch.look(state);
@@ -93,13 +93,18 @@ impl Bench<'_> {
             while self.instants.get(watch.pictures.len()).is_some_and(|&time| state.has_reached(time)) {
                 watch.pictures.push(picture::take(state));
             }
-            !is_over && !self.interrupt.has_come()
+            let picture = self.instants.get(watch.pictures.len()).copied().unwrap_or(duration);
+            (!is_over && !self.interrupt.has_come()).then_some(next_look.min(picture).min(duration))
         });
         if outcome.is_ok() && !simulation.state().has_reached(duration) {
             return Err(Failure::Interrupted);
         }
         let outcome = if outcome.is_ok() { simulation.finish() } else { outcome };
 
+        // That is no result of the methods, and must not be kept as one.
+        if let Err(failure) = simulation.synchronise() {
+            return Err(failure.into());
+        }
         let summary = serde_json::from_value(summary::as_json(&simulation));
         record.summary = match summary {
             Ok(summary) => Some(summary),

@@ -70,7 +70,7 @@ const FILES: [&str; 4] = ["results.json", "results.csv", "samples.csv", "report.
 impl Compare {
     pub fn execute(&self, registry: &Registry) -> Result<(), Failure> {
         let interrupt = Interrupt::listen();
-        let options = self.machine.options();
+        let options = self.machine.options()?;
         let plan = Plan::new(self, registry, options)?;
         let folder = self.out.clone().unwrap_or_else(|| {
             let stem = self.scene.scene.file_stem().unwrap_or_default().to_string_lossy();

@@ -173,11 +173,14 @@ impl Comparison<'_> {
         cautions
     }
 
-    /// Each number of threads and instruction set that a run was timed on.
+    /// Each GPU, or number of threads and instruction set, that a run was timed on.
     pub fn machines(&self) -> IndexSet<String> {
         let summaries = self.rows.iter().flat_map(Row::finished).filter_map(Record::finished);
         summaries
-            .map(|summary| format!("{} with {}", count(summary.threads, "thread"), summary.simd))
+            .map(|summary| match summary.rest.get("device").and_then(|device| device["name"].as_str()) {
+                Some(name) => name.to_owned(),
+                None => format!("{} with {}", count(summary.threads, "thread"), summary.simd),
+            })
             .collect()
     }
 }
