@@ -109,7 +109,7 @@ impl Setup {
         &self.space
     }
 
-    /// Adds a stage to the graph. Its place in the step follows from its [`Access`].
+    /// Adds a stage to the graph. Its place in the step follows from its [access](crate::graph::Access).
     pub fn add(&mut self, stage: impl Stage + 'static) {
         let (variant, path) = self.scope.clone();
         self.nodes.push(Node::new(Box::new(stage), variant, path));
