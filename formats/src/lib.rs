@@ -10,14 +10,17 @@ pub mod csv;
 mod digest;
 mod frame;
 pub mod geometry;
+pub mod memory;
 pub mod mesh;
+mod number;
 pub mod outputs;
 pub mod ply;
 mod recording;
 pub mod table;
+pub mod text;
 pub mod vtk;
 
-pub use atomic::{FileError, check_writable, write_atomically};
+pub use atomic::{FileError, check_writable, remove_abandoned_beside, write_atomically, write_or_set_beside};
 pub use checkpoint::{Checkpoint, OutputProgress, SavedSeries};
 pub use digest::digest;
 pub use frame::{Frame, FrameField, FrameFormat, Values};

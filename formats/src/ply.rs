@@ -17,15 +17,22 @@ fn storable(values: &Values) -> (&'static str, Values) {
     }
 }
 
-/// Writes a vertex for each particle, with every field as properties.
+/// Writes a vertex for each particle, with every field as properties. The position is in single precision, and again
+/// in double as `exact_x`, `exact_y` and `exact_z`.
 ///
 /// # Errors
 ///
 /// If writing fails.
 pub fn write_frame(out: &mut dyn Write, frame: &Frame) -> io::Result<()> {
-    // Some readers take the first three properties for the position.
-    let mut fields: Vec<&FrameField> = frame.fields.iter().collect();
-    fields.sort_by_key(|field| field.name != "position");
+    // Some readers take the first three properties for the position, and splashsurf takes only single precision.
+    let position = frame.field("position").map(|exact| {
+        let numbers = (0..3 * frame.count).map(|index| exact.values.number(index) as f32);
+        FrameField { values: Values::F32(numbers.collect()), ..exact.clone() }
+    });
+    let renamed =
+        frame.field("position").map(|exact| FrameField { name: "exact".to_owned(), ..exact.clone() });
+    let fields =
+        position.iter().chain(frame.fields.iter().filter(|field| field.name != "position")).chain(&renamed);
     writeln!(
         out,
         "ply\nformat binary_little_endian 1.0\ncomment time {} s\nelement vertex {}",

@@ -34,13 +34,19 @@ fn write_array(
 ///
 /// If writing fails.
 pub fn write_frame(out: &mut dyn Write, frame: &Frame) -> io::Result<()> {
+    const VERTEX: u8 = 1;
+    const POLY_VERTEX: u8 = 2;
     let count = frame.count;
+    let numbers: Vec<i64> = (0..=count as i64).collect();
+    // meshio fails on a grid without cells, so an empty frame has one cell of no points.
+    let (ends, kind) = if count == 0 { (&numbers[..], POLY_VERTEX) } else { (&numbers[1..], VERTEX) };
+    let cells = ends.len();
     writeln!(out, r#"<?xml version="1.0"?>"#)?;
     writeln!(
         out,
         r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
     )?;
-    writeln!(out, r#"<UnstructuredGrid><Piece NumberOfPoints="{count}" NumberOfCells="{count}">"#)?;
+    writeln!(out, r#"<UnstructuredGrid><Piece NumberOfPoints="{count}" NumberOfCells="{cells}">"#)?;
     for (section, holds_positions) in [("Points", true), ("PointData", false)] {
         writeln!(out, "<{section}>")?;
         for field in frame.fields.iter().filter(|field| (field.name == "position") == holds_positions) {
@@ -54,12 +60,10 @@ pub fn write_frame(out: &mut dyn Write, frame: &Frame) -> io::Result<()> {
         }
         writeln!(out, "</{section}>")?;
     }
-    const VERTEX: u8 = 1;
-    let numbers: Vec<i64> = (0..=count as i64).collect();
     writeln!(out, "<Cells>")?;
     write_array(out, "Int64", "connectivity", 1, bytemuck::cast_slice(&numbers[..count]))?;
-    write_array(out, "Int64", "offsets", 1, bytemuck::cast_slice(&numbers[1..]))?;
-    write_array(out, "UInt8", "types", 1, &vec![VERTEX; count])?;
+    write_array(out, "Int64", "offsets", 1, bytemuck::cast_slice(ends))?;
+    write_array(out, "UInt8", "types", 1, &vec![kind; cells])?;
     writeln!(out, "</Cells>\n</Piece></UnstructuredGrid>\n</VTKFile>")
 }
 

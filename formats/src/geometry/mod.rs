@@ -1,5 +1,7 @@
-//! Terrain, meshes and voxel models from other programs. A file is known by its content, not by its name.
+//! Terrain, meshes and voxel models from other programs. A file is known by its content and not by its name,
+//! except an SRTM tile, which has no header.
 
+mod foreign;
 pub mod mesh;
 pub mod terrain;
 #[cfg(test)]
@@ -7,12 +9,14 @@ mod tests;
 mod text;
 pub mod voxels;
 
+use std::borrow::Cow;
+use std::io::Read;
 use std::path::Path;
 
 use lahar_core::problem::Problem;
 
 use self::mesh::Mesh;
-use self::terrain::Terrain;
+use self::terrain::{TableOptions, Terrain};
 use self::voxels::Voxels;
 
 /// The most cells that terrain may have.
@@ -36,13 +40,34 @@ pub enum Geometry {
 }
 
 impl Geometry {
-    /// Reads a file of any of the formats.
+    /// Reads a file of any of the formats, and for terrain its [sidecars](terrain::sidecars).
     ///
     /// # Errors
     ///
     /// If it cannot be read, is of no known format, is damaged, or is beyond a limit. The message names it.
     pub fn read(path: &Path) -> Result<Self, Problem> {
-        load(path).and_then(|bytes| Self::parse(&bytes)).map_err(|problem| unreadable(path, problem))
+        Self::read_with(path, &TableOptions::default())
+    }
+
+    fn read_with(path: &Path, table: &TableOptions) -> Result<Self, Problem> {
+        let read = || {
+            let bytes = load(path)?;
+            let geometry = if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("hgt"))
+            {
+                terrain::hgt::read(&bytes, path).map(Self::Terrain).or_else(|problem| {
+                    // Another format under that name.
+                    Self::parse(&bytes).map_err(|_| problem)
+                })
+            } else {
+                Self::parse_with(bytes.into(), table)
+                    .map_err(|problem| foreign::by_extension(path).unwrap_or(problem))
+            };
+            match geometry? {
+                Self::Terrain(terrain) => terrain.with_sidecars(path).map(Self::Terrain),
+                other => Ok(other),
+            }
+        };
+        read().map_err(|problem| unreadable(path, problem))
     }
 
     /// Reads a file's content.
@@ -51,10 +76,15 @@ impl Geometry {
     ///
     /// If it is of no known format, is damaged, or is beyond a limit.
     pub fn parse(bytes: &[u8]) -> Result<Self, Problem> {
+        Self::parse_with(bytes.into(), &TableOptions::default())
+    }
+
+    fn parse_with(content: Cow<[u8]>, table: &TableOptions) -> Result<Self, Problem> {
+        let bytes = &*content;
         match bytes {
             [] => Err(Problem::new("it is empty")),
             [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
-                terrain::geotiff::read(bytes).map(Self::Terrain)
+                terrain::geotiff::read(content.into_owned()).map(Self::Terrain)
             }
             [0x89, b'P', b'N', b'G', ..] => terrain::picture::read(bytes).map(Self::Terrain),
             [b'V', b'O', b'X', b' ', ..] => voxels::read(bytes).map(Self::Voxels),
@@ -67,14 +97,19 @@ impl Geometry {
                     .help("unpack it, or save the sheet as CSV"))
             }
             [0xff, 0xd8, 0xff, ..] => Err(Problem::new("it is a JPEG").help("save it as a greyscale PNG")),
-            _ => match text::decode(bytes) {
-                Some(text) => Self::parse_text(&text),
-                None => Err(mesh::stl::explain_length(bytes).unwrap_or_else(unknown)),
+            _ => match crate::text::decode(bytes) {
+                Some(text) => Self::parse_text(&text::with_line_feeds(&text), table),
+                None => Err(foreign::by_content(bytes)
+                    .or_else(|| mesh::stl::explain_length(bytes))
+                    .unwrap_or_else(unknown)),
             },
         }
     }
 
-    fn parse_text(text: &str) -> Result<Self, Problem> {
+    fn parse_text(text: &str, table: &TableOptions) -> Result<Self, Problem> {
+        if let Some(refusal) = foreign::by_content(text.as_bytes()) {
+            return Err(refusal);
+        }
         // A title or a comment may come before the first word that gives the format away.
         for (_, line) in text::lines(text).take(10_000) {
             let word = line.split_whitespace().next().unwrap_or_default().to_lowercase();
@@ -91,7 +126,7 @@ impl Geometry {
         if !text::lines(text).any(|(_, line)| has_numbers(line)) {
             return Err(unknown());
         }
-        terrain::sheet::read(text).map(Self::Terrain)
+        terrain::sheet::read(text, table).map(Self::Terrain)
     }
 
     /// The error of finding this in a file where `wanted` should be.
@@ -118,6 +153,12 @@ fn load(path: &Path) -> Result<Vec<u8>, Problem> {
         let problem = Problem::new(format!("it is larger than the limit of {} GiB", LARGEST_FILE >> 30));
         return Err(problem.help("cut out the part that you need"));
     }
+    let mut header = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(mesh::stl::HEADER as u64).read_to_end(&mut header))
+        .map_err(failed)?;
+    mesh::stl::check_header(&header, metadata.len())?;
+    crate::memory::check(metadata.len())?;
     std::fs::read(path).map_err(failed)
 }
 
@@ -128,8 +169,8 @@ fn unreadable(path: &Path, mut problem: Problem) -> Problem {
 
 fn unknown() -> Problem {
     Problem::new("it is in no format that is known").help(
-        "terrain is read from GeoTIFF, ESRI ASCII, PNG, CSV and XYZ; meshes from OBJ, STL and PLY; \
-         and voxels from MagicaVoxel's .vox",
+        "terrain is read from GeoTIFF, ESRI ASCII, SRTM, PNG, CSV and XYZ; meshes from OBJ, STL and PLY; \
+         and voxels from MagicaVoxel's .vox; `gdal_translate IN OUT.tif` converts other grids",
     )
 }
 

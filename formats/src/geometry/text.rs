@@ -1,21 +1,16 @@
-//! Text as any editor saves it.
+//! The lines and numbers of the formats that separate their words by spaces.
 
 use std::borrow::Cow;
 
 use lahar_core::problem::Problem;
 
-/// UTF-8, UTF-16 with its byte-order mark, or else Windows-1252, with a line feed in each line's end. Nothing
-/// if it is not text.
-pub(super) fn decode(bytes: &[u8]) -> Option<Cow<'_, str>> {
-    // DOS ends a text file with Ctrl-Z.
-    let bytes = bytes.strip_suffix(&[0x1a]).unwrap_or(bytes);
-    let guess = if str::from_utf8(bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
-    let (text, ..) = guess.decode(bytes);
-    if text.contains('\0') {
-        return None;
-    }
+use crate::number::{self, Mark};
+
+/// The text with a line feed in each line's end, and without the Ctrl-Z with which DOS ends a file.
+pub(super) fn with_line_feeds(text: &str) -> Cow<'_, str> {
+    let text = text.trim_end_matches('\x1a');
     let has_lone_returns = text.split('\r').skip(1).any(|rest| !rest.starts_with('\n'));
-    Some(if has_lone_returns { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text })
+    if has_lone_returns { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text.into() }
 }
 
 /// The lines that hold more than a comment, trimmed, each with its number from 1.
@@ -24,11 +19,41 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     (1..).zip(text.lines().map(str::trim)).filter(move |(_, line)| !line.is_empty() && !is_comment(line))
 }
 
-/// A number between spaces. Some programs write the decimal comma of the computer that they run on.
-pub(super) fn number(word: &str, line: usize) -> Result<f64, Problem> {
-    word.parse().or_else(|_| word.replace(',', ".").replace('−', "-").parse()).map_err(|_| {
-        let shown: String = word.chars().take(40).collect();
-        Problem::new(format!("on line {line}, {shown:?} is not a number"))
-            .help("mend it, or export the file again")
-    })
+/// So many words are looked at for a decimal mark before it is asked whether any has a comma at all.
+const SAMPLE: usize = 1000;
+
+/// Reads the numbers in a part of a file. Some programs write the decimal comma of the computer that they run on.
+#[derive(Clone, Copy)]
+pub(super) struct Numbers(Option<Mark>);
+
+impl Numbers {
+    /// Takes the decimal mark from the first word in these lines that shows it.
+    pub fn in_lines<'a>(lines: impl Iterator<Item = &'a str> + Clone) -> Self {
+        // Whole numbers show no mark, and a grid may have millions.
+        let words = lines.filter(|line| line.contains(['.', ','])).flat_map(str::split_whitespace);
+        let has_commas = || words.clone().any(|word| word.contains(','));
+        let first = words.clone().take(SAMPLE).find_map(Mark::shown_by);
+        Self(first.or_else(|| has_commas().then(|| words.clone().find_map(Mark::shown_by)).flatten()))
+    }
+
+    /// The same, with the mark of another part of the file if this one shows none.
+    pub fn or(self, other: Self) -> Self {
+        Self(self.0.or(other.0))
+    }
+
+    /// A word's number, or NaN if the word says that there is none.
+    pub fn read(self, word: &str, line: usize) -> Result<f64, Problem> {
+        match word.parse() {
+            Ok(number) if self.0 != Some(Mark::Comma) || !word.contains('.') => Ok(number),
+            _ if !word.is_empty() && number::is_gap(word) => Ok(f64::NAN),
+            _ => number::read(word, self.0, b' ').map_err(|mut problem| {
+                problem.message = format!("on line {line}, {}", problem.message);
+                if number::is_number(word) {
+                    problem
+                } else {
+                    problem.help("mend it, or export the file again")
+                }
+            }),
+        }
+    }
 }

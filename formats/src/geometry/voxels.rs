@@ -6,6 +6,7 @@ use dot_vox::{Dict, DotVoxData, SceneNode};
 use lahar_core::geometry::Triangle;
 use lahar_core::glam::{DAffine3, DMat3, DVec3, IVec3};
 use lahar_core::problem::Problem;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Geometry, MOST_TRIANGLES, MOST_VOXELS, check_limit, damaged};
 
@@ -67,8 +68,9 @@ impl Voxels {
     }
 }
 
-/// The names of the chunks. `dot_vox` passes over those that it cannot read, so they are counted beforehand.
-fn chunk_names(bytes: &[u8]) -> Result<Vec<&[u8]>, Problem> {
+/// Each chunk's name and its first number. `dot_vox` passes over chunks that it cannot read, and drops the numbers by
+/// which nodes and layers are known.
+fn chunks(bytes: &[u8]) -> Result<Vec<(&[u8], u32)>, Problem> {
     let short = || damaged(FORMAT, format!("a chunk goes on beyond its {} bytes", bytes.len()));
     let split = |bytes| {
         let (head, rest) = <[u8]>::split_first_chunk::<12>(bytes)?;
@@ -83,22 +85,29 @@ fn chunk_names(bytes: &[u8]) -> Result<Vec<&[u8]>, Problem> {
         if !children.is_empty() {
             return Err(damaged(FORMAT, "its chunks are nested"));
         }
-        names.push(name);
+        names.push((name, chunks[12..].first_chunk().map_or(0, |&id| u32::from_le_bytes(id))));
         chunks = rest;
     }
     Ok(names)
 }
 
 pub(super) fn read(bytes: &[u8]) -> Result<Voxels, Problem> {
-    let names = chunk_names(bytes)?;
+    let chunks = chunks(bytes)?;
     let file = dot_vox::load_bytes(bytes).map_err(|cause| damaged(FORMAT, cause))?;
-    let count = |kinds: &[&[u8]]| names.iter().filter(|name| kinds.contains(name)).count();
-    if file.models.len() != count(&[b"XYZI"]) || file.scenes.len() != count(&[b"nTRN", b"nGRP", b"nSHP"]) {
+    let ids = |kinds: &[&[u8]]| {
+        Vec::from_iter(chunks.iter().filter(|(name, _)| kinds.contains(name)).map(|&(_, id)| id))
+    };
+    let nodes = ids(&[b"nTRN", b"nGRP", b"nSHP"]);
+    if file.models.len() != ids(&[b"XYZI"]).len() || file.scenes.len() != nodes.len() {
         return Err(damaged(FORMAT, "a model or its placing cannot be read"));
     }
-    let placed = instances(&file)?;
+    let hidden =
+        ids(&[b"LAYR"]).into_iter().zip(&file.layers).filter(|(_, layer)| layer.hidden()).map(|(id, _)| id);
+    let placed = instances(&file, &nodes.into_iter().zip(&file.scenes).collect(), &hidden.collect())?;
     let total = placed.iter().map(|(model, _)| model.voxels.len() as u128).sum();
-    let mut cells = Vec::with_capacity(check_limit(total, MOST_VOXELS, "voxels")?);
+    let total = check_limit(total, MOST_VOXELS, "voxels")?;
+    crate::memory::check(12 * total as u64)?;
+    let mut cells = Vec::with_capacity(total);
     for (model, pose) in placed {
         // A model turns about the corner at its middle.
         let pivot = DVec3::from([model.size.x, model.size.y, model.size.z].map(|size| f64::from(size / 2)));
@@ -124,7 +133,11 @@ pub(super) fn read(bytes: &[u8]) -> Result<Voxels, Problem> {
 }
 
 /// Each visible use of a model, with its place. Of an animation, the first frame counts.
-fn instances(file: &DotVoxData) -> Result<Vec<(&dot_vox::Model, DAffine3)>, Problem> {
+fn instances<'a>(
+    file: &'a DotVoxData,
+    nodes: &FxHashMap<u32, &SceneNode>,
+    hidden_layers: &FxHashSet<u32>,
+) -> Result<Vec<(&'a dot_vox::Model, DAffine3)>, Problem> {
     const MOST_NODES: usize = 1_000_000;
     if file.scenes.is_empty() {
         return Ok(Vec::from_iter(file.models.first().map(|model| (model, DAffine3::IDENTITY))));
@@ -133,15 +146,10 @@ fn instances(file: &DotVoxData) -> Result<Vec<(&dot_vox::Model, DAffine3)>, Prob
     let (mut instances, mut pending, mut visits) = (Vec::new(), vec![(0, DAffine3::IDENTITY)], 0);
     while let Some((node, pose)) = pending.pop() {
         visits += 1;
-        match file
-            .scenes
-            .get(node as usize)
-            .filter(|_| visits + pending.len() < MOST_NODES)
-            .ok_or_else(broken)?
-        {
+        match nodes.get(&node).filter(|_| visits + pending.len() < MOST_NODES).ok_or_else(broken)? {
             SceneNode::Transform { attributes, frames, child, layer_id } => {
                 let is_hidden = attributes.get("_hidden").is_some_and(|flag| flag == "1")
-                    || file.layers.get(*layer_id as usize).is_some_and(dot_vox::Layer::hidden);
+                    || hidden_layers.contains(layer_id);
                 let own =
                     frames.first().map_or(Some(DAffine3::IDENTITY), |frame| transform(&frame.attributes));
                 pending.extend((!is_hidden).then_some((*child, pose * own.ok_or_else(broken)?)));

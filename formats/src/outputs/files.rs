@@ -6,8 +6,8 @@ use lahar_core::geometry::Axis;
 use lahar_core::parameters;
 use lahar_core::problem::Problem;
 
-use super::{Destination, FrameSink, Output, Writer, interval, is_suffix};
-use crate::{FileError, Frame, FrameFormat, vtk, write_atomically};
+use super::{Destination, FrameSink, Output, Writer, frame_number, interval, is_suffix};
+use crate::{FileError, Frame, FrameFormat, vtk, write_atomically, write_or_set_beside};
 
 const STEM: &str = "particles";
 
@@ -35,6 +35,12 @@ macro_rules! numbered_files {
 
             fn writes(&self, file_name: &str) -> bool {
                 is_numbered(file_name, FrameFormat::$name)
+            }
+
+            fn writes_within(&self, file_name: &str, suffix: &str, frames: u64) -> bool {
+                let stem = format!("{STEM}{suffix}");
+                let is_frame = frame_number(file_name).is_some_and(|(start, number)| start == stem && number < frames);
+                self.writes(file_name) && (is_frame || file_name == format!("{stem}.pvd"))
             }
 
             fn open(&self, destination: Destination) -> Result<Writer, FileError> {
@@ -77,13 +83,22 @@ struct Files {
     next: usize,
     /// The frames that are in the folder, with their times.
     written: Vec<(f64, String)>,
+    /// Whether the collection that ParaView opens lists them all, or needs to list none.
+    is_listed: bool,
 }
 
 impl Files {
     fn new(format: FrameFormat, up: Axis, destination: Destination) -> Self {
         let (folder, stem) = (destination.folder.to_owned(), format!("{STEM}{}", destination.suffix));
-        let mut files =
-            Self { format, up, folder, stem, next: destination.earlier.len(), written: Vec::new() };
+        let mut files = Self {
+            format,
+            up,
+            folder,
+            stem,
+            next: destination.earlier.len(),
+            written: Vec::new(),
+            is_listed: format != FrameFormat::Vtk,
+        };
         let earlier = destination.earlier.iter().enumerate().map(|(index, &time)| (time, files.name(index)));
         files.written = earlier.filter(|(_, name)| destination.folder.join(name).exists()).collect();
         files
@@ -93,13 +108,8 @@ impl Files {
         format!("{}_{index:05}.{}", self.stem, self.format.extension())
     }
 
-    fn write_collection(&self) -> Result<(), FileError> {
-        if self.format != FrameFormat::Vtk {
-            return Ok(());
-        }
-        write_atomically(&self.folder.join(format!("{}.pvd", self.stem)), |out| {
-            vtk::write_collection(out, &self.written)
-        })
+    fn collection(&self) -> PathBuf {
+        self.folder.join(format!("{}.pvd", self.stem))
     }
 }
 
@@ -109,11 +119,23 @@ impl FrameSink for Files {
         self.format.write(&self.folder.join(&name), turned.as_ref().unwrap_or(frame))?;
         self.written.push((frame.time, name));
         self.next += 1;
-        // Kept up to date for a run that is watched or killed, but ever more seldom as it grows long.
-        if self.next.is_multiple_of(1 + self.next / 200) { self.write_collection() } else { Ok(()) }
+        // Kept up to date for a run that is watched or killed, but ever more seldom as it grows long. A viewer that
+        // holds the collection open is no reason to stop: a later frame tries again.
+        self.is_listed = self.format != FrameFormat::Vtk
+            || self.next.is_multiple_of(1 + self.next / 200)
+                && write_atomically(&self.collection(), |out| vtk::write_collection(out, &self.written))
+                    .is_ok();
+        Ok(())
     }
 
-    fn finish(self: Box<Self>) -> Result<(), FileError> {
-        self.write_collection()
+    fn write_index(&mut self) -> Result<Option<Problem>, FileError> {
+        if std::mem::replace(&mut self.is_listed, true) {
+            return Ok(None);
+        }
+        write_or_set_beside(&self.collection(), |out| vtk::write_collection(out, &self.written))
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<(), FileError> {
+        self.write_index().map(drop)
     }
 }

@@ -74,6 +74,12 @@ pub trait Output: Send + Sync {
     /// Whether a file of this name is of a kind that the variant writes, whatever its parameters, and so part of a run's results.
     fn writes(&self, file_name: &str) -> bool;
 
+    /// Whether it could write a file of this name with its own parameters, this [suffix](Destination::suffix), and at most
+    /// so many frames. `--force` removes no other file of a run that was killed.
+    fn writes_within(&self, file_name: &str, _suffix: &str, frames: u64) -> bool {
+        self.writes(file_name) && frame_number(file_name).is_none_or(|(_, number)| number < frames)
+    }
+
     /// How its files' names begin, if its parameters decide that. Uses with different stems need no suffix.
     fn stem(&self) -> &'static str {
         ""
@@ -110,6 +116,16 @@ pub trait FrameSink: Send {
     /// If it cannot. Earlier frames must stay whole.
     fn write(&mut self, frame: &Frame) -> Result<(), FileError>;
 
+    /// Brings up to date any file that only lists the frames, before the output ends. Gives a warning if another
+    /// program holds that file.
+    ///
+    /// # Errors
+    ///
+    /// If nothing can be written.
+    fn write_index(&mut self) -> Result<Option<Problem>, FileError> {
+        Ok(None)
+    }
+
     /// Ends the output.
     ///
     /// # Errors
@@ -134,6 +150,17 @@ pub fn interval(every: Option<f64>, fps: Option<f64>) -> Result<Option<f64>, Pro
         (None, Some(fps)) => require::positive("fps", fps).map(|fps| Some(fps.recip())),
         (None, None) => Ok(None),
     }
+}
+
+/// The [`Destination::suffix`] of an output that follows so many others with its variant and stem.
+pub fn suffix(earlier: usize) -> String {
+    if earlier == 0 { String::new() } else { format!("-{}", earlier + 1) }
+}
+
+/// For a name such as `particles_00012.csv`, what stands before the number, and the number.
+pub fn frame_number(file_name: &str) -> Option<(&str, u64)> {
+    let (stem, digits) = file_name.rsplit_once('.')?.0.rsplit_once('_')?;
+    Some((stem, digits.parse().ok().filter(|number| format!("{number:05}") == digits)?))
 }
 
 /// Whether text could be a [`Destination::suffix`].

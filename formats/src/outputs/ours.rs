@@ -29,6 +29,10 @@ impl Output for Recording {
         suffix.is_some_and(is_suffix)
     }
 
+    fn writes_within(&self, file_name: &str, suffix: &str, _frames: u64) -> bool {
+        file_name == format!("recording{suffix}.lahar")
+    }
+
     fn open(&self, destination: Destination) -> Result<Writer, FileError> {
         let path = destination.folder.join(format!("recording{}.lahar", destination.suffix));
         let writer = match destination.earlier.last() {

@@ -13,7 +13,7 @@ use lahar_core::parameters;
 use lahar_core::problem::{Problem, require, rounded};
 use serde::{Deserialize, Serialize};
 
-use super::{Destination, FrameSink, Output, Writer, interval, is_suffix};
+use super::{Destination, FrameSink, Output, Writer, frame_number, interval, is_suffix};
 use crate::geometry::terrain::{Grid, Place, geotiff};
 use crate::{FileError, Frame, write_atomically};
 
@@ -152,6 +152,13 @@ impl Output for Raster {
         })
     }
 
+    fn writes_within(&self, file_name: &str, suffix: &str, frames: u64) -> bool {
+        let is_own =
+            |stem: &str| stem.trim_end_matches(SINCE_RESUME).strip_prefix(self.stem()) == Some(suffix);
+        self.writes(file_name)
+            && frame_number(file_name).is_some_and(|(stem, number)| is_own(stem) && number < frames)
+    }
+
     fn stem(&self) -> &'static str {
         self.quantity.name().0
     }
@@ -203,7 +210,7 @@ impl Maps {
     fn recall(&mut self) -> bool {
         let place = Some((self.layout.place.corner, self.layout.place.cell * DVec2::new(1.0, -1.0)));
         let saved =
-            std::fs::read(self.path(self.next - 1)).ok().and_then(|bytes| geotiff::read_band(&bytes).ok());
+            std::fs::read(self.path(self.next - 1)).ok().and_then(|bytes| geotiff::read_band(bytes).ok());
         let saved = saved.filter(|(grid, other)| grid.counts() == self.layout.counts && *other == place);
         saved.map(|(grid, _)| self.values = grid).is_some()
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use lahar_core::problem::Problem;
 
-use super::number::is_number;
+use crate::number::is_number;
 
 const LARGEST_FILE: u64 = 128 << 20;
 /// How many rows the separator is judged by.
@@ -32,7 +32,6 @@ impl Row {
     }
 }
 
-/// Reads UTF-8, UTF-16 with its byte-order mark, or else Windows-1252.
 pub(super) fn read(path: &Path) -> Result<String, Problem> {
     let mut bytes = Vec::new();
     let read = std::fs::File::open(path).and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes));
@@ -45,12 +44,8 @@ pub(super) fn read(path: &Path) -> Result<String, Problem> {
             Problem::new(format!("there are over {} MiB, too much for a table", LARGEST_FILE >> 20));
         return Err(problem.help("thin out its rows"));
     }
-    let guess = if str::from_utf8(&bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
-    let (text, ..) = guess.decode(&bytes);
-    if text.contains('\0') {
-        return Err(Problem::new("the content is not text").help("save the sheet as CSV, in UTF-8"));
-    }
-    Ok(text.into_owned())
+    let text = crate::text::decode(&bytes).map(String::from);
+    text.ok_or_else(|| Problem::new("the content is not text").help("save the sheet as CSV, in UTF-8"))
 }
 
 fn rows(text: &str, separator: u8) -> Box<dyn Iterator<Item = Row> + '_> {
@@ -100,12 +95,12 @@ fn find_separator(text: &str) -> u8 {
 }
 
 /// The separator, and the rows that are not blank.
-pub(super) fn split(text: &str) -> (u8, Vec<Row>) {
+pub(super) fn split(text: &str, given: Option<u8>) -> (u8, Vec<Row>) {
     let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
     // Excel's own way to name the separator.
     let (separator, body) = match text.as_bytes() {
-        [b's', b'e', b'p', b'=', separator, b'\n', ..] => (*separator, &text[5..]),
-        _ => (find_separator(&text), &text[..]),
+        [b's', b'e', b'p', b'=', separator, b'\n', ..] => (given.unwrap_or(*separator), &text[5..]),
+        _ => (given.unwrap_or_else(|| find_separator(&text)), &text[..]),
     };
     (separator, rows(body, separator).collect())
 }

@@ -2,8 +2,10 @@
 
 use lahar_core::problem::Problem;
 
+use super::Layout;
 use super::cells::Row;
-use super::number::is_number;
+use super::unit::is_unit;
+use crate::number::is_number;
 
 /// Text that is not a number gone wrong, as `12 cm` and `n/a` are.
 fn is_word(cell: &str) -> bool {
@@ -11,10 +13,27 @@ fn is_word(cell: &str) -> bool {
     !is_missing && cell.starts_with(|c: char| !c.is_numeric() && !"+-−.,#".contains(c))
 }
 
-fn is_unit(cell: &str) -> bool {
-    const UNITS: &str = "- % 1 s ms sec min h m cm mm km ft in m/s cm/s mm/s m3/s m³/s l/s Pa kPa MPa bar mbar \
-                         N kN J kg K °C ° deg rad";
-    cell.starts_with(['(', '[']) || UNITS.split_whitespace().any(|unit| unit == cell)
+/// Whether a row holds the units of the row above. Only the first needs to be a known unit.
+fn is_units(row: &Row, above: &Row) -> bool {
+    let is_as_wide = row.filled().count() == above.filled().count();
+    row.filled().all(is_unit)
+        || is_as_wide
+            && row.filled().next().is_some_and(is_unit)
+            && row.filled().all(|cell| is_word(cell) || is_unit(cell))
+}
+
+/// The indices of the header on a given line, or of none for line 0, and of the body's first row.
+fn given_start(rows: &[Row], line: usize) -> Result<(Option<usize>, usize), Problem> {
+    if line == 0 {
+        return Ok((None, 0));
+    }
+    let header = rows.iter().position(|row| row.line == line).ok_or_else(|| {
+        Problem::new(format!("line {line} is blank, or beyond the end"))
+            .help("`header` is the line of the header, from 1, or 0 if there is none")
+    })?;
+    let has_units =
+        rows.get(header + 1).is_some_and(|row| !row.filled().any(is_number) && is_units(row, &rows[header]));
+    Ok((Some(header), header + 1 + usize::from(has_units)))
 }
 
 /// The indices of the header, if any, and of the body's first row.
@@ -38,12 +57,16 @@ fn find_start(rows: &[Row]) -> Option<(Option<usize>, usize)> {
             && cells.next().is_some_and(|cell| !is_word(cell) && !is_unit(cell) || is_number(cell))
     };
     let mut start = rows[..full].iter().rposition(|row| !is_data(row)).map_or(0, |index| index + 1);
-    let is_wide = |index: &usize| rows[*index].filled().count() >= columns.len().min(2);
+    // A data frame leaves its index without a name.
+    let is_wide = |index: &usize| {
+        rows[*index].filled().count() + usize::from(rows[*index].cell(first).is_empty() && columns.len() == 2)
+            >= columns.len().min(2)
+    };
     let is_words = |index: &usize| is_wide(index) && rows[*index].filled().all(is_word);
     let mut header = start.checked_sub(1).filter(is_wide);
     if let Some((last, above)) = header.and_then(|last| Some((last, last.checked_sub(1).filter(is_words)?))) {
         let is_adjacent = rows[above].line + 1 == rows[last].line;
-        if rows[last].filled().all(is_unit) && is_adjacent {
+        if is_units(&rows[last], &rows[above]) && is_adjacent {
             header = Some(above);
         } else if rows[last].filled().any(is_number) && is_adjacent && !rows[last].is_comment {
             // A first row with a word among its numbers is a mistake to report, not a second header.
@@ -57,7 +80,11 @@ fn find_start(rows: &[Row]) -> Option<(Option<usize>, usize)> {
 }
 
 /// A header and a unit for each column that is in use, and the body's rows.
-pub(super) fn find(mut rows: Vec<Row>, separator: u8) -> Result<([Vec<String>; 2], Vec<Row>), Problem> {
+pub(super) fn find(
+    mut rows: Vec<Row>,
+    separator: u8,
+    given: Layout,
+) -> Result<([Vec<String>; 2], Vec<Row>), Problem> {
     // A stray quote would make one cell of all the rows up to the next, and they would go missing.
     let is_row =
         |line: &str| line.split(char::from(separator)).filter(|cell| is_number(cell.trim())).count() > 1;
@@ -65,17 +92,23 @@ pub(super) fn find(mut rows: Vec<Row>, separator: u8) -> Result<([Vec<String>; 2
         let problem = Problem::new(format!("a quote on line {} is not closed", row.line));
         return Err(problem.help("close it, or remove it"));
     }
-    let (header, start) = find_start(&rows).ok_or_else(|| {
-        Problem::new("there are no rows of numbers").help("a cell holds a plain number, without its unit")
-    })?;
+    let no_numbers =
+        || Problem::new("there are no rows of numbers").help("a cell holds a plain number, without its unit");
+    let (header, start) = match given.header {
+        Some(line) => given_start(&rows, line)?,
+        None => find_start(&rows).ok_or_else(no_numbers)?,
+    };
     let mut body = rows.split_off(start);
     body.retain(|row| !row.is_comment);
     while body.last().is_some_and(|row| row.filled().count() == 1 && row.filled().all(is_word)) {
         body.pop();
     }
+    if body.is_empty() {
+        return Err(no_numbers());
+    }
     let used = |row: &Row| row.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
     let width = body.iter().map(used).max().unwrap_or(0);
-    let units = header.and_then(|index| rows.get(index + 1)).filter(|row| row.filled().all(is_unit));
+    let units = header.and_then(|index| rows.get(index + 1).filter(|row| is_units(row, &rows[index])));
     // Where spaces separate, they may also be within headers, which then cannot be matched to columns.
     let header = header.map(|index| &rows[index]).filter(|row| separator != b' ' || used(row) == width);
 
@@ -92,9 +125,15 @@ pub(super) fn find(mut rows: Vec<Row>, separator: u8) -> Result<([Vec<String>; 2
     }
     let is_whole =
         |row: &Row| row.filled().all(|cell| cell.trim_start_matches('-').bytes().all(|b| b.is_ascii_digit()));
-    if separator == b',' && header.is_none() && above.is_some() && width == 2 && body.iter().all(is_whole) {
+    if separator == b','
+        && given.separator.is_none()
+        && header.is_none()
+        && above.is_some()
+        && width == 2
+        && body.iter().all(is_whole)
+    {
         let problem = Problem::new("the commas could separate two columns, or be the decimal commas of one");
-        return Err(problem.help("give each column a header"));
+        return Err(problem.help(r#"give each column a header, or write `separator: ","`"#));
     }
 
     let width = width.max(header.map_or(0, used));

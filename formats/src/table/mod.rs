@@ -1,21 +1,24 @@
 //! Tables of numbers, as spreadsheets save them.
 //!
-//! The encoding, the separator and the decimal mark are found from the file. Titles above the header,
+//! The separator and the header are found from the file, unless a [`Layout`] gives them. Titles above the header,
 //! comments, and blank rows and columns are passed over. Whatever could be read in two ways is an
 //! error that names the line.
 
 mod cells;
+mod choice;
 mod layout;
-mod number;
 #[cfg(test)]
 mod tests;
+pub(crate) mod unit;
 
 use std::path::Path;
 
 use lahar_core::problem::{Problem, suggest};
 
 use self::cells::Row;
-use self::number::Mark;
+pub use self::choice::{Column, Layout};
+pub use self::unit::{Measure, size_unless_si};
+use crate::number::{self, Mark, is_gap};
 
 /// A table's headers and cells. A column becomes numbers only when asked for, so others may hold text.
 #[derive(Clone, Debug)]
@@ -35,8 +38,17 @@ impl Table {
     ///
     /// If it cannot be read, is not text, or has no rows of numbers that fit its header.
     pub fn read(path: &Path) -> Result<Self, Problem> {
+        Self::read_with(path, Layout::default())
+    }
+
+    /// Reads a file whose layout is known in part.
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`](Self::read).
+    pub fn read_with(path: &Path, layout: Layout) -> Result<Self, Problem> {
         let name = path.display().to_string();
-        Self::parse(&name, &cells::read(path).map_err(|problem| named(&name, problem))?)
+        Self::parse_with(&name, &cells::read(path).map_err(|problem| named(&name, problem))?, layout)
     }
 
     /// Reads a file's text. `name` stands for it in messages.
@@ -45,9 +57,13 @@ impl Table {
     ///
     /// If it has no rows of numbers that fit its header.
     pub fn parse(name: &str, text: &str) -> Result<Self, Problem> {
-        let (separator, rows) = cells::split(text);
+        Self::parse_with(name, text, Layout::default())
+    }
+
+    pub(crate) fn parse_with(name: &str, text: &str, given: Layout) -> Result<Self, Problem> {
+        let (separator, rows) = cells::split(text, given.separator);
         let ([headers, units], rows) =
-            layout::find(rows, separator).map_err(|problem| named(name, problem))?;
+            layout::find(rows, separator, given).map_err(|problem| named(name, problem))?;
         Ok(Self { name: name.to_owned(), separator, headers, units, rows })
     }
 
@@ -103,6 +119,58 @@ impl Table {
             _ => suggest(header, &headers),
         };
         Err(self.problem(format!("no column is called {header:?}")).help(help))
+    }
+
+    /// The index of a column that a scene names.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such column, or several have its header.
+    pub fn index(&self, column: &Column) -> Result<usize, Problem> {
+        match *column {
+            Column::Name(ref name) => self.find(name),
+            Column::Number(number) if (1..=self.width()).contains(&number) => Ok(number - 1),
+            Column::Number(number) => Err(Problem::new(format!("the file has no column {number}"))
+                .help(format!("its columns count from 1 to {}", self.width()))),
+        }
+    }
+
+    /// Whether the first column is a data frame's index: whole numbers that rise, under no name of their own.
+    pub fn has_index(&self) -> bool {
+        let is_unnamed =
+            |header: &String| ["", "index", "Unnamed: 0", "...1", "#"].contains(&header.as_str());
+        let counts: Option<Vec<u64>> = self.rows.iter().map(|row| row.cell(0).parse().ok()).collect();
+        self.headers.first().is_some_and(is_unnamed)
+            && !self.headers[1..].iter().all(is_unnamed)
+            && counts.is_some_and(|counts| counts.is_sorted_by(|a, b| a < b))
+    }
+
+    /// Whether a column's label has one of these words, which are in lower case with spaces between.
+    pub fn mentions(&self, index: usize, names: &str) -> bool {
+        let label = self.label(index).to_lowercase();
+        label
+            .split(|c: char| !c.is_alphanumeric() && c != '°')
+            .any(|word| names.split(' ').any(|name| name == word))
+    }
+
+    /// The numbers in a column, converted to SI units from the unit that its label names.
+    ///
+    /// # Errors
+    ///
+    /// As for [`column`](Self::column), or if that unit is unknown or of another kind.
+    pub fn column_in_si(&self, index: usize, measure: Measure) -> Result<Vec<f64>, Problem> {
+        let label = self.label(index);
+        let factor = measure.factor(&label).ok_or_else(|| {
+            self.problem(format!("the unit of the column {label:?} is not known"))
+                .help(format!("give it in {}", measure.examples()))
+        })?;
+        Ok(self.column(index)?.into_iter().map(|value| factor * value).collect())
+    }
+
+    /// Whether a column holds remarks: some text, or nothing at all.
+    pub fn is_remarks(&self, index: usize) -> bool {
+        let mut cells = self.rows.iter().map(|row| row.cell(index)).filter(|cell| !is_gap(cell)).peekable();
+        cells.peek().is_none() || !cells.all(number::is_number)
     }
 
     /// The numbers in a column, counting from 0.
@@ -183,11 +251,6 @@ impl Table {
         };
         rows.iter().map(read).collect()
     }
-}
-
-/// Whether a cell is blank, or says that it has no value.
-pub(crate) fn is_gap(cell: &str) -> bool {
-    ["", "nan", "na", "n/a", "#n/a", "null"].iter().any(|gap| cell.eq_ignore_ascii_case(gap))
 }
 
 fn named(name: &str, mut problem: Problem) -> Problem {

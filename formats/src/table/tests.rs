@@ -1,4 +1,4 @@
-use super::Table;
+use super::{Layout, Table};
 
 fn columns(text: &str) -> Result<[Vec<f64>; 2], String> {
     let read = || {
@@ -56,6 +56,24 @@ fn columns_are_found_by_header_and_may_end_early() {
     assert_eq!(["time", "h_1", "P"].map(|header| table.find(header).unwrap()), [0, 1, 3]);
     assert!(table.find("P ").unwrap_err().message.contains("both called"));
     assert_eq!(table.pairs(0, 1).unwrap(), [(0.0, 1.0)]);
+}
+
+#[test]
+fn an_unknown_unit_does_not_hide_the_row_of_units() {
+    let table = Table::parse("", "time,m,u\ns,kg,V\n0,8,1\n0.01,8,1\n").unwrap();
+    assert_eq!([0, 1, 2].map(|column| table.label(column)), ["time (s)", "m (kg)", "u (V)"]);
+}
+
+#[test]
+fn a_given_separator_and_header_settle_what_the_file_leaves_open() {
+    let read = |text, separator, header| Table::parse_with("", text, Layout::new(separator, header)?);
+    assert_eq!(read("depth\n0,1\n0,2\n", Some(";"), None).unwrap().column(0), Ok(vec![0.1, 0.2]));
+    assert_eq!(read("0:1\n2:3\n", Some(":"), Some(0)).unwrap().column(1), Ok(vec![1.0, 3.0]));
+    let gauges = read("12,2024\n0,1\ns,mm\n5,6\n", None, Some(2)).unwrap();
+    assert_eq!((gauges.label(1), gauges.column(1)), ("1 (mm)".to_owned(), Ok(vec![6.0])));
+    assert!(read("t,p\n1,2\n", None, Some(9)).unwrap_err().message.contains("line 9"));
+    assert!(read("t,p\n1,2\n", None, Some(2)).unwrap_err().message.contains("no rows"));
+    assert!(read("t,p\n1,2\n", Some("tab"), None).unwrap_err().message.contains("cannot separate"));
 }
 
 #[test]

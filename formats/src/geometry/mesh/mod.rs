@@ -1,8 +1,10 @@
 //! Surfaces of triangles.
 
+mod edges;
 pub(super) mod obj;
 pub(super) mod ply;
 mod polygon;
+mod shells;
 pub(super) mod stl;
 mod topology;
 
@@ -75,7 +77,7 @@ impl Mesh {
 
     /// Merges the points that differ only by rounding, so that neighbouring faces share their edges.
     fn welded(format: &'static str, points: &[DVec3], mut faces: Vec<[u32; 3]>) -> Result<Self, Problem> {
-        if check_limit(faces.len() as u128, MOST_TRIANGLES, "triangles")? == 0 {
+        if count_triangles(faces.len())? == 0 {
             return Err(Problem::new(format!("this {format} has no faces"))
                 .help("it may be a cloud of points, or have been cut short; export a surface"));
         }
@@ -95,6 +97,14 @@ impl Mesh {
         }
         Ok(Self { format, vertices, faces })
     }
+}
+
+/// Refuses more triangles than the limit or the memory allows.
+fn count_triangles(count: usize) -> Result<usize, Problem> {
+    /// For reading, mending and searching one triangle.
+    const BYTES_EACH: u64 = 300;
+    check_limit(count as u128, MOST_TRIANGLES, "triangles")?;
+    crate::memory::check(BYTES_EACH * count as u64).map(|()| count)
 }
 
 fn bounds_of(points: impl Iterator<Item = DVec3>) -> Bounds {

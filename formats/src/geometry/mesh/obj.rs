@@ -4,20 +4,26 @@ use lahar_core::glam::DVec3;
 use lahar_core::problem::Problem;
 
 use super::Mesh;
-use crate::geometry::damaged;
+use crate::geometry::{damaged, text};
 
 const FORMAT: &str = "OBJ";
 
 /// The text with all else blanked out, line for line: `tobj` refuses a file for flaws in what is not needed.
-fn bare(text: &str) -> String {
+fn bare(text: &str) -> Result<String, Problem> {
+    let numbers = text::Numbers::in_lines(text.lines().filter(|line| line.trim_start().starts_with("v ")));
     let (mut bare, mut joined) = (String::with_capacity(text.len()), 0);
-    for line in text.lines() {
+    for (number, line) in (1..).zip(text.lines()) {
         let line = line.split('#').next().unwrap_or_default().trim_end();
         let mut words = line.trim_end_matches('\\').split_whitespace().peekable();
         if joined > 0 || matches!(words.peek(), Some(&("v" | "f"))) {
             for word in words {
                 let index = word.split('/').next().unwrap_or_default();
-                bare.extend(index.chars().map(|c| if c == ',' { '.' } else { c }).chain([' ']));
+                if index.contains(',') {
+                    bare += &numbers.read(index, number)?.to_string();
+                } else {
+                    bare += index;
+                }
+                bare.push(' ');
             }
             if line.ends_with('\\') {
                 joined += 1;
@@ -26,11 +32,11 @@ fn bare(text: &str) -> String {
         }
         bare.extend(std::iter::repeat_n('\n', 1 + std::mem::take(&mut joined)));
     }
-    bare
+    Ok(bare)
 }
 
 pub(in crate::geometry) fn read(text: &str) -> Result<Mesh, Problem> {
-    let bare = bare(text);
+    let bare = bare(text)?;
     if let Some(line) =
         bare.lines().position(|line| line.starts_with('f') && line.split_whitespace().count() < 4)
     {

@@ -2,11 +2,11 @@
 
 use lahar_core::glam::DVec3;
 use lahar_core::problem::Problem;
-use ply_rs_bw::parser::{Parser, Reader};
-use ply_rs_bw::ply::{Property, PropertyAccess, PropertyAccessResult};
+use ply_rs_bw::parser::{ParseError, Parser, Reader};
+use ply_rs_bw::ply::{ElementDef, Header, Property, PropertyAccess, PropertyAccessResult, PropertyType};
 
-use super::Mesh;
-use crate::geometry::{MOST_TRIANGLES, check_limit, damaged, text};
+use super::{Mesh, count_triangles};
+use crate::geometry::{damaged, text};
 
 const FORMAT: &str = "PLY";
 const END: &[u8] = b"end_header";
@@ -49,51 +49,96 @@ pub(in crate::geometry) fn is_binary(bytes: &[u8]) -> bool {
     split(bytes).is_some_and(|(header, _)| String::from_utf8_lossy(header).contains("format binary"))
 }
 
-/// The lines that matter, in the one layout that the parser takes.
-fn tidy(text: &str) -> String {
-    let mut tidy = String::with_capacity(text.len());
-    for (_, line) in
-        text::lines(text).filter(|(_, line)| !line.starts_with("comment") && !line.starts_with("obj_info"))
-    {
-        tidy.extend(line.split_whitespace().flat_map(|word| [word, " "]));
-        tidy.pop();
-        tidy.push('\n');
-    }
-    tidy
+/// The header's lines that matter, in the one layout that the parser takes. It refuses names with punctuation,
+/// which programs give to fields that are not needed here.
+fn tidy(header: &str) -> String {
+    let is_remark = |line: &str| line.starts_with("comment") || line.starts_with("obj_info");
+    let tidy_line = |(number, line): (usize, &str)| {
+        let words = Vec::from_iter(line.split_whitespace());
+        let kind = if words.get(1) == Some(&"list") { 4 } else { 2 };
+        match words.split_at_checked(kind).filter(|_| words[0] == "property") {
+            Some((kind, name)) if !matches!(name, ["x" | "y" | "z" | "vertex_index" | "vertex_indices"]) => {
+                format!("{} unused{number}\n", kind.join(" "))
+            }
+            _ => words.join(" ") + "\n",
+        }
+    };
+    text::lines(header).filter(|(_, line)| !is_remark(line)).map(tidy_line).collect()
 }
 
+/// The parser's own line numbers are those of the tidied header, and would mislead.
+fn cause(error: &ParseError) -> String {
+    let message = error.to_string();
+    let message =
+        message.split_once(": ").filter(|_| error.line().is_some()).map_or(&*message, |parts| parts.1);
+    let lines = message.lines().take(2).flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ");
+    lines.chars().filter(|c| !c.is_control()).take(160).collect()
+}
+
+fn read_header(header: &[u8]) -> Result<Header, Problem> {
+    let header = tidy(&String::from_utf8_lossy(header));
+    let read = Parser::<Element>::new().read_header(&mut Reader::new(header.as_bytes()));
+    read.map_err(|error| damaged(FORMAT, format!("in its header: {}", cause(&error))))
+}
+
+/// The parser takes neither `nan` nor `1.`, so a text's numbers are read as those of the other formats are.
 pub(in crate::geometry) fn read_text(text: &str) -> Result<Mesh, Problem> {
-    read(tidy(text).as_bytes())
+    let (header, body) = split(text.as_bytes()).ok_or_else(|| damaged(FORMAT, "its header has no end"))?;
+    let (head, body) = text.split_at(text.len() - body.len());
+    let (numbers, skipped) = (text::Numbers::in_lines(body.lines()), head.lines().count());
+    let mut lines = text::lines(body).map(|(line, content)| (skipped + line, content));
+    let mut read_one = |definition: &ElementDef| {
+        let (line, content) = lines
+            .next()
+            .ok_or_else(|| damaged(FORMAT, format!("it ends before its last `{}`", definition.name)))?;
+        let (mut element, mut words) = (Element::new(), content.split_whitespace());
+        let mut next = || {
+            numbers
+                .read(words.next().ok_or_else(|| damaged(FORMAT, format!("line {line} is too short")))?, line)
+        };
+        for property in definition.properties.values() {
+            let value = match property.data_type {
+                PropertyType::Scalar(_) => Property::Double(next()?),
+                PropertyType::List(..) => {
+                    let index = |number: f64| if number.fract() == 0.0 { number as i32 } else { -1 };
+                    Property::ListInt(
+                        (0..next()? as usize).map(|_| next().map(index)).collect::<Result<_, _>>()?,
+                    )
+                }
+            };
+            let _ = element.set_property(&property.name, value);
+        }
+        Ok(element)
+    };
+    read(&read_header(header)?, body.len(), |definition| {
+        (0..definition.count).map(|_| read_one(definition)).collect()
+    })
 }
 
 pub(in crate::geometry) fn read_binary(bytes: &[u8]) -> Result<Mesh, Problem> {
     let (header, body) = split(bytes).unwrap_or_default();
-    read(&[tidy(&String::from_utf8_lossy(header)).as_bytes(), body].concat())
+    let (header, mut reader) = (read_header(header)?, Reader::new(body));
+    read(&header, body.len(), |definition| {
+        let read = Parser::<Element>::new().read_payload_for_element(&mut reader, definition, &header);
+        read.map_err(|error| damaged(FORMAT, format!("in a `{}`: {}", definition.name, cause(&error))))
+    })
 }
 
-fn read(bytes: &[u8]) -> Result<Mesh, Problem> {
-    // The parser's lines are those of the tidied text, and would mislead.
-    let cause = |error: ply_rs_bw::parser::ParseError| {
-        let message = error.to_string();
-        let message =
-            message.split_once(": ").filter(|_| error.line().is_some()).map_or(&*message, |parts| parts.1);
-        let lines = message.lines().take(2).flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ");
-        lines.chars().filter(|c| !c.is_control()).take(160).collect::<String>()
-    };
-    let (parser, mut reader) = (Parser::<Element>::new(), Reader::new(bytes));
-    let header = parser
-        .read_header(&mut reader)
-        .map_err(|error| damaged(FORMAT, format!("in its header: {}", cause(error))))?;
+/// Gathers the mesh from a body of `length` bytes, in which `read_all` reads the next kind of element.
+fn read(
+    header: &Header,
+    length: usize,
+    mut read_all: impl FnMut(&ElementDef) -> Result<Vec<Element>, Problem>,
+) -> Result<Mesh, Problem> {
     let (mut points, mut faces) = (Vec::new(), Vec::new());
-    for (name, element) in header.elements.iter().filter(|(_, element)| !element.properties.is_empty()) {
+    for (name, definition) in header.elements.iter().filter(|(_, element)| !element.properties.is_empty()) {
         if name == "face" {
-            check_limit(element.count as u128, MOST_TRIANGLES, "faces")?;
+            count_triangles(definition.count)?;
         }
-        if element.count > bytes.len() / element.properties.len() {
-            return Err(damaged(FORMAT, format!("it is too short for {} of `{name}`", element.count)));
+        if definition.count > length / definition.properties.len() {
+            return Err(damaged(FORMAT, format!("it is too short for {} of `{name}`", definition.count)));
         }
-        let read = parser.read_payload_for_element(&mut reader, element, &header);
-        let elements = read.map_err(|error| damaged(FORMAT, format!("in a `{name}`: {}", cause(error))))?;
+        let elements = read_all(definition)?;
         match name.as_str() {
             "vertex" => points = elements.iter().map(|vertex| vertex.position).collect(),
             "face" => faces = elements,

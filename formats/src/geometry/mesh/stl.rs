@@ -3,12 +3,12 @@
 use lahar_core::glam::{DVec3, Vec3};
 use lahar_core::problem::Problem;
 
-use super::Mesh;
+use super::{Mesh, count_triangles};
 use crate::geometry::{MOST_TRIANGLES, check_limit, damaged, text};
 
 const FORMAT: &str = "STL";
 /// The bytes before the first triangle, and those of each.
-const HEADER: usize = 84;
+pub(in crate::geometry) const HEADER: usize = 84;
 const RECORD: usize = 50;
 
 /// The number of triangles, if this is a binary STL.
@@ -21,6 +21,14 @@ pub(in crate::geometry) fn is_whole_binary(bytes: &[u8]) -> bool {
     let spare = |count| bytes.len().checked_sub(HEADER + RECORD * count);
     let is_padding = |spare: usize| bytes[bytes.len() - spare..].iter().all(|byte| b"\0\r\n ".contains(byte));
     claimed(bytes).filter(|&count| count > 0).and_then(spare).is_some_and(is_padding)
+}
+
+/// Refuses a file of `length` bytes that begins with `header`, if it is an STL too large to read.
+pub(in crate::geometry) fn check_header(header: &[u8], length: u64) -> Result<(), Problem> {
+    let fits = |count: &usize| {
+        (length as usize).checked_sub(HEADER + RECORD * count).is_some_and(|spare| spare < RECORD)
+    };
+    claimed(header).filter(fits).map_or(Ok(()), |count| count_triangles(count).map(drop))
 }
 
 /// Why binary content of no other format is no STL either, if it could have been one.
@@ -42,7 +50,7 @@ pub(in crate::geometry) fn explain_length(bytes: &[u8]) -> Option<Problem> {
 }
 
 pub(in crate::geometry) fn read_binary(bytes: &[u8]) -> Result<Mesh, Problem> {
-    let count = check_limit(claimed(bytes).unwrap_or_default() as u128, MOST_TRIANGLES, "triangles")?;
+    let count = count_triangles(claimed(bytes).unwrap_or_default())?;
     // Each record is a normal, three corners and two spare bytes.
     let corners =
         bytes[HEADER..].chunks_exact(RECORD).take(count).flat_map(|record| record[12..48].chunks_exact(12));
@@ -53,12 +61,14 @@ pub(in crate::geometry) fn read_binary(bytes: &[u8]) -> Result<Mesh, Problem> {
 
 pub(in crate::geometry) fn read_text(text: &str) -> Result<Mesh, Problem> {
     let (mut corners, mut in_facet, mut is_ended) = (Vec::new(), 0, false);
+    let is_vertex = |line: &&str| line.trim_start().starts_with(['v', 'V']);
+    let numbers = text::Numbers::in_lines(text.lines().filter(is_vertex));
     for (line, content) in text::lines(text) {
         let mut words = content.split_whitespace();
         let word = words.next().unwrap_or_default();
         let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
         if is("vertex") {
-            let mut number = || text::number(words.next().unwrap_or_default(), line);
+            let mut number = || numbers.read(words.next().unwrap_or_default(), line);
             corners.push(DVec3::new(number()?, number()?, number()?));
             (in_facet, is_ended) = (in_facet + 1, false);
         } else if is("endfacet") && std::mem::take(&mut in_facet) != 3 {

@@ -4,13 +4,15 @@ use std::collections::BTreeMap;
 
 use lahar_core::geometry::{Bounds, Triangle};
 use lahar_core::glam::DVec3;
+use rustc_hash::FxHashMap;
 
-use super::{Mesh, bounds_of};
+use super::edges::{Groups, Side, edges, sides};
+use super::{Mesh, bounds_of, shells};
 
 /// A mesh taken apart and mended.
 #[derive(Clone, Debug)]
 pub struct Survey {
-    /// Whether every edge has exactly two triangles.
+    /// Whether every edge of every body has exactly two triangles.
     pub is_watertight: bool,
     /// Whether triangles that meet in pairs all agree on which side is outside.
     pub is_wound_consistently: bool,
@@ -65,80 +67,70 @@ impl Body {
     fn bounds(&self) -> Bounds {
         bounds_of(self.triangles.iter().flat_map(|triangle| triangle.0))
     }
-}
 
-/// One face's use of an edge.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Side {
-    /// The lower index first.
-    ends: [u32; 2],
-    face: u32,
-    /// Whether the face runs along it from the lower to the higher.
-    ascends: bool,
-}
-
-/// Sets of vertices that are joined, each known by its lowest member.
-struct Groups(Vec<u32>);
-
-impl Groups {
-    fn new(count: usize, links: impl Iterator<Item = [u32; 2]>) -> Self {
-        let mut groups = Self((0..count as u32).collect());
-        for link in links {
-            let [a, b] = link.map(|member| groups.of(member));
-            groups.0[a.max(b) as usize] = a.min(b);
-        }
-        groups
-    }
-
-    fn of(&mut self, mut member: u32) -> u32 {
-        while self.0[member as usize] != member {
-            self.0[member as usize] = self.0[self.0[member as usize] as usize];
-            member = self.0[member as usize];
-        }
-        member
+    /// Whether it surrounds another body, judged by some points spread over that one's surface.
+    fn surrounds(&self, other: &Self) -> bool {
+        const POINTS: usize = 16;
+        let all = || self.triangles.iter().chain(self.holes.iter().flat_map(|hole| &hole.lid));
+        let is_inside = |point: DVec3| all().map(|triangle| triangle.crossing_above(point)).sum::<i32>() != 0;
+        other
+            .triangles
+            .iter()
+            .step_by(other.triangles.len().div_ceil(POINTS))
+            .map(Triangle::centre)
+            .all(is_inside)
     }
 }
 
 impl Mesh {
-    /// Finds the bodies, winds each consistently, and makes a lid for each hole.
+    /// Finds the bodies, winds each consistently, and makes a lid for each hole. A surface that is there twice, once
+    /// for each side, counts once.
     pub fn survey(&self) -> Survey {
-        let faces: Vec<_> =
+        let mut faces: Vec<_> =
             self.faces.iter().copied().filter(|[a, b, c]| a != b && b != c && c != a).collect();
-        let sides_of = |(face, &[a, b, c]): (u32, &[u32; 3])| {
-            [(a, b), (b, c), (c, a)].map(|(from, to)| Side {
-                ends: [from.min(to), from.max(to)],
-                face,
-                ascends: from < to,
+        shells::remove_second_sides(&mut faces, &self.vertices);
+        let mut survey =
+            Survey { is_watertight: !faces.is_empty(), is_wound_consistently: true, bodies: Vec::new() };
+        shells::closed_runs(&faces).for_each(|run| survey.add(run, &self.vertices));
+        turn_outwards(&mut survey.bodies);
+        survey
+    }
+}
+
+impl Survey {
+    /// Adds the bodies that these faces make up.
+    fn add(&mut self, faces: &[[u32; 3]], all_vertices: &[DVec3]) {
+        // Numbered afresh, so that the cost follows these faces and not the whole mesh.
+        let (mut numbers, mut vertices) = (FxHashMap::default(), Vec::new());
+        let mut renumber = |index: u32| {
+            *numbers.entry(index).or_insert_with(|| {
+                vertices.push(all_vertices[index as usize]);
+                vertices.len() as u32 - 1
             })
         };
-        let mut sides: Vec<_> = (0..).zip(&faces).flat_map(sides_of).collect();
-        sides.sort_unstable();
-        let edges = || sides.chunk_by(|a, b| a.ends == b.ends);
-        let flips = flips(faces.len(), edges());
+        let faces = Vec::from_iter(faces.iter().map(|face| face.map(&mut renumber)));
+        let (sides, at) = (sides(&faces), |index: u32| vertices[index as usize]);
+        let flips = flips(faces.len(), edges(&sides));
 
-        let mut groups = Groups::new(self.vertices.len(), edges().map(|edge| edge[0].ends));
+        let mut groups = Groups::new(vertices.len(), edges(&sides).map(|edge| edge[0].ends));
         let mut bodies = BTreeMap::<u32, Body>::new();
         for (&face, &flip) in faces.iter().zip(&flips) {
-            let triangle = self.triangle(face);
+            let triangle = Triangle(face.map(at));
             bodies.entry(groups.of(face[0])).or_default().triangles.push(if flip {
                 triangle.flipped()
             } else {
                 triangle
             });
         }
-        for rim in rims(self.vertices.len(), edges(), &flips) {
-            let at = |index: u32| self.vertices[index as usize];
+        for rim in rims(vertices.len(), edges(&sides), &flips) {
             let middle = rim.iter().map(|&[from, _]| at(from)).sum::<DVec3>() / rim.len() as f64;
             let lid = rim.iter().map(|&[from, to]| Triangle([middle, at(to), at(from)])).collect();
             bodies.entry(groups.of(rim[0][0])).or_default().holes.push(Hole { lid });
         }
-        let mut bodies: Vec<_> = bodies.into_values().collect();
-        turn_outwards(&mut bodies);
-        Survey {
-            is_watertight: !faces.is_empty() && edges().all(|edge| edge.len() == 2),
-            is_wound_consistently: edges().all(|edge| !matches!(edge, [a, b] if a.ascends == b.ascends)),
-            bodies,
-        }
+        self.bodies.extend(bodies.into_values());
+        self.is_watertight &= edges(&sides).all(|edge| edge.len() == 2);
+        self.is_wound_consistently &=
+            edges(&sides).all(|edge| !matches!(edge, [a, b] if a.ascends == b.ascends));
     }
 }
 
@@ -199,18 +191,30 @@ fn rims<'a>(vertices: usize, edges: impl Iterator<Item = &'a [Side]>, flips: &[b
 fn turn_outwards(bodies: &mut [Body]) {
     /// Only so many bodies may have cavities, which keeps the time linear.
     const HOSTS: usize = 100;
-    let mut largest: Vec<_> = bodies.iter().map(|body| (body.volume(), body.bounds())).collect();
-    largest.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
+    /// The triangles that may be looked at to tell cavities. Past that, a body within a host's box is taken for one.
+    const MOST_WORK: usize = 50_000_000;
+    let measures = Vec::from_iter(bodies.iter().map(|body| (body.volume(), body.bounds())));
+    let mut largest = Vec::from_iter(0..bodies.len());
+    largest.sort_by(|&a, &b| measures[b].0.abs().total_cmp(&measures[a].0.abs()));
     largest.truncate(HOSTS);
-    for body in bodies {
-        let (volume, bounds) = (body.volume(), body.bounds());
-        let holds = |(other, host): &&(f64, Bounds)| {
-            other.abs() > volume.abs() && host.min.cmplt(bounds.min).all() && host.max.cmpgt(bounds.max).all()
+    let mut work = 0;
+    for (index, &(volume, bounds)) in measures.iter().enumerate() {
+        let mut hosts = largest.iter().copied().filter(|&host| {
+            let (larger, around) = measures[host];
+            larger.abs() > volume.abs()
+                && around.min.cmplt(bounds.min).all()
+                && around.max.cmpgt(bounds.max).all()
+        });
+        let is_against = |host: usize| measures[host].0 * volume < 0.0;
+        let holds = |&host: &usize| {
+            work += bodies[host].triangles.len();
+            work > MOST_WORK || bodies[host].surrounds(&bodies[index])
         };
-        let is_cavity =
-            body.holes.is_empty() && largest.iter().find(holds).is_some_and(|host| host.0 * volume < 0.0);
+        let is_cavity = bodies[index].holes.is_empty()
+            && hosts.clone().any(is_against)
+            && hosts.find(holds).is_some_and(is_against);
         if (volume < 0.0) != is_cavity {
-            body.change(Triangle::flipped);
+            bodies[index].change(Triangle::flipped);
         }
     }
 }

@@ -62,11 +62,11 @@ impl Terrain {
     }
 
     /// The units of its place: those that the file states, or else degrees if as metres it would be a needle.
-    /// A warning comes with that guess.
+    /// A warning comes with that guess, and with a coordinate system that is not understood.
     pub fn map_units(&self) -> (MapUnits, Option<Problem>) {
         let Some(place) = &self.place else { return (MapUnits::Metres, None) };
         if let Some(units) = place.units {
-            return (units, None);
+            return (units, self.crs.map_warning.clone());
         }
         let (heights, size) = (self.grid.statistics(), place.cell * self.grid.counts());
         let is_on_globe = |point: DVec2| point.abs().cmple(DVec2::new(361.0, 91.0)).all();
@@ -76,11 +76,14 @@ impl Terrain {
                 .help("say which they are with `units: Degrees` or `units: Metres`");
             return (MapUnits::Degrees, Some(guess));
         }
-        (MapUnits::Metres, None)
+        (MapUnits::Metres, self.crs.map_warning.clone())
     }
 
-    /// A warning if the heights look like feet, on a map in these units.
+    /// A warning if the file leaves the unit of its heights in doubt, or they look like feet on a map in these units.
     pub fn feet(&self, units: MapUnits) -> Option<Problem> {
+        if let Some(warning) = &self.crs.height_warning {
+            return Some(warning.clone());
+        }
         let place = self.place.as_ref().filter(|_| self.height_unit.is_none())?;
         let (top, cell) = (self.grid.statistics().max, place.cell * units.metres(place.corner.y));
         let reason = if units == MapUnits::Feet {

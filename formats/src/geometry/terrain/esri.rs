@@ -7,7 +7,9 @@ use lahar_core::problem::{Problem, suggest};
 
 use super::grid::count_cells;
 use super::{Grid, Place, Terrain};
-use crate::geometry::{damaged, text};
+use crate::geometry::damaged;
+use crate::geometry::text::{self, Numbers};
+use crate::number::is_gap;
 
 const FORMAT: &str = "ESRI ASCII grid";
 const KEYS: [&str; 10] = [
@@ -26,7 +28,7 @@ const KEYS: [&str; 10] = [
 struct Header(BTreeMap<&'static str, f64>);
 
 impl Header {
-    fn add(&mut self, line: usize, content: &str) -> Result<(), Problem> {
+    fn add(&mut self, line: usize, content: &str, numbers: Numbers) -> Result<(), Problem> {
         let (key, value) = content.split_once(char::is_whitespace).unwrap_or((content, ""));
         let key = key.to_lowercase().replace("centre", "center");
         let Some(known) =
@@ -36,7 +38,7 @@ impl Header {
             return Err(Problem::new(format!("on line {line}, {shown:?} is not a key of an {FORMAT}"))
                 .help(suggest(&shown, &KEYS)));
         };
-        match self.0.insert(known, text::number(value.trim(), line)?) {
+        match self.0.insert(known, numbers.read(value.trim(), line)?) {
             Some(_) => Err(damaged(FORMAT, format!("line {line} gives `{known}` again"))),
             None => Ok(()),
         }
@@ -66,13 +68,17 @@ impl Header {
 }
 
 pub(in crate::geometry) fn read(text: &str) -> Result<Terrain, Problem> {
-    let (mut lines, mut header) = (text::lines(text).peekable(), Header(BTreeMap::new()));
-    let is_key = |line: &str| {
-        line.starts_with(char::is_alphabetic)
-            && line.get(..3).is_none_or(|start| !start.eq_ignore_ascii_case("nan"))
+    let is_key = |(_, line): &(usize, &str)| {
+        line.starts_with(char::is_alphabetic) && !line.split_whitespace().next().is_some_and(is_gap)
     };
-    while let Some((line, content)) = lines.next_if(|(_, content)| is_key(content)) {
-        header.add(line, content)?;
+    let (keys, lines) = (text::lines(text).take_while(is_key), text::lines(text).skip_while(is_key));
+    // Programs may print the header and the heights in different ways.
+    let in_header = Numbers::in_lines(keys.clone().map(|(_, line)| line));
+    let in_body = Numbers::in_lines(lines.clone().map(|(_, line)| line));
+    let (in_header, in_body) = (in_header.or(in_body), in_body.or(in_header));
+    let mut header = Header(BTreeMap::new());
+    for (line, content) in keys {
+        header.add(line, content, in_header)?;
     }
     let (columns, rows) = (header.count("ncols")?, header.count("nrows")?);
     let (cells, place) = (count_cells(columns, rows)?, header.place(rows as f64)?);
@@ -81,7 +87,7 @@ pub(in crate::geometry) fn read(text: &str) -> Result<Terrain, Problem> {
     let mut heights = Vec::with_capacity(cells.min(text.len() / 2));
     for (line, content) in lines {
         for word in content.split_whitespace() {
-            heights.push(text::number(word, line)? as f32);
+            heights.push(in_body.read(word, line)? as f32);
         }
     }
     if heights.len() != cells {

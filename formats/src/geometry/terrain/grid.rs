@@ -38,7 +38,9 @@ pub(super) fn count_cells(columns: u64, rows: u64) -> Result<usize, Problem> {
     if columns == 0 || rows == 0 {
         return Err(Problem::new(format!("it has no cells: it is {columns} by {rows}")));
     }
-    check_limit(u128::from(columns) * u128::from(rows), MOST_CELLS, "cells")
+    let cells = check_limit(u128::from(columns) * u128::from(rows), MOST_CELLS, "cells")?;
+    // Four bytes for the height, and as many while it is decoded or cropped.
+    crate::memory::check(8 * cells as u64).map(|()| cells)
 }
 
 impl Grid {
@@ -91,6 +93,16 @@ impl Grid {
         let slack = if value.abs() > 1e30 { 0.01 * value.abs() } else { 0.0 };
         for height in self.heights.iter_mut().filter(|height| (**height - value).abs() <= slack) {
             *height = f32::NAN;
+        }
+    }
+
+    /// Reverses the order of its columns, of its rows, or of both.
+    pub(super) fn reverse(&mut self, [columns, rows]: [bool; 2]) {
+        if rows {
+            self.heights.reverse();
+        }
+        if rows != columns {
+            self.heights.chunks_mut(self.columns).for_each(<[f32]>::reverse);
         }
     }
 

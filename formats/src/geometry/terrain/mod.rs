@@ -1,21 +1,28 @@
 //! Heights on a grid, and where on Earth they are.
 
+mod crs;
 mod doubts;
 pub(super) mod esri;
 pub(crate) mod geotiff;
 mod grid;
+pub(super) mod hgt;
 pub(super) mod picture;
 mod place;
 mod points;
 pub(super) mod sheet;
+mod sidecars;
 
 use std::path::Path;
 
 pub use doubts::Void;
 pub use grid::{Grid, Statistics};
+use lahar_core::glam::DVec2;
 use lahar_core::problem::Problem;
 pub use place::{MapUnits, Place};
+pub use sheet::{PointColumns, TableOptions};
+pub use sidecars::sidecars;
 
+use self::crs::Crs;
 use super::Geometry;
 
 /// A terrain file's content, in the file's own units.
@@ -34,29 +41,79 @@ pub struct Terrain {
     pub height_unit: Option<f64>,
     /// What had to be guessed in reading it.
     pub guesses: Vec<Problem>,
+    crs: Box<Crs>,
+    /// Whether the file has its columns from the east, and its rows from the south.
+    is_reversed: [bool; 2],
 }
 
 impl Terrain {
-    /// Reads a GeoTIFF, an ESRI ASCII grid, a PNG, a matrix or a list of points. At least one cell has a height.
+    /// Reads a GeoTIFF, an ESRI ASCII grid, an SRTM tile, a PNG, a matrix or a list of points. At least one cell has a height.
     ///
     /// # Errors
     ///
     /// As for [`Geometry::read`], or if the file holds something else.
     pub fn read(path: &Path) -> Result<Self, Problem> {
-        match Geometry::read(path)? {
+        Self::read_with(path, &TableOptions::default())
+    }
+
+    /// The same, with what is known about the file in case it is a table.
+    ///
+    /// # Errors
+    ///
+    /// As for [`read`](Self::read).
+    pub fn read_with(path: &Path, table: &TableOptions) -> Result<Self, Problem> {
+        match Geometry::read_with(path, table)? {
             Geometry::Terrain(terrain) => Ok(terrain),
             other => Err(other.mistaken_for("terrain", path)),
         }
     }
 
-    fn new(format: &'static str, mut grid: Grid, place: Option<Place>) -> Result<Self, Problem> {
-        grid.heights.iter_mut().filter(|height| height.is_infinite()).for_each(|height| *height = f32::NAN);
-        if grid.heights.iter().all(|height| height.is_nan()) {
+    /// The metres on the ground to one of the file's own [units](Self::map_units), eastwards and northwards, around
+    /// a point of its map. A projection's stretching is taken out.
+    pub fn metres_per_unit(&self, point: DVec2) -> DVec2 {
+        match self.map_units().0 {
+            MapUnits::Metres | MapUnits::Feet => self.crs.metres_at(point),
+            units => units.metres(point.y),
+        }
+    }
+
+    /// The metres to a unit of its map, if that is none of the [`MapUnits`], as a link or a kilometre.
+    pub fn other_unit(&self) -> Option<f64> {
+        self.crs.other_unit
+    }
+
+    fn new(format: &'static str, grid: Grid, place: Option<Place>) -> Result<Self, Problem> {
+        Self {
+            format,
+            grid,
+            place,
+            white: None,
+            height_unit: None,
+            guesses: Vec::new(),
+            crs: Box::default(),
+            is_reversed: [false; 2],
+        }
+        .checked()
+    }
+
+    fn checked(mut self) -> Result<Self, Problem> {
+        let heights = &mut self.grid.heights;
+        heights.iter_mut().filter(|height| height.is_infinite()).for_each(|height| *height = f32::NAN);
+        if heights.iter().all(|height| height.is_nan()) {
             return Err(
                 Problem::new("none of its cells has a height").help("check the area that was exported")
             );
         }
-        place.iter().try_for_each(|place| place.check(&grid))?;
-        Ok(Self { format, grid, place, white: None, height_unit: None, guesses: Vec::new() })
+        self.place.iter().try_for_each(|place| place.check(&self.grid))?;
+        Ok(self)
+    }
+
+    /// Gives its place what its coordinate system says.
+    fn settled(mut self) -> Self {
+        if let Some(place) = &mut self.place {
+            (place.units, place.epsg, place.system) =
+                (self.crs.units.or(place.units), self.crs.epsg, self.crs.system.clone());
+        }
+        self
     }
 }

@@ -8,7 +8,7 @@ use super::grid::count_cells;
 use super::{Grid, Terrain};
 use crate::geometry::damaged;
 
-const FORMAT: &str = "PNG";
+pub(super) const FORMAT: &str = "PNG";
 /// Deflate cannot shrink anything by more than this.
 const BEST_COMPRESSION: usize = 1032;
 

@@ -42,7 +42,48 @@ pub struct Place {
     pub system: CoordinateSystem,
 }
 
+/// Where a file's pixels lie on a map.
+#[derive(Clone, Copy)]
+pub(super) struct Affine {
+    /// The outer corner of the first pixel.
+    pub corner: DVec2,
+    /// The step to the next column.
+    pub across: DVec2,
+    /// The step to the next row.
+    pub down: DVec2,
+}
+
+impl Affine {
+    /// The same, where `corner` was the first pixel's centre.
+    pub fn of_centres(self) -> Self {
+        Self { corner: self.corner - 0.5 * (self.across + self.down), ..self }
+    }
+
+    /// Whether the columns run westwards, and the rows northwards.
+    pub fn reversals(self) -> [bool; 2] {
+        [self.across.x < 0.0, self.down.y > 0.0]
+    }
+
+    /// The refusal of a grid that is not upright.
+    pub fn turned() -> Problem {
+        Problem::new("its rows do not run from west to east").help("turn it north up: gdalwarp IN OUT")
+    }
+}
+
 impl Place {
+    /// Turns a grid north up, and says where it then is.
+    pub(super) fn of(grid: &mut Grid, affine: Affine) -> Result<Self, Problem> {
+        let step = DVec2::new(affine.across.x, affine.down.y);
+        // A rotation that moves no pixel by a thousandth of its size is rounding.
+        let shift = DVec2::new(affine.down.x * grid.rows as f64, affine.across.y * grid.columns as f64);
+        if shift.abs().cmpgt(1e-3 * step.abs()).any() {
+            return Err(Affine::turned());
+        }
+        grid.reverse(affine.reversals());
+        let (corner, far) = (affine.corner, affine.corner + step * grid.counts());
+        Ok(Self::new(DVec2::new(corner.x.min(far.x), corner.y.max(far.y)), step.abs()))
+    }
+
     /// A place in an unknown coordinate system.
     pub fn new(corner: DVec2, cell: DVec2) -> Self {
         Self { corner, cell, units: None, epsg: None, system: CoordinateSystem::default() }

@@ -2,35 +2,70 @@
 
 use lahar_core::glam::DVec2;
 use lahar_core::problem::Problem;
+use rustc_hash::FxHashSet;
 
+use super::crs::Crs;
 use super::grid::count_cells;
 use super::sheet::Sheet;
 use super::{Grid, MapUnits, Place, Terrain};
+use crate::table::unit;
 
+/// The words by which headers name east, north and height. Those of a later group count only if no column has one
+/// of an earlier group.
 const NAMES: [&[&str]; 3] = [
-    &["x", "e", "east", "easting", "lon", "long", "lng", "longitude"],
-    &["y", "n", "north", "northing", "lat", "latitude"],
-    &["z", "h", "height", "elev", "elevation", "alt", "altitude", "value"],
+    &["x east easting xcoord xcoo utmx", "lon long lng longitude", "e"],
+    &["y north northing ycoord ycoo utmy", "lat latitude", "n"],
+    &["z zcoord height elev elevation alt altitude", "h dem dtm dsm value gridcode rastervalu band1"],
 ];
 
-/// A header's name, without its unit.
-fn name(header: &str) -> String {
-    header
-        .split(|c: char| !c.is_alphanumeric())
-        .find(|word| !word.is_empty())
-        .unwrap_or_default()
-        .to_lowercase()
+/// The refusal of a list whose columns cannot be told.
+pub(super) fn unnamed(cause: &str) -> Problem {
+    Problem::new(format!("it is a list of points, but {cause}"))
+        .help(r#"head its columns x, y and z, or name them in the scene: `columns: (x: "east", y: 2, z: 5)`"#)
 }
 
-/// The columns of east, north and height, if the headers tell.
-pub(super) fn columns(sheet: &Sheet) -> Option<[usize; 3]> {
-    let headers = &sheet.headers;
-    let [east, north, height] =
-        NAMES.map(|names| headers.iter().position(|header| names.contains(&&*name(header))));
-    let (east, north) = (east?, north?);
-    let third = (0..3).find(|index| headers.len() == 3 && ![east, north].contains(index));
-    // Wider, and it is a matrix under a spreadsheet's letters.
-    Some([east, north, height.or(third)?]).filter(|_| headers.len() < 14)
+/// Whether a header is one of these words, or has one among its own.
+fn mentions(header: &str, names: &str) -> bool {
+    let header = header.to_lowercase();
+    let name = header.split(['(', '[']).next().unwrap_or_default();
+    let words = || name.split(|c: char| !c.is_alphanumeric());
+    names.split(' ').any(|name| words().any(|word| word == name) || String::from_iter(words()) == name)
+}
+
+/// The columns of east, north and height, if the headers name the first two.
+pub(super) fn columns(headers: &[String]) -> Result<Option<[usize; 3]>, Problem> {
+    // A matrix may lie under a spreadsheet's letters.
+    if headers.iter().filter(|header| header.len() == 1).count() > 8 {
+        return Ok(None);
+    }
+    let headed =
+        |names: &&str| Vec::from_iter((0..headers.len()).filter(|&index| mentions(&headers[index], names)));
+    let [east, north, heights] =
+        NAMES.map(|groups| groups.iter().map(headed).find(|found| !found.is_empty()).unwrap_or_default());
+    match (&east[..], &north[..], &heights[..]) {
+        // Names such as `x 1`, `x 2` and `y/x` label a matrix.
+        ([], ..) | (_, [], _) => Ok(None),
+        _ if east[0] == north[0] || east.len() + north.len() >= headers.len() => Ok(None),
+        (&[east], &[north], &[height]) if ![east, north].contains(&height) => Ok(Some([east, north, height])),
+        (&[east], &[north], []) if headers.len() == 3 => Ok(Some([east, north, 3 - east - north])),
+        ([_], [_], _) => Err(unnamed("its headers do not tell which column has the heights")),
+        _ => Err(unnamed("several of its headers name the same coordinate")),
+    }
+}
+
+/// The first two neighbouring columns that hold the points of a lattice, each once, as heights would not.
+pub(super) fn lattice(sheet: &Sheet) -> Option<usize> {
+    let count = sheet.rows().len() as u64;
+    let is_lattice = |&first: &usize| {
+        let [across, up] =
+            [first, first + 1].map(|column| Ruler::through(sheet.rows().map(|row| row[column])));
+        across.zip(up).is_some_and(|(across, up)| {
+            let mut seen = FxHashSet::default();
+            across.count.saturating_mul(up.count) <= 2 * count
+                && sheet.rows().all(|row| seen.insert([across.index(row[first]), up.index(row[first + 1])]))
+        })
+    };
+    (0..sheet.headers.len() - 1).find(is_lattice)
 }
 
 /// Evenly spaced coordinates along one axis.
@@ -89,8 +124,18 @@ pub(super) fn read(sheet: &Sheet, [east, north, height]: [usize; 3]) -> Result<T
         *cell = new;
     }
     let cell = DVec2::new(across.step, up.step);
-    let mut place =
-        Place::new(DVec2::new(across.first, up.first + grid.rows as f64 * cell.y) - 0.5 * cell, cell);
-    place.units = name(&sheet.headers[north]).starts_with("lat").then_some(MapUnits::Degrees);
-    Terrain::new("XYZ list", grid, Some(place))
+    let place = Place::new(DVec2::new(across.first, up.first + grid.rows as f64 * cell.y) - 0.5 * cell, cell);
+    let mut crs = Crs::default();
+    let unit =
+        |column: usize| sheet.headers[column].split_once(['(', '[']).map(|(_, unit)| unit::length(unit));
+    if mentions(&sheet.headers[north], NAMES[1][1]) {
+        crs.units = Some(MapUnits::Degrees);
+    } else if let Some(Some(metres)) = unit(north) {
+        crs.set_unit(metres);
+    }
+    if unit(height) == Some(None) {
+        crs.warn_of_heights(&format!("its column {:?} names no known length", sheet.headers[height]));
+    }
+    let terrain = Terrain::new("XYZ list", grid, Some(place))?;
+    Ok(Terrain { crs: crs.into(), height_unit: unit(height).flatten(), ..terrain }.settled())
 }

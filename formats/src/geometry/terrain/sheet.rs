@@ -1,13 +1,37 @@
 //! Terrain in a table: a matrix of heights with north at the top, or a list of points.
 
+use lahar_core::parameters;
 use lahar_core::problem::Problem;
 
 use super::grid::count_cells;
 use super::{Grid, Terrain, points};
-use crate::table::{Table, is_gap};
+use crate::number::is_gap;
+use crate::table::{Column, Layout, Table};
 
 /// A spreadsheet's habits take much memory to undo, so a larger file must be plain.
 const LARGEST_UNTIDY: usize = 128 << 20;
+
+parameters! {
+    /// The columns of a list of points, each by its header in quotes or its number from 1.
+    pub struct PointColumns {
+        /// The column of eastings or longitudes.
+        x: Column,
+        /// The column of northings or latitudes.
+        y: Column,
+        /// The column of heights.
+        z: Column,
+    }
+}
+
+/// What is known about terrain in a table. Whatever is left out is found from the file.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct TableOptions {
+    /// Its separator and header.
+    pub layout: Layout,
+    /// Its columns, if it is a list of points.
+    pub columns: Option<PointColumns>,
+}
 
 /// Numbers in rows of one length.
 pub(super) struct Sheet {
@@ -17,23 +41,28 @@ pub(super) struct Sheet {
     values: Vec<f64>,
 }
 
-pub(in crate::geometry) fn read(text: &str) -> Result<Terrain, Problem> {
-    let sheet = match Sheet::plain(text) {
-        Ok(sheet) => sheet,
+pub(in crate::geometry) fn read(text: &str, options: &TableOptions) -> Result<Terrain, Problem> {
+    let is_described = options.layout != Layout::default() || options.columns.is_some();
+    let (sheet, columns) = match Sheet::plain(text) {
+        Ok(sheet) if !is_described => {
+            let columns = points::columns(&sheet.headers)?;
+            (sheet, columns)
+        }
+        Ok(_) if text.len() > LARGEST_UNTIDY => {
+            return Err(Problem::new("it is too large for `columns`, `separator` and `header`")
+                .help("head its columns x, y and z"));
+        }
         Err(line) if text.len() > LARGEST_UNTIDY => {
             return Err(Problem::new(format!(
                 "line {line} is not a row of plain numbers like those before it"
             ))
             .help("so large a table must have decimal points, and commas, tabs or spaces between numbers"));
         }
-        Err(_) => Sheet::untidy(text)?,
+        _ => Sheet::untidy(text, options)?,
     };
-    match points::columns(&sheet) {
+    match columns {
         Some(columns) => points::read(&sheet, columns),
-        // So few rows may be a small matrix.
-        None if sheet.width() == 3 => points::read(&sheet, [0, 1, 2])
-            .or_else(|problem| if sheet.rows().len() < 9 { sheet.matrix() } else { Err(problem) }),
-        None => sheet.matrix(),
+        None => sheet.unnamed(),
     }
 }
 
@@ -71,22 +100,58 @@ impl Sheet {
         if values.is_empty() { Err(1) } else { Ok(Self { headers, values }) }
     }
 
-    fn untidy(text: &str) -> Result<Self, Problem> {
+    /// Reads what people and spreadsheets write, and gives the columns of its points if they are named.
+    fn untidy(text: &str, options: &TableOptions) -> Result<(Self, Option<[usize; 3]>), Problem> {
         let unnamed = |mut problem: Problem| {
             problem.message = problem.message.replacen("in ``, ", "as a table of heights, ", 1);
             problem
         };
-        let table = Table::parse("", text).map_err(unnamed)?;
-        let mut sheet = Self { headers: table.headers().to_vec(), values: Vec::new() };
+        let table = Table::parse_with("", text, options.layout).map_err(unnamed)?;
+        let named = match &options.columns {
+            Some(PointColumns { x, y, z }) => {
+                let [x, y, z] = [x, y, z].map(|column| table.index(column).map_err(unnamed));
+                Some([x?, y?, z?])
+            }
+            None => points::columns(table.headers())?,
+        };
         // Beside named coordinates there may be columns of anything, and beside a matrix, columns of words.
         let numeric = || (0..table.width()).filter(|&index| !table.is_words(index)).collect();
-        let kept = points::columns(&sheet).map_or_else(numeric, Vec::from);
-        sheet.headers = kept.iter().map(|&index| table.headers()[index].clone()).collect();
+        let kept = named.map_or_else(numeric, Vec::from);
+        let mut sheet =
+            Self { headers: kept.iter().map(|&index| table.label(index)).collect(), values: Vec::new() };
         let columns = kept.iter().map(|&index| table.column_with_gaps(index).map_err(unnamed));
         let columns = columns.collect::<Result<Vec<_>, _>>()?;
         let rows = 0..columns.first().map_or(0, Vec::len);
         sheet.values = rows.flat_map(|row| columns.iter().map(move |column| column[row])).collect();
-        Ok(sheet)
+        Ok((sheet, named.map(|_| [0, 1, 2])))
+    }
+
+    /// Reads a table whose headers name no coordinates: as points if its numbers are those of points.
+    fn unnamed(&self) -> Result<Terrain, Problem> {
+        let (width, rows) = (self.width(), self.rows().len());
+        if width == 3 {
+            // So few rows may be a small matrix.
+            return points::read(self, [0, 1, 2])
+                .or_else(|problem| if rows < 9 { self.matrix() } else { Err(problem) });
+        }
+        if width < 3 || rows < 2 * width {
+            return self.matrix();
+        }
+        // No height on Earth is that large in metres or in feet, but a map's coordinates are.
+        let is_far = |column: usize| self.rows().all(|row| (1e5..1e8).contains(&row[column].abs()));
+        let far = (0..width).filter(|&column| is_far(column)).count();
+        match points::lattice(self) {
+            Some(0) => {
+                let mut terrain = points::read(self, [0, 1, 2])?;
+                let guess = Problem::new(format!(
+                    "it is a list of points, and the third of its {width} columns is taken for the heights"
+                ));
+                terrain.guesses.push(guess.help("say so with `columns: (x: 1, y: 2, z: 3)`"));
+                Ok(terrain)
+            }
+            None if far < 2 || far == width => self.matrix(),
+            _ => Err(points::unnamed("no headers tell its coordinates")),
+        }
     }
 
     fn width(&self) -> usize {

@@ -94,6 +94,46 @@ fn bad_winding_is_mended_holes_get_lids_and_a_cavity_stays_one() {
 }
 
 #[test]
+fn two_sided_faces_count_once_in_any_order() {
+    let (back, twice) = (QUADS.map(|[a, b, c, d]| [d, c, b, a]), QUADS);
+    for other in [back, twice] {
+        let interleaved = Vec::from_iter(QUADS.iter().zip(other).flat_map(|(&front, other)| [front, other]));
+        for text in [obj(&QUADS, 1.0, 0.0) + &obj(&other, 1.0, 0.0), obj(&interleaved, 1.0, 0.0)] {
+            let survey = survey(text);
+            assert!(survey.is_watertight && survey.bodies.len() == 1);
+            assert_volume(&survey, 6.0);
+        }
+    }
+}
+
+#[test]
+fn a_part_that_is_inside_out_is_turned_wherever_it_lies() {
+    let reversed = QUADS.map(|[a, b, c, d]| [d, c, b, a]);
+    let moved = |quads: &[[usize; 4]], by: [f32; 3]| {
+        let corners = (0..8).map(|index| std::array::from_fn(|axis| corner(index)[axis] + by[axis]));
+        vertices("v ", corners) + &obj(quads, 1.0, 0.0).lines().skip(8).collect::<Vec<_>>().join("\n") + "\n"
+    };
+    // It shares a face, an edge or a corner with the other.
+    for by in [[1.0, 0.0, 0.0], [1.0, 2.0, 0.0], [1.0, 2.0, 3.0]] {
+        for quads in [QUADS, reversed] {
+            assert_volume(&survey(obj(&QUADS, 1.0, 0.0) + &moved(&quads, by)), 12.0);
+        }
+    }
+    // It lies within the box around a tetrahedron, but outside that.
+    let tetrahedron = "v 0 0 0\nv 12 0 0\nv 0 12 0\nv 0 0 12\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
+    assert_volume(&survey(tetrahedron.to_owned() + &obj(&reversed, 1.0, 8.0)), 288.0 + 6.0);
+}
+
+#[test]
+fn an_stl_past_the_limit_is_refused_from_its_header() {
+    let (file, count) = (tempfile::NamedTempFile::new().unwrap(), 150_000_000_u32);
+    std::fs::write(&file, [&[0; 80][..], &count.to_le_bytes()].concat()).unwrap();
+    // The rest is a hole in the file, which takes no room on the disk.
+    file.as_file().set_len(84 + 50 * u64::from(count)).unwrap();
+    assert!(Geometry::read(file.path()).unwrap_err().message.contains("150000000 triangles"));
+}
+
+#[test]
 fn a_concave_face_is_cut_within_its_outline() {
     let letter_l = "v 2 1 0\nv 1 1 0\nv 1 2 0\nv 0 2 0\nv 0 0 0\nv 2 0 0\nf 3 4 5 \\\n6 1 2\n";
     assert_eq!(survey(letter_l).bodies[0].area(), 3.0);

@@ -5,7 +5,8 @@ use tiff::encoder::{Compression, Predictor, TiffEncoder, colortype};
 use tiff::tags::Tag;
 
 use super::*;
-use crate::geometry::terrain::{Grid, MapUnits, Place, geotiff};
+use crate::geometry::terrain::{Grid, MapUnits, Place, PointColumns, geotiff};
+use crate::table::Column;
 
 /// Four columns and three rows, from the north-west.
 const HEIGHTS: [u16; 12] = [11, 14, 12, 19, 25, 21, 28, 22, 33, 39, 31, 36];
@@ -99,18 +100,80 @@ fn every_format_gives_the_same_heights_in_the_same_place() {
 }
 
 #[test]
-fn a_geotiff_may_have_the_south_first_or_count_from_a_centre_or_be_in_other_units() {
-    let upturned = read(tiff(-10.0, &[]));
-    assert_eq!((upturned.grid.at(0, 0), upturned.place.unwrap().corner.y), (33.0, 260.0));
+fn a_geotiff_may_have_a_negative_scale_or_count_from_a_centre_or_be_in_other_units() {
+    // A negative length in the pixel scale is a known slip of writers, which GDAL passes over.
+    let negative = read(tiff(-10.0, &[]));
+    assert_eq!(
+        (&negative.grid, negative.place.unwrap().corner.y, negative.guesses.len()),
+        (&grid(), 230.0, 1)
+    );
     assert_eq!(read(tiff(10.0, &[1025, 0, 1, 2])).place.unwrap().corner.to_array(), [95.0, 235.0]);
     for (key, units) in [
         ([1024, 0, 1, 2], MapUnits::Degrees),
         ([3072, 0, 1, 3857], MapUnits::WebMercator),
+        ([3072, 0, 1, 2263], MapUnits::Feet),
         ([3076, 0, 1, 9003], MapUnits::Feet),
     ] {
         assert_eq!(read(tiff(10.0, &key)).map_units(), (units, None));
     }
     assert_eq!(read(tiff(10.0, &[4099, 0, 1, 9002])).height_unit, Some(0.3048));
+}
+
+#[test]
+fn a_unit_that_cannot_be_known_gets_a_warning_that_names_the_field() {
+    let help = |warning: Option<Problem>| warning.unwrap().help.unwrap();
+    assert!(help(read(tiff(10.0, &[3072, 0, 1, 1234])).map_units().1).contains("`units`"));
+    assert!(help(read(tiff(10.0, &[4096, 0, 1, 1234])).feet(MapUnits::Metres)).contains("`vertical_scale`"));
+    let kilometres = read(tiff(10.0, &[1024, 0, 1, 1, 3076, 0, 1, 9036]));
+    assert_eq!(kilometres.metres_per_unit(DVec2::ZERO), DVec2::splat(1000.0));
+}
+
+#[test]
+fn a_list_of_points_with_further_columns_is_never_a_matrix() {
+    let list = |header: &str, line: fn(usize, usize, u16) -> String| format!("{header}{}", points(line));
+    for text in [
+        list("fid,xcoord,ycoord,elev (m),class\n", |x, y, z| format!("7,{x},{y},{z},2\n")),
+        list("Lat;Lon;Easting;Northing;DEM\n", |x, y, z| format!("46;7;{x};{y};{z}\n")),
+        list("", |x, y, z| format!("{x} {y} {z} 2\n")),
+    ] {
+        assert_eq!(read(&text).grid, grid(), "{text}");
+    }
+    let unnamed = list("id,Rechtswert,Hochwert,Höhe\n", |x, y, z| format!("{},{x},{y},{z}\n", x * y));
+    assert_refused(&unnamed, "a list of points");
+    assert_refused(
+        list("x,y,before,after\n", |x, y, z| format!("{x},{y},{z},0\n")),
+        "which column has the heights",
+    );
+    assert_refused(list("", |x, y, z| format!("5{x}{z}.{y} 51{y}{z} {z} 2\n")), "a list of points");
+    let columns = PointColumns::new(Column::Number(2), Column::Number(3), Column::Name("Höhe".into()));
+    let options = TableOptions { columns: Some(columns), ..TableOptions::default() };
+    assert_eq!(crate::geometry::terrain::sheet::read(&unnamed, &options).unwrap().grid, grid());
+}
+
+#[test]
+fn a_decimal_comma_counts_only_if_other_numbers_show_it() {
+    let height = |rows: String| read(esri([0.0; 2], 1.0, &rows)).grid.heights[0];
+    assert_eq!(height(ROWS.replace("11", "1,234").replace("14", "1,5")), 1.234);
+    assert_eq!(height(ROWS.replace("11", "1,234").replace("14", "1.5")), 1234.0);
+    assert_refused(esri([0.0; 2], 1.0, &ROWS.replace("11", "1,234")), "could be 1234 or 1.234");
+    assert_refused("v 0 0 0\nv 1,234 0 0\nv 0 1 0\nf 1 2 3\n", "could be 1234 or 1.234");
+}
+
+#[test]
+fn an_srtm_tile_lies_where_its_name_says() {
+    let folder = tempfile::tempdir().unwrap();
+    let heights = (0..1201 * 1201).map(|cell| if cell == 5 { i16::MIN } else { (cell / 1201) as i16 - 10 });
+    let bytes = Vec::from_iter(heights.flat_map(i16::to_be_bytes));
+    let read = |name: &str, bytes: &[u8]| {
+        std::fs::write(folder.path().join(name), bytes).unwrap();
+        Terrain::read(&folder.path().join(name))
+    };
+    let tile = read("S34W071.SRTMGL3.HGT", &bytes).unwrap();
+    let (place, heights) = (tile.place.unwrap(), tile.grid.statistics());
+    assert!(place.at(DVec2::splat(0.5)).abs_diff_eq(DVec2::new(-71.0, -33.0), 1e-9));
+    assert_eq!((place.epsg, tile.grid.at(0, 0), heights.max, heights.holes), (Some(4326), -10.0, 1190.0, 1));
+    assert!(read("tile.hgt", &bytes).unwrap_err().message.contains("only its name"));
+    assert!(read("N00E000.hgt", &bytes[2..]).unwrap_err().message.contains("cut short"));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use lahar_core::problem::Problem;
 
 /// What stands before a number's fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Mark {
+pub(crate) enum Mark {
     Point,
     Comma,
 }
@@ -38,12 +38,19 @@ impl Mark {
     }
 }
 
-pub(super) fn is_number(cell: &str) -> bool {
+pub(crate) fn is_number(cell: &str) -> bool {
     Mark::Point.parse(cell).or_else(|| Mark::Comma.parse(cell)).is_some()
 }
 
+/// Whether a cell is blank, or says that it has no value in the words of R, GRASS, a spreadsheet or a C library.
+pub(crate) fn is_gap(cell: &str) -> bool {
+    const GAPS: [&str; 10] = ["", "nan", "na", "n/a", "#n/a", "null", "nan(ind)", "1.#ind", "1.#qnan", "*"];
+    let word = cell.strip_prefix('-').filter(|word| !word.is_empty()).unwrap_or(cell);
+    GAPS.iter().any(|gap| word.eq_ignore_ascii_case(gap))
+}
+
 /// A cell's number. `mark` is the one that other cells have shown, if they have.
-pub(super) fn read(cell: &str, mark: Option<Mark>, separator: u8) -> Result<f64, Problem> {
+pub(crate) fn read(cell: &str, mark: Option<Mark>, separator: u8) -> Result<f64, Problem> {
     let shown: String = cell.chars().take(40).collect();
     let refuse = |message: String, help: &str| Err(Problem::new(message).help(help));
     match (Mark::Point.parse(cell), Mark::Comma.parse(cell), mark) {

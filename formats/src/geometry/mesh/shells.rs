@@ -1,0 +1,75 @@
+//! Sorting out faces that coincide or touch, which their shared edges alone cannot tell apart.
+
+use lahar_core::glam::DVec3;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::edges::{Groups, Side, edges, sides};
+
+/// The unit vector within a face that points from one of its edges squarely into it.
+fn inwards(side: &Side, faces: &[[u32; 3]], vertices: &[DVec3]) -> DVec3 {
+    let [from, to] = side.ends.map(|end| vertices[end as usize]);
+    let apex = faces[side.face as usize].into_iter().find(|corner| !side.ends.contains(corner));
+    (apex.map_or(from, |apex| vertices[apex as usize]) - from).reject_from(to - from).normalize_or_zero()
+}
+
+/// Removes the second side of each surface that is there twice, as programs export them for display.
+///
+/// The two sides of a quadrilateral may be cut along different diagonals, so triangles cannot just be matched. Each
+/// side is followed across its edges instead, and goes if another lies on it all over.
+pub(super) fn remove_second_sides(faces: &mut Vec<[u32; 3]>, vertices: &[DVec3]) {
+    let sides = sides(faces);
+    let coincide =
+        |a: &Side, b: &Side| inwards(a, faces, vertices).dot(inwards(b, faces, vertices)) > 1.0 - 1e-8;
+    let (mut links, mut twins, mut junctions) = (Vec::new(), Vec::new(), Vec::new());
+    for edge in edges(&sides) {
+        match edge {
+            [a, b] if coincide(a, b) => twins.push([a.face, b.face]),
+            [a, b] => links.push([a.face, b.face]),
+            [a, b, c, d] => {
+                let pairings = [[a, b, c, d], [a, c, b, d], [a, d, b, c]];
+                // The sides of a warped quadrilateral do not quite coincide, so the nearest pairing is taken.
+                let closeness = |[a, b, c, d]: &[&Side; 4]| {
+                    let along = |a, b| inwards(a, faces, vertices).dot(inwards(b, faces, vertices));
+                    along(a, b).min(along(c, d))
+                };
+                let nearest = pairings.into_iter().max_by(|a, b| closeness(a).total_cmp(&closeness(b)));
+                let Some([a, twin, b, other]) = nearest.filter(|pairing| closeness(pairing) > 0.95) else {
+                    junctions.extend(edge.iter().map(|side| side.face));
+                    continue;
+                };
+                // Neighbours on one side run along their edge in opposite directions.
+                let [b, other] = if b.ascends != a.ascends { [b, other] } else { [other, b] };
+                links.extend([[a.face, b.face], [twin.face, other.face]]);
+                twins.push([a.face, twin.face]);
+            }
+            _ => junctions.extend(edge.iter().map(|side| side.face)),
+        }
+    }
+    if twins.is_empty() {
+        return;
+    }
+    let mut sheets = Groups::new(faces.len(), links.into_iter());
+    let (mut is_joined, mut is_second) = (vec![false; faces.len()], vec![false; faces.len()]);
+    // Where two bodies share a face it is there twice too, but other faces meet it.
+    junctions.into_iter().for_each(|face| is_joined[sheets.of(face) as usize] = true);
+    for pair in twins {
+        let [a, b] = pair.map(|face| sheets.of(face) as usize);
+        is_second[a.max(b)] |= a != b && !is_joined[a] && !is_joined[b];
+    }
+    let mut numbers = 0..;
+    faces.retain(|_| numbers.next().is_some_and(|face| !is_second[sheets.of(face) as usize]));
+}
+
+/// Cuts the faces into runs, each of which ends where all its edges have been paired.
+///
+/// Files list one part after another. Parts that touch share edges or corners once their points are merged, and only
+/// their order still tells them apart, so that each can be turned outwards by itself.
+pub(super) fn closed_runs(faces: &[[u32; 3]]) -> impl Iterator<Item = &[[u32; 3]]> {
+    let mut unpaired = 0;
+    faces.split_inclusive(move |&[a, b, c]| {
+        for (from, to) in [(a, b), (b, c), (c, a)] {
+            unpaired ^= xxh3_64(bytemuck::bytes_of(&[from.min(to), from.max(to)]));
+        }
+        unpaired == 0
+    })
+}

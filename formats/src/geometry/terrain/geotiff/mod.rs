@@ -1,0 +1,192 @@
+//! GeoTIFF, in and out. Crates decode and encode the pixels; the tags that place them are read here, as GDAL reads them.
+
+mod pixels;
+mod write;
+
+use lahar_core::geometry::CoordinateSystem;
+use lahar_core::glam::DVec2;
+use lahar_core::problem::Problem;
+use tiff::tags::Tag;
+use tiff_reader::{Ifd, OpenOptions, TiffError, TiffFile};
+
+pub(crate) use self::write::write;
+use super::crs::Crs;
+use super::place::Affine;
+use super::{Grid, Place, Terrain};
+use crate::geometry::{MOST_CELLS, damaged};
+use crate::table::unit;
+
+const FORMAT: &str = "GeoTIFF";
+const GDAL_METADATA: Tag = Tag::Unknown(42112);
+/// What stands for a hole in the files that are written.
+const NO_DATA: f32 = -9999.0;
+/// The key that says whether coordinates are those of a pixel's corner, 1, or of its centre, 2.
+const RASTER_KEY: u16 = 1025;
+
+fn explain(error: TiffError) -> Problem {
+    use TiffError::*;
+    match error {
+        UnsupportedCompression(_)
+        | UnsupportedPredictor(_)
+        | UnsupportedPlanarConfiguration(_)
+        | UnsupportedBitsPerSample(_)
+        | UnsupportedSampleFormat(_) => Problem::new(format!("this kind of TIFF is not supported: {error}"))
+            .help("convert it: gdal_translate -b 1 -ot Float32 -co COMPRESS=DEFLATE IN OUT"),
+        other => damaged(FORMAT, other),
+    }
+}
+
+fn open(bytes: Vec<u8>) -> Result<TiffFile, Problem> {
+    // Each strip is read once, and one strip may be the whole grid.
+    let options = OpenOptions {
+        block_cache_bytes: 0,
+        decode_output_bytes: MOST_CELLS.saturating_mul(8),
+        ..OpenOptions::default()
+    };
+    TiffFile::from_bytes_with_options(bytes, options).map_err(explain)
+}
+
+fn numbers(image: &Ifd, tag: Tag) -> Vec<f64> {
+    image.tag(tag.to_u16()).and_then(|tag| tag.value.as_f64_vec()).unwrap_or_default()
+}
+
+/// A byte that is not UTF-8 becomes one question mark, so that the keys' offsets into the text still hold.
+fn text(image: &Ifd, tag: Tag) -> String {
+    image.tag(tag.to_u16()).and_then(|tag| tag.value.as_str()).unwrap_or_default().replace('\u{fffd}', "?")
+}
+
+fn system(image: &Ifd) -> CoordinateSystem {
+    let directory = image.tag(Tag::GeoKeyDirectoryTag.to_u16()).and_then(|tag| tag.value.as_u64_vec());
+    let directory = Vec::from_iter(directory.into_iter().flatten().map(|number| number as u16));
+    // The first four numbers are the directory's version and length.
+    let keys = directory.as_chunks().0.iter().skip(1).copied().collect();
+    CoordinateSystem {
+        keys,
+        numbers: numbers(image, Tag::GeoDoubleParamsTag),
+        text: text(image, Tag::GeoAsciiParamsTag),
+    }
+}
+
+/// What GDAL has noted about the first band in a role, such as `scale`.
+fn band_item(metadata: &str, role: &str) -> Option<String> {
+    let document = roxmltree::Document::parse(metadata).ok()?;
+    let is_wanted = |item: &roxmltree::Node| {
+        item.attribute("role") == Some(role) && item.attribute("sample").is_none_or(|band| band == "0")
+    };
+    Some(document.descendants().find(is_wanted)?.text()?.trim().to_owned())
+}
+
+pub(crate) fn read(bytes: Vec<u8>) -> Result<Terrain, Problem> {
+    let file = open(bytes)?;
+    let image = file.ifd(0).map_err(explain)?;
+    let (mut grid, white) = pixels::read(&file, image)?;
+    text(image, Tag::GdalNodata).trim().parse().into_iter().for_each(|value| grid.punch(value));
+
+    let (mut system, metadata, mut guesses) = (system(image), text(image, GDAL_METADATA), Vec::new());
+    let (is_vertical, is_centred) = (Crs::is_vertical(&system), system.keys.contains(&[RASTER_KEY, 0, 1, 2]));
+    // Results count from corners.
+    system.keys.retain(|entry| entry[0] != RASTER_KEY);
+    let mut crs = Crs::from_keys(system);
+    let [scale, offset] =
+        ["scale", "offset"].map(|role| band_item(&metadata, role).and_then(|text| text.parse::<f64>().ok()));
+    let (scale, offset) = match vertical_transform(image) {
+        _ if scale.or(offset).is_some() => (scale.unwrap_or(1.0), offset.unwrap_or(0.0)),
+        Some(transform) if is_vertical => transform,
+        Some((scale, _)) if scale != 1.0 => {
+            crs.warn_of_heights(&format!(
+                "it has a vertical scale of {scale} but no vertical system, and GDAL would not apply that"
+            ));
+            (1.0, 0.0)
+        }
+        _ => (1.0, 0.0),
+    };
+    grid.heights.iter_mut().for_each(|height| *height = (f64::from(*height) * scale + offset) as f32);
+    let height_unit = height_unit(band_item(&metadata, "unittype"), &mut crs);
+
+    let affine =
+        affine(image, &mut guesses)?.map(|affine| if is_centred { affine.of_centres() } else { affine });
+    let is_reversed = affine.map_or([false; 2], |affine| affine.reversals());
+    let place = affine.map(|affine| Place::of(&mut grid, affine)).transpose()?;
+    let white = white.filter(|_| place.is_none());
+    Ok(Terrain {
+        white,
+        height_unit,
+        guesses,
+        crs: crs.into(),
+        is_reversed,
+        ..Terrain::new(FORMAT, grid, place)?
+    }
+    .settled())
+}
+
+/// The metres to a unit of height. The band's own word comes before its vertical system.
+fn height_unit(word: Option<String>, crs: &mut Crs) -> Option<f64> {
+    let Some(word) = word else { return crs.height_unit };
+    let shown: String = word.chars().take(40).collect();
+    match (unit::length(&word), crs.height_unit) {
+        (None, None) => crs.warn_of_heights(&format!("its band is in {shown:?}, which is no known length")),
+        (Some(band), Some(system)) if band != system => {
+            crs.warn_of_heights(&format!(
+                "its band is in {shown:?}, which is taken, and its vertical system is not"
+            ));
+        }
+        _ => {}
+    }
+    unit::length(&word).or(crs.height_unit)
+}
+
+/// The scale and offset of heights in the tags that place the pixels.
+fn vertical_transform(image: &Ifd) -> Option<(f64, f64)> {
+    let &scale = numbers(image, Tag::ModelPixelScaleTag).get(2).filter(|&&scale| scale != 0.0)?;
+    let &[_, _, value, _, _, height] = numbers(image, Tag::ModelTiepointTag).first_chunk()?;
+    Some((scale, height - value * scale))
+}
+
+/// Where the pixels lie on the map, if the file says.
+fn affine(image: &Ifd, guesses: &mut Vec<Problem>) -> Result<Option<Affine>, Problem> {
+    let [scale, tie, matrix] = [Tag::ModelPixelScaleTag, Tag::ModelTiepointTag, Tag::ModelTransformationTag]
+        .map(|tag| numbers(image, tag));
+    let (step, pixel, point) = match (&scale[..], &tie[..], &matrix[..]) {
+        (&[width, length, ..], &[column, row, _, east, north, ..], _) => {
+            (DVec2::new(width, length), DVec2::new(column, row), DVec2::new(east, north))
+        }
+        (_, _, &[width, drift, _, east, rise, length, _, north, ..]) => {
+            return Ok(Some(Affine {
+                corner: DVec2::new(east, north),
+                across: DVec2::new(width, rise),
+                down: DVec2::new(drift, length),
+            }));
+        }
+        (&[width, length, ..], [], []) => (DVec2::new(width, length), DVec2::ZERO, DVec2::ZERO),
+        (_, [], []) => return Ok(None),
+        _ => return Err(Affine::turned()),
+    };
+    if step.y < 0.0 {
+        let guess = Problem::new(
+            "the length of its pixels is negative, and its first row is taken for the north, as GDAL does",
+        );
+        guesses
+            .push(guess.help("check it against a map; `gdal_translate IN OUT` writes it without the doubt"));
+    }
+    let (across, down) = (step.x * DVec2::X, -step.y.abs() * DVec2::Y);
+    Ok(Some(Affine { corner: point - across * pixel.x - down * pixel.y, across, down }))
+}
+
+/// Makes holes of what a `.msk` file hides.
+pub(super) fn apply_mask_file(bytes: Vec<u8>, terrain: &mut Terrain) -> Result<(), Problem> {
+    let file = open(bytes)?;
+    // The mask lies as the file's pixels do.
+    terrain.grid.reverse(terrain.is_reversed);
+    pixels::mask(&file, file.ifd(0).map_err(explain)?, 0, &mut terrain.grid)?;
+    terrain.grid.reverse(terrain.is_reversed);
+    Ok(())
+}
+
+/// Reads back what [`write`] wrote, which may be all holes, with its corner and the size of its cells.
+pub(crate) fn read_band(bytes: Vec<u8>) -> Result<(Grid, Option<(DVec2, DVec2)>), Problem> {
+    let file = open(bytes)?;
+    let image = file.ifd(0).map_err(explain)?;
+    let (mut grid, _) = pixels::read(&file, image)?;
+    grid.punch(NO_DATA.into());
+    Ok((grid, affine(image, &mut Vec::new())?.map(|affine| (affine.corner, affine.across + affine.down))))
+}
