@@ -1,8 +1,10 @@
 //! Time and memory that must not grow: with the length of a run, the size of the domain, or the distance to a stray drop.
+//! And the time to read a scene, which must grow no faster than the scene does.
 
 use std::alloc::System;
+use std::time::Instant;
 
-use lahar_scenes::{Document, Outputs, Simulation};
+use lahar_scenes::{Blueprint, Document, Options, Outputs, Simulation, registry};
 use stats_alloc::{INSTRUMENTED_SYSTEM, StatsAlloc};
 
 #[global_allocator]
@@ -41,7 +43,35 @@ const SOAK: &str = r#"Scene(
     outputs: [Recording(every: 0.1), Vtk(every: 1), Checkpoint(every: 1)],
 )"#;
 
+/// Prints how long it takes to read and check a scene with ten thousand entries in one list.
+fn time_reading() {
+    let cube = |index: usize| {
+        let (x, z) = (1.0 + 0.5 * (index % 100) as f64, 1.0 + 0.5 * (index / 100) as f64);
+        format!("(shape: Box(min: ({x}, 0, {z}), max: ({}, 0.2, {})))", x + 0.2, z + 0.2)
+    };
+    let list = |entry: &dyn Fn(usize) -> String| Vec::from_iter((0..10_000).map(entry)).join(",\n");
+    for (name, entries) in [
+        ("probes", format!("{{{}}}", list(&|index| format!("\"{index}\": Mass")))),
+        ("solids", format!("[{}]", list(&cube))),
+        ("fluids", format!("[{}]", list(&cube))),
+        ("edits", format!("[{}]", list(&|index| format!("(at: 0.5, pour: {})", cube(index))))),
+    ] {
+        let water = if name == "fluids" {
+            ""
+        } else {
+            "fluids: [(shape: Box(min: (0, 0, 0), max: (0.5, 0.5, 0.5)))],"
+        };
+        let text = format!(
+            "(spacing: 0.1, duration: 1, domain: (min: (0, 0, 0), max: (60, 3, 60)), {water} {name}: {entries})"
+        );
+        let started = Instant::now();
+        Blueprint::new(&Document::parse(name, &text).unwrap(), &registry(), Options::default()).unwrap();
+        println!("reading 10,000 {name}: {:.2} s", started.elapsed().as_secs_f64());
+    }
+}
+
 fn main() {
+    time_reading();
     let plain = cost(&[]);
     let vast = ("domain.max", "(600, 600, 600)");
     let far = [

@@ -1,5 +1,7 @@
 //! One variant for each slot, and the order in which they are installed.
 
+use std::collections::BTreeSet;
+
 use lahar_core::engine::Plan;
 use lahar_core::lanes::Simd;
 use lahar_core::prelude::*;
@@ -140,8 +142,8 @@ impl Pipeline {
         let (mut main, mut rest) = (Surfaces::default(), Surfaces::default());
         main.domain = setup.physics().domain.walls().next().is_some();
         let owner = if self.boundary.variant.handles_solids() { &mut main } else { &mut rest };
-        let has_own = |solid: &usize| self.solid_boundaries.iter().any(|own| own.solids.contains(solid));
-        owner.solids = (0..setup.physics().solids.len()).filter(|solid| !has_own(solid)).collect();
+        let with_own = BTreeSet::from_iter(self.solid_boundaries.iter().flat_map(|own| &own.solids));
+        owner.solids = (0..setup.physics().solids.len()).filter(|solid| !with_own.contains(solid)).collect();
 
         let mut own = Vec::new();
         for SolidBoundary { boundary, solids } in &self.solid_boundaries {

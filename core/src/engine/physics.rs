@@ -6,7 +6,7 @@ use glam::DVec3;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::{Emitter, Material};
-use crate::geometry::{Bounds, Dimensions, Domain, Movement, Placement, Shape, Solid};
+use crate::geometry::{Bounds, BoxTree, Dimensions, Domain, Movement, Placement, Shape, Solid};
 
 /// A particle about to be born.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -127,9 +127,18 @@ impl Physics {
 
     /// The walls and solids where they are at a time, s.
     pub fn scenery(&self, time: f64) -> Scenery<'_> {
+        /// So few solids are as quick to try one by one.
+        const FEW: usize = 16;
         let solids =
-            self.solids.iter().map(|solid| (&*solid.shape, self.place(&solid.motion, time))).collect();
-        Scenery { room: self.domain.within_walls(), domain: self.place(&self.domain.motion, time), solids }
+            Vec::from_iter(self.solids.iter().map(|solid| (&*solid.shape, self.place(&solid.motion, time))));
+        let boxes = solids.iter().map(|(shape, placement)| placement.bounds_to_scene(&shape.bounds()));
+        let tree = (solids.len() > FEW).then(|| BoxTree::new(boxes));
+        Scenery {
+            room: self.domain.within_walls(),
+            domain: self.place(&self.domain.motion, time),
+            solids,
+            tree,
+        }
     }
 
     /// [`Scenery::clearance`] for one point at a time, s. It is slower for many, but allocates nothing.
@@ -150,6 +159,7 @@ pub struct Scenery<'a> {
     room: Bounds,
     domain: Placement,
     solids: Vec<(&'a dyn Shape, Placement)>,
+    tree: Option<BoxTree>,
 }
 
 impl Scenery<'_> {
@@ -160,8 +170,17 @@ impl Scenery<'_> {
 
     /// The same, from the domain's walls and only the first `solids` solids.
     pub fn clearance_before(&self, solids: usize, point: DVec3) -> f64 {
-        let distances =
-            self.solids[..solids].iter().map(|(shape, placement)| shape.distance(placement.to_rest(point)));
-        distances.fold(-self.room.distance(self.domain.to_rest(point)), f64::min)
+        let from_walls = -self.room.distance(self.domain.to_rest(point));
+        let distance = |index: usize, otherwise: f64| {
+            self.solids[..solids]
+                .get(index)
+                .map_or(otherwise, |(shape, placement)| shape.distance(placement.to_rest(point)))
+        };
+        match &self.tree {
+            Some(tree) => {
+                tree.nearest(point, from_walls, distance).map_or(from_walls, |(_, distance)| distance)
+            }
+            None => (0..solids).map(|index| distance(index, from_walls)).fold(from_walls, f64::min),
+        }
     }
 }

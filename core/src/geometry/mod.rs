@@ -2,6 +2,7 @@
 
 mod axes;
 mod bounds;
+mod box_tree;
 mod domain;
 mod edges;
 mod ground;
@@ -12,10 +13,12 @@ mod shape;
 mod thin;
 mod triangle;
 mod triangle_mesh;
+mod union;
 mod voxel_ground;
 
 pub use axes::{Axis, Dimensions, Direction, Face, Point, Side};
 pub use bounds::{Bounds, whole_points};
+pub use box_tree::BoxTree;
 pub use domain::{Domain, Slip, Solid};
 pub use ground::{CoordinateSystem, Ground, MapFrame};
 pub use layers::{Layers, WallSample};
@@ -24,4 +27,5 @@ pub use motion::{Motion, Movement, Placement};
 pub use shape::Shape;
 pub use triangle::Triangle;
 pub use triangle_mesh::TriangleMesh;
+pub use union::ShapeUnion;
 pub use voxel_ground::{Replaced, Stroke, VoxelGround};

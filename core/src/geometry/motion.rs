@@ -44,6 +44,14 @@ impl Movement {
         self.0.is_none()
     }
 
+    /// Whether both are still, or share one motion.
+    pub fn is_same(&self, other: &Self) -> bool {
+        match (&self.0, &other.0) {
+            (Some(own), Some(other)) => Arc::ptr_eq(own, other),
+            (own, other) => own.is_none() && other.is_none(),
+        }
+    }
+
     /// Whether the body ever leaves its place.
     pub fn displaces(&self) -> bool {
         self.0.as_ref().is_some_and(|motion| motion.belt().is_none())
@@ -139,6 +147,11 @@ impl Placement {
         let (centre, half) =
             (self.to_rest(bounds.centre()), self.inverse.matrix3.abs() * (0.5 * bounds.size()));
         if self.is_displaced { Bounds { min: centre - half, max: centre + half } } else { *bounds }
+    }
+
+    /// A box of the scene that holds a box in rest coordinates.
+    pub fn bounds_to_scene(&self, bounds: &Bounds) -> Bounds {
+        Self { pose: self.inverse, inverse: self.pose, ..*self }.bounds_to_rest(bounds)
     }
 
     /// The velocity of a point of the body, m/s.

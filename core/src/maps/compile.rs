@@ -146,18 +146,23 @@ impl Compiled {
 /// A value that a loop reads from outside is packed anew for each pass, and so is needed until the loop's end.
 fn last_uses(program: &Program, forms: &[Form]) -> Vec<usize> {
     let (tape, mut last) = (&program.tape, vec![0; forms.len()]);
-    let uses = (0..last.len()).flat_map(|user| {
-        let at = match tape.nodes[user].op {
-            Op::Carried(number, _) => tape.loops[number].end,
-            _ => user,
-        };
-        forms[user].operands(program, user).into_iter().map(move |value| (value, at))
-    });
-    for (value, at) in uses.chain(program.results().map(|value| (value, usize::MAX))) {
+    let mut open: Vec<&Loop> = Vec::new();
+    for (user, node) in tape.nodes.iter().enumerate() {
+        open.retain(|own| own.end >= user);
+        if let Op::Begin(number) = node.op {
+            open.push(&tape.loops[number]);
+        }
+        let at = if let Op::Carried(number, _) = node.op { tape.loops[number].end } else { user };
+        for value in forms[user].operands(program, user) {
+            if let Value::Node(index) = value {
+                let around = open.iter().filter(|own| index < own.begin);
+                last[index] = around.map(|own| own.end).fold(at.max(last[index]), usize::max);
+            }
+        }
+    }
+    for value in program.results() {
         if let Value::Node(index) = value {
-            let around =
-                tape.loops.iter().filter(|own| index < own.begin && (own.begin..=own.end).contains(&at));
-            last[index] = around.map(|own| own.end).fold(at.max(last[index]), usize::max);
+            last[index] = usize::MAX;
         }
     }
     last

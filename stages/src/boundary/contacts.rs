@@ -6,6 +6,8 @@ use lahar_core::geometry::{Face, Movement, Placement, Slip};
 use lahar_core::prelude::*;
 use lahar_core::registry::Surfaces;
 
+use super::clusters::{Cluster, clusters};
+
 /// The domain's walls, or the solid with this index.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Body(pub Option<usize>);
@@ -34,6 +36,8 @@ pub(crate) struct Bodies {
     /// The origin of local positions, m.
     pub origin: DVec3,
     faces: Vec<Face>,
+    /// The solids among them, as formulas take them.
+    pub(super) clusters: Arc<[Cluster]>,
 }
 
 /// A body where it is now.
@@ -92,7 +96,14 @@ impl Bodies {
     pub fn new(surfaces: &Surfaces, setup: &Setup) -> Self {
         let (physics, solids) = (setup.physics(), surfaces.solids.iter().map(|&index| Body(Some(index))));
         let list = surfaces.domain.then_some(Body(None)).into_iter().chain(solids).collect();
-        Self { faces: physics.domain.walls().collect(), physics, list, origin: setup.space().origin() }
+        let clusters = clusters(&physics, &surfaces.solids, setup.kernel().reach()).into();
+        Self {
+            clusters,
+            faces: physics.domain.walls().collect(),
+            physics,
+            list,
+            origin: setup.space().origin(),
+        }
     }
 
     /// The domain's walls and every solid.

@@ -76,10 +76,10 @@ impl Guard {
                 for_solids: self,
                 for_walls: if surfaces.domain { self } else { Self::LAST },
                 walls: Enclosure::walls(particle, bodies),
-                solids: surfaces
-                    .solids
+                solids: bodies
+                    .clusters
                     .iter()
-                    .map(|&index| Obstacle::new(particle, bodies, index, spacing))
+                    .map(|cluster| Obstacle::new(particle, bodies, cluster, spacing))
                     .collect(),
                 origin: setup.space().origin(),
                 spacing,

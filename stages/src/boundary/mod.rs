@@ -2,6 +2,7 @@
 
 mod box_springs;
 mod clamp;
+mod clusters;
 mod contacts;
 mod distance_field;
 mod dynamic_particles;

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use lahar_core::prelude::*;
 use lahar_core::trace::{ShapeQuery, Symbols};
 
+use super::clusters::Cluster;
 use super::contacts::{Bodies, Body, Contact};
 use super::enclosure::Enclosure;
 use super::pose::Pose;
 
-/// A solid, where it is at the end of the step.
+/// A solid or a cluster of them, where it is at the end of the step.
 pub(super) struct Obstacle {
     pub body: Body,
     pub pose: Pose,
@@ -17,12 +18,16 @@ pub(super) struct Obstacle {
 }
 
 impl Obstacle {
-    /// The solid with this index, for distances within `band`, m.
-    pub fn new(scope: &mut Scope, bodies: &Bodies, index: usize, band: f64) -> Self {
-        let (physics, body) = (&*bodies.physics, Body(Some(index)));
-        let (solid, origin) = (&physics.solids[index], bodies.origin);
-        let shape =
-            ShapeQuery::new(Arc::clone(&solid.shape), solid.motion.clone(), origin, band, physics.spacing);
+    /// For distances within `band`, m.
+    pub fn new(scope: &mut Scope, bodies: &Bodies, cluster: &Cluster, band: f64) -> Self {
+        let (physics, body) = (&*bodies.physics, cluster.body);
+        let shape = ShapeQuery::new(
+            Arc::clone(&cluster.shape),
+            body.motion(physics).clone(),
+            bodies.origin,
+            band,
+            physics.spacing,
+        );
         Self { body, pose: Pose::new(scope, physics, body), shape }
     }
 
@@ -94,11 +99,8 @@ pub(crate) struct Surroundings {
 impl Surroundings {
     pub fn new(scope: &mut Scope, bodies: &Bodies, range: f64) -> Self {
         let walls = bodies.list.contains(&Body(None)).then(|| Enclosure::walls(scope, bodies));
-        let solids = bodies
-            .list
-            .iter()
-            .filter_map(|body| Some(Obstacle::new(scope, bodies, body.0?, range)))
-            .collect();
+        let solids =
+            bodies.clusters.iter().map(|cluster| Obstacle::new(scope, bodies, cluster, range)).collect();
         Self { walls, solids, origin: bodies.origin, range }
     }
 

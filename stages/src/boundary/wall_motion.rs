@@ -1,8 +1,11 @@
 //! Wall particles in a scene in which something moves. They are sampled at rest, and posed in each step.
 
+use std::collections::BTreeMap;
+
 use lahar_core::geometry::WallSample;
 use lahar_core::prelude::*;
 use lahar_core::space::SORT_RANK;
+use lahar_core::trace::Table;
 
 use super::contacts::{Bodies, Body};
 use super::enclosure::Enclosure;
@@ -36,29 +39,42 @@ pub(super) fn write_at_rest(step: &Step, set: Set, samples: &[(Body, WallSample)
 }
 
 /// The stage that puts a set's particles where their bodies are, unless nothing in the scene moves.
-pub(super) fn posing(set: Set, bodies: &Bodies) -> Option<Map> {
+pub(super) fn posing(set: Set, bodies: &Bodies, setup: &Setup) -> Option<Map> {
     let physics = &*bodies.physics;
     let anything_moves =
         physics.domain.motion.displaces() || physics.solids.iter().any(|solid| solid.motion.displaces());
     let formula = |wall: &mut Scope| {
         let [rest, normal] = [AT_REST, NORMAL_AT_REST].map(|field| wall.read(field.of(set)));
-        let (owner, mut posed) = (wall.read(BODY.of(set)), ([Vector::zero(); 5], Symbol::from(1.0)));
-        for &body in &bodies.list {
-            let pose = Pose::new(wall, physics, body);
-            posed =
-                (Flag::from(bodies.list.len() == 1) | owner.equals(body.number() as f32)).then(posed, |_| {
-                    let (point, normal) = (pose.in_scene(rest), pose.turn(normal));
-                    let vectors = [
-                        point,
-                        normal,
-                        pose.velocity(rest),
-                        pose.surface_velocity(rest, normal),
-                        pose.acceleration(rest),
-                    ];
-                    (vectors, body.0.map_or(1.0.into(), |index| uncovered(wall, bodies, index, point)))
-                });
+        // The domain's walls have rank zero, and the solids of each cluster of the scene the next.
+        let (all, mut ranks) = (Bodies::all(setup), vec![0.0; physics.solids.len() + 1]);
+        for (rank, cluster) in (1_u32..).zip(all.clusters.iter()) {
+            cluster.solids.iter().for_each(|&index| ranks[Body(Some(index)).number() as usize] = rank as f32);
         }
-        let ([point, vectors @ ..], share) = posed;
+        let own = BTreeMap::from_iter(
+            bodies.list.iter().map(|&body| (ranks[body.number() as usize] as usize, body)),
+        );
+        let rank = match own.first_key_value() {
+            Some((&only, _)) if own.len() == 1 => Symbol::from(only as f32),
+            _ => Table::new(ranks).at(wall.read(BODY.of(set))),
+        };
+        let mut posed = [Vector::zero(); 5];
+        for (&own_rank, &body) in &own {
+            let pose = Pose::new(wall, physics, body);
+            posed = rank.equals(own_rank as f32).then(posed, |_| {
+                let (point, normal) = (pose.in_scene(rest), pose.turn(normal));
+                [
+                    point,
+                    normal,
+                    pose.velocity(rest),
+                    pose.surface_velocity(rest, normal),
+                    pose.acceleration(rest),
+                ]
+            });
+        }
+        let [point, vectors @ ..] = posed;
+        let earlier = own.last_key_value().map_or(0, |(rank, _)| rank.saturating_sub(1));
+        let share =
+            rank.greater(0.0).then(Symbol::from(1.0), |_| uncovered(wall, &all, earlier, rank, point));
         let position = Vector::from_fn(|axis| point[axis].widen() + bodies.origin[axis]);
         let Bounds { min, max } = physics.domain.bounds;
         let is_beyond = |axis: usize| position[axis].less(min[axis]) | !position[axis].less(max[axis]);
@@ -73,14 +89,21 @@ pub(super) fn posing(set: Set, bodies: &Bodies) -> Option<Map> {
     anything_moves.then(|| Map::new("pose wall particles", formula))
 }
 
-/// The share of its volume that a particle of the solid with this index keeps. Where bodies overlap, the domain's walls
-/// or the earlier solid stand for both.
-fn uncovered(wall: &mut Scope, bodies: &Bodies, index: usize, point: Vector<Symbol>) -> Symbol {
+/// The share of its volume that a particle of a solid with this `rank` keeps. Where bodies overlap, the domain's walls or
+/// the solid of lower rank stand for both. At most so many clusters are `earlier`.
+fn uncovered(
+    wall: &mut Scope,
+    bodies: &Bodies,
+    earlier: usize,
+    rank: Symbol,
+    point: Vector<Symbol>,
+) -> Symbol {
     let (walls, spacing) = (Enclosure::walls(wall, bodies), bodies.physics.spacing);
+    let half = Symbol::from(0.5 * spacing as f32);
     let from_walls = walls.gaps_at_rest(walls.pose.at_rest(point)).into_iter().map(|gap| gap.distance);
-    let from_solids = (0..index).map(|earlier| {
-        let solid = Obstacle::new(wall, bodies, earlier, 0.5 * spacing);
-        solid.distance(solid.pose.at_rest(point), (0.5 * spacing as f32).into())
+    let from_solids = (1_u32..).zip(&bodies.clusters[..earlier]).map(|(lower, cluster)| {
+        let solid = Obstacle::new(wall, bodies, cluster, 0.5 * spacing);
+        rank.greater(lower as f32).then(half, |_| solid.distance(solid.pose.at_rest(point), half))
     });
     let clearance = from_walls.chain(from_solids).reduce(Symbol::min);
     clearance.map_or(1.0.into(), |clearance| (0.5 + clearance / spacing as f32).clamp(0.0, 1.0))

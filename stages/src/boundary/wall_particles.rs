@@ -72,7 +72,7 @@ pub(crate) fn forecast(set: Set, velocities: Field<Vec3>) -> Box<dyn Stage> {
 
 fn placing(set: Set, bodies: &Bodies, lasting: Option<Field<f32>>, setup: &Setup) -> Task {
     let (physics, reach, posing) =
-        (setup.physics(), setup.kernel().reach(), wall_motion::posing(set, bodies));
+        (setup.physics(), setup.kernel().reach(), wall_motion::posing(set, bodies, setup));
     let (layers, bodies) =
         (Layers::new(&physics.domain, physics.spacing, setup.kernel().support()), bodies.clone());
 
@@ -170,7 +170,10 @@ fn write_particles(step: &Step, set: Set, bodies: &Bodies, blocks: &[Blocks], mo
         ((positions.rows(), volumes.rows()), (belts.rows(), normals.rows())),
         |index, values| {
             let (body, WallSample { position, normal, volume, .. }) = samples[index];
-            let own = placements.iter().find(|(other, _)| *other == body);
+            let own = placements
+                .binary_search_by_key(&body.number(), |(other, _)| other.number())
+                .ok()
+                .map(|own| &placements[own]);
             let belt = own.map_or(DVec3::ZERO, |(_, placement)| placement.surface_velocity(position, normal));
             *values = ((position, volume as f32), (belt.as_vec3(), normal.as_vec3()));
         },

@@ -16,6 +16,7 @@ mod site_table;
 
 use std::sync::Arc;
 
+use lahar_core::engine::Emitter;
 use lahar_core::prelude::*;
 use lahar_core::registry::Grip;
 
@@ -49,6 +50,18 @@ impl Walls for Vents {
             Sequence::new("open the vents").then_all(self.0.iter().map(|nozzle| nozzle.loosen(grip))),
         ))
     }
+}
+
+/// Checks that an emitter's mouth can be laid out on the lattice, without planning anything.
+///
+/// # Errors
+///
+/// If it cannot.
+pub fn check_mouth(physics: &Physics, emitter: &Emitter) -> Result<(), Problem> {
+    mouth::Mouth::new(physics, emitter).map(drop).map_err(|mut problem| {
+        problem.path.clear();
+        problem
+    })
 }
 
 /// Call it before the boundaries are installed, so that their guards have the last word on positions.

@@ -1,10 +1,9 @@
 //! A motion from a table, such as a measured one.
 //!
-//! The first column is the time. The others are known by their headers: `x`, `y` and `z` are displacements, and
-//! `angle` is a turn. They are in seconds, metres and degrees unless the file names other units. Between rows the motion is
+//! Columns are known by their headers: `time`, the displacements `x`, `y` and `z`, and the turn `angle`. Remarks are passed over.
+//! They are in seconds, metres and degrees unless the file names other units. Between rows the motion is
 //! linear; before the first and after the last, the body stands still.
 
-use std::f64::consts::PI;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -12,7 +11,7 @@ use lahar_core::geometry::{Direction, Motion};
 use lahar_core::glam::{DAffine3, DVec4};
 use lahar_core::prelude::*;
 use lahar_core::registry::MotionVariant;
-use lahar_formats::table::Table;
+use lahar_formats::table::{Column, Layout, Measure, Table};
 
 use super::rotate::Hinge;
 
@@ -25,100 +24,95 @@ parameters! {
         centre: Option<Point> = None,
         /// That line's direction: X, Y, Z or three components.
         axis: Direction = Direction(DVec3::Z),
+        /// The file's columns, as in (time: "t", x: 3). By default they are found from its headers.
+        columns: Option<KeyframeColumns> = None,
+        /// What stands between cells, such as ";". By default it is found from the file.
+        separator: Option<String> = None,
+        /// The line of the header, from 1, or 0 for none. By default it is found from the file.
+        header: Option<usize> = None,
     }
 }
 
-/// The names of each unit, and its size in seconds, metres or radians. The first is the default.
-type Units = &'static [(&'static str, f64)];
-
-const TIMES: Units = &[
-    ("s sec secs second seconds", 1.0),
-    ("ms msec millisecond milliseconds", 1e-3),
-    ("us µs μs", 1e-6),
-    ("min mins minute minutes", 60.0),
-    ("h hr hrs hour hours", 3600.0),
-    ("d day days", 86_400.0),
-];
-const LENGTHS: Units = &[
-    ("m metre metres meter meters", 1.0),
-    ("cm", 1e-2),
-    ("mm", 1e-3),
-    ("km", 1e3),
-    ("ft foot feet", 0.3048),
-    ("in inch inches", 0.0254),
-];
-const ANGLES: Units = &[("deg degree degrees °", PI / 180.0), ("rad radian radians", 1.0)];
-
-fn words(label: &str) -> Vec<String> {
-    let words = label.split(|c: char| !c.is_alphanumeric() && c != '°').filter(|word| !word.is_empty());
-    words.map(str::to_lowercase).collect()
+parameters! {
+    /// The columns of a table of keyframes, each by its header in quotes or its number from 1.
+    pub struct KeyframeColumns {
+        /// The column of times.
+        time: Column,
+        /// The column of displacements along x.
+        x: Option<Column> = None,
+        /// The column of displacements along y.
+        y: Option<Column> = None,
+        /// The column of displacements along z.
+        z: Option<Column> = None,
+        /// The column of angles.
+        angle: Option<Column> = None,
+    }
 }
 
-fn mentions(label: &str, names: &str) -> bool {
-    words(label).iter().any(|word| names.split(' ').any(|name| name == word))
-}
+/// The index of the times, and those of x, y, z and the angle.
+type Indices = (usize, [Option<usize>; 4]);
 
 /// Which of x, y, z and the angle a column's label names.
-fn part(label: &str) -> Option<usize> {
-    if mentions(label, "angle roll rotation ° deg degrees rad radians") {
+fn part(table: &Table, column: usize) -> Option<usize> {
+    if table.mentions(column, "angle roll rotation ° deg degrees rad radians") {
         return Some(3);
     }
-    ["x dx", "y dy", "z dz"].iter().position(|names| mentions(label, names))
-}
-
-/// The size of the unit that a label names, or nothing if it seems to name one of another kind.
-fn unit(label: &str, units: Units) -> Option<f64> {
-    // `x/mm` is a length, but `x (mm/s)` is a speed.
-    let is_rate = label.split_once('/').is_some_and(|(above, _)| words(above).len() > 1);
-    if is_rate || mentions(label, "frame frames px pixels") {
-        return None;
-    }
-    // From the end, so that `x in mm` is not in inches.
-    let named = words(label)
-        .into_iter()
-        .rev()
-        .find_map(|word| units.iter().find(|(names, _)| mentions(&word, names)));
-    named.or(units.first().filter(|_| !label.contains(['(', '[']))).map(|&(_, size)| size)
+    ["x dx", "y dy", "z dz"].iter().position(|names| table.mentions(column, names))
 }
 
 impl Keyframes {
-    fn read(&self, dimensions: Dimensions, folder: &Path) -> Result<(Vec<f64>, Vec<DVec4>), Problem> {
-        let table = Table::read(&folder.join(&self.path))?;
-        let refuse = |cause: String| {
-            Problem::new(format!("`{}` {cause}", self.path))
-                .help("give a header row, with the time first and then any of x, y, z and angle")
-        };
-        let in_si = |column: usize, units: Units| {
-            let label = table.label(column);
-            let size = unit(&label, units).ok_or_else(|| {
-                let known = Vec::from_iter(units.iter().filter_map(|(names, _)| names.split(' ').next()));
-                Problem::new(format!("in `{}`, the unit of the column {label:?} is not known", self.path))
-                    .help(format!("give it in one of {}", known.join(", ")))
-            })?;
-            Ok::<_, Problem>(Vec::from_iter(table.column(column)?.into_iter().map(|value| size * value)))
-        };
-        if part(&table.label(0)).is_some() {
-            return Err(refuse("does not begin with a column of times".to_owned()));
+    fn refuse(&self, cause: &str) -> Problem {
+        Problem::new(format!("`{}` {cause}", self.path))
+            .help("head its columns time, x, y, z and angle, or name them with `columns: (time: .., x: ..)`")
+    }
+
+    fn indices(&self, table: &Table) -> Result<Indices, Problem> {
+        if let Some(KeyframeColumns { time, x, y, z, angle }) = &self.columns {
+            let [x, y, z, angle] =
+                [x, y, z, angle].map(|column| column.as_ref().map(|column| table.index(column)).transpose());
+            return Ok((table.index(time)?, [x?, y?, z?, angle?]));
         }
-        let times = in_si(0, TIMES)?;
-        if times.len() < 2 || table.width() < 2 || !times.is_sorted_by(|a, b| a < b) {
-            return Err(refuse(
-                "needs two columns, and two or more rows with times that increase".to_owned(),
-            ));
+        let columns = usize::from(table.has_index())..table.width();
+        let others = || columns.clone().filter(|&column| part(table, column).is_none());
+        let time = others().find(|&column| table.mentions(column, "t time"));
+        let time = time.or(others().next().filter(|&column| column == columns.start));
+        let time = time.ok_or_else(|| self.refuse("does not have a column of times"))?;
+        let mut parts = [None; 4];
+        for column in columns.clone().filter(|&column| column != time) {
+            match part(table, column) {
+                Some(part) if parts[part].is_none() => parts[part] = Some(column),
+                _ if table.is_remarks(column) => {}
+                _ => {
+                    return Err(self.refuse(&format!(
+                        "has a column {:?} that is unknown or repeated",
+                        table.label(column)
+                    )));
+                }
+            }
         }
-        let (mut frames, mut seen) = (vec![DVec4::ZERO; times.len()], [false; 4]);
-        for column in 1..table.width() {
-            let header = table.label(column);
-            let unknown = || refuse(format!("has a column {header:?} that is unknown or repeated"));
-            let part = part(&header)
-                .filter(|&part| !std::mem::replace(&mut seen[part], true))
-                .ok_or_else(unknown)?;
-            let values = in_si(column, if part == 3 { ANGLES } else { LENGTHS })?;
-            if values.len() != times.len()
-                || (part == 2 && dimensions == Dimensions::Two && values.iter().any(|&z| z != 0.0))
-            {
-                return Err(refuse(format!(
-                    "has a column {header:?} that is short, or leaves a flat scene's plane"
+        Ok((time, parts))
+    }
+
+    fn read(
+        &self,
+        dimensions: Dimensions,
+        folder: &Path,
+        layout: Layout,
+    ) -> Result<(Vec<f64>, Vec<DVec4>), Problem> {
+        let table = Table::read_with(&folder.join(&self.path), layout)?;
+        let (time, parts) = self.indices(&table)?;
+        let times = table.column_in_si(time, Measure::Time)?;
+        if times.len() < 2 || parts == [None; 4] || !times.is_sorted_by(|a, b| a < b) {
+            return Err(self.refuse("needs two columns, and two or more rows with times that increase"));
+        }
+        let mut frames = vec![DVec4::ZERO; times.len()];
+        for (part, column) in (0..4).filter_map(|part| Some((part, parts[part]?))) {
+            let values =
+                table.column_in_si(column, if part == 3 { Measure::Angle } else { Measure::Length })?;
+            if part == 2 && dimensions == Dimensions::Two && values.iter().any(|&z| z != 0.0) {
+                return Err(self.refuse(&format!(
+                    "has a column {:?} that leaves a flat scene's plane",
+                    table.label(column)
                 )));
             }
             frames.iter_mut().zip(values).for_each(|(frame, value)| frame[part] = value);
@@ -131,7 +125,8 @@ impl MotionVariant for Keyframes {
     fn build(&self, dimensions: Dimensions, folder: &Path) -> Result<Arc<dyn Motion>, Problem> {
         let hinge =
             Hinge::new(self.centre.unwrap_or(Point::new(DVec3::ZERO, dimensions)), self.axis, dimensions)?;
-        let (times, frames) = self.read(dimensions, folder).map_err(|problem| problem.at("path"))?;
+        let layout = Layout::new(self.separator.as_deref(), self.header)?;
+        let (times, frames) = self.read(dimensions, folder, layout).map_err(|problem| problem.at("path"))?;
         Ok(Arc::new(Track { hinge, times, frames }))
     }
 }
@@ -164,6 +159,8 @@ impl Motion for Track {
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::PI;
+
     use super::*;
     use crate::rig::assert_near;
 
@@ -171,7 +168,8 @@ mod tests {
     fn last_row(head: &str) -> Result<(f64, f64), Problem> {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("keys.csv"), format!("{head}\n0,0\n2,3\n")).unwrap();
-        let (times, frames) = Keyframes::new("keys.csv").read(Dimensions::Three, folder.path())?;
+        let (times, frames) =
+            Keyframes::new("keys.csv").read(Dimensions::Three, folder.path(), Layout::default())?;
         Ok((times[1], frames[1].element_sum()))
     }
 
@@ -194,5 +192,24 @@ mod tests {
             assert!(last_row(head).unwrap_err().message.contains("the unit of the column"), "{head}");
         }
         assert!(last_row("x,y").unwrap_err().message.contains("a column of times"));
+    }
+
+    #[test]
+    fn remarks_and_an_index_are_passed_over_and_columns_may_come_in_any_order() {
+        let folder = tempfile::tempdir().unwrap();
+        let read = |keyframes: Keyframes, text: &str| {
+            std::fs::write(folder.path().join("keys.csv"), text).unwrap();
+            let motion = keyframes.build(Dimensions::Three, folder.path())?;
+            Ok::<_, Problem>(motion.pose(0.5).translation.x)
+        };
+        let plain = || Keyframes::new("keys.csv");
+        for text in ["x,Remarks,time\n0,checked,0\n3,,0.5\n", ",t,x,note\n0,0,0,\n1,0.5,3,\n"] {
+            assert_eq!(read(plain(), text), Ok(3.0), "{text}");
+        }
+        assert!(read(plain(), ",x\n0,0\n1,3\n").unwrap_err().message.contains("a column of times"));
+        let logged = "time,force,stroke\n0,7,0\n0.5,9,3\n";
+        assert!(read(plain(), logged).unwrap_err().message.contains("unknown"));
+        let named = KeyframeColumns::new(Column::Number(1)).x(Column::Name("stroke".into()));
+        assert_eq!(read(plain().columns(named), logged), Ok(3.0));
     }
 }

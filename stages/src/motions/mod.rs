@@ -4,7 +4,7 @@ mod keyframes;
 mod rotate;
 mod translate;
 
-pub use keyframes::Keyframes;
+pub use keyframes::{KeyframeColumns, Keyframes};
 use lahar_core::prelude::*;
 pub use rotate::Rotate;
 pub use translate::{Move, Oscillate, Slide};

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use lahar_core::geometry::MapFrame;
 use lahar_core::glam::DVec2;
 use lahar_core::prelude::*;
-use lahar_formats::geometry::terrain::{Grid, MapUnits, Place, Terrain};
+use lahar_formats::geometry::terrain::{Grid, MapUnits, Place, PointColumns, TableOptions, Terrain};
+use lahar_formats::table::Layout;
 
 use super::heightfield::Heightfield;
 use super::placing::{about_file, ground_size};
 
 parameters! {
-    /// Terrain from a GeoTIFF, an ESRI ASCII grid, a greyscale PNG, a CSV matrix or an XYZ list.
+    /// Terrain from a GeoTIFF, an ESRI ASCII grid, an SRTM tile, a greyscale PNG, a CSV matrix or an XYZ list.
     pub struct Heightmap {
         /// The file, relative to the scene's.
         path: String,
@@ -27,6 +28,12 @@ parameters! {
         crop: Option<Crop> = None,
         /// A height that stands for a hole, though the file does not say so.
         no_data: Option<f64> = None,
+        /// For a list of points, its columns, as in (x: "east", y: "north", z: 5). By default they are found from its headers.
+        columns: Option<PointColumns> = None,
+        /// For a table, what stands between cells, such as ";". By default it is found from the file.
+        separator: Option<String> = None,
+        /// For a table, the line of its header, from 1, or 0 for none. By default it is found from the file.
+        header: Option<usize> = None,
     }
 }
 
@@ -105,7 +112,7 @@ impl Heightmap {
                     size.y / top * vertical.unwrap_or(1.0),
                 ))
             }
-            (None, None) if terrain.white.is_some() => {
+            (None, None) if terrain.white.is_some() && terrain.place.is_none() => {
                 Err(Problem::new(format!("`{}` is a picture, and has no units", self.path))
                     .help("add `size: (width, height of white, length)` in metres"))
             }
@@ -119,12 +126,15 @@ impl Heightmap {
 
 impl ShapeVariant for Heightmap {
     fn build(&self, context: &mut ShapeContext) -> Result<Arc<dyn Shape>, Problem> {
-        let mut terrain =
-            Terrain::read(&context.folder.join(&self.path)).map_err(|problem| problem.at("path"))?;
+        let mut table = TableOptions::default();
+        (table.layout, table.columns) =
+            (Layout::new(self.separator.as_deref(), self.header)?, self.columns.clone());
+        let mut terrain = Terrain::read_with(&context.folder.join(&self.path), &table)
+            .map_err(|problem| problem.at("path"))?;
         let mut doubts = Vec::new();
         let units = self.interpret(&mut terrain, &mut doubts);
         let (cell, vertical) = self.scales(&terrain, context.dimensions)?;
-        let Terrain { mut grid, place, .. } = terrain;
+        let (grid, place) = (&mut terrain.grid, terrain.place.clone());
         if place.is_none() && cell.is_none() {
             doubts.push(Problem::new("it gives no cell size, so 1 m is taken").help("add `cell`, in metres"));
         }
@@ -133,15 +143,22 @@ impl ShapeVariant for Heightmap {
             (if place.is_some() { units } else { MapUnits::Metres }, cell.unwrap_or(DVec2::ONE));
         let mut place = place.unwrap_or_else(|| Place::new(DVec2::Y * local * grid.counts(), local));
         if let Some(crop) = &self.crop {
-            crop.apply(&mut grid, &mut place).map_err(|problem| problem.at("crop"))?;
+            crop.apply(grid, &mut place).map_err(|problem| problem.at("crop"))?;
         }
         let middle = place.at(0.5 * grid.counts());
         if units == MapUnits::Degrees && middle.y.abs() >= 90.0 {
             let problem = Problem::new(format!("its latitude would be {}°", middle.y)).help("set `units`");
             return Err(about_file(&self.path, problem));
         }
-        let cell = cell.unwrap_or(place.cell * units.metres(middle.y));
+        // Units that a scene states overrule the file's, unless the two agree.
+        let is_own = terrain.place.is_some()
+            && units == terrain.map_units().0
+            && self.units.and(terrain.other_unit()).is_none();
+        let cell = cell.unwrap_or(
+            place.cell * if is_own { terrain.metres_per_unit(middle) } else { units.metres(middle.y) },
+        );
 
+        let mut grid = terrain.grid;
         grid.fill_holes();
         grid.heights.iter_mut().for_each(|height| *height = (f64::from(*height) * vertical) as f32);
         if let Some(height) = grid.heights.iter().find(|height| height.is_nan() || height.abs() > 1e9) {

@@ -20,6 +20,7 @@ pub use cuboid::Box;
 pub use cylinder::Cylinder;
 pub use heightmap::{Crop, Heightmap};
 use lahar_core::prelude::*;
+pub use lahar_formats::geometry::terrain::PointColumns;
 pub use landscapes::{Hills, Volcano};
 pub use mesh::Mesh;
 pub use placing::PerAxis;
