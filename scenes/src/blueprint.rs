@@ -30,7 +30,7 @@ pub struct Options {
     pub threads: NonZeroUsize,
     /// The instruction set. By default the widest.
     pub simd: Simd,
-    /// The bytes beyond which a scene is refused. By default the machine's memory.
+    /// The bytes beyond which a scene is refused. By default the machine's memory, or the job's limit.
     pub memory: Option<u64>,
     /// What to compute on. By default the processor.
     pub device: Device,
@@ -44,7 +44,7 @@ impl Default for Options {
         Self {
             threads,
             simd: Simd::widest(),
-            memory: memory::installed(),
+            memory: lahar_formats::memory::available(),
             device: Device::Cpu,
             times_kernels: false,
         }
@@ -159,7 +159,7 @@ impl Blueprint {
             reader.locate(&["probes", name], probe.check_fields(&plan.engine.state()))?;
         }
         reader.locate(&[], options.attach(&mut plan.engine, held))?;
-        let warnings = doubts.into_iter().map(|doubt| document.warning(doubt)).collect();
+        let warnings = doubts::abridged(doubts).into_iter().map(|doubt| document.warning(doubt)).collect();
         let resolved = crate::resolved::resolve(document, &scene, &plan.chosen, sample_every)?;
         Ok(Self {
             registry: registry.clone(),
@@ -199,6 +199,11 @@ impl Blueprint {
     /// Its facts, with the speed scale.
     pub fn physics(&self) -> &Physics {
         self.plan.engine.state().physics()
+    }
+
+    /// Whether any of its probes lies along a line.
+    pub fn has_profiles(&self) -> bool {
+        self.probes.iter().any(|(_, probe)| !probe.stations().is_empty())
     }
 
     /// The number of particles at the start.

@@ -1,9 +1,29 @@
 //! Geometry that can run, but will hardly do what was meant.
 
+use std::collections::HashMap;
+
 use lahar_core::engine::Physics;
 use lahar_core::geometry::{Bounds, Movement, Placement, Solid};
 use lahar_core::glam::DVec3;
 use lahar_core::problem::Problem;
+
+/// The same warnings, but of any that recurs very often only the first few, the last of which says how many follow.
+pub(crate) fn abridged(mut warnings: Vec<Problem>) -> Vec<Problem> {
+    const MOST_ALIKE: usize = 20;
+    // The advice is the same where the message has a number in it.
+    let kind = |warning: &Problem| warning.help.clone().unwrap_or_else(|| warning.message.clone());
+    let mut counts = HashMap::<_, [usize; 2]>::new();
+    warnings.iter().for_each(|warning| counts.entry(kind(warning)).or_default()[0] += 1);
+    warnings.retain_mut(|warning| {
+        let [all, seen] = counts.entry(kind(warning)).or_default();
+        *seen += 1;
+        if *seen == MOST_ALIKE && *all > MOST_ALIKE {
+            warning.message += &format!("; and so for {} more", *all - MOST_ALIKE);
+        }
+        *seen <= MOST_ALIKE
+    });
+    warnings
+}
 
 /// Those for a run of `duration` seconds.
 pub(crate) fn about_geometry(physics: &Physics, duration: f64) -> Vec<Problem> {

@@ -53,7 +53,7 @@ fn emitter(
         .at("stop"));
     }
     let direction = direction(given, dimensions)?;
-    let discharge = discharge(given, Emitter::area(radius, dimensions), folder)?.during(start..stop);
+    let discharge = discharge(given, dimensions, folder)?.during(start..stop);
     Ok(Emitter::new(seed, direction, radius, discharge))
 }
 
@@ -91,8 +91,8 @@ fn direction(given: &scene::Emitter, dimensions: Dimensions) -> Result<DVec3, Pr
     })
 }
 
-/// `area` is the mouth's, m².
-fn discharge(given: &scene::Emitter, area: f64, folder: &Path) -> Result<Discharge, Problem> {
+fn discharge(given: &scene::Emitter, dimensions: Dimensions, folder: &Path) -> Result<Discharge, Problem> {
+    let area = Emitter::area(given.radius, dimensions);
     let steady = |rate| Discharge::new([(0.0, rate), (Discharge::NEVER, rate)]);
     let help = "give just one of `velocity`, `rate` and `rates`";
     let both = |first, second| {
@@ -101,7 +101,7 @@ fn discharge(given: &scene::Emitter, area: f64, folder: &Path) -> Result<Dischar
     match (given.velocity, given.rate, &given.rates) {
         (Some(velocity), None, None) => Ok(steady(area * velocity.value().length())),
         (None, Some(rate), None) => require::not_negative("rate", rate).map(steady),
-        (None, None, Some(path)) => rates::read(&folder.join(path)).map_err(|problem| problem.at("rates")),
+        (None, None, Some(path)) => rates::read(given, &folder.join(path), dimensions),
         (None, None, None) => Err(Problem::new("this emitter does not say how much it delivers").help(help)),
         (Some(_), Some(_), _) => Err(both("velocity", "rate")),
         (Some(_), None, Some(_)) => Err(both("velocity", "rates")),

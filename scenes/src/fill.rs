@@ -16,9 +16,9 @@ const WIDEST: f64 = 1e6;
 /// The part of a fluid's shape that is in the domain.
 pub(crate) struct Region<'a> {
     physics: &'a Physics,
-    scenery: Scenery<'a>,
+    scenery: &'a Scenery<'a>,
     shape: Arc<dyn Shape>,
-    bounds: Bounds,
+    pub bounds: Bounds,
 }
 
 /// The lattice cells that one fluid has taken.
@@ -51,14 +51,18 @@ impl Filled {
 }
 
 impl<'a> Region<'a> {
-    pub fn new(physics: &'a Physics, shape: Arc<dyn Shape>) -> Result<Self, Problem> {
+    pub fn new(
+        physics: &'a Physics,
+        scenery: &'a Scenery<'a>,
+        shape: Arc<dyn Shape>,
+    ) -> Result<Self, Problem> {
         let common = shape.bounds().intersection(&physics.domain.bounds);
         let bounds =
             common.filter(|bounds| physics.dimensions().volume(bounds.size()) > 0.0).ok_or_else(|| {
                 Problem::new("this fluid lies outside the domain")
                     .help("move it inside or enlarge the domain; lengths are in metres")
             })?;
-        Ok(Self { physics, scenery: physics.scenery(0.0), shape, bounds })
+        Ok(Self { physics, scenery, shape, bounds })
     }
 
     /// Whether no point of a box can be in the fluid.
@@ -88,7 +92,7 @@ impl<'a> Region<'a> {
 
     /// A corner of the fluid's lattice. It is that of a fluid that it touches, so that the two join without a
     /// gap; or else the shape's own, moved to fit any face of the domain that it reaches.
-    fn corner(&self, earlier: &[Filled]) -> DVec3 {
+    fn corner(&self, earlier: &[&Filled]) -> DVec3 {
         let (spacing, domain) = (self.physics.spacing, self.physics.domain.bounds);
         if let Some(touched) = earlier
             .iter()
@@ -105,7 +109,7 @@ impl<'a> Region<'a> {
         DVec3::select(self.bounds.min.cmple(domain.min + near), domain.min, corner)
     }
 
-    fn holds(&self, point: DVec3, earlier: &[Filled]) -> bool {
+    fn holds(&self, point: DVec3, earlier: &[&Filled]) -> bool {
         let spacing = self.physics.spacing;
         // The nudge settles a centre that lies exactly on the surface the same way on every side.
         self.shape.distance(point + 1e-4 * spacing) < 0.0
@@ -113,7 +117,7 @@ impl<'a> Region<'a> {
             && !earlier.iter().any(|other| other.overlaps(point))
     }
 
-    pub fn fill(&self, earlier: &[Filled]) -> Result<Filled, Problem> {
+    pub fn fill(&self, earlier: &[&Filled]) -> Result<Filled, Problem> {
         let (spacing, mask) = (self.physics.spacing, self.physics.dimensions().mask());
         self.check_precision()?;
         let corner = self.corner(earlier);

@@ -1,18 +1,9 @@
 //! Refusing a scene that cannot fit, before anything is allocated for it.
 
 use lahar_core::problem::{Problem, rounded};
-use sysinfo::{MemoryRefreshKind, System};
 
 /// Particles are indexed by `u32`.
 const MOST_PARTICLES: f64 = 4e9;
-
-/// The memory of this machine or its container, in bytes, if that can be told.
-pub(crate) fn installed() -> Option<u64> {
-    let mut system = System::new();
-    system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
-    let container = system.cgroup_limits().map(|limits| limits.total_memory);
-    [Some(system.total_memory()), container].into_iter().flatten().filter(|&bytes| bytes > 0).min()
-}
 
 pub(crate) fn check(particles: f64, bytes: f64, limit: Option<u64>) -> Result<(), Problem> {
     let gigabytes = |bytes: f64| format!("{} GB", rounded(bytes / 1e9));

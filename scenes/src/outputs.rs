@@ -6,7 +6,8 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::JoinHandle;
 
 use lahar_core::engine::{Interval, State};
-use lahar_formats::outputs::{Destination, FrameSink, Output, Writer};
+use lahar_core::problem::Problem;
+use lahar_formats::outputs::{Destination, FrameSink, Output, Writer, suffix};
 use lahar_formats::{Checkpoint, FileError, Frame, OutputProgress};
 
 use crate::Simulation;
@@ -41,21 +42,23 @@ pub struct Outputs {
     /// The last step that was captured.
     step: Option<u64>,
     queue: Option<SyncSender<Job>>,
-    writer: Option<JoinHandle<Result<(), FileError>>>,
+    writer: Option<JoinHandle<Result<Vec<Problem>, FileError>>>,
     folder: PathBuf,
 }
 
 /// The solver waits only once this many frames are ahead of the disk, which bounds the memory.
 const BACKLOG: usize = 8;
 
-fn write_all(jobs: &Receiver<Job>, mut sinks: Vec<Box<dyn FrameSink>>) -> Result<(), FileError> {
+/// Gives the sinks' warnings.
+fn write_all(jobs: &Receiver<Job>, mut sinks: Vec<Box<dyn FrameSink>>) -> Result<Vec<Problem>, FileError> {
     for job in jobs {
         match job {
             Job::Frame(frame, due) => due.into_iter().try_for_each(|sink| sinks[sink].write(&frame))?,
             Job::Checkpoint(checkpoint, path) => checkpoint.write(&path)?,
         }
     }
-    sinks.into_iter().try_for_each(FrameSink::finish)
+    let warnings: Result<_, _> = sinks.iter_mut().filter_map(|sink| sink.write_index().transpose()).collect();
+    sinks.into_iter().try_for_each(FrameSink::finish).and(warnings)
 }
 
 impl Outputs {
@@ -70,12 +73,12 @@ impl Outputs {
         folder: &Path,
         resumed: Option<&Checkpoint>,
     ) -> Result<Self, FileError> {
-        let scene = simulation.resolved().with_absolute_paths();
+        let scene = simulation.portable_scene();
         let (mut outputs, mut progress, mut sinks) = (Vec::new(), Vec::new(), Vec::new());
         for (index, planned) in simulation.outputs.iter().enumerate() {
             let repeats =
                 simulation.outputs[..index].iter().filter(|other| other.name == planned.name).count();
-            let suffix = if repeats == 0 { String::new() } else { format!("-{}", repeats + 1) };
+            let suffix = suffix(repeats);
             let name = format!("{}{suffix}", planned.name);
             let earlier =
                 resumed.iter().flat_map(|checkpoint| &checkpoint.outputs).find(|output| output.name == name);
@@ -83,7 +86,7 @@ impl Outputs {
             let target = match planned.output.open(Destination {
                 folder,
                 suffix: &suffix,
-                scene: scene.text(),
+                scene: &scene,
                 earlier: &times,
                 physics: Ok(simulation.state().physics()),
             })? {
@@ -132,7 +135,7 @@ impl Outputs {
     pub fn capture(&mut self, simulation: &Simulation) -> Result<(), FileError> {
         let state = simulation.state();
         if self.writer.as_ref().is_some_and(JoinHandle::is_finished) {
-            return self.close();
+            return self.close().map(drop);
         }
         if self.is_due(&state) {
             let lost = |failure| FileError::doing("write to", &self.folder)(std::io::Error::other(failure));
@@ -170,10 +173,14 @@ impl Outputs {
     }
 
     fn send(&mut self, job: Job) -> Result<(), FileError> {
-        if self.queue.as_ref().is_some_and(|queue| queue.send(job).is_ok()) { Ok(()) } else { self.close() }
+        if self.queue.as_ref().is_some_and(|queue| queue.send(job).is_ok()) {
+            Ok(())
+        } else {
+            self.close().map(drop)
+        }
     }
 
-    fn close(&mut self) -> Result<(), FileError> {
+    fn close(&mut self) -> Result<Vec<Problem>, FileError> {
         self.queue = None;
         let failed = || {
             Err(FileError::doing("write to", &self.folder)(std::io::Error::other("an output has stopped")))
@@ -186,7 +193,16 @@ impl Outputs {
     /// # Errors
     ///
     /// If anything could not be.
-    pub fn finish(mut self) -> Result<(), FileError> {
+    pub fn finish(self) -> Result<(), FileError> {
+        self.finish_with_warnings().map(drop)
+    }
+
+    /// The same, with a warning for each file that another program held, and that has been written under a new name.
+    ///
+    /// # Errors
+    ///
+    /// If anything could not be written at all.
+    pub fn finish_with_warnings(mut self) -> Result<Vec<Problem>, FileError> {
         self.close()
     }
 }

@@ -3,39 +3,71 @@
 use std::path::Path;
 
 use lahar_core::engine::Discharge;
+use lahar_core::geometry::Dimensions;
+use lahar_core::parameters;
 use lahar_core::problem::{Problem, require};
-use lahar_formats::table::Table;
+use lahar_formats::table::{Column, Layout, Measure, Table};
 
-const TIME_NAMES: &[&str] = &["t", "time", "seconds"];
-const RATE_NAMES: &[&str] = &["q", "rate", "rates", "discharge", "flow", "flux"];
-/// Words in a header which show that its column is not in seconds, or not in cubic metres a second.
-const OTHER_UNITS: &str = "ms min mins minute minutes h hr hrs hour hours day days yr year years \
-                           l ml litre litres liter liters lps cm3 cm³ km3 km³ ft3 ft³ cfs gal gpm kg";
+use crate::scene::Emitter;
 
-/// Reads the table in a file.
-pub(crate) fn read(path: &Path) -> Result<Discharge, Problem> {
-    let table = Table::read(path)?;
+parameters! {
+    /// The columns of an emitter's table, each by its header in quotes or its number from 1.
+    pub struct RateColumns {
+        /// The column of times.
+        time: Column,
+        /// The column of rates.
+        rate: Column,
+    }
+}
+
+/// The indices of the times and the rates, if the headers or the width tell them.
+fn find_columns(table: &Table) -> Result<[usize; 2], String> {
+    let headed = |names| Vec::from_iter((0..table.width()).filter(|&column| table.mentions(column, names)));
+    let first = usize::from(table.has_index());
+    let (times, rates) = (headed("t time seconds"), headed("q rate rates discharge flow flux"));
+    match (&times[..], &rates[..], table.width() - first) {
+        (&[time], &[rate], _) if time != rate => Ok([time, rate]),
+        (&[time], [], 2) if time > first => Ok([time, first]),
+        ([], &[rate], 2) if rate == first => Ok([first + 1, rate]),
+        (_, _, 2) => Ok([first, first + 1]),
+        _ if first == 1 => {
+            Err("column 1 only counts the rows, and no other is known to hold the times".to_owned())
+        }
+        (_, _, width) => {
+            Err(format!("a column of times and one of rates are needed, but the table has {width}"))
+        }
+    }
+}
+
+/// Reads an emitter's table from the file at `path`.
+pub(crate) fn read(emitter: &Emitter, path: &Path, dimensions: Dimensions) -> Result<Discharge, Problem> {
+    let layout = Layout::new(emitter.separator.as_deref(), emitter.header)?;
+    read_table(path, layout, emitter.columns.as_ref(), dimensions).map_err(|problem| problem.at("rates"))
+}
+
+fn read_table(
+    path: &Path,
+    layout: Layout,
+    columns: Option<&RateColumns>,
+    dimensions: Dimensions,
+) -> Result<Discharge, Problem> {
+    let table = Table::read_with(path, layout)?;
     let refuse =
         |cause: String, help: &str| Problem::new(format!("in `{}`, {cause}", path.display())).help(help);
-    let headed = |names: &[&str]| -> Vec<usize> {
-        (0..table.width()).filter(|&column| has_word(&table.label(column), names)).collect()
+    let [time, rate] = match columns {
+        Some(RateColumns { time, rate }) => [table.index(time)?, table.index(rate)?],
+        None => find_columns(&table).map_err(|cause| {
+            refuse(cause, "head them `time` and `rate`, or name them with `columns: (time: .., rate: ..)`")
+        })?,
     };
-    let columns = match (&headed(TIME_NAMES)[..], &headed(RATE_NAMES)[..], table.width()) {
-        (&[time], &[rate], _) if time != rate => [time, rate],
-        ([1], [], 2) | ([], [0], 2) => [1, 0],
-        (_, _, 2) => [0, 1],
-        (_, _, width) => {
-            let cause = format!("a column of times and one of rates are needed, but the table has {width}");
-            return Err(refuse(cause, "give just those two, or head them `time` and `rate`"));
-        }
-    };
-    let other_units: Vec<_> = OTHER_UNITS.split_whitespace().collect();
-    if let Some(&column) = headed(&other_units).iter().find(|column| columns.contains(column)) {
-        let cause = format!("the column {:?} is not in SI units", table.label(column));
-        return Err(refuse(cause, "convert times to seconds, and rates to cubic metres a second"));
+    if time == rate {
+        return Err(refuse(
+            format!("column {} is both the time and the rate", time + 1),
+            "correct `columns`",
+        ));
     }
-
-    let (times, rates) = (table.column(columns[0])?, table.column(columns[1])?);
+    let measure = if dimensions == Dimensions::Two { Measure::DischargePerWidth } else { Measure::Discharge };
+    let (times, rates) = (table.column_in_si(time, Measure::Time)?, table.column_in_si(rate, measure)?);
     if let Some([before, after]) = times.windows(2).find(|pair| pair[1] < pair[0]) {
         return Err(refuse(
             format!("the time goes back from {before} to {after} s"),
@@ -52,8 +84,4 @@ pub(crate) fn read(path: &Path) -> Result<Discharge, Problem> {
         })?;
     }
     Ok(Discharge::new(times.into_iter().zip(rates)))
-}
-
-fn has_word(header: &str, words: &[&str]) -> bool {
-    header.to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| words.contains(&word))
 }

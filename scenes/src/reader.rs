@@ -1,10 +1,12 @@
 //! Turning each part of a scene into what the engine takes, with errors that point into the text.
 
 use std::cell::RefCell;
+use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use lahar_core::engine::{Interval, Physics, Seed};
-use lahar_core::geometry::{Movement, Shape, Solid};
+use lahar_core::geometry::{BoxTree, Movement, Shape, Solid};
 use lahar_core::glam::DVec3;
 use lahar_core::problem::{Problem, rounded};
 use lahar_core::registry::{Flow, Probe, Registry, ShapeContext, slots};
@@ -143,18 +145,23 @@ impl Reader<'_> {
                 Problem::new("a periodic domain cannot move").help("use `Slide`, or move a solid within it");
             return self.locate(&["domain", "motion"], Err(problem));
         }
+        // Solids that move alike share their motion, so that many cost little more than one.
+        let (mut names, mut motions) = (HashSet::new(), HashMap::new());
         for (index, given) in self.scene.solids.iter().enumerate() {
             let index = &index.to_string();
-            if let Some(name) =
-                given.name.as_ref().filter(|_| physics.solids.iter().any(|other| other.name == given.name))
-            {
+            if let Some(name) = given.name.as_ref().filter(|&name| !names.insert(name)) {
                 let problem = Problem::new(format!("two solids are called {name:?}")).help("rename one");
                 return self.locate(&["solids", index, "name"], Err(problem));
             }
             let shape = self.shape(&physics, &given.shape, &["solids", index, "shape"])?;
             let mut solid = Solid::new(joined(shape, &physics.domain, physics.spacing));
             (solid.name, solid.slip) = (given.name.clone(), given.wall);
-            solid.motion = self.motion(&physics, given.motion.as_ref(), &["solids", index, "motion"])?;
+            solid.motion = match motions.entry(given.motion.as_ref().map(Choice::text)) {
+                Entry::Occupied(known) => Movement::clone(known.get()),
+                Entry::Vacant(new) => new
+                    .insert(self.motion(&physics, given.motion.as_ref(), &["solids", index, "motion"])?)
+                    .clone(),
+            };
             if !solid.motion.displaces() {
                 solid.shape = with_images(solid.shape, &physics);
             }
@@ -227,16 +234,24 @@ impl Reader<'_> {
             let (list, index) = fluids[index].place;
             self.document.error(problem.at("shape").at(index).at(list))
         };
+        let scenery = physics.scenery(0.0);
         let regions = fluids.iter().enumerate().map(|(index, Fluid { shape, .. })| {
-            Region::new(physics, Arc::clone(shape)).map_err(|problem| locate(index, problem))
+            Region::new(physics, &scenery, Arc::clone(shape)).map_err(|problem| locate(index, problem))
         });
         let regions = regions.collect::<Result<Vec<_>, _>>()?;
         let estimate: f64 = regions.iter().map(Region::estimate).sum();
         self.locate(&[], memory::check(estimate, estimate * bytes_each, memory))?;
 
         let (mut filled, mut seeds) = (Vec::new(), Vec::new());
+        let tree = BoxTree::new(regions.iter().map(|region| region.bounds));
         for (index, (region, fluid)) in regions.iter().zip(fluids).enumerate() {
-            let cells = region.fill(&filled).map_err(|problem| locate(index, problem))?;
+            let mut near = Vec::new();
+            tree.visit(&region.bounds.grown(2.0 * physics.spacing), |other| {
+                near.extend((other < index).then_some(other))
+            });
+            near.sort_unstable();
+            let earlier = Vec::from_iter(near.into_iter().map(|other| &filled[other]));
+            let cells = region.fill(&earlier).map_err(|problem| locate(index, problem))?;
             seeds.extend(cells.positions().map(|position| fluid.seed(position)));
             filled.push(cells);
         }

@@ -3,7 +3,7 @@
 use lahar_core::engine::Snapshot;
 use lahar_core::fields::{REST_DENSITY, VISCOSITY};
 use lahar_core::problem::Problem;
-use lahar_formats::{Checkpoint, SavedSeries, digest};
+use lahar_formats::{Checkpoint, SavedSeries};
 
 use crate::resolved::{differences, normalised};
 use crate::simulation::{Beginning, SOLIDS_CHANGED};
@@ -24,21 +24,10 @@ fn check_solids(subject: &str, snapshot: &Snapshot) -> Result<(), Diagnostic> {
     Err(problem.help("start the scene afresh").into())
 }
 
-/// The contents of each file that decides how the particles move, as a checkpoint holds them among its values.
-pub(crate) fn contents(document: &Document) -> Vec<(String, String)> {
-    let matters =
-        |place: &[String]| !["probes", "outputs", "expect", "compare", "cases"].contains(&&*place[0]);
-    let files = document.named_files().filter(|(place, _)| matters(place));
-    let entry = |(place, path): (Vec<_>, std::path::PathBuf)| {
-        Some((format!("the file at `{}`", place.join(".")), format!("{:#034x}", digest(&path)?)))
-    };
-    files.filter_map(entry).collect()
-}
-
 fn check_contents(document: &Document, snapshot: &Snapshot) -> Result<(), Diagnostic> {
     let has_changed =
         |(file, now): &(String, String)| snapshot.values.iter().any(|(name, was)| name == file && was != now);
-    let Some((file, _)) = contents(document).into_iter().find(has_changed) else { return Ok(()) };
+    let Some((file, _)) = document.contents().into_iter().find(has_changed) else { return Ok(()) };
     let problem = Problem::new(format!("the checkpoint does not fit the scene: {file} has changed"));
     Err(problem.help("put the file back as it was, or start the scene afresh").into())
 }

@@ -10,6 +10,7 @@ pub use crate::choice::Named;
 pub use crate::edits::{Diggable, Edit, Sculpting};
 pub use crate::expect::Expectation;
 pub use crate::material::Material;
+pub use crate::rates::RateColumns;
 
 /// The newest version of the format.
 pub const VERSION: u32 = 1;
@@ -119,8 +120,14 @@ parameters! {
         velocity: Option<Point> = None,
         /// The volume that it delivers, m³/s; m²/s in two dimensions.
         rate: Option<f64> = None,
-        /// A CSV file of times, s, and such rates, relative to the scene's file.
+        /// A CSV file of times and such rates, relative to the scene's file. Units in its headers are converted.
         rates: Option<String> = None,
+        /// That file's columns, as in (time: "t", rate: 3). By default they are found from its headers.
+        columns: Option<RateColumns> = None,
+        /// What stands between its cells, such as ";". By default it is found from the file.
+        separator: Option<String> = None,
+        /// The line of its header, from 1, or 0 for none. By default it is found from the file.
+        header: Option<usize> = None,
         /// The way that the mouth faces, with `rate` or `rates`. Up by default.
         direction: Option<Point> = None,
         /// When it opens, s.

@@ -11,6 +11,7 @@ use lahar_core::engine::{Physics, Seed};
 use lahar_core::geometry::{Replaced, Shape, VoxelGround};
 use lahar_core::problem::Problem;
 use lahar_core::registry::Registry;
+use lahar_stages::emitters::check_mouth;
 
 use super::deed::Interpreter;
 use super::{Deed, Edit, substances};
@@ -188,6 +189,7 @@ impl Reader<'_> {
     pub fn check_edits(&self, physics: &Physics, options: Options) -> Result<Vec<Problem>, Diagnostic> {
         let interpreter = Interpreter::new(self.scene, self.document.folder(), self.registry, options);
         let (mut physics, mut standing, mut doubts) = (physics.clone(), 0, Vec::new());
+        let mut has_emitters = !physics.emitters.is_empty();
         for (index, edit) in in_order(&self.scene.edits) {
             let (path, known) = (["edits", &index.to_string()], substances(&physics));
             let deed = self.locate(&path, interpreter.read(edit, &mut physics))?;
@@ -213,12 +215,13 @@ impl Reader<'_> {
                 Deed::Stroke(..) | Deed::Spring(_) => standing = UNDO_DEPTH.min(standing + 1),
                 Deed::Pour(_) => {}
             }
-            // A new mouth or material may be more than the methods can serve.
-            if matches!(deed, Deed::Spring(_)) || substances(&physics) > known {
+            let spring = if let Deed::Spring(emitter) = deed { Some(*emitter) } else { None };
+            self.locate(&path, spring.iter().try_for_each(|spring| check_mouth(&physics, spring)))?;
+            // The first mouth or a new material may be more than the methods can serve.
+            if spring.is_some() && !std::mem::replace(&mut has_emitters, true) || substances(&physics) > known
+            {
                 let mut with = physics.clone();
-                if let Deed::Spring(emitter) = deed {
-                    with.emitters.push(*emitter);
-                }
+                with.emitters.extend(spring);
                 if let Err(mut problem) = self.pipeline(&with)?.plan(with, options.simd) {
                     problem.path.clear();
                     return self.locate(&path, Err(problem));

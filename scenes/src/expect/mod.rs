@@ -83,6 +83,8 @@ struct Prepared {
     probe: usize,
     window: Window,
     curve: Curve,
+    /// What its reference has warned of.
+    warnings: Vec<Problem>,
 }
 
 impl Prepared {
@@ -147,21 +149,24 @@ impl Expectations {
             let stations = probes[probe].1.stations();
             let path = ["expect", name, "reference"];
             let reference = document.variant(registry, &REFERENCES, &given.reference, &path)?.variant;
-            let context = Context { physics, folder: document.folder(), stations: &stations };
+            let (warnings, raised) = std::sync::mpsc::channel();
+            let context = Context { physics, folder: document.folder(), stations: &stations, warnings };
             let curve = reference.curve(&context).map_err(|problem| locate(problem.at("reference")))?;
             let window = Window::new(given, scene, sample_every).map_err(locate)?;
-            let prepared = Prepared { name: name.clone(), given: given.clone(), probe, window, curve };
+            let warnings = raised.try_iter().map(|warning| warning.within(&path)).collect();
+            let prepared =
+                Prepared { name: name.clone(), given: given.clone(), probe, window, curve, warnings };
             prepared.check(&stations).map_err(locate)?;
             Ok(prepared)
         };
         scene.expect.iter().map(prepare).collect::<Result<_, _>>().map(Self)
     }
 
-    /// Tolerances that look like percentages. As fractions, even a probe that read zero would pass them.
+    /// The references' warnings, and tolerances that look like percentages. As fractions, even a probe that read zero would pass them.
     pub fn doubts(&self) -> impl Iterator<Item = Problem> {
         let is_lax =
             |given: &Expectation| given.norm != Norm::Peak && given.scale.is_none() && given.tolerance >= 1.0;
-        self.0.iter().filter(move |prepared| is_lax(&prepared.given)).map(
+        let lax = self.0.iter().filter(move |prepared| is_lax(&prepared.given)).map(
             |Prepared { name, given, .. }| {
                 Problem::new(format!("this allows an error of {}%", 100.0 * given.tolerance))
                     .help(format!(
@@ -171,7 +176,8 @@ impl Expectations {
                     ))
                     .within(&["expect", name, "tolerance"])
             },
-        )
+        );
+        self.0.iter().flat_map(|prepared| prepared.warnings.clone()).chain(lax)
     }
 
     pub fn judge(&self, series: &[Series]) -> Vec<Verdict> {

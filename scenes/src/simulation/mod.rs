@@ -1,5 +1,6 @@
 //! A running scene.
 
+mod device;
 mod displace;
 mod editing;
 mod fluid;
@@ -9,7 +10,6 @@ mod steering;
 use std::sync::Arc;
 use std::time::Instant;
 
-use lahar_core::device::{DeviceInfo, Traffic};
 use lahar_core::engine::{Engine, Interval, Seed, Snapshot, State};
 use lahar_core::graph::Timing;
 use lahar_core::lanes::Simd;
@@ -170,7 +170,7 @@ impl Simulation {
             script.adopt(edits);
         }
         let workshop = Workshop::new(&scene, registry, options);
-        let contents = crate::resume::contents(&resolved);
+        let contents = resolved.contents();
         let mut simulation =
             Self { scene, resolved, contents, outputs, surface, pool, expectations, run, workshop, script };
         match beginning {
@@ -244,6 +244,12 @@ impl Simulation {
     /// See [`Blueprint::resolved`].
     pub fn resolved(&self) -> &Document {
         &self.resolved
+    }
+
+    /// The resolved scene as RON that can be saved in any folder: its paths are absolute, and comments note the contents of
+    /// its files, by which [`Document::with_files_near`] later tells that one has changed.
+    pub fn portable_scene(&self) -> String {
+        self.resolved.with_absolute_paths().with_notes_of(&self.contents)
     }
 
     /// The steps taken since this simulation was started or resumed.
@@ -374,42 +380,6 @@ impl Simulation {
     /// [timed](Options::times_kernels).
     pub fn timings(&self) -> Vec<Timing> {
         self.run.engine.timings()
-    }
-
-    /// The device that it runs on, unless that is the processor.
-    pub fn device(&self) -> Option<DeviceInfo> {
-        self.run.engine.device()
-    }
-
-    /// With a GPU, the stages that need particles on the host in every step in which they run.
-    pub fn on_host(&self) -> Vec<String> {
-        self.run.engine.schedule().on_host()
-    }
-
-    /// What has passed to and from a GPU in steps. What probes and outputs read between steps is not counted.
-    pub fn traffic(&self) -> Option<Traffic> {
-        self.run.engine.traffic()
-    }
-
-    /// The bytes of a GPU's memory that the run takes.
-    pub fn device_memory(&self) -> Option<u64> {
-        self.run.engine.device_memory()
-    }
-
-    /// Copies the whole state from a GPU. Reading the [`state`](Self::state) copies what it needs by itself, but cannot report
-    /// a lost device. So call this before you keep a [`frame`](Self::frame) or a [`checkpoint`](Self::checkpoint).
-    ///
-    /// # Errors
-    ///
-    /// If the device has failed. The state is then not to be trusted.
-    pub fn synchronise(&self) -> Result<(), Divergence> {
-        self.run.engine.synchronise()
-    }
-
-    /// The engine, for a program that draws from a GPU's buffers.
-    #[doc(hidden)]
-    pub fn engine(&self) -> &Engine {
-        &self.run.engine
     }
 
     /// The number of threads.

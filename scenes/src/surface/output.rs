@@ -12,7 +12,7 @@ use lahar_core::problem::{Problem, suggest};
 use lahar_core::registry::Registry;
 use lahar_core::surface::{Mesher, SurfaceMethod};
 use lahar_formats::mesh::{MeshFile, MeshFormat};
-use lahar_formats::outputs::{Destination, FrameSink, Output, Writer, interval, is_suffix};
+use lahar_formats::outputs::{Destination, FrameSink, Output, Writer, frame_number, interval, is_suffix};
 use lahar_formats::{FileError, Frame};
 
 use super::solids::Solids;
@@ -106,6 +106,13 @@ impl Output for Surface {
         }
     }
 
+    fn writes_within(&self, file_name: &str, suffix: &str, frames: u64) -> bool {
+        let rest = file_name.strip_prefix(&format!("{STEM}{suffix}_")).filter(|_| self.writes(file_name));
+        let is_solid = rest.is_some_and(|rest| rest.starts_with("solid"));
+        rest.is_some_and(|rest| rest.ends_with(self.format.extension()) && (self.solids || !is_solid))
+            && frame_number(file_name).map_or(is_solid, |(_, number)| number < frames)
+    }
+
     fn open(&self, destination: Destination) -> Result<Writer, FileError> {
         self.with_built_in_method().map_err(|problem| failure(destination.folder, problem))?.open(destination)
     }
@@ -141,6 +148,10 @@ impl Output for WithMethod {
 
     fn writes(&self, file_name: &str) -> bool {
         self.surface.writes(file_name)
+    }
+
+    fn writes_within(&self, file_name: &str, suffix: &str, frames: u64) -> bool {
+        self.surface.writes_within(file_name, suffix, frames)
     }
 
     fn open(&self, destination: Destination) -> Result<Writer, FileError> {

@@ -53,7 +53,7 @@ impl Diagnostic {
         let end = excerpt.floor_char_boundary(span.end.max(start) - line_start);
         let location = Location {
             file: file.to_owned(),
-            line: text[..start].matches('\n').count() + 1,
+            line: text[..start].bytes().map(|byte| usize::from(byte == b'\n')).sum::<usize>() + 1,
             column: text[line_start..start].chars().count() + 1,
             excerpt: excerpt.to_owned(),
             marked: (start - line_start).min(end)..end,

@@ -9,6 +9,7 @@ mod syntax;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub use diagnostic::{Diagnostic, Location};
 use lahar_core::problem::Problem;
@@ -16,6 +17,7 @@ use lahar_core::registry::{Registry, Slot, read_ron, ron_options};
 use lahar_stages::Placed;
 pub use overrides::split_assignment;
 
+use self::outline::Outline;
 use crate::{Choice, Scene, bundled};
 
 /// One replacement in the text, made for an override.
@@ -36,6 +38,8 @@ pub struct Document {
     original: String,
     text: String,
     edits: Vec<Edit>,
+    /// Of `text`.
+    outline: Arc<Outline>,
 }
 
 impl Document {
@@ -47,10 +51,19 @@ impl Document {
     pub fn parse(name: &str, text: &str) -> Result<Self, Diagnostic> {
         let original = source::normalise(text);
         let text = source::without_attributes(&original);
-        let document =
-            Self { name: name.to_owned(), folder: PathBuf::new(), original, text, edits: Vec::new() };
+        let document = Self {
+            name: name.to_owned(),
+            folder: PathBuf::new(),
+            original,
+            text,
+            edits: Vec::new(),
+            outline: Arc::new(Outline::new(0..0)),
+        };
         match ron::value::RawValue::from_ron(&document.text) {
-            Ok(_) => Ok(document),
+            Ok(root) => Ok(Self {
+                outline: Arc::new(Outline::new(outline::span_in(&document.text, root))),
+                ..document
+            }),
             // Reading it as a scene knows better what was expected.
             Err(error) => Err(document
                 .scene()
@@ -134,8 +147,13 @@ impl Document {
 
     /// The RON at a path, if the text has anything there.
     pub fn value_at(&self, path: &[String]) -> Option<&str> {
-        let (span, depth) = outline::locate(&self.text, path);
+        let (span, depth) = self.locate(path);
         (depth == path.len()).then(|| &self.text[span])
+    }
+
+    /// The span of the value that is furthest along `path`, and how many segments lead there.
+    fn locate(&self, path: &[String]) -> (Range<usize>, usize) {
+        self.outline.locate(&self.text, path)
     }
 
     /// Another scene's text, with paths relative to the same folder.
@@ -145,7 +163,7 @@ impl Document {
 
     /// The values `depth` levels down, and those above that have no parts or are vectors, with their paths.
     pub(crate) fn values(&self, depth: usize) -> Vec<(Vec<String>, &str)> {
-        let (mut values, mut pending) = (Vec::new(), vec![(Vec::new(), outline::root(&self.text))]);
+        let (mut values, mut pending) = (Vec::new(), vec![(Vec::new(), self.outline.span.clone())]);
         while let Some((path, span)) = pending.pop() {
             let (text, children) = (&self.text[span.clone()], outline::children(&self.text, span));
             if path.len() == depth
@@ -174,30 +192,41 @@ impl Document {
         path: &[&str],
     ) -> Result<Placed<R>, Diagnostic> {
         let path: Vec<String> = path.iter().map(|&segment| segment.to_owned()).collect();
-        let (span, depth) = outline::locate(&self.text, &path);
         let name = choice.name();
+        // The variant's text and its name's, which are searched for only if there is a mistake.
+        let spans = || {
+            let (span, depth) = self.locate(&path);
+            (span.clone(), span.start..if depth == path.len() { span.start + name.len() } else { span.end })
+        };
         if !name.starts_with(char::is_alphabetic) {
             let choices = registry.names(slot.name).join(", ");
             let problem =
                 Problem::new(format!("expected the name of a {} variant, without quotes", slot.name));
-            return Err(self.diagnose(problem.help(format!("the choices are {choices}")), span));
+            return Err(self.diagnose(problem.help(format!("the choices are {choices}")), spans().0));
         }
-        let head = span.start..if depth == path.len() { span.start + name.len() } else { span.end };
-        let parser = registry.parser(slot, name).map_err(|problem| self.diagnose(problem, head.clone()))?;
+        let parser = registry.parser(slot, name).map_err(|problem| self.diagnose(problem, spans().1))?;
         let fields = &choice.text()[name.len()..];
-        let variant =
-            parser(if fields.is_empty() { "()" } else { fields }).map_err(|error| match error.code {
+        let variant = parser(if fields.is_empty() { "()" } else { fields }).map_err(|error| {
+            let (span, head) = spans();
+            match error.code {
                 ron::Error::MissingStructField { .. } => {
-                    self.diagnose(syntax::explain(&error.code, "", ""), head.clone())
+                    self.diagnose(syntax::explain(&error.code, "", ""), head)
                 }
                 _ => self.syntax_error(&error, head.end..span.end),
-            })?;
+            }
+        })?;
         Ok(Placed::new(name, path, variant))
     }
 
     /// A problem as an error that points to its place.
     pub fn error(&self, problem: Problem) -> Diagnostic {
-        let (span, _) = outline::locate(&self.text, &problem.path);
+        let (span, _) = self.locate(&problem.path);
+        // `"data\terrain.tif"` is valid RON, with a tab in it, and so fails only as a file that is not there.
+        let is_path = problem.path.last().is_some_and(|key| key == "path" || key == "rates");
+        let is_missing = |path: String| !self.folder.join(path).exists();
+        let value = &self.text[span.clone()];
+        let is_escaped = is_path && value.contains('\\') && read_ron(value).is_ok_and(is_missing);
+        let problem = if is_escaped { problem.help(syntax::BACKSLASH) } else { problem };
         self.diagnose(problem, span)
     }
 

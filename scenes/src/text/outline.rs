@@ -2,8 +2,10 @@
 //!
 //! A value borrowed as a `RawValue` is a slice of the text, so its address gives its offset.
 
+use std::collections::HashMap;
 use std::fmt;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use lahar_core::registry::FieldName;
 use ron::value::RawValue;
@@ -17,15 +19,11 @@ pub(super) struct Child {
     pub span: Range<usize>,
 }
 
-fn span_in(text: &str, value: &RawValue) -> Range<usize> {
+/// The span of a value that was borrowed from the text.
+pub(super) fn span_in(text: &str, value: &RawValue) -> Range<usize> {
     let slice = value.trim().get_ron();
     let start = slice.as_ptr().addr() - text.as_ptr().addr();
     start..start + slice.len()
-}
-
-/// The span of the outermost value.
-pub(super) fn root(text: &str) -> Range<usize> {
-    RawValue::from_ron(text).map_or(0..0, |value| span_in(text, value))
 }
 
 /// The values directly within the one at `span`.
@@ -39,18 +37,65 @@ pub(super) fn children(text: &str, span: Range<usize>) -> Vec<Child> {
     entries.into_iter().map(child).collect()
 }
 
-/// The span of the value that is furthest along `path`, and how many segments lead there.
-pub(super) fn locate(text: &str, path: &[String]) -> (Range<usize>, usize) {
-    let mut span = root(text);
-    for (depth, segment) in path.iter().enumerate() {
-        let key =
-            if text[span.clone()].starts_with('{') { segment.clone() } else { FieldName::new(segment).0 };
-        match children(text, span.clone()).into_iter().find(|child| child.key == key) {
-            Some(child) => span = child.span,
-            None => return (span, depth),
+/// A value's place, and those of its parts once they have been asked for. Each is found only once, so that a scene with
+/// thousands of entries is read in linear time.
+#[derive(Debug)]
+pub(super) struct Outline {
+    pub span: Range<usize>,
+    parts: OnceLock<HashMap<String, Outline>>,
+}
+
+impl Outline {
+    pub fn new(span: Range<usize>) -> Self {
+        Self { span, parts: OnceLock::new() }
+    }
+
+    /// The outline of the same text once a span within it has become `length` bytes long. What is known of the parts
+    /// on the way there is kept, so that the text need not be read again.
+    pub fn after_replacing(&self, span: &Range<usize>, length: usize) -> Self {
+        let moved = |offset: usize| offset - span.len() + length;
+        if span.end <= self.span.start && span.start < self.span.start {
+            return Self::new(moved(self.span.start)..moved(self.span.end));
+        }
+        if self.span.end <= span.start {
+            return Self::new(self.span.clone());
+        }
+        let is_in_a_part = |parts: &&HashMap<String, Self>| {
+            parts.values().any(|part| {
+                part.span.start <= span.start && span.end <= part.span.end && span.start < part.span.end
+            })
+        };
+        let parts = self.parts.get().filter(is_in_a_part).map(|parts| {
+            HashMap::from_iter(
+                parts.iter().map(|(key, part)| (key.clone(), part.after_replacing(span, length))),
+            )
+        });
+        Self {
+            span: self.span.start..moved(self.span.end),
+            parts: parts.map_or_else(OnceLock::new, OnceLock::from),
         }
     }
-    (span, path.len())
+
+    /// The span of the value that is furthest along `path`, and how many segments lead there.
+    pub fn locate(&self, text: &str, path: &[String]) -> (Range<usize>, usize) {
+        let mut outline = self;
+        for (depth, segment) in path.iter().enumerate() {
+            let is_map = text[outline.span.clone()].starts_with('{');
+            let parts = outline.parts.get_or_init(|| {
+                // From the end, so that of two with one key the first stays.
+                children(text, outline.span.clone())
+                    .into_iter()
+                    .rev()
+                    .map(|child| (child.key, Self::new(child.span)))
+                    .collect()
+            });
+            match parts.get(&if is_map { segment.clone() } else { FieldName::new(segment).0 }) {
+                Some(part) => outline = part,
+                None => return (outline.span.clone(), depth),
+            }
+        }
+        (outline.span.clone(), path.len())
+    }
 }
 
 struct Entries<'a>(Vec<(String, &'a RawValue)>);

@@ -1,10 +1,13 @@
 //! `PATH=RON`: changing one value of a scene, whether or not its text has that field.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use lahar_core::problem::Problem;
 use lahar_core::registry::{FieldName, Parameters};
 
+use super::outline::Outline;
+use super::syntax::BACKSLASH;
 use super::{Diagnostic, Document, Edit, outline};
 use crate::Choice;
 use crate::scene::{Pipeline, Scene};
@@ -93,12 +96,13 @@ impl Document {
     fn assign(&mut self, path: &[String], value: &str, assignment: &str) -> Result<(), Diagnostic> {
         let refuse = |problem| Diagnostic::in_override(problem, assignment);
         let not_ron = || {
-            Problem::new("the value is not RON").help("close every bracket, and put text in double quotes")
+            let usual = "close every bracket, and put text in double quotes";
+            Problem::new("the value is not RON").help(if value.contains('\\') { BACKSLASH } else { usual })
         };
         let value = Choice::parse(value).ok_or_else(not_ron).map_err(refuse)?;
         let mut edited = self.clone();
         for length in 1..=path.len() {
-            let (span, depth) = outline::locate(&edited.text, &path[..length]);
+            let (span, depth) = edited.locate(&path[..length]);
             let is_last = length == path.len();
             if depth == length && is_last {
                 edited.replace(span, value.text(), assignment);
@@ -110,6 +114,18 @@ impl Document {
         }
         *self = edited;
         Ok(())
+    }
+
+    /// The same scene with other RON at places that it has, none within another. The text is searched only once.
+    pub(crate) fn with_values(&self, values: impl Iterator<Item = (Vec<String>, String)>) -> Self {
+        let mut values = Vec::from_iter(values.map(|(path, value)| (self.locate(&path).0, path, value)));
+        // From the end, so that no replacement moves the next.
+        values.sort_by_key(|(span, ..)| std::cmp::Reverse(span.start));
+        let mut changed = Self { outline: Arc::new(Outline::new(self.outline.span.clone())), ..self.clone() };
+        for (span, path, value) in values {
+            changed.replace(span, &value, &format!("{}={value}", path.join(".")));
+        }
+        changed
     }
 
     /// Where and what to insert to give the value at `span` a new part.
@@ -145,6 +161,14 @@ impl Document {
     fn replace(&mut self, span: Range<usize>, text: &str, assignment: &str) {
         let (start, removed) = (span.start, span.len());
         self.edits.push(Edit { start, removed, inserted: text.len(), assignment: assignment.to_owned() });
+        // A bare name at the root grows at its very end.
+        let root = self.outline.span.clone();
+        let grown = || Outline::new(root.start..root.end + text.len());
+        self.outline = Arc::new(if span.start == root.end {
+            grown()
+        } else {
+            self.outline.after_replacing(&span, text.len())
+        });
         self.text.replace_range(span, text);
     }
 }

@@ -9,7 +9,6 @@ use crate::bundled;
 
 const LARGEST_FILE: u64 = 16 << 20;
 
-/// Reads UTF-8, UTF-16 with its byte-order mark, or else Windows-1252.
 pub(super) fn read(path: &Path) -> Result<String, Problem> {
     let mut bytes = Vec::new();
     let read = std::fs::File::open(path).and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes));
@@ -30,13 +29,9 @@ pub(super) fn read(path: &Path) -> Result<String, Problem> {
         }
         Ok(_) => {}
     }
-    let guess = if str::from_utf8(&bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
-    let (text, ..) = guess.decode(&bytes);
-    if text.contains('\0') {
-        return Err(Problem::new(format!("`{name}` is not a text file"))
-            .help("a scene is RON text, best saved as UTF-8"));
-    }
-    Ok(text.into_owned())
+    lahar_formats::text::decode(&bytes).map(String::from).ok_or_else(|| {
+        Problem::new(format!("`{name}` is not a text file")).help("a scene is RON text, best saved as UTF-8")
+    })
 }
 
 /// Without a byte-order mark, with plain spaces, and with every line ended by a line feed.

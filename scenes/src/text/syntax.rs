@@ -73,6 +73,9 @@ pub(super) fn explain(error: &Error, before: &str, rest: &str) -> Problem {
             format!("expected `{expected}`, but found `{found}`"),
             format!("write `{expected}(...)`, or only the brackets"),
         ),
+        Error::InvalidEscape(_) => {
+            ("a backslash in text begins an escape, and this is none".into(), BACKSLASH.into())
+        }
         _ if rest.trim().is_empty() => {
             ("the text ends too soon".into(), "a scene is `Scene(...)`; close every bracket".into())
         }
@@ -93,6 +96,9 @@ pub(super) fn explain(error: &Error, before: &str, rest: &str) -> Problem {
     };
     Problem::new(message).help(help)
 }
+
+/// The advice for a Windows path that was pasted in.
+pub(super) const BACKSLASH: &str = r#"in a path, write / or \\ between folders, as in "C:/data/dem.tif""#;
 
 const NAME_EACH: &str = "write each as `name: value`, as in Sphere(centre: (0, 0, 0), radius: 1)";
 

@@ -259,3 +259,38 @@ fn a_vent_can_be_placed_on_the_map() {
     assert_near(mouth.distance([20.0, 104.0, 30.0].into()), 0.0, 1e-4);
     assert!(scene(20.0).err().unwrap().summary().contains("is not on the terrain"));
 }
+
+#[test]
+fn many_solids_act_as_a_few_do() {
+    let post = |x: f64, z: f64, motion: &str| {
+        format!("(shape: Box(min: ({x}, 0, {z}), max: ({}, 0.5, {})){motion}),", x + 0.15, z + 0.15)
+    };
+    for (boundary, motion) in [
+        ("StaticParticles", ""),
+        ("StaticParticles", ", motion: Move(velocity: (-0.2, 0, 0))"),
+        ("DistanceField", ""),
+    ] {
+        let wet = String::from_iter([(0.7, 0.05), (0.7, 0.35), (0.8, 0.3)].map(|(x, z)| post(x, z, motion)));
+        // With these, which no liquid reaches, the solids are taken in clusters.
+        let dry = String::from_iter((0..30).map(|index| post(5.0 + f64::from(index), 0.2, motion)));
+        let [few, many] = ["", &dry].map(|more| {
+            let set = [
+                &format!("solids=[{wet}{more}]"),
+                &format!("pipeline.boundary={boundary}"),
+                "domain.max=(40, 1, 0.6)",
+            ];
+            run(&set).measure(&lahar_scenes::stages::probes::KineticEnergy::new())
+        });
+        assert_near(many, few, 1e-3 * few);
+    }
+}
+
+#[test]
+fn ten_thousand_solids_are_read_and_their_warnings_abridged() {
+    let solids = String::from_iter(
+        (0..10_000).map(|index| format!("(shape: Sphere(centre: (-9, {index}, 0), radius: 1)),")),
+    );
+    let blueprint = check(&dam(&[&format!("solids=[{solids}]")])).unwrap();
+    assert_eq!((blueprint.physics().solids.len(), blueprint.warnings().len()), (10_000, 20));
+    assert!(blueprint.warnings()[19].message.ends_with("9980 more"));
+}

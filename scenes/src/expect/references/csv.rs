@@ -1,22 +1,9 @@
 //! Points from a spreadsheet's file.
 
-use std::fmt;
-
 use lahar_core::prelude::*;
-use lahar_formats::table::Table as Sheet;
-use serde::de::{self, Visitor};
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use lahar_formats::table::{Column, Layout, Table as Sheet, size_unless_si};
 
 use super::{Context, Curve, Reference, Table};
-
-/// A column of a file.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Column {
-    /// The one under this header.
-    Name(String),
-    /// The one at this place, counting from 1.
-    Number(usize),
-}
 
 parameters! {
     /// Two columns of a CSV file, as a table. Rows with a blank value are left out.
@@ -33,62 +20,75 @@ parameters! {
         distance_scale: Option<f64> = None,
         /// What the second is multiplied by to give the probe's unit.
         value_scale: f64 = 1.0,
+        /// What stands between cells, such as ";". By default it is found from the file.
+        separator: Option<String> = None,
+        /// The line of the header, from 1, or 0 for none. By default it is found from the file.
+        header: Option<usize> = None,
     }
 }
 
-impl Column {
-    fn find(&self, sheet: &Sheet) -> Result<usize, Problem> {
-        match *self {
-            Self::Name(ref name) => sheet.find(name),
-            Self::Number(number) if (1..=sheet.width()).contains(&number) => Ok(number - 1),
-            Self::Number(number) => Err(Problem::new(format!("the file has no column {number}"))
-                .help(format!("its columns count from 1 to {}", sheet.width()))),
-        }
-    }
-}
-
-impl Reference for Csv {
-    fn curve(&self, context: &Context) -> Result<Curve, Problem> {
-        let sheet = Sheet::read(&context.folder.join(&self.path)).map_err(|problem| problem.at("path"))?;
-        let time = self.time.find(&sheet).map_err(|problem| problem.at("time"))?;
-        let value = self.value.find(&sheet).map_err(|problem| problem.at("value"))?;
+impl Csv {
+    /// The indices of the times and the values. A data frame's index is no time, unless the scene scales it.
+    fn columns(&self, sheet: &Sheet, context: &Context) -> Result<[usize; 2], Problem> {
+        let time = sheet.index(&self.time).map_err(|problem| problem.at("time"))?;
+        let value = sheet.index(&self.value).map_err(|problem| problem.at("value"))?;
         if time == value {
             let problem = Problem::new(format!("column {} is both the time and the value", time + 1));
             return Err(problem.help("name each, with `time: ...` and `value: ...`"));
         }
+        if self.time != Column::Number(1) || self.is_time_scaled() || !sheet.has_index() {
+            return Ok([time, value]);
+        }
+        let is_named = self.value != Column::Number(2);
+        let [time, value] = match sheet.width() {
+            3.. if !is_named || value != 1 => [1, if is_named { value } else { 2 }],
+            _ => [time, value],
+        };
+        let message = format!(
+            "column 1 of `{}` only counts the rows; column {} is taken for the time, and {} for the value",
+            self.path,
+            time + 1,
+            value + 1
+        );
+        context.warn(
+            Problem::new(message)
+                .help("name each, with `time: ...` and `value: ...`, or give column 1 a header"),
+        );
+        Ok([time, value])
+    }
+
+    fn is_time_scaled(&self) -> bool {
+        self.time_scale != 1.0 || self.distance_scale.is_some()
+    }
+}
+
+/// A warning if a column that no `field` scales is in a unit other than SI.
+fn unscaled(label: &str, field: &str) -> Option<Problem> {
+    let size = size_unless_si(label)?;
+    let help = if size.is_nan() {
+        format!("convert the column or set `{field}`; if it is in SI units, say so in its header")
+    } else {
+        format!("write `{field}: {}`", size as f32)
+    };
+    Some(
+        Problem::new(format!("the column {label:?} does not seem to be in SI units, and is not converted"))
+            .help(help),
+    )
+}
+
+impl Reference for Csv {
+    fn curve(&self, context: &Context) -> Result<Curve, Problem> {
+        let layout = Layout::new(self.separator.as_deref(), self.header)?;
+        let sheet = Sheet::read_with(&context.folder.join(&self.path), layout)
+            .map_err(|problem| problem.at("path"))?;
+        let [time, value] = self.columns(&sheet, context)?;
+        let scales =
+            [(time, "time_scale", self.is_time_scaled()), (value, "value_scale", self.value_scale != 1.0)];
+        for (column, field, _) in scales.into_iter().filter(|(.., is_scaled)| !is_scaled) {
+            unscaled(&sheet.label(column), field).into_iter().for_each(|warning| context.warn(warning));
+        }
         let points = sheet.pairs(time, value).map_err(|problem| problem.at("path"))?;
         let Self { time_scale, distance_scale, value_scale, .. } = *self;
         Table { points, time_scale, distance_scale, value_scale }.curve(context)
-    }
-}
-
-impl Serialize for Column {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self {
-            Self::Name(name) => name.serialize(serializer),
-            Self::Number(number) => number.serialize(serializer),
-        }
-    }
-}
-
-impl<'de> Deserialize<'de> for Column {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Either;
-        impl Visitor<'_> for Either {
-            type Value = Column;
-
-            fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-                f.write_str("a column's header in quotes, or its number from 1")
-            }
-
-            fn visit_str<E>(self, name: &str) -> Result<Column, E> {
-                Ok(Column::Name(name.to_owned()))
-            }
-
-            fn visit_u64<E: de::Error>(self, number: u64) -> Result<Column, E> {
-                number.try_into().map(Column::Number).map_err(E::custom)
-            }
-        }
-        deserializer.deserialize_any(Either)
     }
 }

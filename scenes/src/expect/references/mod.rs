@@ -13,15 +13,17 @@ mod table;
 mod value;
 
 use std::path::Path;
+use std::sync::mpsc::Sender;
 
 pub use contact::Contact;
 pub use couette::Couette;
-pub use csv::{Column, Csv};
+pub use csv::Csv;
 pub use decay::Decay;
 pub use free_fall::FreeFall;
 use lahar_core::engine::Physics;
 use lahar_core::problem::Problem;
 use lahar_core::registry::{Registry, Slot};
+pub use lahar_formats::table::Column;
 pub use poiseuille::Poiseuille;
 pub use ritter::Ritter;
 pub use stretched_drop::StretchedDrop;
@@ -40,6 +42,15 @@ pub struct Context<'a> {
     pub folder: &'a Path,
     /// For a probe along a line, its points' distances from the start, m. Otherwise empty.
     pub stations: &'a [f64],
+    pub(super) warnings: Sender<Problem>,
+}
+
+impl Context<'_> {
+    /// Tells the user of something doubtful that need not stop the run.
+    pub fn warn(&self, warning: Problem) {
+        // The receiver outlives the context.
+        let _ = self.warnings.send(warning);
+    }
 }
 
 /// A reference's values, in the probe's unit.
