@@ -1,8 +1,6 @@
-//! The terminal: results on standard output, everything else on standard error, and Ctrl-C.
+//! The terminal: results on standard output, and everything else on standard error.
 
 use std::io::{self, IsTerminal, Write};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use lahar_core::problem::{Problem, rounded};
@@ -73,27 +71,5 @@ impl Progress {
 impl Drop for Progress {
     fn drop(&mut self) {
         self.bar.finish_and_clear();
-    }
-}
-
-/// Whether Ctrl-C or a request to terminate has come. A second one ends the program at once.
-#[derive(Clone)]
-pub(crate) struct Interrupt(Arc<AtomicBool>);
-
-impl Interrupt {
-    pub fn listen() -> Self {
-        let interrupt = Self(Arc::default());
-        let flag = Arc::clone(&interrupt.0);
-        // Where a host program has its own handler, that one stays in charge.
-        let _ = ctrlc::set_handler(move || {
-            if flag.swap(true, Ordering::Relaxed) {
-                std::process::exit(130);
-            }
-        });
-        interrupt
-    }
-
-    pub fn has_come(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
     }
 }

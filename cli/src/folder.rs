@@ -1,19 +1,21 @@
-//! A run's output folder, and keeping it from overwriting another run's results.
+//! A folder of results: one process writes to it at a time, and replaces only what Lahar has written there.
 
+use std::collections::BTreeSet;
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use lahar_core::problem::Problem;
 use lahar_core::registry::Registry;
-use lahar_formats::outputs::OUTPUTS;
-use lahar_formats::{FileError, PROGRAM_VERSION, csv, write_atomically};
-use lahar_scenes::Series;
+use lahar_formats::outputs::CHECKPOINT_FILE;
+use lahar_formats::{FileError, PROGRAM_VERSION, remove_abandoned_beside, write_atomically};
+use lahar_scenes::Document;
 
 use crate::failure::Failure;
+use crate::manifest::{Lock, MANIFEST_FILE, Manifest};
+use crate::probe_files::{PROBES_FILE, PROFILES_FILE, PROFILES_HEADER};
 
 pub(crate) const SCENE_FILE: &str = "resolved.ron";
-const VERSION_FILE: &str = "version.txt";
-const PROBES_FILE: &str = "probes.csv";
-const PROFILES_FILE: &str = "profiles.csv";
+pub(crate) const VERSION_FILE: &str = "version.txt";
 
 /// `stem.extension`, or `stem-2.extension` and so on: the first that does not exist.
 pub(crate) fn fresh_path(stem: &str, extension: &str) -> PathBuf {
@@ -28,85 +30,127 @@ pub(crate) fn in_the_way(path: &Path) -> Failure {
     problem.help("choose another place, or add --force to replace it").into()
 }
 
-/// The files in a folder whose names `is_ours`.
-pub(crate) fn files_in(folder: &Path, is_ours: impl Fn(&str) -> bool) -> Result<Vec<PathBuf>, FileError> {
-    std::fs::create_dir_all(folder).map_err(FileError::doing("make the folder", folder))?;
-    let entries = std::fs::read_dir(folder)
-        .and_then(Iterator::collect::<Result<Vec<_>, _>>)
-        .map_err(FileError::doing("read the folder", folder))?;
-    let mut files: Vec<_> = entries
-        .iter()
-        .filter(|entry| entry.file_name().to_str().is_some_and(&is_ours))
-        .map(|entry| entry.path())
-        .collect();
-    files.sort();
-    Ok(files)
+fn names_in(folder: &Path) -> Result<BTreeSet<String>, FileError> {
+    let entries = std::fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    let entries = entries.map_err(FileError::doing("read the folder", folder))?;
+    Ok(entries.iter().filter_map(|entry| entry.file_name().into_string().ok()).collect())
 }
 
-/// The files of any run in a folder, which is made if it is missing. A user's other files are not among them.
-pub(crate) fn results_in(folder: &Path, registry: &Registry) -> Result<Vec<PathBuf>, FileError> {
-    files_in(folder, |name| is_result(name, registry))
-}
-
-/// The time of the last sample in a folder's probes, s.
-pub(crate) fn last_sample(folder: &Path) -> Option<f64> {
-    std::fs::read_to_string(folder.join(PROBES_FILE)).ok()?.lines().last()?.split(',').next()?.parse().ok()
-}
-
-/// Whether a file of this name would be part of a run's results.
-pub(crate) fn is_result(name: &str, registry: &Registry) -> bool {
-    let mut outputs = registry
-        .names(OUTPUTS.name)
-        .into_iter()
-        .filter_map(|name| registry.parser(&OUTPUTS, name).ok()?("()").ok());
-    [SCENE_FILE, VERSION_FILE, PROBES_FILE, PROFILES_FILE].contains(&name)
-        || outputs.any(|output| output.writes(name))
-}
-
-/// Removes files, except the ones that the command is reading.
-pub(crate) fn remove(files: &[PathBuf], inputs: &[&Path]) -> Result<(), FileError> {
-    let mut others = files.iter().filter(|file| !inputs.iter().any(|input| is_same_file(file, input)));
-    others.try_for_each(|file| std::fs::remove_file(file).map_err(FileError::doing("remove", file)))
-}
-
-pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
-    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
-}
-
-/// Notes what made a folder's results: the resolved scene, and the program's version.
-pub(crate) fn describe(folder: &Path, scene: &str) -> Result<(), FileError> {
-    write_atomically(&folder.join(SCENE_FILE), |out| out.write_all(scene.as_bytes()))?;
-    write_atomically(&folder.join(VERSION_FILE), |out| writeln!(out, "lahar {PROGRAM_VERSION}"))
-}
-
-/// Writes a column for each probe, and the profiles of those along lines.
-pub(crate) fn write_probes(folder: &Path, probes: &[Series]) -> Result<(), FileError> {
-    // A probe that was added when the run was resumed lacks the early samples.
-    let times =
-        probes.iter().map(|series| &series.time[..]).max_by_key(|times| times.len()).unwrap_or_default();
-    let padded =
-        |series: &Series| [vec![f64::NAN; times.len() - series.value.len()], series.value.clone()].concat();
-    let values: Vec<_> = probes.iter().map(padded).collect();
-    let columns = probes.iter().zip(&values).map(|(series, values)| {
-        (if series.name == "time" { "time (probe)" } else { &series.name }, &values[..])
-    });
-    let columns: Vec<_> = [("time", times)].into_iter().chain(columns).collect();
-    write_atomically(&folder.join(PROBES_FILE), |out| csv::write_columns(out, &columns))?;
-
-    if probes.iter().all(|series| series.stations.is_empty()) {
-        return Ok(());
-    }
-    let rows = probes.iter().flat_map(|series| {
-        let samples = series.time.iter().zip(&series.profiles);
-        samples.flat_map(move |(&time, values)| {
-            series
-                .stations
-                .iter()
-                .zip(values)
-                .map(move |(&distance, &value)| (series.name.as_str(), [time, distance, value]))
+/// For a folder without a manifest, as version 0.1 left them: what its resolved scene would have written.
+fn inferred(folder: &Path, registry: &Registry) -> Manifest {
+    let begins_with = |name: &str, start: &str| {
+        let file = Some(folder.join(name))
+            .filter(|path| path.is_file())
+            .and_then(|path| std::fs::File::open(path).ok());
+        file.is_some_and(|file| {
+            BufReader::new(file).fill_buf().is_ok_and(|bytes| bytes.starts_with(start.as_bytes()))
         })
-    });
-    write_atomically(&folder.join(PROFILES_FILE), |out| {
-        csv::write_labelled_rows(out, &["probe", "time", "distance", "value"], rows)
-    })
+    };
+    let scene = begins_with(VERSION_FILE, "lahar ").then(|| Document::open(folder.join(SCENE_FILE))?.scene());
+    let Some(Ok(scene)) = scene else { return Manifest::default() };
+    let mut manifest = Manifest::of_names(&[SCENE_FILE, VERSION_FILE, PROBES_FILE, CHECKPOINT_FILE]);
+    manifest
+        .files
+        .extend(begins_with(PROFILES_FILE, &PROFILES_HEADER.join(",")).then(|| PROFILES_FILE.to_owned()));
+    manifest.add_outputs(&scene, 0, registry);
+    manifest
+}
+
+/// A folder that is to be written to.
+pub(crate) struct Folder<'a> {
+    pub path: &'a Path,
+    registry: &'a Registry,
+    /// A folder with no manifest is locked only once writing begins, so that a refusal leaves nothing in it.
+    lock: Option<Lock>,
+    /// The files in it that Lahar has written.
+    pub results: BTreeSet<String>,
+    /// All its other files.
+    others: BTreeSet<String>,
+    /// What is being written.
+    planned: Option<Manifest>,
+}
+
+impl<'a> Folder<'a> {
+    /// Makes the folder if it is missing, and refuses if another process is writing to it.
+    pub fn open(path: &'a Path, registry: &'a Registry) -> Result<Self, Failure> {
+        std::fs::create_dir_all(path).map_err(FileError::doing("make the folder", path))?;
+        let mut lock = path.join(MANIFEST_FILE).exists().then(|| Lock::take(path)).transpose()?;
+        let manifest = lock.as_mut().and_then(Lock::read).unwrap_or_else(|| inferred(path, registry));
+        let is_listed = manifest.matcher(registry);
+        let (results, others) = names_in(path)?.into_iter().partition(|name| is_listed(name));
+        Ok(Self { path, registry, lock, results, others, planned: None })
+    }
+
+    /// The paths of files in it.
+    pub fn paths<'n>(&self, names: impl IntoIterator<Item = &'n String>) -> Vec<PathBuf> {
+        names.into_iter().map(|name| self.path.join(name)).collect()
+    }
+
+    /// The files that are not Lahar's and have a name in `planned`.
+    pub fn strangers(&self, planned: &Manifest) -> Vec<PathBuf> {
+        let is_planned = planned.matcher(self.registry);
+        self.paths(self.others.iter().filter(|name| is_planned(name)))
+    }
+
+    /// Takes a file for one of its results, if it is in the folder.
+    pub fn adopt(&mut self, is_adopted: impl Fn(&Path) -> bool) {
+        let adopted = self.others.extract_if(.., |name| is_adopted(&self.path.join(name)));
+        self.results.extend(adopted);
+    }
+
+    /// Removes the `outdated` results, and notes that the files of `planned` are about to be written.
+    pub fn begin(&mut self, planned: Manifest, outdated: &BTreeSet<String>) -> Result<(), Failure> {
+        if let Some(file) = self.strangers(&planned).first() {
+            let problem = Problem::new(format!(
+                "`{}` is in the way, and no run is known to have written it",
+                file.display()
+            ));
+            return Err(problem
+                .help("move it, or choose another folder; --force replaces only Lahar's own files")
+                .into());
+        }
+        let lock = match &mut self.lock {
+            Some(lock) => lock,
+            None => {
+                let mut lock = Lock::take(self.path)?;
+                // A short run may have come and gone since the folder was looked at.
+                if lock.read().is_some() {
+                    return Err(in_the_way(&self.path.join(SCENE_FILE)));
+                }
+                self.lock.insert(lock)
+            }
+        };
+        let mut listed = planned.clone();
+        listed.files.extend(self.results.iter().cloned());
+        lock.write(&listed)?;
+        self.planned = Some(planned);
+        remove_abandoned_beside(&self.path.join(MANIFEST_FILE));
+        for name in outdated {
+            let file = self.path.join(name);
+            std::fs::remove_file(&file).map_err(FileError::doing("remove", &file))?;
+            self.results.remove(name);
+        }
+        Ok(())
+    }
+
+    /// Notes what made its results: the resolved scene unless that is to stay, and the program's version.
+    pub fn describe(&self, scene: Option<&str>) -> Result<(), FileError> {
+        if let Some(scene) = scene {
+            write_atomically(&self.path.join(SCENE_FILE), |out| out.write_all(scene.as_bytes()))?;
+        }
+        write_atomically(&self.path.join(VERSION_FILE), |out| writeln!(out, "lahar {PROGRAM_VERSION}"))
+    }
+}
+
+impl Drop for Folder<'_> {
+    /// Lists by name what has been written. If that fails, the list of what was planned still covers it.
+    fn drop(&mut self) {
+        if let (Some(lock), Some(planned), Ok(mut names)) =
+            (&mut self.lock, &self.planned, names_in(self.path))
+        {
+            let is_planned = planned.matcher(self.registry);
+            names.retain(|name| self.results.contains(name) || is_planned(name));
+            let _ = lock.write(&Manifest { files: names, ..Manifest::default() });
+        }
+    }
 }

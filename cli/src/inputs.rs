@@ -1,19 +1,24 @@
 //! Keeping a command from writing over what it reads. `--force` does not lift this: a measurement or a terrain
 //! cannot be made again by a run.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use lahar_core::problem::Problem;
 
 use crate::failure::Failure;
-use crate::folder::is_same_file;
+
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+}
 
 /// Refuses if any of the files to be written or removed is one of `inputs`.
 pub(crate) fn spare(
     inputs: &[PathBuf],
     targets: impl IntoIterator<Item = impl AsRef<Path>>,
 ) -> Result<(), Failure> {
-    let is_input = |target: &Path| inputs.iter().any(|input| is_same_file(input, target));
+    let inputs = HashSet::<_>::from_iter(inputs.iter().filter_map(|input| input.canonicalize().ok()));
+    let is_input = |target: &Path| target.canonicalize().is_ok_and(|target| inputs.contains(&target));
     match targets.into_iter().find(|target| is_input(target.as_ref())) {
         None => Ok(()),
         Some(target) => {

@@ -48,6 +48,9 @@ mod console;
 mod failure;
 mod folder;
 mod inputs;
+mod manifest;
+mod probe_files;
+mod signals;
 mod summary;
 
 use std::process::ExitCode;
@@ -101,6 +104,7 @@ enum Command {
 ///
 /// The status is 0 when done, 1 if the run diverged, 2 for bad input or usage, and 130 if interrupted.
 pub fn main(registry: &Registry) -> ExitCode {
+    signals::survive_file_size_limit();
     let outcome = match Arguments::parse().command {
         Command::Run(command) => command.execute(registry),
         Command::Check(command) => command.execute(registry),

@@ -11,9 +11,12 @@ use lahar_formats::outputs::{Destination, OUTPUTS, Output, Writer};
 use lahar_scenes::{Blueprint, Choice, Document};
 use serde_json::json;
 
-use crate::console::{self, Interrupt, Progress};
+use crate::console::{self, Progress};
 use crate::failure::Failure;
-use crate::{folder, inputs};
+use crate::folder::{self, Folder, SCENE_FILE, VERSION_FILE};
+use crate::inputs::{self, is_same_file};
+use crate::manifest::Manifest;
+use crate::signals::Interrupt;
 
 /// Make any output from a recording
 #[derive(Args)]
@@ -29,7 +32,7 @@ pub(crate) struct Export {
     /// The folder to write to
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Replace files of the same kind that are there already
+    /// Replace the files of the same kind that Lahar has written there
     #[arg(long)]
     force: bool,
     /// Print one JSON value
@@ -58,13 +61,14 @@ impl Export {
             document
         });
         let scene = document.as_ref().map_or(recording.scene(), Document::text).to_owned();
-        let named = document.as_ref().map(Document::files).unwrap_or_default();
+        let named = document.as_ref().map(Document::inputs).unwrap_or_default();
         let physics = document
             .and_then(|document| Blueprint::setting(&document, registry))
             .map_err(|error| error.message);
         let output = output.link(registry, &scene)?.unwrap_or(output);
         physics.iter().try_for_each(|physics| output.check(physics))?;
-        self.clear_folder(&*output, &scene, &named)?;
+        let mut folder = Folder::open(&self.out, registry)?;
+        self.make_way(&mut folder, &*output, &scene, &named, times.len())?;
         let Writer::Frames(mut sink) = output.open(Destination {
             folder: &self.out,
             suffix: "",
@@ -87,6 +91,7 @@ impl Export {
             progress.show(times[index]);
             frames += 1;
         }
+        sink.write_index()?.into_iter().for_each(console::warn);
         sink.finish()?;
         drop(progress);
         if interrupt.has_come() {
@@ -123,30 +128,42 @@ impl Export {
         Ok((output, interval))
     }
 
-    /// Makes way for the output, but not over the files `named` by the scene. The folder may be the recorded run's own.
-    fn clear_folder(&self, output: &dyn Output, scene: &str, named: &[PathBuf]) -> Result<(), Failure> {
-        let old = folder::files_in(&self.out, |name| output.writes(name) && name.starts_with(output.stem()))?;
-        if old.iter().any(|file| folder::is_same_file(file, &self.recording)) {
+    /// Makes way for so many frames of the output, but not over the files `named` by the scene. The folder may be the
+    /// recorded run's own.
+    fn make_way(
+        &self,
+        folder: &mut Folder,
+        output: &dyn Output,
+        scene: &str,
+        named: &[PathBuf],
+        frames: usize,
+    ) -> Result<(), Failure> {
+        let described = self.out.join(SCENE_FILE);
+        let is_own =
+            is_same_file(&self.out.join(self.recording.file_name().unwrap_or_default()), &self.recording);
+        let keeps_description = is_own && described.exists();
+        let mut planned =
+            Manifest::of_names(if keeps_description { &[] } else { &[SCENE_FILE, VERSION_FILE] });
+        planned.add_output(&self.output, String::new(), frames as u64);
+
+        let mut old = folder.results.clone();
+        old.retain(|name| output.writes(name) && name.starts_with(output.stem()));
+        let replaced = [folder.paths(&old), folder.strangers(&planned)].concat();
+        if replaced.iter().any(|file| is_same_file(file, &self.recording)) {
             return Err(Problem::new("this would replace the recording itself")
                 .help("choose another folder")
                 .into());
         }
-        inputs::spare(named, &old)?;
-        let described = self.out.join(folder::SCENE_FILE);
-        let is_own = folder::is_same_file(
-            &self.out.join(self.recording.file_name().unwrap_or_default()),
-            &self.recording,
-        );
-        let is_another_runs =
-            !is_own && std::fs::read_to_string(&described).is_ok_and(|other| other != scene);
-        if let Some(file) = old.first().or(is_another_runs.then_some(&described)).filter(|_| !self.force) {
-            return Err(folder::in_the_way(file));
+        inputs::spare(named, &replaced)?;
+        let is_another_runs = !is_own
+            && folder.results.contains(SCENE_FILE)
+            && std::fs::read_to_string(&described).is_ok_and(|other| other != scene);
+        let first = old.first().map(|name| self.out.join(name));
+        if let Some(file) = first.or(is_another_runs.then_some(described)).filter(|_| !self.force) {
+            return Err(folder::in_the_way(&file));
         }
-        folder::remove(&old, &[])?;
-        if !(is_own && described.exists()) {
-            folder::describe(&self.out, scene)?;
-        }
-        Ok(())
+        folder.begin(planned, &old)?;
+        Ok(if keeps_description { Ok(()) } else { folder.describe(Some(scene)) }?)
     }
 }
 

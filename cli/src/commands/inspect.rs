@@ -19,7 +19,7 @@ use crate::failure::Failure;
 #[derive(Args)]
 #[command(after_help = "Example:\n  lahar inspect valley.tif")]
 pub(crate) struct Inspect {
-    /// GeoTIFF, ESRI ASCII, PNG, CSV or XYZ; OBJ, STL or PLY; or MagicaVoxel .vox
+    /// GeoTIFF, ESRI ASCII, SRTM .hgt, PNG, CSV or XYZ; OBJ, STL or PLY; or MagicaVoxel .vox
     file: PathBuf,
     /// Print one JSON value
     #[arg(long)]
@@ -98,8 +98,9 @@ fn of_terrain(mut terrain: Terrain) -> (Value, Vec<Problem>) {
     void.iter().for_each(|void| terrain.grid.punch(void.value));
     let ((units, guess), counts) = (terrain.map_units(), terrain.grid.counts());
     if let Some(place) = &terrain.place {
-        let (far, cell): (DVec2, _) = (place.at(counts), place.cell * units.metres(place.at(0.5 * counts).y));
-        facts["units"] = json!(units);
+        let (far, cell): (DVec2, _) =
+            (place.at(counts), place.cell * terrain.metres_per_unit(place.at(0.5 * counts)));
+        facts["units"] = terrain.other_unit().map_or(json!(units), |metres| json!(format!("{metres} m")));
         facts["epsg"] = json!(place.epsg);
         facts["bounds"] =
             json!({"west": place.corner.x, "south": far.y, "east": far.x, "north": place.corner.y});

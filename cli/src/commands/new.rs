@@ -78,7 +78,7 @@ fn heightmap(path: &Path) -> Result<(Heightmap, &'static str), Problem> {
     // Hills that are a fifth as high as the map is wide.
     let relief = 0.2 * counts.max_element() / (heights.max - heights.min).max(1e-9);
     Ok(match (terrain.white, &terrain.place) {
-        (Some(white), _) => {
+        (Some(white), None) => {
             let size = 10.0
                 * DVec3::new(counts.x, tidy(relief.min(counts.max_element()) * f64::from(white)), counts.y);
             (
@@ -89,7 +89,7 @@ fn heightmap(path: &Path) -> Result<(Heightmap, &'static str), Problem> {
         (None, None) => {
             (shape.cell(tidy(1.0 / relief).max(1.0)), "The file gives no cell size, so `cell` is made up.")
         }
-        (None, Some(_)) => (
+        (_, Some(_)) => (
             shape,
             "It also takes `vertical_scale`, `no_data` and `crop: (west: .., south: .., east: .., north: ..)`.",
         ),

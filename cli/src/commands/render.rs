@@ -7,9 +7,10 @@ use lahar_core::registry::Registry;
 use lahar_viewer::{Film, Moments};
 
 use super::view::{BenchArguments, parse_size};
-use crate::console::{self, Interrupt, Progress};
+use crate::console::{self, Progress};
 use crate::failure::Failure;
 use crate::inputs;
+use crate::signals::Interrupt;
 
 /// Make a picture or a film, with no display
 #[derive(Args)]
@@ -56,9 +57,9 @@ pub(crate) struct Render {
 impl Render {
     pub fn execute(&self, registry: &Registry) -> Result<(), Failure> {
         let interrupt = Interrupt::listen();
-        if self.out.exists() {
-            inputs::spare(&self.bench.files(&self.sources), [&self.out])?;
-        }
+        let inputs = self.bench.files(&self.sources);
+        let frames = inputs.iter().filter_map(|input| Film::frame_named(&self.out, input));
+        inputs::spare(&inputs, frames.chain([self.out.clone()]))?;
         let bench = self.bench.open(&self.sources, registry)?;
         let film = Film {
             path: self.out.clone(),

@@ -14,8 +14,9 @@ use lahar_scenes::{Blueprint, Choice, Diagnostic, Error, Options, split_assignme
 use serde_json::{Map, Value, json};
 
 use crate::arguments::MachineArguments;
-use crate::console::{self, Interrupt};
+use crate::console;
 use crate::failure::Failure;
+use crate::signals::Interrupt;
 
 /// Hold every variant against closed forms and published measurements
 #[derive(Args)]

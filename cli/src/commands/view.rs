@@ -11,8 +11,9 @@ use lahar_scenes::scene::Mode;
 use lahar_viewer::{Bench, Host, Source, WindowOptions};
 
 use crate::arguments::{MachineArguments, SceneArguments};
-use crate::console::{self, Interrupt};
+use crate::console;
 use crate::failure::Failure;
+use crate::signals::Interrupt;
 
 /// Watch scenes or recordings in a window; several stand side by side
 #[derive(Args)]
@@ -68,7 +69,7 @@ impl BenchArguments {
         Ok(bench)
     }
 
-    /// The files that these scenes and recordings name. Mistakes are left for [`open`](Self::open) to report.
+    /// These scenes and recordings, and the files that they name. Mistakes are left for [`open`](Self::open) to report.
     pub fn files(&self, paths: &[PathBuf]) -> Vec<PathBuf> {
         let document = |path: &PathBuf| match Recording::open(path) {
             Ok(recording) => Document::parse("the recorded scene", recording.scene())
@@ -77,7 +78,8 @@ impl BenchArguments {
         };
         // A pipe can be read only once.
         let paths = paths.iter().filter(|path| path.is_file() || !path.exists());
-        paths.flat_map(document).flat_map(|document| document.files()).collect()
+        let named = paths.clone().flat_map(document).flat_map(|document| document.inputs());
+        named.chain(paths.cloned()).collect()
     }
 }
 

@@ -33,9 +33,12 @@ fn a_folder_says_what_made_it_and_is_not_overwritten_unasked() {
     desk.fails(2, "run dam.ron --final run/particles_00001.csv", "--force");
     // A mistake in the new run costs the old one nothing.
     desk.fails(2, &format!("{RECORDED} --force --set spacing=0"), "spacing");
-    assert_eq!(desk.list("run").len(), 10);
+    assert_eq!(desk.list("run").len(), 11);
     desk.json("run dam.ron --out run --force");
-    assert_eq!(desk.list("run"), ["notes.txt", "probes.csv", "resolved.ron", "version.txt"]);
+    assert_eq!(
+        desk.list("run"),
+        ["lahar-manifest.json", "notes.txt", "probes.csv", "resolved.ron", "version.txt"]
+    );
 }
 
 #[test]
@@ -103,7 +106,8 @@ fn a_recording_that_is_cut_short_or_damaged_gives_whole_frames_or_an_error() {
 fn when_the_disk_fills_the_run_stops_and_earlier_frames_stay_whole() {
     // A limit on the size of files stands in for a full disk.
     let desk = Desk::new();
-    let script = "trap '' XFSZ; ulimit -f 100; exec \"$0\" run dam.ron --out run --set duration=1000 --set 'outputs=[Recording]'";
+    let script =
+        "ulimit -f 100; exec \"$0\" run dam.ron --out run --set duration=1000 --set 'outputs=[Recording]'";
     let output = Command::new("sh")
         .args(["-c", script, env!("CARGO_BIN_EXE_lahar")])
         .current_dir(&desk.0)
@@ -170,8 +174,12 @@ fn not_even_forcing_replaces_an_input() {
         desk.fails(2, &command, "which is an input");
         assert_eq!(desk.read(file), before);
     }
-    // A folder's own scene is written anew as the same run.
+    // A folder's own scene may be run again, and stays as it is.
+    let edited = desk.text("run/resolved.ron") + "// My notes.\n";
+    std::fs::write(desk.path("run/resolved.ron"), &edited).unwrap();
     desk.json("run run/resolved.ron --out run --force");
+    desk.fails(2, "run run/resolved.ron --out run --force --set spacing=0.2", "which is an input");
+    assert_eq!(desk.text("run/resolved.ron"), edited);
 }
 
 #[test]

@@ -2,7 +2,9 @@
 
 mod commands;
 mod files;
+mod folders;
 mod geometry;
+mod misreadings;
 mod restart;
 mod shared;
 mod surfaces;
@@ -41,6 +43,11 @@ impl Desk {
 
     fn text(&self, name: &str) -> String {
         String::from_utf8(self.read(name)).unwrap()
+    }
+
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), contents).unwrap();
     }
 
     fn list(&self, folder: &str) -> Vec<String> {

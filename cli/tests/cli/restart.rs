@@ -6,12 +6,9 @@ use super::*;
 const OUTPUTS: &str = "--set outputs=[Vtk(every:0.04),Recording(every:0.02),Checkpoint(every:1e-6)]";
 
 fn assert_same_results(desk: &Desk, one: &str, other: &str) {
-    // A killed run may leave a temporary file, and an interrupted one its checkpoint.
-    let names = |folder| {
-        Vec::from_iter(
-            desk.list(folder).into_iter().filter(|name| !name.starts_with('.') && !name.ends_with(".ckpt")),
-        )
-    };
+    // An interrupted run leaves its checkpoint.
+    let names =
+        |folder| Vec::from_iter(desk.list(folder).into_iter().filter(|name| !name.ends_with(".ckpt")));
     assert_eq!(names(one), names(other));
     for name in names(one).iter().filter(|name| name.starts_with("particles") || *name == "probes.csv") {
         assert!(
@@ -29,7 +26,7 @@ fn assert_same_results(desk: &Desk, one: &str, other: &str) {
 }
 
 /// Starts a run that will not end by itself, and waits until it has written its third frame.
-fn under_way(desk: &Desk, arguments: &str) -> Child {
+pub(super) fn under_way(desk: &Desk, arguments: &str) -> Child {
     let child =
         desk.command(&format!("{arguments} --set duration=1000")).stderr(Stdio::null()).spawn().unwrap();
     let started = Instant::now();
@@ -67,12 +64,13 @@ fn a_run_killed_while_writing_resumes_to_the_same_results_for_every_solver() {
 #[cfg(unix)]
 #[test]
 fn an_interrupted_run_leaves_a_checkpoint() {
-    for signal in ["INT", "TERM"] {
+    // `timeout` signals a process, and then its group.
+    for signals in ["INT", "TERM", "INT INT", "TERM TERM"] {
         let (desk, run) = (Desk::new(), "run dam.ron --set outputs=[Vtk(every:0.04),Recording(every:0.02)]");
         let mut child = under_way(&desk, &format!("{run} --out broken"));
         assert!(
             Command::new("sh")
-                .args(["-c", &format!("kill -{signal} {}", child.id())])
+                .args(["-c", &format!("for signal in {signals}; do kill -$signal {}; done", child.id())])
                 .status()
                 .unwrap()
                 .success()

@@ -21,7 +21,7 @@ fn a_run_and_its_recording_give_the_same_closed_meshes_of_liquid_and_solids() {
     desk.json("export run/recording.lahar --output Surface --out later");
     let meshes = ["00000", "00001", "solid0", "solid1_00000", "solid1_00001"]
         .map(|name| format!("surface_{name}.ply"));
-    assert_eq!(desk.list("later")[1..6], meshes);
+    assert_eq!(desk.list("later")[2..7], meshes);
     assert!(
         meshes.iter().all(|name| desk.read(&format!("run/{name}")) == desk.read(&format!("later/{name}")))
     );
@@ -42,7 +42,7 @@ fn a_run_and_its_recording_give_the_same_closed_meshes_of_liquid_and_solids() {
     desk.json(
         "export run/recording.lahar --output Surface(method:Blobbies,solids:false) --out later --force",
     );
-    assert_eq!(desk.list("later")[1..], ["surface_00000.ply", "surface_00001.ply", "version.txt"]);
+    assert_eq!(desk.list("later")[2..], ["surface_00000.ply", "surface_00001.ply", "version.txt"]);
     assert!(desk.read("run/surface_00001.ply") != desk.read("later/surface_00001.ply"));
 }
 

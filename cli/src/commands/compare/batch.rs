@@ -13,8 +13,8 @@ use super::plan::Plan;
 use super::record::{Record, Status};
 use super::store::Store;
 use super::{terminal, wording};
-use crate::console::Interrupt;
 use crate::failure::Failure;
+use crate::signals::Interrupt;
 
 pub(super) struct Batch<'a> {
     pub plan: &'a Plan,

@@ -3,10 +3,8 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use lahar_core::registry::read_ron;
 use lahar_formats::digest;
 use lahar_scenes::{Device, Document};
-use ron::Value;
 use xxhash_rust::xxh3::Xxh3;
 
 /// Hashes each file once, however many runs read it.
@@ -31,10 +29,7 @@ impl Fingerprints {
         (scene.compare, scene.cases, scene.name, scene.camera) = Default::default();
         let bare = Document::from_scene(&scene).ok()?;
 
-        // Any string may be a path: a plugin's variant need not say which of its parameters are.
-        let mut texts = Vec::new();
-        strings(read_ron(bare.text()).ok()?, &mut texts);
-        let inputs = texts.iter().map(|text| document.folder().join(text)).filter(|path| path.is_file());
+        let inputs = bare.clone().in_folder(document.folder()).inputs();
 
         let mut hasher = Xxh3::new();
         hasher.update(format!("{}{instants:?}{}", bare.text(), self.adapter).as_bytes());
@@ -43,15 +38,5 @@ impl Fingerprints {
             hasher.update(&hash.to_le_bytes());
         }
         Some(format!("{:032x}", hasher.digest128()))
-    }
-}
-
-fn strings(value: Value, found: &mut Vec<String>) {
-    match value {
-        Value::String(text) => found.push(text),
-        Value::Option(Some(inner)) => strings(*inner, found),
-        Value::Seq(items) => items.into_iter().for_each(|item| strings(item, found)),
-        Value::Map(entries) => entries.into_iter().for_each(|(_, item)| strings(item, found)),
-        _ => {}
     }
 }

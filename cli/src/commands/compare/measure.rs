@@ -7,8 +7,9 @@ use lahar_scenes::{Blueprint, Diagnostic, Divergence, Document, Error, Options, 
 
 use super::picture;
 use super::record::{ChosenDefault, Health, Picture, Record, Samples, Status};
-use crate::console::{Interrupt, Progress};
+use crate::console::Progress;
 use crate::failure::Failure;
+use crate::signals::Interrupt;
 use crate::summary;
 
 /// How often in a run its energy and compression are looked at.

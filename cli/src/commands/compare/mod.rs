@@ -29,8 +29,10 @@ use self::batch::Batch;
 use self::plan::{Plan, Shard};
 use self::store::Store;
 use crate::arguments::{MachineArguments, SceneArguments};
-use crate::console::{self, Interrupt};
+use crate::console;
 use crate::failure::Failure;
+use crate::inputs;
+use crate::signals::Interrupt;
 
 /// Run every combination of a scene's methods or values, rank them, and write a report
 #[derive(Args)]
@@ -77,13 +79,22 @@ impl Compare {
             format!("{}-comparison", wording::file_name(&stem)).into()
         });
         if let Some(path) = FILES.iter().map(|name| folder.join(name)).find(|path| path.exists())
-            && !Store::is_in(&folder)
+            && !is_comparison(&folder)
         {
             let problem =
                 Problem::new(format!("`{}` is there already, and not from a comparison", path.display()));
             return Err(problem.help("choose another folder with --out").into());
         }
+        let read = plan.entries.iter().flat_map(|entry| entry.combination.document.inputs());
+        inputs::spare(
+            &Vec::from_iter(read.chain([self.scene.scene.clone()])),
+            FILES.map(|name| folder.join(name)),
+        )?;
         let store = Store::open(&folder)?;
+        // Locks may not reach from one node of a cluster to another, so a shard cannot tell what is abandoned.
+        if self.shard.is_none() {
+            store.tidy();
+        }
         FILES.iter().try_for_each(|name| check_writable(&folder.join(name)))?;
 
         let batch =
@@ -108,6 +119,13 @@ impl Compare {
         }
         console::print(&format!("{}\n{ending}", terminal::ranking(&comparison)))
     }
+}
+
+/// Whether a comparison has used this folder. One whose runs were all refused has kept none, but has its results.
+fn is_comparison(folder: &Path) -> bool {
+    let results =
+        || serde_json::from_slice::<serde_json::Value>(&std::fs::read(folder.join(FILES[0])).ok()?).ok();
+    Store::is_in(folder) || results().is_some_and(|results| results.get("ranked_by").is_some())
 }
 
 fn write_files(folder: &Path, comparison: &Comparison, json: &serde_json::Value) -> Result<(), FileError> {

@@ -4,9 +4,12 @@
 
 use std::path::{Path, PathBuf};
 
-use lahar_formats::{FileError, check_writable, write_atomically};
+use lahar_core::problem::Problem;
+use lahar_formats::{FileError, check_writable, remove_abandoned_beside, write_atomically};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::record::Record;
+use crate::console;
 
 pub(super) struct Store {
     folder: PathBuf,
@@ -15,9 +18,14 @@ pub(super) struct Store {
 const FOLDER: &str = "runs";
 
 impl Store {
-    /// Whether a comparison has used this folder.
+    /// Whether a comparison has kept a run in this folder.
     pub fn is_in(out: &Path) -> bool {
-        out.join(FOLDER).is_dir()
+        let is_record = |name: &str| {
+            name.strip_suffix(".json")
+                .is_some_and(|stem| stem.len() == 32 && u128::from_str_radix(stem, 16).is_ok())
+        };
+        let mut entries = out.join(FOLDER).read_dir().into_iter().flatten().flatten();
+        entries.any(|entry| entry.file_name().to_str().is_some_and(is_record))
     }
 
     pub fn open(out: &Path) -> Result<Self, FileError> {
@@ -27,17 +35,41 @@ impl Store {
         Ok(store)
     }
 
+    /// Removes the temporary files of comparisons that were killed.
+    pub fn tidy(&self) {
+        remove_abandoned_beside(&self.path("record"));
+        remove_abandoned_beside(&self.folder);
+    }
+
     fn path(&self, fingerprint: &str) -> PathBuf {
         self.folder.join(format!("{fingerprint}.json"))
     }
 
-    /// A record that is damaged counts as missing, and its run is made again.
+    /// A record that is damaged counts as missing, with a warning, and its run is made again.
     pub fn load(&self, fingerprint: &str) -> Option<Record> {
-        let record = serde_json::from_slice(&std::fs::read(self.path(fingerprint)).ok()?).ok()?;
-        Some(Record { reused: true, ..record })
+        let path = self.path(fingerprint);
+        let bytes = std::fs::read(&path).ok()?;
+        let (body, end) = bytes.split_at(bytes.len().saturating_sub(ending(fingerprint, &[]).len()));
+        let record = (end == ending(fingerprint, body).as_bytes())
+            .then(|| serde_json::from_slice(&bytes).ok())
+            .flatten();
+        if record.is_none() {
+            console::warn(Problem::new(format!("`{}` is damaged, so its run is made again", path.display())));
+        }
+        Some(Record { reused: true, ..record? })
     }
 
     pub fn save(&self, fingerprint: &str, record: &Record) -> Result<(), FileError> {
-        write_atomically(&self.path(fingerprint), |out| Ok(serde_json::to_writer(out, record)?))
+        write_atomically(&self.path(fingerprint), |out| {
+            let mut body = serde_json::to_vec(record)?;
+            body.pop();
+            out.write_all(&body)?;
+            out.write_all(ending(fingerprint, &body).as_bytes())
+        })
     }
+}
+
+/// The last key of a record's object, which is a checksum of its name and of all that comes before.
+fn ending(fingerprint: &str, body: &[u8]) -> String {
+    format!(r#","checksum":"{:016x}"}}"#, xxh3_64_with_seed(body, xxh3_64(fingerprint.as_bytes())))
 }

@@ -1,0 +1,215 @@
+//! `lahar run`.
+
+mod destinations;
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use lahar_core::problem::rounded;
+use lahar_core::registry::Registry;
+use lahar_formats::Checkpoint;
+use lahar_formats::outputs::CHECKPOINT_FILE;
+use lahar_scenes::expect::Verdict;
+use lahar_scenes::{Outputs, Simulation};
+
+use crate::arguments::{MachineArguments, SceneArguments};
+use crate::console::{self, Progress};
+use crate::failure::Failure;
+use crate::folder::{self, Folder};
+use crate::probe_files::ProbeFiles;
+use crate::signals::Interrupt;
+use crate::summary;
+
+/// Run a scene to the first step at or past its duration
+#[derive(Args)]
+#[command(after_help = "Example:\n  lahar run dam_break --set pipeline.pressure=Pcisph --out results")]
+pub(crate) struct Run {
+    #[command(flatten)]
+    scene: SceneArguments,
+    #[command(flatten)]
+    machine: MachineArguments,
+    /// The folder for the probes and the scene's outputs [default: a new one, if the scene has outputs]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Write every particle at the end, to a .csv, .vtu or .ply file
+    #[arg(long = "final", value_name = "FILE")]
+    last_frame: Option<PathBuf>,
+    /// Write a checkpoint at the end, or when interrupted
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
+    /// Go on from a checkpoint of this scene
+    #[arg(long, value_name = "FILE")]
+    resume: Option<PathBuf>,
+    /// Replace the results of another run; no other file is removed
+    #[arg(long)]
+    force: bool,
+    /// Show where the time went, stage by stage; on a GPU, kernel by kernel
+    #[arg(long)]
+    timings: bool,
+    /// Print one JSON value
+    #[arg(long)]
+    json: bool,
+}
+
+impl Run {
+    pub fn execute(&self, registry: &Registry) -> Result<(), Failure> {
+        let interrupt = Interrupt::listen();
+        let mut options = self.machine.options()?;
+        options.times_kernels = self.timings;
+        let blueprint = self.scene.blueprint(registry, options)?;
+        let title = self.scene.title(&blueprint);
+        let resumed = self.resume.as_deref().map(Checkpoint::read).transpose()?;
+        if let Some(checkpoint) = &resumed {
+            blueprint.check_fits(checkpoint)?;
+        }
+        let out = self.out.clone().or_else(|| {
+            (!blueprint.scene().outputs.is_empty())
+                .then(|| folder::fresh_path(&format!("{}-out", self.stem()), ""))
+        });
+        let mut folder = out.as_deref().map(|out| Folder::open(out, registry)).transpose()?;
+        let changes = folder
+            .as_mut()
+            .map(|folder| self.changes(folder, &blueprint, resumed.as_ref(), registry))
+            .transpose()?;
+        let planned = out.as_deref().zip(changes.as_ref().map(|changes| &changes.planned));
+        let last_frame = self.check_files(&blueprint, planned, registry)?;
+        let in_folder = planned
+            .filter(|(_, planned)| planned.files.contains(CHECKPOINT_FILE))
+            .map(|(out, _)| out.join(CHECKPOINT_FILE));
+
+        let mut simulation = match &resumed {
+            Some(checkpoint) => blueprint.resume(checkpoint)?,
+            None => blueprint.start()?,
+        };
+        let mut writers = None;
+        if let Some((folder, changes)) = folder.as_mut().zip(changes) {
+            // Only now that the run is sure to begin does anything old go.
+            folder.begin(changes.planned, &changes.outdated)?;
+            folder.describe((!changes.keeps_scene).then(|| simulation.portable_scene()).as_deref())?;
+            writers = Some((
+                Outputs::open(&simulation, folder.path, resumed.as_ref())?,
+                ProbeFiles::new(folder.path),
+            ));
+            if self.out.is_none() {
+                console::note(&format!("writing the outputs to `{}`", folder.path.display()));
+            }
+        }
+        drop(resumed);
+
+        let outcome = advance(&mut simulation, writers.as_mut(), &interrupt);
+        let kept = self.keep(&simulation, writers, in_folder, &outcome);
+        // A failure to keep what an interrupted run has made is the worse news.
+        if matches!(outcome, Err(Failure::Interrupted)) { kept.and(outcome) } else { outcome.and(kept) }?;
+        if let Some((path, format)) = last_frame {
+            format.write(path, &simulation.frame())?;
+        }
+        self.report(&title, &simulation)
+    }
+
+    fn stem(&self) -> String {
+        self.scene.scene.file_stem().map_or("lahar".into(), |stem| stem.to_string_lossy().into_owned())
+    }
+
+    /// Ends the outputs and writes the probes, however the run ended; and a checkpoint if its state is sound. An interrupted
+    /// run's goes `in_folder` if no place is given for it.
+    fn keep(
+        &self,
+        simulation: &Simulation,
+        writers: Option<Writers>,
+        in_folder: Option<PathBuf>,
+        outcome: &Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let path = match outcome {
+            Ok(()) => self.checkpoint.clone(),
+            Err(Failure::Interrupted) => self
+                .checkpoint
+                .clone()
+                .or(in_folder)
+                .or_else(|| Some(folder::fresh_path(&self.stem(), ".ckpt"))),
+            Err(_) => None,
+        };
+        let capture = || {
+            writers
+                .as_ref()
+                .map_or_else(|| simulation.checkpoint(), |(outputs, _)| outputs.checkpoint(simulation))
+        };
+        let checkpoint = path.map(|path| (path, capture()));
+        if let Some((outputs, probes)) = writers {
+            let (finished, written) = (outputs.finish_with_warnings(), probes.finish(simulation.probes()));
+            finished?.into_iter().for_each(console::warn);
+            written?;
+        }
+        if let Some((path, checkpoint)) = checkpoint {
+            checkpoint.write(&path)?;
+            if outcome.is_err() {
+                let time = rounded(simulation.state().time());
+                console::note(&format!(
+                    "stopped at {time} s; to go on, add --resume {:?}",
+                    path.display().to_string()
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn report(&self, title: &str, simulation: &Simulation) -> Result<(), Failure> {
+        summary::warnings(simulation).iter().for_each(console::diagnose);
+        console::print(&if self.json {
+            summary::as_json(simulation).to_string()
+        } else {
+            summary::as_text(title, simulation, self.timings)
+        })?;
+        // Someone who cuts a run short for a quick look does not mean to have its later windows judged.
+        let duration = simulation.scene().duration;
+        let planned = simulation.resolved().duration_as_written().unwrap_or(duration);
+        let is_cut_off =
+            |verdict: &Verdict| verdict.error.is_none() && duration < planned && verdict.window[1] <= planned;
+        let verdicts = simulation.verdicts().into_iter().filter(|verdict| !is_cut_off(verdict));
+        let missed: Vec<_> =
+            verdicts.filter(|verdict| !verdict.passed).map(|verdict| format!("{:?}", verdict.name)).collect();
+        if missed.is_empty() {
+            Ok(())
+        } else {
+            Err(Failure::Missed(format!("expectations were missed: {}", missed.join(", "))))
+        }
+    }
+}
+
+/// What writes to a run's folder as it goes.
+type Writers<'a> = (Outputs, ProbeFiles<'a>);
+
+fn advance(
+    simulation: &mut Simulation,
+    writers: Option<&mut Writers>,
+    interrupt: &Interrupt,
+) -> Result<(), Failure> {
+    let (mut outputs, mut probes) = writers.map(|(outputs, probes)| (outputs, probes)).unzip();
+    let duration = simulation.scene().duration;
+    let (progress, mut shown) = (Progress::new(duration), Instant::now());
+    loop {
+        let is_interrupted = interrupt.has_come();
+        if is_interrupted || outputs.as_ref().is_some_and(|outputs| outputs.is_due(&simulation.state())) {
+            simulation.synchronise()?;
+        }
+        outputs.iter_mut().try_for_each(|outputs| outputs.capture(simulation))?;
+        probes.iter_mut().for_each(|probes| probes.update(simulation.probes()));
+        if simulation.state().has_reached(duration) {
+            return Ok(simulation.finish()?);
+        }
+        if is_interrupted {
+            return Err(Failure::Interrupted);
+        }
+        simulation.advance_until(|state| {
+            if shown.elapsed() > Duration::from_millis(100) {
+                progress.show(state.time());
+                shown = Instant::now();
+            }
+            let is_due = outputs.as_ref().is_some_and(|outputs| outputs.is_due(state))
+                || probes.as_ref().is_some_and(|probes| probes.is_due());
+            let next_look =
+                outputs.as_ref().map_or(duration, |outputs| outputs.next_due(state).min(duration));
+            (!state.has_reached(duration) && !interrupt.has_come() && !is_due).then_some(next_look)
+        })?;
+    }
+}
