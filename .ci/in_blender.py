@@ -31,6 +31,8 @@ def check(lahar: Path, folder: Path, output: str) -> None:
 
     scene = bpy.context.scene
     assert (scene.frame_start, scene.frame_end, scene.render.fps / scene.render.fps_base) == (1, 5, 10)
+    sky = next(node for node in scene.world.node_tree.nodes if node.type == "BACKGROUND")
+    assert np.allclose(sky.inputs["Color"].default_value[:3], (0.55, 0.65, 0.8))
     for frame in range(1, 6):
         scene.frame_set(frame)
         time = 0.1 * (frame - 1)

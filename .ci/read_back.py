@@ -30,6 +30,15 @@ POND = """Scene(
 )"""
 
 
+TAP = """Scene(
+    spacing: 0.05,
+    duration: 0.2,
+    domain: (min: (0, 0, 0), max: (1, 1, 0.6)),
+    emitters: [(position: (0.5, 0.8, 0.3), velocity: (0, -2, 0), radius: 0.12)],
+    outputs: [Vtk(fps: 10), Ply(fps: 10)],
+)"""
+
+
 def check_frame(vtu: Path, ply: Path, csv: Path, z_up: bool) -> int:
     """Returns the number of particles."""
     table = np.genfromtxt(csv, delimiter=",", names=True)
@@ -41,7 +50,8 @@ def check_frame(vtu: Path, ply: Path, csv: Path, z_up: bool) -> int:
     assert np.array_equal(grid.points, positions)
     assert np.array_equal(grid.point_data["velocity"], velocities)
     assert np.array_equal(grid.cells_dict["vertex"].ravel(), np.arange(len(table)))
-    assert np.array_equal(cloud.points, positions @ turn)
+    assert np.array_equal(cloud.points, (positions @ turn).astype(np.float32))
+    assert np.array_equal(np.column_stack([cloud.point_data[f"exact_{axis}"] for axis in "xyz"]), positions @ turn)
     assert np.array_equal(np.column_stack([cloud.point_data[f"v{axis}"] for axis in "xyz"]), velocities @ turn)
     for name in ["id", "density", "pressure", "material", "viscosity"]:
         for mesh in (grid, cloud):
@@ -50,13 +60,16 @@ def check_frame(vtu: Path, ply: Path, csv: Path, z_up: bool) -> int:
     return len(table)
 
 
-def check_rasters(lahar: Path, folder: Path, crs: str, west: float, north: float, cell: float) -> None:
+def check_rasters(
+    lahar: Path, folder: Path, crs: str, west: float, north: float, cell: float, driver: str = "GTiff"
+) -> None:
     """The liquid's middle is 220 m east and 70 m south of the terrain's corner, by PROJ's measure."""
     folder.mkdir()
     (folder / "scene.ron").write_text(POND)
     place = {"crs": crs, "transform": rasterio.Affine(cell, 0, west, 0, -cell, north)}
-    layout = {"width": 50, "height": 40, "count": 1, "dtype": "int16", "compress": "lzw", "tiled": True}
-    with rasterio.open(folder / "ground.tif", "w", driver="GTiff", **place, **layout) as ground:
+    layout = {"width": 50, "height": 40, "count": 1, "dtype": "int16"}
+    packing = {"compress": "lzw", "tiled": True} if driver == "GTiff" else {}
+    with rasterio.open(folder / "ground.tif", "w", driver=driver, **place, **layout, **packing) as ground:
         ground.write(np.full((1, 40, 50), 100))
     subprocess.run([str(lahar), "run", "scene.ron", "--out", "."], cwd=folder, check=True, stdout=subprocess.DEVNULL)
 
@@ -72,6 +85,17 @@ def check_rasters(lahar: Path, folder: Path, crs: str, west: float, north: float
     with rasterio.open(folder / "arrival_time_00000.tif") as raster:
         arrival = raster.read(1, masked=True)
         assert arrival.count() == 8 * 4 and arrival[raster.index(east, north)] == 0
+
+
+def check_empty_frame_and_splashsurf(lahar: Path, folder: Path) -> None:
+    """A scene that begins with no particles, and has some later."""
+    folder.mkdir()
+    (folder / "scene.ron").write_text(TAP)
+    subprocess.run([str(lahar), "run", "scene.ron", "--out", "."], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+    assert len(meshio.read(folder / "particles_00000.vtu").points) == 0
+    splashsurf = [str(Path(sys.executable).with_name("pysplashsurf")), "reconstruct", "particles_00002.ply", "--quiet"]
+    subprocess.run([*splashsurf, "-r", "0.025", "-l", "2", "-c", "0.5", "-o", "jet.obj"], cwd=folder, check=True)
+    assert np.allclose(meshio.read(folder / "jet.obj").points.mean(axis=0)[[0, 2]], (0.5, 0.3), atol=0.02)
 
 
 def main() -> None:
@@ -95,6 +119,13 @@ def main() -> None:
         check_rasters(lahar, folder / "degrees", "EPSG:4326", 138.7, 35.4, 1e-4)
         check_rasters(lahar, folder / "mercator", "EPSG:3857", 1_000_000, 8_400_000, 20)
         check_rasters(lahar, folder / "custom", "+proj=tmerc +lon_0=15.5 +lat_0=37 +datum=WGS84 +units=ft", 0, 0, 30)
+        check_rasters(lahar, folder / "world", "EPSG:3395", 1_000_000, 8_400_000, 20)
+        check_rasters(lahar, folder / "own_mercator", "+proj=merc +lat_ts=20 +y_0=5e5 +datum=WGS84", 0, 8_400_000, 20)
+        # These are ESRI ASCII grids, each with a .prj.
+        check_rasters(lahar, folder / "state_plane", "EPSG:2227", 6_560_000, 2_100_000, 30, "AAIGrid")
+        check_rasters(lahar, folder / "swiss", "EPSG:2056", 2_600_000, 1_200_000, 10, "AAIGrid")
+        check_rasters(lahar, folder / "own_prj", "+proj=tmerc +lon_0=15.5 +lat_0=37 +datum=WGS84", 0, 0, 10, "AAIGrid")
+        check_empty_frame_and_splashsurf(lahar, folder / "tap")
     print("VTK, PLY and CSV read back the same, and GeoTIFF in the right place")
 
 

@@ -196,7 +196,11 @@ def add_studio(bodies: list[bpy.types.Object]) -> None:
     scene.camera = bpy.context.object
     scene.camera.data.clip_start, scene.camera.data.clip_end = 0.01 * size, 100 * size
     scene.world = bpy.data.worlds.new("sky")
+    # From Blender 5 a world always has nodes, and its own colour counts only in the viewport.
     scene.world.color = (0.55, 0.65, 0.8)
+    scene.world.use_nodes = True
+    background = next(node for node in scene.world.node_tree.nodes if node.type == "BACKGROUND")
+    background.inputs["Color"].default_value = (*scene.world.color, 1)
     scene.render.engine = "CYCLES"
 
 

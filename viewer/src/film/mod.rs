@@ -51,6 +51,12 @@ pub struct Film {
 }
 
 impl Film {
+    /// The numbered picture of a film at `path` that would have the same name as `file`, if there could be one.
+    pub fn frame_named(path: &Path, file: &Path) -> Option<PathBuf> {
+        let start = path.file_stem()?.to_str()?.trim_end_matches('#');
+        numbered(path, file.file_stem()?.to_str()?.strip_prefix(start)?.parse().ok()?)
+    }
+
     /// Advances the bench, and writes the frames. `progress` is told the time reached, s, and `stop` is
     /// asked between steps. Gives the number of frames.
     ///

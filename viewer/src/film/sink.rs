@@ -105,7 +105,9 @@ impl Mp4 {
             .args(["-loglevel", "error", "-f", "rawvideo", "-pixel_format", "rgb24"])
             .args(["-video_size", &format!("{width}x{height}"), "-framerate", &fps.to_string(), "-i", "-"])
             // Players expect this pixel format, which needs even sides.
-            .args(["-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white", "-pix_fmt", "yuv420p"])
+            .args(["-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white,scale=out_color_matrix=bt709:out_range=tv,format=yuv420p,setparams=colorspace=bt709:color_primaries=bt709:color_trc=bt709"])
+            // They also take a film of this size for BT.709, where ffmpeg would convert by BT.601 and not say so.
+            .args(["-colorspace", "bt709", "-color_primaries", "bt709", "-color_trc", "bt709", "-color_range", "tv"])
             .args(["-movflags", "+faststart"])
             .arg(folder.path().join(Self::FILM))
             .stdin(Stdio::piped())
