@@ -33,9 +33,12 @@ pub const MATERIAL: Field<u32> = Field::new("material", "");
 pub const REST_DENSITY: Field<f32> = Field::new("rest_density", "kg/m³").internal();
 /// Dynamic viscosity, Pa s.
 pub const VISCOSITY: Field<f32> = Field::new("viscosity", "Pa s");
-/// The volume at rest density, in lattice cells: one for liquid. Kernels are normalised to match, which
-/// keeps `f32` sums near one at any scale.
+/// The volume at rest density, in lattice cells: one for liquid, unless it was fitted to its shape. Kernels are normalised
+/// to match, which keeps `f32` sums near one at any scale.
 pub const REST_VOLUME: Field<f32> = Field::new("rest_volume", "").internal();
+/// The volume that a particle was given at the start, m³ (m² in two dimensions), for outputs. A scene has it only if
+/// that is not a lattice cell for all.
+pub const PARTICLE_VOLUME: Field<f32> = Field::new("particle_volume", "m³");
 /// The present volume `m/ρ`, in lattice cells.
 pub const VOLUME: Field<f32> = Field::new("volume", "").internal();
 
@@ -55,6 +58,9 @@ pub const STEP_LIMIT: Shared<StepLimit> = Shared::new("step limit");
 pub const LEAST_STEP: Shared<f64> = Shared::new("least step");
 /// How long the present acceleration will act before the next drift. The integrator produces it.
 pub const KICK: Shared<Kick> = Shared::new("kick");
+/// Under an integrator with [substeps](crate::engine::Setup::divide_step): the index of this one, and the length of the
+/// whole step, s.
+pub const SUBSTEP: Shared<[f64; 2]> = Shared::new("substep");
 /// Where an acceleration would take a particle. An iterative solver produces it, from the kick.
 pub const FORECAST: Shared<Forecast> = Shared::new("forecast");
 

@@ -14,13 +14,17 @@ pub struct Material {
     pub thermal: Thermal,
     /// What thickens it beyond its viscosity and its law.
     pub stiffening: Stiffening,
+    /// Its own speed of sound under an equation of state, m/s, in place of the pipeline's.
+    pub sound_speed: Option<f64>,
+    /// Its own exponent in Tait's equation.
+    pub exponent: Option<f64>,
 }
 
 impl Material {
     /// A material of this density, kg/m³, and dynamic viscosity, Pa s.
     pub fn new(name: impl Into<String>, density: f64, viscosity: f64) -> Self {
         let (thermal, stiffening) = Default::default();
-        Self { name: name.into(), density, viscosity, thermal, stiffening }
+        Self { name: name.into(), density, viscosity, thermal, stiffening, sound_speed: None, exponent: None }
     }
 
     /// `ν = μ/ρ`, m²/s.

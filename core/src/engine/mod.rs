@@ -21,12 +21,12 @@ pub use material::{Material, Stiffening, Thermal, Warmth};
 #[doc(hidden)]
 pub use offload::MOST_STEPS;
 pub use physics::{Physics, Scenery, Seed};
-pub use plan::Plan;
+pub use plan::{Accuracy, Plan};
 pub use setup::{Chosen, Setup};
 pub use snapshot::{SavedColumn, Snapshot};
 pub use state::{FieldView, State};
 
-use crate::fields::{NEXT_STEP, POSITION};
+use crate::fields::{NEXT_STEP, POSITION, SUBSTEP};
 use crate::graph::{Key, Schedule, Shared, World, Write};
 use crate::lanes::Simd;
 use crate::particles::{Column, Field, Set, Value};
@@ -40,6 +40,8 @@ pub struct Engine {
     walls: Vec<Arc<dyn Walls>>,
     remembered: Vec<snapshot::Remembered>,
     companions: Vec<(Set, Field<f32>)>,
+    /// See [`Setup::divide_step`].
+    substeps: &'static [f64],
     divergence: Option<Divergence>,
     offload: Option<offload::Offload>,
 }
@@ -83,6 +85,7 @@ impl Engine {
     pub fn start(&mut self) -> Result<(), Divergence> {
         // The last real step is put back afterwards, since it tells which samples and frames are due.
         let last = std::mem::take(&mut self.world.clock.step_length);
+        self.set(SUBSTEP, [0.0; 2]);
         let outcome = self.run_schedule(0.0);
         self.world.clock.step_length = last;
         if self.world.clock.steps == 0 {
@@ -112,8 +115,26 @@ impl Engine {
             return Err(divergence.clone());
         }
         let length = self.next_step();
+        if !self.substeps.is_empty() {
+            return self.take_substeps(length);
+        }
         self.world.clock.advance(length);
         self.run_schedule(time)
+    }
+
+    /// One step of this length, s, as several runs of the schedule.
+    fn take_substeps(&mut self, length: f64) -> Result<(), Divergence> {
+        let (before, mut done) = (self.world.clock, 0.0);
+        for (index, &end) in self.substeps.iter().enumerate() {
+            self.set(SUBSTEP, [index as f64, length]);
+            self.world.clock = before;
+            self.world.clock.advance(end * length);
+            self.world.clock.step_length = (end - done) * length;
+            self.run_schedule(0.0)?;
+            done = end;
+        }
+        self.world.clock.step_length = length;
+        Ok(())
     }
 
     fn run_schedule(&mut self, until: f64) -> Result<(), Divergence> {

@@ -22,12 +22,28 @@ pub struct Seed {
     pub temperature: Option<f64>,
     /// Whether it is part of a solid, and held in place until it melts.
     pub is_fixed: bool,
+    /// The volume that it stands for at rest, in lattice cells.
+    pub volume: f32,
+    /// The pressure that it starts under, Pa, without any background pressure.
+    pub pressure: f32,
+    /// Whether its neighbours are already as close as that pressure would bring them.
+    pub is_settled: bool,
 }
 
 impl Seed {
     /// A particle at a position, m, with a velocity, m/s, and the index of its material.
     pub fn new(position: DVec3, velocity: DVec3, material: usize) -> Self {
-        Self { position, velocity, material, temperature: None, is_fixed: false }
+        let (is_fixed, is_settled) = (false, false);
+        Self {
+            position,
+            velocity,
+            material,
+            temperature: None,
+            is_fixed,
+            volume: 1.0,
+            pressure: 0.0,
+            is_settled,
+        }
     }
 }
 
@@ -58,6 +74,10 @@ pub struct Physics {
     pub speed_scale: f64,
     /// Whether anything in the scene drives a flow. If not, the speed scale is only a stand-in.
     pub is_driven: bool,
+    /// Whether the liquid fills all the room at the start, and so has no free surface.
+    pub is_full: bool,
+    /// Whether some particles stand for more or less than a lattice cell.
+    pub has_unequal_volumes: bool,
     /// A point in or near the fluid, m, around which `f32` positions are most precise.
     pub focus: DVec3,
     /// The seed of all random numbers.
@@ -80,6 +100,8 @@ impl Physics {
             temperatures: Vec::new(),
             speed_scale: 1.0,
             is_driven: false,
+            is_full: false,
+            has_unequal_volumes: false,
             focus,
             seed: 0,
         }
@@ -105,6 +127,12 @@ impl Physics {
         self.materials.iter().map(Material::kinematic_viscosity).fold(0.0, f64::max)
     }
 
+    /// The rest densities of the lightest and of the heaviest material, kg/m³.
+    pub fn density_range(&self) -> [f64; 2] {
+        let densities = self.materials.iter().map(|material| material.density);
+        densities.fold([f64::INFINITY, 0.0], |[least, most], density| [least.min(density), most.max(density)])
+    }
+
     /// A number from 0 up to 1 that depends only on the scene's seed, a particle's id, the step, and which
     /// of that particle's draws it is.
     pub fn random(&self, id: u64, step: u64, draw: u64) -> f64 {
@@ -114,9 +142,17 @@ impl Physics {
 
     /// The potential energy of one kilogram at a point, J/kg, from zero at the domain's lowest corner.
     pub fn potential(&self, point: DVec3) -> f64 {
+        self.potential_under(self.gravity, point)
+    }
+
+    /// The same under the [settling gravity](Self::settling_gravity), which does not jump at a periodic face.
+    pub fn settling_potential(&self, point: DVec3) -> f64 {
+        self.potential_under(self.settling_gravity(), point)
+    }
+
+    fn potential_under(&self, gravity: DVec3, point: DVec3) -> f64 {
         let bounds = &self.domain.bounds;
-        let lowest = DVec3::select(self.gravity.cmpgt(DVec3::ZERO), bounds.max, bounds.min);
-        self.gravity.dot(lowest - point)
+        gravity.dot(DVec3::select(gravity.cmpgt(DVec3::ZERO), bounds.max, bounds.min) - point)
     }
 
     /// Where a body is at a time, s.

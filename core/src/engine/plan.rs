@@ -22,6 +22,20 @@ pub struct Plan {
     pub step_limit: StepLimit,
     /// The integrator's order of accuracy, as it claims.
     pub order: u32,
+    /// What the variants claim of their errors.
+    pub accuracy: Accuracy,
+}
+
+/// What a pipeline's variants claim of their errors.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Accuracy {
+    /// The mean compression, as a fraction, that an iterative solver holds the liquid to.
+    pub compression_tolerance: Option<f64>,
+    /// The kinematic viscosity, m²/s, that the viscosity variant adds to the material's in smooth flow.
+    pub numerical_viscosity: f64,
+    /// Whether some boundary keeps liquid out by putting it back, and not only as a last resort.
+    pub relies_on_guard: bool,
 }
 
 impl Plan {

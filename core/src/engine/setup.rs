@@ -8,9 +8,10 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::snapshot::Remembered;
-use super::{Engine, Physics, Plan, Seed, divergence};
+use super::{Accuracy, Engine, Physics, Plan, Seed, divergence};
 use crate::fields::{
-    ID, MATERIAL, NEXT_STEP, POSITION, REST_DENSITY, REST_VOLUME, STEP_LIMIT, StepLimit, VELOCITY, VISCOSITY,
+    ACCELERATION, ID, MATERIAL, NEXT_STEP, PARTICLE_VOLUME, POSITION, REST_DENSITY, REST_VOLUME, STEP_LIMIT,
+    SUBSTEP, StepLimit, VELOCITY, VISCOSITY,
 };
 use crate::graph::{
     Initialiser, Key, Mode, NEXT_ID, Node, Place, Schedule, Shared, Stage, Storage, Version, World,
@@ -53,6 +54,8 @@ pub struct Setup {
     viscosity: f64,
     expected_step: f64,
     order: u32,
+    substeps: &'static [f64],
+    accuracy: Accuracy,
     warnings: Vec<Problem>,
     warnings_if_brief: Vec<(f64, Problem)>,
     chosen: Vec<Chosen>,
@@ -80,6 +83,8 @@ impl Setup {
             signal_speed: 0.0,
             expected_step: f64::INFINITY,
             order: 1,
+            substeps: &[],
+            accuracy: Accuracy::default(),
             warnings: Vec::new(),
             warnings_if_brief: Vec::new(),
             chosen: Vec::new(),
@@ -88,7 +93,11 @@ impl Setup {
         let (densities, viscosities) = (setup.physics(), setup.physics());
         setup.give_identity(Set::LIQUID);
         setup.initialise(MATERIAL, |seed| seed.material as u32);
-        setup.initialise(REST_VOLUME, |_| 1.0);
+        setup.initialise(REST_VOLUME, |seed| seed.volume);
+        if setup.physics.has_unequal_volumes {
+            let cell = setup.physics.cell_volume() as f32;
+            setup.initialise(PARTICLE_VOLUME, move |seed| seed.volume * cell);
+        }
         setup.initialise(REST_DENSITY, move |seed| densities.materials[seed.material].density as f32);
         setup.initialise(VISCOSITY, move |seed| viscosities.materials[seed.material].viscosity as f32);
         setup
@@ -229,6 +238,19 @@ impl Setup {
         self.order = order;
     }
 
+    /// Runs the whole graph several times in each step, for an integrator that needs the forces more than once. `ends` has
+    /// the fraction of the step at which each substep ends. Stages see each as a step of its own length, which may be zero,
+    /// and can tell them apart by [`SUBSTEP`].
+    pub fn divide_step(&mut self, ends: &'static [f64]) {
+        self.given.push(SUBSTEP.into());
+        self.substeps = ends;
+    }
+
+    /// What the variants claim of their errors. A run is held to it.
+    pub fn accuracy(&mut self) -> &mut Accuracy {
+        &mut self.accuracy
+    }
+
     /// Says how long a typical step will be, s: for estimates, and to decide whether lists can outlast one.
     pub fn expect_step(&mut self, seconds: f64) {
         self.expected_step = seconds;
@@ -283,7 +305,7 @@ impl Setup {
                 all.produce(STEP_LIMIT, StepLimit::default().symbols())
             }));
         }
-        if self.is_used(crate::fields::ACCELERATION.into()) {
+        if self.is_used(ACCELERATION.into()) {
             self.add(divergence::watch(&self.physics, self.signal_speed));
         }
         let (physics, reach) = (self.physics(), self.kernel.reach());
@@ -322,6 +344,8 @@ impl Setup {
                 .map_err(|problem| problem.within(&node.path))?;
         }
         world.make_room_to_rest();
+        let sums = self.nodes.iter().filter_map(|node| node.stage.as_pair_sum());
+        world.forces = sums.filter(|sum| sum.is_force()).cloned().collect();
         let given: Vec<_> = self.given.iter().map(|key| key.place).collect();
         let schedule = Schedule::new(self.nodes, &given)?;
         let engine = Engine {
@@ -331,6 +355,7 @@ impl Setup {
             walls: self.walls,
             remembered: self.remembered,
             companions: self.companions,
+            substeps: self.substeps,
             divergence: None,
             offload: None,
         };
@@ -342,6 +367,7 @@ impl Setup {
             expected_step: self.expected_step,
             step_limit,
             order: self.order,
+            accuracy: self.accuracy,
         })
     }
 

@@ -46,6 +46,11 @@ impl<'a> State<'a> {
         self.world.clock.steps
     }
 
+    /// The length of the last step, s.
+    pub fn step_length(&self) -> f64 {
+        self.world.clock.step_length
+    }
+
     /// Whether the clock is at or past a time, s.
     pub fn has_reached(&self, time: f64) -> bool {
         self.world.clock.has_reached(time)
@@ -152,7 +157,13 @@ impl<'a> State<'a> {
         parallel::sum(position.len(), |index| usize::from(scenery.clearance(position.get(index)) < 0.0))
     }
 
-    /// The force, N, of the liquid's pressure and viscosity on the solid with this index.
+    /// The force, N, that particles of another set exert on the liquid through the pipeline's pair laws. Each of the `pairs`
+    /// is the index of a moving liquid particle, and then one in that set.
+    pub fn pair_force(&self, set: Set, pairs: &[[usize; 2]]) -> DVec3 {
+        self.world.forces.iter().map(|sum| sum.force_between(self.world, self.physics, set, pairs)).sum()
+    }
+
+    /// The force, N, of the liquid on the solid with this index: the momentum that the solid takes from it each second.
     pub fn force_on(&self, solid: usize) -> DVec3 {
         self.walls.iter().map(|walls| walls.force_on(solid, self)).sum()
     }

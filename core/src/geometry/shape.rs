@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{Bounds, Ground, Layers, Triangle, VoxelGround, WallSample};
+use super::{Axis, Bounds, Ground, Layers, Triangle, VoxelGround, WallSample};
 
 /// A region given by its signed distance.
 pub trait Shape: Send + Sync {
@@ -38,6 +38,11 @@ pub trait Shape: Send + Sync {
     fn lattice_corner(&self, spacing: f64) -> DVec3 {
         let bounds = self.bounds();
         bounds.centre() - 0.5 * spacing * (bounds.size() / spacing).round()
+    }
+
+    /// Its flat faces that lie across an axis, each with its coordinate, m. Liquid's lattice is stretched to meet them.
+    fn flat_faces(&self) -> Vec<(Axis, f64)> {
+        Vec::new()
     }
 
     /// Adds the wall particles that belong to `region`, in layers beneath the surface. Adjoining regions

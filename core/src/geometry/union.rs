@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{Bounds, BoxTree, Layers, Shape, WallSample};
+use super::{Axis, Bounds, BoxTree, Layers, Shape, WallSample};
 
 /// All that is in any of its parts. However many they are, a point costs about as much as with one.
 pub struct ShapeUnion {
@@ -23,7 +23,8 @@ impl ShapeUnion {
         Self { tree: BoxTree::new(boxes()), bounds, parts, spacing }
     }
 
-    fn nearest(&self, point: DVec3, limit: f64) -> Option<(usize, f64)> {
+    /// The index of the part whose distance from a point is least, and that distance, m, if it is below `limit`.
+    pub fn nearest(&self, point: DVec3, limit: f64) -> Option<(usize, f64)> {
         self.tree.nearest(point, limit, |part, _| self.parts[part].distance_up_to(point, limit))
     }
 }
@@ -47,6 +48,10 @@ impl Shape for ShapeUnion {
 
     fn lattice_corner(&self, spacing: f64) -> DVec3 {
         self.parts.first().map_or(DVec3::ZERO, |part| part.lattice_corner(spacing))
+    }
+
+    fn flat_faces(&self) -> Vec<(Axis, f64)> {
+        self.parts.iter().flat_map(|part| part.flat_faces()).collect()
     }
 
     fn sample_wall(&self, layers: &Layers, region: &Bounds, samples: &mut Vec<WallSample>) {

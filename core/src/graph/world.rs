@@ -13,7 +13,7 @@ use crate::device::link::Link;
 use crate::engine::Clock;
 use crate::lanes::Simd;
 use crate::maps::program::SharedNumbers;
-use crate::pairs::Kernel;
+use crate::pairs::{Kernel, PairSum};
 use crate::particles::{AnyColumn, Column, Field, FieldInfo, Set, Value};
 use crate::problem::Problem;
 use crate::space::Space;
@@ -54,6 +54,8 @@ struct Census {
 pub(crate) struct World {
     pub columns: Vec<StoredColumn>,
     pub initialisers: Vec<Initialiser>,
+    /// The pair sums that accelerate the liquid.
+    pub forces: Vec<PairSum>,
     counts: BTreeMap<Set, Census>,
     shared: BTreeMap<Place, AtomicRefCell<Box<dyn Any + Send + Sync>>>,
     tallies: Mutex<BTreeMap<Tally, u64>>,
@@ -69,6 +71,7 @@ impl World {
         Self {
             columns: Vec::new(),
             initialisers: Vec::new(),
+            forces: Vec::new(),
             counts: BTreeMap::new(),
             shared: BTreeMap::new(),
             tallies: Mutex::default(),

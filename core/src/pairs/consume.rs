@@ -11,6 +11,9 @@ use crate::lanes::{LaneTask, Lanes, Simd, Vector};
 /// The most components that a law can read from a particle, and the most that it can sum.
 pub(super) const MOST_COMPONENTS: usize = 16;
 
+/// One particle's inputs, or its sums.
+pub(super) type Components = [f32; MOST_COMPONENTS];
+
 /// A law's inputs in one set, component by component.
 #[derive(Clone, Copy)]
 pub(super) struct Columns<'a> {
@@ -37,6 +40,12 @@ impl<L: Lanes> Fetch<L> for [L; MOST_COMPONENTS] {
     #[inline(always)]
     fn fetch(&self, component: usize) -> L {
         self[component]
+    }
+}
+
+impl Sink<f32> for Components {
+    fn put(&mut self, component: usize, value: f32) {
+        self[component] = value;
     }
 }
 
@@ -101,6 +110,8 @@ pub(super) trait AnyLaw: Send + Sync {
     fn finish_batch(&self, simd: Simd, work: Finish);
     fn trace_term(&self, scales: Scales, is_with_wall: bool) -> Traced;
     fn trace_finish(&self) -> Traced;
+    /// The result that a particle would have with this one neighbour.
+    fn for_one_pair(&self, pair: Pair<f32>, i: &Components, j: &Components) -> Components;
 }
 
 /// A law, and whether the first component of each of its terms is kept.
@@ -125,6 +136,12 @@ impl<P: PairLaw, const KEEPS: bool> AnyLaw for Adapted<P, KEEPS> {
 
     fn trace_finish(&self) -> Traced {
         traced::finish(|sum, i| self.0.finish(sum, i))
+    }
+
+    fn for_one_pair(&self, pair: Pair<f32>, i: &Components, j: &Components) -> Components {
+        let ([i, j], mut result) = ([i, j].map(P::Inputs::<f32>::assemble), Components::default());
+        self.0.finish(self.0.term(pair, i, j), i).scatter(&mut result, 0);
+        result
     }
 }
 

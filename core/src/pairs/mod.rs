@@ -10,6 +10,7 @@ mod consume;
 mod kernel;
 mod law;
 mod quantity;
+mod reaction;
 mod sum;
 mod totals;
 #[doc(hidden)]

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use super::Registry;
+use crate::engine::Physics;
 use crate::geometry::{Dimensions, Domain};
 use crate::problem::Problem;
 
@@ -18,6 +20,10 @@ pub struct ShapeContext<'a> {
     pub folder: &'a Path,
     /// The domain, unless it is to be taken from the terrain.
     pub domain: Option<&'a Domain>,
+    /// The walls, and the solids that have been built so far.
+    pub physics: Option<&'a Physics>,
+    /// The variants, for a shape that is made of others.
+    pub registry: Option<&'a Registry>,
     /// Whether the shape is to keep liquid out, and not to be filled with it.
     pub is_solid: bool,
     /// Doubts that need not stop a run. A shape adds its own.
@@ -28,6 +34,17 @@ impl ShapeContext<'_> {
     /// For a solid on its own, at a spacing, m, with paths relative to the working folder.
     pub fn new(dimensions: Dimensions, spacing: f64) -> Self {
         let folder = Path::new("");
-        Self { dimensions, spacing, seed: 0, folder, domain: None, is_solid: true, warnings: Vec::new() }
+        let (domain, physics, registry) = (None, None, None);
+        Self {
+            dimensions,
+            spacing,
+            seed: 0,
+            folder,
+            domain,
+            physics,
+            registry,
+            is_solid: true,
+            warnings: Vec::new(),
+        }
     }
 }

@@ -13,7 +13,7 @@ use std::marker::PhantomData;
 pub use context::ShapeContext;
 pub use parameters::{FieldName, Parameter, Parameters, read_ron, ron_options};
 pub use rheology::{Conditions, Rheology, SymbolicConditions, ViscosityFormula, ViscosityLaw};
-pub use roles::{Flow, Holds, KernelVariant, MotionVariant, Probe, ShapeVariant, Variant};
+pub use roles::{Flow, Holds, KernelVariant, MotionVariant, Probe, Scheme, ShapeVariant, Variant};
 pub use walls::{Boundary, Grip, Push, Surfaces, Walls, When};
 
 use crate::problem::{Problem, closest, suggest};
@@ -47,6 +47,8 @@ pub struct Entry {
     pub about: String,
     /// What a scene can set.
     pub parameters: Vec<Parameter>,
+    /// How it departs from its source, if it says.
+    pub departures: Option<Vec<String>>,
     parser: std::sync::Arc<dyn Any + Send + Sync>,
     rewrite: fn(&str) -> Option<String>,
 }
@@ -82,6 +84,7 @@ impl Registry {
             name: V::NAME,
             about: V::about(),
             parameters: V::parameters(),
+            departures: V::departures(),
             parser,
             rewrite,
         };
@@ -95,6 +98,11 @@ impl Registry {
     /// Every variant, in the order of registration.
     pub fn entries(&self) -> &[Entry] {
         &self.entries
+    }
+
+    /// A slot's variant of this name.
+    pub fn entry(&self, slot: &str, name: &str) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.slot == slot && entry.name == name)
     }
 
     /// The slots that have variants, in the order of registration.

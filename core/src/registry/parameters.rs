@@ -14,6 +14,10 @@ pub trait Parameters: Serialize + DeserializeOwned + 'static {
     fn about() -> String;
     /// Its fields.
     fn parameters() -> Vec<Parameter>;
+    /// How it departs from its source, if it says: the list under `# Departures` in its documentation.
+    fn departures() -> Option<Vec<String>> {
+        None
+    }
 }
 
 /// One field of a variant, as listings show it.
@@ -45,6 +49,15 @@ impl Parameter {
     #[doc(hidden)]
     pub fn first_paragraph(doc: &[&str]) -> String {
         doc.iter().map(|line| line.trim()).take_while(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
+    }
+
+    #[doc(hidden)]
+    pub fn departures(doc: &[&str]) -> Option<Vec<String>> {
+        let mut lines = doc.iter().map(|line| line.trim());
+        lines.find(|line| *line == "# Departures")?;
+        let section = Vec::from_iter(lines.take_while(|line| !line.starts_with('#')));
+        let items = section.join("\n");
+        Some(items.split("\n- ").skip(1).map(|item| item.trim().replace('\n', " ")).collect())
     }
 }
 
@@ -101,7 +114,10 @@ impl<'de> Deserialize<'de> for FieldName {
 ///
 /// A field with `= value` is optional. By convention, `Option<T> = None` means that the scene's physics
 /// decides. The doc comments are what `lahar list` shows. The struct gets a constructor `new` that takes
-/// the required fields, and a chainable setter for each field.
+/// the required fields, and a chainable setter for each field. A list under the heading `# Departures` says how a variant
+/// differs from its source, and is printed by `lahar list` and in reports.
+///
+/// A field with `[or value]` after its type is required by `new`, but a scene may leave it out.
 ///
 /// ```
 /// lahar_core::parameters! {
@@ -118,7 +134,7 @@ macro_rules! parameters {
     (
         $(#[doc = $about:literal])*
         $visibility:vis struct $name:ident {
-            $($(#[doc = $doc:literal])* $field:ident: $type:ty $(= $default:expr)?),* $(,)?
+            $($(#[doc = $doc:literal])* $field:ident: $type:ty $([or $absent:expr])? $(= $default:expr)?),* $(,)?
         }
     ) => {
         $(#[doc = $about])*
@@ -149,12 +165,16 @@ macro_rules! parameters {
                 $crate::registry::Parameter::first_paragraph(&[$($about),*])
             }
 
+            fn departures() -> Option<Vec<String>> {
+                $crate::registry::Parameter::departures(&[$($about),*])
+            }
+
             fn parameters() -> Vec<$crate::registry::Parameter> {
                 vec![$($crate::registry::Parameter::new::<$type>(
                     stringify!($field),
                     stringify!($type),
                     &[$($doc),*],
-                    $crate::parameters!(@default $($default)?),
+                    $crate::parameters!(@default $($absent)? $($default)?),
                 )),*]
             }
         }
@@ -169,7 +189,7 @@ macro_rules! parameters {
                     #[allow(unused_mut)]
                     let mut fields = serializer.serialize_struct(stringify!($name), FIELDS.len())?;
                     $(
-                        let default: Option<$type> = $crate::parameters!(@default $($default)?);
+                        let default: Option<$type> = $crate::parameters!(@default $($absent)? $($default)?);
                         if default.as_ref() != Some(&self.$field) {
                             fields.serialize_field(stringify!($field), &self.$field)?;
                         }
@@ -200,7 +220,7 @@ macro_rules! parameters {
                         Err(de::Error::unknown_field(&key, FIELDS))?;
                     }
                     Ok($name {$(
-                        $field: match ($field, $crate::parameters!(@default $($default)?)) {
+                        $field: match ($field, $crate::parameters!(@default $($absent)? $($default)?)) {
                             (Some(value), _) | (None, Some(value)) => value,
                             (None, None) => return Err(de::Error::missing_field(stringify!($field))),
                         }

@@ -28,12 +28,14 @@ pub struct SymbolicConditions {
     pub temperature: Precise,
     /// From 0 to 1.
     pub solid_fraction: Precise,
+    /// The pressure in the last step, Pa. It is zero unless the law [asks for it](Rheology::reads_pressure).
+    pub pressure: Precise,
 }
 
 impl SymbolicConditions {
     /// See the fields.
     pub fn new(shear_rate: Precise, temperature: Precise, solid_fraction: Precise) -> Self {
-        Self { shear_rate, temperature, solid_fraction }
+        Self { shear_rate, temperature, solid_fraction, pressure: 0.0.into() }
     }
 }
 
@@ -55,6 +57,8 @@ pub struct Rheology {
     pub greatest: f64,
     /// Whether it reads the temperature and nothing else. That spares the search for the shear rate.
     pub is_thermal: bool,
+    /// Whether its formula reads the pressure.
+    pub reads_pressure: bool,
     /// The formula that the function evaluates, with the function's address, which tells whether it has been replaced.
     formula: Option<(ViscosityFormula, usize)>,
 }
@@ -67,6 +71,7 @@ impl Rheology {
             viscosity: Box::new(move |conditions| viscosity(conditions).min(greatest)),
             greatest,
             is_thermal: false,
+            reads_pressure: false,
             formula: None,
         }
     }
@@ -75,7 +80,7 @@ impl Rheology {
     /// scene's temperatures, and held to the material's `max_viscosity`.
     pub fn thermal(viscosity: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
         let viscosity = Box::new(move |conditions: Conditions| viscosity(conditions.temperature));
-        Self { viscosity, greatest: f64::INFINITY, is_thermal: true, formula: None }
+        Self { viscosity, greatest: f64::INFINITY, is_thermal: true, reads_pressure: false, formula: None }
     }
 
     /// Like [`new`](Self::new), from a formula.

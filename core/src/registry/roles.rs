@@ -29,6 +29,17 @@ pub trait Variant: Send + Sync {
     }
 }
 
+/// A whole method: variants for several slots, chosen to work together.
+pub trait Scheme: Send + Sync {
+    /// Each slot that it fills, with the variant as a scene would write it. `stages` may come any number of times.
+    fn choices(&self) -> Vec<(&str, String)>;
+
+    /// Whether fluids start under their own weight, unless they say otherwise.
+    fn starts_hydrostatic(&self) -> bool {
+        false
+    }
+}
+
 /// A kernel's parameters. Every [`Profile`] that is `Clone` is one.
 pub trait KernelVariant: Send + Sync {
     /// The kernel for a lattice.
@@ -78,6 +89,11 @@ pub trait Flow: Send + Sync {
 
     /// The velocity, m/s, at a point.
     fn velocity(&self, point: DVec3) -> DVec3;
+
+    /// The velocities at many points. A flow that has something to work out first need do that only once here.
+    fn velocities(&self, points: &[DVec3]) -> Vec<DVec3> {
+        points.iter().map(|&point| self.velocity(point)).collect()
+    }
 }
 
 /// A measurement of the whole state. It cannot change a run.
@@ -134,4 +150,4 @@ macro_rules! role {
         }
     )*};
 }
-role!(Variant, KernelVariant, Boundary, ShapeVariant, MotionVariant, Flow, Probe, ViscosityLaw);
+role!(Scheme, Variant, KernelVariant, Boundary, ShapeVariant, MotionVariant, Flow, Probe, ViscosityLaw);

@@ -1,8 +1,12 @@
 //! The slots of a scene, each with the trait that its variants implement.
 
-use super::{Boundary, Flow, KernelVariant, MotionVariant, Probe, ShapeVariant, Slot, Variant, ViscosityLaw};
+use super::{
+    Boundary, Flow, KernelVariant, MotionVariant, Probe, Scheme, ShapeVariant, Slot, Variant, ViscosityLaw,
+};
 use crate::surface::SurfaceMethod;
 
+/// Fills the slots that a scene does not name.
+pub const SCHEME: Slot<dyn Scheme> = Slot::new("scheme");
 /// How neighbours are found. The variant calls [`Setup::search_with`](crate::engine::Setup::search_with).
 pub const NEIGHBOURS: Slot<dyn Variant> = Slot::new("neighbours");
 /// The smoothing kernel. The variant implements [`Profile`](crate::pairs::Profile).

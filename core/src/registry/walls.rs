@@ -119,8 +119,7 @@ pub trait Walls: Send + Sync {
         None
     }
 
-    /// The force, N, of the liquid's pressure and viscosity on the solid with this index; zero for one that
-    /// is not its own.
+    /// The force, N, of the liquid on the solid with this index; zero for one that is not its own.
     fn force_on(&self, _solid: usize, _state: &State) -> DVec3 {
         DVec3::ZERO
     }

@@ -114,7 +114,10 @@ impl Layout {
         let mut grid = self.filled(0.0);
         let Some(positions) = frame.field("position") else { return grid };
         let to_map = self.motion.pose(frame.time).inverse();
+        let volumes = frame.field(lahar_core::fields::PARTICLE_VOLUME.info().name);
         for particle in 0..frame.count {
+            let height =
+                volumes.map_or(self.spacing, |own| own.values.number(particle) / self.spacing.powi(2));
             let position = [0, 1, 2].map(|axis| positions.values.number(3 * particle + axis));
             let at = to_map.transform_point3(position.into()).xz();
             let [low, high] = [-0.5, 0.5].map(|side| (at + side * self.spacing - self.corner) / self.cell);
@@ -125,8 +128,7 @@ impl Layout {
             {
                 let cell = DVec2::new(column.into(), row.into());
                 let covered = (high.min(cell + 1.0) - low.max(cell)).element_product();
-                grid.heights[row as usize * grid.columns + column as usize] +=
-                    (covered * self.spacing) as f32;
+                grid.heights[row as usize * grid.columns + column as usize] += (covered * height) as f32;
             }
         }
         grid
