@@ -11,6 +11,7 @@ pub mod flows;
 pub mod heat;
 pub mod integrator;
 pub mod kernel;
+mod moments;
 pub mod motions;
 pub mod neighbours;
 mod pipeline;
@@ -20,6 +21,7 @@ pub mod probes;
 mod properties;
 #[cfg(test)]
 mod rig;
+pub mod schemes;
 mod setting;
 pub mod shapes;
 pub mod surface;
@@ -29,10 +31,12 @@ pub mod viscosity_law;
 
 use lahar_core::registry::Registry;
 pub use pipeline::{Pipeline, Placed, SolidBoundary};
+pub use setting::CARRIED_OUT;
 
 /// A registry of all the built-in variants.
 pub fn registry() -> Registry {
     let mut registry = Registry::new();
+    schemes::register(&mut registry);
     neighbours::register(&mut registry);
     kernel::register(&mut registry);
     density::register(&mut registry);

@@ -4,11 +4,16 @@
 use std::sync::Arc;
 
 use lahar_core::geometry::{Domain, Movement};
+use lahar_core::maps::Totals;
 use lahar_core::prelude::*;
 use lahar_core::problem::rounded;
 use lahar_core::trace::ShapeQuery;
 
 use crate::boundary::{self, Bodies, Enclosure};
+
+/// The kinetic and gravitational energy, J, of the particles that have left by open faces, and of those that have left by sinks.
+pub const CARRIED_OUT: [Shared<f64>; 2] =
+    [Shared::new("energy through open faces"), Shared::new("energy into sinks")];
 
 pub(crate) fn install(setup: &mut Setup) -> Result<(), Problem> {
     let physics = setup.physics();
@@ -20,9 +25,11 @@ pub(crate) fn install(setup: &mut Setup) -> Result<(), Problem> {
         setup.add(wrap(domain));
     }
     if !domain.open.is_empty() {
+        setup.remember(CARRIED_OUT[0]);
         setup.add(outflow(setup));
     }
     if !physics.sinks.is_empty() {
+        setup.remember(CARRIED_OUT[1]);
         setup.add(drain(setup));
     }
     Ok(())
@@ -76,19 +83,32 @@ fn wrap(domain: &Domain) -> Map {
     })
 }
 
-/// A position that is NaN stays, so that the divergence is reported.
-fn outflow(setup: &Setup) -> Map {
-    let remove = Map::new("remove outflow", |particle| {
-        let (position, open) = (particle.read(POSITION), setup.physics().domain.open.clone());
-        let has_left = Enclosure::new(particle, &Bodies::all(setup), open).is_near(position, 0.0);
-        particle.remove(OUTFLOW, has_left);
-    });
-    remove.declaring(|access| access.amends(POSITION))
+/// Removes the particles that have left, and adds their energy to a `total`.
+fn remove(all: &mut Totals, tally: Tally, has_left: Flag, total: Shared<f64>, setup: &Setup) {
+    let (physics, origin) = (setup.physics(), setup.space().origin());
+    let fall = all.read(POSITION).offset_from(origin).dot(physics.settling_gravity().as_vec3().into());
+    let specific =
+        0.5 * all.read(VELOCITY).length_squared() + (physics.settling_potential(origin) as f32 - fall);
+    let energy = all.read(REST_DENSITY) * all.read(REST_VOLUME) * specific;
+    let so_far = all.read(total.at(Version::START))
+        + all.sum(has_left.select(energy, 0.0.into())) * physics.cell_volume();
+    all.produce(total, so_far);
+    all.remove(tally, has_left);
 }
 
-fn drain(setup: &Setup) -> Map {
+/// A position that is NaN stays, so that the divergence is reported.
+fn outflow(setup: &Setup) -> Reduce {
+    let stage = Reduce::new("remove outflow", |particle| {
+        let (position, open) = (particle.read(POSITION), setup.physics().domain.open.clone());
+        let has_left = Enclosure::new(particle, &Bodies::all(setup), open).is_near(position, 0.0);
+        remove(particle, OUTFLOW, has_left, CARRIED_OUT[0], setup);
+    });
+    stage.declaring(|access| access.amends(POSITION).amends(VELOCITY))
+}
+
+fn drain(setup: &Setup) -> Reduce {
     let (physics, origin) = (setup.physics(), setup.space().origin());
-    let drain = Map::new("drain sinks", |particle| {
+    let drain = Reduce::new("drain sinks", |particle| {
         let (point, spacing) = (particle.read(POSITION).offset_from(origin), physics.spacing);
         let is_within = |shape: &Arc<dyn Shape>| {
             let sink =
@@ -96,7 +116,7 @@ fn drain(setup: &Setup) -> Map {
             sink.is_near(point, 0.0)
                 .then(false.into(), |_| sink.contact(point, 0.1 * spacing as f32).0.less(0.0))
         };
-        particle.remove(DRAINED, Flag::any(physics.sinks.iter().map(is_within)));
+        remove(particle, DRAINED, Flag::any(physics.sinks.iter().map(is_within)), CARRIED_OUT[1], setup);
     });
-    drain.declaring(|access| access.amends(POSITION))
+    drain.declaring(|access| access.amends(POSITION).amends(VELOCITY))
 }

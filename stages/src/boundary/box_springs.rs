@@ -17,6 +17,11 @@ use super::guard::Guard;
 
 parameters! {
     /// Frictionless springs on the domain's faces. The cheapest walls; solids get `StaticParticles`.
+    ///
+    /// # Departures
+    ///
+    /// - The walls' share of the kernel counts in the density.
+    /// - A guard puts back a particle that reaches a surface (`guard: false` turns that off).
     pub struct BoxSprings {
         /// The acceleration for each metre of depth, 1/s². By default (5 × speed scale / spacing)².
         stiffness: Option<f64> = None,
@@ -40,7 +45,7 @@ impl Boundary for BoxSprings {
         let damping = setup.choose("damping", self.damping, stiffness.sqrt(), "1/s, √stiffness");
         require::not_negative("damping", damping)?;
         if self.guard {
-            setup.add(Guard::LAST.stage(surfaces, setup));
+            Guard::LAST.install(surfaces, setup);
         }
         Ok(Arc::new(Springs { faces: Faces::new(setup), stiffness, damping }))
     }

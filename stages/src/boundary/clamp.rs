@@ -16,6 +16,10 @@ use super::guard::Guard;
 
 parameters! {
     /// Puts particles back at the domain's faces. Crude, and costs nothing; solids get `StaticParticles`.
+    ///
+    /// # Departures
+    ///
+    /// - Under an iterative solver, the walls' share of the kernel counts in the density.
     pub struct Clamp {
         /// The share of its speed into a wall with which a particle leaves, from 0 to 1.
         restitution: f64 = 0.0,
@@ -29,7 +33,7 @@ impl Boundary for Clamp {
 
     fn install(&self, surfaces: &Surfaces, setup: &mut Setup) -> Result<Arc<dyn Walls>, Problem> {
         let restitution = require::between("restitution", self.restitution, 0.0..=1.0)?;
-        setup.add(Guard { margin: 0.5, restitution, friction: 0.0 }.stage(surfaces, setup));
+        Guard { margin: 0.5, restitution, friction: 0.0 }.install(surfaces, setup);
         // A solver's border would stop a lone drop dead, before it could bounce.
         let thinnest = if restitution > 0.0 { setup.kernel().value(0.0) as f32 + 0.4 } else { 0.0 };
         Ok(Arc::new(Rigid { faces: Faces::new(setup), thinnest }))

@@ -10,11 +10,12 @@
 //! of a spacing out, with a restitution. Coulomb friction acts on both kinds of push, and viscosity holds the liquid to a
 //! no-slip surface through its [grip](super::grip).
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use lahar_core::prelude::*;
 use lahar_core::registry::{Grip, Surfaces};
 
+use super::absorption::{Absorption, SLOW_RESPONSE};
 use super::contacts::{Bodies, Body};
 use super::grip::Hold;
 use super::guard::Guard;
@@ -23,6 +24,12 @@ use super::wall_table::WallTable;
 
 parameters! {
     /// Smooth walls without particles, for any shape. Their cost does not depend on how they move.
+    ///
+    /// # Departures
+    ///
+    /// - Each surface is taken as flat, in place of a precomputed map of its share.
+    /// - Its pressure has a term that damps liquid that moves against it.
+    /// - A guard stops a particle a quarter of a spacing from a surface.
     pub struct DistanceField {
         /// The share of its speed into a wall with which a lone particle leaves, from 0 to 1.
         restitution: f64 = 0.0,
@@ -35,7 +42,7 @@ impl Boundary for DistanceField {
     fn install(&self, surfaces: &Surfaces, setup: &mut Setup) -> Result<Arc<dyn Walls>, Problem> {
         let restitution = require::between("restitution", self.restitution, 0.0..=1.0)?;
         let friction = require::not_negative("friction", self.friction)?;
-        setup.add(Guard { margin: 0.25, restitution, friction }.stage(surfaces, setup));
+        Guard { margin: 0.25, restitution, friction }.install(surfaces, setup);
 
         let bodies = Bodies::new(surfaces, setup);
         let moment = |weight: fn(DVec3) -> f64| {
@@ -53,6 +60,7 @@ impl Boundary for DistanceField {
             bodies,
             tables,
             friction: friction as f32,
+            response: OnceLock::new(),
             share: Field::new(setup.unique_name("smooth_wall_share"), "").internal(),
             vectors: ["smooth_wall_gradient", "smooth_wall_head", "smooth_wall_velocity"]
                 .map(|name| Field::new(setup.unique_name(name), "").internal()),
@@ -96,11 +104,17 @@ impl Survey {
         Self { velocity: survey.velocity / weight.max(1e-30), ..survey }
     }
 
-    /// The acceleration, m/s², of a particle with this `p/ρ₀`, m²/s². `response` is the speed of sound, m/s, and `full`
+    /// The acceleration, m/s², of a particle with this `p/ρ₀`, m²/s². `full` is
     /// the `p/ρ₀` below which the particle is at the free surface, with no liquid between it and the wall.
-    fn push(&self, pressure: Symbol, velocity: Vector<Symbol>, response: f32, full: f32) -> Vector<Symbol> {
+    fn push(
+        &self,
+        pressure: Symbol,
+        velocity: Vector<Symbol>,
+        absorption: Absorption,
+        full: f32,
+    ) -> Vector<Symbol> {
         let approach = (self.velocity - velocity).dot(self.gradient.direction());
-        let absorbed = (response * approach).clamp(-pressure.abs(), pressure.abs());
+        let absorbed = absorption.head(approach).clamp(-pressure.abs(), pressure.abs());
         self.gradient * (2.0 * pressure + absorbed) + self.head * (pressure / full).clamp(0.0, 1.0)
     }
 }
@@ -111,6 +125,8 @@ struct Smooth {
     hold: Hold,
     gravity: DVec3,
     friction: f32,
+    /// The speed, m/s, at which the liquid's pressure answers a push, once the pressure variant has said.
+    response: OnceLock<f64>,
     /// Each particle's [`Survey`].
     share: Field<f32>,
     vectors: [Field<Vec3>; 3],
@@ -164,19 +180,30 @@ impl Smooth {
         ((0.5 * self.gravity.length() * self.bodies.physics.spacing) as f32).max(1e-30)
     }
 
-    /// The walls' push on a particle with its friction, m/s².
-    fn acceleration(&self, particle: &mut Scope, response: f64) -> Vector<Symbol> {
+    /// The walls' push with its friction, m/s², on a particle with this `p/ρ₀`, m²/s², in a step of this length, s.
+    fn push_with_friction(
+        &self,
+        survey: Survey,
+        pressure: Symbol,
+        velocity: Vector<Symbol>,
+        length: Symbol,
+    ) -> Vector<Symbol> {
+        let absorption =
+            Absorption::new(SLOW_RESPONSE, self.response.get().copied().unwrap_or(0.0), &self.bodies.physics);
+        let push = survey.push(pressure, velocity, absorption, self.full_pressure());
+        let (normal, relative) = (survey.gradient.direction(), velocity - survey.velocity);
+        let sliding = relative - normal * relative.dot(normal);
+        // Friction may stop the sliding within a step, but not reverse it.
+        let grip = (self.friction * push.dot(normal).max(0.0)).min(sliding.length() / length.max(1e-30));
+        if self.friction > 0.0 { push - sliding.direction() * grip } else { push }
+    }
+
+    fn acceleration(&self, particle: &mut Scope) -> Vector<Symbol> {
         let (survey, velocity, length) =
             (self.survey(particle), particle.read(VELOCITY), particle.step_length().narrow());
         let (pressure, rest_density) = (particle.read(PRESSURE), particle.read(REST_DENSITY));
-        survey.share.greater(0.0).then(Vector::zero(), |_| {
-            let push = survey.push(pressure / rest_density, velocity, response as f32, self.full_pressure());
-            let (normal, relative) = (survey.gradient.direction(), velocity - survey.velocity);
-            let sliding = relative - normal * relative.dot(normal);
-            // Friction may stop the sliding within a step, but not reverse it.
-            let grip = (self.friction * push.dot(normal).max(0.0)).min(sliding.length() / length.max(1e-30));
-            if self.friction > 0.0 { push - sliding.direction() * grip } else { push }
-        })
+        let push = |_| self.push_with_friction(survey, pressure / rest_density, velocity, length);
+        survey.share.greater(0.0).then(Vector::zero(), push)
     }
 }
 
@@ -197,8 +224,9 @@ impl Walls for Smooth {
     }
 
     fn push(&self, how: Push, response: f64) -> Option<Box<dyn Stage>> {
+        self.response.get_or_init(|| response);
         Some(Box::new(Map::new("walls' push", |particle| {
-            let push = self.acceleration(particle, response);
+            let push = self.acceleration(particle);
             match how {
                 Push::Explicit => particle.add_to(ACCELERATION, push),
                 Push::Implicit { forecast, acceleration } => {
@@ -221,6 +249,7 @@ impl Walls for Smooth {
         let (contacts, position, velocity) =
             (self.bodies.contacts(&posed, range), &*state.read(POSITION), &*state.read(VELOCITY));
         let (pressure, rest_density) = (&*state.read(PRESSURE), &*state.read(REST_DENSITY));
+        let length = state.step_length() as f32;
         let from_particle = |i: usize| {
             let mut partial = None;
             contacts.visit(position.get(i), |contact| {
@@ -232,12 +261,12 @@ impl Walls for Smooth {
             });
             let push = partial.map(Survey::end).and_then(|survey| {
                 let pressure = pressure.get(i) / rest_density.get(i);
-                survey.push(pressure.into(), velocity.get(i).into(), 0.0, self.full_pressure()).constant()
+                self.push_with_friction(survey, pressure.into(), velocity.get(i).into(), length.into())
+                    .constant()
             });
-            (-rest_density.get(i) * push.unwrap_or_default()).as_dvec3()
+            push.unwrap_or_default()
         };
-        parallel::sum(position.len(), from_particle) * state.physics().cell_volume()
-            + self.hold.drag_on(solid, state).unwrap_or_default()
+        super::reaction::opposite_of(state, from_particle) + self.hold.drag_on(solid, state)
     }
 }
 

@@ -13,14 +13,20 @@ use std::sync::Arc;
 use lahar_core::prelude::*;
 use lahar_core::registry::{Grip, Surfaces};
 
-use super::contacts::Bodies;
+use super::contacts::{Bodies, Body};
 use super::grip::Hold;
 use super::guard::Guard;
-use super::surroundings::Surroundings;
+use super::surroundings::{Surroundings, Touch};
 use super::{reaction, wall_particles};
 
 parameters! {
     /// Fixed particles whose density and pressure evolve. They need an equation of state.
+    ///
+    /// # Departures
+    ///
+    /// - Their pressure is linear in their density, and at least zero.
+    /// - Friction sees a mirrored velocity, as for `StaticParticles`.
+    /// - A guard puts back a particle that reaches a surface (`guard: false` turns that off).
     pub struct DynamicParticles {
         /// The strength of a repulsive layer on the surface, as a pure number. At 3 it stops the speed scale.
         repulsion: f64 = 0.0,
@@ -38,17 +44,19 @@ impl Boundary for DynamicParticles {
     fn install(&self, surfaces: &Surfaces, setup: &mut Setup) -> Result<Arc<dyn Walls>, Problem> {
         let bodies = Bodies::new(surfaces, setup);
         if self.guard {
-            setup.add(Guard::LAST.stage(surfaces, setup));
+            Guard::LAST.install(surfaces, setup);
         }
-        if require::between("repulsion", self.repulsion, 0.0..=1000.0)? > 0.0 {
-            setup.add(repelling(&bodies, self.repulsion));
+        let strength = require::between("repulsion", self.repulsion, 0.0..=1000.0)?;
+        let repulsion = Repulsion::new(&bodies, strength);
+        if strength > 0.0 {
+            setup.add(repulsion.stage());
         }
         let set = wall_particles::install(&bodies, Some(PRESSURE), setup);
         setup.add(
             PairSum::new("walls' density rate", DensityRate).for_set(set).produces(RATE).produces(WETNESS),
         );
         setup.add(evolving(set));
-        Ok(Arc::new(Evolving { set, hold: Hold::new(&bodies, setup) }))
+        Ok(Arc::new(Evolving { set, hold: Hold::new(&bodies, setup), repulsion }))
     }
 }
 
@@ -67,19 +75,58 @@ fn evolving(set: Set) -> Map {
     evolve.declaring(|access| access.needs(SOUND_SPEED, advice))
 }
 
-fn repelling(bodies: &Bodies, repulsion: f64) -> Map {
-    let (border, speed) = (0.5 * bodies.physics.spacing, bodies.physics.speed_scale);
-    let strongest = repulsion * speed * speed / bodies.physics.spacing;
-    let repel = Map::new("repulsion", |particle| {
-        let (surroundings, position) = (Surroundings::new(particle, bodies, border), particle.read(POSITION));
-        particle.add_with(ACCELERATION, |_, acceleration| {
-            surroundings.fold(position, acceleration, |acceleration, touch| {
-                let depth = 1.0 - touch.distance / border as f32;
-                acceleration + touch.normal * (strongest as f32 * depth * depth)
-            })
+/// The repulsive layer.
+struct Repulsion {
+    bodies: Bodies,
+    /// Its thickness, m.
+    border: f64,
+    /// The acceleration at the surface, m/s².
+    strongest: f64,
+}
+
+impl Repulsion {
+    fn new(bodies: &Bodies, strength: f64) -> Self {
+        let Physics { spacing, speed_scale, .. } = *bodies.physics;
+        Self {
+            bodies: bodies.clone(),
+            border: 0.5 * spacing,
+            strongest: strength * speed_scale * speed_scale / spacing,
+        }
+    }
+
+    /// m/s².
+    fn acceleration(&self, touch: &Touch) -> Vector<Symbol> {
+        let depth = 1.0 - touch.distance / self.border as f32;
+        touch.normal * (self.strongest as f32 * depth * depth)
+    }
+
+    fn stage(&self) -> Map {
+        let repel = Map::new("repulsion", |particle| {
+            let (surroundings, position) =
+                (Surroundings::new(particle, &self.bodies, self.border), particle.read(POSITION));
+            particle.add_with(ACCELERATION, |_, acceleration| {
+                surroundings.fold(position, acceleration, |acceleration, touch| {
+                    acceleration + self.acceleration(&touch)
+                })
+            });
         });
-    });
-    repel.limits_step(0.25 * (border / strongest).sqrt(), "the walls' repulsion")
+        repel.limits_step(0.25 * (self.border / self.strongest).sqrt(), "the walls' repulsion")
+    }
+
+    /// N.
+    fn force_on(&self, solid: usize, state: &State) -> DVec3 {
+        let posed = Vec::from_iter(self.bodies.pose(state.time(), self.border));
+        let (contacts, position) = (self.bodies.contacts(&posed, self.border), &*state.read(POSITION));
+        reaction::opposite_of(state, |i| {
+            let mut total = Vec3::ZERO;
+            contacts.visit(position.get(i), |contact| {
+                if contact.body == Body(Some(solid)) {
+                    total += self.acceleration(&Touch::from(&contact)).constant().unwrap_or_default();
+                }
+            });
+            total
+        })
+    }
 }
 
 struct DensityRate;
@@ -105,6 +152,7 @@ impl PairLaw for DensityRate {
 struct Evolving {
     set: Set,
     hold: Hold,
+    repulsion: Repulsion,
 }
 
 impl Walls for Evolving {
@@ -121,7 +169,9 @@ impl Walls for Evolving {
     }
 
     fn force_on(&self, solid: usize, state: &State) -> DVec3 {
-        reaction::on_particles(self.set, &self.hold, solid, state)
+        reaction::on_particles(self.set, solid, state)
+            + self.hold.drag_on(solid, state)
+            + self.repulsion.force_on(solid, state)
     }
 }
 

@@ -90,7 +90,8 @@ impl Faces {
         Map::new("borders", |particle| {
             let (located, [kick, drift]) =
                 (self.locate(particle, When::Forecast(forecast)), particle.read(FORECAST));
-            let acts = located.is_within(self.border()) & (particle.read(VOLUME) * thinnest).less(1.0);
+            let acts = located.is_within(self.border())
+                & (particle.read(VOLUME) * thinnest).less(particle.read(REST_VOLUME));
             let (velocity, pushed) =
                 acts.then((particle.read(forecast), particle.read(acceleration)), |(velocity, pushed)| {
                     let push = located

@@ -1,6 +1,6 @@
 //! Ghost particles: the liquid near a wall, mirrored in it (Colagrossi & Landrini 2003).
 //!
-//! A ghost has its parent's volume, and `p_g = p + ρ (g − a_w)·(x_g − x) + ρ c vₙ`. The last term, in the speed towards
+//! A ghost has its parent's volume, and `p_g = p + ρ (g − a_w)·(x_g − x) + ρ κ vₙ`. The last term, in the speed towards
 //! the wall, absorbs sound as [`StaticParticles`](super::StaticParticles) does; without it an undamped splash gains energy. Its velocity is the parent's with the normal part
 //! reversed, and for friction at a no-slip wall `2 v_w − v`. In a corner of the domain ghosts are mirrored again.
 //!
@@ -16,6 +16,7 @@ use lahar_core::glam::{Affine3A, Mat3};
 use lahar_core::prelude::*;
 use lahar_core::registry::{Grip, Surfaces};
 
+use super::absorption::{Absorption, SLOW_RESPONSE};
 use super::contacts::{Bodies, Contact, Contacts};
 use super::grip::Hold;
 use super::guard::Guard;
@@ -24,6 +25,12 @@ use super::wall_particles::BODY;
 
 parameters! {
     /// Mirror images of the liquid near each wall. Exact for flat walls, and made anew in each step.
+    ///
+    /// # Departures
+    ///
+    /// - Its pressure has a term that damps liquid that moves against it.
+    /// - A guard puts back a particle that reaches a surface (`guard: false` turns that off).
+    /// - A ghost stays a third of a spacing within the wall.
     pub struct Ghost {
         /// Whether a particle that reaches a surface is put back.
         guard: bool = true,
@@ -55,10 +62,10 @@ impl Boundary for Ghost {
             );
         }
         if self.guard {
-            setup.add(Guard::LAST.stage(surfaces, setup));
+            Guard::LAST.install(surfaces, setup);
         }
         let (set, bodies) = (Set(setup.unique_name("ghosts")), Bodies::new(surfaces, setup));
-        let ghosts = Ghosts { set, hold: Hold::new(&bodies, setup) };
+        let ghosts = Ghosts { set, hold: Hold::new(&bodies, setup), physics: setup.physics() };
         setup.add(placing(set, bodies, setup.kernel().reach()));
         Ok(Arc::new(ghosts))
     }
@@ -161,6 +168,7 @@ fn placing(set: Set, bodies: Bodies, reach: f64) -> Task {
         .reads(LOCAL_POSITION)
         .reads(POSITION)
         .reads(VELOCITY)
+        .reads(REST_VOLUME)
         .rearranges(set)
         .produces(POSITION.of(set));
     let access =
@@ -195,7 +203,8 @@ fn placing(set: Set, bodies: Bodies, reach: f64) -> Task {
         for (column, field) in vectors[2..].iter().enumerate() {
             step.write(*field).fill(|g| ghosts[g].1.mirror.to_cols_array_2d()[column].into());
         }
-        step.write(numbers[0]).fill(|g| ghosts[g].1.volume as f32);
+        let volume = &*step.read(REST_VOLUME);
+        step.write(numbers[0]).fill(|g| ghosts[g].1.volume as f32 * volume.get(ghosts[g].0));
         step.write(numbers[1]).fill(|g| ghosts[g].1.head as f32);
         step.write(numbers[2]).fill(|g| ghosts[g].1.approach);
         step.write(indices[0]).fill(|g| ghosts[g].0 as u32);
@@ -206,6 +215,7 @@ fn placing(set: Set, bodies: Bodies, reach: f64) -> Task {
 struct Ghosts {
     set: Set,
     hold: Hold,
+    physics: Arc<Physics>,
 }
 
 impl Ghosts {
@@ -239,7 +249,7 @@ impl Walls for Ghosts {
     }
 
     fn follow_pressure(&self, response: f64) -> Option<Box<dyn Stage>> {
-        let set = self.set;
+        let (set, absorption) = (self.set, Absorption::new(SLOW_RESPONSE, response, &self.physics));
         let access = self
             .following()
             .reads(HEAD.of(set))
@@ -256,7 +266,7 @@ impl Walls for Ghosts {
                     (pressure.get(parent.get(g) as usize), rest_density.get(parent.get(g) as usize));
                 // Liquid without pressure is spray or surface, and has no weight of liquid to pass on.
                 let weight = (rest_density * head.get(g)).min(2.0 * pressure.abs());
-                pressure + (weight + rest_density * response as f32 * approach.get(g)).max(-pressure.abs())
+                pressure + (weight + rest_density * absorption.head(approach.get(g))).max(-pressure.abs())
             });
         })))
     }
@@ -266,7 +276,7 @@ impl Walls for Ghosts {
     }
 
     fn force_on(&self, solid: usize, state: &State) -> DVec3 {
-        reaction::on_particles(self.set, &self.hold, solid, state)
+        reaction::on_particles(self.set, solid, state) + self.hold.drag_on(solid, state)
     }
 }
 

@@ -17,6 +17,7 @@ use lahar_core::registry::Grip;
 use super::contacts::{Bodies, Body};
 use super::surroundings::{Surroundings, Touch};
 use super::wall_table::WallTable;
+use crate::viscosity::WallFriction;
 
 /// The hold of one boundary's no-slip surfaces.
 #[derive(Clone)]
@@ -25,15 +26,21 @@ pub(super) struct Hold {
     table: WallTable,
     /// Whether the viscosity variant has asked for it.
     acts: Arc<AtomicBool>,
+    friction: WallFriction,
 }
 
 impl Hold {
-    pub fn new(bodies: &Bodies, setup: &Setup) -> Self {
+    pub fn new(bodies: &Bodies, setup: &mut Setup) -> Self {
         // Any nearer, and the hold would be too stiff for an explicit step.
         let table = WallTable::new(setup, 0.25, |distance, offset| {
             -2.0 * setup.kernel().laplacian_weight(offset.length()) * offset.x / distance
         });
-        Self { bodies: bodies.clone(), table, acts: Arc::default() }
+        Self {
+            bodies: bodies.clone(),
+            table,
+            acts: Arc::default(),
+            friction: setup.note::<WallFriction>().clone(),
+        }
     }
 
     /// 1/m².
@@ -42,26 +49,28 @@ impl Hold {
         if slides { 0.0.into() } else { self.table.at(touch.distance) }
     }
 
-    /// The liquid's drag, N, on the solid with this index, if the viscosity variant acts through the hold.
-    pub fn drag_on(&self, solid: usize, state: &State) -> Option<DVec3> {
-        if !self.acts.load(Ordering::Relaxed) {
-            return None;
-        }
+    /// The liquid's drag, N, on the solid with this index. It is zero unless the viscosity variant acts through the hold.
+    pub fn drag_on(&self, solid: usize, state: &State) -> DVec3 {
+        let Some(friction) = self.friction.0.get().filter(|_| self.acts.load(Ordering::Relaxed)) else {
+            return DVec3::ZERO;
+        };
         let posed = Vec::from_iter(self.bodies.pose(state.time(), self.table.range()));
-        let contacts = self.bodies.contacts(&posed, self.table.range());
-        let (position, velocity, viscosity) =
-            (&*state.read(POSITION), &*state.read(VELOCITY), &*state.read(VISCOSITY));
-        let from_particle = |i: usize| {
-            let mut slip = Vec3::ZERO;
+        let (contacts, physics) = (self.bodies.contacts(&posed, self.table.range()), state.physics());
+        let (position, velocity) = (&*state.read(POSITION), &*state.read(VELOCITY));
+        let (viscosity, density) = (&*state.read(VISCOSITY), &*state.read(REST_DENSITY));
+        super::reaction::opposite_of(state, |i| {
+            let mut acceleration = Vec3::ZERO;
             contacts.visit(position.get(i), |contact| {
                 if contact.body == Body(Some(solid)) {
-                    slip += self.strength(&Touch::from(&contact)).constant().unwrap_or(0.0)
-                        * (velocity.get(i) - contact.surface_velocity().as_vec3());
+                    let slip = velocity.get(i) - contact.surface_velocity().as_vec3();
+                    let viscosity =
+                        friction.at_wall((viscosity.get(i) / density.get(i)).into(), slip.into(), physics);
+                    acceleration -=
+                        slip * (viscosity * self.strength(&Touch::from(&contact))).constant().unwrap_or(0.0);
                 }
             });
-            (viscosity.get(i) * slip).as_dvec3()
-        };
-        Some(parallel::sum(position.len(), from_particle) * state.physics().cell_volume())
+            acceleration
+        })
     }
 
     pub fn stage(&self, Grip { strength, carried }: Grip) -> Box<dyn Stage> {

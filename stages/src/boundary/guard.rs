@@ -4,11 +4,14 @@
 //! becomes `restitution · vₙ` out of it, and Coulomb friction takes up to `friction · (1 + restitution) vₙ` of its speed
 //! along it. One that has gone right through a thin solid in the step is put back on the side that it came from.
 
+use std::sync::Arc;
+
 use lahar_core::prelude::*;
 use lahar_core::registry::Surfaces;
 
 use super::contacts::Bodies;
 use super::enclosure::{Enclosure, Gap, way_out};
+use super::impulses::Impulses;
 use super::surroundings::Obstacle;
 
 /// How often the guard acted.
@@ -69,9 +72,17 @@ impl Guard {
     }
 
     /// Guards the given solids, and the domain's walls, through which a solid might otherwise push.
-    pub fn stage(self, surfaces: &Surfaces, setup: &Setup) -> Map {
+    pub fn install(self, surfaces: &Surfaces, setup: &mut Setup) {
+        let bodies = Bodies::new(surfaces, setup);
+        let impulses = Impulses::new(&bodies, setup);
+        setup.add(self.stage(surfaces, &bodies, impulses.as_ref(), setup));
+        impulses.into_iter().for_each(|impulses| setup.add_walls(Arc::new(impulses)));
+        setup.accuracy().relies_on_guard |= self.margin > Self::LAST.margin;
+    }
+
+    fn stage(self, surfaces: &Surfaces, bodies: &Bodies, impulses: Option<&Impulses>, setup: &Setup) -> Map {
         Map::new("guard", |particle| {
-            let (bodies, spacing) = (&Bodies::new(surfaces, setup), setup.physics().spacing);
+            let spacing = setup.physics().spacing;
             let watch = Watch {
                 for_solids: self,
                 for_walls: if surfaces.domain { self } else { Self::LAST },
@@ -91,6 +102,10 @@ impl Guard {
                 .then((position, velocity, false.into()), |(position, velocity, _)| {
                     watch.put_back(position, velocity)
                 });
+            if let Some(impulses) = impulses {
+                let change = velocity - particle.read(VELOCITY);
+                impulses.record(particle, change);
+            }
             particle.amend(POSITION, position);
             particle.amend(VELOCITY, velocity);
             particle.tally_each(PUT_BACK, is_put_back);

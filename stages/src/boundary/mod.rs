@@ -1,5 +1,6 @@
 //! Ways to keep liquid out of walls and solids.
 
+mod absorption;
 mod box_springs;
 mod clamp;
 mod clusters;
@@ -11,6 +12,7 @@ mod faces;
 mod ghost;
 mod grip;
 mod guard;
+mod impulses;
 mod pose;
 mod reaction;
 mod static_particles;

@@ -1,54 +1,68 @@
-//! The force of the liquid on a solid's wall particles: the opposite of what they do to the liquid.
+//! The force of the liquid on a solid: the opposite of all that the solid does to the liquid.
 //!
-//! It counts pressure, and the material's viscosity: through the wall's [hold](super::grip) if the viscosity variant uses
-//! that, and else in Morris's form.
+//! Wall particles act through the pipeline's own pair laws, numerical damping included, and through an iterative solver's
+//! pressure.
 
 use lahar_core::prelude::*;
+use rayon::prelude::*;
 
 use super::contacts::Body;
-use super::grip::Hold;
 use super::wall_particles::BODY;
-use crate::pressure::LOAD;
+
+/// The force, N, on whatever gives the moving liquid particles these accelerations, m/s².
+pub(super) fn opposite_of(state: &State, acceleration: impl Fn(usize) -> Vec3 + Sync) -> DVec3 {
+    let (density, volume) = (&*state.read(REST_DENSITY), &*state.read(REST_VOLUME));
+    let force = |i: usize| (acceleration(i) * (density.get(i) * volume.get(i))).as_dvec3();
+    -parallel::sum(state.count_of(Set::LIQUID), force) * state.physics().cell_volume()
+}
 
 /// The force, N, on the particles of `set` that belong to one solid.
-pub(super) fn on_particles(set: Set, hold: &Hold, solid: usize, state: &State) -> DVec3 {
-    let (physics, kernel, bodies) = (state.physics(), state.kernel(), state.read(BODY.of(set)));
-    let Some(wall_pressure) = state.try_read(PRESSURE.of(set)) else { return DVec3::ZERO };
-    let (wall_position, wall_volume) = (&*state.read(POSITION.of(set)), &*state.read(REST_VOLUME.of(set)));
-    let (wall_pressure, wall_velocity) = (&*wall_pressure, &*state.read(FRICTION_VELOCITY.of(set)));
-    // An iterative solver's load is its pressure.
-    let load = &*state.try_read(LOAD).unwrap_or_else(|| state.read(PRESSURE));
-    let (position, velocity) = (&*state.read(POSITION), &*state.read(VELOCITY));
-    let (volume, viscosity) = (&*state.read(VOLUME), &*state.read(VISCOSITY));
-    let drag = hold.drag_on(solid, state);
+pub(super) fn on_particles(set: Set, solid: usize, state: &State) -> DVec3 {
+    let pairs = pairs(set, solid, state);
+    solved_pressure(set, &pairs, state) - state.pair_force(set, &pairs)
+}
 
+/// The indices of each liquid particle and each of the solid's particles that are within reach of each other.
+fn pairs(set: Set, solid: usize, state: &State) -> Vec<[usize; 2]> {
+    let (physics, reach, bodies) = (state.physics(), state.kernel().reach(), state.read(BODY.of(set)));
+    let (position, wall_position) = (&*state.read(POSITION), &*state.read(POSITION.of(set)));
     // Sorted along y, so that each liquid particle need try only one slab of them.
-    let mut own: Vec<_> =
-        (0..bodies.len()).filter(|&w| bodies.get(w) == Body(Some(solid)).number()).collect();
+    let mut own = Vec::from_iter((0..bodies.len()).filter(|&w| bodies.get(w) == Body(Some(solid)).number()));
     let height = |w: usize| wall_position.get(w).y;
     own.sort_by(|&a, &b| height(a).total_cmp(&height(b)));
-    let reach = if physics.domain.is_periodic(Axis::Y) { f64::INFINITY } else { kernel.reach() };
+    let thickness = if physics.domain.is_periodic(Axis::Y) { f64::INFINITY } else { reach };
     let solid = &physics.solids[solid];
     let placement = physics.place(&solid.motion, state.time());
 
-    let from_particle = |i: usize| -> DVec3 {
+    let partners = |i: usize| {
         let point = position.get(i);
-        if physics.domain.periodic.is_empty()
-            && solid.shape.distance(placement.to_rest(point)) > kernel.reach()
-        {
-            return DVec3::ZERO;
-        }
-        let slab = own.partition_point(|&w| height(w) < point.y - reach)
-            ..own.partition_point(|&w| height(w) < point.y + reach);
-        let on_wall_particle = |&w: &usize| {
-            let offset = physics.domain.nearest_image(point - wall_position.get(w));
-            let (distance, slip) = (offset.length(), (velocity.get(i) - wall_velocity.get(w)).as_dvec3());
-            let pressure = f64::from(load.get(i) + wall_pressure.get(w)) * kernel.slope(distance) * offset;
-            let friction =
-                f64::from(2.0 * viscosity.get(i) * volume.get(i)) * kernel.laplacian_weight(distance) * slip;
-            f64::from(wall_volume.get(w)) * if drag.is_some() { pressure } else { pressure - friction }
-        };
-        own[slab].iter().map(on_wall_particle).sum()
+        let is_far =
+            physics.domain.periodic.is_empty() && solid.shape.distance(placement.to_rest(point)) > reach;
+        let [low, high] =
+            [-thickness, thickness].map(|by| own.partition_point(|&w| height(w) < point.y + by));
+        let is_near =
+            move |&&w: &&usize| physics.domain.nearest_image(point - wall_position.get(w)).length() < reach;
+        own[low..if is_far { low } else { high }].iter().filter(is_near).map(move |&w| [i, w])
     };
-    parallel::sum(position.len(), from_particle) * physics.cell_volume() + drag.unwrap_or_default()
+    (0..state.count_of(Set::LIQUID)).into_par_iter().flat_map_iter(partners).collect()
+}
+
+/// `Σ Vᵢ V_w (pᵢ + p_w) ∇Wᵢ_w`, N, under an iterative solver, whose force is within its loop.
+fn solved_pressure(set: Set, pairs: &[[usize; 2]], state: &State) -> DVec3 {
+    let (Some(_), Some(wall_pressure)) =
+        (state.try_read(PRESSURE_ACCELERATION), state.try_read(PRESSURE.of(set)))
+    else {
+        return DVec3::ZERO;
+    };
+    let (physics, kernel, wall_pressure) = (state.physics(), state.kernel(), &*wall_pressure);
+    let (position, wall_position) = (&*state.read(POSITION), &*state.read(POSITION.of(set)));
+    let (volume, wall_volume) = (&*state.read(REST_VOLUME), &*state.read(REST_VOLUME.of(set)));
+    let pressure = &*state.read(PRESSURE);
+    let force = |index: usize| {
+        let [i, w] = pairs[index];
+        let offset = physics.domain.nearest_image(position.get(i) - wall_position.get(w));
+        let strength = volume.get(i) * wall_volume.get(w) * (pressure.get(i) + wall_pressure.get(w));
+        f64::from(strength) * kernel.slope(offset.length()) * offset
+    };
+    parallel::sum(pairs.len(), force) * physics.cell_volume()
 }

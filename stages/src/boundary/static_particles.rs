@@ -3,27 +3,37 @@
 //!
 //! `p_w = max(0, Σ (p_f + ρ_f (g − a_w)·x_wf + ρ_f κ v_wf·n) W / Σ W)`
 //!
-//! An extrapolated pressure has no potential, and feeds the liquid's vibration against the wall: with no
-//! viscosity a splash would gain 40% of its energy in two seconds. The term in `κ`, the speed of sound,
-//! absorbs that as a Riemann solver at the wall does
-//! (Zhang, Hu & Adams 2017), and leaves flow along the wall alone.
+//! The term in `κ` [absorbs](super::absorption) the liquid's vibration against the wall, and leaves flow along it alone. Without it and
+//! with no viscosity, a splash would gain 40% of its energy in two seconds.
 
 use std::sync::Arc;
 
 use lahar_core::prelude::*;
 use lahar_core::registry::{Grip, Surfaces};
 
+use super::absorption::{Absorption, SLOW_RESPONSE};
 use super::contacts::Bodies;
 use super::grip::Hold;
 use super::guard::Guard;
 use super::reaction;
 use super::wall_particles::{self, NORMAL, TINY, WALLS};
+use crate::pressure::{PhaseSums, Phases, has_high_density_ratio};
 
 parameters! {
     /// Layers of fixed particles beneath every surface. Accurate, with friction, for any shape.
+    ///
+    /// # Departures
+    ///
+    /// - Its pressure has a term that damps liquid that moves against it (`absorption: 0` turns that off).
+    /// - Its pressure is at least zero if there is a free surface (`clamp_negative: false` turns that off).
+    /// - A guard puts back a particle that reaches a surface (`guard: false` turns that off).
     pub struct StaticParticles {
-        /// How much of a sound wave the wall absorbs, from 0 to 1.
+        /// How strongly the wall damps liquid that moves against it, from 0 to 1.
         absorption: f64 = 1.0,
+        /// The speed, in speed scales, that stands in for that of sound when it damps a slow approach.
+        slow_response: f64 = SLOW_RESPONSE,
+        /// Whether the wall's pressure is held to at least zero. By default it is, unless the liquid fills the domain.
+        clamp_negative: Option<bool> = None,
         /// Whether a particle that reaches a surface is put back.
         guard: bool = true,
     }
@@ -31,27 +41,37 @@ parameters! {
 
 impl Boundary for StaticParticles {
     fn install(&self, surfaces: &Surfaces, setup: &mut Setup) -> Result<Arc<dyn Walls>, Problem> {
-        let (bodies, gravity) = (Bodies::new(surfaces, setup), setup.physics().settling_gravity().as_vec3());
+        let bodies = Bodies::new(surfaces, setup);
         if self.guard {
-            setup.add(Guard::LAST.stage(surfaces, setup));
+            Guard::LAST.install(surfaces, setup);
         }
         let absorption = require::between("absorption", self.absorption, 0.0..=1.0)? as f32;
         let set = wall_particles::install(&bodies, None, setup);
-        Ok(Arc::new(Layered { set, hold: Hold::new(&bodies, setup), gravity, absorption }))
+        let (physics, slow_response) =
+            (setup.physics(), require::not_negative("slow_response", self.slow_response)?);
+        let clamps = self.clamp_negative.unwrap_or(!physics.is_full);
+        let (hold, least) = (Hold::new(&bodies, setup), if clamps { 0.0 } else { f32::MIN });
+        Ok(Arc::new(Layered { set, hold, physics, absorption, slow_response, least }))
     }
 }
 
 struct Layered {
     set: Set,
     hold: Hold,
-    gravity: Vec3,
+    physics: Arc<Physics>,
     absorption: f32,
+    slow_response: f64,
+    /// The least pressure, Pa.
+    least: f32,
 }
 
 struct Extrapolation {
     gravity: Vec3,
-    /// `κ`, m/s.
-    absorption: f32,
+    absorption: Absorption,
+    /// The share of that which acts.
+    share: f32,
+    /// The least pressure, Pa.
+    least: f32,
 }
 
 inputs! {
@@ -76,7 +96,7 @@ impl Extrapolation {
         if L::bits(is_thin) != 0 {
             approach = L::select(is_thin, -closing.dot(pair.offset()) / pair.distance(), approach);
         }
-        liquid.density * (head + approach * self.absorption)
+        liquid.density * (head + self.absorption.head(approach) * self.share)
     }
 }
 
@@ -92,7 +112,26 @@ impl PairLaw for Extrapolation {
 
     #[inline(always)]
     fn finish<L: Lanes>(&self, (sum, weight): (L, L), _: Moving<L>) -> (L, L) {
-        ((sum / (weight + TINY)).positive_part(), weight)
+        ((sum / (weight + TINY)).max(sum.splat(self.least)), weight)
+    }
+}
+
+/// The same from only one of two fluids whose densities differ greatly.
+struct ByPhase(Extrapolation, Phases);
+
+impl PairLaw for ByPhase {
+    type Inputs<L: Lanes> = Moving<L>;
+    type Sum<L: Lanes> = PhaseSums<L>;
+    const USES: Uses = Extrapolation::USES;
+
+    #[inline(always)]
+    fn term<L: Lanes>(&self, pair: Pair<L>, wall: Moving<L>, liquid: Moving<L>) -> PhaseSums<L> {
+        self.1.term(liquid.pressure + self.0.excess(pair, wall, liquid), pair.value(), liquid.density)
+    }
+
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, sums: PhaseSums<L>, wall: Moving<L>) -> PhaseSums<L> {
+        ((Phases::mean(sums).max(wall.density.splat(self.0.least)), sums.0.1), sums.1)
     }
 }
 
@@ -114,7 +153,10 @@ impl PairLaw for Preparation {
     }
 }
 
-struct WallPressure;
+struct WallPressure {
+    /// Pa.
+    least: f32,
+}
 
 inputs! {
     struct Pressed {
@@ -135,13 +177,17 @@ impl WeightedLaw for WallPressure {
 
     #[inline(always)]
     fn finish<L: Lanes>(&self, sum: L, wall: Pressed<L>) -> L {
-        ((sum + wall.excess) / (wall.weight + TINY)).positive_part()
+        ((sum + wall.excess) / (wall.weight + TINY)).max(sum.splat(self.least))
     }
 }
 
 impl Layered {
     fn law(&self, response: f64) -> Extrapolation {
-        Extrapolation { gravity: self.gravity, absorption: self.absorption * response as f32 }
+        let (gravity, absorption) = (
+            self.physics.settling_gravity().as_vec3(),
+            Absorption::new(self.slow_response, response, &self.physics),
+        );
+        Extrapolation { gravity, absorption, share: self.absorption, least: self.least }
     }
 
     fn for_own_set(&self, sum: PairSum) -> Option<Box<dyn Stage>> {
@@ -159,7 +205,11 @@ impl Walls for Layered {
     }
 
     fn follow_pressure(&self, response: f64) -> Option<Box<dyn Stage>> {
-        self.for_own_set(PairSum::new("wall pressure", self.law(response)).produces(PRESSURE))
+        let sum = match has_high_density_ratio(&self.physics) {
+            true => PairSum::new("wall pressure", ByPhase(self.law(response), Phases::new(&self.physics))),
+            false => PairSum::new("wall pressure", self.law(response)),
+        };
+        self.for_own_set(sum.produces(PRESSURE))
     }
 
     fn prepare_to_follow(&self, response: f64) -> Option<Box<dyn Stage>> {
@@ -171,7 +221,9 @@ impl Walls for Layered {
     }
 
     fn follow_again(&self, _: f64) -> Option<Box<dyn Stage>> {
-        self.for_own_set(PairSum::weighted("wall pressure", WallPressure, VALUES).produces(PRESSURE))
+        self.for_own_set(
+            PairSum::weighted("wall pressure", WallPressure { least: self.least }, VALUES).produces(PRESSURE),
+        )
     }
 
     fn grip(&self, grip: Grip) -> Option<Box<dyn Stage>> {
@@ -179,7 +231,7 @@ impl Walls for Layered {
     }
 
     fn force_on(&self, solid: usize, state: &State) -> DVec3 {
-        reaction::on_particles(self.set, &self.hold, solid, state)
+        reaction::on_particles(self.set, solid, state) + self.hold.drag_on(solid, state)
     }
 }
 

@@ -1,9 +1,11 @@
 //! Ways to find the density.
 
 mod continuity;
+mod diffusion;
 mod summation;
 
-pub use continuity::Continuity;
+pub use continuity::{Continuity, DENSITY_RATE, PACKING};
+pub use diffusion::Diffusion;
 use lahar_core::prelude::*;
 pub use summation::Summation;
 
@@ -12,12 +14,13 @@ pub(crate) fn register(registry: &mut Registry) {
     registry.add::<Continuity>(slots::DENSITY);
 }
 
+pub(crate) use continuity::IsIntegrated;
 pub(crate) use summation::sum_stage;
 
 /// The stage that derives each particle's volume from its density.
 fn volume_stage() -> Map {
     Map::new("volume", |particle| {
-        let volume = particle.read(REST_DENSITY) / particle.read(DENSITY);
+        let volume = particle.read(REST_VOLUME) * particle.read(REST_DENSITY) / particle.read(DENSITY);
         particle.produce(VOLUME, volume);
     })
 }

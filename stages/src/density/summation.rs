@@ -1,17 +1,45 @@
 //! Density by summation, in the form that keeps unlike materials apart (Solenthaler & Pajarola 2008).
 //!
 //! `ρᵢ = mᵢ Σⱼ Wᵢⱼ`, where a wall particle counts by its share of a lattice cell.
+//!
+//! Under an equation of state, a liquid does not count a gas that is far lighter, and meets it as a free surface. The gas could not
+//! resist the pressure that its own jostling would raise.
 
 use lahar_core::prelude::*;
 
+use crate::pressure::{Compressibility, has_high_density_ratio, unless_far_lighter};
+
 parameters! {
     /// Density as the kernel-weighted count of neighbours. It falls short at a free surface.
+    ///
+    /// # Departures
+    ///
+    /// - It sums volumes and not masses, which differs only between unlike materials (Solenthaler and Pajarola
+    ///   2008).
+    /// - Under an equation of state, a liquid does not count a gas under a quarter as dense.
     pub struct Summation {}
 }
 
 impl Variant for Summation {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
-        setup.add(sum_stage(setup).produces(DENSITY));
+        // The lattice is as it is, so a particle that starts under pressure holds that much more liquid.
+        let compressibility = setup.note::<Compressibility>().clone();
+        setup.initialise(REST_VOLUME, move |seed| {
+            if seed.is_settled { seed.volume } else { seed.volume * (1.0 + compressibility.strain(seed)) }
+        });
+        let is_weighted = setup.signal_speed() > 0.0 && has_high_density_ratio(&setup.physics());
+        if is_weighted {
+            let problem = Problem::new(
+                "one material is over four times as dense as another, and a summed density stirs their interface",
+            );
+            setup.warn(problem.help("use `density: Continuity`"));
+        }
+        let sum = if is_weighted {
+            PairSum::new("density", Law::<true>).over(setup.surroundings())
+        } else {
+            sum_stage(setup)
+        };
+        setup.add(sum.produces(DENSITY));
         setup.add_from_walls(|walls| walls.density_share(When::Now, DENSITY));
         setup.add(super::volume_stage());
         Ok(())
@@ -20,10 +48,10 @@ impl Variant for Summation {
 
 /// The sum itself, for solvers that measure a forecast density.
 pub(crate) fn sum_stage(setup: &Setup) -> PairSum {
-    PairSum::new("density", Law).over(setup.surroundings())
+    PairSum::new("density", Law::<false>).over(setup.surroundings())
 }
 
-struct Law;
+struct Law<const IS_WEIGHTED: bool>;
 
 inputs! {
     struct Particle {
@@ -32,14 +60,19 @@ inputs! {
     }
 }
 
-impl PairLaw for Law {
+impl<const IS_WEIGHTED: bool> PairLaw for Law<IS_WEIGHTED> {
     type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = L;
     const USES: Uses = Uses::VALUE.and(Uses::ITSELF);
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, pair: Pair<L>, _: Particle<L>, j: Particle<L>) -> L {
-        j.rest_volume * pair.value()
+    fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> L {
+        let volume = if IS_WEIGHTED {
+            unless_far_lighter(j.rest_volume, i.rest_density, j.rest_density)
+        } else {
+            j.rest_volume
+        };
+        volume * pair.value()
     }
 
     #[inline(always)]

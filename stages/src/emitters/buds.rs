@@ -10,12 +10,17 @@ pub(super) const BUDS: Set = Set("buds");
 /// The rate at which the rest volume grows, in lattice cells a second.
 const SWELLING: Field<f32> = Field::new("swelling", "1/s").internal().of(BUDS);
 
+/// The velocity, m/s, with which an iterative solver expects the bud to move in the next step.
+const EXPECTED_VELOCITY: Field<Vec3> = Field::new("expected_velocity", "m/s").internal().of(BUDS);
+
 /// A particle on its way out of a mouth.
 pub(super) struct Bud {
     /// Its middle, m.
     pub position: DVec3,
     /// The velocity of its middle, m/s.
     pub velocity: DVec3,
+    /// The velocity that an iterative solver is to expect of it, m/s.
+    pub expected_velocity: DVec3,
     /// The velocity of the liquid in it, m/s.
     pub outflow: DVec3,
     /// In lattice cells.
@@ -27,7 +32,11 @@ pub(super) struct Bud {
 /// What [`add`] touches.
 pub(super) fn access() -> Access {
     let access = Access::new().rearranges(BUDS).produces(POSITION.of(BUDS)).produces(VELOCITY.of(BUDS));
-    access.produces(FRICTION_VELOCITY.of(BUDS)).produces(REST_VOLUME.of(BUDS)).produces(SWELLING)
+    access
+        .produces(FRICTION_VELOCITY.of(BUDS))
+        .produces(REST_VOLUME.of(BUDS))
+        .produces(SWELLING)
+        .produces(EXPECTED_VELOCITY)
 }
 
 /// Adds buds to the set.
@@ -37,9 +46,11 @@ pub(super) fn add(step: &Step, buds: impl Iterator<Item = Bud> + Clone) {
     let mut position = step.write(POSITION.of(BUDS));
     let [mut velocity, mut outflow] = [VELOCITY, FRICTION_VELOCITY].map(|field| step.write(field.of(BUDS)));
     let [mut volume, mut swelling] = [REST_VOLUME.of(BUDS), SWELLING].map(|field| step.write(field));
+    let mut expected = step.write(EXPECTED_VELOCITY);
     for (index, bud) in (first..).zip(buds) {
         position.set(index, bud.position);
         velocity.set(index, bud.velocity.as_vec3());
+        expected.set(index, bud.expected_velocity.as_vec3());
         outflow.set(index, bud.outflow.as_vec3());
         volume.set(index, bud.volume as f32);
         swelling.set(index, bud.swelling as f32);
@@ -54,7 +65,10 @@ impl Walls for Buds {
     }
 
     fn forecast(&self, velocities: Field<Vec3>) -> Option<Box<dyn Stage>> {
-        Some(crate::boundary::forecast(BUDS, velocities))
+        Some(Box::new(Map::new("forecast buds", |bud| {
+            let velocity = bud.read(EXPECTED_VELOCITY);
+            bud.produce(velocities.of(BUDS), velocity);
+        })))
     }
 
     fn swelling(&self, rate: Field<f32>) -> Option<Box<dyn Stage>> {

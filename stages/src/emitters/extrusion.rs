@@ -30,6 +30,11 @@ impl Extrusion {
         Self { delay: Some((DELAY * sites as f64).min((1.0 - HURRIED) * total)), ..Self::dry(sites) }
     }
 
+    /// Whether the mouth opened in air.
+    pub fn is_dry(&self) -> bool {
+        self.delay.is_none()
+    }
+
     /// The volume at which a particle is born.
     fn due(&self, serial: u64) -> f64 {
         let on_time = serial as f64 + 0.5;

@@ -196,9 +196,15 @@ impl Nozzle {
         // Its centroid is at `f/2`. From there it would add up to 2% to the density of a steady stream that
         // leaves a wall, and the pressure from that would speed the stream up. `f(1 + f)/4` adds nothing.
         let ahead = 0.25 * self.physics.spacing * pose.axis;
+        let velocity = swelling * (1.0 + 2.0 * volume) * ahead;
+        // Over a solver's long step, a bud that went on as it is would seem to crowd the liquid, though it is born in between
+        // and its place has been cleared. Nothing holds a free jet back, so it would leave a fifth too fast. In air, a solver
+        // is therefore told that the bud gives way as much as its growth adds.
+        let expected = if flow.extrusion.is_dry() { -0.5 * velocity } else { velocity };
         Bud {
             position: pose.wrap(seat.position + volume * (1.0 + volume) * ahead),
-            velocity: seat.velocity + swelling * (1.0 + 2.0 * volume) * ahead,
+            velocity: seat.velocity + velocity,
+            expected_velocity: seat.velocity + expected,
             outflow: self.outflow(pose, seat, flow.rate),
             volume,
             swelling,

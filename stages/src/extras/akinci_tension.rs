@@ -15,6 +15,12 @@ use super::tension;
 
 parameters! {
     /// Surface tension from cohesion and from the surface's curvature. It gives smoother drops.
+    ///
+    /// # Departures
+    ///
+    /// - It is scaled to give the `tension` asked for, at any spacing.
+    /// - The curvature term gives a fixed share of the tension (`curvature`).
+    /// - The factor for missing neighbours is left out, and walls attract by the law of cohesion.
     pub struct AkinciTension {
         /// The surface tension, N/m. Water's by default.
         tension: f64 = tension::WATER,
@@ -42,6 +48,7 @@ impl Variant for AkinciTension {
         let normals = PairSum::new("surface normals", Normals { reach: reach as f32 });
         setup.add(normals.produces(NORMAL));
         setup.add(tension::sum_stage(setup, law, self.adhesion)?);
+        tension::check_puddles(self.tension, self.adhesion, setup);
         Ok(())
     }
 

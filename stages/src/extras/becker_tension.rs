@@ -11,6 +11,11 @@ use super::tension;
 
 parameters! {
     /// Surface tension from a pull between neighbours. Simple, and it squeezes the liquid a little.
+    ///
+    /// # Departures
+    ///
+    /// - It is scaled to give the `tension` asked for, at any spacing.
+    /// - It has a kernel of its own.
     pub struct BeckerTension {
         /// The surface tension, N/m. Water's by default.
         tension: f64 = tension::WATER,
@@ -32,6 +37,7 @@ impl Variant for BeckerTension {
         let strength = (require::not_negative("tension", self.tension)? / unit) as f32;
         let law = Law { strength, inverse_square: inverse_square as f32, adhesion: self.adhesion as f32 };
         setup.add(tension::sum_stage(setup, law, self.adhesion)?);
+        tension::check_puddles(self.tension, self.adhesion, setup);
         Ok(())
     }
 

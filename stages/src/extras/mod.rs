@@ -1,20 +1,45 @@
 //! Further stages, which a scene lists under `stages` in any order.
 
+mod acoustic_damper;
 mod akinci_tension;
 mod becker_tension;
+mod csf_tension;
+mod free_surface;
+mod gradient_correction;
 mod shifting;
 mod speed_limit;
+mod tensile_control;
 mod tension;
+mod transport;
 
+pub use acoustic_damper::AcousticDamper;
 pub use akinci_tension::AkinciTension;
 pub use becker_tension::BeckerTension;
+pub use csf_tension::CsfTension;
+pub use gradient_correction::GradientCorrection;
 use lahar_core::prelude::*;
 pub use shifting::Shifting;
 pub use speed_limit::SpeedLimit;
+pub use tensile_control::TensileControl;
+pub use transport::Transport;
 
 pub(crate) fn register(registry: &mut Registry) {
     registry.add::<SpeedLimit>(slots::STAGES);
     registry.add::<Shifting>(slots::STAGES);
     registry.add::<BeckerTension>(slots::STAGES);
     registry.add::<AkinciTension>(slots::STAGES);
+    registry.add::<CsfTension>(slots::STAGES);
+    registry.add::<AcousticDamper>(slots::STAGES);
+    registry.add::<TensileControl>(slots::STAGES);
+    registry.add::<GradientCorrection>(slots::STAGES);
+    registry.add::<Transport>(slots::STAGES);
+}
+
+/// The speed of sound, m/s, for a stage that works only with an equation of state.
+fn sound_speed(setup: &Setup) -> Result<f64, Problem> {
+    let refusal = || {
+        Problem::new("this stage needs an equation of state, and the pressure variant is an iterative solver")
+            .help("use `Tait` or `IdealGas`, or remove the stage")
+    };
+    Some(setup.signal_speed()).filter(|&speed| speed > 0.0).ok_or_else(refusal)
 }

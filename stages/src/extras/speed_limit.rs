@@ -4,6 +4,10 @@ use lahar_core::prelude::*;
 
 parameters! {
     /// Slows any particle that exceeds a speed, and reports how often it did.
+    ///
+    /// # Departures
+    ///
+    /// None.
     pub struct SpeedLimit {
         /// The greatest speed, m/s. By default three times the speed scale.
         max: Option<f64> = None,

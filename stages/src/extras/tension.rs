@@ -9,14 +9,14 @@
 use std::f64::consts::PI;
 
 use lahar_core::prelude::*;
+use lahar_core::problem::rounded;
 
 /// The surface tension of water in air, N/m.
 pub(super) const WATER: f64 = 0.072;
 
 /// The speed, m/s, that the tension can give to a few particles.
 pub(super) fn capillary_speed(tension: f64, physics: &Physics) -> f64 {
-    let lightest = physics.materials.iter().map(|material| material.density).fold(f64::INFINITY, f64::min);
-    (8.0 * tension / (lightest * physics.spacing)).sqrt()
+    (8.0 * tension / (physics.density_range()[0] * physics.spacing)).sqrt()
 }
 
 /// The surface tension, N/m, of particles that pull on each other with `pull(r)` newtons for each cubic metre of one of them.
@@ -28,6 +28,27 @@ pub(super) fn of_pair_force(setup: &Setup, pull: impl Fn(f64) -> f64) -> f64 {
     let integral: f64 =
         (0..256).map(|i| (f64::from(i) + 0.5) * width).map(|r| pull(r) * weight(r) * width).sum();
     integral / physics.cell_volume()
+}
+
+/// Warns if a puddle of this tension, N/m, is to find its own depth, which the pressure of a pair force keeps it from.
+pub(super) fn check_puddles(tension: f64, adhesion: f64, setup: &mut Setup) {
+    let physics = setup.physics();
+    let capillary_length =
+        (tension / (physics.density_range()[1] * physics.settling_gravity().length())).sqrt();
+    let has_floor = physics.domain.walls().next().is_some() || !physics.solids.is_empty();
+    if has_floor
+        && (3.0 * physics.spacing..physics.domain.bounds.size().max_element()).contains(&capillary_length)
+    {
+        let angle = libm::acos((2.0 * adhesion - 1.0).clamp(-1.0, 1.0)).to_degrees().round();
+        let warning = format!(
+            "a pair force jams the particles, so a puddle or a resting drop stalls short of its shape (the capillary length is {} m)",
+            rounded(capillary_length)
+        );
+        let help = format!(
+            "use `pipeline: (scheme: Accurate, stages: [CsfTension(tension: {tension}, contact_angle_degrees: {angle})])`"
+        );
+        setup.warn(Problem::new(warning).help(help));
+    }
 }
 
 /// A law of cohesion as a force, with the walls among its sources if the liquid adheres to them.

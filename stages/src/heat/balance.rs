@@ -96,10 +96,11 @@ impl HeatBalance {
         let books = *state.try_get(BOOKS)?;
         let (enthalpy, material, is_booked) =
             (&*state.read(ENTHALPY), &*state.read(MATERIAL), &*state.read(IS_BOOKED));
+        let volume = &*state.read(REST_VOLUME);
         let heat = parallel::sum(enthalpy.len(), |i| {
             let heat =
                 enthalpy.get(i) * mass(state.physics(), &state.physics().materials[material.get(i) as usize]);
-            heat * if is_booked.get(i) == 1 { DVec2::X } else { DVec2::Y }
+            heat * f64::from(volume.get(i)) * if is_booked.get(i) == 1 { DVec2::X } else { DVec2::Y }
         });
         let entered = enter(books.symbols(), heat.to_array().symbols(), state.time().into());
         let [initial, emitted, carried_out, _] = entered.map(|entry| entry.constant().unwrap_or(f64::NAN));
@@ -133,7 +134,7 @@ impl HeatBalance {
     }
 }
 
-/// A particle's mass, kg.
+/// The mass of a lattice cell, kg.
 fn mass(physics: &Physics, material: &Material) -> f64 {
     material.density * physics.cell_volume()
 }
@@ -145,6 +146,7 @@ fn adding_up(name: &str, needs: &Needs, physics: &Physics, version: Version) -> 
         Reduce::new("add up the heat", |all| {
             let (enthalpy, material) = (all.read(ENTHALPY.of(set).at(version)), all.read(MATERIAL.of(set)));
             let heat = enthalpy
+                * all.read(REST_VOLUME.of(set)).widen()
                 * material.pick(&physics.materials, 0.0.into(), |own| Precise::from(mass(physics, own)));
             let is_booked = all.read(IS_BOOKED.of(set).at(version)).equals(1.0);
             let earlier = if index == 0 { [0.0; 2].symbols() } else { all.read(HEAT.at(opened(version))) };

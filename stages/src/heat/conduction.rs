@@ -12,6 +12,10 @@ use super::{DUE, GROUND, HEATING, Needs, ground};
 
 parameters! {
     /// Heat flows within the liquid, into solids that have a temperature, and within those.
+    ///
+    /// # Departures
+    ///
+    /// - Its weight is normalised on the lattice.
     pub struct Conduction {
         /// How many times faster than in nature, for a scene that has no hours to wait.
         speed_up: f64 = 1.0,

@@ -15,6 +15,10 @@ use super::{Needs, anchors};
 
 parameters! {
     /// Liquid freezes with latent heat, becomes ground where it touches ground, and melts again.
+    ///
+    /// # Departures
+    ///
+    /// None.
     pub struct PhaseChange {
         /// The solid fraction at or below which anchored liquid flows again.
         thaw: f64 = 0.5,

@@ -20,6 +20,10 @@ use crate::boundary::Bodies;
 
 parameters! {
     /// Hot, exposed liquid gives off smoke, which rises, drifts and fades.
+    ///
+    /// # Departures
+    ///
+    /// - Drag towards a rising wind stands for buoyancy.
     pub struct Smoke {
         /// The temperature above which liquid smokes, K. By default its solidus, or 373.15 if that is higher.
         threshold: Option<f64> = None,

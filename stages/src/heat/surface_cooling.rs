@@ -17,6 +17,10 @@ const STEFAN_BOLTZMANN: f64 = 5.670_374_419e-8;
 
 parameters! {
     /// Exposed liquid, frozen or not, loses heat to the air by radiation and convection.
+    ///
+    /// # Departures
+    ///
+    /// None.
     pub struct SurfaceCooling {
         /// The air's temperature, K.
         ambient: f64 = ROOM_TEMPERATURE,
@@ -71,8 +75,9 @@ impl Variant for SurfaceCooling {
                     all.read(MATERIAL.of(set)).pick(&emissivities, 0.0.into(), |&own| Precise::from(own));
                 let flux = self.transfer(emissivity, temperature) * (temperature - self.ambient);
                 let loss = (flux * all.read(EXPOSURE.of(set)).widen() / physics.spacing).narrow();
+                let lost_by_each = loss * all.read(REST_VOLUME.of(set));
                 let lost = all.read(TO_AIR.at(Version::START))
-                    + all.sum(loss.widen()) * physics.cell_volume() * all.read(HEAT_STEP);
+                    + all.sum(lost_by_each.widen()) * physics.cell_volume() * all.read(HEAT_STEP);
                 all.add_to(HEATING.of(set), -loss);
                 all.produce(TO_AIR, lost);
             });

@@ -2,10 +2,14 @@
 
 use lahar_core::prelude::*;
 
-use super::moves::{announce_kick, drift, kick};
+use super::moves::{announce_kick, drift, keep, kick};
 
 parameters! {
     /// Velocity, then position. First order.
+    ///
+    /// # Departures
+    ///
+    /// None.
     pub struct Euler {}
 }
 
@@ -14,9 +18,7 @@ impl Variant for Euler {
         setup.add(kick("kick", 1.0, Version::START, Version::KICKED));
         setup.add(drift());
         setup.add(announce_kick(0.0, 1.0));
-        // There is no closing kick, but other stages may wait for the end of the step.
-        let keep = Map::new("keep the velocity", |_| ());
-        setup.add(keep.declaring(|access| access.reads(VELOCITY).produces(VELOCITY.at(Version::END))));
+        setup.add(keep(Version::PREDICTED, Version::END));
         Ok(())
     }
 }

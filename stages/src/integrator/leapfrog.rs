@@ -9,6 +9,10 @@ use super::moves::{announce_kick, drift, kick};
 
 parameters! {
     /// Kick, drift, kick. Second order, at nearly the cost of Euler.
+    ///
+    /// # Departures
+    ///
+    /// None.
     pub struct Leapfrog {}
 }
 

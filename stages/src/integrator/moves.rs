@@ -22,6 +22,12 @@ pub(super) fn drift() -> Map {
     drift.declaring(|access| access.produces(VELOCITY))
 }
 
+/// Makes one version of the velocity the next, unchanged, since other stages may wait for either.
+pub(super) fn keep(from: Version, to: Version) -> Map {
+    Map::new("keep the velocity", |_| ())
+        .declaring(|access| access.reads(VELOCITY.at(from)).produces(VELOCITY.at(to)))
+}
+
 /// Tells iterative solvers how long their answer will act: for parts of this step and of the next.
 pub(super) fn announce_kick(of_this: f64, of_next: f64) -> Map {
     Map::new("announce the kick", |all| {

@@ -6,6 +6,10 @@ use lahar_core::prelude::*;
 
 parameters! {
     /// The cubic B-spline, the field's standard kernel.
+    ///
+    /// # Departures
+    ///
+    /// - It is normalised on the lattice, and not by its integral.
     pub struct CubicSpline {
         /// The support radius, in spacings.
         support: f64 = 2.0,

@@ -6,6 +6,11 @@ use lahar_core::prelude::*;
 
 parameters! {
     /// A Gaussian, cut at three widths. The smoothest kernel, and the one with most neighbours.
+    ///
+    /// # Departures
+    ///
+    /// - It is normalised on the lattice, and not by its integral.
+    /// - It is cut at three widths, and lowered to reach zero there.
     pub struct Gaussian {
         /// The support radius, in spacings: three widths.
         support: f64 = 3.0,

@@ -3,12 +3,14 @@
 mod cubic_spline;
 mod gaussian;
 mod muller;
+mod quintic_spline;
 mod wendland;
 
 pub use cubic_spline::CubicSpline;
 pub use gaussian::Gaussian;
 use lahar_core::prelude::*;
 pub use muller::Muller;
+pub use quintic_spline::QuinticSpline;
 pub use wendland::Wendland;
 
 pub(crate) fn register(registry: &mut Registry) {
@@ -16,4 +18,5 @@ pub(crate) fn register(registry: &mut Registry) {
     registry.add::<Muller>(slots::KERNEL);
     registry.add::<Wendland>(slots::KERNEL);
     registry.add::<Gaussian>(slots::KERNEL);
+    registry.add::<QuinticSpline>(slots::KERNEL);
 }

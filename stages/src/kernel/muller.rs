@@ -10,6 +10,10 @@ use lahar_core::prelude::*;
 
 parameters! {
     /// Müller's pair of kernels: poly6 for density, spiky for gradients.
+    ///
+    /// # Departures
+    ///
+    /// - It is normalised on the lattice, and not by its integral.
     pub struct Muller {
         /// The support radius, in spacings.
         support: f64 = 2.0,

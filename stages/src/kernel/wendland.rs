@@ -9,6 +9,10 @@ use lahar_core::prelude::*;
 
 parameters! {
     /// Wendland's C2 kernel. Particles do not pair up, even at a wide support.
+    ///
+    /// # Departures
+    ///
+    /// - It is normalised on the lattice, and not by its integral.
     pub struct Wendland {
         /// The support radius, in spacings.
         support: f64 = 2.6,

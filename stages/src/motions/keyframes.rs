@@ -1,19 +1,21 @@
 //! A motion from a table, such as a measured one.
 //!
 //! Columns are known by their headers: `time`, the displacements `x`, `y` and `z`, and the turn `angle`. Remarks are passed over.
-//! They are in seconds, metres and degrees unless the file names other units. Between rows the motion is
-//! linear; before the first and after the last, the body stands still.
+//! They are in seconds, metres and degrees unless the file names other units. Between rows the motion follows Steffen's
+//! (1990) cubic, whose velocity is continuous, which never overshoots a row, and which is exact for a steady acceleration. Before the first and after the last, the body stands still.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use lahar_core::geometry::{Direction, Motion};
-use lahar_core::glam::{DAffine3, DVec4};
+use lahar_core::glam::DVec4;
 use lahar_core::prelude::*;
 use lahar_core::registry::MotionVariant;
+use lahar_core::serde::{Deserialize, Serialize};
 use lahar_formats::table::{Column, Layout, Measure, Table};
 
 use super::rotate::Hinge;
+use super::track::Track;
 
 parameters! {
     /// Displacements and angles from a CSV file with the columns time, and any of x, y, z and angle.
@@ -30,7 +32,20 @@ parameters! {
         separator: Option<String> = None,
         /// The line of the header, from 1, or 0 for none. By default it is found from the file.
         header: Option<usize> = None,
+        /// How rows are joined: `Smooth`, or `Linear`, which strikes the liquid at each row.
+        interpolation: Interpolation = Interpolation::Smooth,
     }
+}
+
+/// How a table's rows are joined.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(crate = "lahar_core::serde")]
+#[non_exhaustive]
+pub enum Interpolation {
+    /// By cubics that do not overshoot, so a hold stays still.
+    Smooth,
+    /// By straight lines.
+    Linear,
 }
 
 parameters! {
@@ -127,33 +142,7 @@ impl MotionVariant for Keyframes {
             Hinge::new(self.centre.unwrap_or(Point::new(DVec3::ZERO, dimensions)), self.axis, dimensions)?;
         let layout = Layout::new(self.separator.as_deref(), self.header)?;
         let (times, frames) = self.read(dimensions, folder, layout).map_err(|problem| problem.at("path"))?;
-        Ok(Arc::new(Track { hinge, times, frames }))
-    }
-}
-
-struct Track {
-    hinge: Hinge,
-    times: Vec<f64>,
-    /// The displacement, m, and the angle, rad.
-    frames: Vec<DVec4>,
-}
-
-impl Motion for Track {
-    fn pose(&self, time: f64) -> DAffine3 {
-        let next = self.times.partition_point(|&other| other <= time).clamp(1, self.times.len() - 1);
-        let fraction =
-            ((time - self.times[next - 1]) / (self.times[next] - self.times[next - 1])).clamp(0.0, 1.0);
-        let frame = self.frames[next - 1].lerp(self.frames[next], fraction);
-        DAffine3::from_translation(frame.truncate()) * self.hinge.turn(frame.w)
-    }
-
-    fn top_speed(&self, bounds: &Bounds) -> f64 {
-        let arm = self.hinge.longest_arm(bounds);
-        let speed = |next: usize| {
-            let change = self.frames[next] - self.frames[next - 1];
-            (change.truncate().length() + arm * change.w.abs()) / (self.times[next] - self.times[next - 1])
-        };
-        (1..self.times.len()).map(speed).fold(0.0, f64::max)
+        Ok(Arc::new(Track::new(hinge, times, frames, self.interpolation == Interpolation::Smooth)))
     }
 }
 

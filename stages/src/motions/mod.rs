@@ -2,9 +2,10 @@
 
 mod keyframes;
 mod rotate;
+mod track;
 mod translate;
 
-pub use keyframes::{KeyframeColumns, Keyframes};
+pub use keyframes::{Interpolation, KeyframeColumns, Keyframes};
 use lahar_core::prelude::*;
 pub use rotate::Rotate;
 pub use translate::{Move, Oscillate, Slide};

@@ -5,6 +5,10 @@ use lahar_core::space::{Batch, Query, Search};
 
 parameters! {
     /// Tests every pair. Its cost grows with the square of the particles; it is the others' oracle.
+    ///
+    /// # Departures
+    ///
+    /// None.
     pub struct BruteForce {}
 }
 

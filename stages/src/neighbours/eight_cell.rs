@@ -10,6 +10,10 @@ use super::cells::{Cells, Sorted};
 
 parameters! {
     /// Cells of two supports, eight of them visited for each particle.
+    ///
+    /// # Departures
+    ///
+    /// None.
     pub struct EightCell {}
 }
 

@@ -9,6 +9,10 @@ use lahar_core::space::{Batch, NOBODY, Query, Search};
 
 parameters! {
     /// A list for each particle, gathered into lanes: the layout of most SPH codes.
+    ///
+    /// # Departures
+    ///
+    /// None.
     pub struct ParticleLists {}
 }
 

@@ -11,6 +11,10 @@ use lahar_core::space::{Batch, Query, Search, Space};
 
 parameters! {
     /// One list for each tile of particles, found on the sorted grid. The fastest.
+    ///
+    /// # Departures
+    ///
+    /// None.
     pub struct SortedGrid {}
 }
 

@@ -14,6 +14,10 @@ use super::cells::{Cells, Sorted};
 
 parameters! {
     /// A hash table of cells, which knows nothing of the domain's bounds.
+    ///
+    /// # Departures
+    ///
+    /// None.
     pub struct SpatialHash {}
 }
 

@@ -14,8 +14,6 @@ const GOES_ON: Shared<bool> = Shared::new("pressure loop goes on");
 /// When to stop iterating.
 #[derive(Clone, Copy)]
 pub(super) struct Convergence {
-    /// The mean compression, as a fraction.
-    pub tolerance: f64,
     least: u32,
     most: u32,
 }
@@ -32,7 +30,7 @@ impl Convergence {
     pub fn new(tolerance: f64, least: u32, most: u32) -> Result<Self, Problem> {
         require::between("tolerance", tolerance, 1e-7..=0.1)?;
         require::between("max_iterations", most.into(), 1.0..=1e6)?;
-        Ok(Self { tolerance, least: least.min(most), most })
+        Ok(Self { least: least.min(most), most })
     }
 
     /// Assesses the prediction that has just been made. Then, until that says stop, it corrects the pressure, predicts

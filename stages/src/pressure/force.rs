@@ -10,13 +10,14 @@
 //! Müller et al. (2003) print this with a further ½. The sum is then half the gradient, and still water
 //! would need twice its true pressure to stand, so the ½ is left out.
 //!
-//! Both conserve linear and angular momentum. At rest density, and so in an iterative solver, they are the same.
+//! Both conserve linear and angular momentum. At rest density, and so in an iterative solver, they are the same. Where
+//! one material is over four times as dense as another, both give way to the [density-weighted](super::density_weighted) force.
 
 use lahar_core::prelude::*;
 use lahar_core::serde::{Deserialize, Serialize};
 
 /// `p (ρ₀/ρ)²`, Pa. Wall particles are at rest density, so theirs is their pressure.
-pub(crate) const LOAD: Field<f32> = Field::new("pressure_load", "Pa").internal();
+pub(super) const LOAD: Field<f32> = Field::new("pressure_load", "Pa").internal();
 
 /// How a pair's pressures become its force.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -29,13 +30,23 @@ pub enum Force {
     Averaged,
 }
 
-impl Force {
-    pub(super) fn stage(self, setup: &Setup) -> PairSum {
+/// A way to turn the pressure of an equation of state into a force.
+pub trait PressureForce {
+    /// Adds the stages that read [`PRESSURE`], of the liquid and of its [surroundings](Setup::surroundings), and add to
+    /// [`ACCELERATION`].
+    fn install(&self, setup: &mut Setup);
+}
+
+impl PressureForce for Force {
+    fn install(&self, setup: &mut Setup) {
+        if super::has_high_density_ratio(&setup.physics()) {
+            return super::density_weighted::install(setup);
+        }
         let sum = match self {
             Self::Symmetric => PairSum::new("pressure force", Symmetric),
             Self::Averaged => PairSum::new("pressure force", Averaged),
         };
-        sum.over(setup.surroundings()).adds_to(ACCELERATION)
+        setup.add(sum.over(setup.surroundings()).adds_to(ACCELERATION));
     }
 }
 

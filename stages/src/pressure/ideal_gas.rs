@@ -4,11 +4,15 @@
 
 use lahar_core::prelude::*;
 
-use super::Force;
-use super::equation_of_state::EquationOfState;
+use super::{EquationOfState, Force, WeaklyCompressible};
 
 parameters! {
     /// Pressure in proportion to compression. The simplest solver, and softer in an impact than Tait.
+    ///
+    /// # Departures
+    ///
+    /// - Negative pressure counts as zero (`clamp_negative: false` turns that off).
+    /// - Between materials that differ over fourfold in density, the force is that of Hu and Adams (2007).
     pub struct IdealGas {
         /// The square of the speed of sound, m²/s². By default that speed is ten times the speed scale.
         stiffness: Option<f64> = None,
@@ -26,17 +30,15 @@ impl Variant for IdealGas {
         let sound_speed = setup.physics().default_sound_speed();
         let stiffness =
             setup.choose("stiffness", self.stiffness, sound_speed * sound_speed, "m²/s², (10 V)²");
-        let k = require::positive("stiffness", stiffness)? as f32;
-        let pressure = |density: Symbol, rest_density: Symbol| k * (density - rest_density);
-        let Self { force, clamp_negative, background_pressure, .. } = *self;
-        EquationOfState {
-            sound_speed: stiffness.sqrt(),
-            force,
-            clamp_negative,
-            background_pressure,
-            pressure,
-        }
-        .install(setup)
+        let sound_speed = require::positive("stiffness", stiffness)?.sqrt();
+        let Self { ref force, clamp_negative, background_pressure, .. } = *self;
+        WeaklyCompressible { sound_speed, force, clamp_negative, background_pressure }.install(self, setup)
+    }
+}
+
+impl EquationOfState for IdealGas {
+    fn pressure(&self, density: Symbol, rest_density: Symbol, sound_speed: f64, _: &Material) -> Symbol {
+        (sound_speed * sound_speed) as f32 * (density - rest_density)
     }
 }
 

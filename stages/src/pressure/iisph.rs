@@ -9,17 +9,28 @@
 
 use lahar_core::prelude::*;
 
-use super::convergence::Convergence;
-use super::linear;
-use super::solver::Solver;
+use super::{DensityPrediction, Iteration, IterativeSolver, Safeguards};
 
 parameters! {
     /// Solves a Poisson equation for the pressure that keeps the density. Its passes are cheap.
+    ///
+    /// # Departures
+    ///
+    /// - It repeats a share of each correction (`momentum: 0` turns that off).
+    /// - It aims below its tolerance, spreads a large correction over several steps, halves a step that is too
+    ///   long, and bounds each particle's correction (`safeguards`).
+    /// - Its relaxation of a half is lowered for a wide kernel, where it would diverge.
+    /// - Its diagonal counts wall particles as liquid, since their pressure follows the liquid's.
     pub struct Iisph {
         /// The mean compression at which to stop, as a fraction.
         tolerance: f64 = 0.001,
-        /// The share of each correction that is repeated in the next. Zero gives the original method.
+        /// The share of each correction that is repeated in the next.
         momentum: f64 = 0.5,
+        /// The share of the last step's pressure from which a solve starts, from 0 to 0.5.
+        warm_start: f64 = 0.5,
+        /// Lahar's other additions, as in (halved_steps: false). The rest are `tightened_tolerance`, `capped_correction` and
+        /// `bounded_diagonal`.
+        safeguards: Safeguards = Safeguards::new(),
         /// The fewest passes in a step.
         min_iterations: u32 = 3,
         /// The most passes in a step. Reaching it gives a warning.
@@ -31,15 +42,22 @@ parameters! {
 
 impl Variant for Iisph {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
-        let convergence = Convergence::new(self.tolerance, self.min_iterations, self.max_iterations)?;
-        let Self { momentum, clamp_negative, .. } = *self;
-        Solver {
-            prediction: linear::prediction(setup),
-            divergence_solve: None,
-            convergence,
+        let Self { tolerance, momentum, warm_start, min_iterations, max_iterations, clamp_negative, .. } =
+            *self;
+        let iteration = Iteration {
+            tolerance,
             momentum,
-            clamp_negative,
-        }
-        .install(setup)
+            warm_start,
+            min_iterations,
+            max_iterations,
+            ..Iteration::default()
+        };
+        Iteration { clamp_negative, safeguards: self.safeguards.clone(), ..iteration }.install(self, setup)
+    }
+}
+
+impl IterativeSolver for Iisph {
+    fn prediction(&self, setup: &mut Setup) -> DensityPrediction {
+        DensityPrediction::linear(&self.safeguards, setup)
     }
 }

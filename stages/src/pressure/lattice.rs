@@ -1,13 +1,14 @@
 //! The relaxed inverse of the diagonal of the pressure's matrix, by which a Jacobi pass turns an error into a correction.
 
 use std::f64::consts::PI;
+use std::ops::RangeInclusive;
 
 use lahar_core::prelude::*;
 
 use super::prediction::DIAGONAL;
 
 /// The relaxed inverse diagonal, m²: the pressure, times `Δt²`, that answers an excess of density.
-pub(super) const INVERSE_DIAGONAL: Field<f32> = Field::new("pressure_gain", "m²").internal();
+pub const INVERSE_DIAGONAL: Field<f32> = Field::new("pressure_gain", "m²").internal();
 
 /// How a particle with a full lattice around it responds to its pressure.
 pub(super) struct Lattice {
@@ -18,10 +19,12 @@ pub(super) struct Lattice {
 }
 
 impl Lattice {
-    /// The stage that inverts each particle's diagonal, taken as at least `least` times the lattice's.
-    pub fn inverse_stage(&self, least: f64) -> Map {
+    /// The stage that inverts each particle's diagonal, held within a range of multiples of the lattice's.
+    pub fn inverse_stage(&self, range: RangeInclusive<f64>) -> Map {
         Map::new("invert the diagonal", |particle| {
-            let diagonal = particle.read(DIAGONAL).max((least * self.diagonal) as f32);
+            let diagonal = particle.read(DIAGONAL).max((range.start() * self.diagonal) as f32);
+            let most = range.end() * self.diagonal;
+            let diagonal = if most.is_finite() { diagonal.min(most as f32) } else { diagonal };
             particle.produce(INVERSE_DIAGONAL, self.relaxation as f32 / diagonal);
         })
     }

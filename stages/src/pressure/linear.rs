@@ -6,6 +6,7 @@
 
 use lahar_core::prelude::*;
 
+use super::Safeguards;
 use super::lattice::Lattice;
 use super::prediction::{DensityPrediction, GRADIENT, PREDICTED_DENSITY, PREDICTED_VELOCITY, SLOPES};
 
@@ -14,11 +15,18 @@ const SHARE: Field<f32> = Field::new("present_wall_share", "kg/m³").internal();
 /// How fast `ρ/ρ₀` rises because wall particles grow, 1/s.
 const SWELLING: Field<f32> = Field::new("wall_swelling", "1/s").internal();
 
-/// The prediction of a linear solver. Each particle's diagonal comes from its own neighbourhood: relaxed Jacobi.
-pub(super) fn prediction(setup: &mut Setup) -> DensityPrediction {
-    // A particle with few neighbours would otherwise answer a slight compression with a vast pressure.
-    setup.add(Lattice::new(setup).inverse_stage(0.5));
+impl DensityPrediction {
+    /// The density to first order in the step. Each particle's [diagonal](super::INVERSE_DIAGONAL) comes from its own
+    /// neighbourhood: relaxed Jacobi.
+    pub fn linear(safeguards: &Safeguards, setup: &mut Setup) -> Self {
+        // A particle with few neighbours would otherwise answer a slight compression with a vast pressure.
+        let least = if safeguards.bounded_diagonal { 0.5 } else { 1e-6 };
+        setup.add(Lattice::new(setup).inverse_stage(least..=f64::INFINITY));
+        prediction(setup)
+    }
+}
 
+fn prediction(setup: &mut Setup) -> DensityPrediction {
     setup.add(Map::new("clear the walls' share", |particle| {
         particle.after_sort(Set::LIQUID);
         [SHARE, SWELLING].into_iter().for_each(|field| particle.produce(field, 0.0));

@@ -1,6 +1,10 @@
 //! Pressure solvers: equations of state, and iterations towards incompressibility.
+//!
+//! A plugin adds an [`EquationOfState`] or a [`PressureForce`] through [`WeaklyCompressible`], and an [`IterativeSolver`]
+//! through [`Iteration`].
 
 mod convergence;
+mod density_weighted;
 mod dfsph;
 mod equation_of_state;
 mod force;
@@ -10,6 +14,7 @@ mod lattice;
 mod linear;
 mod pcisph;
 mod prediction;
+mod safeguards;
 mod solver;
 mod step_length;
 mod tait;
@@ -30,5 +35,13 @@ pub(crate) fn register(registry: &mut Registry) {
 }
 
 pub use convergence::ITERATIONS;
-pub use force::Force;
-pub(crate) use force::LOAD;
+pub use density_weighted::has_high_density_ratio;
+pub(crate) use density_weighted::{PhaseSums, Phases, unless_far_lighter};
+pub(crate) use equation_of_state::Compressibility;
+pub use equation_of_state::{EquationOfState, WeaklyCompressible};
+pub use force::{Force, PressureForce};
+pub use lattice::INVERSE_DIAGONAL;
+pub use prediction::{DensityPrediction, PREDICTED_DENSITY, PREDICTED_VELOCITY};
+pub use safeguards::Safeguards;
+pub use solver::{Iteration, IterativeSolver};
+pub use step_length::inverse_step_squared;

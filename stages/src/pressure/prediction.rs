@@ -6,9 +6,9 @@ use std::sync::Arc;
 use lahar_core::prelude::*;
 
 /// The velocity during the next drift, m/s.
-pub(super) const PREDICTED_VELOCITY: Field<Vec3> = Field::new("forecast_velocity", "m/s").internal();
-/// The density after it, kg/m³.
-pub(super) const PREDICTED_DENSITY: Field<f32> = Field::new("forecast_density", "kg/m³").internal();
+pub const PREDICTED_VELOCITY: Field<Vec3> = Field::new("forecast_velocity", "m/s").internal();
+/// The density after the next drift, kg/m³.
+pub const PREDICTED_DENSITY: Field<f32> = Field::new("forecast_density", "kg/m³").internal();
 /// `Vⱼ Fᵢⱼ`, 1/m², so that `Vⱼ ∇Wᵢⱼ` is this times the offset.
 pub(super) const SLOPES: Shared<Weights> = Shared::new("kernel slopes");
 /// How fast `ρᵢ` falls with `pᵢ Δt²`, 1/m²: the diagonal of the pressure's matrix.
@@ -19,22 +19,28 @@ pub(super) const GRADIENT: Field<Vec3> = Field::new("kernel_gradient", "1/m").in
 /// `1/ρ₀`, m³/kg, so that no pair needs a division.
 const INVERSE_REST_DENSITY: Field<f32> = Field::new("lightness", "m³/kg").internal();
 
+/// What walls add to the acceleration when the liquid has no pressure, m/s²: they bear its weight and absorb sound.
+const UNLOADED: Field<Vec3> = Field::new("unloaded_wall_acceleration", "m/s²").internal();
+
 /// The forces that act in a prediction.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Forces {
+    /// The pressure must be zero.
     None,
+    /// It must follow a prediction under no forces.
     PressureAlone,
     All,
 }
 
 /// The stages from the pressure to the predicted density.
-pub(super) struct DensityPrediction {
+pub struct DensityPrediction {
     acceleration: Arc<dyn Stage>,
     density: Arc<dyn Stage>,
 }
 
 impl DensityPrediction {
-    /// `density` goes from the predicted velocities to the particles' part of the predicted density.
+    /// A prediction whose `density` stages go from the [`PREDICTED_VELOCITY`] of the liquid and of wall particles to the
+    /// [`PREDICTED_DENSITY`]. What walls without particles contribute is added afterwards.
     pub fn new(setup: &mut Setup, density: Sequence) -> Self {
         let slopes = PairSum::keeping("slopes", Slopes, SLOPES).over(setup.surroundings());
         setup.add(slopes.produces(DIAGONAL).produces(GRADIENT));
@@ -63,21 +69,21 @@ impl DensityPrediction {
     }
 
     /// The stage that produces [`PRESSURE_ACCELERATION`] and [`PREDICTED_DENSITY`] from the present pressure.
-    pub fn under(&self, forces: Forces) -> Arc<dyn Stage> {
+    pub(super) fn under(&self, forces: Forces) -> Arc<dyn Stage> {
         let velocity = Map::new("predict the velocity", |particle| {
-            if forces == Forces::None {
-                particle.produce(PRESSURE_ACCELERATION, Vec3::ZERO);
-            }
             let (pressure, [kick, _]) = (particle.read(PRESSURE_ACCELERATION), particle.read(FORECAST));
-            let acceleration =
-                if forces == Forces::All { particle.read(ACCELERATION) + pressure } else { pressure };
+            if forces == Forces::None {
+                particle.produce(UNLOADED, pressure);
+            }
+            let acceleration = match forces {
+                Forces::All => particle.read(ACCELERATION) + pressure,
+                Forces::None | Forces::PressureAlone => pressure - particle.read(UNLOADED),
+            };
             let velocity = particle.read(VELOCITY) + acceleration * kick.narrow();
             particle.produce(PREDICTED_VELOCITY, velocity);
         });
-        let acceleration = (forces != Forces::None).then(|| Arc::clone(&self.acceleration));
-        Arc::new(
-            Sequence::new("predict").then_all(acceleration).then(velocity).then(Arc::clone(&self.density)),
-        )
+        let (acceleration, density) = (Arc::clone(&self.acceleration), Arc::clone(&self.density));
+        Arc::new(Sequence::new("predict").then(acceleration).then(velocity).then(density))
     }
 }
 

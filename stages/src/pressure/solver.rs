@@ -11,6 +11,7 @@
 use lahar_core::maps::Totals;
 use lahar_core::prelude::*;
 
+use super::Safeguards;
 use super::convergence::{Assessment, Convergence};
 use super::lattice::INVERSE_DIAGONAL;
 use super::prediction::{DensityPrediction, Forces, PREDICTED_DENSITY};
@@ -39,58 +40,171 @@ const ALLOWANCE: Shared<f64> = Shared::new("allowed compression");
 const WARM_START: Shared<f32> = Shared::new("warm start");
 /// Whether a solve is needed: at first, and again whenever the step has proved too long.
 const MUST_SOLVE: Shared<bool> = Shared::new("pressure must be solved");
+/// The mean of `ρ*/ρ₀ − 1`, where no pressure can change it.
+const MEAN_EXCESS: Shared<f32> = Shared::new("mean predicted excess");
 
-/// An iterative solver.
-pub(super) struct Solver {
-    pub prediction: DensityPrediction,
-    /// What is solved before the density. It may raise the [`FLOOR`] and the first guess of the pressure.
-    pub divergence_solve: Option<Sequence>,
-    pub convergence: Convergence,
-    /// The share of each correction that is repeated in the next.
-    pub momentum: f64,
-    pub clamp_negative: bool,
+/// The share of the density's error that a step undoes where the pressure may pull in a full vessel.
+const SHARE_UNDONE: f64 = 0.1;
+
+/// What sets one iterative solver apart from another. [`Iteration`] makes a pressure variant of one.
+pub trait IterativeSolver {
+    /// How the density is predicted from the pressure. It may add stages that prepare for that.
+    fn prediction(&self, setup: &mut Setup) -> DensityPrediction;
+
+    /// The pressure, Pa, that one pass adds for a predicted `excess` of density, kg/m³. By default that of relaxed Jacobi,
+    /// for which the prediction must produce the [`INVERSE_DIAGONAL`].
+    fn correction(&self, particle: &mut Scope, excess: Symbol) -> Symbol {
+        inverse_step_squared(particle) * particle.read(INVERSE_DIAGONAL) * excess
+    }
+
+    /// Stages to run before the density is solved for. They may change the first guess, which is in [`PRESSURE`].
+    ///
+    /// # Errors
+    ///
+    /// If a parameter is out of range.
+    fn preliminary_solve(&self, _prediction: &DensityPrediction) -> Result<Option<Sequence>, Problem> {
+        Ok(None)
+    }
 }
 
-impl Solver {
-    pub fn install(mut self, setup: &mut Setup) -> Result<(), Problem> {
+/// The loop of any [`IterativeSolver`], with its settings. Their meanings and defaults are those of [`Iisph`](super::Iisph).
+///
+/// ```
+/// use lahar_core::prelude::*;
+/// use lahar_stages::pressure::{DensityPrediction, INVERSE_DIAGONAL, Iteration, IterativeSolver, Safeguards};
+///
+/// parameters! {
+///     /// Jacobi passes at half the usual relaxation.
+///     pub struct Cautious {}
+/// }
+///
+/// impl IterativeSolver for Cautious {
+///     fn prediction(&self, setup: &mut Setup) -> DensityPrediction {
+///         DensityPrediction::linear(&Safeguards::new(), setup)
+///     }
+///
+///     fn correction(&self, particle: &mut Scope, excess: Symbol) -> Symbol {
+///         0.5 * lahar_stages::pressure::inverse_step_squared(particle) * particle.read(INVERSE_DIAGONAL) * excess
+///     }
+/// }
+///
+/// impl Variant for Cautious {
+///     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+///         Iteration::default().install(self, setup)
+///     }
+/// }
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Iteration {
+    /// The compression at which to stop, as a fraction.
+    pub tolerance: f64,
+    /// Whether that is the greatest compression, and not the mean.
+    pub greatest_error: bool,
+    /// The share of each correction that is repeated in the next.
+    pub momentum: f64,
+    /// The share of the last step's pressure from which a solve starts.
+    pub warm_start: f64,
+    /// The fewest passes in a step.
+    pub min_iterations: u32,
+    /// The most passes in a step.
+    pub max_iterations: u32,
+    /// Whether negative pressure is taken as zero.
+    pub clamp_negative: bool,
+    /// Lahar's other additions.
+    pub safeguards: Safeguards,
+}
+
+impl Default for Iteration {
+    fn default() -> Self {
+        let super::Iisph {
+            tolerance,
+            momentum,
+            warm_start,
+            min_iterations,
+            max_iterations,
+            clamp_negative,
+            safeguards,
+        } = super::Iisph::new();
+        Self {
+            tolerance,
+            greatest_error: false,
+            momentum,
+            warm_start,
+            min_iterations,
+            max_iterations,
+            clamp_negative,
+            safeguards,
+        }
+    }
+}
+
+impl Iteration {
+    /// Adds the stages.
+    ///
+    /// # Errors
+    ///
+    /// If a setting is out of range.
+    pub fn install(&self, solver: &dyn IterativeSolver, setup: &mut Setup) -> Result<(), Problem> {
+        let convergence = Convergence::new(self.tolerance, self.min_iterations, self.max_iterations)?;
         require::between("momentum", self.momentum, 0.0..=0.9)?;
-        let (physics, predict) = (setup.physics(), self.prediction.under(Forces::All));
-        let passes =
-            self.convergence.iterate(self.correct(), predict.clone(), |all| self.assess(all, &physics));
-        let solve = Sequence::new("solve").then(self.begin(&physics)).then_all(self.divergence_solve.take());
+        // The last step's pressure also undid that step's error. Starting from more than half of it is unstable.
+        require::between("warm_start", self.warm_start, 0.0..=0.5)?;
+        let (physics, prediction) = (setup.physics(), solver.prediction(setup));
+        let predict = prediction.under(Forces::All);
+        let passes = convergence
+            .iterate(self.correct(solver, &physics), predict.clone(), |all| self.assess(all, &physics));
+        let solve = Sequence::new("solve")
+            .then(self.begin(&physics))
+            .then_all(solver.preliminary_solve(&prediction)?);
         let solve = solve.then(predict).then(passes).then(conclude());
         let apply = Map::new("apply the pressure", |particle| {
             let acceleration = particle.read(ACCELERATION) + particle.read(PRESSURE_ACCELERATION);
             particle.amend(ACCELERATION, acceleration);
         });
         setup.remember(PREDICTED_ERROR);
+        setup.accuracy().compression_tolerance =
+            Some(self.tolerance / if self.is_singular(&physics) { SHARE_UNDONE } else { 1.0 });
         setup.add(
             Sequence::new("solve pressure")
                 .then(self.measure())
                 .then(Iterate::new(MUST_SOLVE, solve))
                 .then(apply),
         );
-        setup.add(growth_limit(&physics));
+        if self.safeguards.halved_steps {
+            setup.add(growth_limit(&physics));
+        }
         Ok(())
     }
 
-    /// The mean compression, with expansion too if pressure may pull.
-    fn error(&self, all: &mut Totals, density: Field<f32>, target: Field<f32>) -> Precise {
-        let excess = all.read(density) / all.read(target) - 1.0;
-        all.mean(if self.clamp_negative { excess.max(0.0) } else { excess.abs() })
+    /// Whether the pressure is free to pull, in a vessel that is full. Its mean then changes no density, so the mean error
+    /// must be left alone, or the pressure would drift without end.
+    fn is_singular(&self, physics: &Physics) -> bool {
+        !self.clamp_negative && physics.is_full && physics.domain.open.is_empty()
+    }
+
+    /// The compression, with expansion too if pressure may pull.
+    fn error(&self, all: &mut Totals, excess: Symbol) -> Precise {
+        let error = if self.clamp_negative { excess.max(0.0) } else { excess.abs() };
+        if self.greatest_error { all.greatest(error).max(0.0) } else { all.mean(error) }
     }
 
     /// The predicted density error underestimates the real one. So the tolerance is tightened by the last step's shortfall,
     /// clamped to 10 to 75% of it. The 10% is for a sudden collision.
     fn measure(&self) -> Reduce {
         Reduce::new("measure the compression", |all| {
-            let (compression, tolerance) =
-                (self.error(all, DENSITY, REST_DENSITY), self.convergence.tolerance);
+            let excess = all.read(DENSITY) / all.read(REST_DENSITY) - 1.0;
+            let (compression, tolerance) = (self.error(all, excess), self.tolerance);
             let (is_known, predicted) = all.read(PREDICTED_ERROR.at(Version::START));
             let shortfall = is_known.select(compression - predicted, 0.0.into());
-            all.produce(COMPRESSION, [compression, shortfall.clamp(0.1 * tolerance, 0.75 * tolerance)]);
-            // Half, because the last step's pressure also undid that step's error. Any more is unstable.
-            all.produce(WARM_START, 0.5);
+            let margin = shortfall.clamp(0.1 * tolerance, 0.75 * tolerance);
+            let mean = all.mean(excess).narrow();
+            all.produce(
+                COMPRESSION,
+                [compression, if self.safeguards.tightened_tolerance { margin } else { 0.0.into() }],
+            );
+            all.produce(MEAN_EXCESS, mean);
+            all.produce(WARM_START, self.warm_start as f32);
             all.produce(MUST_SOLVE, true);
         })
     }
@@ -100,21 +214,28 @@ impl Solver {
         Map::new("begin a solve", |particle| {
             let (length, [owed, share]) = (particle.read(NEXT_STEP), particle.read(KICK));
             particle.produce(FORECAST, [owed + share * length, length]);
-            // In spacings.
-            let (travel, tolerance) =
-                (physics.speed_scale * length / physics.spacing, self.convergence.tolerance);
-
-            // A hard impact can leave far more compression than the tolerance. Undoing that at once would throw deep liquid
-            // into the air, so a full step undoes a third.
-            let [compression, _] = particle.read(COMPRESSION);
-            particle.produce(ALLOWANCE, (compression * (1.0 - travel.min(0.4) / 1.2)).max(tolerance));
-
-            // A compression that is already there takes the same displacement to undo however short the step, and so the
-            // greater a speed. Halving would then only make a burst worse. So a step undoes at most this fraction.
-            let most = (0.1 * travel).max(2.0 * tolerance).narrow();
             let (density, rest_density) = (particle.read(DENSITY), particle.read(REST_DENSITY));
-            particle.produce(TARGET, (density - most * rest_density).max(rest_density));
-
+            if self.safeguards.capped_correction && self.is_singular(physics) {
+                // Much of the error is then the particles' disorder, which no smooth pressure undoes. Chasing all of it
+                // feeds energy in (Xu, Stansby & Laurence 2009).
+                particle.produce(TARGET, density + (rest_density - density) * SHARE_UNDONE as f32);
+                particle.produce(ALLOWANCE, self.tolerance);
+            } else if self.safeguards.capped_correction {
+                // In spacings.
+                let travel = physics.speed_scale * length / physics.spacing;
+                // A compression that is already there takes the same displacement to undo however short the step, and so
+                // the greater a speed. Halving would then only make a burst worse. So a step undoes at most this fraction.
+                let most = (0.1 * travel).max(2.0 * self.tolerance);
+                particle.produce(TARGET, (density - most.narrow() * rest_density).max(rest_density));
+                // A hard impact can leave far more compression than the tolerance. Undoing that at once would throw deep
+                // liquid into the air, so a full step goes a third of the way to its target.
+                let [compression, _] = particle.read(COMPRESSION);
+                let left = compression.min(most) * (1.0 - travel.min(0.4) / 1.2);
+                particle.produce(ALLOWANCE, left.max(self.tolerance));
+            } else {
+                particle.produce(TARGET, rest_density);
+                particle.produce(ALLOWANCE, self.tolerance);
+            }
             let guess = particle.read(WARM_START) * particle.read(PRESSURE.at(Version::START));
             particle.produce(PRESSURE, guess);
             particle.produce(CHANGE, 0.0);
@@ -123,19 +244,32 @@ impl Solver {
     }
 
     fn assess(&self, all: &mut Totals, physics: &Physics) -> Assessment {
-        let (error, gives_up) =
-            (self.error(all, PREDICTED_DENSITY, TARGET), step_too_long(all, physics.spacing as f32));
+        let mut excess = all.read(PREDICTED_DENSITY) / all.read(TARGET) - 1.0;
+        if self.is_singular(physics) {
+            let (earlier, mean) = (all.read(MEAN_EXCESS), all.mean(excess).narrow());
+            all.produce(MEAN_EXCESS, mean);
+            excess = excess - earlier;
+        }
+        let error = self.error(all, excess);
+        let gives_up = if self.safeguards.halved_steps {
+            step_too_long(all, physics.spacing as f32)
+        } else {
+            false.into()
+        };
         let tolerance = all.read(ALLOWANCE) - all.read(COMPRESSION)[1];
         all.produce(PREDICTED_ERROR, (true.into(), error));
         all.produce(MUST_SOLVE, gives_up);
         Assessment { is_inaccurate: error.greater(tolerance), gives_up }
     }
 
-    fn correct(&self) -> Map {
+    fn correct(&self, solver: &dyn IterativeSolver, physics: &Physics) -> Map {
         Map::new("correct the pressure", |particle| {
-            let [pressure, change, floor] = [PRESSURE, CHANGE, FLOOR].map(|field| particle.read(field));
-            let excess = particle.read(PREDICTED_DENSITY) - particle.read(TARGET);
-            let correction = inverse_step_squared(particle) * particle.read(INVERSE_DIAGONAL) * excess;
+            let [pressure, change, floor, target] =
+                [PRESSURE, CHANGE, FLOOR, TARGET].map(|field| particle.read(field));
+            let target =
+                if self.is_singular(physics) { target * (1.0 + particle.read(MEAN_EXCESS)) } else { target };
+            let excess = particle.read(PREDICTED_DENSITY) - target;
+            let correction = solver.correction(particle, excess);
             let carried =
                 (correction * change).greater(0.0).select(self.momentum as f32 * change, 0.0.into());
             let corrected = floor.max(pressure + correction + carried);

@@ -6,8 +6,8 @@
 use lahar_core::maps::Totals;
 use lahar_core::prelude::*;
 
-/// `1/Δt²`, 1/s², as the integrator has it.
-pub(super) fn inverse_step_squared(scope: &mut Scope) -> Symbol {
+/// `1/Δt²`, 1/s², for the next step as the integrator takes it. Only an iterative solver's stages can ask.
+pub fn inverse_step_squared(scope: &mut Scope) -> Symbol {
     let [kick, drift] = scope.read(FORECAST);
     (1.0 / (kick * drift)).narrow()
 }

@@ -4,11 +4,15 @@
 
 use lahar_core::prelude::*;
 
-use super::Force;
-use super::equation_of_state::EquationOfState;
+use super::{EquationOfState, Force, WeaklyCompressible};
 
 parameters! {
     /// Weakly compressible: pressure rises steeply with compression. Cheap steps, but many.
+    ///
+    /// # Departures
+    ///
+    /// - Negative pressure counts as zero (`clamp_negative: false` turns that off).
+    /// - Between materials that differ over fourfold in density, the force is that of Hu and Adams (2007).
     pub struct Tait {
         /// The speed of sound, m/s. By default ten times the speed scale.
         sound_speed: Option<f64> = None,
@@ -28,11 +32,16 @@ impl Variant for Tait {
         let sound_speed =
             setup.choose("sound_speed", self.sound_speed, setup.physics().default_sound_speed(), "m/s, 10 V");
         require::positive("sound_speed", sound_speed)?;
-        let exponent = require::between("exponent", self.exponent, 1.0..=7.0)?;
-        let scale = (sound_speed * sound_speed / exponent) as f32;
-        let Self { force, clamp_negative, background_pressure, .. } = *self;
-        let pressure = |density: Symbol, rest: Symbol| rest * scale * (power(density / rest, exponent) - 1.0);
-        EquationOfState { sound_speed, force, clamp_negative, background_pressure, pressure }.install(setup)
+        require::between("exponent", self.exponent, 1.0..=7.0)?;
+        let Self { ref force, clamp_negative, background_pressure, .. } = *self;
+        WeaklyCompressible { sound_speed, force, clamp_negative, background_pressure }.install(self, setup)
+    }
+}
+
+impl EquationOfState for Tait {
+    fn pressure(&self, density: Symbol, rest: Symbol, sound_speed: f64, material: &Material) -> Symbol {
+        let exponent = material.exponent.unwrap_or(self.exponent);
+        rest * (sound_speed * sound_speed / exponent) as f32 * (power(density / rest, exponent) - 1.0)
     }
 }
 

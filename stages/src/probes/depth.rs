@@ -2,7 +2,7 @@
 //!
 //! It is the volume per unit area around the line, weighted by a tent two spacings wide each way, so it
 //! varies smoothly and is exact on a lattice. Liquid counts only if it stands on a wall or a solid with no
-//! gap wider than the kernel: spray and falling drops do not.
+//! gap wider than the kernel: spray and falling drops do not. With `all`, they do, and so does a wave that arches over air.
 
 use lahar_core::engine::Scenery;
 use lahar_core::prelude::*;
@@ -12,6 +12,8 @@ parameters! {
     pub struct Depth {
         /// The point, m. Its height does not matter.
         at: Point,
+        /// Whether all liquid on the vertical counts, as for a wire gauge, and not only what stands on the ground.
+        all: bool = false,
     }
 }
 
@@ -47,18 +49,20 @@ impl Probe for Depth {
     fn measure(&self, state: &State) -> f64 {
         let (physics, reach) = (state.physics(), state.kernel().reach());
         let (position, volume) = (state.read(POSITION), state.read(VOLUME));
+        let rest_volume = state.read(REST_VOLUME);
+        // Density falls short at a free surface, where the volume is really that at rest.
+        let volumes = volume.iter().zip(rest_volume.iter()).map(|(now, at_rest)| now.min(at_rest));
         let weigh = |(point, volume): (DVec3, f32)| {
             let offset = physics.domain.nearest_image(point - self.at.value()) / physics.spacing;
             let across = if physics.dimensions() == Dimensions::Two { 1.0 } else { tent(offset.z) };
-            // Density falls short at a free surface, where the volume is really that at rest.
-            let thickness = tent(offset.x) * across * f64::from(volume.min(1.0)) * physics.spacing;
+            let thickness = tent(offset.x) * across * f64::from(volume) * physics.spacing;
             (thickness > 0.0).then_some((point, thickness))
         };
-        let mut near: Vec<_> = position.iter().zip(volume.iter()).filter_map(weigh).collect();
+        let mut near: Vec<_> = position.iter().zip(volumes).filter_map(weigh).collect();
         near.sort_by(|a, b| a.0.y.total_cmp(&b.0.y));
 
         let scenery = physics.scenery(state.time());
-        let stands = |lowest: DVec3| scenery.clearance(lowest - reach * DVec3::Y) < 0.0;
+        let stands = |lowest: DVec3| self.all || scenery.clearance(lowest - reach * DVec3::Y) < 0.0;
         let stacks =
             near.chunk_by(|below, above| above.0.y - below.0.y < reach).filter(|stack| stands(stack[0].0));
         let depth = |stack: &[(DVec3, f64)]| {

@@ -1,6 +1,6 @@
 //! The force of the liquid on a solid, as its boundary reports it.
 //!
-//! It counts pressure and the material's viscosity. Numerical damping is left out.
+//! It is the momentum that the solid takes from the liquid each second: by pressure, viscosity, numerical damping and the guard.
 
 use lahar_core::prelude::*;
 use lahar_core::problem::suggest;

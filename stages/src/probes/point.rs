@@ -30,10 +30,45 @@ fn interpolate(state: &State, at: Point, value: impl Fn(usize) -> f32 + Sync) ->
 }
 
 parameters! {
-    /// The pressure at a point, Pa; zero where it is dry.
+    /// The pressure at a point or over a sensor, Pa; zero where it is dry.
     pub struct Pressure {
         /// The point, m.
         at: Point,
+        /// The sensor's radius, m. It lies flat against the nearest wall or solid, and its dry part counts as zero.
+        radius: f64 = 0.0,
+    }
+}
+
+impl Pressure {
+    /// Points that each stand for an equal part of the sensor's face, m.
+    fn face(&self, state: &State) -> Vec<DVec3> {
+        let (physics, centre) = (state.physics(), self.at.value());
+        if self.radius == 0.0 {
+            return vec![centre];
+        }
+        let (scenery, pose) = (physics.scenery(state.time()), physics.domain.motion.pose(state.time()));
+        let clearance = |point: DVec3| scenery.clearance(pose.transform_point3(point));
+        let nudge = 1e-3 * physics.spacing * physics.dimensions().mask();
+        let rise =
+            DVec3::AXES.map(|axis| clearance(centre + nudge * axis) - clearance(centre - nudge * axis));
+        let normal = DVec3::from(rise).normalize_or(DVec3::X);
+        let across = (2.0 * self.radius / physics.spacing).clamp(2.0, 16.0).ceil() as u32;
+        if physics.dimensions() == Dimensions::Two {
+            let along = self.radius * DVec3::Z.cross(normal);
+            return (0..2 * across)
+                .map(|i| centre + along * ((f64::from(i) + 0.5) / f64::from(across) - 1.0))
+                .collect();
+        }
+        // A sunflower's spiral covers a disc evenly with any number of points.
+        let ((first, second), count) = (normal.any_orthonormal_pair(), 4 * across);
+        let on_spiral = |i: u32| {
+            let (sine, cosine) = libm::sincos(f64::from(i) * std::f64::consts::PI * (3.0 - 5_f64.sqrt()));
+            centre
+                + self.radius
+                    * ((f64::from(i) + 0.5) / f64::from(count)).sqrt()
+                    * (cosine * first + sine * second)
+        };
+        (0..count).map(on_spiral).collect()
     }
 }
 
@@ -43,13 +78,16 @@ impl Probe for Pressure {
     }
 
     fn check(&self, physics: &Physics) -> Result<(), Problem> {
+        require::not_negative("radius", self.radius)?;
         check_place(physics, "at", self.at)
     }
 
     fn measure(&self, state: &State) -> f64 {
         let Some(pressure) = state.try_read(PRESSURE) else { return 0.0 };
         let pressure = pressure.component(0);
-        interpolate(state, self.at, |index| pressure[index])
+        let (face, dimensions) = (self.face(state), state.physics().dimensions());
+        let at = |&point: &DVec3| interpolate(state, Point::new(point, dimensions), |index| pressure[index]);
+        face.iter().map(at).sum::<f64>() / face.len() as f64
     }
 }
 

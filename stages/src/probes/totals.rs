@@ -1,15 +1,25 @@
 //! Sums and means over all the liquid. In two dimensions they are per metre of depth.
 
+use std::ops::{Add, Mul};
+
 use lahar_core::glam::DVec2;
 use lahar_core::prelude::*;
 use lahar_core::problem::suggest;
 
+/// The sum over the liquid of each particle's mass, kg, times a value that depends on its index.
+pub(super) fn sum_by_mass<T>(state: &State, value: impl Fn(usize) -> T + Sync) -> T
+where
+    T: Add<Output = T> + Mul<f64, Output = T> + Default + Send,
+{
+    let (density, volume) = (&*state.read(REST_DENSITY), &*state.read(REST_VOLUME));
+    let term = |i: usize| value(i) * (f64::from(density.get(i)) * f64::from(volume.get(i)));
+    parallel::sum(density.len(), term) * state.physics().cell_volume()
+}
+
 /// `Σ m f(x, v)`.
 pub(super) fn mass_weighted(state: &State, value: impl Fn(DVec3, DVec3) -> f64 + Sync) -> f64 {
-    let (position, velocity, density) =
-        (&*state.read(POSITION), &*state.read(VELOCITY), &*state.read(REST_DENSITY));
-    let term = |i: usize| f64::from(density.get(i)) * value(position.get(i), velocity.get(i).as_dvec3());
-    parallel::sum(position.len(), term) * state.physics().cell_volume()
+    let (position, velocity) = (&*state.read(POSITION), &*state.read(VELOCITY));
+    sum_by_mass(state, |i| value(position.get(i), velocity.get(i).as_dvec3()))
 }
 
 parameters! {
@@ -59,13 +69,11 @@ impl Probe for CentreOfMass {
     }
 
     fn measure(&self, state: &State) -> f64 {
-        let (position, density, material) =
-            (&*state.read(POSITION), &*state.read(REST_DENSITY), &*state.read(MATERIAL));
+        let (position, material) = (&*state.read(POSITION), &*state.read(MATERIAL));
         let only = self.material_index(state.physics());
-        let total: DVec2 = parallel::sum(position.len(), |i| {
+        let total = sum_by_mass(state, |i| {
             let counts = only.is_none_or(|only| only == material.get(i) as usize);
-            DVec2::new(position.get(i)[self.axis.index()], 1.0)
-                * if counts { f64::from(density.get(i)) } else { 0.0 }
+            if counts { DVec2::new(position.get(i)[self.axis.index()], 1.0) } else { DVec2::ZERO }
         });
         if total.y > 0.0 { total.x / total.y } else { 0.0 }
     }

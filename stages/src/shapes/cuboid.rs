@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lahar_core::geometry::{Layers, WallSample};
+use lahar_core::geometry::{Face, Layers, WallSample};
 use lahar_core::prelude::*;
 
 parameters! {
@@ -44,6 +44,10 @@ impl Shape for Cuboid {
 
     fn lattice_corner(&self, _: f64) -> DVec3 {
         self.bounds.min
+    }
+
+    fn flat_faces(&self) -> Vec<(Axis, f64)> {
+        Face::ALL.into_iter().map(|face| (face.axis(), self.prism.face(face))).collect()
     }
 
     fn sample_wall(&self, layers: &Layers, region: &Bounds, samples: &mut Vec<WallSample>) {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lahar_core::geometry::{Layers, WallSample};
+use lahar_core::geometry::{Face, Layers, WallSample};
 use lahar_core::glam::DVec2;
 use lahar_core::prelude::*;
 
@@ -55,6 +55,14 @@ impl Shape for Rod {
         let rim = (1.0 - self.axis * self.axis).max(DVec3::ZERO).map(f64::sqrt);
         let half = (self.half_length * self.axis.abs() + self.radius * rim) * self.mask;
         Bounds { min: self.centre - half, max: self.centre + half }
+    }
+
+    fn flat_faces(&self) -> Vec<(Axis, f64)> {
+        // In two dimensions its sides are flat too.
+        let is_aligned = self.axis.abs().max_element() == 1.0;
+        let is_flat =
+            |face: &Face| is_aligned && (self.mask.z == 0.0 || self.axis[face.axis().index()] != 0.0);
+        Face::ALL.into_iter().filter(is_flat).map(|face| (face.axis(), self.bounds().face(face))).collect()
     }
 
     fn sample_wall(&self, layers: &Layers, region: &Bounds, samples: &mut Vec<WallSample>) {

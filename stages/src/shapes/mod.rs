@@ -3,12 +3,15 @@
 mod caves;
 mod cuboid;
 mod cylinder;
+mod flood;
+mod half_space;
 mod heightfield;
 mod heightmap;
 mod landscapes;
 mod mesh;
 mod nearest;
 mod placing;
+mod polygon;
 mod polyhedron;
 mod sphere;
 #[cfg(test)]
@@ -18,12 +21,15 @@ mod voxels;
 pub use caves::Caves;
 pub use cuboid::Box;
 pub use cylinder::Cylinder;
+pub use flood::Flood;
+pub use half_space::HalfSpace;
 pub use heightmap::{Crop, Heightmap};
 use lahar_core::prelude::*;
 pub use lahar_formats::geometry::terrain::PointColumns;
 pub use landscapes::{Hills, Volcano};
 pub use mesh::Mesh;
 pub use placing::PerAxis;
+pub use polygon::Polygon;
 pub use sphere::Sphere;
 pub use voxels::Voxels;
 
@@ -31,6 +37,9 @@ pub(crate) fn register(registry: &mut Registry) {
     registry.add::<Box>(slots::SHAPES);
     registry.add::<Sphere>(slots::SHAPES);
     registry.add::<Cylinder>(slots::SHAPES);
+    registry.add::<Polygon>(slots::SHAPES);
+    registry.add::<HalfSpace>(slots::SHAPES);
+    registry.add::<Flood>(slots::SHAPES);
     registry.add::<Mesh>(slots::SHAPES);
     registry.add::<Voxels>(slots::SHAPES);
     registry.add::<Heightmap>(slots::SHAPES);

@@ -5,9 +5,14 @@
 use lahar_core::prelude::*;
 
 use super::{COURANT_NUMBER, typical_step};
+use crate::integrator::Tableau;
 
 parameters! {
     /// The longest step that speed, force and viscosity allow, chosen anew each time.
+    ///
+    /// # Departures
+    ///
+    /// None.
     pub struct Cfl {
         /// The fraction of a spacing that sound or the fastest particle may cross in a step.
         factor: f64 = COURANT_NUMBER,
@@ -22,8 +27,14 @@ impl Variant for Cfl {
         let distance = require::positive("factor", self.factor)? * physics.spacing;
         let max = setup.choose("max", self.max, distance / physics.speed_scale, "s, factor · Δ/V");
         require::positive("max", max)?;
-        if self.factor > 1.0 {
-            setup.warn(Problem::new("a factor above 1 is seldom stable").help("0.4 is usual").at("factor"));
+        // Sound may cross about a smoothing length in a step, and twice that under four substeps.
+        let substeps = setup.note::<Option<Tableau>>().map_or(1, |tableau| tableau.ends.len());
+        let widening =
+            if setup.signal_speed() > 0.0 { (0.5 * setup.kernel().support()).max(1.0) } else { 1.0 };
+        let most = widening * if substeps < 4 { 1.0 } else { 2.0 };
+        if self.factor > most {
+            let warning = Problem::new(format!("a factor above {most} is seldom stable"));
+            setup.warn(warning.help("0.4 is usual").at("factor"));
         }
         setup.expect_step(typical_step(setup, self.factor).seconds.min(max));
 

@@ -7,6 +7,10 @@ use super::{COURANT_NUMBER, typical_step};
 
 parameters! {
     /// Steps of one length, for benchmarks and studies of convergence.
+    ///
+    /// # Departures
+    ///
+    /// None.
     pub struct Fixed {
         /// The length, s. By default what `Cfl` would allow at three times the speed scale, as in a splash.
         step: Option<f64> = None,

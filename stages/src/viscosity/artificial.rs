@@ -6,24 +6,31 @@
 
 use lahar_core::prelude::*;
 
+use super::central::Central;
 use super::{Friction, Massive};
 
 parameters! {
     /// Damps particles that approach each other. It ignores the material's viscosity.
+    ///
+    /// # Departures
+    ///
+    /// - It has no term in β, which is for shocks.
     pub struct Artificial {
         /// The strength, as a pure number.
         alpha: f64 = 0.1,
+        /// Whether it also acts on particles that part, as in δ-SPH. It then spares walls.
+        all_pairs: bool = false,
     }
 }
 
 impl Variant for Artificial {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
-        let physics = setup.physics();
-        // An iterative solver has no speed of sound, so it gets the one that an explicit solver would.
-        let sound_speed =
-            if setup.signal_speed() > 0.0 { setup.signal_speed() } else { physics.default_sound_speed() };
-        let strength =
-            require::not_negative("alpha", self.alpha)? * sound_speed * 0.5 * setup.kernel().reach();
+        let (physics, alpha) = (setup.physics(), require::not_negative("alpha", self.alpha)?);
+        if self.all_pairs {
+            Central { has_material: false, alpha, limiter: 0.0 }.install(setup);
+            return Ok(());
+        }
+        let strength = alpha * super::sound_speed(setup) * 0.5 * setup.kernel().reach();
         let equivalent_viscosity = strength / (2.0 * (physics.dimensions().count() as f64 + 2.0));
         Friction::numerical(equivalent_viscosity).install(setup, Law { strength: strength as f32 });
         Ok(())

@@ -3,7 +3,7 @@
 //!
 //! Real water's viscosity damps nothing at the spacings that can be afforded, and a tank of it would ring
 //! for ever. The added kinematic viscosity is `0.05 Δ V` by default, so it vanishes as the spacing does.
-//! Twice that slows a dam break visibly.
+//! Twice that slows a dam break visibly. Between materials of unlike density, both terms take harmonic means.
 //!
 //! Against a wall it is divided by `1 + |vᵢⱼ|/(0.05 V)`, so its drag levels off. Slow motion then dies, where
 //! a tank would ring without it; and fast flow slides, where the drag of a boundary layer thousands of times
@@ -15,6 +15,10 @@ use super::{Friction, Particle};
 
 parameters! {
     /// The material's viscosity, plus enough numerical damping to calm water. The default.
+    ///
+    /// # Departures
+    ///
+    /// - It is Lahar's own: `Morris` with added damping (`damping: 0` turns that off).
     pub struct Damped {
         /// The added kinematic viscosity, m²/s. By default 0.05 × spacing × speed scale.
         damping: Option<f64> = None,
@@ -32,23 +36,32 @@ impl Variant for Damped {
             "m²/s on top of the material's viscosity, 0.05 Δ V",
         );
         require::not_negative("damping", damping)?;
-        // The lightest material, so that no other is damped more than this says.
-        let density = physics.materials.iter().map(|material| material.density).fold(f64::INFINITY, f64::min);
-        let strength = 2.0 * (physics.dimensions().count() as f64 + 2.0) * density * damping;
-        let law = Law { strength: strength as f32, inverse_slow: Friction::slow(&physics).recip() as f32 };
-        Friction::damped(damping).install(setup, law);
+        let (factor, [lightest, heaviest]) =
+            (2.0 * (physics.dimensions().count() as f64 + 2.0), physics.density_range());
+        let (inverse_slow, friction) = (Friction::slow(&physics).recip() as f32, Friction::damped(damping));
+        if lightest < heaviest {
+            friction
+                .with_harmonic_means()
+                .install(setup, Law::<true> { strength: (factor * damping) as f32, inverse_slow });
+        } else {
+            friction.install(
+                setup,
+                Law::<false> { strength: (factor * heaviest * damping) as f32, inverse_slow },
+            );
+        }
         Ok(())
     }
 }
 
-struct Law {
-    /// `2(d + 2)` times the added dynamic viscosity, Pa s.
+/// Harmonic means cost two divisions, which a liquid of one density is spared.
+struct Law<const IS_MIXED: bool> {
+    /// `2(d + 2)` times the added viscosity: the kinematic one, m²/s, if mixed, and else the dynamic one, Pa s.
     strength: f32,
     /// `1/(0.05 V)`, s/m.
     inverse_slow: f32,
 }
 
-impl PairLaw for Law {
+impl<const IS_MIXED: bool> PairLaw for Law<IS_MIXED> {
     type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = Vector<L>;
     const USES: Uses = Uses::TIMES_SLOPE;
@@ -56,11 +69,15 @@ impl PairLaw for Law {
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> Vector<L> {
         let relative = i.velocity - j.velocity;
-        let material = relative * ((i.viscosity + j.viscosity) * pair.distance_squared());
-        let mut strength = i.density.splat(self.strength);
+        let (mut viscosities, mut strength) = (i.viscosity + j.viscosity, i.density.splat(self.strength));
+        if IS_MIXED {
+            viscosities = i.viscosity * j.viscosity * 4.0 / (viscosities + 1e-30);
+            strength = strength * i.density * j.density * 2.0 / (i.density + j.density);
+        }
         if pair.is_with_wall() {
             strength = strength / (relative.length() * self.inverse_slow + 1.0);
         }
+        let material = relative * (viscosities * pair.distance_squared());
         let damping = pair.offset() * (relative.dot(pair.offset()) * strength);
         (material + damping) * (j.volume * pair.softened_slope())
     }

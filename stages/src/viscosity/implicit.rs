@@ -15,7 +15,7 @@ use lahar_core::serde::{Deserialize, Serialize};
 use super::conjugate_gradients::{
     COUPLING, ConjugateGradients, DIAGONAL, DIRECTION, PRODUCT, RESIDUAL, SOLUTION,
 };
-use super::friction::{GRIP, add_grips};
+use super::friction::{Friction, GRIP, add_grips};
 
 /// The pair operator of an implicit viscosity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -30,6 +30,12 @@ pub enum Operator {
 
 parameters! {
     /// The material's viscosity, solved implicitly: any thickness, at steps set by speed alone.
+    ///
+    /// # Departures
+    ///
+    /// - It includes the last step's pressure in the solve.
+    /// - Its default operator is Morris's (`operator: Monaghan` gives the paper's).
+    /// - Walls act by their distance, and not by particles.
     pub struct Implicit {
         /// The pair operator: `Morris`, or `Monaghan` for liquid that coils or folds.
         operator: Operator = Operator::Morris,
@@ -57,7 +63,7 @@ impl Variant for Implicit {
             PairSum::keeping("viscous weights", Weighing { is_central, dimensions }, WEIGHTS)
                 .produces(COUPLING),
         );
-        add_grips(setup, setup.ask_walls(|walls| walls.grip(GRIP)));
+        add_grips(setup, setup.ask_walls(|walls| walls.grip(GRIP)), Friction::MATERIAL);
 
         let operator = match self.operator {
             Operator::Morris => PairSum::weighted("friction", Shearing, WEIGHTS),
@@ -104,9 +110,11 @@ fn assemble(opening: f64) -> Map {
         let [velocity, acceleration, carried, change] =
             [VELOCITY, ACCELERATION, GRIP.carried, CHANGE.at(Version::START)]
                 .map(|field| particle.read(field));
-        particle.produce(DIAGONAL, density * rate + viscosity * grip);
-        particle
-            .produce(RESIDUAL, (velocity * rate + acceleration + pressure) * density + carried * viscosity);
+        // Each row is times its particle's volume, which keeps the matrix symmetric.
+        let volume = particle.read(REST_VOLUME);
+        let right_side = (velocity * rate + acceleration + pressure) * density + carried * viscosity;
+        particle.produce(DIAGONAL, (density * rate + viscosity * grip) * volume);
+        particle.produce(RESIDUAL, right_side * volume);
         particle.produce(SOLUTION, velocity + change);
     })
 }

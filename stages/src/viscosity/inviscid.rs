@@ -4,6 +4,10 @@ use lahar_core::prelude::*;
 
 parameters! {
     /// No viscosity and no damping, whatever the material. Splashes never calm down.
+    ///
+    /// # Departures
+    ///
+    /// None.
     pub struct Inviscid {}
 }
 

@@ -1,6 +1,7 @@
 //! Viscous forces, and numerical damping.
 
 mod artificial;
+mod central;
 mod conjugate_gradients;
 mod damped;
 mod friction;
@@ -9,10 +10,12 @@ mod inviscid;
 mod monaghan;
 mod morris;
 mod muller;
+mod riemann;
 mod xsph;
 
 pub use artificial::Artificial;
 pub use damped::Damped;
+pub(crate) use friction::WallFriction;
 pub use friction::{EXPLICIT, Friction};
 pub use implicit::Implicit;
 pub use implicit::Operator;
@@ -21,6 +24,7 @@ use lahar_core::prelude::*;
 pub use monaghan::Monaghan;
 pub use morris::Morris;
 pub use muller::Muller;
+pub use riemann::Riemann;
 pub use xsph::Xsph;
 
 pub(crate) fn register(registry: &mut Registry) {
@@ -32,6 +36,12 @@ pub(crate) fn register(registry: &mut Registry) {
     registry.add::<Artificial>(slots::VISCOSITY);
     registry.add::<Xsph>(slots::VISCOSITY);
     registry.add::<Implicit>(slots::VISCOSITY);
+    registry.add::<Riemann>(slots::VISCOSITY);
+}
+
+/// The speed of sound, m/s. An iterative solver has none, and gets the one that an equation of state would have.
+fn sound_speed(setup: &Setup) -> f64 {
+    if setup.signal_speed() > 0.0 { setup.signal_speed() } else { setup.physics().default_sound_speed() }
 }
 
 inputs! {

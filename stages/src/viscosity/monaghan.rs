@@ -11,21 +11,32 @@ use super::{Friction, Particle};
 
 parameters! {
     /// The material's viscosity, conserving angular momentum. It needs a support of 3 to be accurate.
+    ///
+    /// # Departures
+    ///
+    /// - Its weight is normalised on the lattice.
     pub struct Monaghan {}
 }
 
 impl Variant for Monaghan {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
-        let physics = setup.physics();
-        let viscosity = setup.greatest_viscosity();
-        // At a higher Reynolds number for one spacing, the boundary layers are not resolved anyway.
-        if setup.kernel().support() < 2.5 && physics.speed_scale * physics.spacing < 10.0 * viscosity {
-            let warning =
-                "viscosity shapes this flow, and `Monaghan` gives about 30% too little at this support";
-            setup.warn(Problem::new(warning).help("use `Morris`, or a kernel with `support: 3`"));
-        }
-        Friction::MATERIAL.install(setup, Law { factor: physics.dimensions().count() as f32 + 2.0 });
+        check_support("Monaghan", setup);
+        let law = Law { factor: setup.physics().dimensions().count() as f32 + 2.0 };
+        Friction::MATERIAL.install(setup, law);
         Ok(())
+    }
+}
+
+/// Warns if the support is too narrow for a variant that has the material's viscosity in this form.
+pub(super) fn check_support(variant: &str, setup: &mut Setup) {
+    let physics = setup.physics();
+    // At a higher Reynolds number for one spacing, the boundary layers are not resolved anyway.
+    if setup.kernel().support() < 2.5
+        && physics.speed_scale * physics.spacing < 10.0 * setup.greatest_viscosity()
+    {
+        let warning =
+            format!("viscosity shapes this flow, and `{variant}` gives about 30% too little at this support");
+        setup.warn(Problem::new(warning).help("use `Morris`, or a kernel with `support: 3`"));
     }
 }
 

@@ -10,6 +10,10 @@ use super::{Friction, Particle};
 
 parameters! {
     /// The material's viscosity, accurate in laminar flow. A spinning drop slows down.
+    ///
+    /// # Departures
+    ///
+    /// - Its weight is normalised on the lattice.
     pub struct Morris {}
 }
 

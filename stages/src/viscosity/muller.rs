@@ -10,6 +10,11 @@ use super::{Friction, Particle};
 
 parameters! {
     /// The material's viscosity through Müller's viscosity kernel: the classic of real-time graphics.
+    ///
+    /// # Departures
+    ///
+    /// - Its weight is normalised on the lattice.
+    /// - Two materials take the mean of their viscosities.
     pub struct Muller {}
 }
 

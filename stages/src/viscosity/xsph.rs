@@ -12,6 +12,10 @@ use super::{Friction, Massive};
 
 parameters! {
     /// Draws each velocity towards its neighbours' mean. It ignores the material's viscosity.
+    ///
+    /// # Departures
+    ///
+    /// - It damps the velocity over a fixed time, where the paper moves particles with the mean velocity.
     pub struct Xsph {
         /// The share of the difference that is removed while the flow crosses 0.4 spacings.
         epsilon: f64 = 0.03,

@@ -6,6 +6,10 @@ use lahar_core::prelude::*;
 
 parameters! {
     /// The material's viscosity at one temperature, and a constant factor for each kelvin from there.
+    ///
+    /// # Departures
+    ///
+    /// None.
     pub struct Exponential {
         /// The temperature at which it has the material's viscosity, K.
         reference_temperature: f64,

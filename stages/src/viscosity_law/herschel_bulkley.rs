@@ -9,12 +9,16 @@ use lahar_core::prelude::*;
 
 parameters! {
     /// A yield stress, and a viscosity that follows a power of the shear rate: mud, paste, lava.
+    ///
+    /// # Departures
+    ///
+    /// - The shear rate counts as at least `creep_rate`, so the material creeps where it should be rigid.
     pub struct HerschelBulkley {
         /// The stress below which it does not flow, Pa.
         yield_stress: f64 = 0.0,
         /// The power n: below 1 it thins with shear, and above 1 it thickens.
         index: f64 = 1.0,
-        /// The shear rate below which the viscosity rises no further, 1/s. By default speed scale / spacing / 10,000.
+        /// The shear rate below which the viscosity rises no further, 1/s. By default speed scale / domain's width / 10,000.
         creep_rate: Option<f64> = None,
     }
 }
@@ -25,10 +29,7 @@ impl ViscosityLaw for HerschelBulkley {
         let (index, consistency) = (require::between("index", self.index, 0.05..=3.0)?, material.viscosity);
         // No flow that the particles can resolve shears faster.
         let fastest = setup.physics().speed_scale / setup.physics().spacing;
-        let creep = require::positive(
-            "creep_rate",
-            setup.choose("creep_rate", self.creep_rate, 1e-4 * fastest, "1/s, V/Δ/10,000"),
-        )?;
+        let creep = super::creep_rate(self.creep_rate, setup)?;
         let viscosity = move |rate: Precise| {
             let rate = rate.max(creep);
             yield_stress / rate + consistency * if index == 1.0 { 1.0.into() } else { rate.pow(index - 1.0) }

@@ -1,9 +1,11 @@
 //! Viscosities that depend on the state of the liquid, a law for each material.
 
 mod exponential;
+mod granular;
 mod herschel_bulkley;
 mod linear;
 mod shear_rate;
+mod smagorinsky;
 mod stiffening;
 mod vft;
 mod walther;
@@ -11,11 +13,13 @@ mod walther;
 use std::sync::Arc;
 
 pub use exponential::Exponential;
+pub use granular::Granular;
 pub use herschel_bulkley::HerschelBulkley;
 use lahar_core::prelude::*;
 use lahar_core::registry::SymbolicConditions;
 pub use linear::Linear;
 use shear_rate::SHEAR_RATE;
+pub use smagorinsky::Smagorinsky;
 pub use stiffening::Stability;
 use stiffening::Stiffened;
 pub use vft::Vft;
@@ -30,6 +34,8 @@ pub(crate) fn register(registry: &mut Registry) {
     registry.add::<Exponential>(slots::VISCOSITY_LAW);
     registry.add::<Walther>(slots::VISCOSITY_LAW);
     registry.add::<Vft>(slots::VISCOSITY_LAW);
+    registry.add::<Smagorinsky>(slots::VISCOSITY_LAW);
+    registry.add::<Granular>(slots::VISCOSITY_LAW);
 }
 
 /// For each material, a law or none.
@@ -75,12 +81,13 @@ fn apply(laws: Arc<[Stiffened]>, is_asked_for: bool, setup: &mut Setup) {
         let shear_rate = if needs_shear { particle.read(SHEAR_RATE) } else { 0.0.into() };
         let temperature = particle.read_or(TEMPERATURE, heat::ROOM_TEMPERATURE as f32);
         let (solid, material) = (particle.read_or(SOLID_FRACTION, 0.0), particle.read(MATERIAL));
+        let mut conditions = SymbolicConditions::new(shear_rate.widen(), temperature.widen(), solid.widen());
+        if laws.iter().any(|law| law.reads_pressure) {
+            conditions.pressure = particle.read(PRESSURE.at(Version::START)).widen();
+        }
         let own = |viscosity: Symbol, (law, index): (&Stiffened, u16)| {
             let is_own = Flag::from(laws.len() == 1) | material.equals(f32::from(index));
-            is_own.then(viscosity, |_| {
-                law.viscosity(SymbolicConditions::new(shear_rate.widen(), temperature.widen(), solid.widen()))
-                    .narrow()
-            })
+            is_own.then(viscosity, |_| law.viscosity(conditions).narrow())
         };
         particle.produce(VISCOSITY, laws.iter().zip(0..).fold(0.0.into(), own));
     });
@@ -100,6 +107,26 @@ fn apply(laws: Arc<[Stiffened]>, is_asked_for: bool, setup: &mut Setup) {
         });
     }
     setup.add(stage);
+}
+
+/// The shear rate, 1/s, at which a material below its yield stress creeps by default: a layer as thick as the domain is narrow
+/// then moves at a ten-thousandth of the speed scale, whatever the spacing.
+fn default_creep_rate(physics: &Physics) -> f64 {
+    let (domain, size) = (&physics.domain, physics.domain.bounds.size());
+    let across =
+        domain.dimensions.axes().filter(|axis| !domain.is_periodic(*axis)).map(|axis| size[axis.index()]);
+    // In a vast domain that would only make the viscosity too great to solve for.
+    let width = across.reduce(f64::min).unwrap_or(size.max_element()).min(200.0 * physics.spacing);
+    1e-4 * physics.speed_scale / width
+}
+
+/// A law's `creep_rate`, 1/s, as given or by default.
+fn creep_rate(given: Option<f64>, setup: &mut Setup) -> Result<f64, Problem> {
+    let default = default_creep_rate(&setup.physics());
+    require::positive(
+        "creep_rate",
+        setup.choose("creep_rate", given, default, "1/s, V over 10,000 times the domain's width"),
+    )
 }
 
 /// The material's viscosity, Pa s, for a law that multiplies it.

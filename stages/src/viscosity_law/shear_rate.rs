@@ -5,6 +5,8 @@
 
 use lahar_core::prelude::*;
 
+use crate::moments::{self, SymmetricMatrix};
+
 /// 1/s.
 pub(super) const SHEAR_RATE: Field<f32> = Field::new("shear_rate", "1/s");
 
@@ -25,11 +27,8 @@ pub(super) fn install(setup: &mut Setup) {
     setup.add(Map::new("shear rate", |particle| {
         let [x, y, z, on, off] = SUMS.map(|field| particle.read(field));
         // A thousandth is added, since in a sheet or a thread some directions have no neighbours at all.
-        let on = on + Vec3::splat(1e-3).into();
-        let [a, b, c] = [[on.x, off.z, off.y], [off.z, on.y, off.x], [off.y, off.x, on.z]].map(Vector::from);
-        let (cofactors, scale) = ([b.cross(c), c.cross(a), a.cross(b)], 1.0 / c.dot(a.cross(b)));
-        let gradient =
-            cofactors.map(|column| column * scale).map(|column| x * column.x + y * column.y + z * column.z);
+        let inverse = SymmetricMatrix { diagonal: on, off_diagonal: off }.plus_identity(1e-3).inverse();
+        let gradient = inverse.rows().map(|column| x * column.x + y * column.y + z * column.z);
 
         let mean = (gradient[0].x + gradient[1].y + gradient[2].z) / dimensions as f32;
         let strain = |row: usize, column: usize| {
@@ -63,9 +62,7 @@ impl PairLaw for Gradient {
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> Sums<L> {
         let (x, relative) = (pair.offset(), i.velocity - j.velocity);
         let g = x * -(j.rest_volume * pair.slope());
-        let on = Vector { x: x.x * g.x, y: x.y * g.y, z: x.z * g.z };
-        let off = Vector { x: x.y * g.z, y: x.z * g.x, z: x.x * g.y };
-        ((relative * g.x, relative * g.y), (relative * g.z, (on, off)))
+        ((relative * g.x, relative * g.y), (relative * g.z, moments::term(x, -g)))
     }
 }
 

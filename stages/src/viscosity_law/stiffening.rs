@@ -30,6 +30,7 @@ pub(super) struct Stiffened {
     /// The most that it reaches, Pa s.
     pub greatest: f64,
     pub needs_shear: bool,
+    pub reads_pressure: bool,
     pub varies: bool,
 }
 
@@ -52,7 +53,15 @@ impl Stiffened {
             }
             _ => at_start,
         };
-        Self { law: law.into_formula(), packing, yield_stress, greatest, needs_shear, varies }
+        Self {
+            reads_pressure: law.reads_pressure,
+            law: law.into_formula(),
+            packing,
+            yield_stress,
+            greatest,
+            needs_shear,
+            varies,
+        }
     }
 
     /// Pa s.
@@ -104,6 +113,10 @@ fn default_ceiling(
     let (physics, is_implicit) = (setup.physics(), setup.note::<Stability>().is_unconditional);
     let free = 2.75 * material.density * physics.spacing * physics.speed_scale;
     let (rigid, most) = if is_implicit { (100.0 * free, 1e4 * free) } else { (free, 30.0 * free) };
+    // A yield stress must hold the liquid as well at a fine spacing as at a coarse one.
+    let at_rest = material.stiffening.yield_stress.filter(|_| is_implicit).unwrap_or(0.0)
+        / super::default_creep_rate(&physics);
+    let rigid = rigid.max(at_rest);
     let ceiling = cooled.min(most).max(at_start).max(if is_open { rigid } else { 0.0 });
     if cooled > ceiling && !is_implicit {
         setup.warn(

@@ -6,6 +6,10 @@ use lahar_core::prelude::*;
 
 parameters! {
     /// The viscosity of a melt, which rises without end towards its glass. The defaults are a basalt's.
+    ///
+    /// # Departures
+    ///
+    /// None.
     pub struct Vft {
         /// The logarithm of the viscosity in Pa s when very hot.
         a: f64 = -4.7,

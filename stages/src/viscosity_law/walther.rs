@@ -8,6 +8,10 @@ use lahar_core::prelude::*;
 
 parameters! {
     /// A double logarithm of the viscosity, in a straight line with that of the temperature.
+    ///
+    /// # Departures
+    ///
+    /// - It is in Pa s, and not in centistokes.
     pub struct Walther {
         /// The line's value at 1 K.
         q: f64,

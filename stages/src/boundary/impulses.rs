@@ -1,0 +1,55 @@
+//! The momentum that a boundary's guard gives to the liquid, as a force on the solids.
+//!
+//! The guard acts by blows, each within one step, which a probe's samples would either miss or show as spikes. So each particle
+//! spreads a blow over the time in which the flow crosses half a spacing. The mean over time is unchanged.
+
+use lahar_core::prelude::*;
+
+use super::contacts::{Bodies, Body};
+
+/// One guard's blows.
+pub(super) struct Impulses {
+    bodies: Bodies,
+    /// Each particle's recent gain of velocity, as an acceleration, m/s².
+    field: Field<Vec3>,
+}
+
+impl Impulses {
+    /// Nothing unless one of the bodies has a name, by which its force could be asked for.
+    pub fn new(bodies: &Bodies, setup: &mut Setup) -> Option<Self> {
+        let is_named = |body: &Body| body.0.is_some_and(|index| bodies.physics.solids[index].name.is_some());
+        bodies.list.iter().any(is_named).then(|| Self {
+            bodies: bodies.clone(),
+            field: Field::new(setup.unique_name("guard_acceleration"), "m/s²").internal(),
+        })
+    }
+
+    /// Notes a change of the particle's velocity, m/s.
+    pub fn record(&self, particle: &mut Scope, change: Vector<Symbol>) {
+        let (physics, length) = (&self.bodies.physics, particle.step_length().narrow());
+        let rate = 1.0 / length.max((0.5 * physics.spacing / physics.speed_scale) as f32);
+        let earlier = particle.read(self.field.at(Version::START));
+        // What has died away is dropped, since numbers too small to be normal are slow.
+        let kept = earlier.length_squared().greater(1e-20).select(1.0 - length * rate, 0.0.into());
+        particle.produce(self.field, earlier * kept + change * rate);
+    }
+}
+
+impl Walls for Impulses {
+    fn force_on(&self, solid: usize, state: &State) -> DVec3 {
+        let acceleration = &*state.read(self.field);
+        let range = 4.0 * state.physics().spacing;
+        let posed = Vec::from_iter(self.bodies.pose(state.time(), range));
+        let (contacts, position) = (self.bodies.contacts(&posed, range), &*state.read(POSITION));
+        super::reaction::opposite_of(state, |i| {
+            let mut nearest = (f64::INFINITY, Body(None));
+            if acceleration.get(i) != Vec3::ZERO {
+                contacts.visit(position.get(i), |contact| {
+                    nearest =
+                        if contact.distance < nearest.0 { (contact.distance, contact.body) } else { nearest };
+                });
+            }
+            if nearest.1 == Body(Some(solid)) { acceleration.get(i) } else { Vec3::ZERO }
+        })
+    }
+}

@@ -1,0 +1,82 @@
+//! Tensile instability control (Sun, Colagrossi, Marrone, Antuono & Zhang 2018).
+//!
+//! Under negative pressure the usual force draws particles into clumps, and voids open between them. Away from a
+//! [free surface](super::free_surface), a particle whose pressure is negative takes `pⱼ − pᵢ` in place of `pⱼ + pᵢ`:
+//!
+//! `aᵢ += 2 min(pᵢ, 0)/ρᵢ Σⱼ Vⱼ ∇Wᵢⱼ`
+//!
+//! The sum is zero on an even lattice, so a smooth flow is not changed. Momentum is no longer exactly conserved.
+
+use lahar_core::prelude::*;
+
+use super::free_surface::{self, IN_BULK};
+
+parameters! {
+    /// Keeps voids from opening where the pressure is negative, as behind a body. It needs an equation of state.
+    ///
+    /// # Departures
+    ///
+    /// - The free surface is found by the moment matrix alone, without the geometric test of Marrone et al.
+    pub struct TensileControl {}
+}
+
+impl Variant for TensileControl {
+    fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+        super::sound_speed(setup)?;
+        free_surface::install(setup);
+        setup.add(PairSum::new("tensile control", Law).over(setup.surroundings()).adds_to(ACCELERATION));
+        Ok(())
+    }
+}
+
+struct Law;
+
+inputs! {
+    struct Particle {
+        volume: f32 = VOLUME; on_walls REST_VOLUME,
+        pressure: f32 = PRESSURE,
+        density: f32 = DENSITY,
+        in_bulk: f32 = IN_BULK,
+    }
+}
+
+impl PairLaw for Law {
+    type Inputs<L: Lanes> = Particle<L>;
+    type Sum<L: Lanes> = Vector<L>;
+    const USES: Uses = Uses::TIMES_SLOPE;
+
+    #[inline(always)]
+    fn term<L: Lanes>(&self, pair: Pair<L>, _: Particle<L>, j: Particle<L>) -> Vector<L> {
+        pair.offset() * (j.volume * pair.slope())
+    }
+
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, sum: Vector<L>, i: Particle<L>) -> Vector<L> {
+        sum * ((-i.pressure).positive_part() * i.in_bulk * -2.0 / i.density)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Placed;
+    use crate::rig::{Rig, assert_near, by_id};
+
+    #[test]
+    fn under_tension_it_stops_a_stray_particle_being_drawn_on_and_leaves_the_surface_alone() {
+        let accelerations = |is_controlled: bool| {
+            let mut rig = Rig::block(Dimensions::Two, 15, |_| DVec3::ZERO);
+            rig.seeds.iter_mut().for_each(|seed| seed.pressure = -500.0);
+            rig.seeds[112].position.x += 0.01;
+            rig.pipeline.kernel = Placed::of(crate::kernel::Wendland::new());
+            rig.pipeline.density = Placed::of(crate::density::Continuity::new());
+            rig.pipeline.pressure = Placed::of(crate::pressure::IdealGas::new().clamp_negative(false));
+            rig.pipeline.stages.extend(is_controlled.then(|| Placed::of(TensileControl::new())));
+            by_id(&rig.start(), ACCELERATION)
+        };
+        let (plain, controlled) = (accelerations(false), accelerations(true));
+        assert!(plain[112].x > 0.01);
+        assert_near(controlled[112].x, 0.0, 0.03 * f64::from(plain[112].x));
+        assert_near(plain[7].distance(controlled[7]), 0.0, 1e-4);
+    }
+}

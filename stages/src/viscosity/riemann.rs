@@ -1,0 +1,59 @@
+//! The damping of the low-dissipation Riemann solver (Zhang, Hu & Adams 2017), with the material's viscosity.
+//!
+//! For two particles that approach at `u = −vᵢⱼ·xᵢⱼ/r`, the pressure between them is `p* = (pᵢ + pⱼ)/2 + ½ ρ̄ min(η u, c) u`. The mean
+//! is the pressure variant's part, and the rest is added here: `aᵢ = −Σⱼ mⱼ ρ̄ min(η u, c) u/(ρᵢ ρⱼ) ∇Wᵢⱼ`.
+//!
+//! It is quadratic in `u`, so it damps impacts and spares smooth flow. The material's viscosity is in
+//! [`Monaghan`](super::Monaghan)'s form, and so needs a support of 3 or more.
+
+use lahar_core::prelude::*;
+
+use super::central::Central;
+
+parameters! {
+    /// The material's viscosity, and damping that grows with the square of the speed of approach. It spares smooth flow.
+    ///
+    /// # Departures
+    ///
+    /// - Only the material's viscosity acts at walls, which have a Riemann term of their own.
+    pub struct Riemann {
+        /// The factor η by which the speed of approach stands in for that of sound.
+        limiter: f64 = 3.0,
+        /// The strength of an artificial viscosity on all pairs, as a pure number. A trace of it calms still water.
+        alpha: f64 = 0.0,
+    }
+}
+
+impl Variant for Riemann {
+    fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
+        let (limiter, alpha) = (
+            require::between("limiter", self.limiter, 0.0..=100.0)?,
+            require::not_negative("alpha", self.alpha)?,
+        );
+        super::monaghan::check_support("Riemann", setup);
+        Central { has_material: true, alpha, limiter }.install(setup);
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Placed;
+    use crate::rig::{Rig, assert_near, by_id};
+
+    #[test]
+    fn an_approach_is_damped_by_its_square_up_to_the_speed_of_sound_and_a_parting_is_not() {
+        for (speed, beta) in [(0.5, 1.5), (1.0, 3.0), (5.0, 10.0), (-1.0, 0.0)] {
+            let mut rig = Rig::new(Dimensions::Three);
+            rig.physics.materials[0].viscosity = 0.0;
+            rig.seeds =
+                vec![Seed::new(DVec3::ZERO, speed * DVec3::X, 0), Seed::new(0.1 * DVec3::X, DVec3::ZERO, 0)];
+            rig.pipeline.density = Placed::of(crate::density::Continuity::new());
+            rig.pipeline.viscosity = Placed::of(Riemann::new());
+            let engine = rig.start();
+            let expected = beta * speed * engine.state().kernel().slope(0.1) * 0.1;
+            assert_near(by_id(&engine, ACCELERATION)[0].x, expected, 1e-3);
+        }
+    }
+}

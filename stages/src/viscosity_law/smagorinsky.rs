@@ -1,0 +1,38 @@
+//! An eddy viscosity for the turbulence between the particles (Smagorinsky 1963; Dalrymple & Rogers 2006).
+//!
+//! `μ = μ₀ + ρ₀ (C Δ)² γ̇`, where `μ₀` is the material's `viscosity` and `γ̇ = √(2 S:S)`.
+
+use lahar_core::prelude::*;
+
+parameters! {
+    /// Adds an eddy viscosity in proportion to the shear rate, for turbulence finer than the spacing.
+    ///
+    /// # Departures
+    ///
+    /// - The subparticle stress has no isotropic part.
+    pub struct Smagorinsky {
+        /// The constant C, as a pure number.
+        constant: f64 = 0.12,
+    }
+}
+
+impl ViscosityLaw for Smagorinsky {
+    fn build(&self, material: &Material, setup: &mut Setup) -> Result<Rheology, Problem> {
+        let (physics, viscosity) = (setup.physics(), material.viscosity);
+        let length = require::between("constant", self.constant, 0.0..=10.0)? * physics.spacing;
+        let factor = material.density * length * length;
+        // Neighbours do not pass each other at much more than a splash's speed.
+        let fastest = 4.0 * physics.speed_scale / physics.spacing;
+        Ok(Rheology::formula(viscosity + factor * fastest, move |conditions| {
+            viscosity + factor * conditions.shear_rate
+        }))
+    }
+}
+
+#[test]
+fn a_shear_has_the_eddy_viscosity_of_its_rate() {
+    use crate::rig::{Rig, assert_near, middle};
+    let mut rig = Rig::block(Dimensions::Two, 7, |x| 4.0 * x.y * DVec3::X);
+    rig.pipeline.viscosity_laws = vec![Some(crate::Placed::of(Smagorinsky::new()))];
+    assert_near(middle(&rig.start(), VISCOSITY), 10.0 + 1000.0 * 0.012 * 0.012 * 4.0, 2e-3);
+}
