@@ -11,15 +11,19 @@ use lahar_core::glam::DVec3;
 use lahar_core::graph::Schedule;
 use lahar_core::lanes::Simd;
 use lahar_core::problem::{Problem, require, rounded};
-use lahar_core::registry::Registry;
+use lahar_core::registry::{Parameters, Registry};
 use lahar_core::surface::SurfaceMethod;
+use lahar_stages::pressure::{IdealGas, Tait, has_high_density_ratio};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::expect::Expectations;
+use crate::fill::{Filling, Start};
 use crate::outputs::Planned;
 use crate::reader::{Probes, Reader};
 use crate::simulation::Beginning;
+use crate::watch::Promises;
 use crate::{
-    Device, Diagnostic, Document, Error, Scene, Simulation, doubts, emitters, material, memory, physics,
+    Device, Diagnostic, Document, Error, Scene, Simulation, doubts, emitters, material, memory, speed_scale,
 };
 
 /// How to run. Only the device changes a result, and that by rounding.
@@ -51,8 +55,20 @@ impl Default for Options {
     }
 }
 
+impl Options {
+    /// The threads to work on.
+    pub(crate) fn pool(&self) -> Result<ThreadPool, Diagnostic> {
+        let refusal = |error| {
+            Problem::new(format!("cannot start {} threads: {error}", self.threads)).help("use fewer").into()
+        };
+        ThreadPoolBuilder::new().num_threads(self.threads.get()).build().map_err(refusal)
+    }
+}
+
 /// A checked scene, with its particles placed and its stages ordered.
 pub struct Blueprint {
+    /// As it was given.
+    pub(crate) document: Document,
     pub(crate) scene: Scene,
     pub(crate) plan: Plan,
     pub(crate) seeds: Vec<Seed>,
@@ -64,7 +80,8 @@ pub struct Blueprint {
     pub(crate) sample_every: f64,
     pub(crate) expectations: Expectations,
     pub(crate) options: Options,
-    warnings: Vec<Diagnostic>,
+    pub(crate) promises: Promises,
+    pub(crate) warnings: Vec<Diagnostic>,
 }
 
 fn bytes_per_particle(plan: &Plan) -> f64 {
@@ -85,6 +102,27 @@ fn focus(seeds: &[Seed]) -> DVec3 {
     }))
 }
 
+/// The document with its scheme and its edition of the defaults written out, its scene, and whether the scheme starts fluids
+/// hydrostatic.
+fn written_out(document: &Document, registry: &Registry) -> Result<(Document, Scene, bool), Diagnostic> {
+    let scene = document.scene()?;
+    if scene.pipeline.scheme.is_none() && scene.defaults.is_none() {
+        return Ok((document.clone(), scene, false));
+    }
+    let (document, is_hydrostatic) = crate::scheme::expand(document, &scene.pipeline, registry)?;
+    let document = crate::defaults::expand(&document, &document.scene()?)?;
+    document.scene().map(|scene| (document, scene, is_hydrostatic))
+}
+
+/// Whether a scene leaves the density open, and has a gas beside a liquid under an equation of state. No sum can serve that.
+fn needs_continuity(document: &Document, scene: &Scene, physics: &Physics) -> bool {
+    let is_open =
+        document.value_at(&["pipeline", "density"].map(str::to_owned)).is_none() && scene.defaults != Some(1);
+    is_open
+        && has_high_density_ratio(physics)
+        && [Tait::NAME, IdealGas::NAME].contains(&scene.pipeline.pressure.name())
+}
+
 impl Blueprint {
     /// Checks a scene against the variants of a registry.
     ///
@@ -92,13 +130,19 @@ impl Blueprint {
     ///
     /// At the scene's first mistake, or if it would not fit in memory or on the device.
     pub fn new(document: &Document, registry: &Registry, options: Options) -> Result<Self, Diagnostic> {
-        let scene = document.scene()?;
+        let (given, (document, scene, is_hydrostatic)) = (document.clone(), written_out(document, registry)?);
+        let document = &document;
         let reader = Reader { document, registry, scene: &scene, warnings: Default::default() };
         let mut physics = reader.setting()?;
         reader.locate(&[], require::not_negative("duration", scene.duration))?;
 
-        let fluids = reader.fluids(&mut physics)?;
+        let fluids = reader.fluids(&mut physics, is_hydrostatic)?;
         reader.emitters_and_sinks(&mut physics)?;
+        if needs_continuity(document, &scene, &physics) {
+            let mut integrated = given.clone();
+            integrated.set("pipeline.density", "Continuity")?;
+            return Ok(Self { document: given, ..Self::new(&integrated, registry, options)? });
+        }
         let pipeline = reader.pipeline(&physics)?;
         let probes = reader.probes(&physics)?;
         let surface = reader.surface()?;
@@ -108,14 +152,29 @@ impl Blueprint {
         )?;
 
         // A first plan tells how wide a particle is. The real one needs the particles, for the speed scale.
+        physics.is_full = true;
         let bytes_each =
             bytes_per_particle(&reader.locate(&[], pipeline.plan(physics.clone(), options.simd))?);
-        let mut seeds = reader.seeds(&physics, &fluids, bytes_each, options.memory)?;
-        let scouts = emitters::scouts(&physics, seeds.len());
-        let speed = [&seeds, &scouts]
-            .into_iter()
-            .filter_map(|seeds| physics::speed_scale(&physics, seeds, pipeline.driven_speed(&physics)))
-            .reduce(f64::max);
+        let filling = Filling { fits: scene.fit, memory: (bytes_each, options.memory) };
+        let Start { mut seeds, is_full } =
+            reader.locate(&[], options.pool()?.install(|| filling.fill(&physics, &fluids)))?;
+        (physics.is_full, physics.has_unequal_volumes) =
+            (is_full, seeds.iter().any(|seed| seed.volume != 1.0));
+        let (scouts, driven) = (emitters::scouts(&physics, seeds.len()), pipeline.driven_speed(&physics));
+        let speed = match scene.speed_scale {
+            Some(given) => Some(reader.locate(&[], require::between("speed_scale", given, 1e-12..=1e9))?),
+            None => {
+                let moving = [&seeds, &scouts]
+                    .into_iter()
+                    .filter_map(|seeds| speed_scale::of_motion(&physics, seeds, driven));
+                let viscous = if scene.defaults == Some(1) {
+                    0.0
+                } else {
+                    speed_scale::of_viscous_pressure(&physics, &seeds)
+                };
+                moving.reduce(f64::max).map(|speed| speed.max(viscous))
+            }
+        };
         // Where nothing drives the flow, there is only the spacing to go by.
         (physics.speed_scale, physics.is_driven) = (speed.unwrap_or(10.0 * physics.spacing), speed.is_some());
         physics.focus = focus(if seeds.is_empty() { &scouts } else { &seeds });
@@ -135,7 +194,7 @@ impl Blueprint {
         let outputs = reader.outputs(&physics, sample_every)?;
         let mut doubts = [
             reader.warnings.take(),
-            doubts::about_geometry(&physics, scene.duration),
+            doubts::about_geometry(&physics, scene.duration, scene.fit),
             material::unused(document, &scene),
         ]
         .concat();
@@ -162,6 +221,8 @@ impl Blueprint {
         let warnings = doubts::abridged(doubts).into_iter().map(|doubt| document.warning(doubt)).collect();
         let resolved = crate::resolved::resolve(document, &scene, &plan.chosen, sample_every)?;
         Ok(Self {
+            document: given,
+            promises: Promises { accuracy: plan.accuracy, has_driving_stage: driven > 0.0 },
             registry: registry.clone(),
             surface,
             outputs,
@@ -183,6 +244,7 @@ impl Blueprint {
     ///
     /// If one of those has a mistake.
     pub fn setting(document: &Document, registry: &Registry) -> Result<Physics, Diagnostic> {
+        let document = &crate::defaults::expand(document, &document.scene()?)?;
         Reader { document, registry, scene: &document.scene()?, warnings: Default::default() }.setting()
     }
 

@@ -48,7 +48,30 @@ const SCENES: &[(&str, &str)] = scenes![
 ];
 
 /// These read published measurements, which do not come with Lahar. Only validation offers them.
-const NEEDING_DATA: &[(&str, &str)] = scenes!["dam_on_box", "sloshing_tank"];
+const NEEDING_DATA: &[(&str, &str)] = scenes!["dam_on_box", "sloshing_tank", "moving_square"];
+
+/// These are of use only as validation cases, and are not listed.
+const CASES: &[(&str, &str)] = scenes![
+    "standing_wave",
+    "sound_wave",
+    "long_rest",
+    "odd_channel",
+    "round_pipe",
+    "cylinder_array",
+    "pumped_channel",
+    "plunger",
+    "filled_tank",
+    "lock_exchange",
+    "water_under_air",
+    "shaken_cylinder",
+    "bed_drag",
+    "jet_on_plate",
+    "dam_on_wall",
+    "resting_drop",
+    "sessile_drop",
+    "granular_slope",
+    "eddy_channel",
+];
 
 /// Their names.
 pub fn names() -> Vec<&'static str> {
@@ -57,7 +80,7 @@ pub fn names() -> Vec<&'static str> {
 
 /// One scene's RON.
 pub fn text(name: &str) -> Option<&'static str> {
-    SCENES.iter().chain(NEEDING_DATA).find(|(other, _)| *other == name).map(|(_, text)| *text)
+    SCENES.iter().chain(NEEDING_DATA).chain(CASES).find(|(other, _)| *other == name).map(|(_, text)| *text)
 }
 
 /// What a scene shows: the comment on its first line.

@@ -5,7 +5,8 @@ use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
 use indexmap::IndexMap;
-use lahar_core::registry::{Parameters, ron_options};
+use lahar_core::problem::Problem;
+use lahar_core::registry::{Parameters, Registry, Slot, ron_options};
 use ron::value::RawValue;
 use serde::de::{self, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -13,14 +14,57 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 /// A variant with its parameters, kept as RON until a registry reads it.
 ///
 /// Any variant converts into one: `Tait::new().sound_speed(35.0).into()`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Choice(String);
+#[derive(Clone, Debug)]
+pub struct Choice(String, Origin);
+
+/// A slot's default gives way to a scheme, where the same variant wins if it is named.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Origin {
+    Named,
+    Default,
+}
+
+impl PartialEq for Choice {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
+impl Eq for Choice {}
 
 impl Choice {
     /// A choice from RON such as `Tait(sound_speed: 35)`, or nothing if the text is not one RON value.
     pub fn parse(text: &str) -> Option<Self> {
         // The line feed ends a comment at the end.
-        RawValue::from_ron(&format!("{text}\n")).ok().map(|raw| Self(raw.trim().get_ron().to_owned()))
+        RawValue::from_ron(&format!("{text}\n"))
+            .ok()
+            .map(|raw| Self(raw.trim().get_ron().to_owned(), Origin::Named))
+    }
+
+    /// What a slot holds until a scene names something.
+    pub(crate) fn by_default(variant: impl Parameters) -> Self {
+        Self(Self::from(variant).0, Origin::Default)
+    }
+
+    /// What stands in a field that a scene has left out.
+    pub(crate) fn none() -> Self {
+        Self("None".to_owned(), Origin::Default)
+    }
+
+    pub(crate) fn is_named(&self) -> bool {
+        self.1 == Origin::Named
+    }
+
+    /// The variant, for a choice that lies within another's parameters.
+    pub(crate) fn read<R: ?Sized + 'static>(
+        &self,
+        registry: &Registry,
+        slot: &Slot<R>,
+    ) -> Result<Box<R>, Problem> {
+        let (name, fields) = self.0.split_at(self.name().len());
+        let parser = registry.parser(slot, name)?;
+        parser(if fields.is_empty() { "()" } else { fields })
+            .map_err(|error| crate::text::explain(&error.code, "", ""))
     }
 
     /// The RON.
@@ -40,7 +84,7 @@ impl<V: Parameters> From<V> for Choice {
         let style = ron::ser::PrettyConfig::new().depth_limit(0);
         // A value that cannot be written leaves an opening bracket, and is refused when the scene is read.
         let fields = ron_options().to_string_pretty(&variant, style).unwrap_or_else(|_| "(".to_owned());
-        Self(format!("{}{}", V::NAME, if fields == "()" { "" } else { &fields }))
+        Self(format!("{}{}", V::NAME, if fields == "()" { "" } else { &fields }), Origin::Named)
     }
 }
 
@@ -58,7 +102,7 @@ impl Serialize for Choice {
 
 impl<'de> Deserialize<'de> for Choice {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Ok(Self(Box::<RawValue>::deserialize(deserializer)?.trim().get_ron().to_owned()))
+        Ok(Self(Box::<RawValue>::deserialize(deserializer)?.trim().get_ron().to_owned(), Origin::Named))
     }
 }
 

@@ -25,8 +25,8 @@ pub(crate) fn abridged(mut warnings: Vec<Problem>) -> Vec<Problem> {
     warnings
 }
 
-/// Those for a run of `duration` seconds.
-pub(crate) fn about_geometry(physics: &Physics, duration: f64) -> Vec<Problem> {
+/// Those for a run of `duration` seconds, whose fluids are fitted to their shapes or not.
+pub(crate) fn about_geometry(physics: &Physics, duration: f64, is_fitted: bool) -> Vec<Problem> {
     let (domain, mut doubts) = (&physics.domain, Vec::new());
     for (index, solid) in physics.solids.iter().enumerate() {
         let bounds: Bounds = solid.shape.bounds();
@@ -55,7 +55,7 @@ pub(crate) fn about_geometry(physics: &Physics, duration: f64) -> Vec<Problem> {
         };
         doubts.push(doubt.at("shape").at(index).at("solids"));
     }
-    for axis in &domain.periodic {
+    for axis in domain.periodic.iter().filter(|_| !is_fitted) {
         let spacings = domain.bounds.size()[axis.index()] / physics.spacing;
         if (spacings - spacings.round()).abs() > 1e-3 {
             let doubt = Problem::new(format!(

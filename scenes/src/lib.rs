@@ -18,7 +18,9 @@ mod blueprint;
 pub mod bundled;
 mod camera;
 mod choice;
+mod composite;
 mod crowd;
+mod defaults;
 mod device;
 mod doubts;
 mod edits;
@@ -36,13 +38,16 @@ mod repeated;
 mod resolved;
 mod resume;
 pub mod scene;
+mod scheme;
 mod seamless;
 mod simulation;
+mod speed_scale;
 pub mod study;
 pub mod surface;
 mod terrain;
 mod text;
 pub mod validation;
+mod watch;
 
 pub use blueprint::{Blueprint, Options};
 pub use choice::Choice;
@@ -55,12 +60,14 @@ pub use outputs::Outputs;
 pub use scene::Scene;
 pub use simulation::{Series, Simulation};
 pub use text::{Diagnostic, Document, Location, split_assignment};
+pub use watch::EnergyBalance;
 
 /// A registry of all the built-in variants.
 pub fn registry() -> lahar_core::registry::Registry {
     let mut registry = lahar_stages::registry();
     lahar_formats::outputs::register(&mut registry);
     registry.add::<surface::Surface>(lahar_formats::outputs::OUTPUTS);
+    composite::register(&mut registry);
     expect::register(&mut registry);
     registry
 }

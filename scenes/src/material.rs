@@ -17,6 +17,10 @@ parameters! {
         viscosity: Option<f64> = None,
         /// How the viscosity depends on the liquid's state. By default it is constant.
         viscosity_law: Option<Choice> = None,
+        /// Its own speed of sound under an equation of state, m/s. By default the pipeline's.
+        sound_speed: Option<f64> = None,
+        /// Its own exponent in Tait's equation, such as 1.4 for air. By default the pipeline's.
+        exponent: Option<f64> = None,
         /// The stress below which it only creeps, Pa.
         yield_stress: Option<f64> = None,
         /// The solid fraction at which its crystals lock. By default 0.6.
@@ -80,6 +84,8 @@ impl Material {
         let get = |name, field: fn(&Self) -> Option<f64>, range| {
             field(self).or(field(base)).map(|value| require::between(name, value, range)).transpose()
         };
+        material.sound_speed = get("sound_speed", |own| own.sound_speed, 1e-9..=1e9)?;
+        material.exponent = get("exponent", |own| own.exponent, 1.0..=7.0)?;
         let stiffening = &mut material.stiffening;
         stiffening.yield_stress = get("yield_stress", |own| own.yield_stress, 0.0..=1e15)?;
         stiffening.crystal_packing = get("crystal_packing", |own| own.crystal_packing, 0.01..=1.0)?;

@@ -1,6 +1,6 @@
 //! From a scene's values to checked facts.
 
-use lahar_core::engine::{Material, Physics, Seed};
+use lahar_core::engine::Physics;
 use lahar_core::geometry::{Bounds, Dimensions, Domain};
 use lahar_core::glam::DVec3;
 use lahar_core::problem::{Problem, require};
@@ -47,33 +47,4 @@ fn domain(given: &scene::Domain, dimensions: Dimensions) -> Result<Domain, Probl
     }
     domain.slip = given.wall;
     Ok(domain)
-}
-
-/// The speed `V` that the flow can be expected to reach, m/s: that of the fastest particle after falling to
-/// the domain's lowest corner, that of the fastest wall, the terminal speed along a periodic axis, or one
-/// that is `driven` by a stage.
-pub(crate) fn speed_scale(physics: &Physics, seeds: &[Seed], driven: f64) -> Option<f64> {
-    let domain = &physics.domain;
-    let mut falling = physics.clone();
-    falling.gravity = physics.settling_gravity();
-    // From a particle's upper edge.
-    let edge = 0.5 * physics.spacing * falling.gravity.abs().element_sum();
-    let after_fall =
-        |seed: &Seed| 2.0 * (falling.potential(seed.position) + edge) + seed.velocity.length_squared();
-    let fall = seeds.iter().map(after_fall).fold(0.0, f64::max).sqrt();
-
-    let drive = (physics.gravity - falling.gravity).length();
-    let across = domain.dimensions.axes().filter(|axis| !domain.is_periodic(*axis));
-    let gap = across
-        .map(|axis| domain.bounds.size()[axis.index()])
-        .reduce(f64::max)
-        .unwrap_or(domain.bounds.size().max_element());
-    let thinnest = physics.materials.iter().map(Material::kinematic_viscosity).fold(f64::INFINITY, f64::min);
-    // Laminar flow between plates, unless turbulence (a friction factor of 0.02) would hold it back first.
-    let terminal = (drive * gap * gap / (8.0 * thinnest)).min(20.0 * (drive * gap).sqrt());
-
-    let solids = physics.solids.iter().map(|solid| solid.motion.top_speed(&solid.shape.bounds()));
-    let walls = solids.fold(domain.motion.top_speed(&domain.bounds), f64::max);
-
-    Some(fall.max(terminal).max(walls).max(driven)).filter(|&speed| speed > 0.0)
 }

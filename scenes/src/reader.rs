@@ -6,42 +6,24 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use lahar_core::engine::{Interval, Physics, Seed};
-use lahar_core::geometry::{BoxTree, Movement, Shape, Solid};
+use lahar_core::geometry::{Movement, Shape, Solid};
 use lahar_core::glam::DVec3;
 use lahar_core::problem::{Problem, rounded};
-use lahar_core::registry::{Flow, Probe, Registry, ShapeContext, slots};
+use lahar_core::registry::{Probe, Registry, ShapeContext, slots};
 use lahar_core::surface::SurfaceMethod;
 use lahar_formats::outputs::OUTPUTS;
+use lahar_stages::pressure::has_high_density_ratio;
 use lahar_stages::{Pipeline, Placed, SolidBoundary};
 
-use crate::fill::Region;
+use crate::fill::{Fluid, Source, read_particles};
 use crate::material::Material;
 use crate::outputs::Planned;
 use crate::repeated::with_images;
 use crate::seamless::joined;
-use crate::{Choice, Diagnostic, Document, Scene, memory, physics, terrain};
+use crate::{Choice, Diagnostic, Document, Scene, physics, scene, terrain};
 
 /// A scene's probes, with their names.
 pub(crate) type Probes = Vec<(String, Box<dyn Probe>)>;
-
-/// One fluid or meltable solid, checked.
-pub(crate) struct Fluid {
-    /// The list that it is in, and where.
-    place: (&'static str, usize),
-    shape: Arc<dyn Shape>,
-    /// Its particles, but for their places and their flow.
-    seed: Seed,
-    flow: Option<Box<dyn Flow>>,
-}
-
-impl Fluid {
-    fn seed(&self, position: DVec3) -> Seed {
-        let mut seed = self.seed;
-        seed.position = position;
-        seed.velocity += self.flow.as_ref().map_or(DVec3::ZERO, |flow| flow.velocity(position));
-        seed
-    }
-}
 
 /// Reads one document's variants from one registry.
 pub(crate) struct Reader<'a> {
@@ -118,6 +100,7 @@ impl Reader<'_> {
         let mut context = ShapeContext::new(physics.dimensions(), physics.spacing);
         (context.seed, context.folder) = (physics.seed, self.document.folder());
         context.domain = Some(&physics.domain).filter(|domain| domain.bounds.size() != DVec3::ZERO);
+        (context.physics, context.registry) = (Some(physics), Some(self.registry));
         context.is_solid = path.first() == Some(&"solids");
         let shape = self.locate(path, placed.variant.build(&mut context))?;
         self.warnings.borrow_mut().extend(context.warnings.into_iter().map(|doubt| doubt.within(path)));
@@ -175,8 +158,9 @@ impl Reader<'_> {
         Ok(physics)
     }
 
-    /// The meltable solids, and then the fluids. Their materials join `physics`.
-    pub fn fluids(&self, physics: &mut Physics) -> Result<Vec<Fluid>, Diagnostic> {
+    /// The meltable solids, and then the fluids. Their materials join `physics`. A fluid that does not say `is_hydrostatic` as
+    /// given.
+    pub fn fluids(&self, physics: &mut Physics, is_hydrostatic: bool) -> Result<Vec<Fluid>, Diagnostic> {
         if self.scene.fluids.is_empty()
             && self.scene.emitters.is_empty()
             && !physics.solids.iter().any(|solid| solid.is_meltable)
@@ -199,12 +183,16 @@ impl Reader<'_> {
                 .map(|flow| self.document.variant(self.registry, &slots::FLOWS, flow, &flow_path));
             let flow = flow.transpose()?.map(|placed| placed.variant);
             self.locate(&flow_path, flow.iter().try_for_each(|flow| flow.check(physics.dimensions())))?;
-            fluids.push(Fluid {
-                place: ("fluids", index),
-                shape: self.shape(physics, &fluid.shape, &path)?,
-                seed,
-                flow,
-            });
+            let source = self.source(physics, fluid, seed, &path)?;
+            let is_hydrostatic = fluid.hydrostatic.unwrap_or(is_hydrostatic);
+            fluids.push(Fluid { place: ("fluids", index), source, seed, flow, is_hydrostatic });
+        }
+        // A liquid that settled under a gas would set it blowing.
+        if has_high_density_ratio(physics) && self.scene.defaults != Some(1) {
+            fluids
+                .iter_mut()
+                .zip(&self.scene.fluids)
+                .for_each(|(fluid, given)| fluid.is_hydrostatic = given.hydrostatic.unwrap_or(true));
         }
         let mut solids = Vec::new();
         for (index, solid) in self.scene.solids.iter().enumerate().filter(|(_, solid)| solid.meltable) {
@@ -213,49 +201,47 @@ impl Reader<'_> {
             seed.is_fixed = true;
             solids.push(Fluid {
                 place: ("solids", index),
-                shape: with_images(self.shape(physics, &solid.shape, &path)?, physics),
+                source: Source::Shape(with_images(self.shape(physics, &solid.shape, &path)?, physics)),
                 seed,
                 flow: None,
+                is_hydrostatic: false,
             });
         }
         solids.append(&mut fluids);
         Ok(solids)
     }
 
-    /// Places the particles, if there is memory for them at `bytes_each`.
-    pub fn seeds(
+    /// A fluid's shape, which is at `path`, or the particles of its file.
+    fn source(
         &self,
-        physics: &Physics,
-        fluids: &[Fluid],
-        bytes_each: f64,
-        memory: Option<u64>,
-    ) -> Result<Vec<Seed>, Diagnostic> {
-        let locate = |index: usize, problem: Problem| {
-            let (list, index) = fluids[index].place;
-            self.document.error(problem.at("shape").at(index).at(list))
-        };
-        let scenery = physics.scenery(0.0);
-        let regions = fluids.iter().enumerate().map(|(index, Fluid { shape, .. })| {
-            Region::new(physics, &scenery, Arc::clone(shape)).map_err(|problem| locate(index, problem))
-        });
-        let regions = regions.collect::<Result<Vec<_>, _>>()?;
-        let estimate: f64 = regions.iter().map(Region::estimate).sum();
-        self.locate(&[], memory::check(estimate, estimate * bytes_each, memory))?;
-
-        let (mut filled, mut seeds) = (Vec::new(), Vec::new());
-        let tree = BoxTree::new(regions.iter().map(|region| region.bounds));
-        for (index, (region, fluid)) in regions.iter().zip(fluids).enumerate() {
-            let mut near = Vec::new();
-            tree.visit(&region.bounds.grown(2.0 * physics.spacing), |other| {
-                near.extend((other < index).then_some(other))
-            });
-            near.sort_unstable();
-            let earlier = Vec::from_iter(near.into_iter().map(|other| &filled[other]));
-            let cells = region.fill(&earlier).map_err(|problem| locate(index, problem))?;
-            seeds.extend(cells.positions().map(|position| fluid.seed(position)));
-            filled.push(cells);
+        physics: &mut Physics,
+        fluid: &scene::Fluid,
+        seed: Seed,
+        path: &[&str],
+    ) -> Result<Source, Diagnostic> {
+        let refuse =
+            |message: &str, help: &str| self.locate(&path[..2], Err(Problem::new(message).help(help)));
+        match (&fluid.particles, fluid.shape != Choice::none()) {
+            (None, true) => self.shape(physics, &fluid.shape, path).map(Source::Shape),
+            (None, false) => {
+                refuse("the field `shape` is missing", "add it, or name a CSV file as `particles`")
+            }
+            (Some(_), true) => refuse("a fluid takes either `shape` or `particles`", "remove one"),
+            (Some(_), false) if fluid.hydrostatic == Some(true) => refuse(
+                "particles from a file have no shape to find their depth in",
+                "give the file a column `pressure`",
+            ),
+            (Some(file), false) => {
+                let seeds = read_particles(&self.document.folder().join(file), seed, physics);
+                let seeds = self.locate(&[path[0], path[1], "particles"], seeds)?;
+                let temperatures = || seeds.iter().filter_map(|seed| seed.temperature);
+                let extremes = [temperatures().reduce(f64::min), temperatures().reduce(f64::max)];
+                physics
+                    .temperatures
+                    .extend(extremes.into_iter().flatten().map(|kelvin| (seed.material, Some(kelvin))));
+                Ok(Source::File(seeds))
+            }
         }
-        Ok(seeds)
     }
 
     pub fn surface(&self) -> Result<Arc<dyn SurfaceMethod>, Diagnostic> {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use lahar_core::engine::Physics;
-use lahar_core::geometry::{Bounds, Ground, Layers, Shape, WallSample};
+use lahar_core::geometry::{Axis, Bounds, Ground, Layers, Shape, WallSample};
 use lahar_core::glam::DVec3;
 
 struct Repeated {
@@ -51,6 +51,10 @@ impl Shape for Repeated {
     fn bounds(&self) -> Bounds {
         let bounds = self.shape.bounds();
         self.shifts.iter().fold(bounds, |all, &shift| all.union(&bounds.shifted(shift)))
+    }
+
+    fn flat_faces(&self) -> Vec<(Axis, f64)> {
+        self.shape.flat_faces()
     }
 
     fn ground(&self) -> Option<&dyn Ground> {

@@ -22,6 +22,7 @@ pub(crate) fn resolve(
         resolved.set_at(&default.path, &default.value)?;
     }
     resolved.set("sample_every", &format!("{sample_every:?}"))?;
+    resolved.set("defaults", &scene.defaults.unwrap_or(crate::defaults::LATEST).to_string())?;
     resolved.set("version", &scene.version.to_string())?;
     Ok(resolved)
 }
@@ -29,7 +30,7 @@ pub(crate) fn resolve(
 /// A choice written in the one way that all equal ones are.
 pub(crate) fn normalised(choice: &Choice, registry: &Registry, slot: &str) -> Choice {
     let (name, fields) = choice.text().split_at(choice.name().len());
-    let entry = registry.entries().iter().find(|entry| entry.slot == slot && entry.name == name);
+    let entry = registry.entry(slot, name);
     let fields = entry.and_then(|entry| entry.normalise(if fields.is_empty() { "()" } else { fields }));
     fields
         .and_then(|fields| Choice::parse(&format!("{name}{}", if fields == "()" { "" } else { &fields })))
@@ -41,6 +42,7 @@ fn essentials(scene: &Scene, registry: &Registry) -> Result<BTreeMap<String, Str
     let mut bare = Scene::new(scene.spacing, 0.0).domain(scene.domain.clone());
     (bare.dimensions, bare.seed, bare.jitter, bare.gravity) =
         (scene.dimensions, scene.seed, scene.jitter, scene.gravity);
+    (bare.fit, bare.speed_scale) = (scene.fit, scene.speed_scale);
     (bare.materials, bare.fluids, bare.solids) =
         (scene.materials.clone(), scene.fluids.clone(), scene.solids.clone());
     let tidy = |slot: &str, choice: &mut Choice| *choice = normalised(choice, registry, slot);
@@ -74,7 +76,9 @@ fn essentials(scene: &Scene, registry: &Registry) -> Result<BTreeMap<String, Str
     let mut values: BTreeMap<_, _> =
         values.map(|(path, value)| (path.join("."), value.split_whitespace().collect::<String>())).collect();
     // Every neighbour variant gives the same bits, and the order of further stages does not matter.
-    for (slot, choice) in scene.pipeline.choices().into_iter().filter(|(slot, _)| *slot != "neighbours") {
+    for (slot, choice) in
+        scene.pipeline.scheme_and_choices().into_iter().filter(|(slot, _)| *slot != "neighbours")
+    {
         let path = if slot == "stages" {
             format!("pipeline.stages.{}", choice.name())
         } else {

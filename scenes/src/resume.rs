@@ -7,7 +7,7 @@ use lahar_formats::{Checkpoint, SavedSeries};
 
 use crate::resolved::{differences, normalised};
 use crate::simulation::{Beginning, SOLIDS_CHANGED};
-use crate::{Blueprint, Diagnostic, Document, Error, Scene, Simulation};
+use crate::{Blueprint, Choice, Diagnostic, Document, Error, Scene, Simulation};
 
 fn misfit(subject: &str, differences: &[[String; 3]]) -> Problem {
     let lines = differences.iter().map(|[path, was, now]| format!("`{path}` was {was} and is now {now}"));
@@ -44,7 +44,7 @@ impl Blueprint {
         let other = self
             .resolved()
             .sibling(subject, text)
-            .map(|document| document.with_files_of(self.resolved()))
+            .map(|document| document.with_files_of(self.resolved()).as_stored())
             .and_then(|document| Self::new(&document, &self.registry, self.options));
         let unreadable = |error: Diagnostic| {
             Problem::new(format!("the scene of {subject} cannot be used here: {}", error.summary()))
@@ -67,7 +67,40 @@ impl Blueprint {
         check_solids("the checkpoint", &checkpoint.snapshot)?;
         // Before the scenes are compared, for a changed file moves defaults that the user never touched.
         check_contents(self.resolved(), &checkpoint.snapshot)?;
-        self.check_same_run("the checkpoint", &checkpoint.scene)
+        self.with_defaults_of(checkpoint)?
+            .as_ref()
+            .unwrap_or(self)
+            .check_same_run("the checkpoint", &checkpoint.scene)
+    }
+
+    /// The same scene with the defaults that a checkpoint's run had, if it is from an earlier release. A checkpoint of this release
+    /// changes nothing. [`resume`](Self::resume) does this itself.
+    ///
+    /// # Errors
+    ///
+    /// If the scene cannot run with those defaults.
+    pub fn for_checkpoint(self, checkpoint: &Checkpoint) -> Result<Self, Diagnostic> {
+        Ok(self.with_defaults_of(checkpoint)?.unwrap_or(self))
+    }
+
+    fn with_defaults_of(&self, checkpoint: &Checkpoint) -> Result<Option<Self>, Diagnostic> {
+        let (edition, mut document) = (["defaults".to_owned()], self.document.clone());
+        let stored = Document::parse("the checkpoint", &checkpoint.scene).map(Document::as_stored).ok();
+        let is_older = |stored: &Document| {
+            stored.value_at(&edition) == Some("1") && document.value_at(&edition).is_none()
+        };
+        let Some(stored) = stored.filter(is_older) else { return Ok(None) };
+        document.set_at(&edition, "1")?;
+        // Those that follow from the physics are in the stored scene. A variant's are taken only from the same variant.
+        for path in self.chosen().iter().map(|chosen| &chosen.path).filter(|path| path.len() > 1) {
+            let owner = |document: &Document| {
+                Choice::parse(document.value_at(&path[..path.len() - 1])?).map(|own| own.name().to_owned())
+            };
+            if let Some(value) = stored.value_at(path).filter(|_| owner(&stored) == owner(self.resolved())) {
+                document.set_at(path, value)?;
+            }
+        }
+        Self::new(&document, &self.registry, self.options).map(Some)
     }
 
     /// The samples of those probes that this scene has too.
@@ -88,9 +121,9 @@ impl Blueprint {
     ///
     /// If the checkpoint does not [fit](Self::check_fits).
     pub fn resume(self, checkpoint: &Checkpoint) -> Result<Simulation, Error> {
-        let was = self.check_fits(checkpoint)?;
-        let samples = self.samples_to_keep(&was, &checkpoint.probes);
-        Simulation::begin(self, Beginning::Exactly(&checkpoint.snapshot), samples)
+        let blueprint = self.for_checkpoint(checkpoint)?;
+        let samples = blueprint.samples_to_keep(&blueprint.check_fits(checkpoint)?, &checkpoint.probes);
+        Simulation::begin(blueprint, Beginning::Exactly(&checkpoint.snapshot), samples)
     }
 
     /// Goes on with the particles and the clock of a run whose methods, materials or gravity were different.
@@ -101,7 +134,7 @@ impl Blueprint {
     pub fn take_over(self, old: &Simulation) -> Result<Simulation, Error> {
         let mut differences = differences(old.scene(), &self.scene, &self.registry)?;
         differences.retain(|[path, ..]| {
-            !["pipeline", "materials", "gravity"].iter().any(|live| path.starts_with(live))
+            !["pipeline", "materials", "gravity", "speed_scale"].iter().any(|live| path.starts_with(live))
         });
         if !differences.is_empty() {
             return Err(

@@ -7,6 +7,7 @@ use lahar_stages::{boundary, density, integrator, kernel, neighbours, pressure, 
 use crate::Choice;
 pub use crate::camera::{Camera, Mode};
 pub use crate::choice::Named;
+pub use crate::composite::{Difference, Intersection, Union};
 pub use crate::edits::{Diggable, Edit, Sculpting};
 pub use crate::expect::Expectation;
 pub use crate::material::Material;
@@ -20,6 +21,8 @@ parameters! {
     pub struct Scene {
         /// The version of the format.
         version: u32 = VERSION,
+        /// The edition of the defaults: 1 for those of Lahar 0.1, some of which gave wrong results. By default the latest, 2.
+        defaults: Option<u32> = None,
         /// A title.
         name: Option<String> = None,
         /// 2 or 3. Vectors have as many components.
@@ -28,12 +31,16 @@ parameters! {
         seed: u64 = 0,
         /// How far each particle starts from its lattice point at most, in spacings, at random from the seed.
         jitter: f64 = 0.0,
+        /// Whether fluids are fitted to their true volumes and their walls. Otherwise they keep to a plain lattice.
+        fit: bool = true,
         /// The side of the cube that a particle stands for, m.
         spacing: f64,
         /// How long to run, s.
         duration: f64,
         /// The acceleration of gravity, m/s². By default 9.81 downwards.
         gravity: Option<Point> = None,
+        /// The speed that the flow will reach, m/s, from which defaults follow. By default it is found from the scene.
+        speed_scale: Option<f64> = None,
         /// The box that holds everything. With terrain, by default its extent, open at the sides and the top.
         domain: Option<Domain> = None,
         /// Materials beyond the built-in ones, or changes to those.
@@ -95,13 +102,24 @@ parameters! {
         /// The name of its material.
         material: String = "water".to_owned(),
         /// Where it is.
-        shape: Choice,
+        shape: Choice [or Choice::none()],
+        /// In place of a shape, a CSV file of particles with the columns of `run --final`, relative to the scene's file.
+        particles: Option<String> = None,
+        /// Whether it starts under its own weight, and not at rest density. By default as the scheme says.
+        hydrostatic: Option<bool> = None,
         /// Its velocity, m/s. At rest by default.
         velocity: Option<Point> = None,
         /// A field of velocities, added to that.
         flow: Option<Choice> = None,
         /// Its temperature, K. By default its material's.
         temperature: Option<f64> = None,
+    }
+}
+
+impl Fluid {
+    /// A fluid whose particles are read from a CSV file.
+    pub fn from_particles(path: impl Into<String>) -> Self {
+        Self::new(Choice::none()).particles(path.into())
     }
 }
 
@@ -190,22 +208,24 @@ parameters! {
 parameters! {
     /// A variant for each slot.
     pub struct Pipeline {
+        /// A whole method, which fills the slots that are not named beside it.
+        scheme: Option<Choice> = None,
         /// How neighbours are found.
-        neighbours: Choice = neighbours::SortedGrid::new().into(),
+        neighbours: Choice = Choice::by_default(neighbours::SortedGrid::new()),
         /// The smoothing kernel.
-        kernel: Choice = kernel::CubicSpline::new().into(),
+        kernel: Choice = Choice::by_default(kernel::CubicSpline::new()),
         /// How density is found.
-        density: Choice = density::Summation::new().into(),
+        density: Choice = Choice::by_default(density::Summation::new()),
         /// The pressure solver.
-        pressure: Choice = pressure::Tait::new().into(),
+        pressure: Choice = Choice::by_default(pressure::Tait::new()),
         /// The viscous force.
-        viscosity: Choice = viscosity::Damped::new().into(),
+        viscosity: Choice = Choice::by_default(viscosity::Damped::new()),
         /// The walls' treatment.
-        boundary: Choice = boundary::StaticParticles::new().into(),
+        boundary: Choice = Choice::by_default(boundary::StaticParticles::new()),
         /// How particles are advanced.
-        integrator: Choice = integrator::Leapfrog::new().into(),
+        integrator: Choice = Choice::by_default(integrator::Leapfrog::new()),
         /// How long steps are.
-        time_step: Choice = time_step::Cfl::new().into(),
+        time_step: Choice = Choice::by_default(time_step::Cfl::new()),
         /// Any further stages, in any order.
         stages: Vec<Choice> = Vec::new(),
     }
@@ -230,9 +250,15 @@ impl Pipeline {
         format!("pipeline.{slot}{}", if slot == "stages" { ".0" } else { "" })
     }
 
+    /// Its scheme, if it has one, and then its [`choices`](Self::choices).
+    pub fn scheme_and_choices(&self) -> Vec<(&'static str, &Choice)> {
+        self.scheme.iter().map(|scheme| ("scheme", scheme)).chain(self.choices()).collect()
+    }
+
     /// Each slot's name with its variant, and then `stages` once for each further stage.
     pub fn choices(&self) -> Vec<(&'static str, &Choice)> {
         let Self {
+            scheme: _,
             neighbours,
             kernel,
             density,

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use lahar_core::geometry::{
-    Bounds, Dimensions, Domain, Ground, Layers, Shape, Triangle, VoxelGround, WallSample, whole_points,
+    Axis, Bounds, Dimensions, Domain, Ground, Layers, Shape, Triangle, VoxelGround, WallSample, whole_points,
 };
 use lahar_core::glam::{DVec3, I64Vec3};
 
@@ -84,6 +84,10 @@ impl Shape for Seamless {
 
     fn contact(&self, point: DVec3, range: f64, scale: f64) -> Option<(f64, DVec3)> {
         self.shape.contact(point, range, scale)
+    }
+
+    fn flat_faces(&self) -> Vec<(Axis, f64)> {
+        self.shape.flat_faces()
     }
 
     fn ground(&self) -> Option<&dyn Ground> {

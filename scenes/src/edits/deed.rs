@@ -9,6 +9,7 @@ use lahar_core::problem::{Problem, require, suggest};
 use lahar_core::registry::Registry;
 
 use super::Edit;
+use crate::fill::Filling;
 use crate::reader::Reader;
 use crate::{Choice, Diagnostic, Document, Options, Scene, scene};
 
@@ -112,8 +113,9 @@ impl Interpreter {
         let (scene, mut open) = (self.bare.clone().fluids([fluid.clone()]), physics.clone());
         open.solids.clear();
         let seeds = self.alone("pour", &scene, |reader| {
-            let fluids = reader.fluids(&mut open)?;
-            reader.seeds(&open, &fluids, PARTICLE_BYTES, self.memory)
+            let fluids = reader.fluids(&mut open, false)?;
+            let filling = Filling { fits: false, memory: (PARTICLE_BYTES, self.memory) };
+            Ok(reader.locate(&[], filling.fill(&open, &fluids))?.seeds)
         })?;
         take_substances(physics, open);
         Ok(Deed::Pour(seeds))

@@ -93,6 +93,7 @@ impl Simulation {
 
     /// Finds the densities and forces anew, after a change.
     pub(super) fn refresh(&mut self) -> Result<(), Divergence> {
+        self.run.watch.disturb();
         self.pool.install(|| self.run.engine.start())
     }
 }

@@ -4,6 +4,7 @@ mod device;
 mod displace;
 mod editing;
 mod fluid;
+mod report;
 mod solids;
 mod steering;
 
@@ -14,16 +15,17 @@ use lahar_core::engine::{Engine, Interval, Seed, Snapshot, State};
 use lahar_core::graph::Timing;
 use lahar_core::lanes::Simd;
 use lahar_core::problem::Problem;
-use lahar_core::registry::Probe;
+use lahar_core::registry::{Probe, read_ron, ron_options};
 use lahar_core::surface::SurfaceMethod;
 use lahar_formats::{Checkpoint, Frame, SavedSeries};
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::ThreadPool;
 
 pub(crate) use self::solids::SOLIDS_CHANGED;
 use self::solids::Workshop;
 use crate::expect::{Expectations, Verdict};
 use crate::outputs::Planned;
 use crate::scene::Edit;
+use crate::watch::{self, Promises, Watch};
 use crate::{Blueprint, Diagnostic, Divergence, Document, Error, Options, Scene, Script};
 
 /// One probe's samples so far.
@@ -57,6 +59,7 @@ pub struct Simulation {
     run: Run,
     workshop: Workshop,
     script: Script,
+    scene_warnings: Vec<Diagnostic>,
 }
 
 /// The state from which a simulation begins.
@@ -76,9 +79,20 @@ struct Run {
     interval: Interval,
     step_seconds: f64,
     steps: u64,
+    watch: Watch,
+    promises: Promises,
 }
 
 impl Run {
+    /// Lets the run look at itself, if that is due.
+    fn look(&mut self) -> Result<(), Divergence> {
+        if self.engine.state().has_reached(self.watch.next_look()) {
+            self.watch.look(&self.engine.state());
+            self.engine.check_device()?;
+        }
+        Ok(())
+    }
+
     fn sample(&mut self) -> Result<(), Divergence> {
         let state = self.engine.state();
         if !state.is_due(self.interval) {
@@ -137,13 +151,11 @@ impl Simulation {
             sample_every,
             expectations,
             options,
+            promises,
+            warnings: scene_warnings,
             ..
         } = blueprint;
-        let pool = ThreadPoolBuilder::new().num_threads(options.threads.get()).build().map_err(|error| {
-            Diagnostic::from(
-                Problem::new(format!("cannot start {} threads: {error}", options.threads)).help("use fewer"),
-            )
-        })?;
+        let pool = options.pool()?;
         let series = |(name, probe): &(String, Box<dyn Probe>)| Series {
             name: name.clone(),
             unit: probe.unit(),
@@ -159,7 +171,13 @@ impl Simulation {
             interval: Interval::new(sample_every),
             step_seconds: 0.0,
             steps: 0,
+            watch: Watch::default(),
+            promises,
         };
+        if let Beginning::Exactly(snapshot) = beginning {
+            let saved = snapshot.values.iter().find(|(name, _)| name == watch::SAVED_AS);
+            run.watch = saved.and_then(|(_, text)| read_ron(text).ok()).unwrap_or_default();
+        }
         for saved in samples.into_iter().filter(|saved| saved.time.len() == saved.value.len()) {
             if let Some(series) = run.series.iter_mut().find(|series| series.name == saved.name) {
                 (series.time, series.value, series.profiles) = (saved.time, saved.value, saved.profiles);
@@ -171,8 +189,19 @@ impl Simulation {
         }
         let workshop = Workshop::new(&scene, registry, options);
         let contents = resolved.contents();
-        let mut simulation =
-            Self { scene, resolved, contents, outputs, surface, pool, expectations, run, workshop, script };
+        let mut simulation = Self {
+            scene,
+            resolved,
+            contents,
+            outputs,
+            surface,
+            pool,
+            expectations,
+            run,
+            workshop,
+            script,
+            scene_warnings,
+        };
         match beginning {
             Beginning::AtZero => simulation.run.engine.add_particles(&seeds),
             Beginning::Exactly(snapshot) | Beginning::Afresh(snapshot, _) => {
@@ -195,6 +224,8 @@ impl Simulation {
                 if failure.is_device_failure() { Error::from(refusal) } else { failure.into() }
             })?;
         }
+        let Self { pool, run, .. } = &mut simulation;
+        pool.install(|| run.look())?;
         simulation.make_due_edits()?;
         Ok(simulation)
     }
@@ -223,6 +254,8 @@ impl Simulation {
         (checkpoint.scene, checkpoint.snapshot) =
             (self.with_edits(&self.resolved).text().to_owned(), self.run.engine.snapshot());
         checkpoint.snapshot.values.extend_from_slice(&self.contents);
+        let seen = ron_options().to_string(&self.run.watch).ok();
+        checkpoint.snapshot.values.extend(seen.map(|text| (watch::SAVED_AS.to_owned(), text)));
         if self.workshop.has_changed_solids {
             checkpoint.snapshot.values.push((SOLIDS_CHANGED.to_owned(), true.to_string()));
         }
@@ -286,11 +319,12 @@ impl Simulation {
                     let (started, state) = (Instant::now(), run.engine.state());
                     let sample =
                         if run.probes.is_empty() { f64::INFINITY } else { state.next_due(run.interval) };
-                    let (before, until) = (state.steps(), look.min(sample).min(script.next_time()));
+                    let (before, until) =
+                        (state.steps(), look.min(sample).min(script.next_time()).min(run.watch.next_look()));
                     let outcome = run.engine.step_towards(until).and_then(|()| run.sample());
                     run.step_seconds += started.elapsed().as_secs_f64();
                     run.steps += run.engine.state().steps() - before;
-                    outcome?;
+                    outcome.and_then(|()| run.look())?;
                 }
                 Ok(())
             })?;

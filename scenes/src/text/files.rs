@@ -13,12 +13,17 @@ use super::Document;
 /// How a comment that notes a file's contents begins.
 const NOTE: &str = "// When this ran, ";
 
+/// Whether a field of this name holds the path of a file.
+pub(super) fn names_a_file(key: &str) -> bool {
+    ["path", "rates", "particles"].contains(&key)
+}
+
 impl Document {
     /// Each `path` and table of `rates`, with its place in the scene.
     pub(crate) fn named_files(&self) -> impl Iterator<Item = (Vec<String>, PathBuf)> {
         let values = self.values(usize::MAX).into_iter();
         values
-            .filter(|(place, _)| place.last().is_some_and(|key| key == "path" || key == "rates"))
+            .filter(|(place, _)| place.last().is_some_and(|key| names_a_file(key)))
             .filter_map(|(place, value)| Some((place, self.folder.join(read_ron::<String>(value).ok()?))))
     }
 
@@ -118,7 +123,7 @@ impl Document {
             Some(found)
         });
         warnings.extend(document.changed_files());
-        (document, warnings)
+        (document.as_stored(), warnings)
     }
 }
 

@@ -16,6 +16,7 @@ use lahar_core::problem::Problem;
 use lahar_core::registry::{Registry, Slot, read_ron, ron_options};
 use lahar_stages::Placed;
 pub use overrides::split_assignment;
+pub(crate) use syntax::explain;
 
 use self::outline::Outline;
 use crate::{Choice, Scene, bundled};
@@ -96,7 +97,15 @@ impl Document {
         let text = ron_options().to_string_pretty(scene, ron::ser::PrettyConfig::new().depth_limit(2));
         let text =
             text.map_err(|error| Problem::new(format!("the scene cannot be written as RON: {error}")))?;
-        Self::parse("scene", &format!("Scene{text}\n"))
+        let mut document = Self::parse("scene", &format!("Scene{text}\n"))?;
+        // A value that equals its default is not written, but beside a scheme it matters that it was named.
+        for (slot, choice) in scene.pipeline.choices().into_iter().filter(|_| scene.pipeline.scheme.is_some())
+        {
+            if slot != "stages" && choice.is_named() {
+                document.set(&format!("pipeline.{slot}"), choice.text())?;
+            }
+        }
+        Self::parse("scene", document.text())
     }
 
     /// What messages call it: its path, or its bundled name.
@@ -149,6 +158,12 @@ impl Document {
     pub fn value_at(&self, path: &[String]) -> Option<&str> {
         let (span, depth) = self.locate(path);
         (depth == path.len()).then(|| &self.text[span])
+    }
+
+    /// The names and the RON of the values directly within the one at a path.
+    pub(crate) fn parts_at(&self, path: &[String]) -> Vec<(String, &str)> {
+        let children = outline::children(&self.text, self.locate(path).0);
+        children.into_iter().map(|child| (child.key, &self.text[child.span])).collect()
     }
 
     /// The span of the value that is furthest along `path`, and how many segments lead there.
@@ -222,7 +237,7 @@ impl Document {
     pub fn error(&self, problem: Problem) -> Diagnostic {
         let (span, _) = self.locate(&problem.path);
         // `"data\terrain.tif"` is valid RON, with a tab in it, and so fails only as a file that is not there.
-        let is_path = problem.path.last().is_some_and(|key| key == "path" || key == "rates");
+        let is_path = problem.path.last().is_some_and(|key| files::names_a_file(key));
         let is_missing = |path: String| !self.folder.join(path).exists();
         let value = &self.text[span.clone()];
         let is_escaped = is_path && value.contains('\\') && read_ron(value).is_ok_and(is_missing);

@@ -50,11 +50,13 @@ fn segments(path: &str) -> Result<Vec<String>, Problem> {
 }
 
 /// What stands at a path that the text lacks, for an override to reach into.
-fn default_at(path: &[String]) -> String {
+fn default_at(path: &[String], has_scheme: bool) -> String {
     let path: Vec<_> = path.iter().map(|segment| FieldName::new(segment).0).collect();
     let (parameters, name) = match &path[..] {
         [name] if name == "camera" || name == "domain" => return "()".to_owned(),
         [name] => (Scene::parameters(), name),
+        // Parameters without a name change those of the scheme's variant.
+        [outer, name] if outer == "pipeline" && has_scheme && name != "stages" => return "()".to_owned(),
         [outer, name] if outer == "pipeline" => (Pipeline::parameters(), name),
         [outer, _] if outer == "cases" => return "{}".to_owned(),
         _ => return "()".to_owned(),
@@ -100,6 +102,8 @@ impl Document {
             Problem::new("the value is not RON").help(if value.contains('\\') { BACKSLASH } else { usual })
         };
         let value = Choice::parse(value).ok_or_else(not_ron).map_err(refuse)?;
+        let has_scheme =
+            self.value_at(&["pipeline", "scheme"].map(str::to_owned)).is_some_and(|scheme| scheme != "None");
         let mut edited = self.clone();
         for length in 1..=path.len() {
             let (span, depth) = edited.locate(&path[..length]);
@@ -107,7 +111,7 @@ impl Document {
             if depth == length && is_last {
                 edited.replace(span, value.text(), assignment);
             } else if depth < length {
-                let value = if is_last { value.to_string() } else { default_at(&path[..length]) };
+                let value = if is_last { value.to_string() } else { default_at(&path[..length], has_scheme) };
                 let (offset, text) = edited.insertion(span, &path[length - 1], &value).map_err(refuse)?;
                 edited.replace(offset..offset, &text, assignment);
             }

@@ -34,10 +34,10 @@ pub(super) fn span(text: &str, error: &SpannedError) -> Range<usize> {
 }
 
 /// The cause of an error, and a suggestion. `before` and `rest` are the text on either side of its place.
-pub(super) fn explain(error: &Error, before: &str, rest: &str) -> Problem {
+pub(crate) fn explain(error: &Error, before: &str, rest: &str) -> Problem {
     let (message, help): (String, String) = match error {
         Error::NoSuchStructField { found, outer: Some(outer), .. }
-            if outer == "Scene" && Pipeline::SLOTS.contains(&found.as_str()) =>
+            if outer == "Scene" && (found == "scheme" || Pipeline::SLOTS.contains(&found.as_str())) =>
         {
             (
                 format!("there is no field `{found}` here"),

@@ -2,6 +2,8 @@
 
 use Exception::{Unsuited, With};
 
+use super::flows;
+use super::judge::Analysis;
 use crate::scene::Pipeline;
 
 /// Overrides, each a path and RON.
@@ -28,7 +30,7 @@ pub(super) enum Exception {
 }
 
 /// How a case is judged.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Judge {
     /// By the scene's expectations.
     Expectations,
@@ -36,8 +38,8 @@ pub(super) enum Judge {
     FreeFall,
     /// By how the first probe's last value converges as the step is halved.
     Order,
-    /// By how the time of the first probe's peak grows with the radius of the first fluid.
-    Period,
+    /// By what is made of the first probe.
+    Analysis(Analysis),
     /// By the mesh of the liquid at the start.
     Surface,
 }
@@ -66,7 +68,7 @@ pub struct Case {
     pub(super) judge: Judge,
 }
 
-const fn case(name: &'static str, slots: &'static [&'static str]) -> Case {
+pub(super) const fn case(name: &'static str, slots: &'static [&'static str]) -> Case {
     Case {
         name,
         scene: name,
@@ -83,19 +85,10 @@ const fn case(name: &'static str, slots: &'static [&'static str]) -> Case {
 
 const AT_REST: &[&str] = &["pressure", "density", "boundary", "kernel"];
 
-/// A quarter of Rayleigh's period for `wobbling_drop`, s.
-pub(super) const QUARTER_PERIOD: f64 = 0.019119;
-
-/// `wobbling_drop` with 1.5 times its radius, and 1.5^1.5 times its time scale.
-pub(super) const LARGER_DROP: Settings = &[
-    ("fluids.0.shape.radius", "0.006"),
-    ("fluids.0.flow", "Linear(per_x: (8.165, 0), per_y: (0, -8.165))"),
-    ("duration", "0.055"),
-];
-
-const TENSIONS: &[&str] = &["AkinciTension", "BeckerTension"];
+pub(super) const TENSIONS: &[&str] = &["AkinciTension", "BeckerTension"];
 
 const STILL: &[(&str, &str, Exception)] = &[
+    ONLY_WHEN_FULL[0],
     (
         "kernel",
         "Muller",
@@ -104,19 +97,19 @@ const STILL: &[(&str, &str, Exception)] = &[
     ("boundary", "Clamp", With(&[("expect.pressure.tolerance", "0.12"), ("expect.level.tolerance", "0.08")])),
 ];
 
+/// Monaghan's form of the viscosity needs a wider support, and is less accurate even then.
+const CENTRAL_IN_CHANNEL: Exception = With(&[
+    ("pipeline.kernel.support", "3"),
+    ("expect.early.tolerance", "0.08"),
+    ("expect.midway.tolerance", "0.08"),
+    ("expect.steady.tolerance", "0.08"),
+]);
+
 const CHANNEL: &[(&str, &str, Exception)] = &[
     ("viscosity", "Inviscid", Unsuited("it has no viscosity")),
     ("viscosity", "Artificial", Unsuited("it ignores the material's viscosity")),
-    (
-        "viscosity",
-        "Monaghan",
-        With(&[
-            ("pipeline.kernel.support", "3"),
-            ("expect.early.tolerance", "0.08"),
-            ("expect.midway.tolerance", "0.08"),
-            ("expect.steady.tolerance", "0.08"),
-        ]),
-    ),
+    ("viscosity", "Monaghan", CENTRAL_IN_CHANNEL),
+    ("viscosity", "Riemann", CENTRAL_IN_CHANNEL),
     // Viscosity no longer limits the step, and the earliest profile is due after only seven of those that sound allows.
     ("viscosity", "Implicit", With(&[("pipeline.time_step", "Cfl(max: 0.002)")])),
     ("viscosity", "Xsph", Unsuited("it ignores the material's viscosity")),
@@ -124,8 +117,11 @@ const CHANNEL: &[(&str, &str, Exception)] = &[
     ("boundary", "Clamp", Unsuited("it has no friction")),
 ];
 
+const SHEAR_WAVE_CENTRAL: Exception =
+    With(&[("pipeline.kernel.support", "3"), ("expect.speed.tolerance", "0.08")]);
+
 const SHEAR_WAVE: &[(&str, &str, Exception)] = &[
-    ("viscosity", "Monaghan", With(&[("pipeline.kernel.support", "3"), ("expect.speed.tolerance", "0.08")])),
+    ("viscosity", "Monaghan", SHEAR_WAVE_CENTRAL),
     // It must keep its speed, to a twentieth of what the material's viscosity would take.
     (
         "viscosity",
@@ -145,6 +141,7 @@ const SHEAR_WAVE: &[(&str, &str, Exception)] = &[
     ),
     // ν = ε V/(0.4Δ) · ⟨r²⟩/2d, where the spline's ⟨r²⟩ is 31/49 Δ², and ε is chosen to make that the material's.
     ("viscosity", "Xsph", With(&[("pipeline.viscosity.epsilon", "101.47")])),
+    ("viscosity", "Riemann", SHEAR_WAVE_CENTRAL),
 ];
 
 /// Each law's parameters make the syrup's 100 Pa s at 400 K, by its formula, from another viscosity or none.
@@ -161,8 +158,22 @@ const THERMAL_LAWS: &[(&str, &str, Exception)] = &[
 
 const SYRUPS_LAW: &str = "materials.syrup.viscosity_law";
 
+/// What cannot have a free surface.
+const ONLY_WHEN_FULL: &[(&str, &str, Exception)] = &[
+    ("stages", "Transport", Unsuited("it is for flows with no free surface")),
+    ("scheme", "TransportVelocity", Unsuited("it is for flows with no free surface")),
+];
+
 /// Every case.
-pub const CASES: &[Case] = &[
+pub const CASES: &[Case] = &{
+    let mut all = [BASIC[0]; BASIC.len() + flows::CASES.len()];
+    let (basic, flows) = all.split_at_mut(BASIC.len());
+    basic.copy_from_slice(BASIC);
+    flows.copy_from_slice(&flows::CASES);
+    all
+};
+
+const BASIC: &[Case] = &[
     Case {
         judge: Judge::FreeFall,
         // Off by exactly gtΔt/2, as if it had been thrown down at gΔt/2.
@@ -181,7 +192,7 @@ pub const CASES: &[Case] = &[
         ..case("hydrostatic_continuity", &["kernel"])
     },
     Case { tier: Tier::Full, exceptions: STILL, ..case("hydrostatic_3d", AT_REST) },
-    case("martin_moyce", &Pipeline::SLOTS),
+    Case { exceptions: ONLY_WHEN_FULL, ..case("martin_moyce", &Pipeline::SLOTS) },
     Case { quick: &[("spacing", "0.0625")], ..case("ritter", &["pressure"]) },
     Case { exceptions: CHANNEL, ..case("poiseuille", &["viscosity", "boundary"]) },
     // These walls have no particles for a pair law to see, so a variant must ask them for their friction.
@@ -192,11 +203,12 @@ pub const CASES: &[Case] = &[
         ..case("poiseuille_smooth", &["viscosity"])
     },
     Case { exceptions: CHANNEL, ..case("couette", &["viscosity", "boundary"]) },
-    Case { exceptions: SHEAR_WAVE, ..case("shear_wave", &["viscosity"]) },
+    Case { exceptions: SHEAR_WAVE, ..case("shear_wave", &["viscosity", "neighbours"]) },
     Case {
         exceptions: &[
             SHEAR_WAVE[0],
             SHEAR_WAVE[1],
+            ("viscosity", "Riemann", SHEAR_WAVE_CENTRAL),
             (
                 "viscosity",
                 "Artificial",
@@ -236,14 +248,58 @@ pub const CASES: &[Case] = &[
     },
     Case { relies_on: &["stages"], ..case("taylor_green", &["density"]) },
     Case { relies_on: &["density", "viscosity", "boundary", "stages"], ..case("cavity", &[]) },
+    Case {
+        scene: "taylor_green",
+        settings: &[("spacing", "0.025")],
+        relies_on: &["stages"],
+        ..case("taylor_green_coarse", &[])
+    },
+    Case {
+        scene: "taylor_green",
+        settings: &[
+            ("spacing", "0.02"),
+            ("pipeline.density", "Summation"),
+            ("pipeline.pressure", "Dfsph(clamp_negative: false)"),
+        ],
+        relies_on: &["pressure"],
+        ..case("taylor_green_projected", &[])
+    },
+    Case {
+        scene: "cavity",
+        settings: &[("pipeline", "(scheme: TransportVelocity, stages: [Transport])")],
+        relies_on: &["scheme", "stages"],
+        tier: Tier::Full,
+        ..case("cavity_transported", &[])
+    },
+    Case {
+        scene: "cavity",
+        settings: &[("pipeline", "(scheme: DeltaPlusSph)")],
+        relies_on: &["scheme", "stages"],
+        tier: Tier::Full,
+        ..case("cavity_shifted", &[])
+    },
     case("stretched_drop", &["pressure", "density"]),
+    Case {
+        scene: "stretched_drop",
+        settings: &[("pipeline", "(scheme: Accurate)")],
+        exceptions: &[
+            ONLY_WHEN_FULL[1],
+            ("scheme", "Muller2003", Unsuited("it gains energy unless the liquid is thick")),
+        ],
+        ..case("stretched_drop_schemes", &["scheme"])
+    },
+    Case {
+        scene: "shear_wave",
+        settings: &[("pipeline", "(scheme: Muller2003)")],
+        relies_on: &["scheme"],
+        ..case("shear_wave_2003", &[])
+    },
     Case {
         exceptions: &[("boundary", "Clamp", Unsuited("its level is several per cent low"))],
         ..case("submerged_box", &["pressure", "boundary"])
     },
     case("two_layers", &["pressure", "density"]),
     Case { family: TENSIONS, ..case("cube_to_drop", &["stages"]) },
-    Case { family: TENSIONS, judge: Judge::Period, ..case("wobbling_drop", &["stages"]) },
     Case {
         family: &["HerschelBulkley", "Implicit"],
         exceptions: &[(
@@ -324,6 +380,6 @@ pub const CASES: &[Case] = &[
     Case { relies_on: &["stages"], ..case("smoking_pond", &[]) },
     Case { tier: Tier::Full, relies_on: &["viscosity"], ..case("dome", &[]) },
     Case { tier: Tier::Full, relies_on: &["viscosity"], ..case("slope", &[]) },
-    Case { tier: Tier::NeedsData, relies_on: &["pressure", "boundary"], ..case("dam_on_box", &[]) },
+    Case { tier: Tier::NeedsData, relies_on: &["scheme"], ..case("dam_on_box", &[]) },
     Case { tier: Tier::NeedsData, relies_on: &["pressure", "boundary"], ..case("sloshing_tank", &[]) },
 ];

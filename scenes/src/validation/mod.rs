@@ -4,6 +4,9 @@
 //! of each slot that it exercises.
 
 mod cases;
+mod fit;
+mod flows;
+mod judge;
 mod surface;
 
 use std::path::Path;
@@ -72,13 +75,15 @@ fn owned(settings: cases::Settings) -> impl Iterator<Item = (String, String)> {
 impl Case {
     fn as_it_stands(&self, full: bool) -> Result<(Trial, Scene), Diagnostic> {
         let set: Vec<_> = owned(self.settings).chain(owned(self.quick).filter(|_| !full)).collect();
-        let scene = document(self.scene, &set)?.scene()?;
+        let written = document(self.scene, &set)?;
+        let scene = written.scene()?;
+        let (expanded, _) = crate::scheme::expand(&written, &scene.pipeline, &crate::registry())?;
+        let pipeline = expanded.scene()?.pipeline;
         let laws =
             scene.materials.values().filter_map(|material| Some((LAW, material.viscosity_law.as_ref()?)));
         let is_tested = |slot: &str| self.slots.contains(&slot) || self.relies_on.contains(&slot);
-        let tested = scene
-            .pipeline
-            .choices()
+        let tested = pipeline
+            .scheme_and_choices()
             .into_iter()
             .chain(laws)
             .chain([(SURFACE, &scene.surface)])
@@ -177,7 +182,7 @@ impl Trial {
         };
         match self.case.judge {
             Judge::Order => return order_of_accuracy(document, run),
-            Judge::Period => return growth_of_period(document, run),
+            Judge::Analysis(analysis) => return Ok(analysis.findings(&run(&document)?.1)),
             Judge::Surface => return Ok(surface::findings(document, registry, options)?),
             Judge::Expectations | Judge::FreeFall => {}
         }
@@ -203,7 +208,13 @@ impl Trial {
             error: Some(state.escaped() as f64),
             tolerance: 0.0,
         };
-        Ok([leak].into_iter().filter(|leak| !leak.passed()).chain(findings).collect())
+        // A flow that began full is not right with a hole in it, whatever its probes say.
+        let voids = Finding {
+            name: "voids".to_owned(),
+            error: Some(simulation.void_share()),
+            tolerance: crate::watch::MOST_VOIDS,
+        };
+        Ok([leak, voids].into_iter().filter(|fault| !fault.passed()).chain(findings).collect())
     }
 }
 
@@ -214,11 +225,11 @@ fn order_of_accuracy(
     mut document: Document,
     run: impl Fn(&Document) -> Outcome,
 ) -> Result<Vec<Finding>, Error> {
-    let (mut ends, mut claimed) = (Vec::new(), 1);
-    for step in ["0.02", "0.01", "0.005"] {
+    let (mut ends, (claimed, _)) = (Vec::new(), run(&document)?);
+    // At short steps, the error of a high order is below the rounding.
+    for step in if claimed > 2 { ["0.05", "0.025", "0.0125"] } else { ["0.02", "0.01", "0.005"] } {
         document.set("pipeline.time_step.step", step)?;
-        let (order, simulation) = run(&document)?;
-        claimed = order;
+        let (_, simulation) = run(&document)?;
         ends.push(
             simulation.probes().first().and_then(|series| series.value.last().copied()).unwrap_or(f64::NAN),
         );
@@ -229,28 +240,4 @@ fn order_of_accuracy(
         error: Some(error).filter(|error| error.is_finite()),
         tolerance: 0.2,
     }])
-}
-
-/// The second drop has 1.5 times the radius at the same spacing, and a rate of strain that deforms it as much.
-fn growth_of_period(
-    mut document: Document,
-    run: impl Fn(&Document) -> Outcome,
-) -> Result<Vec<Finding>, Error> {
-    let first_peak = |document: &Document| -> Result<Option<f64>, Error> {
-        let (_, simulation) = run(document)?;
-        let Some(series) = simulation.probes().first() else { return Ok(None) };
-        let peak = (0..series.value.len()).max_by(|&a, &b| series.value[a].total_cmp(&series.value[b]));
-        // At either end it is no peak.
-        Ok(peak.filter(|&peak| peak > 0 && peak + 1 < series.time.len()).map(|peak| series.time[peak]))
-    };
-    let small = first_peak(&document)?;
-    owned(cases::LARGER_DROP).try_for_each(|(path, value)| document.set(&path, &value))?;
-    let error = small
-        .zip(first_peak(&document)?)
-        .map(|(small, large)| (large / small / 1.5_f64.powf(1.5) - 1.0).abs());
-    let finding = |name: &str, error| Finding { name: name.to_owned(), error, tolerance: 0.1 };
-    Ok(vec![
-        finding("growth", error),
-        finding("period", small.map(|time| (time / cases::QUARTER_PERIOD - 1.0).abs())),
-    ])
 }

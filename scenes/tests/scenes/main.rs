@@ -14,6 +14,10 @@ mod mistakes;
 mod overrides;
 mod probes;
 mod same_bits;
+mod schemes;
+mod start;
+mod sweep;
+mod warnings;
 mod wrong_variants;
 
 use lahar_scenes::{Blueprint, Diagnostic, Document, Options, Simulation, registry};

@@ -30,3 +30,13 @@ fn the_manual_names_every_variant() {
         assert!(manual.contains(&format!("`{}", entry.name)), "{} is not in the manual", entry.name);
     }
 }
+
+#[test]
+fn the_manual_lists_every_departure() {
+    let page = include_str!("../../../docs/departures.md");
+    for entry in registry().entries() {
+        let departures = entry.departures.clone().unwrap_or_default().join(" ");
+        let row = format!("| `{}` | {departures} |", entry.name);
+        assert!(departures.is_empty() || page.contains(&row), "docs/departures.md lacks {row}");
+    }
+}

@@ -146,17 +146,17 @@ fn a_subtly_wrong_variant_fails_where_its_right_twin_passes() {
 }
 
 #[test]
-fn every_variant_of_the_pipeline_has_a_quick_case() {
+fn every_variant_of_the_pipeline_has_a_case_that_is_tighter_than_the_dam_break() {
     let registry = registry();
     let trials = CASES
         .iter()
-        .filter(|case| case.tier == Tier::Quick)
+        .filter(|case| case.tier != Tier::NeedsData && case.name != "martin_moyce")
         .flat_map(|case| case.trials(&registry, false).unwrap());
     let tested: Vec<_> =
         trials.filter(|trial| trial.unsuited.is_none()).flat_map(|trial| trial.variants).collect();
     let is_method = |slot: &str| {
         lahar_scenes::scene::Pipeline::SLOTS.contains(&slot)
-            || [slots::VISCOSITY_LAW.name, slots::SURFACE.name].contains(&slot)
+            || [slots::SCHEME.name, slots::VISCOSITY_LAW.name, slots::SURFACE.name].contains(&slot)
     };
     for entry in registry.entries().iter().filter(|entry| is_method(entry.slot)) {
         let has_case =

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use lahar_core::engine::{Physics, Scenery, Seed};
+use lahar_core::engine::{Physics, Scenery};
 use lahar_core::geometry::{Bounds, Shape};
 use lahar_core::glam::{DVec3, I64Vec3};
 use lahar_core::problem::{Problem, rounded};
@@ -14,15 +14,15 @@ use lahar_core::problem::{Problem, rounded};
 const WIDEST: f64 = 1e6;
 
 /// The part of a fluid's shape that is in the domain.
-pub(crate) struct Region<'a> {
+pub(super) struct Region<'a> {
     physics: &'a Physics,
     scenery: &'a Scenery<'a>,
-    shape: Arc<dyn Shape>,
+    pub shape: Arc<dyn Shape>,
     pub bounds: Bounds,
 }
 
 /// The lattice cells that one fluid has taken.
-pub(crate) struct Filled {
+pub(super) struct Filled {
     bounds: Bounds,
     /// The centre of the cell (0, 0, 0).
     origin: DVec3,
@@ -186,13 +186,5 @@ impl<'a> Region<'a> {
             return Err(problem.help("move the scene nearer to the origin"));
         }
         Ok(())
-    }
-}
-
-/// Moves each seed by up to `amount` spacings along each axis.
-pub(crate) fn jitter(physics: &Physics, amount: f64, seeds: &mut [Seed]) {
-    for (id, seed) in (0..).zip(seeds).filter(|_| amount > 0.0) {
-        let offset = DVec3::from([0, 1, 2].map(|axis| 2.0 * physics.random(id, 0, axis) - 1.0));
-        seed.position += offset * physics.dimensions().mask() * (amount * physics.spacing);
     }
 }
