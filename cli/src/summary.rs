@@ -6,7 +6,7 @@ use lahar_core::geometry::Dimensions;
 use lahar_core::particles::Set;
 use lahar_core::problem::{Problem, rounded};
 use lahar_scenes::expect::Verdict;
-use lahar_scenes::{Diagnostic, Series, Simulation};
+use lahar_scenes::{Diagnostic, EnergyBalance, Series, Simulation};
 use lahar_stages::heat::HeatBalance;
 use serde_json::{Map, Value, json};
 
@@ -28,7 +28,7 @@ pub(crate) fn warnings(simulation: &Simulation) -> Vec<Diagnostic> {
     let problems = counts
         .filter(|(.., count)| *count > 0)
         .filter_map(|(name, advice, count)| Some(Problem::new(format!("{name}: {count}")).help(advice?)));
-    problems.map(|problem| Diagnostic::from(problem).into_warning()).collect()
+    problems.map(|problem| Diagnostic::from(problem).into_warning()).chain(simulation.warnings()).collect()
 }
 
 pub(crate) fn describe(device: &DeviceInfo) -> String {
@@ -54,6 +54,7 @@ pub(crate) fn as_json(simulation: &Simulation) -> Value {
         .timings()
         .into_iter()
         .map(|timing| json!({"stage": timing.stage, "seconds": timing.seconds}));
+    let (found, energy) = (warnings(simulation), simulation.energy_balance());
     let mut summary = json!({
         "particles": state.count(),
         "steps": state.steps(),
@@ -68,6 +69,18 @@ pub(crate) fn as_json(simulation: &Simulation) -> Value {
         "stages": Value::from_iter(stages),
         "probes": Map::from_iter(probes),
         "expectations": Value::from_iter(simulation.verdicts().iter().map(verdict)),
+        "warnings": Value::from_iter(simulation.scene_warnings().iter().chain(&found).map(Diagnostic::summary)),
+        "energy": {
+            "initial": energy.initial,
+            "emitted": energy.emitted,
+            "stored": energy.stored(),
+            "kinetic": energy.kinetic,
+            "potential": energy.potential,
+            "elastic": energy.elastic,
+            "carried_out": energy.carried_out,
+            "dissipated": energy.dissipated(),
+            "driven": energy.is_driven,
+        },
     });
     if let Some((device, Traffic { dispatches, waits, bytes, .. })) =
         simulation.device().zip(simulation.traffic())
@@ -97,15 +110,35 @@ pub(crate) fn as_json(simulation: &Simulation) -> Value {
     summary
 }
 
-fn heat_as_text(heat: &HeatBalance, unit: &str) -> String {
+/// A sum of energies in a unit, with those of its parts that are not zero.
+fn with_parts(joules: f64, parts: &[(f64, &str)], unit: &str) -> String {
     let amount = |joules: f64| format!("{} {unit}", rounded(joules));
-    let total = |joules: f64, parts: &[(f64, &str)]| {
-        let parts = parts
-            .iter()
-            .filter(|(part, _)| *part != 0.0)
-            .map(|(part, place)| format!("{} {place}", amount(*part)));
-        [amount(joules), Vec::from_iter(parts).join(", ")].join(": ").trim_end_matches(": ").to_owned()
-    };
+    let parts = parts
+        .iter()
+        .filter(|(part, _)| *part != 0.0)
+        .map(|(part, place)| format!("{} {place}", amount(*part)));
+    [amount(joules), Vec::from_iter(parts).join(", ")].join(": ").trim_end_matches(": ").to_owned()
+}
+
+fn energy_as_text(energy: &EnergyBalance, unit: &str) -> String {
+    let amount = |joules: f64| with_parts(joules, &[], unit);
+    let stored =
+        [(energy.kinetic, "kinetic"), (energy.potential, "gravitational"), (energy.elastic, "elastic")];
+    let less_work = if energy.is_driven { ", less the work done on the liquid" } else { "" };
+    let rows = [
+        Some(("at the start", amount(energy.initial))),
+        (energy.emitted != 0.0).then(|| ("emitted", amount(energy.emitted))),
+        Some(("stored", with_parts(energy.stored(), &stored, unit))),
+        (energy.carried_out != 0.0).then(|| ("carried out", amount(energy.carried_out))),
+        Some(("dissipated", amount(energy.dissipated()) + less_work)),
+    ];
+    let rows = Vec::from_iter(rows.into_iter().flatten().map(|(name, value)| (name.to_owned(), value)));
+    format!("energy\n{}", console::table(&rows))
+}
+
+fn heat_as_text(heat: &HeatBalance, unit: &str) -> String {
+    let amount = |joules: f64| with_parts(joules, &[], unit);
+    let total = |joules: f64, parts: &[(f64, &str)]| with_parts(joules, parts, unit);
     let lost = [
         (heat.to_air, "to the air"),
         (heat.to_thermostats, "to thermostats"),
@@ -164,6 +197,7 @@ pub(crate) fn as_text(title: &str, simulation: &Simulation, with_timings: bool) 
     rows.extend(counts.map(|(tally, count)| ("counted".to_owned(), format!("{count} {}", tally.name))));
     let mut text = format!("{title}\n{}", console::table(&rows));
     let unit = if state.physics().dimensions() == Dimensions::Two { "J/m" } else { "J" };
+    text += &energy_as_text(&simulation.energy_balance(), unit);
     text.extend(HeatBalance::of(&state).map(|heat| heat_as_text(&heat, unit)));
 
     let last = |series: &Series| {

@@ -37,7 +37,7 @@ impl Check {
 fn as_json(blueprint: &Blueprint) -> Value {
     let pipeline = &blueprint.scene().pipeline;
     let mut slots: Map<_, _> = pipeline
-        .choices()
+        .scheme_and_choices()
         .into_iter()
         .map(|(slot, choice)| (slot.to_owned(), choice.text().into()))
         .collect();
@@ -79,7 +79,7 @@ fn as_text(title: &str, blueprint: &Blueprint) -> String {
     let pipeline = blueprint
         .scene()
         .pipeline
-        .choices()
+        .scheme_and_choices()
         .into_iter()
         .map(|(slot, choice)| (slot.to_owned(), choice.to_string()));
     let defaults = blueprint.chosen().iter().map(|chosen| {

@@ -29,7 +29,7 @@ fn as_json(registry: &Registry) -> Value {
     let parameter = |parameter: &Parameter| json!({"name": parameter.name, "about": parameter.about, "default": parameter.default});
     let variant = |entry: &Entry| {
         let parameters: Vec<_> = entry.parameters.iter().map(parameter).collect();
-        json!({"slot": entry.slot, "name": entry.name, "about": entry.about, "parameters": parameters})
+        json!({"slot": entry.slot, "name": entry.name, "about": entry.about, "parameters": parameters, "departures": entry.departures})
     };
     json!({"slots": slots, "scenes": bundled::names(), "variants": Value::from_iter(registry.entries().iter().map(variant))})
 }
@@ -48,6 +48,13 @@ fn as_text(registry: &Registry) -> String {
                 };
                 (heading, about.clone())
             }));
+            rows.extend(
+                entry
+                    .departures
+                    .iter()
+                    .flatten()
+                    .map(|departure| ("  departs".to_owned(), departure.clone())),
+            );
         }
         text += &format!("{slot}\n{}\n", console::table(&rows));
     }

@@ -189,7 +189,8 @@ Scene(
     // "honey" and "basalt" are built in too; add others as `materials: {{"mud": (density: 1800, viscosity: 50)}}`.
     fluids: [(material: "water", shape: {fluid})],
     // `lahar list` shows every method, shape, probe and output.
-    pipeline: (pressure: Tait, boundary: StaticParticles),
+    // The defaults are fast, and suit violent flows. For waves, loads and slow flows, write `pipeline: (scheme: Accurate)`.
+    pipeline: (),
     probes: {{{probe}, "speed": MaxSpeed}},
     // outputs: [{outputs}],
 )"#

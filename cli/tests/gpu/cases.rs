@@ -42,6 +42,12 @@ pub fn variants() -> Vec<Case> {
         "pressure: Iisph, viscosity: Implicit, boundary: Clamp, kernel: Wendland, stages: [BeckerTension(tension: 5)]",
         "pressure: Dfsph, viscosity: Implicit(operator: Monaghan)",
         "pressure: Dfsph, boundary: DistanceField",
+        "scheme: Accurate, stages: [CsfTension(tension: 5, contact_angle_degrees: 60), AcousticDamper, GradientCorrection, TensileControl]",
+        "scheme: DeltaPlusSph, integrator: RungeKutta4",
+        "scheme: RiemannSph, viscosity: Riemann, integrator: Symplectic",
+        "scheme: TransportVelocity, kernel: QuinticSpline, stages: [Transport]",
+        "scheme: Pcisph2009",
+        "scheme: Dfsph2015",
     ];
     let pipeline = |slots| format!("pipeline=({slots})");
     pipelines.map(|slots| case(&[&[STIRRED, "materials.water.viscosity=20", &pipeline(slots)]])).into()
@@ -54,6 +60,8 @@ pub fn laws() -> Vec<Case> {
         "Exponential(reference_temperature: 350, rate: 0.02)",
         "Walther(q: 4.9, y: 2)",
         "Vft(a: -1, b: 248, c: 140)",
+        "Smagorinsky",
+        "Granular",
     ];
     let material = |law| format!("materials.water=(viscosity: 2, max_viscosity: 200, viscosity_law: {law})");
     laws.map(|law| case(&[&FLAT, &[&material(law), "pipeline.viscosity=Morris"]])).into()
@@ -77,6 +85,13 @@ pub fn settings() -> Vec<Case> {
             "domain=(min: (0, 0, 0), max: (0.7, 1, 0.28), periodic: [Z], open: [MaxX])",
         ]]),
         case(&[&[STIRRED, BLOCK]]),
+        case(&[
+            &FLAT,
+            &[
+                "materials.air=(density: 1.2, viscosity: 1.8e-5)",
+                r#"fluids.1=(material: "air", shape: Box(min: (0, 0), max: (1.6, 1)))"#,
+            ],
+        ]),
         case(&[&[STIRRED, PADDLE, "pipeline.boundary=DynamicParticles"]]),
         case(&[&[STIRRED, PADDLE, "pipeline.pressure=Iisph"]]),
         case(&[&[STIRRED, ROCKING]]),

@@ -60,7 +60,18 @@ impl Bench<'_> {
             let name = solid.name.clone().unwrap_or_else(|| index.to_string());
             (format!("solid {name}"), own.filter(|own| *own != "None").unwrap_or(shared).to_owned())
         });
-        let slots = given.choices().into_iter().map(|(slot, choice)| (slot.to_owned(), choice.to_string()));
+        let slots = given
+            .scheme_and_choices()
+            .into_iter()
+            .map(|(slot, choice)| (slot.to_owned(), choice.to_string()));
+        let laws =
+            blueprint.scene().materials.values().filter_map(|material| material.viscosity_law.as_ref());
+        let methods =
+            given.scheme_and_choices().into_iter().chain(laws.map(|law| (slots::VISCOSITY_LAW.name, law)));
+        let departures = methods.filter_map(|(slot, choice)| {
+            let departures = self.registry.entry(slot, choice.name())?.departures.clone()?;
+            (!departures.is_empty()).then(|| (format!("{slot} {}", choice.name()), departures))
+        });
         let defaults = blueprint.chosen().iter().map(|chosen| {
             (
                 chosen.path.join("."),
@@ -70,6 +81,7 @@ impl Bench<'_> {
         Record {
             spacing: blueprint.physics().spacing,
             pipeline: slots.chain(solids).collect(),
+            departures: departures.collect(),
             defaults: defaults.collect(),
             warnings: blueprint.warnings().iter().map(one_line).collect(),
             ..Record::default()

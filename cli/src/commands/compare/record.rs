@@ -35,6 +35,9 @@ pub(super) struct Record {
     pub spacing: f64,
     /// Each slot with its variant, and each solid with its boundary.
     pub pipeline: Vec<(String, String)>,
+    /// How each of those variants departs from its source, by slot and name.
+    #[serde(default)]
+    pub departures: IndexMap<String, Vec<String>>,
     /// What variants took from the scene's physics, by path.
     pub defaults: IndexMap<String, ChosenDefault>,
     /// Nothing if the run never started.

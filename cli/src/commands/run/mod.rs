@@ -57,10 +57,11 @@ impl Run {
         let interrupt = Interrupt::listen();
         let mut options = self.machine.options()?;
         options.times_kernels = self.timings;
-        let blueprint = self.scene.blueprint(registry, options)?;
+        let mut blueprint = self.scene.blueprint(registry, options)?;
         let title = self.scene.title(&blueprint);
         let resumed = self.resume.as_deref().map(Checkpoint::read).transpose()?;
         if let Some(checkpoint) = &resumed {
+            blueprint = blueprint.for_checkpoint(checkpoint)?;
             blueprint.check_fits(checkpoint)?;
         }
         let out = self.out.clone().or_else(|| {

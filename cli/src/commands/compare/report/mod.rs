@@ -130,6 +130,7 @@ pub(super) fn page(comparison: &Comparison) -> String {
                 div.figures { @for figure in probes::watched(&shown).into_iter().chain(cost::stages(&shown)) { (figure) } }
                 h2 { "Methods" }
                 div.scroll { (tables::pipelines(comparison, &shown)) }
+                (tables::departures(comparison))
             }
         }
     };

@@ -191,3 +191,17 @@ pub(super) fn pipelines(comparison: &Comparison, shown: &[Shown]) -> Markup {
         }
     }
 }
+
+/// How the variants of all the runs depart from their sources, each once.
+pub(super) fn departures(comparison: &Comparison) -> Markup {
+    let all = IndexMap::<_, _>::from_iter(comparison.rows.iter().flat_map(|row| &row.record.departures));
+    html! {
+        @if !all.is_empty() {
+            h3 { "Departures from the published methods" }
+            @for (variant, departures) in all {
+                p { code { (variant) } }
+                ul { @for departure in departures { li { (departure) } } }
+            }
+        }
+    }
+}
