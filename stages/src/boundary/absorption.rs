@@ -8,8 +8,10 @@
 
 use lahar_core::prelude::*;
 
-/// `κ₀` in speed scales, unless the boundary says otherwise.
-pub(super) const SLOW_RESPONSE: f64 = 2.0;
+/// `κ₀` in speed scales. Below about 3, still water with no damping of its own gains energy from its walls.
+pub(super) const SLOW_RESPONSE: f64 = 5.0;
+/// The same for wall particles beside a viscosity variant that adds numerical damping.
+pub(super) const DAMPED_SLOW_RESPONSE: f64 = 2.0;
 
 /// `κ` as a function of the approach.
 #[derive(Clone, Copy)]

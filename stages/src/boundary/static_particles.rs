@@ -11,13 +11,14 @@ use std::sync::Arc;
 use lahar_core::prelude::*;
 use lahar_core::registry::{Grip, Surfaces};
 
-use super::absorption::{Absorption, SLOW_RESPONSE};
+use super::absorption::{Absorption, DAMPED_SLOW_RESPONSE, SLOW_RESPONSE};
 use super::contacts::Bodies;
 use super::grip::Hold;
 use super::guard::Guard;
 use super::reaction;
 use super::wall_particles::{self, NORMAL, TINY, WALLS};
 use crate::pressure::{PhaseSums, Phases, has_high_density_ratio};
+use crate::viscosity::AddsDamping;
 
 parameters! {
     /// Layers of fixed particles beneath every surface. Accurate, with friction, for any shape.
@@ -30,8 +31,9 @@ parameters! {
     pub struct StaticParticles {
         /// How strongly the wall damps liquid that moves against it, from 0 to 1.
         absorption: f64 = 1.0,
-        /// The speed, in speed scales, that stands in for that of sound when it damps a slow approach.
-        slow_response: f64 = SLOW_RESPONSE,
+        /// The speed, in speed scales, that stands in for that of sound when it damps a slow approach. By default 2 if
+        /// the viscosity variant adds numerical damping, and else 5.
+        slow_response: Option<f64> = None,
         /// Whether the wall's pressure is held to at least zero. By default it is, unless the liquid fills the domain.
         clamp_negative: Option<bool> = None,
         /// Whether a particle that reaches a surface is put back.
@@ -47,8 +49,13 @@ impl Boundary for StaticParticles {
         }
         let absorption = require::between("absorption", self.absorption, 0.0..=1.0)? as f32;
         let set = wall_particles::install(&bodies, None, setup);
+        let (default, reason) = match setup.note::<AddsDamping>().0 {
+            true => (DAMPED_SLOW_RESPONSE, "the viscosity variant damps vibration too"),
+            false => (SLOW_RESPONSE, "only the walls damp vibration"),
+        };
+        let slow_response = setup.choose("slow_response", self.slow_response, default, reason);
         let (physics, slow_response) =
-            (setup.physics(), require::not_negative("slow_response", self.slow_response)?);
+            (setup.physics(), require::not_negative("slow_response", slow_response)?);
         let clamps = self.clamp_negative.unwrap_or(!physics.is_full);
         let (hold, least) = (Hold::new(&bodies, setup), if clamps { 0.0 } else { f32::MIN });
         Ok(Arc::new(Layered { set, hold, physics, absorption, slow_response, least }))

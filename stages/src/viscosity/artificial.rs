@@ -24,6 +24,10 @@ parameters! {
 }
 
 impl Variant for Artificial {
+    fn prepare(&self, setup: &mut Setup) {
+        setup.note::<super::AddsDamping>().0 = self.alpha > 0.0;
+    }
+
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         let (physics, alpha) = (setup.physics(), require::not_negative("alpha", self.alpha)?);
         if self.all_pairs {

@@ -26,6 +26,10 @@ parameters! {
 }
 
 impl Variant for Damped {
+    fn prepare(&self, setup: &mut Setup) {
+        setup.note::<super::AddsDamping>().0 = self.damping != Some(0.0);
+    }
+
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         let physics = setup.physics();
         let default = 0.05 * physics.spacing * physics.speed_scale;

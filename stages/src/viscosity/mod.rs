@@ -39,6 +39,10 @@ pub(crate) fn register(registry: &mut Registry) {
     registry.add::<Riemann>(slots::VISCOSITY);
 }
 
+/// The [note](Setup::note) by which a variant tells the walls that it adds numerical damping.
+#[derive(Default)]
+pub(crate) struct AddsDamping(pub bool);
+
 /// The speed of sound, m/s. An iterative solver has none, and gets the one that an equation of state would have.
 fn sound_speed(setup: &Setup) -> f64 {
     if setup.signal_speed() > 0.0 { setup.signal_speed() } else { setup.physics().default_sound_speed() }

@@ -25,6 +25,10 @@ parameters! {
 }
 
 impl Variant for Riemann {
+    fn prepare(&self, setup: &mut Setup) {
+        setup.note::<super::AddsDamping>().0 = self.limiter > 0.0 || self.alpha > 0.0;
+    }
+
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         let (limiter, alpha) = (
             require::between("limiter", self.limiter, 0.0..=100.0)?,

@@ -23,6 +23,10 @@ parameters! {
 }
 
 impl Variant for Xsph {
+    fn prepare(&self, setup: &mut Setup) {
+        setup.note::<super::AddsDamping>().0 = self.epsilon > 0.0;
+    }
+
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         let (physics, kernel) = (setup.physics(), setup.kernel());
         let rate =
