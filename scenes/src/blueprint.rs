@@ -338,8 +338,11 @@ fn check_length(plan: &Plan, duration: f64) -> Result<Option<Problem>, Problem> 
     let (step, steps) = (plan.expected_step, duration / plan.expected_step);
     let problem =
         Problem::new(format!("the run needs about {} steps of {} s", rounded(steps), rounded(step)));
+    let mut most = 1e8;
     let problem = match plan.step_limit {
         StepLimit { seconds, reason: lahar_stages::viscosity::EXPLICIT } if seconds <= step => {
+            // One word cures it, so it is worth saying sooner.
+            most = 2e6;
             problem.help("explicit viscosity sets that step: use `viscosity: Implicit`, which sets none")
         }
         StepLimit { seconds, reason } if seconds <= step => {
@@ -348,5 +351,5 @@ fn check_length(plan: &Plan, duration: f64) -> Result<Option<Problem>, Problem> 
         _ => problem.help("shorten it, or look for a stiffness or a speed that is far too large"),
     };
     let problem = problem.at("duration");
-    if step < SHORTEST_STEP || steps > 1e12 { Err(problem) } else { Ok((steps > 1e8).then_some(problem)) }
+    if step < SHORTEST_STEP || steps > 1e12 { Err(problem) } else { Ok((steps > most).then_some(problem)) }
 }

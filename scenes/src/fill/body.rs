@@ -51,8 +51,13 @@ impl<'a> Body<'a> {
 
     /// The signed distance from the surface, m. Inside, it is also near zero where two fluids meet.
     pub fn distance(&self, point: DVec3) -> f64 {
+        self.distance_without_solids(point).max(-self.scenery.clearance(self.physics.domain.wrapped(point)))
+    }
+
+    /// The same, as if there were no solids.
+    pub fn distance_without_solids(&self, point: DVec3) -> f64 {
         let point = self.physics.domain.wrapped(point);
-        self.nearest(point).1.max(-self.scenery.clearance(point)).max(self.room.distance(point))
+        self.nearest(point).1.max(self.room.distance(point))
     }
 
     /// The first of the fluids whose shape holds a point, solids or no.
@@ -89,18 +94,5 @@ impl<'a> Body<'a> {
             }
         }
         200 * dry < wet
-    }
-}
-
-/// All that is not in a body: walls, solids and air.
-pub(super) struct Outside<'a>(pub &'a Body<'a>);
-
-impl Shape for Outside<'_> {
-    fn distance(&self, point: DVec3) -> f64 {
-        -self.0.distance(point)
-    }
-
-    fn bounds(&self) -> Bounds {
-        Bounds { min: DVec3::NEG_INFINITY, max: DVec3::INFINITY }
     }
 }

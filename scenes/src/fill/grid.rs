@@ -7,7 +7,7 @@ use super::body::Body;
 
 /// The most by which cells are stretched between a body's two ends, and between two faces within it. A change of width from
 /// one piece to the next disturbs the density, so the second is small.
-const MOST_STRETCH: [f64; 2] = [0.25, 0.07];
+const MOST_STRETCH: [f64; 2] = [0.25, 0.05];
 /// The most faces that are tried along an axis.
 const MOST_FACES: usize = 64;
 

@@ -9,6 +9,7 @@ mod fit;
 mod grid;
 mod hydrostatic;
 mod lattice;
+mod outside;
 mod relax;
 
 use std::sync::Arc;

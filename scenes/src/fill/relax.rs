@@ -5,18 +5,14 @@
 //!
 //! The kernel is always the cubic spline, so that every pipeline starts from the same particles.
 
-use std::collections::BTreeSet;
-
-use lahar_core::geometry::{Layers, WallSample, whole_points};
 use lahar_core::glam::IVec3;
 use lahar_core::lanes::Simd;
 use lahar_core::prelude::*;
 use lahar_stages::kernel::CubicSpline;
 use lahar_stages::neighbours::SortedGrid;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::body::{Body, Outside};
+use super::body::Body;
 use super::fit::Cell;
 use super::grid::Grid;
 
@@ -61,7 +57,10 @@ pub(super) fn relax(
         seed
     };
     let mut seeds = Vec::from_iter(near.iter().map(|(ring, cell)| seed(cell.position, cell.volume, *ring)));
-    let outside = outside(body, near.iter().filter(|(ring, _)| *ring < 2).map(|(_, cell)| cell.position));
+    let outside = super::outside::particles(
+        body,
+        near.iter().filter(|(ring, _)| *ring < 2).map(|(_, cell)| cell.position),
+    );
     seeds.extend(outside.iter().map(|sample| seed(sample.position, sample.volume, OUTSIDE)));
     let mut engine = plan(physics, body.bounds.centre())?;
     engine.add_particles(&seeds);
@@ -106,30 +105,6 @@ fn steps_from(cut: &[Cell], grid: &Grid, body: &Body) -> FxHashMap<IVec3, u8> {
         front = next;
     }
     steps
-}
-
-/// The fixed particles that lie outside the body within reach of these points.
-fn outside(body: &Body, points: impl Iterator<Item = DVec3>) -> Vec<WallSample> {
-    let (domain, spacing) = (&body.physics.domain, body.physics.spacing);
-    let (mask, side) = (domain.dimensions.mask(), 6.0 * spacing);
-    let block =
-        |point: DVec3| ((domain.wrapped(point) - domain.bounds.min) / side).floor().as_i64vec3().to_array();
-    let corners = Vec::from_iter(
-        whole_points(-mask.as_i64vec3(), mask.as_i64vec3()).map(|way| 2.5 * spacing * way.as_dvec3()),
-    );
-    let near_surface = points.filter(|&point| body.distance(point) > -3.0 * spacing);
-    let blocks = BTreeSet::from_iter(
-        near_surface.flat_map(|point| corners.iter().map(move |corner| block(point + corner))),
-    );
-    let layers = Layers::new(domain, spacing, 2.0);
-    let sample = |block: &[i64; 3]| {
-        let (min, mut samples) =
-            (domain.bounds.min + DVec3::from(block.map(|index| index as f64)) * side, Vec::new());
-        layers.beneath(&Outside(body), &Bounds { min, max: min + side }, &mut samples);
-        samples.retain(|sample| domain.wrapped(sample.position) == sample.position);
-        samples
-    };
-    blocks.par_iter().flat_map_iter(sample).collect()
 }
 
 /// An engine whose every step is one pass.

@@ -12,7 +12,8 @@ fn count(set: &[&str]) -> usize {
 fn a_box_holds_its_lattice_and_is_clipped_by_walls_solids_and_earlier_fluids() {
     assert_eq!(count(&["spacing=0.02"]), 27_000);
     assert_eq!(count(&["fluids.0.shape.max=(0.2, 0.2, 9)"]), 2 * 2 * 6);
-    assert_eq!(count(&["domain.max=(0.58, 1, 0.6)"]), 5 * 6 * 6);
+    assert_eq!(count(&["domain.max=(0.58, 1, 0.6)"]), 6 * 6 * 6);
+    assert_eq!(count(&["domain.max=(0.58, 1, 0.6)", "fit=false"]), 5 * 6 * 6);
     assert_eq!(count(&["solids=[(shape: Box(min: (0, 0, 0), max: (0.3, 0.2, 0.6)))]"]), 216 - 3 * 2 * 6);
     assert_eq!(count(&["fluids.1=(shape: Box(min: (0.33, 0, 0), max: (0.9, 0.6, 0.6)))"]), 9 * 6 * 6);
 }
