@@ -24,6 +24,12 @@ impl Variant for Summation {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         // The lattice is as it is, so a particle that starts under pressure holds that much more liquid.
         let compressibility = setup.note::<Compressibility>().clone();
+        if compressibility.has_suction && setup.physics().is_driven && !setup.physics().is_full {
+            let problem = Problem::new(
+                "a summed density falls short at a free surface, and the negative pressure there will set the liquid moving",
+            );
+            setup.warn(problem.help("use `density: Continuity`, or the pressure's `clamp_negative: true`"));
+        }
         setup.initialise(REST_VOLUME, move |seed| {
             if seed.is_settled { seed.volume } else { seed.volume * (1.0 + compressibility.strain(seed)) }
         });

@@ -58,6 +58,8 @@ pub struct WeaklyCompressible<'a> {
 pub(crate) struct Compressibility {
     /// For each material: the speed of sound, m/s, and `K`, Pa, and `b` in `p = K ε (1 + b ε)`, where `ε = ρ/ρ₀ − 1`.
     materials: Vec<[f64; 3]>,
+    /// Whether a density below that at rest gives a negative pressure.
+    pub has_suction: bool,
 }
 
 impl Compressibility {
@@ -110,6 +112,7 @@ impl WeaklyCompressible<'_> {
             .zip(&speeds)
             .map(|(material, &speed)| fit(equation, material, speed))
             .collect();
+        setup.note::<Compressibility>().has_suction = !self.clamp_negative;
         setup.declare_signal_speed(fastest);
         setup.add(Map::new("announce the speed of sound", |all| all.produce(SOUND_SPEED, fastest)));
         setup.add(self.stage(equation, &physics.materials, &speeds));
