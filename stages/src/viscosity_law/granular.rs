@@ -25,7 +25,8 @@ parameters! {
         grain_diameter: f64 = 0.001,
         /// The grains' own density, kg/m³. By default the material's over 0.6.
         grain_density: Option<f64> = None,
-        /// The shear rate below which the viscosity rises no further, 1/s. By default speed scale / domain's width / 10,000.
+        /// The shear rate below which the viscosity rises no further, 1/s. By default speed scale / 10,000 over the
+        /// domain's width under `Implicit`, and else over the spacing.
         creep_rate: Option<f64> = None,
     }
 }

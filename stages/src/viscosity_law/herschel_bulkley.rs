@@ -18,7 +18,8 @@ parameters! {
         yield_stress: f64 = 0.0,
         /// The power n: below 1 it thins with shear, and above 1 it thickens.
         index: f64 = 1.0,
-        /// The shear rate below which the viscosity rises no further, 1/s. By default speed scale / domain's width / 10,000.
+        /// The shear rate below which the viscosity rises no further, 1/s. By default speed scale / 10,000 over the
+        /// domain's width under `Implicit`, and else over the spacing.
         creep_rate: Option<f64> = None,
     }
 }

@@ -122,11 +122,16 @@ fn default_creep_rate(physics: &Physics) -> f64 {
 
 /// A law's `creep_rate`, 1/s, as given or by default.
 fn creep_rate(given: Option<f64>, setup: &mut Setup) -> Result<f64, Problem> {
-    let default = default_creep_rate(&setup.physics());
-    require::positive(
-        "creep_rate",
-        setup.choose("creep_rate", given, default, "1/s, V over 10,000 times the domain's width"),
-    )
+    let physics = setup.physics();
+    // The viscosity at rest sets an explicit method's step, so there the rate cannot be so low.
+    let (default, reason) = match setup.note::<Stability>().is_unconditional {
+        true => (default_creep_rate(&physics), "1/s, V over 10,000 times the domain's width"),
+        false => (
+            1e-4 * (physics.speed_scale / physics.spacing),
+            "1/s, V/Δ/10,000, for the sake of explicit steps",
+        ),
+    };
+    require::positive("creep_rate", setup.choose("creep_rate", given, default, reason))
 }
 
 /// The material's viscosity, Pa s, for a law that multiplies it.
