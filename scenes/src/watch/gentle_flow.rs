@@ -5,7 +5,7 @@
 //! own jostling by the mean velocity of blocks of them, across gravity, where a tank's settling has none.
 
 use lahar_core::engine::Accuracy;
-use lahar_core::glam::DVec4;
+use lahar_core::glam::{DVec4, I64Vec3};
 use lahar_core::prelude::*;
 use lahar_core::problem::rounded;
 use rustc_hash::FxHashMap;
@@ -18,12 +18,17 @@ const BLOCK: f64 = 6.0;
 /// The rms speed of the blocks above which there is a flow at all, and the speed of any block above which it is not gentle,
 /// in speed scales.
 const SPEEDS: [f64; 2] = [0.004, 0.15];
+/// The looks that it takes to tell a gentle flow from a violent one that has only just begun.
+const LEAST_LOOKS: usize = 10;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct GentleFlow {
     is_violent: bool,
     /// The time of each look, s, and the rms speed of the blocks then, m/s.
     history: Vec<[f64; 2]>,
+    /// Each block's momentum, kg m/s, and mass, kg. It is kept so that a look need not allocate.
+    #[serde(skip)]
+    blocks: FxHashMap<I64Vec3, DVec4>,
 }
 
 /// Whether the pipeline would take far more from a flow at this speed, m/s, than the material's viscosity does.
@@ -50,19 +55,22 @@ impl GentleFlow {
         if self.is_violent || state.count() == 0 {
             return;
         }
-        let (mass, mut blocks) = (masses(state), FxHashMap::<_, DVec4>::default());
+        let (mass, blocks, positions) = (masses(state), &mut self.blocks, state.read(POSITION));
         let walls = physics.place(&physics.domain.motion, state.time());
-        for (index, (position, velocity)) in
-            state.read(POSITION).iter().zip(state.read(VELOCITY).iter()).enumerate()
-        {
-            let (rest, side) = (walls.to_rest(position), BLOCK * physics.spacing);
-            let block = ((rest - physics.domain.bounds.min) / side).as_i64vec3();
-            *blocks.entry(block).or_default() +=
+        let block_of =
+            |rest: DVec3| ((rest - physics.domain.bounds.min) / (BLOCK * physics.spacing)).as_i64vec3();
+        blocks.clear();
+        for (index, (position, velocity)) in positions.iter().zip(state.read(VELOCITY).iter()).enumerate() {
+            let rest = walls.to_rest(position);
+            *blocks.entry(block_of(rest)).or_default() +=
                 (velocity.as_dvec3() - walls.velocity(rest)).extend(1.0) * mass(index);
         }
         let (down, mut totals) = (physics.settling_gravity().normalize_or_zero(), [0.0; 2]);
         let heaviest = blocks.values().map(|block| block.w).fold(0.0, f64::max);
-        for block in blocks.values() {
+        // In the particles' order, since the map's depends on its history.
+        let in_order =
+            positions.iter().filter_map(|position| blocks.remove(&block_of(walls.to_rest(position))));
+        for block in in_order {
             let velocity = block.truncate() / block.w;
             self.is_violent |=
                 block.w > 0.3 * heaviest && velocity.length() > SPEEDS[1] * physics.speed_scale;
@@ -81,8 +89,10 @@ impl GentleFlow {
 
     pub fn warning(&self, state: &State, promises: &Promises) -> Option<Problem> {
         let (physics, peak) = (state.physics(), self.peak(0.0));
-        let is_gentle =
-            !self.is_violent && peak > SPEEDS[0] * physics.speed_scale && !promises.has_driving_stage;
+        let is_gentle = !self.is_violent
+            && self.history.len() >= LEAST_LOOKS
+            && peak > SPEEDS[0] * physics.speed_scale
+            && !promises.has_driving_stage;
         if !is_gentle || !physics.emitters.is_empty() || !is_lossy(state, &promises.accuracy, peak) {
             return None;
         }
