@@ -24,7 +24,7 @@ fn every_surface_method_gives_what_it_gave() {
             let surface = Surface::new().smoothing(smoothing);
             let mesher = surface.mesher(&registry, &Choice::parse(method).unwrap(), state.physics()).unwrap();
             let mesh = mesher.surface(&positions(&state), time).unwrap().mesh;
-            let quality = Quality::of(&mesh, state.count(), state.physics());
+            let quality = Quality::of_liquid(&mesh, &state);
             assert_eq!(quality.open_edges, 0, "{method} in {scene}");
             let mut hash = Xxh3::new();
             mesh.facets()

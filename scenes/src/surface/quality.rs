@@ -1,6 +1,7 @@
 //! How good a mesh of the liquid is.
 
-use lahar_core::engine::Physics;
+use lahar_core::engine::{Physics, State};
+use lahar_core::fields::REST_VOLUME;
 use lahar_core::geometry::{Triangle, TriangleMesh};
 use lahar_core::surface::pieces;
 
@@ -20,12 +21,21 @@ pub struct Quality {
 }
 
 impl Quality {
-    /// Judges the mesh of this many particles.
+    /// Judges the mesh of this many particles, each of one lattice cell.
     pub fn of(mesh: &TriangleMesh, particles: usize, physics: &Physics) -> Self {
+        Self::of_cells(mesh, particles as f64, physics)
+    }
+
+    /// Judges the mesh of all of a run's liquid, by its particles' own volumes.
+    pub fn of_liquid(mesh: &TriangleMesh, state: &State) -> Self {
+        Self::of_cells(mesh, state.read(REST_VOLUME).iter().map(f64::from).sum(), state.physics())
+    }
+
+    fn of_cells(mesh: &TriangleMesh, cells: f64, physics: &Physics) -> Self {
         // A flat scene's mesh is a spacing deep, so a particle stands for a cube there too.
-        let volume = particles as f64 * physics.spacing * physics.spacing * physics.spacing;
+        let volume = cells * physics.spacing * physics.spacing * physics.spacing;
         Self {
-            volume_error: (particles > 0).then(|| mesh.volume() / volume - 1.0),
+            volume_error: (cells > 0.0).then(|| mesh.volume() / volume - 1.0),
             roughness: roughness(mesh, physics),
             open_edges: mesh.open_edges(),
             pieces: pieces(mesh).into_iter().zip(0..).filter(|(piece, vertex)| piece == vertex).count(),

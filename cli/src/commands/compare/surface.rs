@@ -79,7 +79,7 @@ pub(super) fn measure(simulation: &Simulation, registry: &Registry) -> Result<Op
         mesh = simulation.on_threads(|| mesher.surface(&positions, time))?.mesh;
         seconds = seconds.min(started.elapsed().as_secs_f64());
     }
-    let (quality, velocity) = (Quality::of(&mesh, positions.len(), state.physics()), state.read(VELOCITY));
+    let (quality, velocity) = (Quality::of_liquid(&mesh, &state), state.read(VELOCITY));
     let squares: f64 = (0..velocity.len()).map(|index| f64::from(velocity.get(index).length_squared())).sum();
     let is_still = (squares / velocity.len() as f64).sqrt() < STILL * state.physics().speed_scale;
     Ok(Some(Meshed {
