@@ -11,18 +11,24 @@ use rayon::prelude::*;
 const HEADER: &str = "steps  front (m)  centre (m)  energy (%)  compression (%)  state hash";
 
 const LAW: &str = "viscosity_law";
+const THICKNESS: &str = "the material's viscosity";
 
 fn path(slot: &str) -> String {
-    if slot == LAW { format!("materials.water.{LAW}") } else { Pipeline::path(slot) }
+    match slot {
+        LAW => format!("materials.water.{LAW}"),
+        THICKNESS => "materials.water.viscosity".to_owned(),
+        _ => Pipeline::path(slot),
+    }
 }
 
-/// The laws of temperature have no defaults that suit water.
+/// The laws of temperature have no defaults that suit water, and dry grains would need millions of explicit steps.
 fn with_parameters(name: &str) -> &str {
     match name {
         "Linear" => "Linear(reference_temperature: 350, rate: 0.03)",
         "Exponential" => "Exponential(reference_temperature: 350, rate: 0.02)",
         "Walther" => "Walther(q: 4.5, y: 2)",
         "Vft" => "Vft(a: -4.6, b: 248, c: 140)",
+        "Granular" => "Granular(static_friction: 0.05, limiting_friction: 0.1, creep_rate: 10)",
         _ => name,
     }
 }
@@ -55,7 +61,7 @@ fn run(mut simulation: Simulation, variants: &[(&str, &str)]) -> String {
 /// Pins a table with a line for each combination.
 fn pin(name: &str, spacing: &str, combinations: &[Vec<(&str, &str)>]) {
     let label = |variants: &Vec<(&str, &str)>| {
-        Vec::from_iter(variants.iter().map(|(_, name)| format!("{name:17}"))).concat()
+        Vec::from_iter(variants.iter().map(|(_, name)| format!("{name:19}"))).concat()
     };
     let lines = combinations
         .par_iter()
@@ -64,7 +70,7 @@ fn pin(name: &str, spacing: &str, combinations: &[Vec<(&str, &str)>]) {
         "{:width$}{HEADER}\n{}",
         "variants",
         lines.collect::<String>(),
-        width = 17 * combinations[0].len()
+        width = 19 * combinations[0].len()
     );
     insta::with_settings!({prepend_module_to_snapshot => false, omit_expression => true}, {
         insta::assert_snapshot!(name, table);
@@ -103,4 +109,10 @@ fn every_pair_of_variants_gives_what_it_gave() {
             pin(&format!("{first}-{second}"), "0.1", &product(&[all(first), all(second)]));
         }
     }
+}
+
+#[test]
+fn every_scheme_gives_what_it_gave() {
+    // In a thick liquid, since `Muller2003` gains energy in water.
+    pin("schemes", "0.075", &product(&[("scheme", registry().names("scheme")), (THICKNESS, vec!["50"])]));
 }

@@ -20,7 +20,10 @@ fn check_list_and_graph_describe_without_running() {
     assert!(check["defaults"]["pipeline.pressure.sound_speed"].as_str().unwrap().starts_with("34.3"));
 
     let list = desk.json("list");
-    assert_eq!(list["slots"]["integrator"], serde_json::json!(["Euler", "Leapfrog"]));
+    assert_eq!(
+        list["slots"]["integrator"],
+        serde_json::json!(["Euler", "Leapfrog", "Symplectic", "RungeKutta4"])
+    );
     assert_eq!(list["scenes"][0], "dam_break");
 
     let graph = |arguments| String::from_utf8(desk.ends_with(0, arguments).stdout).unwrap();
@@ -111,7 +114,10 @@ fn the_tutorial_can_be_followed() {
     let (desk, page) = (Desk::new(), include_str!("../../../docs/tutorial.md"));
     let blocks =
         |kind: &str| Vec::from_iter(page.split(kind).skip(1).filter_map(|rest| rest.split("```").next()));
-    std::fs::write(desk.path("gate.ron"), blocks("```ron\n")[0]).unwrap();
+    let scenes = blocks("```ron\n").into_iter().filter(|block| block.starts_with("Scene("));
+    for (name, scene) in ["gate.ron", "slosh.ron"].into_iter().zip(scenes) {
+        std::fs::write(desk.path(name), scene).unwrap();
+    }
     for line in blocks("```sh\n").into_iter().flat_map(str::lines) {
         let output = desk.command("").args(&shlex::split(line).unwrap()[1..]).output().unwrap();
         assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));

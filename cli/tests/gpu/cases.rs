@@ -45,7 +45,6 @@ pub fn variants() -> Vec<Case> {
         "scheme: Accurate, stages: [CsfTension(tension: 5, contact_angle_degrees: 60), AcousticDamper, GradientCorrection, TensileControl]",
         "scheme: DeltaPlusSph, integrator: RungeKutta4",
         "scheme: RiemannSph, viscosity: Riemann, integrator: Symplectic",
-        "scheme: TransportVelocity, kernel: QuinticSpline, stages: [Transport]",
         "scheme: Pcisph2009",
         "scheme: Dfsph2015",
     ];
@@ -85,6 +84,16 @@ pub fn settings() -> Vec<Case> {
             "domain=(min: (0, 0, 0), max: (0.7, 1, 0.28), periodic: [Z], open: [MaxX])",
         ]]),
         case(&[&[STIRRED, BLOCK]]),
+        case(&[
+            &FLAT,
+            &[
+                "domain=(min: (0, 0), max: (0.6, 0.6))",
+                "fluids.0.velocity=(0, 0)",
+                "fluids.0.flow=TaylorGreen(speed: 1, wavelength: 1.2)",
+                "materials.water.viscosity=20",
+                "pipeline=(scheme: TransportVelocity, kernel: QuinticSpline, stages: [Transport])",
+            ],
+        ]),
         case(&[
             &FLAT,
             &[

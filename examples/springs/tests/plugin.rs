@@ -91,7 +91,9 @@ fn drag_holds_a_fall_to_its_terminal_speed() {
 #[test]
 fn the_mean_pressure_of_still_water_is_that_at_half_its_depth() {
     let tank = ["fluids.0.shape.max=(0.3, 0.3)", "domain.max=(0.3, 0.6)", "spacing=0.02", "duration=1"];
-    let pressure = measure("hydrostatic", "MeanPressure", &tank);
+    // Started at rest density, the tank would still be ringing.
+    let pressure =
+        measure("hydrostatic", "MeanPressure", &[&tank[..], &["fluids.0.hydrostatic=true"]].concat());
     assert!((pressure / (1000.0 * 9.81 * 0.15) - 1.0).abs() < 0.05, "{pressure}");
 }
 

@@ -94,7 +94,9 @@ proptest! {
         let mut simulation = start(&Vec::from_iter(settings.iter().chain([&pipeline]).map(String::as_str)));
         let count = simulation.state().count();
         prop_assert_eq!(count == 1, tank.is_single_particle);
-        prop_assert!(simulation.state().read(DENSITY).iter().all(|density| density < 1030.0), "fluids overlap");
+        // On the default pipeline, since `Clamp` at once moves particles that fit nearer to a wall than half a spacing.
+        let filled = start(&Vec::from_iter(settings.iter().map(String::as_str)));
+        prop_assert!(filled.state().read(DENSITY).iter().all(|density| density < 1030.0), "fluids overlap");
         prop_assert_eq!(simulation.finish(), Ok(()));
         prop_assert_eq!((simulation.state().count(), simulation.state().escaped()), (count, 0));
 

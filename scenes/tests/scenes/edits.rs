@@ -23,7 +23,8 @@ const LAKE: &str = r#"Scene(
     )],
     fluids: [(shape: Box(min: (0, 0, 0), max: (6, 3.5, 4)))],
 )"#;
-const FULL: usize = 480;
+/// Diggable ground rounds the foot of the dam, which takes the room of one particle.
+const FULL: usize = 479;
 const BREACH: &str = "dig: Cylinder(from: (5, 2, 2), to: (12, 1.5, 2), radius: 1.6)";
 const BOULDER: &str = "add: Sphere(centre: (3, 1.5, 2), radius: 1.4)";
 const SPRING: &str =

@@ -141,9 +141,9 @@ fn a_bad_table_is_refused_with_its_name() {
         ("t,q\n0,1\n", "two or more times"),
         ("t,q\n0,1\n1,lots\n2,1\n", "line 3"),
         ("a,b,c\n0,1,2\n1,1,2\n", "the table has 3"),
-        ("time,rate (l/s)\n0,1\n1,1\n", "not in SI units"),
-        ("time,rate\ns,l/s\n0,1\n1,1\n", "\"rate (l/s)\" is not in SI units"),
-        ("time (h),rate\n0,1\n1,1\n", "not in SI units"),
+        ("time,rate (l/s)\n0,1\n1,1\n", "give it in m2/s, l/s/m or ft2/s"),
+        ("time,rate\ns,l/s\n0,1\n1,1\n", "\"rate (l/s)\" is not known"),
+        ("time (fortnights),rate\n0,1\n1,1\n", "is not known"),
         ("", "no rows of numbers"),
     ] {
         let error = check(&with_table(table, "").1).err().expect(table).to_string();

@@ -56,6 +56,8 @@ fn each_solid_feels_its_buoyancy_through_a_boundary_of_its_own() {
         "domain=(min: (0, 0), max: (1.84, 0.6))",
         "fluids.0.shape=Box(min: (0, 0), max: (1.84, 0.4))",
         "pipeline.kernel=Wendland",
+        // Often enough to average the tank's ringing.
+        "sample_every=0.005",
         &format!("solids=[{solids}]"),
         &format!("probes={{{probes}}}"),
     ]);

@@ -45,8 +45,14 @@ fn stages_add_to_a_schemes_and_one_of_the_same_name_replaces_it() {
 #[test]
 fn no_two_schemes_give_the_same_result() {
     let names = registry().names("scheme");
-    let hash =
-        |name: &&str| run(&[&format!("pipeline.scheme={name}"), "duration=0.03"]).state().hash().to_string();
+    // A full box, which all of them accept.
+    let stirred = ["domain.max=(0.6, 0.6, 0.6)", "fluids.0.flow=TaylorGreen(speed: 1, wavelength: 1.2)"];
+    let hash = |name: &&str| {
+        run(&[&format!("pipeline.scheme={name}"), "duration=0.03", stirred[0], stirred[1]])
+            .state()
+            .hash()
+            .to_string()
+    };
     assert_eq!(std::collections::BTreeSet::from_iter(names.iter().map(hash)).len(), names.len());
 }
 
@@ -68,6 +74,8 @@ fn divergence_after_a_step(solver: &str) -> f64 {
         r#"fluids=[(shape: Box(min: (0, 0), max: (1, 1)), flow: Formula(x: "0.01 * sin(2*pi*x) + sin(2*pi*y)"))]"#,
         "pipeline.time_step=Fixed(step: 0.002)",
         "pipeline.viscosity=Inviscid",
+        // `Leapfrog` would end the step with half a kick from the density solve.
+        "pipeline.integrator=Euler",
         &format!("pipeline.pressure={solver}"),
     ]);
     (0..2).for_each(|_| simulation.step().unwrap());
@@ -86,7 +94,9 @@ fn divergence_after_a_step(solver: &str) -> f64 {
 
 #[test]
 fn dfsph_projects_the_velocity_where_iisph_only_keeps_the_density() {
-    let projected = divergence_after_a_step("Dfsph(clamp_negative: false, divergence_tolerance: 1e-6)");
+    let projected = divergence_after_a_step(
+        "Dfsph(clamp_negative: false, divergence_tolerance: 1e-6, max_iterations: 2000)",
+    );
     let unprojected = divergence_after_a_step("Iisph(clamp_negative: false)");
     assert!(unprojected > 0.02 && projected < 0.1 * unprojected, "{projected} against {unprojected}");
 }

@@ -99,6 +99,8 @@ fn a_void_behind_a_body_in_a_full_box_is_reported_and_cured() {
             "domain=(min: (0, 0), max: (1.5, 0.8))",
             "fluids.0.shape=Box(min: (0, 0), max: (1.5, 0.8))",
             "solids=[(shape: Box(min: (0.2, 0.3), max: (0.4, 0.5)), motion: Move(velocity: (1, 0)))]",
+            // The flow around the square is twice as fast as the square itself.
+            "speed_scale=2",
             pipeline,
         ])
     };
