@@ -13,10 +13,12 @@ use crate::lanes::Vector;
 use crate::particles::{Set, parallel};
 
 impl PairSum {
-    /// Whether its law's first result accelerates the liquid.
+    /// Whether its law's first result accelerates the liquid, and walls take the opposite.
     pub(crate) fn is_force(&self) -> bool {
         let is_acceleration = |key: Key| key.place == Key::from(ACCELERATION).place;
-        self.targets == Set::LIQUID && self.outputs.first().is_some_and(|&(key, _)| is_acceleration(key))
+        self.has_reaction
+            && self.targets == Set::LIQUID
+            && self.outputs.first().is_some_and(|&(key, _)| is_acceleration(key))
     }
 
     /// The force, N, on the liquid particles of these pairs, from their partners in `set`.

@@ -41,6 +41,8 @@ pub struct PairSum {
     pub(super) sources: Vec<Set>,
     pub(super) outputs: Vec<(Key, Mode)>,
     pub(super) displaced: Option<Key>,
+    /// Whether walls take the opposite of what their particles add to an acceleration.
+    pub(super) has_reaction: bool,
     declared: Access,
 }
 
@@ -88,6 +90,7 @@ impl PairSum {
             sources: vec![Set::LIQUID],
             outputs: Vec::new(),
             displaced: None,
+            has_reaction: true,
             declared: Access::new(),
         }
     }
@@ -145,6 +148,13 @@ impl PairSum {
     /// Measures the present neighbours at other local positions. A set without them stays where it is.
     pub fn at_positions(mut self, positions: Field<Vec3>) -> Self {
         self.displaced = Some(positions.into());
+        self
+    }
+
+    /// Leaves it out of the force on solids. This is for a correction whose terms cancel over a whole neighbourhood and not
+    /// pair by pair: the part that comes from wall particles is then no load on the wall.
+    pub fn without_reaction(mut self) -> Self {
+        self.has_reaction = false;
         self
     }
 

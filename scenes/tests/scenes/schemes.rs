@@ -64,7 +64,8 @@ fn every_method_declares_its_departures_from_its_source() {
     }
 }
 
-/// The rms of `∇·v`, 1/s, a step after a periodic flow was given a wave of compression.
+/// The rms of `∇·v`, 1/s, a step after a periodic flow was given a wave of compression. Its mean is left out, since no pressure
+/// changes the volume of a periodic box.
 fn divergence_after_a_step(solver: &str) -> f64 {
     let mut simulation = start(&[
         "dimensions=2",
@@ -89,14 +90,38 @@ fn divergence_after_a_step(solver: &str) -> f64 {
         };
         (0..state.count()).filter(|&j| j != i).map(term).sum::<f64>()
     };
-    ((0..state.count()).map(|i| at(i).powi(2)).sum::<f64>() / state.count() as f64).sqrt()
+    let mean = |power| (0..state.count()).map(|i| at(i).powi(power)).sum::<f64>() / state.count() as f64;
+    (mean(2) - mean(1).powi(2)).sqrt()
 }
 
 #[test]
 fn dfsph_projects_the_velocity_where_iisph_only_keeps_the_density() {
-    let projected = divergence_after_a_step(
-        "Dfsph(clamp_negative: false, divergence_tolerance: 1e-6, max_iterations: 2000)",
-    );
+    let projected = divergence_after_a_step("Dfsph(clamp_negative: false, divergence_tolerance: 1e-6)");
     let unprojected = divergence_after_a_step("Iisph(clamp_negative: false)");
     assert!(unprojected > 0.02 && projected < 0.1 * unprojected, "{projected} against {unprojected}");
+}
+
+#[test]
+fn a_body_in_a_full_box_feels_the_same_load_whatever_the_background_pressure() {
+    // With none, half of the load is suction on its back.
+    let impulse = |background: f64| {
+        let mut simulation = start(&[
+            "dimensions=2",
+            "spacing=0.05",
+            "gravity=(0, 0)",
+            "duration=0.5",
+            "sample_every=0.01",
+            "speed_scale=1",
+            "domain=(min: (0, 0), max: (2, 2))",
+            "fluids=[(shape: Box(min: (0, 0), max: (2, 2)))]",
+            r#"solids=[(name: "square", shape: Box(min: (0.8, 0.8), max: (1.2, 1.2)), motion: Move(velocity: (0.1, 0)))]"#,
+            r#"probes={"load": Force(solid: "square", axis: X)}"#,
+            &format!("pipeline=(scheme: Accurate, pressure: (background_pressure: {background}))"),
+        ]);
+        simulation.finish().unwrap();
+        -0.01 * simulation.probes()[0].value.iter().sum::<f64>()
+    };
+    let pressed = impulse(1000.0);
+    assert!(pressed > 10.0, "{pressed}");
+    assert_near(impulse(0.0), pressed, 0.1 * pressed);
 }

@@ -120,7 +120,7 @@ impl Variant for Shifting {
         if self.consistent {
             let sum = PairSum::new("shifted fluxes", Fluxes).over(setup.surroundings()).adds_to(ACCELERATION);
             let sum = if setup.note::<IsIntegrated>().0 { sum.adds_to(DENSITY_RATE) } else { sum };
-            setup.add(sum);
+            setup.add(sum.without_reaction());
         }
         Ok(())
     }

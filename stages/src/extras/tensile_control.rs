@@ -5,7 +5,8 @@
 //!
 //! `aᵢ += 2 min(pᵢ, 0)/ρᵢ Σⱼ Vⱼ ∇Wᵢⱼ`
 //!
-//! The sum is zero on an even lattice, so a smooth flow is not changed. Momentum is no longer exactly conserved.
+//! The sum is zero on an even lattice, so a smooth flow is not changed. Momentum is no longer exactly conserved. A solid
+//! still feels the whole suction, `pⱼ + pᵢ`.
 
 use lahar_core::prelude::*;
 
@@ -24,7 +25,8 @@ impl Variant for TensileControl {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         super::sound_speed(setup)?;
         free_surface::install(setup);
-        setup.add(PairSum::new("tensile control", Law).over(setup.surroundings()).adds_to(ACCELERATION));
+        let sum = PairSum::new("tensile control", Law).over(setup.surroundings());
+        setup.add(sum.adds_to(ACCELERATION).without_reaction());
         Ok(())
     }
 }
