@@ -28,7 +28,7 @@ parameters! {
         /// The strength of the diffusion, as a pure number.
         delta: f64 = 0.1,
         /// Its form: `Molteni`, `Fourtakas`, `Antuono` or `Riemann`.
-        diffusion: Diffusion = Diffusion::Fourtakas,
+        diffusion: Diffusion = Diffusion::Antuono,
         /// How fast the density is drawn up to the particles' packing, in speed scales for each spacing. Zero turns that off.
         anchoring: f64 = 0.3,
     }
