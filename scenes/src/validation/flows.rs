@@ -116,7 +116,7 @@ pub(super) const CASES: [Case; 47] = [
         ..of_scheme("shaken_cylinder_odd", "shaken_cylinder", Tier::Full, &[("spacing", "0.0173")])
     },
     of_scheme("moving_square", "moving_square", Tier::NeedsData, &[]),
-    of_scheme("moving_square_odd", "moving_square", Tier::NeedsData, &[("spacing", "0.047")]),
+    of_scheme("moving_square_odd", "moving_square", Tier::NeedsData, &[("spacing", "0.0263")]),
     of_scheme("dam_on_wall", "dam_on_wall", Tier::Full, &[]),
     of_scheme("dam_on_wall_odd", "dam_on_wall", Tier::Quick, &[("spacing", "0.023")]),
     Case {
