@@ -21,7 +21,7 @@ const FIRST_EDITION: [(&str, &str, &str); 6] = [
 
 impl Document {
     /// The scene that a checkpoint, a recording or a run's folder holds, with the edition of the defaults that it ran under.
-    pub(crate) fn as_stored(mut self) -> Self {
+    pub(crate) fn into_stored(mut self) -> Self {
         if self.value_at(&["defaults".to_owned()]).is_none() {
             // Text that takes no field is no scene, and is refused when it is read.
             self.set("defaults", "1").ok();

@@ -44,7 +44,7 @@ impl Blueprint {
         let other = self
             .resolved()
             .sibling(subject, text)
-            .map(|document| document.with_files_of(self.resolved()).as_stored())
+            .map(|document| document.with_files_of(self.resolved()).into_stored())
             .and_then(|document| Self::new(&document, &self.registry, self.options));
         let unreadable = |error: Diagnostic| {
             Problem::new(format!("the scene of {subject} cannot be used here: {}", error.summary()))
@@ -85,7 +85,7 @@ impl Blueprint {
 
     fn with_defaults_of(&self, checkpoint: &Checkpoint) -> Result<Option<Self>, Diagnostic> {
         let (edition, mut document) = (["defaults".to_owned()], self.document.clone());
-        let stored = Document::parse("the checkpoint", &checkpoint.scene).map(Document::as_stored).ok();
+        let stored = Document::parse("the checkpoint", &checkpoint.scene).map(Document::into_stored).ok();
         let is_older = |stored: &Document| {
             stored.value_at(&edition) == Some("1") && document.value_at(&edition).is_none()
         };

@@ -123,7 +123,7 @@ impl Document {
             Some(found)
         });
         warnings.extend(document.changed_files());
-        (document.as_stored(), warnings)
+        (document.into_stored(), warnings)
     }
 }
 
