@@ -70,8 +70,10 @@ fn held(state: &State) -> [f64; 4] {
         (pressure.as_deref(), physics.settling_gravity(), physics.settling_potential(DVec3::ZERO));
     let of_particle = |i: usize| {
         let (rest, kinetic) = (rest_density.get(i), 0.5 * f64::from(velocity.get(i).length_squared()));
-        let elastic = pressure
-            .map_or(0.0, |pressure| (0.5 * pressure.get(i) * (density.get(i) / rest - 1.0) / rest).max(0.0));
+        // `∫ p/ρ² dρ` by Simpson's rule, with the pressure in proportion to the strain.
+        let strain = density.get(i) / rest - 1.0;
+        let weight = (2.0 / (1.0 + 0.5 * strain).powi(2) + 1.0 / (1.0 + strain).powi(2)) / 6.0;
+        let elastic = pressure.map_or(0.0, |pressure| (weight * pressure.get(i) * strain / rest).max(0.0));
         DVec4::new(kinetic, base - gravity.dot(position.get(i)), elastic.into(), 1.0)
             * f64::from(rest * volume.get(i))
     };
@@ -148,8 +150,10 @@ impl Books {
             pushed += mouth * physics.materials[emitter.seed.material].density;
             jet = jet.max(emitter.top_speed(dimensions));
         }
-        // As one opens, its water hammer sets the liquid moving at its own speed, as far as sound has gone.
-        let struck = state.try_get(SOUND_SPEED).map_or(mass * jet, |sound| (pushed * *sound).min(mass * jet));
+        // As one opens, its water hammer sets the liquid moving at its own speed, as far as sound has gone. The echo from an open
+        // end doubles that speed.
+        let struck =
+            state.try_get(SOUND_SPEED).map_or(mass * jet, |sound| (pushed * *sound).min(2.0 * mass * jet));
         // The speed scale bounds the pressure at a mouth.
         0.5 * pushed * physics.speed_scale.powi(2) + jet * struck
     }
