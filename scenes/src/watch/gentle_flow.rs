@@ -18,6 +18,8 @@ const BLOCK: f64 = 6.0;
 /// The rms speed of the blocks above which there is a flow at all, and the speed of any block above which it is not gentle,
 /// in speed scales.
 const SPEEDS: [f64; 2] = [0.004, 0.15];
+/// The rms speed of the blocks that particles give merely by settling into their places, in units of `√(gΔ)`.
+const SETTLING: f64 = 0.03;
 /// The looks that it takes to tell a gentle flow from a violent one that has only just begun.
 const LEAST_LOOKS: usize = 10;
 
@@ -35,14 +37,13 @@ pub(super) struct GentleFlow {
 pub(super) fn is_lossy(state: &State, accuracy: &Accuracy, speed: f64) -> bool {
     let physics = state.physics();
     let is_damped = accuracy.numerical_viscosity > 0.02 * physics.spacing * physics.speed_scale;
-    let is_thin = speed * physics.spacing
-        > 5.0
-            * state
-                .read(VISCOSITY)
-                .iter()
-                .zip(state.read(REST_DENSITY).iter())
-                .map(|(mu, rho)| f64::from(mu / rho))
-                .fold(0.0, f64::max);
+    let viscosity = state
+        .read(VISCOSITY)
+        .iter()
+        .zip(state.read(REST_DENSITY).iter())
+        .map(|(mu, rho)| f64::from(mu / rho))
+        .fold(0.0, f64::max);
+    let is_thin = speed * physics.spacing > 5.0 * viscosity || accuracy.numerical_viscosity > 2.0 * viscosity;
     is_thin && (is_damped || state.kernel().support() < 3.5)
 }
 
@@ -88,10 +89,13 @@ impl GentleFlow {
     }
 
     pub fn warning(&self, state: &State, promises: &Promises) -> Option<Problem> {
-        let (physics, peak) = (state.physics(), self.peak(0.0));
+        let (physics, gravity) = (state.physics(), state.physics().settling_gravity().length());
+        // Liquid that starts with no pressure sags and rings, around any solid too. That is over sooner than a fall through its depth.
+        let peak = self.peak(if gravity > 0.0 { physics.speed_scale / gravity } else { 0.0 });
         let is_gentle = !self.is_violent
             && self.history.len() >= LEAST_LOOKS
             && peak > SPEEDS[0] * physics.speed_scale
+            && peak > SETTLING * (gravity * physics.spacing).sqrt()
             && !promises.has_driving_stage;
         if !is_gentle || !physics.emitters.is_empty() || !is_lossy(state, &promises.accuracy, peak) {
             return None;

@@ -127,3 +127,18 @@ fn the_energy_balance_of_a_free_fall_is_exact_and_that_of_a_dam_break_shows_its_
     let balance = run(&["duration=8"]).energy_balance();
     assert_near(balance.dissipated() / balance.initial, 1.0 - 0.225 / 0.6, 0.04);
 }
+
+#[test]
+fn the_small_bundled_scenes_run_without_a_warning() {
+    let mut ran = 0;
+    for name in lahar_scenes::bundled::names() {
+        let blueprint = check(&Document::open(name).unwrap()).unwrap();
+        if blueprint.most_particles() as u64 * blueprint.estimated_steps() < 15_000_000 {
+            let mut simulation = blueprint.start().unwrap();
+            simulation.finish().unwrap();
+            assert_eq!(said(&simulation), "", "{name}");
+            ran += 1;
+        }
+    }
+    assert!(ran >= 15, "{ran}");
+}
