@@ -119,7 +119,9 @@ pub(super) const CASES: [Case; 47] = [
     of_scheme("moving_square_odd", "moving_square", Tier::NeedsData, &[("spacing", "0.0263")]),
     of_scheme("dam_on_wall", "dam_on_wall", Tier::Full, &[]),
     of_scheme("dam_on_wall_odd", "dam_on_wall", Tier::Quick, &[("spacing", "0.023")]),
+    // With water, nearly all of the drag is numerical damping, which the force must count too.
     Case {
+        settings: &[("materials.liquid.viscosity", "0.001")],
         exceptions: &[
             ("boundary", "Clamp", Unsuited("it has no solids of its own")),
             ("boundary", "BoxSprings", Unsuited("it has no solids of its own")),
