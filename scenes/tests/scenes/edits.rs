@@ -93,7 +93,8 @@ fn ground_that_is_added_under_water_lifts_it_gently() {
         simulation.advance_to(0.3).unwrap();
         let (before, mut fastest) = (height(&simulation), 0.0_f32);
         simulation.edit(edit(BOULDER)).unwrap();
-        for tick in 1..=50 {
+        // Until the splash has settled.
+        for tick in 1..=150 {
             advance_watchfully(&mut simulation, 0.3 + 0.02 * f64::from(tick));
             fastest = fastest.max(top_speed(&simulation));
         }
