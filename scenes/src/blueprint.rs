@@ -195,6 +195,7 @@ impl Blueprint {
         let mut doubts = [
             reader.warnings.take(),
             doubts::about_geometry(&physics, scene.duration, scene.fit),
+            doubts::about_forces(document, &scene, &physics),
             material::unused(document, &scene),
         ]
         .concat();

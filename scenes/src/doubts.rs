@@ -5,7 +5,10 @@ use std::collections::HashMap;
 use lahar_core::engine::Physics;
 use lahar_core::geometry::{Bounds, Movement, Placement, Solid};
 use lahar_core::glam::DVec3;
-use lahar_core::problem::Problem;
+use lahar_core::problem::{Problem, rounded};
+use lahar_core::registry::read_ron;
+
+use crate::{Document, Scene};
 
 /// The same warnings, but of any that recurs very often only the first few, the last of which says how many follow.
 pub(crate) fn abridged(mut warnings: Vec<Problem>) -> Vec<Problem> {
@@ -65,6 +68,34 @@ pub(crate) fn about_geometry(physics: &Physics, duration: f64, is_fitted: bool) 
         }
     }
     doubts
+}
+
+/// Warnings about `Force` probes on solids that are too small for their force to be right.
+pub(crate) fn about_forces(document: &Document, scene: &Scene, physics: &Physics) -> Vec<Problem> {
+    /// The buoyancy of a ball is within 6% from this many spacings across, and can be a third too low at four or five.
+    const LEAST_WIDTH: f64 = 6.0;
+    let doubt = |name: &String| {
+        let path = ["probes", name, "solid"].map(str::to_owned);
+        let wanted: String = read_ron(document.value_at(&path)?).ok()?;
+        let size =
+            physics.solids.iter().find(|solid| solid.name.as_ref() == Some(&wanted))?.shape.bounds().size();
+        let width = physics.dimensions().axes().map(|axis| size[axis.index()]).fold(0.0, f64::max);
+        (width < 0.999 * LEAST_WIDTH * physics.spacing).then(|| {
+            let across = rounded(width / physics.spacing);
+            Problem::new(format!(
+                "this solid is only {across} spacings across, so its force can be a third off"
+            ))
+            .help(format!("use a `spacing` of {} or less", rounded(width / LEAST_WIDTH)))
+            .at(name)
+            .at("probes")
+        })
+    };
+    scene
+        .probes
+        .iter()
+        .filter(|(_, probe)| probe.name() == "Force")
+        .filter_map(|(name, _)| doubt(name))
+        .collect()
 }
 
 /// Where a motion has its body, at enough times to tell its path. None if the body stays in place.

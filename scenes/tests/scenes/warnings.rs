@@ -142,3 +142,15 @@ fn the_small_bundled_scenes_run_without_a_warning() {
     }
     assert!(ran >= 15, "{ran}");
 }
+
+#[test]
+fn the_force_on_a_solid_of_few_spacings_is_warned_of() {
+    let warnings = |radius: f64| {
+        let solids =
+            format!(r#"solids=[(name: "ball", shape: Sphere(centre: (1, 0.4, 0.3), radius: {radius}))]"#);
+        let set = ["spacing=0.05", &solids, r#"probes={"lift": Force(solid: "ball", axis: Y)}"#];
+        String::from_iter(check(&dam(&set)).unwrap().warnings().iter().map(|warning| warning.render(false)))
+    };
+    assert!(warnings(0.1).contains("only 4 spacings across"), "{}", warnings(0.1));
+    assert_eq!(warnings(0.15), "");
+}
