@@ -114,5 +114,5 @@ fn every_pair_of_variants_gives_what_it_gave() {
 #[test]
 fn every_scheme_gives_what_it_gave() {
     // In a thick liquid, since `Muller2003` gains energy in water.
-    pin("schemes", "0.075", &product(&[("scheme", registry().names("scheme")), (THICKNESS, vec!["50"])]));
+    pin("schemes", "0.075", &product(&[("scheme", registry().names("scheme")), (THICKNESS, vec!["15"])]));
 }
