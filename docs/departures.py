@@ -5,7 +5,8 @@ import sys
 
 INTRODUCTION = """# Departures
 
-A variant named after a paper is that paper's method, but for what this page lists. `lahar list` and the report of `compare` print the same.
+A variant named after a paper is that paper's method, but for what this page lists.
+`lahar list` and the report of `compare` print the same.
 To make this page anew, run `lahar list --json | python3 docs/departures.py > docs/departures.md`."""
 
 
