@@ -90,7 +90,7 @@ impl GentleFlow {
 
     pub fn warning(&self, state: &State, promises: &Promises) -> Option<Problem> {
         let (physics, gravity) = (state.physics(), state.physics().settling_gravity().length());
-        // Liquid that starts with no pressure sags and rings, around any solid too. That is over sooner than a fall through its depth.
+        // Liquid that starts with no pressure sags and rings, around any solid too. The worst of that, up to `V/g`, is left out.
         let peak = self.peak(if gravity > 0.0 { physics.speed_scale / gravity } else { 0.0 });
         let is_gentle = !self.is_violent
             && self.history.len() >= LEAST_LOOKS
