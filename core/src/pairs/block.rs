@@ -1,30 +1,30 @@
-//! The geometry of one tile's pairs, computed once for all laws.
+//! The geometry and kernel values of one tile's pairs, computed once and then read by every pair law.
 
-use super::kernel::Scales;
-use super::{Profile, Uses};
+use super::Uses;
+use super::profile::{Profile, Scales, gradient_factor_of};
 use crate::lanes::{LaneTask, Lanes, MOST_LANES, Simd, Vector};
 use crate::space::Space;
 use crate::trace::Symbol;
 
-/// A row holds these, each as wide as the lanes.
+/// The quantities in each row of a block, by position. Each quantity has one number for each lane.
 pub(super) mod plane {
     pub const OFFSET: usize = 0;
     pub const DISTANCE_SQUARED: usize = 3;
     pub const VALUE: usize = 4;
-    pub const SLOPE: usize = 5;
+    pub const GRADIENT_FACTOR: usize = 5;
     pub const COUNT: usize = 6;
 }
 
-/// The lanes that a block holds of each plane: 24 KiB in all, to stay in the first cache.
+/// The numbers that a block holds of each quantity. That makes 24 KiB in all, which stays in the L1 cache.
 pub(super) const CAPACITY: usize = 64 * MOST_LANES;
 
-/// How many rows later than a pair's geometry its value and slope are found, and stored.
+/// How many rows after a pair's geometry its kernel value and gradient factor are computed and stored.
 ///
-/// From an entry to its slope is one long chain, through a root and a division. Working on three rows at once, each a
-/// third of the way along, saves a fifth of the time.
+/// The way from a list entry to its gradient factor is one long dependency chain, through a square root and a
+/// division. Software pipelining, with three rows in flight, saves a fifth of the time.
 pub(super) const LAG: usize = 2;
 
-/// One row for each entry of a stretch of a tile's list.
+/// The pair data for one [`ListSegment`], with a row for each of the segment's entries.
 #[repr(align(64))]
 pub(super) struct Block(pub [f32; Self::LENGTH]);
 
@@ -37,34 +37,34 @@ impl Block {
     }
 }
 
-/// A stretch of one tile's list.
+/// A part of one tile's neighbour list, short enough to fit in a block.
 #[derive(Clone, Copy)]
-pub(super) struct Stretch<'a> {
-    /// The tile's first particle.
+pub(super) struct ListSegment<'a> {
+    /// The index of the tile's first particle.
     pub first: usize,
     /// The tile's number within its batch.
     pub tile: usize,
-    /// The batch's entries that come before these.
-    pub earlier: usize,
+    /// How many of the batch's entries come before this segment.
+    pub first_entry: usize,
     pub entries: &'a [u32],
-    /// Whether a row has an entry for each lane, not one for all.
+    /// Whether a row has a separate entry for each lane. Otherwise all lanes share one neighbour.
     pub per_lane: bool,
 }
 
-/// The value that a row of the list names.
+/// Reads the values of the neighbours that one row of the list names.
 #[inline(always)]
 pub(super) fn neighbour<L: Lanes, const PER_LANE: bool>(zero: L, values: &[f32], row: &[u32]) -> L {
     if PER_LANE { zero.gather(values, row) } else { zero.splat(values[row[0] as usize]) }
 }
 
-/// The positions of both ends of the pairs.
+/// The positions of the particles that are summed for (targets) and of their neighbours (sources).
 #[derive(Clone, Copy)]
-pub(super) struct Ends<'a> {
+pub(super) struct PairPositions<'a> {
     pub targets: [&'a [f32]; 3],
     pub sources: [&'a [f32]; 3],
 }
 
-impl Ends<'_> {
+impl PairPositions<'_> {
     /// With equal lengths, one bounds check serves all three components.
     #[inline(always)]
     pub fn trimmed(self, count: usize) -> Self {
@@ -88,28 +88,28 @@ impl Ends<'_> {
     }
 }
 
-/// What stays the same for all tiles of a traversal over one set of sources.
+/// The settings and positions that all tiles share in a traversal over one set of sources.
 pub(crate) struct Geometry<'a> {
     pub(super) space: &'a Space,
     pub(super) scales: Scales,
     pub(super) uses: Uses,
-    pub(super) present: Ends<'a>,
-    /// Where to measure the pairs, if not where they are.
-    pub(super) displaced: Option<Ends<'a>>,
+    pub(super) present: PairPositions<'a>,
+    /// The positions at which pairs are measured, if those are not the present positions.
+    pub(super) displaced: Option<PairPositions<'a>>,
 }
 
-/// Filling one block.
+/// The arguments for filling one block.
 pub(crate) struct Fill<'a> {
     pub(super) geometry: &'a Geometry<'a>,
-    pub(super) stretch: &'a Stretch<'a>,
+    pub(super) segment: &'a ListSegment<'a>,
     pub(super) block: &'a mut Block,
 }
 
-/// A [`Profile`] behind one call for each block.
+/// A type-erased [`Profile`], which costs one dynamic call for each block.
 pub(crate) trait AnyProfile: Send + Sync {
     fn value_at(&self, q: f32) -> f32;
-    fn slope_at(&self, q: f32) -> f32;
-    /// The value and the slope, in a formula.
+    fn gradient_factor_at(&self, q: f32) -> f32;
+    /// The kernel's value and gradient factor, as traced symbols.
     fn symbols_at(&self, q: Symbol) -> (Symbol, Symbol);
     fn fill(&self, simd: Simd, fill: &mut Fill);
 }
@@ -119,16 +119,16 @@ impl<P: Profile> AnyProfile for P {
         self.value(q)
     }
 
-    fn slope_at(&self, q: f32) -> f32 {
-        self.slope(q)
+    fn gradient_factor_at(&self, q: f32) -> f32 {
+        gradient_factor_of(self, q)
     }
 
     fn symbols_at(&self, q: Symbol) -> (Symbol, Symbol) {
-        (self.value(q), self.slope(q))
+        (self.value(q), gradient_factor_of(self, q))
     }
 
     fn fill(&self, simd: Simd, fill: &mut Fill) {
-        match (fill.stretch.per_lane, fill.geometry.space.wraps()) {
+        match (fill.segment.per_lane, fill.geometry.space.wraps()) {
             (false, false) => simd.run(Filling::<P, false, false>(self, fill)),
             (false, true) => simd.run(Filling::<P, false, true>(self, fill)),
             (true, false) => simd.run(Filling::<P, true, false>(self, fill)),
@@ -144,7 +144,7 @@ impl<P: Profile, const PER_LANE: bool, const WRAPS: bool> LaneTask for Filling<'
 
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
-        // The commonest needs get loops of their own, without branches.
+        // The commonest combinations get specialised loops without branches.
         const VALUE_AND_OFFSET: Uses = Uses::VALUE.and(Uses::OFFSET);
         let geometry = self.1.geometry;
         match (Uses { itself: false, ..geometry.uses }, geometry.displaced.is_some()) {
@@ -160,21 +160,21 @@ impl<P: Profile, const PER_LANE: bool, const WRAPS: bool> LaneTask for Filling<'
 impl<P: Profile, const PER_LANE: bool, const WRAPS: bool> Filling<'_, '_, P, PER_LANE, WRAPS> {
     #[inline(always)]
     fn rows<L: Lanes>(self, zero: L, uses: Uses, is_displaced: bool) {
-        let Self(profile, Fill { geometry, stretch, block }) = self;
+        let Self(profile, Fill { geometry, segment, block }) = self;
         let (space, scales) = (*geometry.space, geometry.scales);
         let count = geometry.present.sources[0].len();
         let present = geometry.present.trimmed(count);
         let measured = geometry.displaced.filter(|_| is_displaced).unwrap_or(present).trimmed(count);
-        let (tile, measured_tile) = (present.tile(zero, stretch.first), measured.tile(zero, stretch.first));
-        let rows = stretch.entries.chunks_exact(if PER_LANE { L::COUNT } else { 1 });
+        let (tile, measured_tile) = (present.tile(zero, segment.first), measured.tile(zero, segment.first));
+        let rows = segment.entries.chunks_exact(if PER_LANE { L::COUNT } else { 1 });
         let (filled, rest) = block.0.split_at_mut(rows.len() * plane::COUNT * L::COUNT);
         let one = zero.splat(1.0);
-        let mut lagging = Lagging { profile, scales, uses, squares: [one; LAG], distance: one };
+        let mut in_flight = RowsInFlight { profile, scales, uses, squares: [one; LAG], distance: one };
         for (row, out) in rows.zip(filled.chunks_exact_mut(plane::COUNT * L::COUNT)) {
             let offset = space.offset::<L, WRAPS>(measured_tile, measured.source::<L, PER_LANE>(zero, row));
             let mut square = offset.length_squared();
             if is_displaced {
-                // Lists differ in what they hold beyond the present neighbours, so only those may count.
+                // Searches differ in the extra candidates that they list, so only pairs that are neighbours now may count.
                 let is_neighbour = space.in_reach::<L, WRAPS>(tile, present.source::<L, PER_LANE>(zero, row));
                 square = L::select(is_neighbour, square, zero.splat(f32::MAX));
             }
@@ -184,45 +184,47 @@ impl<P: Profile, const PER_LANE: bool, const WRAPS: bool> Filling<'_, '_, P, PER
                 offset.y.store(&mut out[(plane::OFFSET + 1) * L::COUNT..]);
                 offset.z.store(&mut out[(plane::OFFSET + 2) * L::COUNT..]);
             }
-            lagging.advance(square, out);
+            in_flight.advance(square, out);
         }
         for out in rest.chunks_exact_mut(plane::COUNT * L::COUNT).take(LAG) {
-            lagging.advance(one, out);
+            in_flight.advance(one, out);
         }
     }
 }
 
-/// The rows whose kernel is still to be found.
-struct Lagging<'a, P, L> {
+/// The rows in flight, whose kernel values are still to be computed.
+struct RowsInFlight<'a, P, L> {
     profile: &'a P,
     scales: Scales,
     uses: Uses,
-    /// The older first.
+    /// The rows' squared distances, the older first.
     squares: [L; LAG],
-    /// The root of the older.
+    /// The distance in the older row.
     distance: L,
 }
 
-impl<P: Profile, L: Lanes> Lagging<'_, P, L> {
-    /// Takes in a row's squared distances, and writes the kernel of the oldest.
+impl<P: Profile, L: Lanes> RowsInFlight<'_, P, L> {
+    /// Takes a new row's squared distances, and writes the kernel values of the oldest row in flight.
     #[inline(always)]
     fn advance(&mut self, square: L, out: &mut [f32]) {
         let Self { profile, scales, uses, squares: [oldest, next], distance } = *self;
-        let q = distance * scales.reach.recip();
+        let q = distance * scales.support_radius.recip();
         if uses.value {
             (profile.value(q) * scales.value).store(&mut out[plane::VALUE * L::COUNT..]);
         }
         if uses.gradient {
-            let slope = (profile.slope(q) * scales.slope).masked(counts(oldest, scales, false));
-            slope.store(&mut out[plane::SLOPE * L::COUNT..]);
+            let gradient_factor =
+                (gradient_factor_of(profile, q) * scales.gradient).masked(contributes(oldest, scales, false));
+            gradient_factor.store(&mut out[plane::GRADIENT_FACTOR * L::COUNT..]);
         }
         (self.squares, self.distance) = ([next, square], next.sqrt());
     }
 }
 
-/// The pairs that count, by their squared distances: those in reach, and those at zero only for a law that uses `itself`.
+/// The mask of the pairs that contribute: those within the support radius. Pairs at zero distance contribute only if
+/// `itself` is set.
 #[inline(always)]
-pub(super) fn counts<L: Lanes>(square: L, scales: Scales, itself: bool) -> L::Mask {
-    let in_reach = square.less(square.splat(scales.reach * scales.reach));
+pub(super) fn contributes<L: Lanes>(square: L, scales: Scales, itself: bool) -> L::Mask {
+    let in_reach = square.less(square.splat(scales.support_radius * scales.support_radius));
     if itself { in_reach } else { in_reach & square.splat(0.0).less(square) }
 }

@@ -1,55 +1,15 @@
-//! The adapter from a law that is generic over lanes to one `dyn` call for each block.
+//! The inner loop of a pair sum: it applies a law that is generic over lanes to a block, behind one dynamic call.
 
-use super::block::{Block, LAG, Stretch, counts, neighbour, plane};
-use super::kernel::Scales;
-use super::totals::{Finish, Places, Totals};
-use super::traced::{self, Traced};
-use super::{Fetch, Inputs, Pair, PairLaw, Quantity, Sink};
+use super::block::{Block, LAG, ListSegment, contributes, plane};
+use super::columns::{Columns, Components, Neighbours, own_inputs};
+use super::profile::Scales;
+use super::totals::{Finish, TileTotals, Totals};
+use super::trace::{self, Traced};
+use super::{Inputs, Pair, PairLaw, Quantity, Sink};
 use crate::graph::Write;
 use crate::lanes::{LaneTask, Lanes, Simd, Vector};
 
-/// The most components that a law can read from a particle, and the most that it can sum.
-pub(super) const MOST_COMPONENTS: usize = 16;
-
-/// One particle's inputs, or its sums.
-pub(super) type Components = [f32; MOST_COMPONENTS];
-
-/// A law's inputs in one set, component by component.
-#[derive(Clone, Copy)]
-pub(super) struct Columns<'a> {
-    /// Where the set lacks a field, some other column of the right length.
-    pub values: [&'a [f32]; MOST_COMPONENTS],
-    /// A bit for each component that the set lacks.
-    pub lacking: u32,
-    pub is_wall: bool,
-}
-
-impl Columns<'_> {
-    /// A local copy with equal lengths stays in registers, and needs one bounds check for each row.
-    #[inline(always)]
-    pub fn trimmed(&self, count: usize, components: usize) -> Self {
-        let mut columns = Columns { values: [&[]; MOST_COMPONENTS], ..*self };
-        for component in 0..components {
-            columns.values[component] = &self.values[component][..count];
-        }
-        columns
-    }
-}
-
-impl<L: Lanes> Fetch<L> for [L; MOST_COMPONENTS] {
-    #[inline(always)]
-    fn fetch(&self, component: usize) -> L {
-        self[component]
-    }
-}
-
-impl Sink<f32> for Components {
-    fn put(&mut self, component: usize, value: f32) {
-        self[component] = value;
-    }
-}
-
-/// Takes only the first component.
+/// A sink that keeps only the first component.
 struct First<L>(L);
 
 impl<L> Sink<L> for First<L> {
@@ -61,40 +21,7 @@ impl<L> Sink<L> for First<L> {
     }
 }
 
-/// The components of a tile's own inputs.
-#[inline(always)]
-pub(super) fn own_inputs<L: Lanes, I: Inputs<L>>(
-    zero: L,
-    columns: &Columns,
-    first: usize,
-) -> [L; MOST_COMPONENTS] {
-    let mut own = [zero; MOST_COMPONENTS];
-    for (component, own) in own[..I::COMPONENTS].iter_mut().enumerate() {
-        if columns.lacking >> component & 1 == 0 {
-            *own = zero.load_padded(&columns.values[component][first..]);
-        }
-    }
-    own
-}
-
-/// The inputs of the neighbours in one row of a list.
-pub(super) struct Neighbours<'a, L, const PER_LANE: bool, const MIRRORS: bool> {
-    pub columns: &'a Columns<'a>,
-    pub count: usize,
-    pub own: &'a [L; MOST_COMPONENTS],
-    pub row: &'a [u32],
-}
-
-impl<L: Lanes, const PER_LANE: bool, const MIRRORS: bool> Fetch<L> for Neighbours<'_, L, PER_LANE, MIRRORS> {
-    #[inline(always)]
-    fn fetch(&self, component: usize) -> L {
-        let own = self.own[component];
-        let theirs = neighbour::<L, PER_LANE>(own, &self.columns.values[component][..self.count], self.row);
-        if MIRRORS && self.columns.lacking >> component & 1 == 1 { own } else { theirs }
-    }
-}
-
-/// What one law needs to add a batch's terms with one set of sources.
+/// The arguments with which one law adds a batch's terms from one set of sources.
 pub(super) struct Consume<'a> {
     pub scales: Scales,
     pub targets: &'a Columns<'a>,
@@ -104,9 +31,10 @@ pub(super) struct Consume<'a> {
     pub kept: Option<Write<'a, [f32]>>,
 }
 
+/// A type-erased [`PairLaw`].
 pub(super) trait AnyLaw: Send + Sync {
     /// Adds one block's terms.
-    fn consume(&self, simd: Simd, block: &Block, stretch: &Stretch, work: &mut Consume);
+    fn consume(&self, simd: Simd, block: &Block, segment: &ListSegment, work: &mut Consume);
     fn finish_batch(&self, simd: Simd, work: Finish);
     fn trace_term(&self, scales: Scales, is_with_wall: bool) -> Traced;
     fn trace_finish(&self) -> Traced;
@@ -114,15 +42,15 @@ pub(super) trait AnyLaw: Send + Sync {
     fn for_one_pair(&self, pair: Pair<f32>, i: &Components, j: &Components) -> Components;
 }
 
-/// A law, and whether the first component of each of its terms is kept.
+/// A law, with whether the first component of each term is stored as that pair's weight.
 pub(super) struct Adapted<P, const KEEPS: bool>(pub P);
 
 impl<P: PairLaw, const KEEPS: bool> AnyLaw for Adapted<P, KEEPS> {
-    fn consume(&self, simd: Simd, block: &Block, stretch: &Stretch, work: &mut Consume) {
-        match (stretch.per_lane, work.sources.lacking != 0) {
-            (false, false) => simd.run(Consuming::<P, false, false, KEEPS>(&self.0, block, stretch, work)),
-            (false, true) => simd.run(Consuming::<P, false, true, KEEPS>(&self.0, block, stretch, work)),
-            (true, _) => simd.run(Consuming::<P, true, true, KEEPS>(&self.0, block, stretch, work)),
+    fn consume(&self, simd: Simd, block: &Block, segment: &ListSegment, work: &mut Consume) {
+        match (segment.per_lane, work.sources.missing != 0) {
+            (false, false) => simd.run(Consuming::<P, false, false, KEEPS>(&self.0, block, segment, work)),
+            (false, true) => simd.run(Consuming::<P, false, true, KEEPS>(&self.0, block, segment, work)),
+            (true, _) => simd.run(Consuming::<P, true, true, KEEPS>(&self.0, block, segment, work)),
         }
     }
 
@@ -131,11 +59,11 @@ impl<P: PairLaw, const KEEPS: bool> AnyLaw for Adapted<P, KEEPS> {
     }
 
     fn trace_term(&self, scales: Scales, is_with_wall: bool) -> Traced {
-        traced::term(&self.0, scales, is_with_wall)
+        trace::term(&self.0, scales, is_with_wall)
     }
 
     fn trace_finish(&self) -> Traced {
-        traced::finish(|sum, i| self.0.finish(sum, i))
+        trace::finish(|sum, i| self.0.finish(sum, i))
     }
 
     fn for_one_pair(&self, pair: Pair<f32>, i: &Components, j: &Components) -> Components {
@@ -148,7 +76,7 @@ impl<P: PairLaw, const KEEPS: bool> AnyLaw for Adapted<P, KEEPS> {
 struct Consuming<'a, 'b, P, const PER_LANE: bool, const MIRRORS: bool, const KEEPS: bool>(
     &'a P,
     &'a Block,
-    &'a Stretch<'a>,
+    &'a ListSegment<'a>,
     &'a mut Consume<'b>,
 );
 
@@ -162,22 +90,22 @@ impl<P: PairLaw, const PER_LANE: bool, const MIRRORS: bool, const KEEPS: bool> L
         let Self(
             law,
             block,
-            stretch,
+            segment,
             &mut Consume { scales, targets, sources, ref mut totals, ref mut kept },
         ) = self;
-        let own = own_inputs::<L, P::Inputs<L>>(zero, targets, stretch.first);
+        let own = own_inputs::<L, P::Inputs<L>>(zero, targets, segment.first);
         let i = P::Inputs::assemble(&own);
-        let mut places = Places::of_tile(zero, &mut totals[..P::Sum::<L>::COMPONENTS], stretch.tile);
-        let mut sum = P::Sum::assemble(&places, 0);
+        let mut tile_totals = TileTotals::of_tile(zero, &mut totals[..P::Sum::<L>::COMPONENTS], segment.tile);
+        let mut sum = P::Sum::assemble(&tile_totals, 0);
 
         let count = sources.values[0].len();
         let columns = sources.trimmed(count, P::Inputs::<L>::COMPONENTS);
-        let earlier = stretch.earlier * if PER_LANE { 1 } else { L::COUNT };
-        let kept = kept.as_mut().filter(|_| KEEPS).map_or(&mut [][..], |kept| &mut kept[earlier..]);
+        let first_entry = segment.first_entry * if PER_LANE { 1 } else { L::COUNT };
+        let kept = kept.as_mut().filter(|_| KEEPS).map_or(&mut [][..], |kept| &mut kept[first_entry..]);
         let mut kept = kept.chunks_exact_mut(L::COUNT);
 
         let (rows, width) =
-            (stretch.entries.chunks_exact(if PER_LANE { L::COUNT } else { 1 }), plane::COUNT * L::COUNT);
+            (segment.entries.chunks_exact(if PER_LANE { L::COUNT } else { 1 }), plane::COUNT * L::COUNT);
         let planes = block.0.chunks_exact(width).zip(block.0[LAG * width..].chunks_exact(width));
         for (row, (planes, lagging)) in rows.zip(planes) {
             let j = P::Inputs::assemble(&Neighbours::<L, PER_LANE, MIRRORS> {
@@ -194,23 +122,23 @@ impl<P: PairLaw, const PER_LANE: bool, const MIRRORS: bool, const KEEPS: bool> L
                 },
                 distance_squared: zero.load(&planes[plane::DISTANCE_SQUARED * L::COUNT..]),
                 value: zero.load(&lagging[plane::VALUE * L::COUNT..]),
-                slope: zero.load(&lagging[plane::SLOPE * L::COUNT..]),
+                gradient_factor: zero.load(&lagging[plane::GRADIENT_FACTOR * L::COUNT..]),
                 scales,
                 uses: P::USES,
                 is_with_wall: columns.is_wall,
             };
-            let (term, counts) =
-                (law.term(pair, i, j), counts(pair.distance_squared, scales, P::USES.itself));
-            // Where a lane's own list has ended, what is gathered is NaN.
+            let (term, contributes) =
+                (law.term(pair, i, j), contributes(pair.distance_squared, scales, P::USES.itself));
+            // A lane whose own list has ended gathers NaN, so lists for each lane always need the mask.
             let is_masked = P::USES.proportional && !PER_LANE;
-            sum = if is_masked { sum.plus(term) } else { sum.add_where(counts, term) };
+            sum = if is_masked { sum.plus(term) } else { sum.add_where(contributes, term) };
             if KEEPS && let Some(kept) = kept.next() {
                 let mut weight = First(zero);
                 term.scatter(&mut weight, 0);
-                (if is_masked { weight.0 } else { weight.0.masked(counts) }).store(kept);
+                (if is_masked { weight.0 } else { weight.0.masked(contributes) }).store(kept);
             }
         }
-        sum.scatter(&mut places, 0);
+        sum.scatter(&mut tile_totals, 0);
     }
 }
 

@@ -5,35 +5,14 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::block::AnyProfile;
+use super::profile::{Profile, Scales};
 use crate::geometry::{Dimensions, whole_points};
-use crate::lanes::Lanes;
-
-/// The shape of a kernel as a function of `q = r/H` from 0 to 1, up to any constant factor.
-pub trait Profile: Send + Sync + 'static {
-    /// The support radius `H`, in spacings.
-    fn support(&self) -> f64;
-    /// The shape `w(q)`.
-    fn value<L: Lanes>(&self, q: L) -> L;
-    /// `w′(q)/q`, for gradients. It is never used at zero.
-    fn slope<L: Lanes>(&self, q: L) -> L;
-}
-
-/// The constants that turn a [`Profile`] into a kernel.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Scales {
-    pub reach: f32,
-    pub value: f32,
-    pub slope: f32,
-    /// `η²`, m².
-    pub softening: f32,
-    pub laplacian: f32,
-}
 
 /// A kernel for one spacing and number of dimensions.
 ///
-/// Sums over a lattice are not the integrals, so the value, the gradient and the Laplacian are each
-/// normalised on the lattice: a block at rest has exactly its rest density. Volumes are in lattice
-/// cells, so `W` here is the usual kernel times `Δᵈ`, a pure number.
+/// A sum over a lattice differs from the integral that it approximates. The value, the gradient and the Laplacian are
+/// therefore each normalised on the lattice, so that a block of liquid at rest has exactly its rest density. Volumes
+/// are counted in lattice cells, so `W` here is the usual kernel times `Δᵈ`, and has no unit.
 #[derive(Clone)]
 pub struct Kernel {
     pub(crate) profile: Arc<dyn AnyProfile>,
@@ -47,13 +26,18 @@ impl Kernel {
     /// Normalises a profile on a lattice of the given spacing, m.
     pub fn new(profile: impl Profile, spacing: f64, dimensions: Dimensions) -> Self {
         let support = profile.support();
-        let reach = (support * spacing) as f32;
-        let scales =
-            Scales { reach, value: 1.0, slope: 1.0, softening: 0.0025 * reach * reach, laplacian: 1.0 };
+        let radius = (support * spacing) as f32;
+        let scales = Scales {
+            support_radius: radius,
+            value: 1.0,
+            gradient: 1.0,
+            softening: 0.0025 * radius * radius,
+            laplacian: 1.0,
+        };
         let mut kernel = Self { profile: Arc::new(profile), scales, support, spacing, dimensions };
         let d = dimensions.count() as f64;
         kernel.scales.value = kernel.lattice_sum(|r| kernel.value(r)).recip() as f32;
-        kernel.scales.slope = (-d / kernel.lattice_sum(|r| kernel.slope(r) * r * r)) as f32;
+        kernel.scales.gradient = (-d / kernel.lattice_sum(|r| kernel.slope(r) * r * r)) as f32;
         kernel.scales.laplacian = (-d / kernel.lattice_sum(|r| kernel.laplacian_weight(r) * r * r)) as f32;
         kernel
     }
@@ -74,10 +58,14 @@ impl Kernel {
         if q < 1.0 { (self.profile.value_at(q as f32) * self.scales.value).into() } else { 0.0 }
     }
 
-    /// The factor `F`, 1/m², in `∇W = F xᵢⱼ`, at a distance in metres. Zero at zero.
+    /// The factor `F`, 1/m², in `∇W = F xᵢⱼ`, at a distance in metres. It is zero at zero distance.
     pub fn slope(&self, distance: f64) -> f64 {
         let q = distance / self.reach();
-        if q > 0.0 && q < 1.0 { (self.profile.slope_at(q as f32) * self.scales.slope).into() } else { 0.0 }
+        if q > 0.0 && q < 1.0 {
+            (self.profile.gradient_factor_at(q as f32) * self.scales.gradient).into()
+        } else {
+            0.0
+        }
     }
 
     /// See [`Pair::laplacian_weight`](super::Pair::laplacian_weight).
@@ -86,13 +74,14 @@ impl Kernel {
         self.slope(distance) * square / (square + f64::from(scales.softening)) * f64::from(scales.laplacian)
     }
 
-    /// The offsets, m, from a lattice point to those around it, out to at least the reach. Zero is one.
+    /// The offsets, m, from a lattice point to the points around it, out to at least the support radius. The zero
+    /// offset is included.
     pub fn lattice(&self) -> impl Iterator<Item = DVec3> + use<> {
-        let (reach, spacing) = ((self.support.ceil() * self.dimensions.mask()).as_i64vec3(), self.spacing);
-        whole_points(-reach, reach).map(move |point| point.as_dvec3() * spacing)
+        let (extent, spacing) = ((self.support.ceil() * self.dimensions.mask()).as_i64vec3(), self.spacing);
+        whole_points(-extent, extent).map(move |point| point.as_dvec3() * spacing)
     }
 
-    /// The sum of a function of distance over the lattice points within reach.
+    /// The sum of a function of distance over the lattice points within the support radius.
     pub fn lattice_sum(&self, term: impl Fn(f64) -> f64) -> f64 {
         self.lattice().map(DVec3::length).filter(|&r| r < self.reach()).map(term).sum()
     }

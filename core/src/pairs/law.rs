@@ -1,10 +1,10 @@
-//! The physics of one pair.
+//! Pair laws: the physics between one particle and one neighbour.
 
-use super::kernel::Scales;
+use super::profile::Scales;
 use super::{Inputs, Quantity};
 use crate::lanes::{Lanes, Vector};
 
-/// What a law needs of the kernel. The traversal computes no more than that.
+/// The quantities that a law reads from a [`Pair`]. The traversal computes only those.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Uses {
     pub(super) value: bool,
@@ -22,16 +22,17 @@ impl Uses {
     pub const OFFSET: Self = Self { offset: true, ..Self::DISTANCE };
     /// [`Pair::value`].
     pub const VALUE: Self = Self { value: true, ..Self::DISTANCE };
-    /// [`Pair::gradient`] and all that derives from it, and the offset.
+    /// [`Pair::gradient`], everything derived from the gradient, and the offset.
     pub const GRADIENT: Self = Self { gradient: true, ..Self::OFFSET };
-    /// The same, with a promise that saves a quarter of a cheap law's time: every part of the term is a finite number times
-    /// [`Pair::slope`], at any distance, zero too. The slope then masks the pairs that do not count.
+    /// Like [`GRADIENT`](Self::GRADIENT), with a promise: every component of the term is a finite number times
+    /// [`Pair::gradient_factor`], at any distance including zero. That factor is zero for pairs that do not
+    /// contribute, so the loop needs no mask, which saves a quarter of a cheap law's time.
     pub const TIMES_SLOPE: Self = Self { proportional: true, ..Self::GRADIENT };
-    /// The pair of a particle with itself, which is otherwise left out along with every pair at zero
-    /// distance. The gradient is not defined there.
+    /// Includes the pair of a particle with itself. Without this, every pair at zero distance is left out. The
+    /// gradient is not defined for such a pair.
     pub const ITSELF: Self = Self { itself: true, ..Self::DISTANCE };
 
-    /// Both needs.
+    /// The needs of both.
     pub const fn and(self, other: Self) -> Self {
         Self {
             value: self.value || other.value,
@@ -47,13 +48,13 @@ impl Uses {
 ///
 /// # Panics
 ///
-/// A method panics if the law's [`Uses`] does not ask for it.
+/// A method panics if the law's [`Uses`] does not include the quantity that the method returns.
 #[derive(Clone, Copy)]
 pub struct Pair<L> {
     pub(super) offset: Vector<L>,
     pub(super) distance_squared: L,
     pub(super) value: L,
-    pub(super) slope: L,
+    pub(super) gradient_factor: L,
     pub(super) scales: Scales,
     pub(super) uses: Uses,
     pub(super) is_with_wall: bool,
@@ -86,7 +87,7 @@ impl<L: Lanes> Pair<L> {
         self.distance_squared.sqrt()
     }
 
-    /// `W`, a pure number: see [`Kernel`](super::Kernel).
+    /// The kernel's value `W`, which has no unit: see [`Kernel`](super::Kernel).
     #[inline(always)]
     #[track_caller]
     pub fn value(&self) -> L {
@@ -99,7 +100,7 @@ impl<L: Lanes> Pair<L> {
     #[track_caller]
     pub fn slope(&self) -> L {
         assert!(self.uses.gradient, "the law's USES lacks Uses::GRADIENT");
-        self.slope
+        self.gradient_factor
     }
 
     /// `∇ᵢW`, 1/m.
@@ -109,7 +110,7 @@ impl<L: Lanes> Pair<L> {
         self.offset * self.slope()
     }
 
-    /// `r² + η²` with `η = H/20`, m²: a square to divide by.
+    /// `r² + η²` with `η = H/20`, m²: a squared distance that is safe to divide by.
     #[inline(always)]
     pub fn softened_square(&self) -> L {
         self.distance_squared + self.scales.softening
@@ -135,7 +136,7 @@ impl<L: Lanes> Pair<L> {
 ///
 /// ```
 /// # use lahar_core::prelude::*;
-/// /// The mean velocity of the surroundings.
+/// /// The kernel-weighted mean velocity of the neighbours.
 /// struct Smooth;
 ///
 /// inputs! {
@@ -161,7 +162,7 @@ pub trait PairLaw: Send + Sync + 'static {
     type Inputs<L: Lanes>: Inputs<L>;
     /// What is summed: `L`, a `Vector<L>`, or a pair of such things.
     type Sum<L: Lanes>: Quantity<L>;
-    /// What [`term`](Self::term) needs of the kernel.
+    /// The quantities that [`term`](Self::term) reads from its [`Pair`].
     const USES: Uses;
 
     /// The neighbour `j`'s contribution to `i`.

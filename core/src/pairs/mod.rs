@@ -1,25 +1,34 @@
-//! Sums over neighbours.
+//! Kernels, and sums over neighbours.
 //!
-//! For each tile, the traversal fills a block with offsets and the kernel's values and gradients. Every
-//! [`PairLaw`] that is ready then consumes the block while it is in cache, through one `dyn` call. A
-//! tile writes only its own particles, and each particle adds its neighbours in ascending order, so
-//! the result does not depend on threads, lanes or the neighbour variant.
+//! To add a force or another neighbour sum, implement [`PairLaw`] and wrap it in a [`PairSum`]. To add a kernel,
+//! implement [`Profile`].
+//!
+//! The traversal works on tiles: groups of nearby particles, one for each vector lane. For each tile it fills a block
+//! with the offsets to the neighbours and the kernel's values and gradients. Every law whose inputs are ready then
+//! reads that block while it is in the cache. A tile writes only its own particles, and each particle adds its
+//! neighbours in ascending order, so the result does not depend on the threads, the lanes or the neighbour search.
 
 mod block;
+mod columns;
 mod consume;
 mod kernel;
 mod law;
+mod profile;
 mod quantity;
 mod reaction;
+mod stage;
 mod sum;
 mod totals;
+mod trace;
 #[doc(hidden)]
 pub mod traced;
 mod traverse;
 mod weighted;
 
-pub use kernel::{Kernel, Profile};
+pub use kernel::Kernel;
 pub use law::{Pair, PairLaw, Uses};
+pub use profile::Profile;
+#[doc(hidden)]
 pub use quantity::{Fetch, Input, Inputs, Quantity, Sink};
 pub use sum::PairSum;
 pub(crate) use traverse::{can_share, traverse};

@@ -1,4 +1,4 @@
-//! Laws' inputs and sums, taken apart into their components and put together again.
+//! Converting the inputs and sums of pair laws to and from flat lists of components.
 
 use glam::Vec3;
 
@@ -6,13 +6,13 @@ use crate::graph::Key;
 use crate::lanes::{Lanes, MOST_LANES, Vector};
 use crate::particles::{Field, Value};
 
-/// Supplies components by number.
+/// A source of components, by index.
 pub trait Fetch<L> {
     /// One component.
     fn fetch(&self, component: usize) -> L;
 }
 
-/// Takes components by number.
+/// A destination for components, by index.
 pub trait Sink<L> {
     /// Takes one component.
     fn put(&mut self, component: usize, value: L);
@@ -24,11 +24,11 @@ pub trait Quantity<L: Lanes>: Copy {
     const COMPONENTS: usize;
     /// Builds it from the components numbered from `first`.
     fn assemble(from: &impl Fetch<L>, first: usize) -> Self;
-    /// Hands over its components, numbered from `first`.
+    /// Writes its components to the indices from `first` on.
     fn scatter(self, to: &mut impl Sink<L>, first: usize);
     /// The sum of two.
     fn plus(self, term: Self) -> Self;
-    /// Adds `term` in the lanes of `mask`. It selects, because a masked term may be NaN.
+    /// Adds `term` in the lanes of `mask`. It selects instead of multiplying, because a masked term may be NaN.
     fn add_where(self, mask: L::Mask, term: Self) -> Self;
 }
 
@@ -52,8 +52,8 @@ impl<L: Lanes> Quantity<L> for L {
 
     #[inline(always)]
     fn add_where(self, mask: L::Mask, term: Self) -> Self {
-        // A sum is never −0, so both give the same bits. Only the widest set has a masked addition; for the others, clearing
-        // the term is cheaper than blending, and off the chain of additions.
+        // A sum is never −0, so both branches give the same bits. Only the widest instruction set has a masked addition.
+        // On the others, clearing the term is cheaper than a blend, and does not lengthen the chain of additions.
         if L::COUNT == MOST_LANES { L::select(mask, self + term, self) } else { self + term.masked(mask) }
     }
 }
@@ -115,7 +115,7 @@ impl<L: Lanes, A: Quantity<L>, B: Quantity<L>> Quantity<L> for (A, B) {
 
 /// The types of field that a pair law can read and write: `f32` and `Vec3`.
 pub trait Input: Value<Scalar = f32> {
-    /// The same, in each lane.
+    /// The type that holds one such value in each lane.
     type In<L: Lanes>: Quantity<L>;
 }
 
@@ -149,7 +149,7 @@ pub trait Inputs<L: Lanes>: Copy {
 /// `FIELD; on_walls OTHER` reads another field from wall particles. Where a wall particle has no such
 /// field, it takes the value of the particle that it acts on: a wall is as viscous as the liquid that
 /// touches it. In a sum for the wall particles themselves, a field that they lack, or that the sum
-/// is writing, is zero. `FIELD.of(SET)` is read only from that set, and is lacking in all others.
+/// is writing, is zero. `FIELD.of(SET)` is read only from that set, and counts as missing in all others.
 ///
 /// ```
 /// # use lahar_core::prelude::*;

@@ -1,9 +1,9 @@
-//! Evaluating a force's pair law for chosen pairs, between steps. The force on a wall is then the opposite of what the
-//! liquid felt from it, whatever the laws are.
+//! Evaluates a force's pair law for chosen pairs, between steps. The force on a wall is then exactly the opposite of
+//! the force that the wall exerted on the liquid, whichever laws are in use.
 
 use glam::{DVec3, Vec3};
 
-use super::consume::Components;
+use super::columns::Components;
 use super::sum::Law;
 use super::{Pair, PairSum};
 use crate::engine::Physics;
@@ -13,7 +13,7 @@ use crate::lanes::Vector;
 use crate::particles::{Set, parallel};
 
 impl PairSum {
-    /// Whether its law's first result accelerates the liquid, and walls take the opposite.
+    /// Whether the sum's first output is the liquid's acceleration, and walls take the reaction.
     pub(crate) fn is_force(&self) -> bool {
         let is_acceleration = |key: Key| key.place == Key::from(ACCELERATION).place;
         self.has_reaction
@@ -45,7 +45,7 @@ impl PairSum {
             };
             Vec::from_iter(self.inputs_in(set).map(column))
         });
-        // Each component's numbers, where the set has them.
+        // The values of each component, or `None` where the set lacks that field.
         let [own, other] = columns.each_ref().map(|columns| {
             let components = columns.iter().flat_map(|(count, values)| {
                 (0..*count)
@@ -73,7 +73,7 @@ impl PairSum {
                 offset: Vector::from(offset.as_vec3().to_array()),
                 distance_squared: (distance * distance) as f32,
                 value: kernel.value(distance) as f32,
-                slope: kernel.slope(distance) as f32,
+                gradient_factor: kernel.slope(distance) as f32,
                 scales: kernel.scales,
                 uses: self.uses,
                 is_with_wall: true,

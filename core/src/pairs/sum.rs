@@ -4,15 +4,12 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::consume::{Adapted, AnyLaw, MOST_COMPONENTS};
-use super::traced::Sum;
+use super::columns::MAX_COMPONENTS;
+use super::consume::{Adapted, AnyLaw};
 use super::weighted::AnyWeightedLaw;
-use super::{Input, Inputs, PairLaw, Quantity, Uses, WeightedLaw, Weights, traverse};
-use crate::device::Work;
-use crate::fields::LOCAL_POSITION;
-use crate::graph::{Access, Key, Mode, Shared, Stage, Step};
+use super::{Input, Inputs, PairLaw, Quantity, Uses, WeightedLaw, Weights};
+use crate::graph::{Access, Key, Mode, Shared};
 use crate::particles::{Field, Set};
-use crate::space::{GRID, NEIGHBOURS};
 
 /// The two kinds of law.
 #[derive(Clone)]
@@ -29,9 +26,9 @@ pub(super) enum Law {
 pub struct PairSum {
     pub(super) name: String,
     pub(super) law: Law,
-    /// Those that a kernel's law keeps, or that a weighted one reads.
+    /// The pair weights that a kernel law stores, or that a weighted law reads.
     pub(super) weights: Option<Shared<Weights>>,
-    /// The components at the front of the sum that go to no field.
+    /// How many components at the front of the sum go to no field.
     pub(super) skipped: usize,
     pub(super) uses: Uses,
     pub(super) components: usize,
@@ -41,9 +38,10 @@ pub struct PairSum {
     pub(super) sources: Vec<Set>,
     pub(super) outputs: Vec<(Key, Mode)>,
     pub(super) displaced: Option<Key>,
-    /// Whether walls take the opposite of what their particles add to an acceleration.
+    /// Whether walls take the reaction to what their particles add to the liquid's acceleration.
     pub(super) has_reaction: bool,
-    declared: Access,
+    /// What the builder's methods have declared beyond the law's own inputs and outputs.
+    pub(super) declared: Access,
 }
 
 impl PairSum {
@@ -56,7 +54,8 @@ impl PairSum {
         )
     }
 
-    /// The same, but the first number of each term is kept as that pair's weight. Outputs take the rest.
+    /// Like [`new`](Self::new), but the first component of each term is stored as that pair's weight, for later
+    /// [`weighted`](Self::weighted) sums. The outputs take the remaining components.
     pub fn keeping<P: PairLaw>(name: impl Into<String>, law: P, weights: Shared<Weights>) -> Self {
         let law = Law::Kernel(Arc::new(Adapted::<P, true>(law)));
         Self {
@@ -66,7 +65,8 @@ impl PairSum {
         }
     }
 
-    /// A sum over the pairs whose weights another sum has [kept](Self::keeping), at a fraction of the cost.
+    /// A sum that reads the pair weights that another sum has [stored](Self::keeping). It evaluates no kernel, so it
+    /// costs a fraction of an ordinary sum.
     pub fn weighted<P: WeightedLaw>(name: impl Into<String>, law: P, weights: Shared<Weights>) -> Self {
         let law = Law::Weighted(Arc::new(law));
         Self {
@@ -76,8 +76,8 @@ impl PairSum {
     }
 
     fn with_law<I: Inputs<f32>, S: Quantity<f32>>(name: impl Into<String>, law: Law, uses: Uses) -> Self {
-        const { assert!(I::COMPONENTS <= MOST_COMPONENTS, "the law reads too much") };
-        const { assert!(S::COMPONENTS <= MOST_COMPONENTS, "the law sums too much") };
+        const { assert!(I::COMPONENTS <= MAX_COMPONENTS, "the law reads too much") };
+        const { assert!(S::COMPONENTS <= MAX_COMPONENTS, "the law sums too much") };
         Self {
             name: name.into(),
             law,
@@ -145,20 +145,21 @@ impl PairSum {
         self
     }
 
-    /// Measures the present neighbours at other local positions. A set without them stays where it is.
+    /// Measures the present neighbours at other local positions, such as predicted ones. A set that lacks the field
+    /// is measured at its present positions.
     pub fn at_positions(mut self, positions: Field<Vec3>) -> Self {
         self.displaced = Some(positions.into());
         self
     }
 
-    /// Leaves it out of the force on solids. This is for a correction whose terms cancel over a whole neighbourhood and not
-    /// pair by pair: the part that comes from wall particles is then no load on the wall.
+    /// Leaves this sum out of the force on solids. Use it for a correction whose terms cancel over a whole neighbourhood
+    /// and not pair by pair: the part that comes from wall particles is then not a load on the wall.
     pub fn without_reaction(mut self) -> Self {
         self.has_reaction = false;
         self
     }
 
-    /// Is stable only for steps up to `seconds`.
+    /// Declares that the sum is stable only for steps up to `seconds`.
     pub fn limits_step(mut self, seconds: f64, reason: &'static str) -> Self {
         self.declared = self.declared.limits_step(seconds, reason);
         self
@@ -170,15 +171,11 @@ impl PairSum {
         self
     }
 
-    fn as_work(&self) -> Work {
-        Work::Sums(vec![Sum(Arc::new(self.clone()))])
-    }
-
     pub(super) fn gate(&self) -> Option<Key> {
         self.declared.gate
     }
 
-    /// The weights of its pairs with one set, if it has any.
+    /// The weights of this sum's pairs with one set of sources, if it stores or reads any.
     pub(super) fn weights_among(&self, sources: Set) -> Option<Shared<Weights>> {
         self.weights
             .filter(|_| self.sources.contains(&sources))
@@ -189,12 +186,12 @@ impl PairSum {
         matches!(self.law, Law::Weighted(_))
     }
 
-    /// Whether a column is among its outputs. It then counts as lacking among the inputs.
+    /// Whether a column is among the outputs. Such a column counts as missing among the inputs.
     pub(super) fn writes(&self, key: Key) -> bool {
         self.outputs.iter().any(|(output, _)| output.of(self.targets).place == key.place)
     }
 
-    /// The law's inputs in one set, each with whether it is to be read there at all.
+    /// The law's inputs in one set, each with whether it is read from that set at all.
     pub(super) fn inputs_in(&self, set: Set) -> impl Iterator<Item = (Key, bool)> {
         let keys = self.inputs.iter().map(move |keys| keys[usize::from(set != Set::LIQUID)]);
         keys.map(move |key| (key.of(set), key.place.set == Some(Set::LIQUID) || key.place.set == Some(set)))
@@ -203,48 +200,5 @@ impl PairSum {
     /// The inputs that are read from one set.
     pub(super) fn reads_in(&self, set: Set) -> impl Iterator<Item = Key> {
         self.inputs_in(set).filter_map(|(key, is_read)| is_read.then_some(key))
-    }
-}
-
-impl Stage for PairSum {
-    fn name(&self) -> &str {
-        &self.name
-    }
-
-    fn access(&self) -> Access {
-        let reads_own_output = self.sources.iter().any(|&set| self.reads_in(set).any(|key| self.writes(key)));
-        assert!(!reads_own_output, "`{}` writes a field that it reads from neighbours", self.name);
-        let mut access =
-            self.declared.clone().running(self.as_work()).with(GRID.of(self.targets).into(), Mode::Reads);
-        for &(key, mode) in &self.outputs {
-            access = access.with(key.of(self.targets), mode);
-        }
-        for &sources in &self.sources {
-            access = access.with(NEIGHBOURS.of(self.targets).among(sources).into(), Mode::Reads);
-            if let Some(weights) = self.weights_among(sources) {
-                access = access
-                    .with(weights.into(), if self.is_weighted() { Mode::Reads } else { Mode::Produces });
-            }
-        }
-        for &set in self.sources.iter().chain([&self.targets]) {
-            let mode = if set == Set::LIQUID { Mode::Reads } else { Mode::ReadsIfPresent };
-            let keys = self.reads_in(set).chain(self.displaced.map(|key| key.of(set)));
-            access = keys.fold(access.reads(LOCAL_POSITION.of(set)), |access, key| access.with(key, mode));
-        }
-        access
-    }
-
-    fn run(&self, step: &Step) {
-        if !step.world.offload(|| self.work()) {
-            traverse(step, &[self]);
-        }
-    }
-
-    fn work(&self) -> Option<Work> {
-        Some(self.as_work())
-    }
-
-    fn as_pair_sum(&self) -> Option<&PairSum> {
-        Some(self)
     }
 }

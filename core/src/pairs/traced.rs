@@ -1,114 +1,16 @@
-//! Pair sums and kernels as data, for back ends: each law is run once with symbols for its lanes.
+//! A pair sum as data, for a back end that compiles its own traversal.
 
 use std::sync::Arc;
 
-use super::kernel::Scales;
 use super::sum::Law;
-use super::{Fetch, Inputs, Kernel, Pair, PairLaw, PairSum, Quantity, Sink, WeightedLaw};
+pub use super::trace::{Traced, input};
+use super::{Kernel, PairSum};
 use crate::fields::LOCAL_POSITION;
 use crate::graph::{Key, Mode, Place};
-use crate::lanes::Vector;
 use crate::particles::Set;
-use crate::trace::Symbol;
-use crate::trace::tape::{self, Op, Phase, Tape, Type, Value};
+use crate::trace::tape::Op;
 
-/// The numbers of the inputs of a law's tape.
-pub mod input {
-    /// The three components of the offset.
-    pub const OFFSET: usize = 0;
-    /// The square of the distance. It is also the one input of a kernel's tape.
-    pub const SQUARE: usize = 3;
-    /// The kernel's value.
-    pub const VALUE: usize = 4;
-    /// The kernel's slope.
-    pub const SLOPE: usize = 5;
-    /// The kept weight.
-    pub const WEIGHT: usize = 6;
-    /// The components of the particle's own inputs.
-    pub const OWN: usize = 7;
-    /// Those of its neighbour's; or, when finishing, those of the sum.
-    pub const OTHER: usize = OWN + super::super::consume::MOST_COMPONENTS;
-}
-
-/// A function as a tape.
-pub struct Traced {
-    /// Its arithmetic.
-    pub tape: Tape,
-    /// The components of its result.
-    pub results: Vec<Value>,
-}
-
-fn argument(number: usize) -> Symbol {
-    Symbol::of(tape::input(number, Type::Single, Phase::Each))
-}
-
-/// The inputs from a number on.
-struct Arguments(usize);
-
-impl Fetch<Symbol> for Arguments {
-    fn fetch(&self, component: usize) -> Symbol {
-        argument(self.0 + component)
-    }
-}
-
-struct Results(Vec<Value>);
-
-impl Sink<Symbol> for Results {
-    fn put(&mut self, component: usize, value: Symbol) {
-        self.0[component] = value.0;
-    }
-}
-
-fn trace<S: Quantity<Symbol>>(function: impl FnOnce() -> S) -> Traced {
-    let mut results = Results(vec![Value::Constant(0.0, Type::Single); S::COMPONENTS]);
-    let (tape, ()) = tape::record(|| function().scatter(&mut results, 0));
-    Traced { tape, results: results.0 }
-}
-
-fn offset() -> Vector<Symbol> {
-    Vector::from_fn(|axis| argument(input::OFFSET + axis))
-}
-
-fn ends<I: Inputs<Symbol>>() -> (I, I) {
-    (I::assemble(&Arguments(input::OWN)), I::assemble(&Arguments(input::OTHER)))
-}
-
-pub(super) fn term<P: PairLaw>(law: &P, scales: Scales, is_with_wall: bool) -> Traced {
-    trace(|| {
-        let ([distance_squared, value, slope], (i, j)) =
-            ([input::SQUARE, input::VALUE, input::SLOPE].map(argument), ends());
-        law.term(
-            Pair { offset: offset(), distance_squared, value, slope, scales, uses: P::USES, is_with_wall },
-            i,
-            j,
-        )
-    })
-}
-
-pub(super) fn weighted_term<P: WeightedLaw>(law: &P) -> Traced {
-    trace(|| {
-        let (i, j) = ends();
-        law.term(argument(input::WEIGHT), offset(), i, j)
-    })
-}
-
-pub(super) fn finish<I: Inputs<Symbol>, S: Quantity<Symbol>>(finish: impl FnOnce(S, I) -> S) -> Traced {
-    trace(|| finish(S::assemble(&Arguments(input::OTHER), 0), I::assemble(&Arguments(input::OWN))))
-}
-
-impl Kernel {
-    /// The value and the slope, from the square of a distance that is within reach and not zero.
-    #[doc(hidden)]
-    pub fn trace(&self) -> Traced {
-        trace(|| {
-            let (value, slope) =
-                self.profile.symbols_at(argument(input::SQUARE).sqrt() * self.scales.reach.recip());
-            (value * self.scales.value, slope * self.scales.slope)
-        })
-    }
-}
-
-/// A [`PairSum`], taken apart.
+/// A view of a [`PairSum`] that exposes its inputs, outputs and tapes.
 #[derive(Clone)]
 pub struct Sum(pub(super) Arc<PairSum>);
 
@@ -156,8 +58,8 @@ impl Sum {
         self.0.weights.filter(|_| self.0.is_weighted()).map(|weights| Key::from(weights).place.name)
     }
 
-    /// For each component of its inputs, the column and component that it comes from in a set. The set lacks it if there is
-    /// none, or if the pipeline has no such column.
+    /// For each component of its inputs, the column and component that it comes from in a set. The component is missing in
+    /// that set if its entry is `None`, or if the pipeline has no such column.
     pub fn inputs(&self, set: Set) -> Vec<Option<(Place, usize)>> {
         let components = |(key, is_read): (Key, bool)| {
             let is_read = is_read && !self.0.writes(key);
@@ -186,7 +88,7 @@ impl Sum {
         }
     }
 
-    /// The way from the sum to the result.
+    /// The law's `finish`, which turns the sum into the result.
     pub fn finish(&self) -> Traced {
         match &self.0.law {
             Law::Kernel(law) => law.trace_finish(),

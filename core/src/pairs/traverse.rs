@@ -5,8 +5,9 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 use bumpalo::collections::{CollectIn, Vec as ScratchVec};
 
-use super::block::{Block, CAPACITY, Ends, Fill, Geometry, Stretch};
-use super::consume::{Columns, Consume, MOST_COMPONENTS};
+use super::block::{Block, CAPACITY, Fill, Geometry, ListSegment, PairPositions};
+use super::columns::{Columns, MAX_COMPONENTS};
+use super::consume::Consume;
 use super::sum::Law;
 use super::totals::{Finish, Totals};
 use super::weighted::{AnyWeightedLaw, Sweep};
@@ -17,15 +18,16 @@ use crate::lanes::Simd;
 use crate::particles::{AnyColumn, Set};
 use crate::space::{GRID, Grid, Lists, NEIGHBOURS};
 
-const MOST_SUMS: usize = 6;
+/// The most sums that can share one traversal.
+const MAX_SUMS: usize = 6;
 
-/// The components being written, cut to the particles at hand.
-type Outputs<'a> = ArrayVec<&'a mut [f32], MOST_COMPONENTS>;
+/// The output components, sliced to the particles of the current task.
+type Outputs<'a> = ArrayVec<&'a mut [f32], MAX_COMPONENTS>;
 
 /// Whether one traversal can serve all these sums.
 pub(crate) fn can_share(sums: &[&PairSum]) -> bool {
-    sums.len() <= MOST_SUMS
-        && sums.iter().map(|sum| sum.components).sum::<usize>() <= MOST_COMPONENTS
+    sums.len() <= MAX_SUMS
+        && sums.iter().map(|sum| sum.components).sum::<usize>() <= MAX_COMPONENTS
         && sums.iter().all(|sum| sum.targets == sums[0].targets && sum.displaced == sums[0].displaced)
         && sums.iter().all(|sum| sum.gate() == sums[0].gate() && !sum.is_weighted())
 }
@@ -55,7 +57,7 @@ impl<'a> Borrowed<'a> {
         Some(bytemuck::cast_slice(column.bytes(component)))
     }
 
-    /// A set's positions in the field `key`, or else its present ones.
+    /// A set's positions from the field `key`, or its present positions if it lacks that field.
     fn positions(&self, key: Key, set: Set) -> [&[f32]; 3] {
         [0, 1, 2].map(|axis| {
             let present = || self.component(LOCAL_POSITION.of(set).into(), axis);
@@ -64,15 +66,15 @@ impl<'a> Borrowed<'a> {
     }
 
     fn inputs(&self, sum: &PairSum, set: Set) -> Columns<'_> {
-        let stand_in = self.positions(LOCAL_POSITION.into(), set)[0];
+        let placeholder = self.positions(LOCAL_POSITION.into(), set)[0];
         let mut columns =
-            Columns { values: [stand_in; MOST_COMPONENTS], lacking: 0, is_wall: set != Set::LIQUID };
+            Columns { values: [placeholder; MAX_COMPONENTS], missing: 0, is_wall: set != Set::LIQUID };
         let components =
             sum.inputs_in(set).flat_map(|input| (0..input.0.components()).map(move |index| (input, index)));
         for (slot, ((key, is_read), index)) in components.enumerate() {
             match self.component(key, index).filter(|_| is_read) {
                 Some(values) => columns.values[slot] = values,
-                None => columns.lacking |= 1 << slot,
+                None => columns.missing |= 1 << slot,
             }
         }
         columns
@@ -83,12 +85,12 @@ impl<'a> Borrowed<'a> {
 struct Source<'a> {
     lists: &'a Lists,
     geometry: Geometry<'a>,
-    inputs: ArrayVec<Option<Columns<'a>>, MOST_SUMS>,
-    /// Those that each sum keeps, or reads.
-    weights: ArrayVec<Option<&'a Weights>, MOST_SUMS>,
+    inputs: ArrayVec<Option<Columns<'a>>, MAX_SUMS>,
+    /// The pair weights that each sum stores or reads.
+    weights: ArrayVec<Option<&'a Weights>, MAX_SUMS>,
 }
 
-/// Where one component goes. They are counted through all the sums.
+/// Where one component of the sums is written. Components are numbered consecutively through all the sums.
 struct Route {
     component: usize,
     output: usize,
@@ -125,8 +127,10 @@ pub(crate) fn traverse(step: &Step, sums: &[&PairSum]) {
         .collect_in(scratch);
     let source = |index: usize| {
         let (set, lists) = (sets[index], &*lists[index]);
-        let ends =
-            |key| Ends { targets: borrowed.positions(key, targets), sources: borrowed.positions(key, set) };
+        let ends = |key| PairPositions {
+            targets: borrowed.positions(key, targets),
+            sources: borrowed.positions(key, set),
+        };
         let users = sums.iter().filter(|sum| sum.sources.contains(&set));
         let geometry = Geometry {
             space: step.space(),
@@ -144,7 +148,7 @@ pub(crate) fn traverse(step: &Step, sums: &[&PairSum]) {
         }
     };
     let sources: ScratchVec<_> = (0..sets.len()).map(source).collect_in(scratch);
-    let own_inputs: ArrayVec<_, MOST_SUMS> = sums.iter().map(|sum| borrowed.inputs(sum, targets)).collect();
+    let own_inputs: ArrayVec<_, MAX_SUMS> = sums.iter().map(|sum| borrowed.inputs(sum, targets)).collect();
 
     let (written, routes) = route(sums);
     let columns = written.iter().filter_map(|key| step.world.find(key.of(targets).place));
@@ -157,7 +161,7 @@ pub(crate) fn traverse(step: &Step, sums: &[&PairSum]) {
 
     let (simd, grid) = (step.world.simd, &*step.get(GRID.of(targets)));
     let batches = grid.tile_count().div_ceil(Lists::tiles_per_batch(simd.lanes()));
-    // Enough tasks to even out the threads, and no more: each begins by clearing a block.
+    // Enough tasks to balance the threads and no more, since each task begins by clearing a block.
     let batches_per_task = (batches / (12 * rayon::current_num_threads())).clamp(1, 16);
     let traversal = Traversal {
         simd,
@@ -174,13 +178,13 @@ pub(crate) fn traverse(step: &Step, sums: &[&PairSum]) {
     }
 }
 
-/// Each sum's weights for one set of sources, with room in those that are about to be kept.
+/// Borrows each sum's weights for one set of sources, and resizes those that are about to be stored.
 fn borrow_weights<'a>(
     step: &Step<'a>,
     sums: &[&PairSum],
     set: Set,
     lists: &Lists,
-) -> ArrayVec<Option<Read<'a, Weights>>, MOST_SUMS> {
+) -> ArrayVec<Option<Read<'a, Weights>>, MAX_SUMS> {
     let borrow = |sum: &&PairSum| {
         let weights = sum.weights_among(set)?;
         if !sum.is_weighted() {
@@ -191,10 +195,10 @@ fn borrow_weights<'a>(
     sums.iter().map(borrow).collect()
 }
 
-/// The fields that the sums write, each once, and the way to their components.
-fn route(sums: &[&PairSum]) -> (ArrayVec<Key, MOST_COMPONENTS>, ArrayVec<Route, MOST_COMPONENTS>) {
+/// The distinct fields that the sums write, and the route from each component of a sum to its output.
+fn route(sums: &[&PairSum]) -> (ArrayVec<Key, MAX_COMPONENTS>, ArrayVec<Route, MAX_COMPONENTS>) {
     let (mut written, mut routes) = (ArrayVec::<Key, _>::new(), ArrayVec::new());
-    let mut earlier = 0;
+    let mut first_entry = 0;
     for sum in sums {
         let first_route = routes.len();
         for &(key, mode) in &sum.outputs {
@@ -204,11 +208,11 @@ fn route(sums: &[&PairSum]) -> (ArrayVec<Key, MOST_COMPONENTS>, ArrayVec<Route, 
             let first: usize =
                 written.iter().take_while(|other| other.place != key.place).map(Key::components).sum();
             for output in first..first + key.components() {
-                let component = earlier + sum.skipped + routes.len() - first_route;
+                let component = first_entry + sum.skipped + routes.len() - first_route;
                 routes.push(Route { component, output, adds: mode == Mode::AddsTo });
             }
         }
-        earlier += sum.components;
+        first_entry += sum.components;
     }
     (written, routes)
 }
@@ -233,7 +237,7 @@ impl Traversal<'_> {
     // Out of line, so that the block is on the stack once and not at every level of `split`.
     #[inline(never)]
     fn run_batches(&self, batches: Range<usize>, mut outputs: Outputs) {
-        let (mut block, mut totals) = (None, ArrayVec::<_, MOST_COMPONENTS>::new());
+        let (mut block, mut totals) = (None, ArrayVec::<_, MAX_COMPONENTS>::new());
         let offset = self.starts(batches.start)[0];
         for batch in batches {
             totals.clear();
@@ -247,17 +251,17 @@ impl Traversal<'_> {
                 }
             }
             let starts = self.starts(batch);
-            for (index, totals) in self.shares(&mut totals).enumerate() {
+            for (index, totals) in self.split_totals(&mut totals).enumerate() {
                 let work = Finish { targets: &self.own_inputs[index], starts, totals };
                 match &self.sums[index].law {
                     Law::Kernel(law) => law.finish_batch(self.simd, work),
                     Law::Weighted(law) => law.finish_batch(self.simd, work),
                 }
             }
-            let stretch = (starts[0] - offset) as usize..(starts[starts.len() - 1] - offset) as usize;
+            let segment = (starts[0] - offset) as usize..(starts[starts.len() - 1] - offset) as usize;
             for route in self.routes {
                 let (out, Totals(results)) =
-                    (&mut outputs[route.output][stretch.clone()], &totals[route.component]);
+                    (&mut outputs[route.output][segment.clone()], &totals[route.component]);
                 if route.adds {
                     out.iter_mut().zip(results).for_each(|(out, result)| *out += result);
                 } else {
@@ -267,14 +271,14 @@ impl Traversal<'_> {
         }
     }
 
-    /// Each sum's components.
-    fn shares<'t>(&self, mut totals: &'t mut [Totals]) -> impl Iterator<Item = &'t mut [Totals]> {
+    /// Splits the totals into each sum's components.
+    fn split_totals<'t>(&self, mut totals: &'t mut [Totals]) -> impl Iterator<Item = &'t mut [Totals]> {
         self.sums.iter().filter_map(move |sum| totals.split_off_mut(..sum.components))
     }
 
     fn add_terms(&self, source: &Source, batch: usize, block: &mut Block, totals: &mut [Totals]) {
-        let mut laws = ArrayVec::<_, MOST_SUMS>::new();
-        for (index, totals) in self.shares(totals).enumerate() {
+        let mut laws = ArrayVec::<_, MAX_SUMS>::new();
+        for (index, totals) in self.split_totals(totals).enumerate() {
             if let (Some(sources), Law::Kernel(law)) = (&source.inputs[index], &self.sums[index].law) {
                 let (targets, kept) =
                     (&self.own_inputs[index], source.weights[index].map(|all| all.write(batch)));
@@ -282,18 +286,21 @@ impl Traversal<'_> {
             }
         }
         let (lists, starts) = (&source.lists.batches[batch], self.starts(batch));
-        let (per_lane, most) = (lists.per_lane, CAPACITY / lists.lanes_per_entry(self.simd.lanes()));
-        for (tile, mut earlier, mut rest) in lists.lists() {
-            while let Some(entries) = rest.split_off(..most.min(rest.len())).filter(|part| !part.is_empty()) {
-                let stretch = &Stretch { first: starts[tile] as usize, tile, earlier, entries, per_lane };
-                self.kernel.profile.fill(self.simd, &mut Fill { geometry: &source.geometry, stretch, block });
-                laws.iter_mut().for_each(|(law, work)| law.consume(self.simd, block, stretch, work));
-                earlier += entries.len();
+        let (per_lane, max_entries) = (lists.per_lane, CAPACITY / lists.lanes_per_entry(self.simd.lanes()));
+        for (tile, mut first_entry, mut rest) in lists.lists() {
+            while let Some(entries) =
+                rest.split_off(..max_entries.min(rest.len())).filter(|part| !part.is_empty())
+            {
+                let segment =
+                    &ListSegment { first: starts[tile] as usize, tile, first_entry, entries, per_lane };
+                self.kernel.profile.fill(self.simd, &mut Fill { geometry: &source.geometry, segment, block });
+                laws.iter_mut().for_each(|(law, work)| law.consume(self.simd, block, segment, work));
+                first_entry += entries.len();
             }
         }
     }
 
-    /// A weighted sum has the traversal to itself.
+    /// Adds the terms of a weighted sum, which never shares its traversal.
     fn add_weighted(&self, law: &dyn AnyWeightedLaw, source: &Source, batch: usize, totals: &mut [Totals]) {
         let (Some(sources), Some(weights)) = (&source.inputs[0], source.weights[0]) else { return };
         let work = Sweep {

@@ -1,28 +1,28 @@
 //! Sums that are repeated over the same pairs, as an iterative solver's are.
 //!
-//! One traversal keeps a weight for each pair. Later sums read it back, and need no kernel, no root and no
-//! mask: together they are a sparse matrix in the layout of the lists, and products with it.
+//! One traversal stores a weight for each pair. Later sums read the weights back, and need no kernel, square root or
+//! mask. In effect the weights are a sparse matrix in the layout of the lists, and the later sums are products with it.
 
 use atomic_refcell::AtomicRefCell;
 
 use super::block::Geometry;
-use super::consume::{Columns, Neighbours, own_inputs};
-use super::totals::{Finish, Places, Totals};
-use super::traced::{self, Traced};
+use super::columns::{Columns, Neighbours, own_inputs};
+use super::totals::{Finish, TileTotals, Totals};
+use super::trace::{self, Traced};
 use super::{Inputs, Quantity};
 use crate::graph::{Read, Write};
 use crate::lanes::{LaneTask, Lanes, MOST_LANES, Simd, Vector};
 use crate::space::{Batch, Lists};
 
-/// A term that is in proportion to a pair's kept weight. See [`PairSum::weighted`](super::PairSum::weighted).
+/// A term that is proportional to a pair's stored weight. See [`PairSum::weighted`](super::PairSum::weighted).
 pub trait WeightedLaw: Send + Sync + 'static {
     /// The fields read from both particles: a struct declared with [`inputs!`](crate::inputs).
     type Inputs<L: Lanes>: Inputs<L>;
     /// What is summed: `L`, a `Vector<L>`, or a pair of such things.
     type Sum<L: Lanes>: Quantity<L>;
 
-    /// The neighbour `j`'s contribution to `i`, at the offset `xᵢ − xⱼ`, m. It must be zero where the weight
-    /// is, for that is how pairs out of reach are left out.
+    /// The neighbour `j`'s contribution to `i`, at the offset `xᵢ − xⱼ`, m. The term must be zero where the weight
+    /// is zero, because pairs beyond the support radius are left out by having zero weight.
     fn term<L: Lanes>(
         &self,
         weight: L,
@@ -38,24 +38,24 @@ pub trait WeightedLaw: Send + Sync + 'static {
     }
 }
 
-/// A number for each lane of each entry of the lists. Name one with a [`Shared`](crate::graph::Shared).
+/// The stored weight of every pair in the neighbour lists. Declare one as a [`Shared`](crate::graph::Shared) value.
 #[derive(Default)]
 pub struct Weights {
     batches: Vec<Store>,
 }
 
-/// One batch's weights. Threads borrow adjacent ones, and must not share their cache lines.
+/// One batch's weights. It is aligned so that threads which borrow adjacent batches share no cache line.
 #[derive(Default)]
 #[repr(align(128))]
 struct Store(AtomicRefCell<Vec<f32>>);
 
-/// The values before the first whole cache line, which are skipped so that no load straddles two.
+/// How many values precede the first whole cache line. They are skipped, so that no load straddles two lines.
 fn padding(values: &[f32]) -> usize {
     values.as_ptr().align_offset(4 * MOST_LANES).min(MOST_LANES)
 }
 
 impl Weights {
-    /// Makes room for these lists. It only ever grows, so that a steady step allocates nothing.
+    /// Makes room for these lists. The storage never shrinks, so a steady step allocates nothing.
     pub(super) fn fit(&mut self, lists: &Lists, lanes: usize) {
         self.batches.resize_with(lists.batches.len(), Store::default);
         for (Store(values), batch) in self.batches.iter_mut().zip(&lists.batches) {
@@ -79,7 +79,7 @@ impl Weights {
     }
 }
 
-/// Adding one batch's terms with one set of sources.
+/// The arguments for adding one batch's terms from one set of sources.
 pub(super) struct Sweep<'a> {
     pub geometry: &'a Geometry<'a>,
     /// The first particle of each tile.
@@ -91,7 +91,7 @@ pub(super) struct Sweep<'a> {
     pub totals: &'a mut [Totals],
 }
 
-/// A [`WeightedLaw`] behind one call for each batch.
+/// A type-erased [`WeightedLaw`], which costs one dynamic call for each batch.
 pub(super) trait AnyWeightedLaw: Send + Sync {
     fn sweep(&self, simd: Simd, work: Sweep);
     fn finish_batch(&self, simd: Simd, work: Finish);
@@ -102,7 +102,7 @@ pub(super) trait AnyWeightedLaw: Send + Sync {
 impl<P: WeightedLaw> AnyWeightedLaw for P {
     fn sweep(&self, simd: Simd, work: Sweep) {
         // The rarer cases share the more general loops, which give the same bits.
-        match (work.lists.per_lane, work.geometry.space.wraps(), work.sources.lacking != 0) {
+        match (work.lists.per_lane, work.geometry.space.wraps(), work.sources.missing != 0) {
             (false, false, false) => simd.run(Sweeping::<P, false, false, false>(self, work)),
             (false, false, true) => simd.run(Sweeping::<P, false, false, true>(self, work)),
             (false, true, _) => simd.run(Sweeping::<P, false, true, true>(self, work)),
@@ -115,11 +115,11 @@ impl<P: WeightedLaw> AnyWeightedLaw for P {
     }
 
     fn trace_term(&self) -> Traced {
-        traced::weighted_term(self)
+        trace::weighted_term(|weight, offset, i, j| self.term(weight, offset, i, j))
     }
 
     fn trace_finish(&self) -> Traced {
-        traced::finish(|sum, i| self.finish(sum, i))
+        trace::finish(|sum, i| self.finish(sum, i))
     }
 }
 
@@ -134,26 +134,26 @@ impl<P: WeightedLaw, const PER_LANE: bool, const WRAPS: bool, const MIRRORS: boo
     fn run<L: Lanes>(self, zero: L) {
         let Self(law, Sweep { geometry, starts, lists, weights, targets, sources, totals }) = self;
         let (space, count) = (*geometry.space, geometry.present.sources[0].len());
-        let (ends, columns) =
+        let (positions, columns) =
             (geometry.present.trimmed(count), &sources.trimmed(count, P::Inputs::<L>::COMPONENTS));
         let totals = &mut totals[..P::Sum::<L>::COMPONENTS];
-        for (tile, earlier, entries) in lists.lists() {
+        for (tile, first_entry, entries) in lists.lists() {
             let first = starts[tile] as usize;
             let (position, own) =
-                (ends.tile(zero, first), &own_inputs::<L, P::Inputs<L>>(zero, targets, first));
-            let mut places = Places::of_tile(zero, totals, tile);
-            let (i, mut sum) = (P::Inputs::assemble(own), P::Sum::assemble(&places, 0));
+                (positions.tile(zero, first), &own_inputs::<L, P::Inputs<L>>(zero, targets, first));
+            let mut tile_totals = TileTotals::of_tile(zero, totals, tile);
+            let (i, mut sum) = (P::Inputs::assemble(own), P::Sum::assemble(&tile_totals, 0));
             let rows = entries.chunks_exact(if PER_LANE { L::COUNT } else { 1 });
-            let weights = weights[earlier * if PER_LANE { 1 } else { L::COUNT }..].chunks_exact(L::COUNT);
+            let weights = weights[first_entry * if PER_LANE { 1 } else { L::COUNT }..].chunks_exact(L::COUNT);
             for (row, weights) in rows.zip(weights) {
                 let j = P::Inputs::assemble(&Neighbours::<L, PER_LANE, MIRRORS> { columns, count, own, row });
-                let offset = space.offset::<L, WRAPS>(position, ends.source::<L, PER_LANE>(zero, row));
+                let offset = space.offset::<L, WRAPS>(position, positions.source::<L, PER_LANE>(zero, row));
                 let weight = zero.load(weights);
                 let term = law.term(weight, offset, i, j);
-                // Where a lane's own list has ended, what is gathered is NaN.
+                // A lane whose own list has ended gathers NaN, so lists for each lane need a mask.
                 sum = if PER_LANE { sum.add_where(zero.less(weight.abs()), term) } else { sum.plus(term) };
             }
-            sum.scatter(&mut places, 0);
+            sum.scatter(&mut tile_totals, 0);
         }
     }
 }

@@ -1,0 +1,113 @@
+//! Records a pair law on a tape, by running it once with symbols for its lanes.
+
+use super::profile::Scales;
+use super::{Fetch, Inputs, Kernel, Pair, PairLaw, Quantity, Sink};
+use crate::lanes::Vector;
+use crate::trace::Symbol;
+use crate::trace::tape::{self, Phase, Tape, Type, Value};
+
+/// The indices of the inputs of a law's tape.
+pub mod input {
+    /// The three components of the offset.
+    pub const OFFSET: usize = 0;
+    /// The square of the distance. It is also the one input of a kernel's tape.
+    pub const SQUARE: usize = 3;
+    /// The kernel's value.
+    pub const VALUE: usize = 4;
+    /// The kernel's gradient factor.
+    pub const SLOPE: usize = 5;
+    /// The pair's stored weight.
+    pub const WEIGHT: usize = 6;
+    /// The components of the particle's own inputs.
+    pub const OWN: usize = 7;
+    /// The components of the neighbour's inputs or, in the tape of `finish`, those of the sum.
+    pub const OTHER: usize = OWN + super::super::columns::MAX_COMPONENTS;
+}
+
+/// A function as a tape.
+pub struct Traced {
+    /// Its arithmetic.
+    pub tape: Tape,
+    /// The components of its result.
+    pub results: Vec<Value>,
+}
+
+fn argument(number: usize) -> Symbol {
+    Symbol::of(tape::input(number, Type::Single, Phase::Each))
+}
+
+/// The tape's inputs from a given index on.
+struct Arguments(usize);
+
+impl Fetch<Symbol> for Arguments {
+    fn fetch(&self, component: usize) -> Symbol {
+        argument(self.0 + component)
+    }
+}
+
+struct Results(Vec<Value>);
+
+impl Sink<Symbol> for Results {
+    fn put(&mut self, component: usize, value: Symbol) {
+        self.0[component] = value.0;
+    }
+}
+
+fn trace<S: Quantity<Symbol>>(function: impl FnOnce() -> S) -> Traced {
+    let mut results = Results(vec![Value::Constant(0.0, Type::Single); S::COMPONENTS]);
+    let (tape, ()) = tape::record(|| function().scatter(&mut results, 0));
+    Traced { tape, results: results.0 }
+}
+
+fn offset() -> Vector<Symbol> {
+    Vector::from_fn(|axis| argument(input::OFFSET + axis))
+}
+
+fn both_inputs<I: Inputs<Symbol>>() -> (I, I) {
+    (I::assemble(&Arguments(input::OWN)), I::assemble(&Arguments(input::OTHER)))
+}
+
+pub(super) fn term<P: PairLaw>(law: &P, scales: Scales, is_with_wall: bool) -> Traced {
+    trace(|| {
+        let ([distance_squared, value, gradient_factor], (i, j)) =
+            ([input::SQUARE, input::VALUE, input::SLOPE].map(argument), both_inputs());
+        law.term(
+            Pair {
+                offset: offset(),
+                distance_squared,
+                value,
+                gradient_factor,
+                scales,
+                uses: P::USES,
+                is_with_wall,
+            },
+            i,
+            j,
+        )
+    })
+}
+
+pub(super) fn weighted_term<I: Inputs<Symbol>, S: Quantity<Symbol>>(
+    term: impl FnOnce(Symbol, Vector<Symbol>, I, I) -> S,
+) -> Traced {
+    trace(|| {
+        let (i, j) = both_inputs();
+        term(argument(input::WEIGHT), offset(), i, j)
+    })
+}
+
+pub(super) fn finish<I: Inputs<Symbol>, S: Quantity<Symbol>>(finish: impl FnOnce(S, I) -> S) -> Traced {
+    trace(|| finish(S::assemble(&Arguments(input::OTHER), 0), I::assemble(&Arguments(input::OWN))))
+}
+
+impl Kernel {
+    /// The value and the gradient factor, from a squared distance that is above zero and within the support radius.
+    #[doc(hidden)]
+    pub fn trace(&self) -> Traced {
+        trace(|| {
+            let (value, gradient_factor) =
+                self.profile.symbols_at(argument(input::SQUARE).sqrt() * self.scales.support_radius.recip());
+            (value * self.scales.value, gradient_factor * self.scales.gradient)
+        })
+    }
+}
