@@ -2,7 +2,7 @@
 
 const TICKS_PER_SECOND: f64 = 1e15;
 
-/// The shortest step that the clock counts well, s.
+/// The shortest step that the clock resolves to 0.1%, s.
 pub const SHORTEST_STEP: f64 = 1e-12;
 
 fn ticks(seconds: f64) -> u128 {
@@ -58,11 +58,11 @@ pub struct Interval(u128);
 impl Interval {
     /// An interval of this many seconds.
     pub fn new(seconds: f64) -> Self {
-        // Rounded down, so that 24 times a twenty-fourth is not just past the second.
+        // Rounded down, so that 24 intervals of 1/24 s do not end just after a whole second.
         Self(((seconds * TICKS_PER_SECOND) as u128).max(1))
     }
 
-    /// Whether a multiple of it lies after one time and at or before another, s.
+    /// Whether a multiple of the interval lies after the time `before` and at or before the time `now`, s.
     pub fn falls_between(self, before: f64, now: f64) -> bool {
         ticks(now) / self.0 > ticks(before) / self.0
     }

@@ -12,15 +12,15 @@ use crate::geometry::{Bounds, Dimensions, Movement};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Emitter {
-    /// What each of its particles begins as, but for its motion. The position is the middle of the mouth.
+    /// The state of each new particle, except for its velocity. Its position is the centre of the mouth.
     pub seed: Seed,
-    /// The way that the mouth faces, as a unit vector.
+    /// The direction in which the mouth faces, as a unit vector.
     pub direction: DVec3,
     /// The mouth's radius, m.
     pub radius: f64,
     /// How much it delivers, and when.
     pub discharge: Discharge,
-    /// How it moves. The position and the direction are those at rest.
+    /// How the emitter moves. The position and the direction above are those before any motion.
     pub motion: Movement,
 }
 
@@ -38,7 +38,7 @@ impl Emitter {
         }
     }
 
-    /// The greatest speed at which its liquid sets out, m/s.
+    /// The greatest speed at which liquid leaves the mouth, m/s.
     pub fn top_speed(&self, dimensions: Dimensions) -> f64 {
         let mouth = Bounds::around(self.seed.position).grown(self.radius);
         self.discharge.peak() / Self::area(self.radius, dimensions) + self.motion.top_speed(&mouth)
@@ -57,7 +57,7 @@ pub struct Discharge {
 struct Knot {
     time: f64,
     rate: f64,
-    /// All that has flowed by then.
+    /// The volume that has flowed by this time.
     volume: f64,
 }
 
@@ -65,7 +65,7 @@ impl Discharge {
     /// A time that no run reaches, s. Unlike infinity, it can be interpolated to.
     pub const NEVER: f64 = 1e18;
 
-    /// From rows of a time, s, and a rate, m³/s. Times must not decrease; a repeated one makes a jump.
+    /// A discharge from rows of a time, s, and a rate, m³/s. Times must not decrease; a repeated time makes a jump.
     pub fn new(rows: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let mut knots: Vec<Knot> = Vec::new();
         for (time, rate) in rows {
@@ -75,7 +75,7 @@ impl Discharge {
         Self { knots }
     }
 
-    /// The part of it that falls within a span of time, s.
+    /// The part of the discharge that falls within a span of time, s.
     pub fn during(&self, span: Range<f64>) -> Self {
         let (start, end) = (span.start.max(self.start()), span.end.min(self.end()));
         if start >= end {
@@ -96,7 +96,7 @@ impl Discharge {
         self.knots.last().map_or(0.0, |knot| knot.time)
     }
 
-    /// The greatest rate, m³/s. One that holds for no time at all does not count.
+    /// The greatest rate, m³/s. A rate that holds for zero time does not count.
     pub fn peak(&self) -> f64 {
         let spans = self.knots.windows(2).filter(|pair| pair[0].time < pair[1].time);
         spans.flatten().map(|knot| knot.rate).fold(0.0, f64::max)
@@ -112,7 +112,7 @@ impl Discharge {
         }
     }
 
-    /// All that has flowed, m³, by a time, s.
+    /// The volume that has flowed, m³, by a time, s.
     pub fn volume(&self, time: f64) -> f64 {
         match self.around(time) {
             (Some(last), Some(_)) => last.volume_by(time, self.rate(time)),
@@ -120,7 +120,7 @@ impl Discharge {
         }
     }
 
-    /// All that will ever flow, m³.
+    /// The volume that will flow in all, m³.
     pub fn total(&self) -> f64 {
         self.volume(self.end())
     }
@@ -132,7 +132,7 @@ impl Discharge {
 }
 
 impl Knot {
-    /// All that has flowed by a later time, if the rate has changed evenly to `rate`.
+    /// The volume that has flowed by a later time, if the rate has changed linearly to `rate`.
     fn volume_by(&self, time: f64, rate: f64) -> f64 {
         self.volume + 0.5 * (self.rate + rate) * (time - self.time)
     }

@@ -1,4 +1,6 @@
-//! What liquids and solids are made of.
+//! The properties of materials.
+
+use super::Thermal;
 
 /// What a liquid or a solid is made of.
 #[derive(Clone, Debug, PartialEq)]
@@ -10,9 +12,9 @@ pub struct Material {
     pub density: f64,
     /// Its dynamic viscosity, Pa s.
     pub viscosity: f64,
-    /// How it holds and passes heat.
+    /// How it stores, conducts and radiates heat.
     pub thermal: Thermal,
-    /// What thickens it beyond its viscosity and its law.
+    /// Its yield stress, and other effects that raise its viscosity.
     pub stiffening: Stiffening,
     /// Its own speed of sound under an equation of state, m/s, in place of the pipeline's.
     pub sound_speed: Option<f64>,
@@ -33,41 +35,19 @@ impl Material {
     }
 }
 
-/// A material's thermal properties, as far as the scene gives them.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Thermal {
-    /// Rows of a temperature, K, ascending, and the conductivity there, W/(m K). One row makes it constant.
-    pub conductivities: Vec<(f64, f64)>,
-    /// The conductivity when frozen, W/(m K), if that is different.
-    pub solid_conductivity: Option<f64>,
-    /// J/(kg K).
-    pub heat_capacity: Option<f64>,
-    /// From 0 to 1.
-    pub emissivity: Option<f64>,
-    /// The heat of melting, J/kg.
-    pub latent_heat: Option<f64>,
-    /// The temperature below which it is all solid, K.
-    pub solidus: Option<f64>,
-    /// The temperature above which it is all liquid, K.
-    pub liquidus: Option<f64>,
-    /// The temperature, K, of a fluid that gives none.
-    pub temperature: Option<f64>,
-}
-
-/// What thickens a material beyond its viscosity and its law.
+/// The effects that raise a material's viscosity above what its viscosity law gives, and the cap on the result.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Stiffening {
     /// The stress below which it only creeps, Pa.
     pub yield_stress: Option<f64>,
-    /// The solid fraction at which its crystals lock.
+    /// The solid fraction at which crystals jam: the maximum packing fraction.
     pub crystal_packing: Option<f64>,
     /// The viscosity that it never exceeds, Pa s.
     pub max_viscosity: Option<f64>,
 }
 
-/// The thermal side of a solid that does not insulate.
+/// The material and temperature of a solid that exchanges heat with the liquid.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Warmth {
@@ -75,7 +55,7 @@ pub struct Warmth {
     pub material: Material,
     /// Its temperature at the start, K.
     pub temperature: f64,
-    /// Whether it keeps that temperature.
+    /// Whether it is held at that temperature.
     pub thermostat: bool,
 }
 

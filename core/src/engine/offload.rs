@@ -3,7 +3,8 @@
 use std::any::Any;
 
 use super::divergence::{self, ALARM};
-use super::{Divergence, Engine, SHORTEST_STEP};
+use super::stepping::{Engine, Offload};
+use super::{Divergence, SHORTEST_STEP};
 use crate::device::host::Host;
 use crate::device::link::Link;
 use crate::device::{Device, DeviceInfo, Horizon, TRAVEL, Territory, Traffic, Work, placement};
@@ -12,25 +13,16 @@ use crate::graph::{Key, Stage, Timing};
 use crate::particles::Set;
 use crate::problem::Problem;
 
-/// The most steps between two waits. A device keeps the length of each until then.
+/// The most steps that a device takes before the host waits for it. The device stores the length of each until then.
 #[doc(hidden)]
 pub const MOST_STEPS: usize = 64;
 
-/// What an engine keeps of its device.
-pub(super) struct Offload {
-    odometer: Work,
-    /// Whether the device can take steps without the host.
-    is_independent: bool,
-    /// That of the steps alone: without the opening one, and without what is read between steps.
-    traffic: Traffic,
-}
-
 impl Engine {
-    /// Moves the run to a device. Stages that it cannot take stay on the host.
+    /// Moves the run to a device. Stages that the device cannot run stay on the host.
     ///
     /// # Errors
     ///
-    /// If the device cannot run the pipeline, or hold so many liquid particles.
+    /// If the device cannot run the pipeline, or cannot hold this many liquid particles.
     #[doc(hidden)]
     pub fn attach(&mut self, device: Box<dyn Device>, particles: usize) -> Result<(), Problem> {
         let nodes = Vec::from_iter(self.schedule.order(usize::MAX).map(|node| &self.schedule.nodes[node]));
@@ -55,19 +47,19 @@ impl Engine {
         self.world.with_device(prepare).unwrap_or(Ok(()))
     }
 
-    /// The device that it runs on, unless that is the processor.
+    /// The device that the engine runs on, or `None` on the CPU.
     pub fn device(&self) -> Option<DeviceInfo> {
         self.world.with_device(|device, _| device.info().clone())
     }
 
-    /// Does something with the device, if it is of this type.
+    /// Calls `act` with the device, if there is one of type `D`.
     #[doc(hidden)]
     pub fn with_device<D: Device, R>(&self, act: impl FnOnce(&mut D, &Host) -> R) -> Option<R> {
         self.world
             .with_device(|device, host| (device as &mut dyn Any).downcast_mut().map(|own| act(own, host)))?
     }
 
-    /// What has passed to and from the device in steps. What is read between steps, as by probes, is not counted.
+    /// The traffic between host and device during steps. Reads between steps, such as those of probes, are not counted.
     pub fn traffic(&self) -> Option<Traffic> {
         self.offload.as_ref().map(|offload| offload.traffic)
     }
@@ -77,7 +69,7 @@ impl Engine {
         self.world.with_device(|device, _| device.memory())
     }
 
-    /// Where the time has gone. With a device, the stages on the host come first, and then its kernels if they are timed.
+    /// The time spent in each stage. With a device, the host's stages come first, then the device's kernels if timed.
     pub fn timings(&self) -> Vec<Timing> {
         [
             self.schedule.timings(),
@@ -86,7 +78,7 @@ impl Engine {
         .concat()
     }
 
-    /// Copies all that has changed on the device to the host, so that the state can be read whatever becomes of the device.
+    /// Copies everything that has changed on the device to the host, so that the state stays readable if the device fails.
     ///
     /// # Errors
     ///
@@ -96,7 +88,7 @@ impl Engine {
         self.check_device()
     }
 
-    /// Checks that what has been read so far is sound.
+    /// Checks that the device has not failed, and so that the values read from it so far are valid.
     ///
     /// # Errors
     ///
@@ -112,7 +104,7 @@ impl Engine {
         let traffic =
             |engine: &Self| engine.world.with_device(|device, _| device.traffic()).unwrap_or_default();
         let (before, clock) = (traffic(self), self.world.clock);
-        self.look_at_liquid();
+        self.update_liquid_region();
         let (Some(offload), Some(link), world) = (&self.offload, &self.world.link, &self.world) else {
             return Ok(());
         };
@@ -120,14 +112,14 @@ impl Engine {
             let territory = link.territory();
             (territory.is_followed(), territory.most_travel())
         };
-        // A little short, so that rounding never takes the device past the step at which the host's clock arrives.
+        // Slightly short, so that rounding never takes the device past the step at which the host's clock reaches `until`.
         let seconds = (until - clock.time()) * (1.0 - 1e-9) - SHORTEST_STEP;
-        let further =
+        let extra_steps =
             if offload.is_independent && seconds > 0.0 { (seconds / clock.step_length).ceil() } else { 0.0 };
         let horizon = Horizon { seconds, shortest_step: divergence::shortest_step(&clock), travel };
 
         let mut outcome = Ok(());
-        for step in 0..=(further as usize).min(MOST_STEPS - 1) {
+        for step in 0..=(extra_steps as usize).min(MOST_STEPS - 1) {
             world.with_device(
                 |device, host| if step == 0 { device.begin(host, horizon) } else { device.go_on(host) },
             );
@@ -146,24 +138,25 @@ impl Engine {
             traffic.bytes += after.bytes - before.bytes;
         }
         self.check_device()?;
-        let outcome = self.judge(outcome.and_then(|()| self.schedule.check_alarm(&self.world, ALARM)));
+        let outcome =
+            self.check_outcome(outcome.and_then(|()| self.schedule.check_alarm(&self.world, ALARM)));
         self.check_device().and(outcome)
     }
 
-    /// Renews the territory, if the liquid may be about to leave it.
-    fn look_at_liquid(&self) {
+    /// Recomputes the region that the liquid can occupy, if the liquid may be about to leave the old one.
+    fn update_liquid_region(&self) {
         let (Some(link), world, travel) = (&self.world.link, &self.world, Key::from(TRAVEL).place) else {
             return;
         };
-        let gone = world.shared::<f64>(travel).map_or(0.0, |gone| *gone);
-        if link.territory().is_spent(gone) {
+        let travelled = world.shared::<f64>(travel).map_or(0.0, |travelled| *travelled);
+        if link.territory().is_spent(travelled) {
             link.territory().restart(&self.physics, world.count(Set::LIQUID));
             for set in [Set::LIQUID, Set::RESTING] {
                 if let Some(positions) = world.read(POSITION.of(set)) {
                     link.territory().cover(&*positions, 0..positions.len());
                 }
             }
-            world.shared_mut::<f64>(travel).into_iter().for_each(|mut gone| *gone = 0.0);
+            world.shared_mut::<f64>(travel).into_iter().for_each(|mut travelled| *travelled = 0.0);
         }
     }
 }

@@ -8,17 +8,17 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use super::{Emitter, Material};
 use crate::geometry::{Bounds, BoxTree, Dimensions, Domain, Movement, Placement, Shape, Solid};
 
-/// A particle about to be born.
+/// The initial state of a particle that is about to be added.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Seed {
-    /// Where, m.
+    /// Its position, m.
     pub position: DVec3,
-    /// How fast, m/s.
+    /// Its velocity, m/s.
     pub velocity: DVec3,
-    /// Of what, as an index into [`Physics::materials`].
+    /// Its material, as an index into [`Physics::materials`].
     pub material: usize,
-    /// How hot, K. Without it, as its material first is in the scene.
+    /// Its temperature, K. Without one, it takes the first temperature that the scene gives its material.
     pub temperature: Option<f64>,
     /// Whether it is part of a solid, and held in place until it melts.
     pub is_fixed: bool,
@@ -26,7 +26,7 @@ pub struct Seed {
     pub volume: f32,
     /// The pressure that it starts under, Pa, without any background pressure.
     pub pressure: f32,
-    /// Whether its neighbours are already as close as that pressure would bring them.
+    /// Whether its neighbours are already packed as closely as that pressure would compress them.
     pub is_settled: bool,
 }
 
@@ -47,8 +47,8 @@ impl Seed {
     }
 }
 
-/// The scene, as far as methods need to know it. The duration is left out on purpose: a longer run must
-/// begin the same way.
+/// What methods need to know about the scene. The duration is left out on purpose, so that a longer run begins with
+/// exactly the same steps as a shorter one.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Physics {
@@ -64,7 +64,7 @@ pub struct Physics {
     pub emitters: Vec<Emitter>,
     /// The regions in which liquid is removed.
     pub sinks: Vec<Arc<dyn Shape>>,
-    /// The number of liquid particles at which emitters hold back.
+    /// The number of liquid particles at which emitters pause.
     pub max_particles: u64,
     /// The materials of the fluids.
     pub materials: Vec<Material>,
@@ -72,9 +72,9 @@ pub struct Physics {
     pub temperatures: Vec<(usize, Option<f64>)>,
     /// The speed `V` that the flow can be expected to reach, m/s.
     pub speed_scale: f64,
-    /// Whether anything in the scene drives a flow. If not, the speed scale is only a stand-in.
+    /// Whether anything in the scene drives a flow. If not, the speed scale is only a placeholder.
     pub is_driven: bool,
-    /// Whether the liquid fills all the room at the start, and so has no free surface.
+    /// Whether the liquid fills all the free space at the start, and so has no free surface.
     pub is_full: bool,
     /// Whether some particles stand for more or less than a lattice cell.
     pub has_unequal_volumes: bool,
@@ -107,7 +107,7 @@ impl Physics {
         }
     }
 
-    /// Two or three.
+    /// Whether the scene has two or three dimensions.
     pub fn dimensions(&self) -> Dimensions {
         self.domain.dimensions
     }
@@ -130,11 +130,11 @@ impl Physics {
     /// The rest densities of the lightest and of the heaviest material, kg/m³.
     pub fn density_range(&self) -> [f64; 2] {
         let densities = self.materials.iter().map(|material| material.density);
-        densities.fold([f64::INFINITY, 0.0], |[least, most], density| [least.min(density), most.max(density)])
+        densities.fold([f64::INFINITY, 0.0], |[min, max], density| [min.min(density), max.max(density)])
     }
 
-    /// A number from 0 up to 1 that depends only on the scene's seed, a particle's id, the step, and which
-    /// of that particle's draws it is.
+    /// A random number in `[0, 1)`. It depends only on the scene's seed, a particle's id, the step, and the index of the
+    /// draw, so it does not depend on threads or on the order of particles.
     pub fn random(&self, id: u64, step: u64, draw: u64) -> f64 {
         let bits = xxh3_64_with_seed([id, step, draw].map(u64::to_le_bytes).as_flattened(), self.seed);
         (bits >> 11) as f64 / (1_u64 << 53) as f64
@@ -145,7 +145,8 @@ impl Physics {
         self.potential_under(self.gravity, point)
     }
 
-    /// The same under the [settling gravity](Self::settling_gravity), which does not jump at a periodic face.
+    /// The potential energy, J/kg, under the [settling gravity](Self::settling_gravity). Unlike
+    /// [`potential`](Self::potential), it does not jump at a periodic face.
     pub fn settling_potential(&self, point: DVec3) -> f64 {
         self.potential_under(self.settling_gravity(), point)
     }
@@ -155,29 +156,29 @@ impl Physics {
         gravity.dot(DVec3::select(gravity.cmpgt(DVec3::ZERO), bounds.max, bounds.min) - point)
     }
 
-    /// Where a body is at a time, s.
+    /// The pose and velocity that a motion gives a body at a time, s.
     pub fn place(&self, motion: &Movement, time: f64) -> Placement {
-        // A tenth of the time in which the flow crosses a spacing: a few steps.
+        // Velocities are finite differences over a tenth of the time in which the flow crosses a spacing: a few steps.
         motion.at(time, 0.1 * self.spacing / self.speed_scale)
     }
 
     /// The walls and solids where they are at a time, s.
     pub fn scenery(&self, time: f64) -> Scenery<'_> {
-        /// So few solids are as quick to try one by one.
-        const FEW: usize = 16;
+        /// Up to this many solids, trying each in turn is as quick as building a tree.
+        const MAX_WITHOUT_TREE: usize = 16;
         let solids =
             Vec::from_iter(self.solids.iter().map(|solid| (&*solid.shape, self.place(&solid.motion, time))));
         let boxes = solids.iter().map(|(shape, placement)| placement.bounds_to_scene(&shape.bounds()));
-        let tree = (solids.len() > FEW).then(|| BoxTree::new(boxes));
+        let tree = (solids.len() > MAX_WITHOUT_TREE).then(|| BoxTree::new(boxes));
         Scenery {
-            room: self.domain.within_walls(),
+            interior: self.domain.within_walls(),
             domain: self.place(&self.domain.motion, time),
             solids,
             tree,
         }
     }
 
-    /// [`Scenery::clearance`] for one point at a time, s. It is slower for many, but allocates nothing.
+    /// [`PosedSolids::clearance`] for one point at a time, s. This allocates nothing, but is slower for many points.
     pub fn clearance(&self, point: DVec3, time: f64) -> f64 {
         let at_rest = |motion| self.place(motion, time).to_rest(point);
         let distances = self.solids.iter().map(|solid| solid.shape.distance(at_rest(&solid.motion)));
@@ -190,23 +191,23 @@ impl Physics {
     }
 }
 
-/// The walls and solids at one instant.
+/// The domain's walls and the solids, in their poses at one instant.
 pub struct Scenery<'a> {
-    room: Bounds,
+    interior: Bounds,
     domain: Placement,
     solids: Vec<(&'a dyn Shape, Placement)>,
     tree: Option<BoxTree>,
 }
 
 impl Scenery<'_> {
-    /// The distance to the nearest wall or solid, m, negative beyond one.
+    /// The signed distance to the nearest wall or solid, m. It is negative beyond a wall or inside a solid.
     pub fn clearance(&self, point: DVec3) -> f64 {
         self.clearance_before(self.solids.len(), point)
     }
 
-    /// The same, from the domain's walls and only the first `solids` solids.
+    /// The [`clearance`](Self::clearance) from the domain's walls and only the first `solids` solids.
     pub fn clearance_before(&self, solids: usize, point: DVec3) -> f64 {
-        let from_walls = -self.room.distance(self.domain.to_rest(point));
+        let from_walls = -self.interior.distance(self.domain.to_rest(point));
         let distance = |index: usize, otherwise: f64| {
             self.solids[..solids]
                 .get(index)

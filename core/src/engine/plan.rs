@@ -1,6 +1,6 @@
-//! What a setup becomes.
+//! The result of a [`Setup`](super::Setup): an engine, with what the variants reported while they were installed.
 
-use super::{Chosen, Engine};
+use super::Engine;
 use crate::fields::StepLimit;
 use crate::particles::Set;
 use crate::problem::Problem;
@@ -10,23 +10,47 @@ use crate::problem::Problem;
 pub struct Plan {
     /// The engine, to be given its particles and started.
     pub engine: Engine,
-    /// The variants' doubts.
+    /// The variants' warnings.
     pub warnings: Vec<Problem>,
-    /// Further doubts, each for runs shorter than its time, s.
+    /// Further warnings, each of which applies only to runs shorter than its time, s.
     pub warnings_if_brief: Vec<(f64, Problem)>,
-    /// The defaults that they chose.
+    /// The defaults that the variants derived from the scene's physics.
     pub chosen: Vec<Chosen>,
     /// The length of a typical step, s.
     pub expected_step: f64,
-    /// The tightest of the constant limits on it.
+    /// The tightest of the constant limits on the step.
     pub step_limit: StepLimit,
-    /// The integrator's order of accuracy, as it claims.
+    /// The ways in which variants say that their limits on the step can be lifted.
+    pub step_remedies: Vec<StepRemedy>,
+    /// The order of accuracy that the integrator claims.
     pub order: u32,
-    /// What the variants claim of their errors.
+    /// What the variants claim about their errors.
     pub accuracy: Accuracy,
 }
 
-/// What a pipeline's variants claim of their errors.
+/// A default that a variant derived from the scene's physics.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Chosen {
+    /// The parameter's path in the scene.
+    pub path: Vec<String>,
+    /// Its value, as RON that gives the same run.
+    pub value: String,
+    /// Where the value comes from.
+    pub reason: String,
+}
+
+/// A limit on the step that another choice of variant would lift.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct StepRemedy {
+    /// The limit, s.
+    pub limit: f64,
+    /// What the user can choose instead.
+    pub advice: &'static str,
+}
+
+/// What a pipeline's variants claim about their errors.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Accuracy {
@@ -34,7 +58,7 @@ pub struct Accuracy {
     pub compression_tolerance: Option<f64>,
     /// The kinematic viscosity, m²/s, that the viscosity variant adds to the material's in smooth flow.
     pub numerical_viscosity: f64,
-    /// Whether some boundary keeps liquid out by putting it back, and not only as a last resort.
+    /// Whether a boundary routinely keeps liquid out by projecting particles back, which others do only as a last resort.
     pub relies_on_guard: bool,
 }
 
@@ -45,7 +69,7 @@ impl Plan {
         let width =
             |column: &crate::graph::StoredColumn| column.info.kind.bytes() * (column.info.components + 1);
         let columns: usize = world.columns_of(Set::LIQUID).map(width).sum();
-        // The sort's keys, order and movers; and lists, at their longest when each particle has its own.
+        // The sort's keys, permutation and moved particles; and the lists, which are longest when each particle has its own.
         let (sort, lists) = (40.0, 6.0 * world.kernel.lattice_sum(|_| 1.0));
         columns as f64 + sort + lists
     }

@@ -1,16 +1,10 @@
-//! All the state of a run as plain data, from which it goes on with the same bits.
-
-use std::any::Any;
-
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+//! The whole state of a run as plain data, from which the run resumes with the same bits.
 
 use super::{Clock, Engine, Seed};
 use crate::fields::{MATERIAL, POSITION, VELOCITY};
-use crate::graph::{NEXT_ID, Place, Tally, World};
+use crate::graph::{NEXT_ID, Tally};
 use crate::particles::{Field, ScalarKind, Set, Value};
 use crate::problem::Problem;
-use crate::registry::{read_ron, ron_options};
 
 /// One column's values.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,12 +37,12 @@ pub struct Snapshot {
     pub columns: Vec<SavedColumn>,
     /// The shared values that stages remember, by name, as RON.
     pub values: Vec<(String, String)>,
-    /// Each tally's name, advice and count.
+    /// Each counter's name, advice and count.
     pub tallies: Vec<(String, Option<String>, u64)>,
 }
 
 impl Snapshot {
-    /// Returns the resting particles to the liquid, for a pipeline that may have no use for them.
+    /// Moves the resting particles back into the liquid, for a pipeline that may not have a resting set.
     pub fn wake_all(&mut self) {
         let resting: Vec<_> = self.columns.extract_if(.., |column| column.set == Set::RESTING.0).collect();
         for column in self.columns.iter_mut().filter(|column| column.set == Set::LIQUID.0) {
@@ -91,25 +85,6 @@ impl Snapshot {
     }
 }
 
-/// A shared value that lasts from step to step.
-pub(super) struct Remembered {
-    pub place: Place,
-    save: fn(&World, Place) -> Option<String>,
-    load: fn(&World, Place, &str) -> Option<()>,
-}
-
-impl Remembered {
-    pub fn new<T: Any + Serialize + DeserializeOwned>(place: Place) -> Self {
-        Self {
-            place,
-            save: |world, place| ron_options().to_string(&*world.shared::<T>(place)?).ok(),
-            load: |world, place, text| {
-                read_ron(text).ok().zip(world.shared_mut::<T>(place)).map(|(value, mut slot)| *slot = value)
-            },
-        }
-    }
-}
-
 impl Engine {
     /// Copies all the state.
     pub fn snapshot(&self) -> Snapshot {
@@ -139,8 +114,8 @@ impl Engine {
         }
     }
 
-    /// Takes on a snapshot's state, in place of adding particles and starting. Fields that it lacks begin as
-    /// they do for a new particle, and those that this pipeline lacks are dropped.
+    /// Restores a snapshot's state. Call this instead of adding particles and starting. Fields that the snapshot lacks
+    /// begin as they do for a new particle, and fields that this pipeline lacks are dropped.
     ///
     /// # Errors
     ///
@@ -182,7 +157,7 @@ impl Engine {
                     .ok_or_else(|| Problem::new(format!("its {name} cannot be read")))?;
             }
         }
-        // Tallies are named by constants. The few bytes of a restored name are kept for as long.
+        // A counter's name is a `&'static str`, so the few bytes of each restored name are leaked.
         let keep = |text: &String| &*text.clone().leak();
         let tallies = snapshot.tallies.iter().map(|(name, advice, count)| {
             (Tally { name: keep(name), advice: advice.as_ref().map(keep) }, *count)

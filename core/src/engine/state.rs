@@ -1,4 +1,4 @@
-//! Looking at a run between steps.
+//! Reading the state of a run between steps.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use crate::pairs::Kernel;
 use crate::particles::{AnyColumn, Column, Field, FieldInfo, Set, Value, parallel};
 use crate::registry::Walls;
 
-/// The particles and the clock, to be read.
+/// A read-only view of the particles and the clock.
 ///
 /// Columns are in the order of the sort, which changes from step to step. Use [`ID`] or
 /// [`order_by_id`](Self::order_by_id) to follow a particle. The liquid's columns end with its
@@ -76,7 +76,7 @@ impl<'a> State<'a> {
         &self.world.kernel
     }
 
-    /// The number of liquid particles, resting ones too.
+    /// The number of liquid particles, including resting ones.
     pub fn count(&self) -> usize {
         self.count_of(Set::LIQUID) + self.count_of(Set::RESTING)
     }
@@ -110,12 +110,12 @@ impl<'a> State<'a> {
         self.world.shared(Key::from(shared).place)
     }
 
-    /// The liquid's fields, plugins' too, without the internal ones. They are in order of name.
+    /// The liquid's fields in order of name, including those of plugins but not the internal ones.
     pub fn fields(&self) -> Vec<FieldView<'a>> {
         self.fields_of(Set::LIQUID)
     }
 
-    /// The sets that are [shown](super::Setup::show) beside the liquid, such as smoke, each with its prominence.
+    /// The sets that are [shown](super::Setup::show) beside the liquid, such as smoke, each with its opacity field.
     pub fn companions(&self) -> &'a [(Set, Field<f32>)] {
         self.companions
     }
@@ -157,23 +157,23 @@ impl<'a> State<'a> {
         parallel::sum(position.len(), |index| usize::from(scenery.clearance(position.get(index)) < 0.0))
     }
 
-    /// The force, N, that particles of another set exert on the liquid through the pipeline's pair laws. Each of the `pairs`
-    /// is the index of a moving liquid particle, and then one in that set.
+    /// The force, N, that particles of another set exert on the liquid through the pipeline's pair laws. Each of the
+    /// `pairs` holds the index of a moving liquid particle, and then the index of a particle in that set.
     pub fn pair_force(&self, set: Set, pairs: &[[usize; 2]]) -> DVec3 {
         self.world.forces.iter().map(|sum| sum.force_between(self.world, self.physics, set, pairs)).sum()
     }
 
-    /// The force, N, of the liquid on the solid with this index: the momentum that the solid takes from it each second.
+    /// The force, N, of the liquid on the solid with this index: the momentum that the liquid passes to it each second.
     pub fn force_on(&self, solid: usize) -> DVec3 {
         self.walls.iter().map(|walls| walls.force_on(solid, self)).sum()
     }
 
-    /// All that stages have counted.
+    /// Every counter, with its count.
     pub fn tallies(&self) -> Vec<(Tally, u64)> {
         self.world.tallies().iter().map(|(&tally, &count)| (tally, count)).collect()
     }
 
-    /// One such count.
+    /// One counter's count.
     pub fn tally(&self, tally: Tally) -> u64 {
         self.world.tallies().get(&tally).copied().unwrap_or(0)
     }

@@ -1,4 +1,4 @@
-//! What a shape may know of its scene.
+//! What a shape may know about its scene while it is built.
 
 use std::path::Path;
 
@@ -7,16 +7,16 @@ use crate::engine::Physics;
 use crate::geometry::{Dimensions, Domain};
 use crate::problem::Problem;
 
-/// The scene around a shape that is being built, and the doubts that building it has raised.
+/// The scene around a shape that is being built, and the warnings that building it has raised.
 #[non_exhaustive]
 pub struct ShapeContext<'a> {
-    /// Two or three.
+    /// Whether the scene has two or three dimensions.
     pub dimensions: Dimensions,
     /// The side of the cell that a particle stands for, m.
     pub spacing: f64,
     /// The seed of all random numbers.
     pub seed: u64,
-    /// What paths are relative to.
+    /// The folder that paths are relative to.
     pub folder: &'a Path,
     /// The domain, unless it is to be taken from the terrain.
     pub domain: Option<&'a Domain>,
@@ -26,12 +26,12 @@ pub struct ShapeContext<'a> {
     pub registry: Option<&'a Registry>,
     /// Whether the shape is to keep liquid out, and not to be filled with it.
     pub is_solid: bool,
-    /// Doubts that need not stop a run. A shape adds its own.
+    /// Warnings, which do not stop a run. A shape adds its own.
     pub warnings: Vec<Problem>,
 }
 
 impl ShapeContext<'_> {
-    /// For a solid on its own, at a spacing, m, with paths relative to the working folder.
+    /// The context of a solid without a scene, at a spacing, m, with paths relative to the working folder.
     pub fn new(dimensions: Dimensions, spacing: f64) -> Self {
         let folder = Path::new("");
         let (domain, physics, registry) = (None, None, None);

@@ -1,5 +1,9 @@
-//! Variants by slot and name. Built-in variants register the way a plugin's do.
+//! The slots of a scene, the traits that variants implement, and the registry that finds a variant by name.
+//!
+//! Declare a variant's parameters with [`parameters!`](crate::parameters), implement the trait of its slot (see
+//! [`slots`]), and [add](Registry::add) it to a [`Registry`]. The built-in variants register in the same way.
 
+mod both_names;
 mod context;
 mod parameters;
 mod rheology;
@@ -10,10 +14,15 @@ mod walls;
 use std::any::Any;
 use std::marker::PhantomData;
 
+pub(crate) use both_names::UnderBothNames;
 pub use context::ShapeContext;
-pub use parameters::{FieldName, Parameter, Parameters, read_ron, ron_options};
+#[doc(hidden)]
+pub use parameters::{FieldName, field};
+pub use parameters::{Parameter, Parameters, read_ron, ron_options};
 pub use rheology::{Conditions, Rheology, SymbolicConditions, ViscosityFormula, ViscosityLaw};
-pub use roles::{Flow, Holds, KernelVariant, MotionVariant, Probe, Scheme, ShapeVariant, Variant};
+#[doc(hidden)]
+pub use roles::Holds;
+pub use roles::{Flow, KernelVariant, MotionVariant, Probe, Scheme, ShapeVariant, Variant};
 pub use walls::{Boundary, Grip, Push, Surfaces, Walls, When};
 
 use crate::problem::{Problem, closest, suggest};
@@ -54,7 +63,7 @@ pub struct Entry {
 }
 
 impl Entry {
-    /// The text that follows the variant's name, written in the one way that all equal texts are.
+    /// Rewrites the text that follows the variant's name in a canonical form, so that equal parameters give equal text.
     pub fn normalise(&self, fields: &str) -> Option<String> {
         (self.rewrite)(fields)
     }
@@ -72,14 +81,14 @@ impl Registry {
         Self::default()
     }
 
-    /// Offers `V` in a slot under its type's name, in place of any other of that name.
+    /// Registers `V` in a slot under its type's name. It replaces any variant of that name in that slot.
     pub fn add<V: Parameters>(&mut self, slot: Slot<impl Holds<V> + ?Sized + 'static>) -> &mut Self {
         fn parser<V: Parameters, R: Holds<V> + ?Sized>(_: &Slot<R>) -> Parser<R> {
             |text| read_ron::<V>(text).map(R::hold)
         }
         let parser = std::sync::Arc::new(parser::<V, _>(&slot));
         let rewrite = |text: &str| ron_options().to_string(&read_ron::<V>(text).ok()?).ok();
-        let entry = Entry {
+        self.insert(Entry {
             slot: slot.name,
             name: V::NAME,
             about: V::about(),
@@ -87,7 +96,12 @@ impl Registry {
             departures: V::departures(),
             parser,
             rewrite,
-        };
+        })
+    }
+
+    // Apart from `add`, so that it is compiled once and not for each variant.
+    #[inline(never)]
+    fn insert(&mut self, entry: Entry) -> &mut Self {
         match self.entries.iter_mut().find(|old| old.slot == entry.slot && old.name == entry.name) {
             Some(old) => *old = entry,
             None => self.entries.push(entry),

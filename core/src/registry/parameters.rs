@@ -36,6 +36,7 @@ pub struct Parameter {
 
 impl Parameter {
     #[doc(hidden)]
+    #[inline(never)]
     pub fn new<T: Serialize>(
         name: &'static str,
         kind: &'static str,
@@ -61,7 +62,7 @@ impl Parameter {
     }
 }
 
-/// The dialect of RON that scenes are in: nobody writes `Some(..)`.
+/// The dialect of RON that scenes are written in, where an optional value needs no `Some(..)`.
 pub fn ron_options() -> ron::Options {
     ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
 }
@@ -71,16 +72,17 @@ pub fn ron_options() -> ron::Options {
 /// # Errors
 ///
 /// If the text is not such a value.
+#[inline(never)]
 pub fn read_ron<T: DeserializeOwned>(text: &str) -> ron::error::SpannedResult<T> {
     ron_options().from_str(text)
 }
 
-/// The name of a struct's field, with American spellings turned into ours.
+/// The name of a struct's field, with American spellings turned into British ones.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FieldName(pub String);
 
 impl FieldName {
-    /// The name, in our spelling.
+    /// Converts a name to British spelling.
     pub fn new(name: &str) -> Self {
         let words = name.split('_').map(|word| match word {
             "neighbors" => "neighbours",
@@ -107,6 +109,47 @@ impl<'de> Deserialize<'de> for FieldName {
             }
         }
         deserializer.deserialize_identifier(Name)
+    }
+}
+
+/// The steps of reading and writing a field that all of [`parameters!`](crate::parameters)'s structs share.
+///
+/// They are kept out of line so that each is compiled once for each type of value, and not once for each field.
+#[doc(hidden)]
+pub mod field {
+    use serde::de::{Error, MapAccess};
+    use serde::ser::SerializeStruct;
+    use serde::{Deserialize, Serialize};
+
+    /// The name of the next field, if there is one.
+    #[inline(never)]
+    pub fn next_name<'de, A: MapAccess<'de>>(map: &mut A) -> Result<Option<String>, A::Error> {
+        Ok(map.next_key::<super::FieldName>()?.map(|name| name.0))
+    }
+
+    /// Reads the next value into `slot`, unless the field has been given already.
+    #[inline(never)]
+    pub fn read<'de, A: MapAccess<'de>, T: Deserialize<'de>>(
+        map: &mut A,
+        name: &'static str,
+        slot: &mut Option<T>,
+    ) -> Result<(), A::Error> {
+        if slot.is_some() {
+            return Err(Error::duplicate_field(name));
+        }
+        *slot = Some(map.next_value()?);
+        Ok(())
+    }
+
+    /// Writes a field, unless it has its default value.
+    #[inline(never)]
+    pub fn write<S: SerializeStruct, T: Serialize + PartialEq>(
+        fields: &mut S,
+        name: &'static str,
+        value: &T,
+        default: Option<T>,
+    ) -> Result<(), S::Error> {
+        if default.as_ref() == Some(value) { Ok(()) } else { fields.serialize_field(name, value) }
     }
 }
 
@@ -169,6 +212,7 @@ macro_rules! parameters {
                 $crate::registry::Parameter::departures(&[$($about),*])
             }
 
+            #[cold]
             fn parameters() -> Vec<$crate::registry::Parameter> {
                 vec![$($crate::registry::Parameter::new::<$type>(
                     stringify!($field),
@@ -185,14 +229,13 @@ macro_rules! parameters {
             const FIELDS: &[&str] = &[$(stringify!($field)),*];
 
             impl Serialize for $name {
+                #[cold]
                 fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                     #[allow(unused_mut)]
                     let mut fields = serializer.serialize_struct(stringify!($name), FIELDS.len())?;
                     $(
                         let default: Option<$type> = $crate::parameters!(@default $($absent)? $($default)?);
-                        if default.as_ref() != Some(&self.$field) {
-                            fields.serialize_field(stringify!($field), &self.$field)?;
-                        }
+                        $crate::registry::field::write(&mut fields, stringify!($field), &self.$field, default)?;
                     )*
                     fields.end()
                 }
@@ -207,14 +250,12 @@ macro_rules! parameters {
                     f.write_str("named fields in round brackets")
                 }
 
+                #[cold]
                 fn visit_map<A: de::MapAccess<'de>>(self, mut map: A) -> Result<$name, A::Error> {
                     $(let mut $field: Option<$type> = None;)*
-                    while let Some($crate::registry::FieldName(key)) = map.next_key()? {
+                    while let Some(key) = $crate::registry::field::next_name(&mut map)? {
                         $(if key == stringify!($field) {
-                            if $field.is_some() {
-                                return Err(de::Error::duplicate_field(stringify!($field)));
-                            }
-                            $field = Some(map.next_value()?);
+                            $crate::registry::field::read(&mut map, stringify!($field), &mut $field)?;
                             continue;
                         })*
                         Err(de::Error::unknown_field(&key, FIELDS))?;
@@ -229,6 +270,7 @@ macro_rules! parameters {
             }
 
             impl<'de> Deserialize<'de> for $name {
+                #[cold]
                 fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
                     deserializer.deserialize_struct(stringify!($name), FIELDS, Fields)
                 }

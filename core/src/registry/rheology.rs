@@ -10,11 +10,11 @@ use crate::trace::Precise;
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Conditions {
-    /// `γ̇ = √(2 D:D)`, 1/s: the slope of the velocity in a simple shear.
+    /// The shear rate `γ̇ = √(2 D:D)`, 1/s. In simple shear it is the velocity gradient.
     pub shear_rate: f64,
-    /// K. Room temperature in a scene that has none.
+    /// The temperature, K. It is room temperature in a scene without temperatures.
     pub temperature: f64,
-    /// The share that is frozen, from 0 to 1. Crystals are accounted for after the law.
+    /// The fraction that is frozen, from 0 to 1. The stiffening by crystals is applied after the law.
     pub solid_fraction: f64,
 }
 
@@ -22,18 +22,18 @@ pub struct Conditions {
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct SymbolicConditions {
-    /// 1/s.
+    /// The shear rate, 1/s.
     pub shear_rate: Precise,
-    /// K.
+    /// The temperature, K.
     pub temperature: Precise,
-    /// From 0 to 1.
+    /// The fraction that is frozen, from 0 to 1.
     pub solid_fraction: Precise,
     /// The pressure in the last step, Pa. It is zero unless the law [asks for it](Rheology::reads_pressure).
     pub pressure: Precise,
 }
 
 impl SymbolicConditions {
-    /// See the fields.
+    /// Conditions at zero pressure.
     pub fn new(shear_rate: Precise, temperature: Precise, solid_fraction: Precise) -> Self {
         Self { shear_rate, temperature, solid_fraction, pressure: 0.0.into() }
     }
@@ -53,19 +53,20 @@ pub type ViscosityFormula = Arc<dyn Fn(SymbolicConditions) -> Precise + Send + S
 pub struct Rheology {
     /// The function.
     pub viscosity: Box<dyn Fn(Conditions) -> f64 + Send + Sync>,
-    /// The most that it returns, which sets the step of an explicit method.
+    /// The greatest value that the function returns, Pa s. It sets the step of an explicit method.
     pub greatest: f64,
-    /// Whether it reads the temperature and nothing else. That spares the search for the shear rate.
+    /// Whether the function reads only the temperature, so that the shear rate need not be computed.
     pub is_thermal: bool,
     /// Whether its formula reads the pressure.
     pub reads_pressure: bool,
-    /// The formula that the function evaluates, with the function's address, which tells whether it has been replaced.
+    /// The formula that the function evaluates, with the function's address. `viscosity` is public, and the address
+    /// tells whether a plugin has replaced it since.
     formula: Option<(ViscosityFormula, usize)>,
 }
 
 impl Rheology {
-    /// A viscosity, Pa s, that is held to at most `greatest`. Only the host can call a closure: a
-    /// [`formula`](Self::formula) runs on a GPU too.
+    /// A viscosity, Pa s, that is capped at `greatest`. A closure runs only on the CPU, whereas a
+    /// [`formula`](Self::formula) also runs on a GPU.
     pub fn new(greatest: f64, viscosity: impl Fn(Conditions) -> f64 + Send + Sync + 'static) -> Self {
         Self {
             viscosity: Box::new(move |conditions| viscosity(conditions).min(greatest)),
@@ -76,8 +77,8 @@ impl Rheology {
         }
     }
 
-    /// A viscosity, Pa s, that follows the temperature, K. It may be infinite: its greatest value is found over the
-    /// scene's temperatures, and held to the material's `max_viscosity`.
+    /// A viscosity, Pa s, that depends on the temperature, K. It may be unbounded: its greatest value is found over the
+    /// scene's temperatures, and is capped at the material's `max_viscosity`.
     pub fn thermal(viscosity: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
         let viscosity = Box::new(move |conditions: Conditions| viscosity(conditions.temperature));
         Self { viscosity, greatest: f64::INFINITY, is_thermal: true, reads_pressure: false, formula: None }

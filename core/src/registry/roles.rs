@@ -13,7 +13,7 @@ use crate::problem::{Problem, require};
 
 /// A method that puts stages into the graph.
 pub trait Variant: Send + Sync {
-    /// Runs before any variant is installed, to leave [notes](Setup::note) or walls that others must know of.
+    /// Runs before any variant is installed, to leave [notes](Setup::note) or walls that earlier variants must see.
     fn prepare(&self, _setup: &mut Setup) {}
 
     /// Checks the parameters, chooses defaults from the scene's physics, and adds the stages.
@@ -23,7 +23,7 @@ pub trait Variant: Send + Sync {
     /// If a parameter is out of range, or the variant cannot serve this scene.
     fn install(&self, setup: &mut Setup) -> Result<(), Problem>;
 
-    /// The speed, m/s, to which its forces alone can bring the liquid. It counts in the scene's speed scale.
+    /// The speed, m/s, to which this variant's forces alone can bring the liquid. It enters the scene's speed scale.
     fn driven_speed(&self, _physics: &Physics) -> f64 {
         0.0
     }
@@ -34,7 +34,7 @@ pub trait Scheme: Send + Sync {
     /// Each slot that it fills, with the variant as a scene would write it. `stages` may come any number of times.
     fn choices(&self) -> Vec<(&str, String)>;
 
-    /// Whether fluids start under their own weight, unless they say otherwise.
+    /// Whether fluids start with hydrostatic pressure, unless the scene says otherwise.
     fn starts_hydrostatic(&self) -> bool {
         false
     }
@@ -52,7 +52,7 @@ pub trait KernelVariant: Send + Sync {
 
 impl<P: Profile + Clone> KernelVariant for P {
     fn build(&self, spacing: f64, dimensions: Dimensions) -> Result<Kernel, Problem> {
-        // Below 1.5 a particle sees only along the axes; above 6 it has a thousand neighbours.
+        // Below 1.5 a particle has neighbours only in the adjacent cells; above 6 it has a thousand neighbours.
         require::between("support", self.support(), 1.5..=6.0)?;
         Ok(Kernel::new(self.clone(), spacing, dimensions))
     }
@@ -90,7 +90,7 @@ pub trait Flow: Send + Sync {
     /// The velocity, m/s, at a point.
     fn velocity(&self, point: DVec3) -> DVec3;
 
-    /// The velocities at many points. A flow that has something to work out first need do that only once here.
+    /// The velocities at many points. A flow that needs preparation, such as parsing, can override this to prepare once.
     fn velocities(&self, points: &[DVec3]) -> Vec<DVec3> {
         points.iter().map(|&point| self.velocity(point)).collect()
     }
@@ -119,7 +119,12 @@ pub trait Probe: Send + Sync {
         Ok(())
     }
 
-    /// The value now. It is zero where there is no liquid to measure.
+    /// Warnings that its values will be inaccurate in this scene.
+    fn warnings(&self, _physics: &Physics) -> Vec<Problem> {
+        Vec::new()
+    }
+
+    /// The value at the present time. It is zero where there is no liquid to measure.
     fn measure(&self, state: &State) -> f64;
 
     /// For a probe along a line: the distance of each of its points from the line's start, m.

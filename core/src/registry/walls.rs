@@ -9,7 +9,7 @@ use crate::graph::Stage;
 use crate::particles::{Field, Set};
 use crate::problem::Problem;
 
-/// The surfaces that one boundary variant is in charge of.
+/// The surfaces that one boundary variant handles.
 #[derive(Clone, Default)]
 #[non_exhaustive]
 pub struct Surfaces {
@@ -35,33 +35,33 @@ pub trait Boundary: Send + Sync {
     fn install(&self, surfaces: &Surfaces, setup: &mut Setup) -> Result<Arc<dyn Walls>, Problem>;
 }
 
-/// How a pressure variant wants the force of walls that have no particles.
+/// How a pressure variant wants walls without particles to apply their force.
 #[derive(Clone, Copy)]
 pub enum Push {
-    /// From the present state, added to the acceleration.
+    /// The force follows from the present state, and is added to the acceleration.
     Explicit,
-    /// Within a solver's loop: from where particles are forecast to go without it.
+    /// The force is found within a solver's iterations, from where the particles would go without it.
     Implicit {
-        /// The velocities forecast for the next drift, to be amended.
+        /// The velocities predicted for the next drift, which the walls correct.
         forecast: Field<Vec3>,
-        /// The solver's own acceleration, to be amended.
+        /// The solver's own acceleration, which the walls correct.
         acceleration: Field<Vec3>,
     },
 }
 
-/// The instant at which walls are asked about the liquid.
+/// The instant at which walls evaluate their contribution to the density.
 #[derive(Clone, Copy)]
 pub enum When {
-    /// Now.
+    /// The present.
     Now,
-    /// After the next drift, for which the liquid is forecast to have these velocities.
+    /// The end of the next drift, in which the liquid is predicted to have these velocities.
     Forecast(Field<Vec3>),
 }
 
-/// Where walls add their viscous hold on the liquid: `a = −ν (strength · v − carried)`.
+/// The fields to which walls add their viscous drag on the liquid: `a = −ν (strength · v − carried)`.
 #[derive(Clone, Copy)]
 pub struct Grip {
-    /// 1/m².
+    /// The drag coefficient for each unit of kinematic viscosity, 1/m².
     pub strength: Field<f32>,
     /// The strength times the velocity of the wall's surface, 1/(m s).
     pub carried: Field<Vec3>,
@@ -69,58 +69,106 @@ pub struct Grip {
 
 /// A boundary as every density, pressure and viscosity variant sees it.
 ///
-/// Its answers are stages. An explicit method adds them to the graph; an iterative solver runs them in
-/// its loop. Each method has a default for walls that need nothing there. `response` is the speed, m/s, at
-/// which the liquid's pressure answers a push: that of sound, where there is one.
+/// Most methods return a stage. An explicit method adds that stage to the graph, and an iterative solver runs it in
+/// its loop. Each method's default returns no stage, so a boundary implements only those that it needs.
+///
+/// `response` is the speed, m/s, at which the liquid's pressure responds to compression. Under an equation of state it
+/// is the speed of sound.
 pub trait Walls: Send + Sync {
-    /// The set of its particles. Pair laws sum over them as they do over liquid.
+    /// The set of the boundary's particles, if it has any. Pair laws sum over them as they do over the liquid.
     fn particles(&self) -> Option<Set> {
         None
     }
 
-    /// A stage that adds to `density` what the walls contribute other than by particles.
+    /// A stage that adds to `density` what the walls contribute other than through particles.
     fn density_share(&self, _when: When, _density: Field<f32>) -> Option<Box<dyn Stage>> {
         None
     }
 
-    /// A stage that adds to `rate` how fast `ρ/ρ₀` rises, 1/s, because its particles grow. A method that
-    /// integrates the density from the velocities needs it.
-    fn swelling(&self, _rate: Field<f32>) -> Option<Box<dyn Stage>> {
+    /// A stage that adds to `rate` the rise of `ρ/ρ₀`, 1/s, that comes from the growth of the wall particles' volumes.
+    /// A method that integrates the continuity equation needs this source term.
+    fn volume_source(&self, _rate: Field<f32>) -> Option<Box<dyn Stage>> {
         None
     }
 
-    /// A stage that produces its particles' `velocities` for the next drift, given the liquid's.
-    fn forecast(&self, _velocities: Field<Vec3>) -> Option<Box<dyn Stage>> {
+    /// A stage that produces the wall particles' `velocities` for the next drift, given the liquid's.
+    fn predict_velocities(&self, _velocities: Field<Vec3>) -> Option<Box<dyn Stage>> {
         None
     }
 
-    /// A stage that produces its particles' pressure from the liquid's.
-    fn follow_pressure(&self, _response: f64) -> Option<Box<dyn Stage>> {
+    /// A stage that produces the wall particles' pressure from the liquid's.
+    fn wall_pressure(&self, _response: f64) -> Option<Box<dyn Stage>> {
         None
     }
 
-    /// For an iterative solver: a stage that does, once, the part of following that the pressure does not change.
-    fn prepare_to_follow(&self, _response: f64) -> Option<Box<dyn Stage>> {
+    /// A stage that precomputes the terms of the wall pressure that stay constant during a solver's iterations.
+    fn prepare_wall_pressure(&self, _response: f64) -> Option<Box<dyn Stage>> {
         None
     }
 
-    /// And the stage that does the rest, in each pass.
-    fn follow_again(&self, response: f64) -> Option<Box<dyn Stage>> {
+    /// A stage that updates the wall pressure in each iteration of a solver, after
+    /// [`prepare_wall_pressure`](Self::prepare_wall_pressure). By default it computes the whole
+    /// [`wall_pressure`](Self::wall_pressure) again.
+    fn update_wall_pressure(&self, response: f64) -> Option<Box<dyn Stage>> {
+        // The deprecated name reaches an implementation under either name.
+        #[expect(deprecated)]
         self.follow_pressure(response)
     }
 
-    /// A stage that applies its force other than by particles.
-    fn push(&self, _how: Push, _response: f64) -> Option<Box<dyn Stage>> {
+    /// A stage that applies the pressure force that the walls exert other than through particles.
+    fn wall_force(&self, _how: Push, _response: f64) -> Option<Box<dyn Stage>> {
         None
     }
 
-    /// A stage that adds its whole viscous hold, for a method that does not sum over its particles.
-    fn grip(&self, _grip: Grip) -> Option<Box<dyn Stage>> {
+    /// A stage that adds the walls' whole viscous drag, for a method that does not sum over wall particles.
+    fn wall_drag(&self, _drag: Grip) -> Option<Box<dyn Stage>> {
         None
     }
 
-    /// The force, N, of the liquid on the solid with this index; zero for one that is not its own.
+    /// The force, N, of the liquid on the solid with this index. It is zero for a solid of another boundary.
     fn force_on(&self, _solid: usize, _state: &State) -> DVec3 {
         DVec3::ZERO
+    }
+
+    #[doc(hidden)]
+    #[deprecated(since = "0.2.0", note = "renamed to `volume_source`")]
+    fn swelling(&self, rate: Field<f32>) -> Option<Box<dyn Stage>> {
+        self.volume_source(rate)
+    }
+
+    #[doc(hidden)]
+    #[deprecated(since = "0.2.0", note = "renamed to `predict_velocities`")]
+    fn forecast(&self, velocities: Field<Vec3>) -> Option<Box<dyn Stage>> {
+        self.predict_velocities(velocities)
+    }
+
+    #[doc(hidden)]
+    #[deprecated(since = "0.2.0", note = "renamed to `wall_pressure`")]
+    fn follow_pressure(&self, response: f64) -> Option<Box<dyn Stage>> {
+        self.wall_pressure(response)
+    }
+
+    #[doc(hidden)]
+    #[deprecated(since = "0.2.0", note = "renamed to `prepare_wall_pressure`")]
+    fn prepare_to_follow(&self, response: f64) -> Option<Box<dyn Stage>> {
+        self.prepare_wall_pressure(response)
+    }
+
+    #[doc(hidden)]
+    #[deprecated(since = "0.2.0", note = "renamed to `update_wall_pressure`")]
+    fn follow_again(&self, response: f64) -> Option<Box<dyn Stage>> {
+        self.update_wall_pressure(response)
+    }
+
+    #[doc(hidden)]
+    #[deprecated(since = "0.2.0", note = "renamed to `wall_force`")]
+    fn push(&self, how: Push, response: f64) -> Option<Box<dyn Stage>> {
+        self.wall_force(how, response)
+    }
+
+    #[doc(hidden)]
+    #[deprecated(since = "0.2.0", note = "renamed to `wall_drag`")]
+    fn grip(&self, drag: Grip) -> Option<Box<dyn Stage>> {
+        self.wall_drag(drag)
     }
 }
