@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::problem::{Problem, require};
 
-/// How many dimensions a scene has. A flat scene lies in the plane z = 0, and its masses, forces and
+/// The number of dimensions of a scene. A two-dimensional scene lies in the plane z = 0, and its masses, forces and
 /// energies are per metre of depth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dimensions {
@@ -30,7 +30,7 @@ impl Dimensions {
         Axis::ALL.into_iter().take(self.count())
     }
 
-    /// One along each axis that exists, and zero along the other.
+    /// A vector that is one along each axis of the scene, and zero along z in two dimensions.
     pub fn mask(self) -> DVec3 {
         DVec3::new(1.0, 1.0, if self == Self::Two { 0.0 } else { 1.0 })
     }
@@ -40,11 +40,11 @@ impl Dimensions {
         self.axes().map(|axis| sides[axis.index()]).product()
     }
 
-    /// The vector in the scene's field `name`.
+    /// Checks the vector given in the scene's field `name`, and returns its value.
     ///
     /// # Errors
     ///
-    /// If it has the wrong number of components, or one is not finite.
+    /// If the vector has the wrong number of components, or a component is not finite.
     pub fn vector(self, name: &str, point: Point) -> Result<DVec3, Problem> {
         if point.dimensions != self {
             let (given, needed) = (point.dimensions.count(), self.count());
@@ -58,11 +58,11 @@ impl Dimensions {
         Ok(point.value)
     }
 
-    /// The axis in the scene's field `name`.
+    /// Checks the axis given in the scene's field `name`, and returns it.
     ///
     /// # Errors
     ///
-    /// If it is z in a flat scene.
+    /// If the axis is z in a two-dimensional scene.
     pub fn axis(self, name: &str, axis: Axis) -> Result<Axis, Problem> {
         if axis.index() < self.count() {
             return Ok(axis);
@@ -74,11 +74,11 @@ impl Dimensions {
 /// A coordinate axis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Axis {
-    /// The first.
+    /// The first axis, which is horizontal.
     X,
-    /// The second, which points up.
+    /// The second axis, which points up.
     Y,
-    /// The third.
+    /// The third axis, which two-dimensional scenes lack.
     Z,
 }
 
@@ -86,13 +86,13 @@ impl Axis {
     /// All three.
     pub const ALL: [Self; 3] = [Self::X, Self::Y, Self::Z];
 
-    /// 0, 1 or 2.
+    /// The axis's index: 0, 1 or 2.
     #[inline]
     pub fn index(self) -> usize {
         self as usize
     }
 
-    /// The unit vector along it.
+    /// The unit vector along the axis.
     pub fn unit(self) -> DVec3 {
         DVec3::AXES[self.index()]
     }
@@ -108,7 +108,7 @@ pub enum Side {
 }
 
 impl Side {
-    /// −1 or 1.
+    /// −1 for `Min` and 1 for `Max`.
     pub fn sign(self) -> f64 {
         if self == Self::Min { -1.0 } else { 1.0 }
     }
@@ -117,17 +117,17 @@ impl Side {
 /// A face of the domain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Face {
-    /// Least x.
+    /// The face at the lowest x.
     MinX,
-    /// Greatest x.
+    /// The face at the highest x.
     MaxX,
     /// The floor.
     MinY,
     /// The ceiling.
     MaxY,
-    /// Least z.
+    /// The face at the lowest z.
     MinZ,
-    /// Greatest z.
+    /// The face at the highest z.
     MaxZ,
 }
 
@@ -135,12 +135,12 @@ impl Face {
     /// All six.
     pub const ALL: [Self; 6] = [Self::MinX, Self::MaxX, Self::MinY, Self::MaxY, Self::MinZ, Self::MaxZ];
 
-    /// The axis across it.
+    /// The axis that is normal to the face.
     pub fn axis(self) -> Axis {
         Axis::ALL[self as usize / 2]
     }
 
-    /// Which end of that axis it is at.
+    /// The end of that axis at which the face lies.
     pub fn side(self) -> Side {
         [Side::Min, Side::Max][self as usize % 2]
     }
@@ -155,12 +155,12 @@ pub struct Point {
 }
 
 impl Point {
-    /// The components of `value` that exist in these dimensions.
+    /// A point with those components of `value` that exist in `dimensions`.
     pub fn new(value: DVec3, dimensions: Dimensions) -> Self {
         Self { value: value * dimensions.mask(), dimensions }
     }
 
-    /// Its components, unchecked. A missing z is zero.
+    /// The components, unchecked. A missing z is zero.
     #[inline]
     pub fn value(self) -> DVec3 {
         self.value

@@ -1,11 +1,11 @@
-//! Boxes along the axes.
+//! Axis-aligned bounding boxes.
 
 use glam::{DVec3, I64Vec3};
 
 use super::{Dimensions, Face, Point, Side};
 use crate::problem::Problem;
 
-/// A box along the axes, m.
+/// An axis-aligned box, m.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
     /// The lowest corner.
@@ -15,11 +15,11 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    /// The box in a scene's fields `min` and `max`.
+    /// Checks the corners given in a scene's fields `min` and `max`, and returns the box between them.
     ///
     /// # Errors
     ///
-    /// If a corner is not a vector of the scene, or a side is not above zero.
+    /// If a corner is not a valid vector for the scene, or the length of a side is not positive.
     pub fn from_corners(min: Point, max: Point, dimensions: Dimensions) -> Result<Self, Problem> {
         let (min, max) = (dimensions.vector("min", min)?, dimensions.vector("max", max)?);
         match dimensions.axes().find(|axis| max[axis.index()] <= min[axis.index()]) {
@@ -43,7 +43,7 @@ impl Bounds {
         self.max - self.min
     }
 
-    /// Its middle.
+    /// Its centre.
     pub fn centre(&self) -> DVec3 {
         0.5 * (self.min + self.max)
     }
@@ -53,34 +53,34 @@ impl Bounds {
         (if face.side() == Side::Min { self.min } else { self.max })[face.axis().index()]
     }
 
-    /// The same box with a margin on every side.
+    /// The box enlarged by `margin` on every side.
     pub fn grown(&self, margin: f64) -> Self {
         Self { min: self.min - margin, max: self.max + margin }
     }
 
-    /// The same box somewhere else.
+    /// The box translated by `offset`.
     pub fn shifted(&self, offset: DVec3) -> Self {
         Self { min: self.min + offset, max: self.max + offset }
     }
 
-    /// The least box that holds both.
+    /// The smallest box that contains both boxes.
     pub fn union(&self, other: &Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
-    /// What the two have in common, if they at least touch.
+    /// The overlap of the two boxes, or `None` if they do not even touch.
     pub fn intersection(&self, other: &Self) -> Option<Self> {
         let (min, max) = (self.min.max(other.min), self.max.min(other.max));
         min.cmple(max).all().then_some(Self { min, max })
     }
 
-    /// Whether a point is inside or on it.
+    /// Whether a point is inside the box or on its surface.
     #[inline]
     pub fn contains(&self, point: DVec3) -> bool {
         (self.min.cmple(point) & point.cmple(self.max)).all()
     }
 
-    /// Whether a point is in it, the highest faces left out, so that adjoining boxes share no point.
+    /// Whether a point is in the half-open box, which excludes the upper faces so that adjoining boxes share no point.
     #[inline]
     pub fn owns(&self, point: DVec3) -> bool {
         (self.min.cmple(point) & point.cmplt(self.max)).all()
@@ -94,7 +94,7 @@ impl Bounds {
     }
 }
 
-/// The whole points from `low` to `high`, both included, with x running fastest.
+/// The integer lattice points from `low` to `high` inclusive, with x changing fastest.
 pub fn whole_points(low: I64Vec3, high: I64Vec3) -> impl Iterator<Item = I64Vec3> + Clone {
     (low.z..=high.z).flat_map(move |z| {
         (low.y..=high.y).flat_map(move |y| (low.x..=high.x).map(move |x| I64Vec3::new(x, y, z)))

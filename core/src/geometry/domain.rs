@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{Axis, Bounds, Dimensions, Face, Movement, Shape, Side};
 
-/// What a wall does to liquid that moves along it.
+/// The condition on the liquid's tangential velocity at a wall.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Slip {
-    /// The liquid sticks to it.
+    /// The liquid sticks to the wall.
     #[default]
     NoSlip,
     /// The liquid slides freely.
@@ -21,17 +21,17 @@ pub enum Slip {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Domain {
-    /// The box. Its z is zero in a flat scene.
+    /// The box. Its z coordinates are zero in two dimensions.
     pub bounds: Bounds,
-    /// Two or three.
+    /// Whether the scene has two or three dimensions.
     pub dimensions: Dimensions,
-    /// The axes along which what leaves at one end enters at the other.
+    /// The periodic axes: a particle that leaves at one end enters at the other.
     pub periodic: Vec<Axis>,
-    /// The faces by which particles leave for good.
+    /// The open faces: a particle that leaves through one is removed.
     pub open: Vec<Face>,
-    /// The condition on its walls.
+    /// The slip condition on the walls.
     pub slip: Slip,
-    /// How its walls move, as one rigid box. The bounds are those at rest.
+    /// The motion of the walls, as one rigid box. `bounds` is the box at rest.
     pub motion: Movement,
 }
 
@@ -48,7 +48,7 @@ impl Domain {
         }
     }
 
-    /// Whether an axis wraps.
+    /// Whether an axis is periodic.
     pub fn is_periodic(&self, axis: Axis) -> bool {
         self.periodic.contains(&axis)
     }
@@ -61,15 +61,15 @@ impl Domain {
 
     /// The box with only the given faces; the others are at infinity.
     pub fn bounded_by(&self, faces: impl IntoIterator<Item = Face>) -> Bounds {
-        let mut room = Bounds { min: DVec3::NEG_INFINITY, max: DVec3::INFINITY };
+        let mut region = Bounds { min: DVec3::NEG_INFINITY, max: DVec3::INFINITY };
         for face in faces {
-            let corner = if face.side() == Side::Min { &mut room.min } else { &mut room.max };
+            let corner = if face.side() == Side::Min { &mut region.min } else { &mut region.max };
             corner[face.axis().index()] = self.bounds.face(face);
         }
-        room
+        region
     }
 
-    /// All that is not beyond a wall.
+    /// The region enclosed by the walls. It is unbounded at periodic and open faces.
     pub fn within_walls(&self) -> Bounds {
         self.bounded_by(self.walls())
     }
@@ -83,7 +83,8 @@ impl Domain {
         point
     }
 
-    /// The same for one coordinate on a periodic axis. One that is in the box keeps its bits.
+    /// Wraps one coordinate of a periodic axis into the box. A coordinate that is already inside is returned unchanged,
+    /// bit for bit.
     #[inline]
     pub fn wrapped_along(&self, axis: Axis, coordinate: f64) -> f64 {
         let (min, max) = (self.bounds.min[axis.index()], self.bounds.max[axis.index()]);
@@ -105,7 +106,7 @@ impl Domain {
         })
     }
 
-    /// An offset between two points, to the nearest image along periodic axes.
+    /// Applies the minimum image convention to an offset between two points, along the periodic axes.
     pub fn nearest_image(&self, mut offset: DVec3) -> DVec3 {
         for axis in self.periodic.iter().map(|axis| axis.index()) {
             let period = self.bounds.size()[axis];
@@ -121,20 +122,20 @@ impl Domain {
 pub struct Solid {
     /// Its name in the scene, if it has one.
     pub name: Option<String>,
-    /// Where it is.
+    /// Its shape.
     pub shape: Arc<dyn Shape>,
-    /// The condition on its surface.
+    /// The slip condition on its surface.
     pub slip: Slip,
-    /// How it moves. The shape is where it rests.
+    /// Its motion. `shape` is the solid at rest.
     pub motion: Movement,
-    /// How it takes heat. Without this it insulates.
+    /// Its thermal properties. A solid without them is an insulator.
     pub warmth: Option<crate::engine::Warmth>,
-    /// Whether particles of frozen liquid stand for it. Its shape is then empty.
+    /// Whether the solid is represented by frozen liquid particles, which can melt. Its shape is then empty.
     pub is_meltable: bool,
 }
 
 impl Solid {
-    /// A nameless solid that liquid sticks to.
+    /// An unnamed, stationary solid with a no-slip surface.
     pub fn new(shape: Arc<dyn Shape>) -> Self {
         Self {
             name: None,

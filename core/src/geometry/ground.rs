@@ -6,10 +6,11 @@ use super::Bounds;
 use crate::engine::Physics;
 use crate::problem::{Problem, require};
 
-/// A map's coordinate system as GeoTIFF states it. It is never interpreted, only handed on to results.
+/// A map's coordinate system, in GeoTIFF's encoding. Lahar never interprets it, and only copies it to the results.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct CoordinateSystem {
-    /// Each key's number, where its value is kept, its length, and the value or its offset.
+    /// The GeoKey entries: each key's ID, the tag that stores its value, the value's length, and the value or its
+    /// offset.
     pub keys: Vec<[u16; 4]>,
     /// The values that are real numbers.
     pub numbers: Vec<f64>,
@@ -17,39 +18,39 @@ pub struct CoordinateSystem {
     pub text: String,
 }
 
-/// How the scene's x and z lie on a map: x runs east and z south.
+/// How the scene's x and z correspond to a map's coordinates. x runs east and z south.
 #[derive(Clone, Debug, PartialEq)]
 pub struct MapFrame {
-    /// The map's east and north at x = z = 0, in its own units.
+    /// The easting and northing at x = z = 0, in the map's units.
     pub origin: DVec2,
-    /// The metres of the scene to one of the map's units, eastwards and northwards.
+    /// The scene's metres per map unit, eastwards and northwards.
     pub metres_per_unit: DVec2,
-    /// The width and length of the map's cells in the scene, m. One has a corner at the origin.
+    /// The width and length of the map's cells in the scene, m. One cell has a corner at the origin.
     pub cell: DVec2,
-    /// What the map's coordinates mean. It is empty if that is not known.
+    /// The map's coordinate system, which is empty if it is unknown.
     pub system: CoordinateSystem,
 }
 
 impl MapFrame {
-    /// A map in metres that is nowhere in particular, with cells of this size, m.
+    /// A map in metres with no georeference, whose cells have this size, m.
     pub fn local(cell: DVec2) -> Self {
         Self { origin: DVec2::ZERO, metres_per_unit: DVec2::ONE, cell, system: CoordinateSystem::default() }
     }
 
-    /// The scene's x and z, m, at the map's east and north.
+    /// Converts an easting and northing to the scene's x and z, m.
     pub fn to_scene(&self, on_map: DVec2) -> DVec2 {
         (on_map - self.origin) * self.metres_per_unit * DVec2::new(1.0, -1.0)
     }
 
-    /// The map's east and north at the scene's x and z, m.
+    /// Converts the scene's x and z, m, to an easting and northing.
     pub fn to_map(&self, in_scene: DVec2) -> DVec2 {
         self.origin + in_scene * DVec2::new(1.0, -1.0) / self.metres_per_unit
     }
 }
 
-/// A shape with one elevation at each place.
+/// Terrain: a shape with one elevation at each horizontal position.
 pub trait Ground {
-    /// The surface's y at an x and z, m. Beyond its extent, that at the nearest edge.
+    /// The surface's y at an x and z, m. Outside the terrain's extent, this is the elevation at the nearest edge.
     fn elevation(&self, at: DVec2) -> f64;
 
     /// The box around its surface, m.
@@ -65,12 +66,12 @@ impl Physics {
         self.solids.iter().find_map(|solid| solid.shape.ground())
     }
 
-    /// The point of the scene at an east and north of the [ground](Self::ground)'s map, in that map's units,
-    /// and a height above the ground, m.
+    /// The point of the scene at an easting and northing on the [ground](Self::ground)'s map, in that map's units, and
+    /// at a height above the ground, m.
     ///
     /// # Errors
     ///
-    /// If the scene has no terrain, or the place is not on it.
+    /// If the scene has no terrain, or the position is outside the terrain.
     pub fn map_position(&self, east: f64, north: f64, above_ground: f64) -> Result<DVec3, Problem> {
         let ground = self.ground().ok_or_else(|| {
             Problem::new("a position on the map needs terrain")

@@ -1,4 +1,9 @@
-//! Shapes, solids and the domain, in the scene's coordinates: metres, y up.
+//! Shapes, solids and the domain, in the scene's coordinates: metres, with y up.
+//!
+//! To add a shape, start from [`Shape`], which needs only a signed distance and a bounding box. [`Layers`] samples a
+//! shape as wall particles. To add a prescribed motion, implement [`Motion`]. A boundary method reads the [`Domain`]
+//! and each [`Solid`], and finds a moving body's pose in its [`Placement`]. Terrain is a [`Ground`], or a
+//! [`VoxelGround`] if it can be dug.
 
 mod axes;
 mod bounds;
@@ -17,15 +22,20 @@ mod union;
 mod voxel_ground;
 
 pub use axes::{Axis, Dimensions, Direction, Face, Point, Side};
-pub use bounds::{Bounds, whole_points};
+pub use bounds::Bounds;
+#[doc(hidden)]
+pub use bounds::whole_points;
+#[doc(hidden)]
 pub use box_tree::BoxTree;
 pub use domain::{Domain, Slip, Solid};
 pub use ground::{CoordinateSystem, Ground, MapFrame};
 pub use layers::{Layers, WallSample};
+#[doc(hidden)]
 pub use marching::{LatticeBlock, Patch};
 pub use motion::{Motion, Movement, Placement};
 pub use shape::Shape;
 pub use triangle::Triangle;
 pub use triangle_mesh::TriangleMesh;
+#[doc(hidden)]
 pub use union::ShapeUnion;
 pub use voxel_ground::{Replaced, Stroke, VoxelGround};

@@ -9,15 +9,15 @@ use super::Bounds;
 
 /// A prescribed rigid motion. Velocities and accelerations are derived from its poses.
 pub trait Motion: Send + Sync {
-    /// From the body's rest coordinates to the scene's, at a time in seconds. It is also asked about times
-    /// a little below zero.
+    /// The transform from the body's rest coordinates to the scene's, at a time in seconds. It is also called with
+    /// slightly negative times.
     fn pose(&self, time: f64) -> DAffine3;
 
-    /// The greatest speed, m/s, of any point of a body that rests within `bounds`.
+    /// The maximum speed, m/s, of any point of a body that lies within `bounds` when at rest.
     fn top_speed(&self, bounds: &Bounds) -> f64;
 
-    /// The velocity, m/s, of a surface that runs like a belt. Only its part along the surface counts. A
-    /// motion that has one must leave the body where it is.
+    /// The velocity, m/s, of a surface that slides like a conveyor belt. Only the tangential component is used. A
+    /// motion that returns a velocity here must not displace the body.
     fn belt(&self) -> Option<DVec3> {
         None
     }
@@ -44,7 +44,7 @@ impl Movement {
         self.0.is_none()
     }
 
-    /// Whether both are still, or share one motion.
+    /// Whether both bodies are stationary, or both refer to the same [`Motion`] object.
     pub fn is_same(&self, other: &Self) -> bool {
         match (&self.0, &other.0) {
             (Some(own), Some(other)) => Arc::ptr_eq(own, other),
@@ -52,12 +52,12 @@ impl Movement {
         }
     }
 
-    /// Whether the body ever leaves its place.
+    /// Whether the body ever leaves its rest position. A belt does not.
     pub fn displaces(&self) -> bool {
         self.0.as_ref().is_some_and(|motion| motion.belt().is_none())
     }
 
-    /// From rest coordinates to the scene's, at a time in seconds.
+    /// The transform from rest coordinates to the scene's, at a time in seconds.
     pub fn pose(&self, time: f64) -> DAffine3 {
         self.0.as_ref().map_or(DAffine3::IDENTITY, |motion| motion.pose(time))
     }
@@ -67,22 +67,23 @@ impl Movement {
         self.0.as_ref().map_or(0.0, |motion| motion.top_speed(bounds))
     }
 
-    /// The body's state at a time. Rates are central differences over `moment` seconds each way, which also
-    /// rounds the corners between keyframes.
-    pub fn at(&self, time: f64, moment: f64) -> Placement {
+    /// The body's pose, velocity and acceleration at a time, s. The rates are central differences over `half_interval`
+    /// seconds each way, which also smooths the corners between keyframes.
+    pub fn at(&self, time: f64, half_interval: f64) -> Placement {
         let belt = self.0.as_ref().and_then(|motion| motion.belt()).unwrap_or_default();
         if !self.displaces() {
-            let (same, zero) = (DAffine3::IDENTITY, DAffine3::ZERO);
+            let (identity, zero) = (DAffine3::IDENTITY, DAffine3::ZERO);
             return Placement {
                 is_displaced: false,
-                pose: same,
-                inverse: same,
+                pose: identity,
+                inverse: identity,
                 velocity: zero,
                 acceleration: zero,
                 belt,
             };
         }
-        let [before, pose, after] = [time - moment, time, time + moment].map(|time| self.pose(time));
+        let [before, pose, after] =
+            [time - half_interval, time, time + half_interval].map(|time| self.pose(time));
         let difference = |rate: &dyn Fn(f64, f64, f64) -> f64| {
             let [before, now, after] = [before, pose, after].map(|pose| pose.to_cols_array());
             DAffine3::from_cols_array(&std::array::from_fn(|i| rate(before[i], now[i], after[i])))
@@ -91,9 +92,9 @@ impl Movement {
             is_displaced: true,
             pose,
             inverse: pose.inverse(),
-            velocity: difference(&|before, _, after| (after - before) / (2.0 * moment)),
+            velocity: difference(&|before, _, after| (after - before) / (2.0 * half_interval)),
             acceleration: difference(&|before, now, after| {
-                ((after - now) - (now - before)) / (moment * moment)
+                ((after - now) - (now - before)) / (half_interval * half_interval)
             }),
             belt,
         }
@@ -112,44 +113,44 @@ pub struct Placement {
 }
 
 impl Placement {
-    /// Whether the body may be anywhere but at rest.
+    /// Whether the body may be away from its rest position.
     #[inline]
     pub fn is_displaced(&self) -> bool {
         self.is_displaced
     }
 
-    /// A point of the scene in the body's rest coordinates.
+    /// Transforms a point from the scene's coordinates to the body's rest coordinates.
     #[inline]
     pub fn to_rest(&self, point: DVec3) -> DVec3 {
         if self.is_displaced { self.inverse.transform_point3(point) } else { point }
     }
 
-    /// A point of the body in the scene's coordinates.
+    /// Transforms a point from the body's rest coordinates to the scene's coordinates.
     #[inline]
     pub fn to_scene(&self, rest: DVec3) -> DVec3 {
         if self.is_displaced { self.pose.transform_point3(rest) } else { rest }
     }
 
-    /// A direction of the body in the scene's coordinates.
+    /// Rotates a direction from the body's rest coordinates to the scene's coordinates.
     #[inline]
     pub fn turn(&self, rest: DVec3) -> DVec3 {
         self.pose.transform_vector3(rest)
     }
 
-    /// A direction of the scene in the body's rest coordinates.
+    /// Rotates a direction from the scene's coordinates to the body's rest coordinates.
     #[inline]
     pub fn turn_back(&self, direction: DVec3) -> DVec3 {
         self.inverse.transform_vector3(direction)
     }
 
-    /// A box in rest coordinates that holds a box of the scene.
+    /// A box in rest coordinates that contains a box given in the scene's coordinates.
     pub fn bounds_to_rest(&self, bounds: &Bounds) -> Bounds {
         let (centre, half) =
             (self.to_rest(bounds.centre()), self.inverse.matrix3.abs() * (0.5 * bounds.size()));
         if self.is_displaced { Bounds { min: centre - half, max: centre + half } } else { *bounds }
     }
 
-    /// A box of the scene that holds a box in rest coordinates.
+    /// A box in the scene's coordinates that contains a box given in rest coordinates.
     pub fn bounds_to_scene(&self, bounds: &Bounds) -> Bounds {
         Self { pose: self.inverse, inverse: self.pose, ..*self }.bounds_to_rest(bounds)
     }
@@ -160,7 +161,8 @@ impl Placement {
         self.velocity.transform_point3(rest)
     }
 
-    /// The same with the belt's, for a surface with this normal.
+    /// The velocity of a surface point with this normal, m/s: the body's velocity plus the tangential part of the
+    /// belt's.
     #[inline]
     pub fn surface_velocity(&self, rest: DVec3, normal: DVec3) -> DVec3 {
         self.velocity(rest) + self.belt - self.belt.dot(normal) * normal

@@ -1,4 +1,4 @@
-//! One triangle, and what is asked of it.
+//! A triangle, with nearest-point and ray queries.
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
@@ -22,7 +22,7 @@ impl Triangle {
         self.0.iter().sum::<DVec3>() / 3.0
     }
 
-    /// The least box that holds it.
+    /// Its bounding box.
     pub fn bounds(&self) -> Bounds {
         let [a, b, c] = self.0;
         Bounds { min: a.min(b).min(c), max: a.max(b).max(c) }
@@ -34,32 +34,33 @@ impl Triangle {
         Self([a, c, b])
     }
 
-    /// Its point that is nearest to `point`, if that is nearer than `limit`, m. It may have no area.
+    /// The triangle's nearest point to `point`, if it is closer than `limit`, m. The triangle may be degenerate.
     #[inline]
     pub fn nearest_within(&self, point: DVec3, limit: f64) -> Option<DVec3> {
         let ([a, b, c], normal) = (self.0, self.vector_area());
-        let (height, mut least) = ((point - a).dot(normal), limit * limit);
-        if limit <= 0.0 || height * height > least * normal.length_squared() {
+        let (height, mut min_squared) = ((point - a).dot(normal), limit * limit);
+        if limit <= 0.0 || height * height > min_squared * normal.length_squared() {
             return None;
         }
-        let (mut best, mut is_over) = (None, true);
+        let (mut best, mut is_over_face) = (None, true);
         for (from, to) in [(a, b), (b, c), (c, a)] {
             let (edge, offset) = (to - from, point - from);
-            // Only an edge that the point is beyond can hold the answer.
+            // The nearest point can lie on an edge only if `point` is on the outer side of that edge.
             if edge.cross(offset).dot(normal) <= 0.0 {
                 let along = edge.dot(offset) / edge.length_squared().max(f64::MIN_POSITIVE);
                 let candidate = from + along.clamp(0.0, 1.0) * edge;
-                if candidate.distance_squared(point) < least {
-                    (best, least) = (Some(candidate), candidate.distance_squared(point));
+                if candidate.distance_squared(point) < min_squared {
+                    (best, min_squared) = (Some(candidate), candidate.distance_squared(point));
                 }
-                is_over = false;
+                is_over_face = false;
             }
         }
-        if is_over { Some(point - normal * (height / normal.length_squared())) } else { best }
+        if is_over_face { Some(point - normal * (height / normal.length_squared())) } else { best }
     }
 
-    /// 1 if the ray straight up from a point leaves by it, −1 if it enters, and else 0. A ray through an edge
-    /// or a corner counts as if moved aside a little, so over a closed surface the sum is exact.
+    /// 1 if the ray straight up from `point` leaves the solid through this triangle, −1 if it enters, and 0 if it
+    /// misses. A ray through an edge or a corner is treated as slightly perturbed, so the sum over a closed surface is
+    /// exact.
     #[inline]
     pub fn crossing_above(&self, point: DVec3) -> i32 {
         let [a, b, c] = self.0.map(|corner| corner - point);

@@ -1,4 +1,4 @@
-//! Triangles that share their vertices.
+//! An indexed triangle mesh.
 
 use glam::{DVec3, Vec3};
 
@@ -7,7 +7,7 @@ use super::Triangle;
 /// A surface of triangles, with a normal at each vertex.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct TriangleMesh {
-    /// Each vertex, m.
+    /// The position of each vertex, m.
     pub positions: Vec<DVec3>,
     /// The unit normal at each vertex, pointing out.
     pub normals: Vec<Vec3>,
@@ -16,19 +16,19 @@ pub struct TriangleMesh {
 }
 
 impl TriangleMesh {
-    /// Each triangle by its corners.
+    /// The triangles, each as the positions of its corners.
     pub fn facets(&self) -> impl Iterator<Item = Triangle> {
         self.triangles.iter().map(|corners| Triangle(corners.map(|vertex| self.positions[vertex as usize])))
     }
 
     /// The volume that it encloses if it is closed, m³.
     pub fn volume(&self) -> f64 {
-        // From a point of its own, which keeps the digits of a mesh far from the origin.
+        // Measuring from one of the mesh's own vertices preserves precision when the mesh is far from the origin.
         let apex = self.positions.first().copied().unwrap_or_default();
         self.facets().map(|triangle| (triangle.0[0] - apex).dot(triangle.vector_area()) / 3.0).sum()
     }
 
-    /// How many edges are not between exactly two triangles that face the same way. A closed mesh has none.
+    /// The number of edges that are not shared by exactly two consistently oriented triangles. A closed mesh has none.
     pub fn open_edges(&self) -> usize {
         let sides = self.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);
         let mut sides: Vec<_> = sides.map(|(from, to)| ((from.min(to), from.max(to)), from < to)).collect();

@@ -1,4 +1,4 @@
-//! Several shapes as one.
+//! The union of several shapes.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::{Axis, Bounds, BoxTree, Layers, Shape, WallSample};
 
-/// All that is in any of its parts. However many they are, a point costs about as much as with one.
+/// The union of several shapes. A bounding volume hierarchy makes a query cost about as much as for a single shape.
 pub struct ShapeUnion {
     parts: Vec<Arc<dyn Shape>>,
     tree: BoxTree,
@@ -23,7 +23,8 @@ impl ShapeUnion {
         Self { tree: BoxTree::new(boxes()), bounds, parts, spacing }
     }
 
-    /// The index of the part whose distance from a point is least, and that distance, m, if it is below `limit`.
+    /// The index of the part with the smallest signed distance from a point, and that distance, m, if it is below
+    /// `limit`.
     pub fn nearest(&self, point: DVec3, limit: f64) -> Option<(usize, f64)> {
         self.tree.nearest(point, limit, |part, _| self.parts[part].distance_up_to(point, limit))
     }
@@ -58,12 +59,12 @@ impl Shape for ShapeUnion {
         let mut near = Vec::new();
         self.tree.visit(&region.grown(self.spacing), |part| near.push(part));
         near.sort_unstable();
-        for (place, &part) in near.iter().enumerate() {
+        for (earlier, &part) in near.iter().enumerate() {
             let first = samples.len();
             self.parts[part].sample_wall(layers, region, samples);
-            // Where parts overlap, the earlier stands for both.
+            // Where parts overlap, the earlier part's particles represent both, so this part's particles lose volume.
             for sample in &mut samples[first..] {
-                let distances = near[..place]
+                let distances = near[..earlier]
                     .iter()
                     .map(|&other| self.parts[other].distance_up_to(sample.position, self.spacing));
                 sample.volume *=

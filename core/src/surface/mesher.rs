@@ -1,24 +1,25 @@
-//! A surface method set to work in a scene.
+//! Applying a surface method to a scene's particles, and interpolating their fields to the mesh.
 
 use std::sync::Arc;
 
 use glam::DVec3;
 
+use super::clipping::ClipBox;
 use super::grid::OVERHANG;
-use super::room::Room;
-use super::{Grid, Points, Splat, SurfaceMethod, polish};
+use super::{Grid, Points, Splat, SurfaceMethod, postprocess};
 use crate::engine::Physics;
 use crate::geometry::{Movement, TriangleMesh};
 use crate::lanes::{Lanes, Simd, Vector};
 use crate::problem::{Problem, require, rounded};
 
-/// The side of a cell, in spacings: by default, and at the least and the most.
-const CELL: f64 = 0.5;
-const CELLS: [f64; 2] = [0.1, 4.0];
-/// In spacings from the origin. Further out, `f64` could not tell a drop's vertices apart.
-const FURTHEST: f64 = 1e10;
-/// In spacings. No method's surface is further from a particle.
-const WIDEST_CARRY: f32 = 12.0;
+/// The default side of a cell, in spacings. `CELL_RANGE` is the minimum and the maximum.
+const DEFAULT_CELL: f64 = 0.5;
+const CELL_RANGE: [f64; 2] = [0.1, 4.0];
+/// The maximum distance of a particle from the origin, in spacings. Further out, `f64` could not tell a drop's vertices
+/// apart.
+const MAX_COORDINATE: f64 = 1e10;
+/// In spacings. No method puts its surface further than this from a particle.
+const MAX_INTERPOLATION_RADIUS: f32 = 12.0;
 
 /// Makes the surface of a scene's liquid.
 #[derive(Clone)]
@@ -26,11 +27,11 @@ pub struct Mesher {
     method: Arc<dyn SurfaceMethod>,
     /// In metres.
     spacing: f64,
-    /// In spacings.
+    /// In spacings, as is `cell`.
     reach: f64,
     cell: f64,
     passes: f64,
-    room: Room,
+    clip_box: ClipBox,
     motion: Movement,
     simd: Simd,
 }
@@ -39,9 +40,9 @@ pub struct Mesher {
 pub struct LiquidSurface {
     /// A closed mesh, m.
     pub mesh: TriangleMesh,
-    /// The vertices as the method saw them, in spacings.
+    /// The vertices in the method's coordinates: in spacings, and in the domain's rest frame.
     vertices: Vec<DVec3>,
-    /// The particles and their images, and for each the particle that it stands for.
+    /// The particles and their mirror and periodic images. `sources` has the index of the original particle for each.
     particles: Points,
     sources: Vec<u32>,
     /// In spacings.
@@ -49,7 +50,7 @@ pub struct LiquidSurface {
 }
 
 impl Mesher {
-    /// With cells of half a spacing, no smoothing, and the widest instruction set.
+    /// A mesher with cells of half a spacing, no smoothing, and the widest instruction set.
     ///
     /// # Errors
     ///
@@ -59,49 +60,49 @@ impl Mesher {
             reach: method.reach()?,
             method,
             spacing: physics.spacing,
-            cell: CELL,
+            cell: DEFAULT_CELL,
             passes: 0.0,
-            room: Room::new(&physics.domain, physics.spacing),
+            clip_box: ClipBox::new(&physics.domain, physics.spacing),
             motion: physics.domain.motion.clone(),
             simd: Simd::widest(),
         })
     }
 
-    /// The same with cells of this side, m.
+    /// Sets the side of a cell, m.
     ///
     /// # Errors
     ///
-    /// If that is under a tenth of the spacing, or over four times it.
+    /// If the side is less than a tenth of the spacing, or more than four times the spacing.
     pub fn cell(self, cell: f64) -> Result<Self, Problem> {
-        let [least, most] = CELLS.map(|share| share * self.spacing);
-        if !(0.999 * least..=1.001 * most).contains(&require::positive("cell", cell)?) {
-            let ([least, most], usual) = ([least, most].map(rounded), rounded(CELL * self.spacing));
+        let [min, max] = CELL_RANGE.map(|spacings| spacings * self.spacing);
+        if !(0.999 * min..=1.001 * max).contains(&require::positive("cell", cell)?) {
+            let ([min, max], default) = ([min, max].map(rounded), rounded(DEFAULT_CELL * self.spacing));
             let message =
-                format!("`cell` must be from {least} to {most} m at this spacing, but is {}", rounded(cell));
+                format!("`cell` must be from {min} to {max} m at this spacing, but is {}", rounded(cell));
             return Err(Problem::new(message)
-                .help(format!("it is in metres; the default is {usual}"))
+                .help(format!("it is in metres; the default is {default}"))
                 .at("cell"));
         }
         Ok(Self { cell: cell / self.spacing, ..self })
     }
 
-    /// The same with this many passes of smoothing.
+    /// Sets the number of smoothing passes.
     ///
     /// # Errors
     ///
-    /// If that is not from 0 to 100.
+    /// If the number is not between 0 and 100.
     pub fn smoothing(self, passes: f64) -> Result<Self, Problem> {
         Ok(Self { passes: require::between("smoothing", passes, 0.0..=100.0)?, ..self })
     }
 
-    /// The same on another instruction set, which changes no bit of a mesh.
+    /// Sets the instruction set. The mesh is bit-identical on all of them.
     #[must_use]
     pub fn simd(self, simd: Simd) -> Self {
         Self { simd, ..self }
     }
 
-    /// The surface of particles at these positions, m, at a time, s, made on the present rayon pool. A particle
-    /// that is nowhere, or over 10¹⁰ spacings from the origin, is left out.
+    /// Meshes the surface of particles at these positions, m, at a time, s. It runs on the current rayon pool.
+    /// Particles whose positions are not finite, or are over 10¹⁰ spacings from the origin, are left out.
     ///
     /// # Errors
     ///
@@ -110,23 +111,26 @@ impl Mesher {
         let pose = self.motion.pose(time);
         let to_rest = pose.inverse();
         let scaled = positions.iter().map(|&position| to_rest.transform_point3(position) / self.spacing);
-        let (mut points, mut sources): (Vec<_>, Vec<u32>) =
-            scaled.zip(0..).filter(|(point, _)| point.abs().cmplt(DVec3::splat(FURTHEST)).all()).unzip();
-        self.room.add_images(&mut points, &mut sources, self.reach + OVERHANG * self.cell);
+        let (mut points, mut sources): (Vec<_>, Vec<u32>) = scaled
+            .zip(0..)
+            .filter(|(point, _)| point.abs().cmplt(DVec3::splat(MAX_COORDINATE)).all())
+            .unzip();
+        self.clip_box.add_images(&mut points, &mut sources, self.reach + OVERHANG * self.cell);
         let particles = Points::new(&points, self.simd);
 
-        let grid = Grid::new(self.cell, self.simd).within(&self.room.bounds);
+        let grid = Grid::new(self.cell, self.simd).within(&self.clip_box.bounds);
         let mut mesh = self.method.surface(&particles, &grid)?;
-        let pressed: Vec<_> = mesh.positions.iter().map(|&vertex| self.room.pressed(vertex)).collect();
-        polish::remove_specks(&mut mesh, &pressed, &particles);
+        let flattened: Vec<_> =
+            mesh.positions.iter().map(|&vertex| self.clip_box.flattened(vertex)).collect();
+        postprocess::remove_artefacts(&mut mesh, &flattened, &particles);
         if self.passes > 0.0 {
-            polish::smooth(&mut mesh, self.passes);
+            postprocess::smooth(&mut mesh, self.passes);
         }
         let mut vertices = Vec::with_capacity(mesh.positions.len());
-        let turn = pose.matrix3.as_mat3();
+        let rotation = pose.matrix3.as_mat3();
         for (position, normal) in mesh.positions.iter_mut().zip(&mut mesh.normals) {
-            let vertex = self.room.pressed(*position);
-            *normal = turn * self.room.pressed_normal(*position, *normal);
+            let vertex = self.clip_box.flattened(*position);
+            *normal = rotation * self.clip_box.flattened_normal(*position, *normal);
             *position = pose.transform_point3(vertex * self.spacing);
             vertices.push(vertex);
         }
@@ -134,13 +138,13 @@ impl Mesher {
     }
 }
 
-/// Weights, and three weighted values.
+/// Sums the weights and three weighted values, for a Shepard-normalised mean.
 #[derive(Clone, Copy)]
-struct Mean {
+struct WeightedMean {
     radius: f32,
 }
 
-impl Splat<4> for Mean {
+impl Splat<4> for WeightedMean {
     type Own = [f32; 3];
 
     #[inline(always)]
@@ -152,45 +156,48 @@ impl Splat<4> for Mean {
 }
 
 impl LiquidSurface {
-    /// Columns with a value for each particle, as columns with one for each vertex: the mean of the particles
-    /// near it. A value that is not finite counts as zero.
+    /// Interpolates columns with one value per particle to columns with one value per vertex. Each vertex gets the
+    /// weighted mean of the nearby particles. A value that is not finite counts as zero.
     ///
     /// # Panics
     ///
     /// If a column is shorter than the positions that the surface was made from.
     pub fn carry(&self, columns: &[&[f32]]) -> Vec<Vec<f32>> {
-        let mut carried = vec![vec![0.0; self.vertices.len()]; columns.len()];
-        let mut left: Vec<_> = (0..self.vertices.len()).filter(|_| !columns.is_empty()).collect();
-        // Narrow first, so that a thin crust is not blurred with what is beneath it.
-        for radius in [1.25 + self.cell as f32, WIDEST_CARRY] {
-            if left.is_empty() {
+        let mut interpolated = vec![vec![0.0; self.vertices.len()]; columns.len()];
+        let mut remaining: Vec<_> = (0..self.vertices.len()).filter(|_| !columns.is_empty()).collect();
+        // Try a small radius first, so that a thin crust is not blurred with the liquid beneath it.
+        for radius in [1.25 + self.cell as f32, MAX_INTERPOLATION_RADIUS] {
+            if remaining.is_empty() {
                 break;
             }
-            let at = Vec::from_iter(left.iter().map(|&vertex| self.vertices[vertex]));
+            let at = Vec::from_iter(remaining.iter().map(|&vertex| self.vertices[vertex]));
             let (at, mut missed) = (Points::new(&at, self.particles.simd()), Vec::new());
-            for (columns, carried) in columns.chunks(3).zip(carried.chunks_mut(3)) {
-                let sums = self.particles.sums(&at, radius, &Mean { radius }, &self.values(columns));
+            for (columns, interpolated) in columns.chunks(3).zip(interpolated.chunks_mut(3)) {
+                let sums = self.particles.sums(&at, radius, &WeightedMean { radius }, &self.values(columns));
                 missed.clear();
-                for (&place, [weight, sums @ ..]) in at.sources().iter().zip(sums) {
-                    let vertex = left[place as usize];
+                for (&index, [weight, sums @ ..]) in at.sources().iter().zip(sums) {
+                    let vertex = remaining[index as usize];
                     if weight > 0.0 {
-                        carried.iter_mut().zip(sums).for_each(|(column, sum)| column[vertex] = sum / weight);
+                        interpolated
+                            .iter_mut()
+                            .zip(sums)
+                            .for_each(|(column, sum)| column[vertex] = sum / weight);
                     } else {
                         missed.push(vertex);
                     }
                 }
             }
-            left = missed;
+            remaining = missed;
         }
-        carried
+        interpolated
     }
 
     /// Up to three columns side by side, in the order of the sorted particles.
     fn values(&self, columns: &[&[f32]]) -> Vec<[f32; 3]> {
-        let value = |column: usize, place: u32| {
-            let value = columns.get(column).map(|column| column[self.sources[place as usize] as usize]);
+        let value = |column: usize, index: u32| {
+            let value = columns.get(column).map(|column| column[self.sources[index as usize] as usize]);
             value.filter(|value| value.is_finite()).unwrap_or(0.0)
         };
-        self.particles.sources().iter().map(|&place| [0, 1, 2].map(|column| value(column, place))).collect()
+        self.particles.sources().iter().map(|&index| [0, 1, 2].map(|column| value(column, index))).collect()
     }
 }

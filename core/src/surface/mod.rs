@@ -1,39 +1,45 @@
-//! From particles to a closed mesh of the liquid's surface.
+//! Surface reconstruction: from particles to a closed triangle mesh of the liquid's surface.
 //!
-//! A [`SurfaceMethod`] says what each particle adds to a field, as a [`Splat`]. The [`Grid`] sums that in
-//! sparse blocks and marches them, and the [`Mesher`] sees to walls, periodic axes and smoothing. Methods
-//! measure all lengths in spacings. The result has the same bits on any threads and any instruction set.
+//! To add a method, start from [`SurfaceMethod`]. It describes each particle's contribution to a scalar field as a
+//! [`Splat`], and the [`Grid`] sums the field in sparse blocks and runs marching cubes on them. Methods measure all
+//! lengths in particle spacings.
+//!
+//! To mesh particles from a host program, start from [`Mesher`], which also handles walls, periodic axes and smoothing.
+//! The mesh is bit-identical for any number of threads and any instruction set.
 
+mod clipping;
 mod grid;
 mod mesher;
 mod points;
-mod polish;
-mod pool;
-mod room;
+mod postprocess;
+mod reference_lattice;
 mod solid;
 
 use glam::{DVec3, Vec3};
 pub use grid::Grid;
 pub use mesher::{LiquidSurface, Mesher};
 pub use points::Points;
-pub use polish::pieces;
-pub use pool::Pool;
+#[doc(hidden)]
+pub use postprocess::pieces;
+#[doc(hidden)]
+pub use reference_lattice::Pool;
+#[doc(hidden)]
 pub use solid::mesh_solid;
 
 use crate::geometry::TriangleMesh;
 use crate::lanes::{Lanes, Vector};
 use crate::problem::Problem;
 
-/// A way to find the surface of a body of particles.
+/// A method of reconstructing the surface of a body of particles.
 pub trait SurfaceMethod: Send + Sync {
-    /// Checks the parameters, and gives the distance within which particles shape the surface, in spacings.
+    /// Checks the parameters, and returns the distance within which a particle affects the surface, in spacings.
     ///
     /// # Errors
     ///
     /// If a parameter is out of range.
     fn reach(&self) -> Result<f64, Problem>;
 
-    /// The surface, in spacings, from [`Grid::contour`].
+    /// Meshes the surface, in spacings, by calling [`Grid::contour`].
     ///
     /// # Errors
     ///
@@ -44,32 +50,32 @@ crate::role!(SurfaceMethod);
 
 /// What one particle adds to `N` sums at the points around it. Mark its functions `#[inline(always)]`.
 pub trait Splat<const N: usize>: Copy + Sync {
-    /// What it needs to know of the particle.
+    /// The data that the splat needs for each particle.
     type Own: Copy + Sync;
 
-    /// The terms at an offset from the particle, in spacings. They must be exactly zero out of its reach.
+    /// The terms at an offset from the particle, in spacings. They must be exactly zero outside the particle's support.
     fn terms<L: Lanes>(&self, offset: Vector<L>, own: &Self::Own) -> [L; N];
 
-    /// How a term joins a sum, which starts at zero. A term of zero must leave the sum as it is.
+    /// Accumulates a term into a sum, which starts at zero. A term of zero must leave the sum unchanged.
     #[inline(always)]
     fn merge<L: Lanes>(sum: L, term: L) -> L {
         sum + term
     }
 }
 
-/// One particle's part in a field.
+/// One particle as a source of a field: its centre, its support and the data for its [`Splat`].
 #[derive(Clone, Copy, Debug)]
 pub struct Bump<T> {
-    /// Its middle, in spacings.
+    /// The centre, in spacings.
     pub centre: DVec3,
     /// Its terms are zero beyond this distance along each axis, in spacings.
     pub extent: Vec3,
-    /// What its [`Splat`] is told.
+    /// The data that is passed to [`Splat::terms`].
     pub own: T,
 }
 
 impl<T> Bump<T> {
-    /// A bump that reaches equally far every way.
+    /// A source with a spherical support of this radius, in spacings.
     pub fn round(centre: DVec3, radius: f32, own: T) -> Self {
         Self { centre, extent: Vec3::splat(radius), own }
     }

@@ -1,6 +1,7 @@
-//! Points sorted into columns, and sums over those near other points.
+//! A stand-alone neighbour search: points sorted into columns, and sums over the points near other points.
 //!
-//! The engine's own search needs a running simulation, and a surface is as often made from a recording.
+//! The engine's search cannot be used here, because it needs a running simulation and surfaces are often made from
+//! recordings.
 
 use std::ops::Range;
 
@@ -12,23 +13,23 @@ use super::Splat;
 use crate::lanes::{LaneTask, Lanes, MOST_LANES, Simd, Vector};
 
 /// The width and height of a column, in spacings. Columns run along x.
-const COLUMN: f64 = 2.0;
-/// A tile ends at a gap, or one stray point would make it search a whole column. In spacings.
-const LONGEST_TILE: f64 = 8.0;
+const COLUMN_WIDTH: f64 = 2.0;
+/// The maximum length of a tile, in spacings. Without it, one stray point would make its tile search a whole column.
+const MAX_TILE_LENGTH: f64 = 8.0;
 
-/// Points in an order that makes neighbours quick to find. Memory follows their number, not their spread.
+/// Points sorted for fast neighbour queries. The memory depends on the number of points, not on the volume they span.
 pub struct Points {
     positions: Vec<DVec3>,
     sources: Vec<u32>,
-    /// By z and then y.
+    /// Each column's `[z, y]` index and its range of points, sorted by z and then y.
     columns: Vec<([i64; 2], Range<usize>)>,
     simd: Simd,
 }
 
 fn column_of(coordinate: f64) -> i64 {
-    // `floor` is a call on processors that the build may not assume better of.
-    let towards_zero = (coordinate / COLUMN) as i64;
-    towards_zero - i64::from(towards_zero as f64 * COLUMN > coordinate)
+    // Avoid `floor`, which compiles to a function call for the baseline instruction set.
+    let towards_zero = (coordinate / COLUMN_WIDTH) as i64;
+    towards_zero - i64::from(towards_zero as f64 * COLUMN_WIDTH > coordinate)
 }
 
 impl Points {
@@ -55,18 +56,19 @@ impl Points {
         &self.positions
     }
 
-    /// For each, its place among the points that were given.
+    /// For each sorted point, its index in the slice that was given to [`new`](Self::new).
     pub fn sources(&self) -> &[u32] {
         &self.sources
     }
 
-    /// The instruction set of its sums.
+    /// The instruction set used for the sums.
     pub fn simd(&self) -> Simd {
         self.simd
     }
 
-    /// A splat's sums over these points, at each of the points `at`. `own` has an entry for each of these, and
-    /// `reach` is in spacings. Both `own` and the result are in the sorted order.
+    /// Sums a splat's terms over these points, at each of the points in `at`. `own` has the splat's data for each of
+    /// these points, in their sorted order, and `reach` is the support radius in spacings. The result is in the sorted
+    /// order of `at`.
     pub fn sums<const N: usize, S: Splat<N>>(
         &self,
         at: &Self,
@@ -79,7 +81,7 @@ impl Points {
         for (_, column) in &at.columns {
             let mut column = &at.positions[column.clone()];
             while let Some(first) = column.first() {
-                let is_near = |point: &&DVec3| point.x - first.x <= LONGEST_TILE;
+                let is_near = |point: &&DVec3| point.x - first.x <= MAX_TILE_LENGTH;
                 let count = 1 + column[1..].iter().take(MOST_LANES - 1).take_while(is_near).count();
                 let (points, sums);
                 ((points, column), (sums, rest)) = (column.split_at(count), rest.split_at_mut(count));
@@ -93,7 +95,8 @@ impl Points {
         sums
     }
 
-    /// Those within reach of the box around a tile, in order, each with its offset from the tile's first point.
+    /// The points within `reach` of a tile's bounding box, in sorted order. Each is returned as its offset from the
+    /// tile's first point, and its index.
     pub(super) fn near<'a>(
         &self,
         tile: &[DVec3],
@@ -114,7 +117,7 @@ impl Points {
                 if found.len() < count + points.len() {
                     found.resize(count + points.len(), Default::default());
                 }
-                // Written always and kept sometimes, since a branch here could not be predicted.
+                // Always write the entry, and advance `count` only to keep it. A branch here would be unpredictable.
                 for (point, index) in points.iter().zip((column.start + start) as u32..) {
                     let offset = (*point - tile[0]).as_vec3a();
                     found[count] = (offset, index);
@@ -126,7 +129,8 @@ impl Points {
     }
 }
 
-/// A few points, one to a lane. Its size does not depend on the lanes, so neither do the offsets' bits.
+/// The sums at a few consecutive points, one per lane. A tile's size does not depend on the instruction set, so the
+/// rounding of the offsets does not either.
 struct Tile<'a, const N: usize, S: Splat<N>> {
     points: &'a [DVec3],
     near: &'a [(Vec3A, u32)],

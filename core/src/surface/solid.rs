@@ -6,36 +6,37 @@ use rayon::prelude::*;
 use crate::engine::Physics;
 use crate::geometry::{Bounds, Dimensions, LatticeBlock, Patch, Solid, Triangle, TriangleMesh};
 
-/// A shape with more triangles than this is sampled like any other.
-const MOST_FACETS: usize = 5_000_000;
-/// About how many cells cover the box around a solid at most, and lie along one side of it.
-const MOST_SQUARES: f64 = 200_000.0;
-const MOST_ALONG: f64 = 2000.0;
+/// A shape with more triangles than this is meshed from its signed distance instead.
+const MAX_FACETS: usize = 5_000_000;
+/// The approximate maximum number of cell faces on a solid's bounding box.
+const MAX_SURFACE_CELLS: f64 = 200_000.0;
+/// The maximum number of cells along one edge of that box.
+const MAX_CELLS_PER_EDGE: f64 = 2000.0;
 const BLOCK: i64 = 8;
 
-/// A solid at rest, m: its own triangles if it has them, and else its part in the domain, sampled. In a flat scene
-/// it is one spacing deep.
+/// Meshes a solid at rest, m. Returns the shape's own triangles if it has them, and otherwise runs marching cubes on
+/// the part inside the domain. In two dimensions the mesh is one spacing deep.
 pub fn mesh_solid(solid: &Solid, physics: &Physics) -> TriangleMesh {
-    let (shape, mut room, mut bounds) = (&*solid.shape, physics.domain.bounds, solid.shape.bounds());
+    let (shape, mut domain, mut bounds) = (&*solid.shape, physics.domain.bounds, solid.shape.bounds());
     if solid.motion.displaces() || physics.domain.motion.displaces() {
-        // What is outside at rest may come in later.
-        room = room.grown(room.size().max_element());
+        // A part that is outside the domain at rest may move into it later.
+        domain = domain.grown(domain.size().max_element());
     }
     if physics.dimensions() == Dimensions::Two {
-        (room.min.z, room.max.z) = (-0.5 * physics.spacing, 0.5 * physics.spacing);
-        (bounds.min.z, bounds.max.z) = (room.min.z, room.max.z);
-    } else if let Some(facets) = shape.facets(MOST_FACETS) {
-        return of_facets(&facets);
+        (domain.min.z, domain.max.z) = (-0.5 * physics.spacing, 0.5 * physics.spacing);
+        (bounds.min.z, bounds.max.z) = (domain.min.z, domain.max.z);
+    } else if let Some(facets) = shape.facets(MAX_FACETS) {
+        return mesh_from_facets(&facets);
     }
-    let region = bounds.intersection(&room).filter(|region| region.size().min_element() > 0.0);
+    let region = bounds.intersection(&domain).filter(|region| region.size().min_element() > 0.0);
     region.map_or_else(TriangleMesh::default, |region| {
-        sampled(&region, physics.spacing, |point, limit| {
-            shape.distance_up_to(point, limit).max(room.distance(point))
+        mesh_from_distance(&region, physics.spacing, |point, limit| {
+            shape.distance_up_to(point, limit).max(domain.distance(point))
         })
     })
 }
 
-fn of_facets(facets: &[Triangle]) -> TriangleMesh {
+fn mesh_from_facets(facets: &[Triangle]) -> TriangleMesh {
     let normal =
         |facet: &Triangle| facet.vector_area().try_normalize().map_or(Vec3::Y, |unit| unit.as_vec3());
     TriangleMesh {
@@ -45,13 +46,17 @@ fn of_facets(facets: &[Triangle]) -> TriangleMesh {
     }
 }
 
-/// `distance` takes a point, and a limit beyond which the distance need not be known, m.
-fn sampled(region: &Bounds, spacing: f64, distance: impl Fn(DVec3, f64) -> f64 + Sync) -> TriangleMesh {
+/// Runs marching cubes on `distance(point, limit)`, a signed distance that need not be exact beyond `limit`, m.
+fn mesh_from_distance(
+    region: &Bounds,
+    spacing: f64,
+    distance: impl Fn(DVec3, f64) -> f64 + Sync,
+) -> TriangleMesh {
     let size = region.size();
     let area = 2.0 * (size.x * size.y + size.y * size.z + size.z * size.x);
     let wanted = (0.5 * spacing).min(size.max_element() / 48.0);
-    let cell = wanted.max((area / MOST_SQUARES).sqrt()).max(size.max_element() / MOST_ALONG);
-    // An odd number of samples, so that one is in the middle of the thinnest plate.
+    let cell = wanted.max((area / MAX_SURFACE_CELLS).sqrt()).max(size.max_element() / MAX_CELLS_PER_EDGE);
+    // Use an odd number of samples, so that even the thinnest plate has a sample in its middle.
     let halves = (0.5 * size / cell + 0.25).ceil();
     let (origin, counts) =
         (region.centre() - halves * cell, (2.0 * halves / BLOCK as f64).ceil().as_i64vec3());

@@ -1,8 +1,8 @@
 //! The triangles for each of the 256 ways in which a cube's corners can be inside or out.
 //!
-//! They are derived and not listed. On each face the surface cuts off every run of inside corners by itself.
-//! That depends on the face alone, so the two cubes that share it agree, and the mesh has no holes. The cuts
-//! join into loops, and each loop is filled with triangles.
+//! The table is computed rather than written out. On each face of the cube, the surface cuts off each run of adjacent
+//! inside corners separately. That rule depends only on the face, so the two cubes that share a face agree and the mesh
+//! has no holes. The cuts join into loops, and each loop is triangulated.
 
 use std::sync::LazyLock;
 
@@ -43,17 +43,17 @@ impl Edge {
 /// The surface within one cube.
 #[derive(Default)]
 pub(super) struct Case {
-    /// The edges that it crosses.
+    /// The edges that the surface crosses.
     pub edges: ArrayVec<Edge, 12>,
     /// Indices into `edges`, anticlockwise as seen from outside.
     pub triangles: ArrayVec<[u8; 3], 10>,
 }
 
-/// By the set of corners that are inside, a bit for each.
+/// The cases, indexed by a mask with one bit set for each corner that is inside.
 pub(super) static CASES: LazyLock<[Case; 256]> =
     LazyLock::new(|| std::array::from_fn(|inside| derive(inside as u8)));
 
-/// Where the surface meets the faces, each piece from one edge to another.
+/// The line segments in which the surface meets the cube's faces. Each runs from one edge to another.
 fn cuts(inside: u8) -> Vec<(Edge, Edge)> {
     let mut cuts = Vec::new();
     for (axis, side) in (0..3).flat_map(|axis| [(axis, 0), (axis, 1)]) {
@@ -71,16 +71,17 @@ fn cuts(inside: u8) -> Vec<(Edge, Edge)> {
     cuts
 }
 
-/// The best triangles for the part of a loop from `first` to `last`, and their cost. Short diagonals are best.
-/// One that lies in a face is worst, since the next cube might choose it too and make four triangles meet.
-fn fill(edges: &[Edge], first: usize, last: usize) -> (f32, Vec<[u8; 3]>) {
+/// The cheapest triangulation of a loop's vertices from `first` to `last`, and its cost. Short diagonals are cheapest.
+/// A diagonal that lies in a face of the cube costs most, because the adjoining cube might choose it too, and four
+/// triangles would then share an edge.
+fn triangulate(edges: &[Edge], first: usize, last: usize) -> (f32, Vec<[u8; 3]>) {
     let cost = |a: usize, b: usize| match b - a {
         1 => 0.0,
         _ if edges[a].shares_a_face_with(edges[b]) => 1000.0,
         _ => edges[a].middle().distance_squared(edges[b].middle()),
     };
     let with_apex = |apex: usize| {
-        let (before, after) = (fill(edges, first, apex), fill(edges, apex, last));
+        let (before, after) = (triangulate(edges, first, apex), triangulate(edges, apex, last));
         let triangle = vec![[first, apex, last].map(|index| index as u8)];
         (before.0 + after.0 + cost(first, apex) + cost(apex, last), [triangle, before.1, after.1].concat())
     };
@@ -96,7 +97,7 @@ fn derive(inside: u8) -> Case {
             case.edges.push(end);
             end = cuts.remove(next).1;
         }
-        case.triangles.extend(fill(&case.edges, first, case.edges.len() - 1).1);
+        case.triangles.extend(triangulate(&case.edges, first, case.edges.len() - 1).1);
     }
     case
 }

@@ -1,7 +1,7 @@
-//! Marching cubes (Lorensen & Cline 1987): from samples of a field to the triangles where it is zero.
+//! Marching cubes (Lorensen & Cline 1987): triangulates the zero isosurface of a sampled field.
 //!
-//! The field is negative inside. A large lattice is meshed a block at a time. Blocks that agree on the samples
-//! they share give the same bits for the vertices they share, so their meshes meet without cracks or creases.
+//! The field is negative inside. A large lattice is meshed one block at a time. If two blocks agree on their shared
+//! samples, their shared vertices are bit-identical, so their meshes meet without cracks or creases.
 
 mod cases;
 #[cfg(test)]
@@ -14,38 +14,39 @@ use glam::{DVec3, I64Vec3, UVec3, Vec3};
 
 use super::TriangleMesh;
 
-/// A vertex keeps this share of a cell away from a sample, so that no two vertices coincide.
+/// The minimum distance between a vertex and a sample, in cells, so that no two vertices coincide.
 const CLEARANCE: f32 = 1.0 / 512.0;
 
 /// A box of cells in a cubic lattice.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LatticeBlock {
-    /// Where the lattice's point (0, 0, 0) is, m. Adjoining blocks must have the same.
+    /// The position of the lattice point (0, 0, 0), m. Adjoining blocks must have the same origin.
     pub origin: DVec3,
     /// The side of a cell, m.
     pub cell: f64,
-    /// The lattice's point at the block's lowest corner.
+    /// The lattice point at the block's lowest corner.
     pub first: I64Vec3,
-    /// The block's cells along each axis.
+    /// The number of cells along each axis.
     pub cells: UVec3,
 }
 
 /// The mesh of one block.
 #[derive(Clone, Debug, Default)]
 pub struct Patch {
-    /// Its triangles. They are open where the surface leaves the block.
+    /// The triangles. The mesh is open where the surface leaves the block.
     pub mesh: TriangleMesh,
-    /// The vertices on the block's faces, in order, each with the lattice's point and axis of its edge.
-    rim: Vec<(u32, (I64Vec3, u8))>,
+    /// The vertices on the block's faces, in ascending order. Each has the lattice point and axis that identify its
+    /// edge.
+    border: Vec<(u32, (I64Vec3, u8))>,
 }
 
 impl LatticeBlock {
-    /// The samples along each axis: the cells' corners, and one more at each end, which the normals need.
+    /// The number of samples along each axis: the cells' corners, and one more at each end for the normals.
     pub fn samples(&self) -> UVec3 {
         self.cells + 3
     }
 
-    /// Where its samples are, m, in the order that [`march`](Self::march) takes them: x changes fastest, then y.
+    /// The positions of the samples, m, in the order that [`march`](Self::march) expects: x changes fastest, then y.
     pub fn points(&self) -> impl Iterator<Item = DVec3> + use<> {
         let (block, counts) = (*self, self.samples().as_i64vec3());
         let rows = (0..counts.z).flat_map(move |z| (0..counts.y).map(move |y| (y, z)));
@@ -53,8 +54,8 @@ impl LatticeBlock {
             .map(move |index| block.origin + block.cell * (block.first + index - 1).as_dvec3())
     }
 
-    /// The surface on which a field is zero, given its values at the [`points`](Self::points). Normals follow
-    /// the field's gradient. A value that is not a number counts as outside.
+    /// Meshes the zero isosurface of a field, given its values at the [`points`](Self::points). Normals follow the
+    /// field's gradient. NaN counts as outside.
     ///
     /// # Panics
     ///
@@ -68,7 +69,7 @@ impl LatticeBlock {
             return patch;
         }
         let (strides, table) = ([1, width, width * height], &*CASES);
-        // One more than the number of the vertex on each edge, if it has one yet.
+        // For each edge, the index of its vertex plus one, or zero if it has no vertex yet.
         let mut vertices = vec![[0_u32; 3]; values.len()];
         let mut cases = vec![0_u8; width - 3];
         for (y, z) in (0..depth - 3).flat_map(|z| (0..height - 3).map(move |y| (y, z))) {
@@ -81,8 +82,8 @@ impl LatticeBlock {
                 *case = (0..8).fold(0, |bits, corner| bits | corners[corner][x] << corner);
             }
             for (x, &case) in cases.iter().enumerate().filter(|(_, case)| !matches!(case, 0 | 255)) {
-                let (case, mut numbers) = (&table[usize::from(case)], [0; 12]);
-                for (edge, number) in case.edges.iter().zip(&mut numbers) {
+                let (case, mut indices) = (&table[usize::from(case)], [0; 12]);
+                for (edge, number) in case.edges.iter().zip(&mut indices) {
                     let (sample, axis) = (row + x + offset(edge.corner.into()), usize::from(edge.axis));
                     if vertices[sample][axis] == 0 {
                         let start = UVec3::new(x as u32, y as u32, z as u32) + edge.start();
@@ -91,8 +92,8 @@ impl LatticeBlock {
                     }
                     *number = vertices[sample][axis] - 1;
                 }
-                let numbered = |triangle: &[u8; 3]| triangle.map(|edge| numbers[usize::from(edge)]);
-                patch.mesh.triangles.extend(case.triangles.iter().map(numbered));
+                let indexed = |triangle: &[u8; 3]| triangle.map(|edge| indices[usize::from(edge)]);
+                patch.mesh.triangles.extend(case.triangles.iter().map(indexed));
             }
         }
         patch
@@ -101,7 +102,7 @@ impl LatticeBlock {
     fn add_vertex(&self, patch: &mut Patch, start: UVec3, axis: usize, (along, normal): (f32, Vec3)) {
         let point = self.first + start.as_i64vec3();
         if (start.cmpeq(UVec3::ZERO) | start.cmpeq(self.cells)).bitmask() & !(1 << axis) != 0 {
-            patch.rim.push((patch.mesh.positions.len() as u32, (point, axis as u8)));
+            patch.border.push((patch.mesh.positions.len() as u32, (point, axis as u8)));
         }
         let in_cells = point.as_dvec3() + f64::from(along) * DVec3::AXES[axis];
         patch.mesh.positions.push(self.origin + self.cell * in_cells);
@@ -121,8 +122,8 @@ fn crossing(values: &[f32], strides: [usize; 3], start: usize, axis: usize) -> (
 }
 
 impl Patch {
-    /// One mesh from those of a lattice's blocks, with the vertices that they share made one. It is closed if
-    /// the blocks cover all of the surface.
+    /// Joins the meshes of a lattice's blocks, welding the vertices that they share. The result is closed if the blocks
+    /// cover the whole surface.
     pub fn join(patches: &[Self]) -> TriangleMesh {
         let total = |count: fn(&Self) -> usize| patches.iter().map(count).sum();
         let vertices = total(|patch| patch.mesh.positions.len());
@@ -131,23 +132,23 @@ impl Patch {
             normals: Vec::with_capacity(vertices),
             triangles: Vec::with_capacity(total(|patch| patch.mesh.triangles.len())),
         };
-        let (mut shared, mut numbers) =
-            (HashMap::with_capacity(total(|patch| patch.rim.len()) / 2), Vec::new());
-        for Self { mesh, rim } in patches {
-            let mut rim = rim.iter().peekable();
-            numbers.clear();
+        let (mut shared, mut indices) =
+            (HashMap::with_capacity(total(|patch| patch.border.len()) / 2), Vec::new());
+        for Self { mesh, border } in patches {
+            let mut border = border.iter().peekable();
+            indices.clear();
             for (index, (&position, &normal)) in mesh.positions.iter().zip(&mesh.normals).enumerate() {
                 let next = whole.positions.len() as u32;
-                let on_rim = rim.next_if(|(vertex, _)| *vertex as usize == index);
-                let number = on_rim.map_or(next, |(_, edge)| *shared.entry(*edge).or_insert(next));
+                let on_border = border.next_if(|(vertex, _)| *vertex as usize == index);
+                let number = on_border.map_or(next, |(_, edge)| *shared.entry(*edge).or_insert(next));
                 if number == next {
                     whole.positions.push(position);
                     whole.normals.push(normal);
                 }
-                numbers.push(number);
+                indices.push(number);
             }
-            let renumbered = |triangle: &[u32; 3]| triangle.map(|vertex| numbers[vertex as usize]);
-            whole.triangles.extend(mesh.triangles.iter().map(renumbered));
+            let reindexed = |triangle: &[u32; 3]| triangle.map(|vertex| indices[vertex as usize]);
+            whole.triangles.extend(mesh.triangles.iter().map(reindexed));
         }
         whole
     }

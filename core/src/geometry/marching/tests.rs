@@ -1,3 +1,5 @@
+//! Tests that marching cubes gives closed, accurate meshes.
+
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::*;

@@ -1,4 +1,7 @@
-//! One cube of samples. It never changes: an edit makes another, so that its mesh stays true and undoing is free.
+//! One cube of distance samples.
+//!
+//! A chunk is immutable: an edit makes a new one. Its cached mesh therefore stays valid, and undoing an edit only swaps
+//! the old chunk back in.
 
 use std::sync::{Arc, OnceLock};
 
@@ -6,18 +9,19 @@ use glam::{DVec3, IVec3};
 
 use crate::geometry::{Bounds, LatticeBlock, TriangleMesh};
 
-/// The cells along a side.
+/// The number of cells along a side.
 pub(super) const CELLS: i32 = 16;
-/// The samples along a side: the cells' corners and one more at each end, so that it is meshed without its neighbours.
+/// The number of samples along a side: the cells' corners, and one more at each end so that a chunk can be meshed
+/// without its neighbours.
 const SIDE: usize = CELLS as usize + 3;
 
 pub(super) struct Chunk {
-    /// Signed distances, m, in the order of [`LatticeBlock::points`]; or one that stands for all.
+    /// Signed distances, m, in the order of [`LatticeBlock::points`]. If they are all equal, only one is stored.
     samples: Vec<f32>,
     mesh: OnceLock<Option<Arc<TriangleMesh>>>,
 }
 
-/// Where the sample at a corner of its cells is kept. Each coordinate runs from −1 to `CELLS + 1`.
+/// The index of the sample at a cell corner. Each coordinate of the corner runs from −1 to `CELLS + 1`.
 #[inline]
 pub(super) fn offset(corner: IVec3) -> usize {
     let [x, y, z] = (corner + 1).to_array().map(|index| index as usize);
@@ -25,18 +29,18 @@ pub(super) fn offset(corner: IVec3) -> usize {
 }
 
 impl Chunk {
-    /// From all its samples.
+    /// Makes a chunk from a full set of samples.
     pub fn new(samples: Vec<f32>) -> Self {
-        let is_even = samples.iter().all(|&sample| sample == samples[0]);
-        Self { samples: if is_even { vec![samples[0]] } else { samples }, mesh: OnceLock::new() }
+        let is_uniform = samples.iter().all(|&sample| sample == samples[0]);
+        Self { samples: if is_uniform { vec![samples[0]] } else { samples }, mesh: OnceLock::new() }
     }
 
-    /// From a distance, m, that takes a point and a limit. `band` is the limit on what is kept.
+    /// Samples the function `distance(point, limit)`, m. The samples are clamped to `±band`.
     pub fn sampled(block: &LatticeBlock, band: f64, distance: impl Fn(DVec3, f64) -> f64) -> Self {
         let centre = block.origin + block.cell * (block.first + i64::from(CELLS / 2)).as_dvec3();
-        let clear = band + 0.5 * 3_f64.sqrt() * SIDE as f64 * block.cell;
-        match distance(centre, clear) {
-            far if far.abs() >= clear => Self::new(vec![band.copysign(far) as f32]),
+        let uniform_beyond = band + 0.5 * 3_f64.sqrt() * SIDE as f64 * block.cell;
+        match distance(centre, uniform_beyond) {
+            far if far.abs() >= uniform_beyond => Self::new(vec![band.copysign(far) as f32]),
             _ => Self::new(block.points().map(|point| distance(point, band) as f32).collect()),
         }
     }
@@ -52,7 +56,8 @@ impl Chunk {
         (0..SIDE.pow(3)).map(|offset| self.at(offset)).collect()
     }
 
-    /// The samples around a point that is given in cells, by z, y and x, and how far between them it is.
+    /// The eight samples around a point given in cells, indexed by z, y and x, and the point's fractional position
+    /// among them.
     #[inline]
     fn corners(&self, within: DVec3) -> ([[[f64; 2]; 2]; 2], DVec3) {
         let cell = within.as_ivec3().min(IVec3::splat(CELLS - 1));
@@ -63,23 +68,24 @@ impl Chunk {
     /// The distance, m, interpolated at a point that is given in cells.
     #[inline]
     pub fn distance(&self, within: DVec3) -> f64 {
-        let (corners, share) = self.corners(within);
-        mix(corners.map(|plane| mix(plane.map(|row| mix(row, share.x)), share.y)), share.z)
+        let (corners, fraction) = self.corners(within);
+        lerp(corners.map(|plane| lerp(plane.map(|row| lerp(row, fraction.x)), fraction.y)), fraction.z)
     }
 
-    /// How much that rises over a cell along each axis, m.
+    /// The gradient of the interpolated distance, in metres per cell.
     #[inline]
     pub fn gradient(&self, within: DVec3) -> DVec3 {
-        let ((corners, share), rise) = (self.corners(within), |[from, to]: [f64; 2]| to - from);
-        let lines = corners.map(|plane| plane.map(|row| mix(row, share.x)));
+        let ((corners, fraction), rise) = (self.corners(within), |[from, to]: [f64; 2]| to - from);
+        let lines = corners.map(|plane| plane.map(|row| lerp(row, fraction.x)));
         DVec3::new(
-            mix(corners.map(|plane| mix(plane.map(rise), share.y)), share.z),
-            mix(lines.map(rise), share.z),
-            rise(lines.map(|plane| mix(plane, share.y))),
+            lerp(corners.map(|plane| lerp(plane.map(rise), fraction.y)), fraction.z),
+            lerp(lines.map(rise), fraction.z),
+            rise(lines.map(|plane| lerp(plane, fraction.y))),
         )
     }
 
-    /// Its surface within the domain, if it has any. The block and the domain must always be the same.
+    /// The chunk's surface within the domain, if there is any. The mesh is cached, so every call must pass the same
+    /// block and domain.
     pub fn mesh(&self, block: &LatticeBlock, domain: &Bounds) -> Option<Arc<TriangleMesh>> {
         let march = || {
             self.samples.iter().any(|&sample| sample < 0.0).then_some(())?;
@@ -90,13 +96,13 @@ impl Chunk {
         self.mesh.get_or_init(march).clone()
     }
 
-    /// The same, if it has been asked for before.
-    pub fn known_mesh(&self) -> Option<Option<Arc<TriangleMesh>>> {
+    /// The result of [`mesh`](Self::mesh), if it has already been computed.
+    pub fn cached_mesh(&self) -> Option<Option<Arc<TriangleMesh>>> {
         self.mesh.get().cloned()
     }
 }
 
 #[inline]
-fn mix([from, to]: [f64; 2], share: f64) -> f64 {
-    from + (to - from) * share
+fn lerp([from, to]: [f64; 2], fraction: f64) -> f64 {
+    from + (to - from) * fraction
 }

@@ -1,7 +1,7 @@
 //! Ground that can be dug and built on: a signed distance, sampled on a lattice and kept in chunks.
 //!
-//! A chunk is sampled when it is first asked about, and a stroke replaces only the chunks that it changes. So
-//! neither memory nor the cost of a stroke follows the size of the world.
+//! A chunk is sampled when it is first queried, and a brush stroke replaces only the chunks that it changes. So neither
+//! the memory nor the cost of a stroke grows with the size of the world.
 
 mod chunk;
 mod redistance;
@@ -20,10 +20,10 @@ pub use stroke::{Replaced, Stroke};
 use super::{Bounds, Ground, LatticeBlock, Shape, TriangleMesh};
 use crate::problem::{Problem, rounded};
 
-/// With a surface in every one, they would take 1.8 GB.
-const MOST_CHUNKS: f64 = 65_536.0;
+/// This many chunks would take 1.8 GB if the surface passed through every one.
+const MAX_CHUNKS: f64 = 65_536.0;
 
-/// One chunk's place.
+/// Holds one chunk, both as it was first sampled and as it has been edited.
 #[derive(Default)]
 struct Slot {
     first: OnceLock<Arc<Chunk>>,
@@ -33,26 +33,26 @@ struct Slot {
 
 /// A shape that [strokes](Stroke) can change while it is shared. Change it only between steps.
 pub struct VoxelGround {
-    /// What the chunks are sampled from: a shape, and the strokes that it begins with.
+    /// The chunks are sampled from this shape, with the initial strokes in `sculpt` applied.
     shape: Arc<dyn Shape>,
     sculpt: Vec<Stroke>,
     domain: Bounds,
-    /// The lattice's box. It is so much larger than the domain that liquid never feels its faces.
-    room: Bounds,
+    /// The lattice's bounding box. It extends far enough beyond the domain that its faces never affect the liquid.
+    lattice_bounds: Bounds,
     /// The side of a cell, m.
     cell: f64,
-    /// Distances are kept up to this, m.
+    /// The half-width of the narrow band: stored distances are clamped to this, m.
     band: f64,
     counts: IVec3,
     slots: Vec<Slot>,
-    /// Where each change was, and how many there are.
+    /// The bounding box of each change. `revision` is the number of changes.
     changes: Mutex<Vec<Bounds>>,
     revision: AtomicUsize,
 }
 
 impl VoxelGround {
-    /// The part of a shape that is in or near a domain, after the strokes in `sculpt`. `cell` is the side of a
-    /// voxel, and distances are kept up to `reach`, both in metres and above zero.
+    /// Voxelises the part of a shape that is in or near a domain, with the strokes in `sculpt` applied. `cell` is the
+    /// side of a voxel, and distances are accurate up to `reach`. Both are in metres and must be positive.
     ///
     /// # Errors
     ///
@@ -64,23 +64,23 @@ impl VoxelGround {
         cell: f64,
         reach: f64,
     ) -> Result<Self, Problem> {
-        // Interpolation takes samples from up to a cell's diagonal further off.
+        // Interpolation uses samples up to one cell diagonal further from the surface.
         let band = reach + 1.75 * cell;
-        // The half puts the domain's faces between samples, where the mesh can be cut off cleanly.
+        // The extra half cell puts the domain's faces between samples, where the mesh can be cut off cleanly.
         let margin = ((2.0 * reach / cell).ceil() + 0.5) * cell;
         let side = f64::from(CELLS) * cell;
         let (origin, counts) = (domain.min - margin, ((domain.size() + 2.0 * margin) / side).ceil());
-        if !(1.0..=MOST_CHUNKS).contains(&counts.element_product()) {
-            let [wanted, most] = [counts.element_product(), MOST_CHUNKS]
+        if !(1.0..=MAX_CHUNKS).contains(&counts.element_product()) {
+            let [wanted, limit] = [counts.element_product(), MAX_CHUNKS]
                 .map(|chunks| rounded(chunks * f64::from(CELLS.pow(3))));
-            return Err(Problem::new(format!("this ground needs {wanted} voxels, and the limit is {most}"))
+            return Err(Problem::new(format!("this ground needs {wanted} voxels, and the limit is {limit}"))
                 .help("use a larger `cell` or spacing, or a smaller domain"));
         }
         Ok(Self {
             shape,
             sculpt,
             domain,
-            room: Bounds { min: origin, max: origin + counts * side },
+            lattice_bounds: Bounds { min: origin, max: origin + counts * side },
             cell,
             band,
             counts: counts.as_ivec3(),
@@ -95,16 +95,19 @@ impl VoxelGround {
         self.cell
     }
 
-    /// The distance, m, that is stored at the voxels' corner nearest to a point. Corners lie whole [cells](Self::cell) from
-    /// the least corner of the [bounds](Shape::bounds), within which every other distance is interpolated from them.
+    /// The distance, m, stored at the voxel corner nearest to a point. Corners lie a whole number of
+    /// [cells](Self::cell) from the lowest corner of the [bounds](Shape::bounds). Every other distance within the
+    /// bounds is interpolated from them.
     pub fn at_corner(&self, point: DVec3) -> f64 {
-        let corner =
-            ((point - self.room.min) / self.cell).round().as_ivec3().clamp(IVec3::ZERO, self.counts * CELLS);
+        let corner = ((point - self.lattice_bounds.min) / self.cell)
+            .round()
+            .as_ivec3()
+            .clamp(IVec3::ZERO, self.counts * CELLS);
         let chunk = (corner / CELLS).min(self.counts - 1);
         self.with_chunk(self.index(chunk), |own| own.distance((corner - chunk * CELLS).as_dvec3()))
     }
 
-    /// How often it has changed.
+    /// The number of changes made so far.
     pub fn revision(&self) -> usize {
         self.revision.load(Ordering::Acquire)
     }
@@ -115,15 +118,16 @@ impl VoxelGround {
         changes.get(revision..).unwrap_or_default().to_vec()
     }
 
-    /// Its surface, cut off at the domain's faces, as a mesh for each chunk that has any. A chunk that has not
-    /// changed gives the same [`Arc`] as before.
+    /// The surface, cut off at the domain's faces, as one mesh for each chunk that contains part of it. An unchanged
+    /// chunk returns the same [`Arc`] as before.
     pub fn meshes(&self) -> Vec<Arc<TriangleMesh>> {
         let mesh = |index| self.chunk(index).mesh(&self.block(index), &self.domain);
-        let known = |index: usize| self.slots[index].first.get().and_then(|_| self.chunk(index).known_mesh());
-        // Threads are woken only for those that are missing, which after a stroke are few.
-        let missing: Vec<_> = (0..self.slots.len()).filter(|&index| known(index).is_none()).collect();
+        let cached =
+            |index: usize| self.slots[index].first.get().and_then(|_| self.chunk(index).cached_mesh());
+        // Only the missing meshes are handed to other threads. After a stroke there are few of them.
+        let missing: Vec<_> = (0..self.slots.len()).filter(|&index| cached(index).is_none()).collect();
         missing.into_par_iter().for_each(|index| drop(mesh(index)));
-        (0..self.slots.len()).filter_map(|index| known(index).unwrap_or_else(|| mesh(index))).collect()
+        (0..self.slots.len()).filter_map(|index| cached(index).unwrap_or_else(|| mesh(index))).collect()
     }
 
     fn index(&self, chunk: IVec3) -> usize {
@@ -133,23 +137,28 @@ impl VoxelGround {
     fn block(&self, index: usize) -> LatticeBlock {
         let (index, IVec3 { x, y, .. }) = (index as i32, self.counts);
         let first = (IVec3::new(index % x, index / x % y, index / (x * y)) * CELLS).as_i64vec3();
-        LatticeBlock { origin: self.room.min, cell: self.cell, first, cells: UVec3::splat(CELLS as u32) }
+        LatticeBlock {
+            origin: self.lattice_bounds.min,
+            cell: self.cell,
+            first,
+            cells: UVec3::splat(CELLS as u32),
+        }
     }
 
-    /// The distance before any edit, up to `limit`, m.
+    /// The signed distance before any edit, clamped to `±limit`, m.
     fn unedited(&self, point: DVec3, limit: f64) -> f64 {
         let distance = self.shape.distance_up_to(point, limit);
-        self.sculpt.iter().fold(distance, |distance, stroke| stroke.after(distance, point, limit))
+        self.sculpt.iter().fold(distance, |distance, stroke| stroke.distance_after(distance, point, limit))
     }
 
     #[inline]
-    fn with_chunk<T>(&self, index: usize, look: impl FnOnce(&Arc<Chunk>) -> T) -> T {
+    fn with_chunk<T>(&self, index: usize, read: impl FnOnce(&Arc<Chunk>) -> T) -> T {
         let Slot { first, edited } = &self.slots[index];
         let sample =
             || Chunk::sampled(&self.block(index), self.band, |point, limit| self.unedited(point, limit));
         match &*edited.read().unwrap_or_else(PoisonError::into_inner) {
-            Some(chunk) => look(chunk),
-            None => look(first.get_or_init(|| Arc::new(sample()))),
+            Some(chunk) => read(chunk),
+            None => read(first.get_or_init(|| Arc::new(sample()))),
         }
     }
 
@@ -157,10 +166,12 @@ impl VoxelGround {
         self.with_chunk(index, Arc::clone)
     }
 
-    /// The chunk that holds a point, or the nearest, and where in it the point is, in cells.
+    /// The index of the chunk that contains a point, or of the nearest chunk, and the point's position in it, in cells.
     #[inline]
     fn locate(&self, point: DVec3) -> (usize, DVec3) {
-        let place = (point.max(self.room.min).min(self.room.max) - self.room.min) / self.cell;
+        let place = (point.max(self.lattice_bounds.min).min(self.lattice_bounds.max)
+            - self.lattice_bounds.min)
+            / self.cell;
         let chunk = (place.as_ivec3() / CELLS).min(self.counts - 1);
         (self.index(chunk), place - (chunk * CELLS).as_dvec3())
     }
@@ -169,11 +180,11 @@ impl VoxelGround {
 impl Shape for VoxelGround {
     fn distance(&self, point: DVec3) -> f64 {
         let (index, within) = self.locate(point);
-        self.with_chunk(index, |chunk| chunk.distance(within)).max(self.room.distance(point))
+        self.with_chunk(index, |chunk| chunk.distance(within)).max(self.lattice_bounds.distance(point))
     }
 
     fn bounds(&self) -> Bounds {
-        self.room
+        self.lattice_bounds
     }
 
     fn normal(&self, point: DVec3, _: f64) -> DVec3 {

@@ -1,4 +1,4 @@
-//! Adding ground, digging it away, and taking that back.
+//! Brush strokes that add or remove ground, and undoing them.
 
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, PoisonError};
@@ -11,10 +11,11 @@ use super::redistance::redistance;
 use crate::geometry::{Bounds, Shape};
 use crate::problem::{Problem, rounded};
 
-/// The most voxels in a stroke's box: 128 each way. It bounds a stroke's time, and the memory that undoing takes.
-const MOST_VOXELS: f64 = 2_097_152.0;
+/// The maximum number of voxels in a stroke's box, 128³. It bounds a stroke's time and the memory needed to undo it.
+const MAX_VOXELS: f64 = 2_097_152.0;
 
-/// A brush reaches this many cells beyond its surface, or two that abut on a plane of samples would leave a film.
+/// A brush is enlarged by this many cells. Otherwise two brushes that abut on a plane of samples would leave a thin
+/// film between them.
 const OVERLAP: f64 = 1e-5;
 
 /// One use of a brush, which may be any shape.
@@ -23,12 +24,13 @@ pub struct Stroke {
     brush: Arc<dyn Shape>,
     bounds: Bounds,
     adds: bool,
-    /// m.
+    /// The distance by which the brush is enlarged, m.
     overlap: f64,
 }
 
 impl Stroke {
-    /// Fills the brush with ground if `adds`, and else empties it. `cell` is the side of a voxel, m.
+    /// A stroke that fills the brush with ground if `adds` is true, and empties it otherwise. `cell` is the side of a
+    /// voxel, m.
     pub fn new(brush: Arc<dyn Shape>, adds: bool, cell: f64) -> Self {
         Self { bounds: brush.bounds(), brush, adds, overlap: OVERLAP * cell }
     }
@@ -38,8 +40,9 @@ impl Stroke {
         self.bounds
     }
 
-    /// What becomes of the ground's distance at a point, both held within `limit`, m.
-    pub(super) fn after(&self, distance: f64, point: DVec3, limit: f64) -> f64 {
+    /// The ground's signed distance at a point after this stroke, given the `distance` before it. Both are clamped to
+    /// `±limit`, m.
+    pub(super) fn distance_after(&self, distance: f64, point: DVec3, limit: f64) -> f64 {
         let reach = limit + 2.0 * self.overlap;
         if self.bounds.distance(point) >= reach {
             return distance;
@@ -52,70 +55,76 @@ impl Stroke {
 /// The chunks that a change to a [`VoxelGround`] has replaced.
 #[derive(Default)]
 pub struct Replaced {
-    /// In order of index.
+    /// The old chunks with their indices, in ascending order of index.
     chunks: Vec<(usize, Arc<Chunk>)>,
     region: Option<Bounds>,
 }
 
 impl Replaced {
-    /// How many they are.
+    /// The number of chunks that were replaced.
     pub fn chunks(&self) -> usize {
         self.chunks.len()
     }
 
-    /// A box outside which every distance stayed the same, unless they all did.
+    /// A box outside which no distance changed, or `None` if nothing changed at all.
     pub fn region(&self) -> Option<Bounds> {
         self.region
     }
 }
 
 /// The lattice's points from one corner to another, x changing fastest.
-fn span([low, high]: [IVec3; 2]) -> impl Iterator<Item = IVec3> {
+fn points_between([low, high]: [IVec3; 2]) -> impl Iterator<Item = IVec3> {
     let rows = (low.z..=high.z).flat_map(move |z| (low.y..=high.y).map(move |y| (y, z)));
     rows.flat_map(move |(y, z)| (low.x..=high.x).map(move |x| IVec3::new(x, y, z)))
 }
 
 impl VoxelGround {
-    /// The corners of the samples that a stroke can change, with one layer that it cannot. Nothing if it misses.
-    fn reach_of(&self, stroke: &Stroke) -> Result<Option<[IVec3; 2]>, Problem> {
-        let Some(near) = stroke.bounds.grown(self.band + self.cell).intersection(&self.room) else {
+    /// The corners of the box of samples that a stroke can change, padded by one layer that it cannot change. Returns
+    /// `None` if the stroke misses the lattice.
+    fn affected_samples(&self, stroke: &Stroke) -> Result<Option<[IVec3; 2]>, Problem> {
+        let Some(near) = stroke.bounds.grown(self.band + self.cell).intersection(&self.lattice_bounds) else {
             return Ok(None);
         };
-        let (low, high) =
-            (((near.min - self.room.min) / self.cell), ((near.max - self.room.min) / self.cell));
+        let (low, high) = (
+            ((near.min - self.lattice_bounds.min) / self.cell),
+            ((near.max - self.lattice_bounds.min) / self.cell),
+        );
         let corners = [low.floor(), high.ceil()].map(|corner| corner.as_ivec3().min(self.counts * CELLS));
         match (corners[1] - corners[0]).as_dvec3().element_product() {
-            voxels if voxels > MOST_VOXELS => Err(Problem::new(format!(
+            voxels if voxels > MAX_VOXELS => Err(Problem::new(format!(
                 "this brush reaches {} voxels, and the limit is {}",
                 rounded(voxels),
-                rounded(MOST_VOXELS)
+                rounded(MAX_VOXELS)
             ))
             .help("split it, or put it in the ground's `sculpt`; lengths are in metres")),
             _ => Ok(Some(corners)),
         }
     }
 
-    /// Checks a stroke without making it.
+    /// Checks a stroke without applying it.
     ///
     /// # Errors
     ///
     /// If its brush is too large.
     pub fn check(&self, stroke: &Stroke) -> Result<(), Problem> {
-        self.reach_of(stroke).map(drop)
+        self.affected_samples(stroke).map(drop)
     }
 
-    /// Makes a stroke.
+    /// Applies a stroke, and returns the replaced chunks, from which it can be undone.
     ///
     /// # Errors
     ///
     /// If its brush is too large. Then nothing changes.
     pub fn apply(&self, stroke: &Stroke) -> Result<Replaced, Problem> {
-        let Some([low, high]) = self.reach_of(stroke)? else { return Ok(Replaced::default()) };
-        let (counts, place) = (high - low + 1, |point: IVec3| self.room.min + self.cell * point.as_dvec3());
-        let flat = |point: IVec3| (point - low).dot(IVec3::new(1, counts.x, counts.x * counts.y)) as usize;
-        // Each chunk that holds any of the samples, its first corner, and the corners of those that it holds.
+        let Some([low, high]) = self.affected_samples(stroke)? else { return Ok(Replaced::default()) };
+        let (counts, position_of) =
+            (high - low + 1, |point: IVec3| self.lattice_bounds.min + self.cell * point.as_dvec3());
+        let flat_index =
+            |point: IVec3| (point - low).dot(IVec3::new(1, counts.x, counts.x * counts.y)) as usize;
+        // For each chunk that holds any of the samples: its index, the chunk, its first lattice point, and the corners
+        // of the box of samples that it holds.
         let chunks = [(low - 2).max(IVec3::ZERO) / CELLS, ((high + 1) / CELLS).min(self.counts - 1)];
-        let parts = span(chunks).map(|chunk| {
+        let parts = points_between(chunks).map(|chunk| {
             let (index, first) = (self.index(chunk), chunk * CELLS);
             (index, self.chunk(index), first, [low.max(first - 1), high.min(first + CELLS + 1)])
         });
@@ -123,10 +132,13 @@ impl VoxelGround {
 
         let mut before = vec![0.0; counts.element_product() as usize];
         for (_, chunk, first, held) in &parts {
-            span(*held).for_each(|point| before[flat(point)] = chunk.at(offset(point - first)));
+            points_between(*held)
+                .for_each(|point| before[flat_index(point)] = chunk.at(offset(point - first)));
         }
-        let stroked = |(point, &old): (_, &f32)| stroke.after(old.into(), place(point), self.band) as f32;
-        let mut after: Vec<_> = span([low, high]).zip(&before).map(stroked).collect();
+        let stroked = |(point, &old): (_, &f32)| {
+            stroke.distance_after(old.into(), position_of(point), self.band) as f32
+        };
+        let mut after: Vec<_> = points_between([low, high]).zip(&before).map(stroked).collect();
         if after == before {
             return Ok(Replaced::default());
         }
@@ -135,17 +147,20 @@ impl VoxelGround {
         let (mut chunks, mut changed) = (Vec::new(), [high, low]);
         for (index, chunk, first, held) in parts {
             let mut samples = None;
-            for point in span(held).filter(|&point| after[flat(point)] != before[flat(point)]) {
-                samples.get_or_insert_with(|| chunk.to_vec())[offset(point - first)] = after[flat(point)];
+            for point in
+                points_between(held).filter(|&point| after[flat_index(point)] != before[flat_index(point)])
+            {
+                samples.get_or_insert_with(|| chunk.to_vec())[offset(point - first)] =
+                    after[flat_index(point)];
                 changed = [changed[0].min(point), changed[1].max(point)];
             }
             chunks.extend(samples.map(|samples| (index, Arc::new(Chunk::new(samples)))));
         }
-        let region = Bounds { min: place(changed[0] - 1), max: place(changed[1] + 1) };
+        let region = Bounds { min: position_of(changed[0] - 1), max: position_of(changed[1] + 1) };
         Ok(self.restore(Replaced { region: (!chunks.is_empty()).then_some(region), chunks }))
     }
 
-    /// Puts back the chunks of its latest change, and gives those that they replace in turn.
+    /// Undoes the latest change by putting its chunks back. Returns the chunks that this replaces, for redoing it.
     pub fn restore(&self, Replaced { chunks, region }: Replaced) -> Replaced {
         let swap = |(index, chunk): (usize, _)| {
             let old = self.chunk(index);
@@ -157,19 +172,19 @@ impl VoxelGround {
         replaced
     }
 
-    /// Takes back every stroke but those that it began with.
+    /// Undoes every stroke except the initial ones in `sculpt`.
     pub fn reset(&self) {
         for slot in &self.slots {
             *slot.edited.write().unwrap_or_else(PoisonError::into_inner) = None;
         }
-        self.record(self.room);
+        self.record(self.lattice_bounds);
     }
 
-    /// The signed distance at a point, m, as it was before its latest change.
+    /// The signed distance at a point, m, before the latest change, which returned `replaced`.
     pub fn distance_before(&self, replaced: &Replaced, point: DVec3) -> f64 {
         let (index, within) = self.locate(point);
         match replaced.chunks.binary_search_by_key(&index, |(index, _)| *index) {
-            Ok(found) => replaced.chunks[found].1.distance(within).max(self.room.distance(point)),
+            Ok(found) => replaced.chunks[found].1.distance(within).max(self.lattice_bounds.distance(point)),
             Err(_) => self.distance(point),
         }
     }

@@ -1,3 +1,5 @@
+//! Tests of digging, building, undoing and meshing voxel ground.
+
 use std::f64::consts::PI;
 
 use super::*;
@@ -5,7 +7,7 @@ use super::*;
 const CELL: f64 = 0.5;
 /// The height of the level ground, which lies on no plane of samples, m.
 const LEVEL: f64 = 6.1;
-/// On a corner of four chunks.
+/// A point of the surface at which four chunks meet.
 const SPOT: DVec3 = DVec3::new(13.75, LEVEL, 13.75);
 
 /// A box with rounded edges: a ball if the box is a point.
@@ -21,7 +23,7 @@ impl Shape for Rounded {
     }
 }
 
-fn plain(width: f64) -> VoxelGround {
+fn level_ground(width: f64) -> VoxelGround {
     let slab = Rounded(Bounds { min: DVec3::splat(-1e3), max: DVec3::new(1e3, LEVEL, 1e3) }, 0.0);
     let domain = Bounds { min: DVec3::ZERO, max: DVec3::new(width, 16.0, width) };
     VoxelGround::new(Arc::new(slab), Vec::new(), domain, CELL, 1.0).unwrap()
@@ -31,7 +33,7 @@ fn ball(centre: DVec3, radius: f64, adds: bool) -> Stroke {
     Stroke::new(Arc::new(Rounded(Bounds::around(centre), radius)), adds, CELL)
 }
 
-/// By the divergence theorem, which gives the volume only if the chunks' meshes together are closed.
+/// The volume by the divergence theorem, which is right only if the chunks' meshes together are closed.
 fn volume(ground: &VoxelGround) -> f64 {
     let of_mesh = |mesh: Arc<TriangleMesh>| -> f64 {
         let corners =
@@ -48,7 +50,7 @@ fn around(centre: DVec3, reach: f64) -> impl Iterator<Item = DVec3> {
 
 #[test]
 fn a_pit_takes_its_volume_from_a_closed_mesh_and_undoing_gives_it_back() {
-    let ground = plain(24.0);
+    let ground = level_ground(24.0);
     let whole = volume(&ground);
     assert!((whole / (24.0 * 24.0 * LEVEL) - 1.0).abs() < 0.01, "{whole}");
     let replaced = ground.apply(&ball(SPOT, 3.0, false)).unwrap();
@@ -65,7 +67,7 @@ fn a_pit_takes_its_volume_from_a_closed_mesh_and_undoing_gives_it_back() {
 #[test]
 fn a_stroke_and_its_opposite_leave_no_phantom_surface() {
     for (height, adds) in [(4.0, true), (-3.5, false)] {
-        let (ground, centre) = (plain(24.0), SPOT + height * DVec3::Y);
+        let (ground, centre) = (level_ground(24.0), SPOT + height * DVec3::Y);
         for adds in [adds, !adds] {
             ground.apply(&ball(centre, 2.0, adds)).unwrap();
         }
@@ -78,7 +80,7 @@ fn a_stroke_and_its_opposite_leave_no_phantom_surface() {
 
 #[test]
 fn boxes_that_abut_on_a_plane_of_samples_make_one_wall() {
-    let (ground, seam) = (plain(24.0), SPOT.with_y(9.0));
+    let (ground, seam) = (level_ground(24.0), SPOT.with_y(9.0));
     for side in [-2.0, 2.0] {
         let block = Rounded(Bounds::around(seam + side * DVec3::X).grown(2.0), 0.0);
         ground.apply(&Stroke::new(Arc::new(block), true, CELL)).unwrap();
@@ -89,7 +91,7 @@ fn boxes_that_abut_on_a_plane_of_samples_make_one_wall() {
 #[test]
 fn a_stroke_samples_replaces_and_meshes_the_same_chunks_in_a_world_of_any_size() {
     let work = [24.0, 96.0].map(|width| {
-        let (ground, stroke) = (plain(width), ball(SPOT, 2.0, true));
+        let (ground, stroke) = (level_ground(width), ball(SPOT, 2.0, true));
         ground.apply(&stroke).unwrap();
         let sampled = ground.slots.iter().filter(|slot| slot.first.get().is_some()).count();
         ground.reset();
@@ -102,8 +104,8 @@ fn a_stroke_samples_replaces_and_meshes_the_same_chunks_in_a_world_of_any_size()
 }
 
 #[test]
-fn points_that_are_far_off_or_not_numbers_get_an_answer() {
-    let ground = plain(24.0);
+fn distant_and_nan_points_are_handled() {
+    let ground = level_ground(24.0);
     assert!(ground.distance(DVec3::splat(-1e300)) > 0.0);
     assert!(ground.normal(DVec3::NAN, CELL).is_normalized());
 }

@@ -1,24 +1,24 @@
-//! Still liquid on a lattice, from which a method takes its defaults.
+//! A lattice of still liquid, against which a surface method calibrates its default parameters.
 //!
-//! A particle stands for a cube, so the surface belongs half a spacing above the top layer. A method that sets
-//! its level or radius to put it there keeps the liquid's volume, whatever its other parameters are.
+//! Each particle represents a cube, so the true surface is half a spacing above the top layer. A method that chooses
+//! its iso-level or radius to put the surface there preserves the liquid's volume, whatever its other parameters are.
 
 use glam::Vec3;
 
 use super::Splat;
 use crate::lanes::Vector;
 
-/// A lattice that fills all below y = 0. Lengths are in spacings, and layer 0 is the top one.
+/// A particle lattice that fills the half-space below y = 0. Lengths are in spacings, and layer 0 is the top layer.
 pub struct Pool;
 
 impl Pool {
-    /// Where a particle of a layer is.
+    /// The position of a layer's particle on the y axis.
     pub fn particle(layer: usize) -> Vec3 {
         Vec3::new(0.0, -0.5 - layer as f32, 0.0)
     }
 
-    /// A splat's sums at a point near the y axis, over the particles up to `reach` to the side. `layers` has, from
-    /// the top down, how far each layer's particles are raised and what the splat knows of them.
+    /// A splat's sums at a point near the y axis, over the particles within `reach` horizontally. For each layer from
+    /// the top down, `layers` has the upward displacement of its particles and their data for the splat.
     pub fn sums<const N: usize, S: Splat<N>>(
         at: Vec3,
         reach: f32,
@@ -38,7 +38,7 @@ impl Pool {
 
     /// The mean of a quantity over the true surface.
     pub fn on_surface(quantity: impl Fn(Vec3) -> f32) -> f32 {
-        // By symmetry, a quarter of one particle's square stands for all.
+        // By symmetry, it is enough to sample a quarter of the square above one particle.
         let points = [[1.0, 1.0], [1.0, 3.0], [3.0, 1.0], [3.0, 3.0]];
         points.into_iter().map(|[x, z]| quantity(Vec3::new(x, 0.0, z) / 8.0)).sum::<f32>() / 4.0
     }
