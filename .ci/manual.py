@@ -241,7 +241,7 @@ def main() -> None:
     parser.add_argument("lahar", type=Path, help="the program")
     parser.add_argument("pages", type=Path, nargs="*", help="the pages to run (default: the whole manual)")
     parser.add_argument("--jobs", type=int, default=2, help="the number of pages that run at once (default: 2)")
-    options = parser.parse_args()
+    options = parser.parse_intermixed_args()
     for path in [options.lahar, *options.pages]:
         if not path.is_file():
             parser.error(f"there is no file {path}")
