@@ -1,27 +1,28 @@
-//! The fields and shared values through which variants of different slots meet.
+//! The standard fields and shared values, through which variants in different slots exchange data.
 //!
-//! Wall particles carry some of the same fields, so that a pair law needs no case for them.
+//! Start from [`POSITION`], [`VELOCITY`], [`DENSITY`] and [`PRESSURE`]. A force adds to [`ACCELERATION`]. Wall
+//! particles carry some of the same fields, so that a pair law needs no special case for them.
 
 use glam::{DVec3, Vec3};
 
 use crate::graph::{Shared, Tally};
 use crate::particles::Field;
 
-/// A number that stays with the particle for life.
+/// A number that identifies the particle throughout its life.
 pub const ID: Field<u64> = Field::new("id", "");
 /// Position in the scene's coordinates, m.
 pub const POSITION: Field<DVec3> = Field::new("position", "m");
-/// Position from an origin near the fluid, m: what pair passes read. The sort produces it, so a stage
+/// Position relative to an origin near the fluid, m, which is what pair sums read. The sort produces it, so a stage
 /// that reads it runs after the sort.
 pub const LOCAL_POSITION: Field<Vec3> = Field::new("local_position", "m").internal();
 /// Velocity, m/s.
 pub const VELOCITY: Field<Vec3> = Field::new("velocity", "m/s");
-/// The velocity of a wall particle as friction sees it, m/s: mirrored, so that the wall's condition
-/// holds at the true surface.
+/// The velocity of a wall particle in the viscous term, m/s. It is mirrored, so that the wall's slip condition holds at
+/// the true surface.
 pub const FRICTION_VELOCITY: Field<Vec3> = Field::new("friction_velocity", "m/s").internal();
 /// Acceleration, m/s². Forces add to it.
 pub const ACCELERATION: Field<Vec3> = Field::new("acceleration", "m/s²");
-/// The part of the acceleration that an iterative pressure solver found, m/s².
+/// The part of the acceleration that comes from an iterative pressure solver, m/s².
 pub const PRESSURE_ACCELERATION: Field<Vec3> = Field::new("pressure_acceleration", "m/s²").internal();
 /// Density, kg/m³.
 pub const DENSITY: Field<f32> = Field::new("density", "kg/m³");
@@ -33,40 +34,41 @@ pub const MATERIAL: Field<u32> = Field::new("material", "");
 pub const REST_DENSITY: Field<f32> = Field::new("rest_density", "kg/m³").internal();
 /// Dynamic viscosity, Pa s.
 pub const VISCOSITY: Field<f32> = Field::new("viscosity", "Pa s");
-/// The volume at rest density, in lattice cells: one for liquid, unless it was fitted to its shape. Kernels are normalised
-/// to match, which keeps `f32` sums near one at any scale.
+/// The volume at rest density, in lattice cells. It is one for a liquid particle, unless the particles were fitted to
+/// their shape. Kernels are normalised to match, which keeps `f32` sums near one at any scale.
 pub const REST_VOLUME: Field<f32> = Field::new("rest_volume", "").internal();
-/// The volume that a particle was given at the start, m³ (m² in two dimensions), for outputs. A scene has it only if
-/// that is not a lattice cell for all.
+/// The particle's initial volume, m³ (m² in two dimensions), for outputs. A scene has this field only if some
+/// particle's volume differs from a lattice cell.
 pub const PARTICLE_VOLUME: Field<f32> = Field::new("particle_volume", "m³");
-/// The present volume `m/ρ`, in lattice cells.
+/// The current volume `m/ρ`, in lattice cells.
 pub const VOLUME: Field<f32> = Field::new("volume", "").internal();
 
 /// Temperature, K.
 pub const TEMPERATURE: Field<f32> = Field::new("temperature", "K");
-/// The share of a particle that is frozen, from 0 to 1.
+/// The fraction of a particle that is frozen, from 0 to 1.
 pub const SOLID_FRACTION: Field<f32> = Field::new("solid", "");
 
 /// The speed of sound, m/s. An equation of state produces it.
 pub const SOUND_SPEED: Shared<f64> = Shared::new("speed of sound");
-/// The length of the next step, s. It is chosen during this one, so that an iterative solver knows how
-/// long its answer will act.
+/// The length of the next time step, s. It is chosen during the current step, so that an iterative solver knows for how
+/// long its pressure will act.
 pub const NEXT_STEP: Shared<f64> = Shared::new("next step");
-/// The limit on the next step that follows from the present state. Stages add to it.
+/// The limit on the next time step that follows from the current state. Stages add their limits to it.
 pub const STEP_LIMIT: Shared<StepLimit> = Shared::new("step limit");
-/// The least, s, to which a solver may shorten the next step. The time step variant produces it.
+/// The minimum length, s, to which a solver may shorten the next step. The time step variant produces it.
 pub const LEAST_STEP: Shared<f64> = Shared::new("least step");
-/// How long the present acceleration will act before the next drift. The integrator produces it.
+/// For how long the current acceleration will act before the next drift. The integrator produces it.
 pub const KICK: Shared<Kick> = Shared::new("kick");
-/// Under an integrator with [substeps](crate::engine::Setup::divide_step): the index of this one, and the length of the
-/// whole step, s.
+/// For an integrator with [substeps](crate::engine::Setup::divide_step): the index of the current substep, and the
+/// length of the whole step, s.
 pub const SUBSTEP: Shared<[f64; 2]> = Shared::new("substep");
-/// Where an acceleration would take a particle. An iterative solver produces it, from the kick.
+/// The coefficients that predict a particle's next position from its acceleration. An iterative solver produces them
+/// from [`KICK`].
 pub const FORECAST: Shared<Forecast> = Shared::new("forecast");
 
-/// Particles that have left by an open face.
+/// Counts the particles that have left through an open face.
 pub const OUTFLOW: Tally = Tally::new("particles that left by an open face");
-/// Particles that have left by a sink.
+/// Counts the particles that a sink has removed.
 pub const DRAINED: Tally = Tally::new("particles that left by a sink");
 
 /// The tightest of several limits on a step.
@@ -74,7 +76,7 @@ pub const DRAINED: Tally = Tally::new("particles that left by a sink");
 pub struct StepLimit {
     /// The longest step allowed, s.
     pub seconds: f64,
-    /// What sets it.
+    /// The condition that sets the limit.
     pub reason: &'static str,
 }
 
@@ -85,7 +87,7 @@ impl Default for StepLimit {
 }
 
 impl StepLimit {
-    /// Takes on another limit, if that is tighter.
+    /// Replaces the limit by another one, if the other is tighter.
     pub fn tighten(&mut self, seconds: f64, reason: &'static str) {
         if seconds < self.seconds {
             *self = Self { seconds, reason };
@@ -93,23 +95,23 @@ impl StepLimit {
     }
 }
 
-/// The present acceleration acts for `owed + share · next step` before the next drift.
+/// The duration of the kick: the current acceleration acts for `owed + share · next step` before the next drift.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Kick {
     /// What is left of this step's kick, s.
     pub owed: f64,
-    /// The part of the next step.
+    /// The fraction of the next step that comes before its drift.
     pub share: f64,
 }
 
 impl Kick {
-    /// The forecast for a next step of this length, s.
+    /// The prediction for a next step of this length, s.
     pub fn forecast(self, next_step: f64) -> Forecast {
         Forecast { kick: self.owed + self.share * next_step, drift: next_step }
     }
 }
 
-/// The next drift takes a particle to `x + drift · (v + kick · a)`.
+/// The coefficients of a position prediction: the next drift takes a particle to `x + drift · (v + kick · a)`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Forecast {
     /// How long the acceleration acts before the drift, s.

@@ -1,9 +1,12 @@
-//! What is wrong with a scene, and where in it.
+//! Errors and warnings about a scene, with their locations.
+//!
+//! A variant checks its numeric parameters with the functions in [`require`], and reports anything else as a
+//! [`Problem`].
 
-/// A mistake or a doubt about a scene.
+/// An error or a warning about a scene.
 ///
-/// It names its place by a path of fields, such as `pipeline.pressure.exponent`. Whoever holds the
-/// scene's text turns that into a line and a column.
+/// Its location is a path of fields, such as `pipeline.pressure.exponent`. The code that holds the scene's text
+/// converts the path to a line and a column.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{message}")]
 #[non_exhaustive]
@@ -17,38 +20,38 @@ pub struct Problem {
 }
 
 impl Problem {
-    /// A problem with the value at hand as a whole.
+    /// A problem with an empty path, which refers to the whole of the value being checked.
     pub fn new(message: impl Into<String>) -> Self {
         Self { path: Vec::new(), message: message.into(), help: None }
     }
 
-    /// Says what to do about it.
+    /// Adds advice on how to fix the problem.
     pub fn help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());
         self
     }
 
-    /// Places the problem inside a field, a map's key or a list's index.
+    /// Prepends a field's name, a map's key or a list's index to the path.
     pub fn at(mut self, segment: impl ToString) -> Self {
         self.path.insert(0, segment.to_string());
         self
     }
 
-    /// Places the problem inside several nested fields, outermost first.
+    /// Prepends several nested fields to the path, outermost first.
     pub fn within(self, path: &[impl ToString]) -> Self {
         path.iter().rev().fold(self, |problem, segment| problem.at(segment.to_string()))
     }
 }
 
-/// The choice that `given` is most likely a slip for, if any is close.
+/// The choice of which `given` is most likely a misspelling, if any is similar enough.
 pub fn closest<'a>(given: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let likeness = |choice: &str| {
+    let similarity = |choice: &str| {
         let (given, choice) = (given.to_lowercase(), choice.to_lowercase());
-        // One slip in a short name counts for little by Jaro's measure.
+        // The Jaro-Winkler similarity is low for a short name with one typo, so a single edit always counts as similar.
         let floor = if strsim::osa_distance(&given, &choice) == 1 && choice.len() > 2 { 0.8 } else { 0.0 };
         strsim::jaro_winkler(&given, &choice).max(floor)
     };
-    let scored = choices.into_iter().map(|choice| (likeness(choice), choice));
+    let scored = choices.into_iter().map(|choice| (similarity(choice), choice));
     scored.filter(|(score, _)| *score > 0.75).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, choice)| choice)
 }
 
@@ -70,21 +73,21 @@ pub fn rounded(value: f64) -> String {
     format!("{value:.2e}").parse().unwrap_or(value).to_string()
 }
 
-/// Checks on the numbers of a scene. Each returns the value, or a problem placed at the field `name`.
+/// Checks on the numbers in a scene. Each returns the value, or a problem located at the field `name`.
 pub mod require {
     use std::ops::RangeInclusive;
 
     use super::Problem;
 
-    /// Pair passes square their inputs in `f32`, which ends near 3e38.
-    const LARGEST: f64 = 1e15;
+    /// Pair sums square their inputs in `f32`, which overflows near 3e38.
+    const MAX_MAGNITUDE: f64 = 1e15;
 
     fn check(name: &str, value: f64, holds: bool, wanted: &str) -> Result<f64, Problem> {
-        if holds && value.abs() <= LARGEST {
+        if holds && value.abs() <= MAX_MAGNITUDE {
             return Ok(value);
         }
-        let shown = if value.abs() > LARGEST { format!("{value:e}") } else { value.to_string() };
-        let limit = if holds { format!(", and no larger than {LARGEST:e}") } else { String::new() };
+        let shown = if value.abs() > MAX_MAGNITUDE { format!("{value:e}") } else { value.to_string() };
+        let limit = if holds { format!(", and no larger than {MAX_MAGNITUDE:e}") } else { String::new() };
         let help = format!("give {wanted}, in SI units if it has any{limit}");
         let wanted = if holds && value.is_finite() { "of a usable size" } else { wanted };
         Err(Problem::new(format!("`{name}` must be {wanted}, but is {shown}")).help(help).at(name))

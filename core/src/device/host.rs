@@ -1,9 +1,9 @@
-//! The host's side of a run, as a device sees it. Nothing here asks the device for anything.
+//! The host's data, as a device accesses it. Nothing in this file calls back into the device.
 
+use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::TRAVEL;
-use super::link::Link;
+use super::{TRAVEL, Territory};
 use crate::engine::{Clock, Physics};
 use crate::fields::POSITION;
 use crate::geometry::Bounds;
@@ -14,14 +14,15 @@ use crate::pairs::Kernel;
 use crate::particles::{AnyColumn, FieldInfo, Set};
 use crate::space::Space;
 
-/// The particles, the shared values and the clock.
+/// A device's view of the host's particles, shared values and clock.
 #[derive(Clone, Copy)]
 pub struct Host<'a> {
     pub(super) world: &'a World,
-    pub(super) link: &'a Link,
+    pub(super) physics: &'a Physics,
+    pub(super) liquid_region: &'a Mutex<Territory>,
 }
 
-/// One column, and how much of it each side has.
+/// One column on the host, with a record of which rows are up to date on the host and on the device.
 #[derive(Clone, Copy)]
 pub struct HostColumn<'a> {
     host: Host<'a>,
@@ -29,9 +30,9 @@ pub struct HostColumn<'a> {
 }
 
 impl<'a> Host<'a> {
-    /// The facts of the scene.
+    /// The scene's physical description.
     pub fn physics(&self) -> &'a Physics {
-        &self.link.physics
+        self.physics
     }
 
     /// The frame of local positions.
@@ -44,7 +45,7 @@ impl<'a> Host<'a> {
         &self.world.kernel
     }
 
-    /// The clock, as of the first of the steps that the device has been given.
+    /// The clock at the first of the steps that have been submitted to the device.
     pub fn clock(&self) -> Clock {
         self.world.clock
     }
@@ -54,7 +55,7 @@ impl<'a> Host<'a> {
         self.world.count(set)
     }
 
-    /// Notes that the device has removed all but `count` of a set's particles.
+    /// Records that the device has removed all but `count` of a set's particles.
     pub fn shrink(&self, set: Set, count: usize) {
         self.world.resize(set, count);
     }
@@ -83,51 +84,51 @@ impl<'a> Host<'a> {
         self.world.cell(shared.key.place).map_or(0.0, |cell| (shared.get)(&**cell.borrow(), index))
     }
 
-    /// Sets one.
+    /// Sets one number of a shared value.
     pub fn set_number(&self, shared: SharedNumbers, index: usize, number: f64) {
         if let Some(cell) = self.world.cell(shared.key.place) {
             (shared.set)(&mut **cell.borrow_mut(), index, number);
         }
     }
 
-    /// A shared table.
+    /// A shared lookup table, if the pipeline has it.
     pub fn table(&self, place: Place) -> Option<Read<'a, Vec<f32>>> {
         Read::filter_map(self.world.cell(place)?.borrow(), |value| value.downcast_ref())
     }
 
-    /// Adds to a count that the run reports.
+    /// Adds to a counter that the run reports.
     pub fn tally(&self, tally: Tally, count: u64) {
         *self.world.tallies().entry(tally).or_default() += count;
     }
 
-    /// How far the liquid may have gone, m, since the host last saw where it is.
+    /// The shared value that bounds how far any particle has moved, m, since the host last downloaded the positions.
     pub fn travel(&self) -> SharedNumbers {
         TRAVEL.into()
     }
 
     /// A number that changes whenever the [`territory`](Self::territory) does.
     pub fn territory_revision(&self) -> u64 {
-        self.link.territory().revision()
+        Territory::lock(self.liquid_region).revision()
     }
 
-    /// Boxes, m, that hold all the liquid, and will until the host has looked again.
+    /// Boxes, m, that contain all the liquid until the host next downloads the positions.
     pub fn territory(&self) -> Vec<Bounds> {
-        self.link.territory().regions().collect()
+        Territory::lock(self.liquid_region).regions().collect()
     }
 }
 
 impl<'a> HostColumn<'a> {
-    /// Its name.
+    /// The column's name and set.
     pub fn place(&self) -> Place {
         self.stored.place
     }
 
-    /// Its type.
+    /// The description of the column's field.
     pub fn info(&self) -> FieldInfo {
         self.stored.info
     }
 
-    /// How many of its first rows are up to date on the device. The rest are up to date on the host.
+    /// The number of leading rows that are up to date on the device. The other rows are up to date on the host.
     pub fn rows_on_device(&self) -> usize {
         self.stored.rows_on_device.load(Relaxed)
     }
@@ -137,21 +138,21 @@ impl<'a> HostColumn<'a> {
         self.stored.values.borrow()
     }
 
-    /// The host's copy, to be brought up to date.
+    /// The host's copy, for the device to write its values into.
     pub fn receive(&self) -> Write<'a, Box<dyn AnyColumn>> {
         self.stored.values.borrow_mut()
     }
 
-    /// Notes that the device now has all `count` rows.
+    /// Records that all `count` rows have been uploaded to the device.
     pub fn mark_sent(&self, count: usize) {
         let first = self.stored.rows_on_device.swap(count, Relaxed);
         if [Set::LIQUID, Set::RESTING].iter().any(|&set| Key::from(POSITION.of(set)).place == self.place()) {
-            self.host.link.territory().cover(&**self.values(), first..count);
+            Territory::lock(self.host.liquid_region).cover(&**self.values(), first..count);
         }
     }
 
-    /// Notes that the device has changed its rows.
+    /// Records that the device has changed the column.
     pub fn mark_written(&self) {
-        self.stored.is_behind.store(true, Relaxed);
+        self.stored.is_host_outdated.store(true, Relaxed);
     }
 }

@@ -1,4 +1,4 @@
-//! Keeping the host's copy of the world and a device's in step.
+//! Synchronising the host's copy of the world with a device's copy.
 
 use std::sync::atomic::Ordering::{Acquire, Release};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -8,10 +8,10 @@ use super::{Device, Territory, Work};
 use crate::engine::Physics;
 use crate::graph::{Place, StoredColumn, World};
 
-/// A device that holds a copy of the world.
+/// The connection to a device that holds a copy of the world.
 pub(crate) struct Link {
     device: Mutex<Box<dyn Device>>,
-    territory: Mutex<Territory>,
+    pub(super) liquid_region: Mutex<Territory>,
     pub physics: Arc<Physics>,
     /// Whether the host sorts, searches and sums over pairs, because some stage needs its lists.
     pub sums_on_host: bool,
@@ -20,15 +20,15 @@ pub(crate) struct Link {
 impl Link {
     pub fn new(
         device: Box<dyn Device>,
-        territory: Territory,
+        liquid_region: Territory,
         physics: Arc<Physics>,
         sums_on_host: bool,
     ) -> Self {
-        Self { device: device.into(), territory: territory.into(), physics, sums_on_host }
+        Self { device: device.into(), liquid_region: liquid_region.into(), physics, sums_on_host }
     }
 
     pub fn territory(&self) -> MutexGuard<'_, Territory> {
-        self.territory.lock().unwrap_or_else(PoisonError::into_inner)
+        Territory::lock(&self.liquid_region)
     }
 
     /// Whether the device can do all of this work.
@@ -38,14 +38,17 @@ impl Link {
 }
 
 impl World {
-    /// Does something with the device, if there is one.
+    /// Calls `act` with the device, or returns `None` if there is no device.
     pub(crate) fn with_device<R>(&self, act: impl FnOnce(&mut dyn Device, &Host) -> R) -> Option<R> {
         let link = self.link.as_ref()?;
         let mut device = link.device.lock().unwrap_or_else(PoisonError::into_inner);
-        Some(act(&mut **device, &Host { world: self, link }))
+        Some(act(
+            &mut **device,
+            &Host { world: self, physics: &link.physics, liquid_region: &link.liquid_region },
+        ))
     }
 
-    /// Hands a stage that runs within another to the device, and says whether that took it.
+    /// Submits the work of an inner stage to the device. Returns false if the stage must run on the host instead.
     pub(crate) fn offload(&self, work: impl FnOnce() -> Option<Work>) -> bool {
         let Some(work) = self.link.as_ref().and_then(|link| work().filter(|work| link.takes(work))) else {
             return false;
@@ -59,19 +62,19 @@ impl World {
 
     /// Brings the host's copies of columns up to date, with one wait for all.
     pub(crate) fn fetch<'a>(&'a self, columns: impl Iterator<Item = &'a StoredColumn> + Clone) {
-        let behind = columns.filter(|column| column.is_behind.load(Acquire));
-        if behind.clone().next().is_some() {
+        let outdated = columns.filter(|column| column.is_host_outdated.load(Acquire));
+        if outdated.clone().next().is_some() {
             self.with_device(|device, host| {
-                // Another thread may have fetched some while this one waited for the device.
-                let behind = Vec::from_iter(behind);
-                let host = Host { world: self, link: host.link };
-                device.download(&host, &Vec::from_iter(behind.iter().map(|column| host.view(column))));
-                behind.iter().for_each(|column| column.is_behind.store(false, Release));
+                // Another thread may have downloaded some of the columns while this thread waited for the device.
+                let outdated = Vec::from_iter(outdated);
+                let host = Host { world: self, ..*host };
+                device.download(&host, &Vec::from_iter(outdated.iter().map(|column| host.view(column))));
+                outdated.iter().for_each(|column| column.is_host_outdated.store(false, Release));
             });
         }
     }
 
-    /// The same for a shared value.
+    /// Brings the host's copy of a shared value up to date.
     pub(crate) fn fetch_shared(&self, place: Place, will_change: bool) {
         self.with_device(|device, host| device.share(host, place, will_change));
     }

@@ -1,21 +1,25 @@
-//! Running a graph on another device, such as a GPU.
+//! Running the stages on another device, such as a GPU.
 //!
-//! Stages that are data become [`Work`], which a [`Device`] records and runs in its own time. Columns stay there. Whoever
-//! reads one on the host gets a copy first, and whatever the host writes is sent before the device next needs it. So a
-//! [`Task`](crate::graph::Task) still works, at the price of those copies.
+//! Maps, reductions and pair sums run on the device, and their columns stay there. A column is downloaded when the host
+//! reads it, and a column that the host writes is uploaded before the device next needs it. So a
+//! [`Task`](crate::graph::Task) still works, at the cost of those copies.
+//!
+//! A host program needs only [`DeviceInfo`] and [`Traffic`], which describe the device of a run. A boundary method that
+//! samples walls near the liquid uses [`Occupancy`], which needs no download. The interface that a back end implements
+//! is internal to Lahar.
 
 #[doc(hidden)]
 pub mod host;
 pub(crate) mod link;
+mod liquid_region;
 pub(crate) mod placement;
-mod territory;
 
 use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
-pub use territory::Occupancy;
-pub(crate) use territory::{TRAVEL, Territory};
+pub use liquid_region::Occupancy;
+pub(crate) use liquid_region::{TRAVEL, Territory};
 
 use self::host::{Host, HostColumn, Place};
 use crate::graph::Timing;
@@ -24,7 +28,7 @@ use crate::pairs::traced::Sum;
 use crate::particles::Set;
 use crate::problem::Problem;
 
-/// What a stage is, as data.
+/// A description of a stage that a [`Device`] can record and run.
 #[doc(hidden)]
 #[derive(Clone)]
 pub enum Work {
@@ -32,18 +36,18 @@ pub enum Work {
     Map(Arc<Program>),
     /// Pair sums that share a traversal.
     Sums(Vec<Sum>),
-    /// A set's sort, which need not carry these columns along.
+    /// The sort of a set, with the columns that it need not reorder.
     Sort(Set, Vec<Place>),
-    /// One after another.
+    /// Parts that run one after another.
     Sequence(Vec<Work>),
-    /// Over and over, while a flag is true.
+    /// A body that is repeated while a flag is true.
     Iterate(SharedNumbers, Box<Work>),
-    /// If a flag is true, nothing more is done until the host has looked.
+    /// If the flag is true, the device does no more work until the host has checked on it.
     HaltIf(SharedNumbers),
 }
 
 impl Work {
-    /// Visits it and all its parts.
+    /// Visits this work and, recursively, all its parts.
     pub fn visit<'a>(&'a self, visit: &mut dyn FnMut(&'a Self)) {
         visit(self);
         match self {
@@ -53,7 +57,7 @@ impl Work {
         }
     }
 
-    /// Whether it or any part of it passes a test.
+    /// Whether `test` is true for this work or for any of its parts.
     pub fn any(&self, test: impl Fn(&Self) -> bool) -> bool {
         let mut found = false;
         self.visit(&mut |part| found |= test(part));
@@ -67,7 +71,7 @@ impl fmt::Debug for Work {
     }
 }
 
-/// What a device is.
+/// A description of a device.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct DeviceInfo {
@@ -75,61 +79,62 @@ pub struct DeviceInfo {
     pub name: String,
     /// The interface through which it is used: `vulkan`, `metal` or `dx12`.
     pub backend: String,
-    /// Whether it is only a driver that runs on the processor.
+    /// Whether the device is a software implementation that runs on the CPU.
     pub software: bool,
 }
 
 impl DeviceInfo {
-    /// See the fields.
+    /// Describes a device by its name, its interface, and whether it is a software implementation.
     pub fn new(name: String, backend: String, software: bool) -> Self {
         Self { name, backend, software }
     }
 }
 
-/// What has passed between the host and a device.
+/// Counts of the communication between the host and a device.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Traffic {
-    /// The shaders that were launched.
+    /// The number of shader dispatches.
     pub dispatches: u64,
-    /// The times that the host waited for the device.
+    /// The number of times that the host waited for the device.
     pub waits: u64,
-    /// The bytes that were copied, either way.
+    /// The number of bytes copied, in either direction.
     pub bytes: u64,
 }
 
-/// What the host cannot see for itself while a device takes several steps. The device stops before a step if any fails.
+/// The limits that a device checks on the host's behalf while it takes several steps. It stops before a step that would
+/// break any of them.
 #[doc(hidden)]
 #[derive(Clone, Copy)]
 pub struct Horizon {
     /// The time that is left after the first step, s.
     pub seconds: f64,
-    /// The shortest step that is sound, s.
+    /// The shortest time step allowed, s.
     pub shortest_step: f64,
-    /// The most that [`Host::travel`] may be, m.
+    /// The maximum value of [`Host::travel`], m.
     pub travel: f64,
 }
 
-/// A back end. It may put work off, and carry it out when the host asks for a result.
+/// A back end that runs [`Work`]. It may defer the work until the host asks for a result.
 ///
 /// Once it has [failed](Self::failure), its methods do nothing.
 #[doc(hidden)]
 pub trait Device: Any + Send {
-    /// What it is.
+    /// The device's description.
     fn info(&self) -> &DeviceInfo;
 
-    /// Learns of all the work that it may be given.
+    /// Prepares for all the work that the device may be given during the run.
     ///
     /// # Errors
     ///
-    /// If some is beyond it.
+    /// If the device cannot run part of the work.
     fn prepare(&mut self, host: &Host, work: &Work) -> Result<(), Problem>;
 
-    /// Checks that it could hold so many liquid particles.
+    /// Checks that the device can hold this many liquid particles.
     ///
     /// # Errors
     ///
-    /// If it could not.
+    /// If they would not fit.
     fn check_room(&self, host: &Host, particles: usize) -> Result<(), Problem>;
 
     /// Begins the step that the host's clock has just advanced to.
@@ -138,7 +143,7 @@ pub trait Device: Any + Send {
     /// Begins a further step, whose length only the device knows.
     fn go_on(&mut self, host: &Host);
 
-    /// Takes on work.
+    /// Submits work.
     fn run(&mut self, host: &Host, work: &Work);
 
     /// Makes sure that every loop has run to its end, before the host changes anything.
@@ -150,18 +155,18 @@ pub trait Device: Any + Send {
     /// Brings the host's copies of columns up to date.
     fn download(&mut self, host: &Host, columns: &[HostColumn]);
 
-    /// Brings the host's copy of a shared value up to date, and notes whether the host is about to change it.
+    /// Brings the host's copy of a shared value up to date. `will_change` says that the host is about to write to it.
     fn share(&mut self, host: &Host, place: Place, will_change: bool);
 
-    /// What has gone wrong with it, if anything.
+    /// The reason why the device has failed, if it has.
     fn failure(&self) -> Option<String>;
 
     /// The traffic so far.
     fn traffic(&self) -> Traffic;
 
-    /// The bytes of its memory that are in use.
+    /// The device memory in use, in bytes.
     fn memory(&self) -> u64;
 
-    /// The time in each of its kernels, if that is being measured. It then starts again from zero if `reset`.
+    /// The time spent in each shader, if that is being measured. If `reset` is true, the times then restart from zero.
     fn timings(&mut self, reset: bool) -> Vec<Timing>;
 }

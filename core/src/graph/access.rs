@@ -1,4 +1,4 @@
-//! What a stage declares.
+//! A stage's declaration of what it reads and writes.
 
 use super::{Key, Place, Shared};
 use crate::device::Work;
@@ -6,7 +6,7 @@ use crate::fields::StepLimit;
 use crate::particles::Set;
 use crate::space::{GRID, NEIGHBOURS};
 
-/// How a stage uses one version of a field, in the order in which such uses run.
+/// How a stage uses one version of a field. The variants are in the order in which the uses run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Mode {
     Produces,
@@ -23,18 +23,18 @@ impl Mode {
     }
 }
 
-/// What a stage on the host does with the particles, which tells what it costs while a device has them.
+/// How a host stage uses the particles. This determines what the stage costs while the particles are on a device.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Role {
     #[default]
     Computes,
     /// See [`Access::directs`].
-    Directs,
+    Delegates,
     /// See [`Access::supplies`].
-    Supplies,
+    UpdatesLazily,
 }
 
-/// The fields and shared values that a stage touches.
+/// The fields and shared values that a stage reads and writes.
 ///
 /// For each version of a field, the stage that produces it runs first, then those that add to it, then
 /// those that respond to it, then those that amend it, then those that read it.
@@ -43,19 +43,19 @@ pub struct Access {
     pub(crate) uses: Vec<(Key, Mode)>,
     pub(crate) rearranged: Vec<Set>,
     pub(crate) limit: StepLimit,
-    /// What to tell a user whose pipeline lacks a producer or a reader of these.
+    /// The advice to give a user whose pipeline lacks a producer or a reader of each of these keys.
     pub(crate) advice: Vec<(Key, &'static str)>,
     pub(crate) gate: Option<Key>,
     pub(crate) role: Role,
-    /// The maps and sums that it is, or that it runs.
+    /// The maps and pair sums that the stage consists of or runs.
     pub(crate) inner: Vec<Work>,
-    /// Whether it reads a grid or lists for itself. Only the host has those.
+    /// Whether the stage reads a grid or neighbour lists directly. Only the host has those.
     pub(crate) reads_lists: bool,
-    pub(crate) follows_liquid: bool,
+    pub(crate) reads_occupancy: bool,
 }
 
 impl Access {
-    /// Touches nothing yet.
+    /// An empty declaration.
     pub fn new() -> Self {
         Self::default()
     }
@@ -71,31 +71,32 @@ impl Access {
 
     /// Reads a version once it is complete.
     pub fn reads(self, key: impl Into<Key>) -> Self {
-        self.looking_at(key.into(), Mode::Reads)
+        self.with_read(key.into(), Mode::Reads)
     }
 
-    fn looking_at(mut self, key: Key, mode: Mode) -> Self {
-        let is_like = |other: Key| other.place.name == key.place.name && key.components() == 0;
-        self.reads_lists |= is_like(GRID.into()) || is_like(NEIGHBOURS.into());
+    fn with_read(mut self, key: Key, mode: Mode) -> Self {
+        let is_instance_of = |other: Key| other.place.name == key.place.name && key.components() == 0;
+        self.reads_lists |= is_instance_of(GRID.into()) || is_instance_of(NEIGHBOURS.into());
         self.with(key, mode)
     }
 
-    /// Asks roughly [where the liquid is](super::Step::occupancy), once that is sorted.
+    /// Declares that the stage reads the liquid's [occupancy](super::Step::occupancy), so that it runs after the
+    /// liquid's sort.
     pub fn follows_liquid(mut self) -> Self {
-        self.follows_liquid = true;
+        self.reads_occupancy = true;
         self.with(GRID.into(), Mode::Reads)
     }
 
-    /// Promises that an ordinary step reaches the liquid only through inner stages, or by
-    /// [spawning](super::Step::spawn). While a device has the particles, they then stay there.
+    /// Promises that, in an ordinary step, the stage accesses the liquid only through its inner stages or by
+    /// [spawning](super::Step::spawn) particles. Particles that are on a device can then stay there.
     pub fn directs(self) -> Self {
-        Self { role: Role::Directs, ..self }
+        Self { role: Role::Delegates, ..self }
     }
 
-    /// Promises to do nothing unless the [occupancy](super::Step::occupancy) or the scene's solids have changed. A device
-    /// can then take several steps without it.
+    /// Promises that the stage does nothing unless the [occupancy](super::Step::occupancy) or the scene's solids have
+    /// changed. A device can then take several steps without running it.
     pub fn supplies(self) -> Self {
-        Self { role: Role::Supplies, ..self }
+        Self { role: Role::UpdatesLazily, ..self }
     }
 
     pub(crate) fn running(mut self, work: Work) -> Self {
@@ -103,13 +104,13 @@ impl Access {
         self
     }
 
-    /// Reads a version that only some variants produce. Without one, the pipeline is refused with `advice`.
+    /// Reads a version that only some variants produce. A pipeline with no producer is refused with `advice`.
     pub fn needs(mut self, key: impl Into<Key> + Copy, advice: &'static str) -> Self {
         self.advice.push((key.into(), advice));
         self.reads(key)
     }
 
-    /// Produces a version that only some variants read. Without one, the pipeline is refused with `advice`.
+    /// Produces a version that only some variants read. A pipeline with no reader is refused with `advice`.
     pub fn serves(mut self, key: impl Into<Key> + Copy, advice: &'static str) -> Self {
         self.advice.push((key.into(), advice));
         self.produces(key)
@@ -117,11 +118,11 @@ impl Access {
 
     /// Reads a version if any stage provides it.
     pub fn reads_if_present(self, key: impl Into<Key>) -> Self {
-        self.looking_at(key.into(), Mode::ReadsIfPresent)
+        self.with_read(key.into(), Mode::ReadsIfPresent)
     }
 
-    /// Creates a version. Unless the stage also reads an earlier one, it must write every value: the
-    /// sort does not carry along what nobody will read.
+    /// Creates a version. Unless the stage also reads an earlier version, it must write every value, because the sort
+    /// does not reorder a column that is about to be overwritten.
     pub fn produces(self, key: impl Into<Key>) -> Self {
         self.with(key.into(), Mode::Produces)
     }
@@ -141,21 +142,24 @@ impl Access {
         self.with(key.into(), Mode::Amends)
     }
 
-    /// Adds, removes or reorders a set's particles. Nothing else touches the set meanwhile.
+    /// Adds, removes or reorders a set's particles. No other stage accesses the set at the same time.
     pub fn rearranges(mut self, set: Set) -> Self {
         self.rearranged.push(set);
         self
     }
 
-    /// Is stable only for steps up to `seconds`. For a limit that changes with the state, add to
-    /// [`STEP_LIMIT`](crate::fields::STEP_LIMIT).
+    /// Declares that the stage is stable only for time steps up to `seconds`. For a limit that changes with the state,
+    /// add to [`STEP_LIMIT`](crate::fields::STEP_LIMIT).
     pub fn limits_step(mut self, seconds: f64, reason: &'static str) -> Self {
         self.limit.tighten(seconds, reason);
         self
     }
 
-    /// Runs only in the steps in which `gate` is true. So do the sorts and searches that only such stages need. What
-    /// it produces keeps its values in between, unless it is internal and no other kind of stage reads it.
+    /// Runs the stage only in steps in which `gate` is true. Sorts and searches that only such stages need are skipped
+    /// too.
+    ///
+    /// A field that the stage produces keeps its values through the skipped steps. The exception is an internal field
+    /// that is read only by stages with the same gate, and not at [`Version::START`](super::Version::START).
     pub fn when(self, gate: Shared<bool>) -> Self {
         self.gated(Some(gate.into()))
     }
@@ -165,13 +169,13 @@ impl Access {
         gate.into_iter().fold(self, Self::reads)
     }
 
-    /// Takes on all that an inner stage declares, so that it can be run from within this one.
+    /// Adds all the declarations of an inner stage, so that this stage can run it.
     pub fn including(mut self, inner: Self) -> Self {
         self.rearranged.extend(inner.rearranged);
         self.advice.extend(inner.advice);
         self.inner.extend(inner.inner);
         self.reads_lists |= inner.reads_lists;
-        self.follows_liquid |= inner.follows_liquid;
+        self.reads_occupancy |= inner.reads_occupancy;
         self.limit.tighten(inner.limit.seconds, inner.limit.reason);
         inner.uses.into_iter().fold(self, |access, (key, mode)| access.with(key, mode))
     }
@@ -184,7 +188,7 @@ impl Access {
         self.uses.iter().filter(move |(key, _)| key.place == place).map(|(_, mode)| *mode)
     }
 
-    /// Whether the two could not run at the same time.
+    /// Whether the two stages cannot run at the same time.
     pub(crate) fn conflicts_with(&self, other: &Self) -> bool {
         let disturbs = |a: &Self, b: &Self| {
             let touched = |set: &Set| b.uses.iter().any(|(key, _)| key.place.set == Some(*set));

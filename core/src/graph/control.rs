@@ -1,4 +1,4 @@
-//! Stages that are made of others: one after another, and over and over.
+//! Control flow: stages that run other stages in sequence or in a loop.
 
 use super::{Access, Shared, Stage, Step};
 use crate::device::Work;
@@ -16,12 +16,12 @@ impl Sequence {
         Self { name: name.into(), stages: Vec::new(), declared: Access::new() }
     }
 
-    /// Adds a stage at the end. One that runs in several places can be shared through an `Arc`.
+    /// Adds a stage at the end. To run one stage in several places, share it through an `Arc`.
     pub fn then(self, stage: impl Stage + 'static) -> Self {
         self.then_all([stage])
     }
 
-    /// Runs only [when](Access::when) `gate` is true. The gates of the stages within it count for nothing.
+    /// Runs the sequence only [when](Access::when) `gate` is true. The gates of its inner stages are ignored.
     pub fn when(self, gate: Shared<bool>) -> Self {
         Self { declared: self.declared.when(gate), ..self }
     }
@@ -51,19 +51,20 @@ impl Stage for Sequence {
     }
 }
 
-/// A stage that is repeated for as long as a shared flag is true: a solver's loop.
+/// A stage that is repeated while a shared flag is true, such as a solver's iteration.
 ///
-/// The flag is tested before each pass. An earlier stage sets it, and the body must clear it in the end, so count the
-/// passes. On a GPU the loop runs without the host, unless the body has a [`Task`](super::Task).
+/// The flag is tested before each pass. An earlier stage must set it, and the body must eventually clear it, so give
+/// the body a limit on the number of passes. On a GPU the loop runs without the host, unless the body contains a
+/// [`Task`](super::Task).
 pub struct Iterate {
-    goes_on: Shared<bool>,
+    condition: Shared<bool>,
     body: Box<dyn Stage>,
 }
 
 impl Iterate {
-    /// Repeats `body`, whose name it takes, while `goes_on`.
-    pub fn new(goes_on: Shared<bool>, body: impl Stage + 'static) -> Self {
-        Self { goes_on, body: Box::new(body) }
+    /// Repeats `body` while `condition` is true. The loop has the same name as its body.
+    pub fn new(condition: Shared<bool>, body: impl Stage + 'static) -> Self {
+        Self { condition, body: Box::new(body) }
     }
 }
 
@@ -73,21 +74,21 @@ impl Stage for Iterate {
     }
 
     fn access(&self) -> Access {
-        self.body.access().reads(self.goes_on)
+        self.body.access().reads(self.condition)
     }
 
     fn run(&self, step: &Step) {
         if !step.world.offload(|| self.work()) {
-            while *step.get(self.goes_on) {
+            while *step.get(self.condition) {
                 self.body.run(step);
             }
         }
     }
 
     fn work(&self) -> Option<Work> {
-        // The host must learn of every removal, so it runs a loop that has one.
+        // The host must be told of every removal of particles, so a loop that removes particles runs on the host.
         let removes = |part: &Work| matches!(part, Work::Map(program) if program.removal.is_some());
         let body = self.body.work().filter(|body| !body.any(removes))?;
-        Some(Work::Iterate(self.goes_on.into(), Box::new(body)))
+        Some(Work::Iterate(self.condition.into(), Box::new(body)))
     }
 }

@@ -1,4 +1,4 @@
-//! Which stage must run before which.
+//! Deriving the dependencies between stages from their declarations, and checking that they can be met.
 
 use std::collections::BTreeMap;
 
@@ -38,7 +38,7 @@ pub(super) fn edges(nodes: &[Node], given: &[Place]) -> Result<Vec<Edge>, Proble
         for (index, earlier) in uses.iter().enumerate() {
             for later in &uses[index + 1..] {
                 let same_version = earlier.key.version == later.key.version;
-                // Additions commute as physics, so the schedule is free to fix their order.
+                // Additions commute apart from rounding, so the schedule may choose any fixed order for them.
                 let both_add = same_version && earlier.mode == Mode::AddsTo && later.mode == Mode::AddsTo;
                 if earlier.node != later.node && !both_add && (earlier.mode.writes() || later.mode.writes()) {
                     let carries_data = same_version && earlier.mode.writes();
@@ -51,7 +51,7 @@ pub(super) fn edges(nodes: &[Node], given: &[Place]) -> Result<Vec<Edge>, Proble
     Ok(edges)
 }
 
-/// Every version in use needs exactly one source.
+/// Checks that every version in use has exactly one producer, or a value from before the step.
 fn check_producers(nodes: &[Node], uses: &[Use], given: bool) -> Result<(), Problem> {
     let producers = || uses.iter().filter(|entry| entry.mode == Mode::Produces);
     let ever_produced = producers().next().is_some();
@@ -84,7 +84,8 @@ fn check_producers(nodes: &[Node], uses: &[Use], given: bool) -> Result<(), Prob
     Ok(())
 }
 
-/// A stage that only [serves](super::Access::serves) others would be ignored in silence without them.
+/// Checks that every version declared with [`serves`](super::Access::serves) has a reader. Without one, the stage that
+/// produces it would silently have no effect.
 fn check_readers(nodes: &[Node], uses: &[Use]) -> Result<(), Problem> {
     for Use { node, key, .. } in uses.iter().filter(|entry| entry.mode == Mode::Produces) {
         let is_read = uses.iter().any(|other| other.key == *key && !other.mode.writes());
@@ -115,14 +116,15 @@ fn check_acyclic(nodes: &[Node], edges: &[Edge]) -> Result<(), Problem> {
         .iter()
         .map(|edge| format!("{} waits for {} because of {}", nodes[edge.to], nodes[edge.from], edge.key))
         .collect();
-    // Further stages are installed last but for the integrator and the time step, and are the likely cause.
+    // Blame the stage with the longest path in the scene, and of those the last. Extra stages are installed after all
+    // others except the integrator and the time step, and are the likely cause.
     let chosen = cycle.iter().map(|edge| &nodes[edge.to]).max_by_key(|node| node.path.len());
     Err(Problem::new(format!("the stages cannot be ordered: {}", links.join("; ")))
         .help("remove one of these stages, or let one read an earlier version of the field")
         .within(chosen.map_or(&[], |node| &node.path[..])))
 }
 
-/// The fewest edges that lead from `start` back to it, last edge first.
+/// The shortest cycle through `start`, by breadth-first search. Its last edge comes first.
 fn shortest_cycle(start: usize, edges: &[Edge]) -> Option<Vec<Edge>> {
     let mut reached_by: BTreeMap<usize, Edge> = BTreeMap::new();
     let mut queue = std::collections::VecDeque::from([start]);

@@ -1,4 +1,4 @@
-//! The graph as text for a drawing program.
+//! Writing the graph of stages as a Mermaid or Graphviz diagram.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -50,7 +50,8 @@ impl Schedule {
         }
     }
 
-    /// The links that no longer path implies, each with the fields that it carries.
+    /// The transitive reduction of the graph: the edges that are not implied by a longer path, each with the fields
+    /// that it carries.
     fn direct_links(&self) -> BTreeMap<(usize, usize), BTreeSet<String>> {
         let mut ancestors = vec![BTreeSet::new(); self.nodes.len()];
         let mut links: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();

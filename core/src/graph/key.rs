@@ -1,4 +1,4 @@
-//! Names for the things that stages pass to each other.
+//! Keys, which name the fields and shared values that stages pass to each other.
 
 use std::any::Any;
 use std::fmt;
@@ -6,10 +6,10 @@ use std::marker::PhantomData;
 
 use crate::particles::{AnyColumn, FieldInfo, Set};
 
-/// A moment in a field's life within one step.
+/// The state of a field at one point within a time step.
 ///
-/// The versions of a field share one column, so whoever produces a version runs after everyone who
-/// reads an earlier one. The last version of one step is the [`START`](Self::START) of the next.
+/// All versions of a field share one column, so the stage that produces a version runs after every stage that reads an
+/// earlier one. The last version of one step is the [`START`](Self::START) of the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Version {
     rank: u8,
@@ -17,29 +17,29 @@ pub struct Version {
 }
 
 impl Version {
-    /// As the last step left it (rank 0).
+    /// As the previous step left the field (rank 0).
     pub const START: Self = Self::new(0, "start");
     /// After the opening kick, before the drift (rank 50).
     pub const KICKED: Self = Self::new(50, "kicked");
-    /// After the drift: the state at which forces are found (rank 100).
+    /// After the drift: the state from which forces are computed (rank 100).
     pub const PREDICTED: Self = Self::new(100, "predicted");
     /// After the closing kick (rank 200).
     pub const END: Self = Self::new(200, "end");
 
-    /// A version of one's own, placed among the others by its rank.
+    /// A custom version, which is ordered among the others by its rank.
     pub const fn new(rank: u8, name: &'static str) -> Self {
         Self { rank, name }
     }
 }
 
-/// Where a column or a shared value is kept.
+/// Identifies the storage of a column or a shared value, which all its versions share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place {
     /// The name of the field or the value.
     pub name: &'static str,
     /// The set that it belongs to.
     pub set: Option<Set>,
-    /// The second set of something that relates two, as neighbour lists do.
+    /// The second set, for a value that relates two sets, as neighbour lists do.
     pub among: Option<Set>,
 }
 
@@ -53,7 +53,7 @@ impl fmt::Display for Place {
     }
 }
 
-/// How to make an empty one.
+/// Whether a key names a column or a shared value, with a function that creates an empty one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Storage {
     Column(FieldInfo, fn() -> Box<dyn AnyColumn>),
@@ -69,13 +69,13 @@ pub struct Key {
 }
 
 impl Key {
-    /// Where it is kept, whatever its version.
+    /// The key's storage, regardless of its version.
     #[doc(hidden)]
     pub fn place(self) -> Place {
         self.place
     }
 
-    /// The same in another set.
+    /// The same key in another set.
     #[doc(hidden)]
     pub fn of(mut self, set: Set) -> Self {
         self.place.set = Some(set);
@@ -118,7 +118,7 @@ impl<T> Clone for Shared<T> {
 impl<T> Copy for Shared<T> {}
 
 impl<T> Shared<T> {
-    /// A value that begins as its default.
+    /// Names a shared value, which starts as `T::default()`.
     pub const fn new(name: &'static str) -> Self {
         Self {
             place: Place { name, set: None, among: None },
@@ -127,13 +127,13 @@ impl<T> Shared<T> {
         }
     }
 
-    /// One such value for a given set.
+    /// The separate instance of this value that belongs to `set`.
     pub const fn of(mut self, set: Set) -> Self {
         self.place.set = Some(set);
         self
     }
 
-    /// One such value for a given second set.
+    /// The separate instance of this value for a second set, such as the sources of a neighbour list.
     pub const fn among(mut self, set: Set) -> Self {
         self.place.among = Some(set);
         self

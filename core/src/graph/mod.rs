@@ -1,10 +1,13 @@
 //! Stages, and the order that follows from what they read and write.
 //!
-//! No function spells out a time step. Each [`Stage`] declares an [`Access`], and the [`Schedule`]
-//! is sorted from those once, before the first step.
+//! No function spells out a time step. Each [`Stage`] declares the fields that it uses in an [`Access`], and the
+//! [`Schedule`] is derived from those declarations once, before the first step.
+//!
+//! To add a stage, start from [`Task`], which wraps a closure that receives a [`Step`]. If the stage is a formula for
+//! each particle, a [`Map`](crate::maps::Map) is better, because it also runs on a GPU. [`Sequence`] and [`Iterate`]
+//! combine stages, as an iterative solver does.
 
 mod access;
-mod births;
 mod control;
 mod dependencies;
 mod diagram;
@@ -12,21 +15,24 @@ pub(crate) mod key;
 mod offload;
 mod resting;
 mod schedule;
+mod spawn;
 mod stage;
 mod step;
+#[cfg(test)]
+pub(crate) mod test_setup;
 #[cfg(test)]
 mod tests;
 mod world;
 
 pub use access::Access;
 pub(crate) use access::{Mode, Role};
-pub(crate) use births::{Initialiser, NEXT_ID};
 pub use control::{Iterate, Sequence};
 pub use diagram::Notation;
 pub use key::{Key, Shared, Version};
 pub(crate) use key::{Place, Storage};
 pub(crate) use schedule::Node;
 pub use schedule::{Schedule, Timing};
+pub(crate) use spawn::{Initialiser, NEXT_ID};
 pub use stage::{Stage, Task};
 pub use step::{Step, Tally};
 pub use world::{Read, Write};

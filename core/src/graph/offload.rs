@@ -1,4 +1,4 @@
-//! Running a schedule of which a device takes what it can.
+//! Running a schedule with as many of its jobs as possible on a device.
 
 use super::schedule::Job;
 use super::{Key, Mode, Role, Schedule, Shared, World};
@@ -12,7 +12,7 @@ impl Job {
 }
 
 impl Schedule {
-    /// Decides where each job runs. Returns the device's work, and whether that is all that an ordinary step needs.
+    /// Decides where each job runs. Returns the device's work, and whether an ordinary step can run without the host.
     pub(crate) fn place(&mut self, link: &Link, alarm: Shared<bool>) -> (Vec<Work>, bool) {
         let (mut all, mut is_independent) = (Vec::new(), true);
         for job in self.waves.iter_mut().flatten() {
@@ -30,23 +30,28 @@ impl Schedule {
             });
             job.work = work.filter(|work| link.takes(work));
             is_independent &= job.access.gate.is_none()
-                && job.work.as_ref().map_or(job.access.role == Role::Supplies, placement::is_independent);
+                && job
+                    .work
+                    .as_ref()
+                    .map_or(job.access.role == Role::UpdatesLazily, placement::is_independent);
             all.extend(job.work.clone());
         }
         (all, is_independent)
     }
 
-    /// Gives the device one step, and does the host's part of it. That is nothing in all but the first of several steps.
+    /// Submits one step to the device, and runs the host's jobs for it. When several steps are submitted together, the
+    /// host's jobs run only in the first. If the alarm is raised or the device fails, returns the number of waves up to
+    /// the one that can raise the alarm, or zero if that wave has not run.
     pub(crate) fn offload(
         &mut self,
         world: &World,
         is_first: bool,
         alarm: Shared<bool>,
     ) -> Result<(), usize> {
-        let mut watched = None;
+        let mut alarm_wave = None;
         for (index, wave) in self.waves.iter_mut().enumerate() {
             for job in wave {
-                if !job.is_open(world) {
+                if !job.is_enabled(world) {
                     continue;
                 }
                 if let Some(work) = &job.work {
@@ -56,25 +61,25 @@ impl Schedule {
                         device.finish_loops(host);
                         device.failure()
                     });
-                    // The host must not work on a state that has blown up, or that a lost device has left it.
-                    if failure.flatten().is_some() || watched.is_some() && world.is_set(alarm) {
-                        return Err(watched.unwrap_or(0));
+                    // The host must not work on a state that has diverged, or that a failed device has left incomplete.
+                    if failure.flatten().is_some() || alarm_wave.is_some() && world.is_set(alarm) {
+                        return Err(alarm_wave.unwrap_or(0));
                     }
                     job.run(&self.nodes, world);
                 }
-                watched = watched.or(job.raises(alarm).then_some(index + 1));
+                alarm_wave = alarm_wave.or(job.raises(alarm).then_some(index + 1));
             }
         }
         Ok(())
     }
 
-    /// If the alarm is raised, the number of waves that had run by then.
+    /// If the alarm is raised, returns as an error the number of waves up to and including the one that raises it.
     pub(crate) fn check_alarm(&self, world: &World, alarm: Shared<bool>) -> Result<(), usize> {
-        let watched = self.waves.iter().position(|wave| wave.iter().any(|job| job.raises(alarm)));
-        watched.filter(|_| world.is_set(alarm)).map_or(Ok(()), |index| Err(index + 1))
+        let alarm_wave = self.waves.iter().position(|wave| wave.iter().any(|job| job.raises(alarm)));
+        alarm_wave.filter(|_| world.is_set(alarm)).map_or(Ok(()), |index| Err(index + 1))
     }
 
-    /// With a device, the stages that need particles on the host in every step in which they run.
+    /// When a device is used, the stages that need the particles copied to the host in every step in which they run.
     pub fn on_host(&self) -> Vec<String> {
         let jobs = self.waves.iter().flatten().filter(|job| job.work.is_none());
         let nodes = jobs.flat_map(|job| &job.nodes).map(|&node| &self.nodes[node]);

@@ -1,7 +1,8 @@
-//! Liquid particles that are set aside, so that they cost the liquid's stages nothing.
+//! The resting set: liquid particles that are deactivated, so that they cost the liquid's stages nothing.
 //!
-//! They keep every field of the liquid. Those that no stage has declared for the resting set are only stored: a pair law
-//! does not find them, and treats the particles as it does a wall's.
+//! Resting particles keep every field of the liquid. A field that no stage has declared for the resting set is only
+//! stored. A pair law cannot see such a field, and treats the resting particles as it treats wall particles that lack
+//! it.
 
 use atomic_refcell::AtomicRefCell;
 use bumpalo::Bump;
@@ -10,7 +11,7 @@ use super::{Place, StoredColumn, World};
 use crate::particles::{AnyColumn, Set, parallel};
 
 impl StoredColumn {
-    /// Copies the values of `from` at `indices` to `to`, from its index `first` on.
+    /// Copies the values at `indices` in `from` to consecutive rows of `to`, starting at row `first`.
     fn copy(
         &self,
         from: &dyn AnyColumn,
@@ -29,11 +30,12 @@ impl StoredColumn {
 }
 
 impl World {
-    /// Gives the resting set, if there is one, room for the liquid's fields that it lacks.
+    /// If there is a resting set, adds a column to it for each field of the liquid that it lacks.
     pub fn make_room_to_rest(&mut self) {
         if self.columns_of(Set::RESTING).next().is_some() {
-            let lacking =
-                self.columns_of(Set::LIQUID).filter(|column| self.twin(column, Set::RESTING).is_none());
+            let lacking = self
+                .columns_of(Set::LIQUID)
+                .filter(|column| self.counterpart(column, Set::RESTING).is_none());
             let stored = lacking.map(|column| {
                 let place = Place { set: Some(Set::RESTING), among: Some(Set::LIQUID), ..column.place };
                 StoredColumn::new(place, column.info, column.create)
@@ -42,11 +44,11 @@ impl World {
         }
     }
 
-    fn twin(&self, column: &StoredColumn, set: Set) -> Option<&StoredColumn> {
+    fn counterpart(&self, column: &StoredColumn, set: Set) -> Option<&StoredColumn> {
         self.columns_of(set).find(|other| other.info.name == column.info.name)
     }
 
-    /// Moves the particles at ascending `indices` of one set to the end of another.
+    /// Moves the particles at `indices`, which must be ascending, from one set to the end of another.
     pub fn transfer(&self, from: Set, indices: &[u32], to: Set, scratch: &Bump) {
         if indices.is_empty() {
             return;
@@ -55,16 +57,21 @@ impl World {
         self.fetch(self.columns_of(from));
         self.resize(to, first + indices.len());
         for column in self.columns_of(from) {
-            if let Some(twin) = self.twin(column, to) {
+            if let Some(counterpart) = self.counterpart(column, to) {
                 let indices = indices.iter().map(|&index| index as usize);
-                column.copy(&**column.values.borrow(), indices, &mut **twin.values.borrow_mut(), first);
+                column.copy(
+                    &**column.values.borrow(),
+                    indices,
+                    &mut **counterpart.values.borrow_mut(),
+                    first,
+                );
             }
         }
         let stays = |index: usize| indices.binary_search(&(index as u32)).is_err();
         self.permute(from, parallel::indices(self.count(from), scratch, stays), &[]);
     }
 
-    /// A column as a state shows it: the liquid's is followed by the values of the resting particles.
+    /// A column as a `State` presents it. For a column of the liquid, the resting particles' values are appended.
     pub fn shown<'a>(&'a self, column: &'a StoredColumn) -> &'a AtomicRefCell<Box<dyn AnyColumn>> {
         let (moving, resting) = (self.count(Set::LIQUID), self.count(Set::RESTING));
         self.fetch([column].into_iter());
@@ -75,14 +82,14 @@ impl World {
             let mut joined = (column.create)();
             joined.resize(moving + resting);
             column.copy(&**column.values.borrow(), 0..moving, &mut *joined, 0);
-            if let Some(twin) = self.twin(column, Set::RESTING) {
-                column.copy(&**self.values(twin), 0..resting, &mut *joined, moving);
+            if let Some(counterpart) = self.counterpart(column, Set::RESTING) {
+                column.copy(&**self.values(counterpart), 0..resting, &mut *joined, moving);
             }
             joined.into()
         })
     }
 
-    /// Drops what was [shown](Self::shown), before the particles change.
+    /// Drops the cached results of [`shown`](Self::shown). Call it before the particles change.
     pub fn about_to_change(&mut self) -> &Self {
         self.columns.iter_mut().for_each(|column| drop(column.joined.take()));
         self

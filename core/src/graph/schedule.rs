@@ -1,4 +1,4 @@
-//! Sorting the graph into waves, and running them.
+//! Sorting the graph topologically into waves of concurrent jobs, and running them.
 
 use std::fmt;
 use std::time::Instant;
@@ -16,9 +16,9 @@ use crate::problem::Problem;
 pub(crate) struct Node {
     pub stage: Box<dyn Stage>,
     pub access: Access,
-    /// The variant that installed it; empty for the engine's own.
+    /// The variant that installed the stage. It is empty for the engine's own stages.
     pub variant: String,
-    /// That variant's place in the scene.
+    /// The path of that variant in the scene file.
     pub path: Vec<String>,
 }
 
@@ -55,17 +55,20 @@ pub(super) struct Job {
     pub stale: Vec<Place>,
     scratch: Bump,
     seconds: f64,
-    /// What a device does in its place.
+    /// The work that a device does instead of this job, if the job runs on a device.
     pub work: Option<Work>,
 }
 
 impl Job {
-    pub fn is_open(&self, world: &World) -> bool {
-        self.access.gate.and_then(|gate| world.shared::<bool>(gate.place)).is_none_or(|is_open| *is_open)
+    pub fn is_enabled(&self, world: &World) -> bool {
+        self.access
+            .gate
+            .and_then(|gate| world.shared::<bool>(gate.place))
+            .is_none_or(|is_enabled| *is_enabled)
     }
 
     pub fn run(&mut self, nodes: &[Node], world: &World) {
-        if !self.is_open(world) {
+        if !self.is_enabled(world) {
             return;
         }
         let started = Instant::now();
@@ -91,20 +94,20 @@ impl Job {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Timing {
-    /// The stage's name; names joined by ` + ` for a shared traversal.
+    /// The stage's name. The names of pair sums that share a traversal are joined by ` + `.
     pub stage: String,
-    /// Seconds over the run so far. Stages that run side by side each count their own.
+    /// The total over the run so far, s. Stages that run concurrently each count their own time.
     pub seconds: f64,
 }
 
 impl Timing {
-    /// See the fields.
+    /// The timing of the named stage.
     pub fn new(stage: String, seconds: f64) -> Self {
         Self { stage, seconds }
     }
 }
 
-/// The stages in running order: waves, one after another, of jobs that run side by side.
+/// The stages in running order. The schedule is a sequence of waves, and the jobs within a wave run concurrently.
 pub struct Schedule {
     pub(crate) nodes: Vec<Node>,
     pub(super) edges: Vec<Edge>,
@@ -131,7 +134,7 @@ impl Schedule {
         self.nodes[node].stage.as_pair_sum().is_some()
     }
 
-    /// For each node, the most pair sums that follow it on any path.
+    /// For each node, the maximum number of pair sums that follow it along any path.
     fn sums_downstream(&self) -> Vec<usize> {
         let mut depths = vec![0; self.nodes.len()];
         for _ in 0..self.nodes.len() {
@@ -143,8 +146,8 @@ impl Schedule {
         depths
     }
 
-    /// Whether a sum could still share a traversal with one that is not yet `ready`, if it waited.
-    fn may_find_company(&self, sum: usize, done: &[bool], ready: &[usize]) -> bool {
+    /// Whether delaying a pair sum could let it share a traversal with another that is not yet `ready`.
+    fn may_share_later(&self, sum: usize, done: &[bool], ready: &[usize]) -> bool {
         let mut follows = vec![false; self.nodes.len()];
         follows[sum] = true;
         while let Some(edge) = self.edges.iter().find(|edge| follows[edge.from] && !follows[edge.to]) {
@@ -160,7 +163,8 @@ impl Schedule {
         sums.collect::<Option<Vec<_>>>().is_some_and(|sums| pairs::can_share(&sums))
     }
 
-    /// Plain stages run as early as they can and pair sums as late, so that most sums find company.
+    /// Chooses the next wave. Pair sums run as late as possible and other stages as early as possible, so that as many
+    /// sums as possible share a traversal.
     fn next_wave(&self, done: &[bool], depths: &[usize]) -> Vec<Job> {
         let is_ready = |node: usize| self.edges.iter().all(|edge| edge.to != node || done[edge.from]);
         let (mut sums, plain): (Vec<_>, Vec<_>) = (0..done.len())
@@ -168,18 +172,20 @@ impl Schedule {
             .partition(|&node| self.is_sum(node));
         let deepest = sums.iter().map(|&node| depths[node]).max();
         let ready = sums.clone();
-        sums.retain(|&node| Some(depths[node]) == deepest || !self.may_find_company(node, done, &ready));
+        sums.retain(|&node| Some(depths[node]) == deepest || !self.may_share_later(node, done, &ready));
 
         let mut wave: Vec<Job> = Vec::new();
         for index in if plain.is_empty() { sums } else { plain } {
             let node = &self.nodes[index];
-            let host = wave.iter().position(|job| self.can_share(job.nodes.iter().copied().chain([index])));
-            let clashes =
-                |(other, job): (usize, &Job)| Some(other) != host && job.access.conflicts_with(&node.access);
+            let shared_job =
+                wave.iter().position(|job| self.can_share(job.nodes.iter().copied().chain([index])));
+            let clashes = |(other, job): (usize, &Job)| {
+                Some(other) != shared_job && job.access.conflicts_with(&node.access)
+            };
             if wave.iter().enumerate().any(clashes) {
                 continue;
             }
-            match host.map(|host| &mut wave[host]) {
+            match shared_job.map(|shared_job| &mut wave[shared_job]) {
                 Some(job) => {
                     job.nodes.push(index);
                     job.name = format!("{} + {}", job.name, node.label());
@@ -199,11 +205,12 @@ impl Schedule {
         wave
     }
 
-    /// A column whose next use in the step is to be overwritten need not follow its particles.
+    /// Marks, for each job, the columns whose next use in the step overwrites them. They need no reordering when the
+    /// job rearranges the particles.
     fn mark_stale_columns(&mut self) {
         let mut stale: Vec<Place> = Vec::new();
-        // What a gated stage produces may be looked at, or read, in a step in which it does not run.
-        let outlasts = |key: &Key, gate: Option<Key>| {
+        // A field that a gated stage produces may be exported or read in a step in which that stage does not run.
+        let must_persist = |key: &Key, gate: Option<Key>| {
             let is_reader = |node: &Node| {
                 let mut uses = node.access.uses.iter().filter(|(other, _)| other.place == key.place);
                 uses.any(|(other, _)| node.access.gate != gate || other.version == Version::START)
@@ -215,7 +222,7 @@ impl Schedule {
             for (key, _) in &job.access.uses {
                 stale.retain(|place| *place != key.place);
                 if job.access.modes(key.place).all(|mode| mode == Mode::Produces)
-                    && !outlasts(key, job.access.gate)
+                    && !must_persist(key, job.access.gate)
                 {
                     stale.push(key.place);
                 }
@@ -224,19 +231,19 @@ impl Schedule {
         }
     }
 
-    /// Runs one step. If a stage raises the alarm, stops after its wave and returns how many ran.
+    /// Runs one step. If a stage raises the alarm, stops after that stage's wave and returns the number of waves run.
     pub(crate) fn run(&mut self, world: &World, alarm: Shared<bool>) -> Result<(), usize> {
-        fn side_by_side(jobs: &mut [Job], nodes: &[Node], world: &World) {
+        fn run_concurrently(jobs: &mut [Job], nodes: &[Node], world: &World) {
             match jobs {
                 [] => {}
                 [only] => only.run(nodes, world),
                 [first, rest @ ..] => {
-                    rayon::join(|| first.run(nodes, world), || side_by_side(rest, nodes, world));
+                    rayon::join(|| first.run(nodes, world), || run_concurrently(rest, nodes, world));
                 }
             }
         }
         for (index, wave) in self.waves.iter_mut().enumerate() {
-            side_by_side(wave, &self.nodes, world);
+            run_concurrently(wave, &self.nodes, world);
             if world.is_set(alarm) {
                 return Err(index + 1);
             }
@@ -254,7 +261,7 @@ impl Schedule {
         self.waves.iter().map(|wave| wave.iter().map(|job| job.name.as_str()).collect()).collect()
     }
 
-    /// Where the host's time has gone, in running order.
+    /// The time spent in each job that runs on the host, in running order.
     pub fn timings(&self) -> Vec<Timing> {
         self.waves
             .iter()

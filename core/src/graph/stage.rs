@@ -1,4 +1,4 @@
-//! A node of the graph.
+//! Stages, which are the nodes of the graph.
 
 use std::sync::Arc;
 
@@ -8,24 +8,25 @@ use crate::pairs::PairSum;
 
 /// One piece of a time step.
 ///
-/// A stage does not change as it runs. What it must remember goes in a field or a shared value, where
-/// the sort and the state hash can see it.
+/// A stage is immutable while it runs. Any state that it must remember goes in a field or a shared value, where the
+/// sort and the state hash can see it.
 pub trait Stage: Send + Sync {
-    /// A few words for graphs, timings and errors.
+    /// A short name for diagrams, timings and errors.
     fn name(&self) -> &str;
 
-    /// What it touches. Touching anything else panics.
+    /// The fields and shared values that the stage reads and writes. Accessing any other panics.
     fn access(&self) -> Access;
 
     /// Does its part of the step.
     fn run(&self, step: &Step);
 
-    /// Itself, if it is a sum over pairs. The scheduler runs such sums together, in one traversal.
+    /// The stage as a pair sum, if it is one. The scheduler runs compatible pair sums together, in one traversal of the
+    /// neighbour lists.
     fn as_pair_sum(&self) -> Option<&PairSum> {
         None
     }
 
-    /// Itself as data, if a device can run it.
+    /// A description of the stage for a device, if a device can run it.
     #[doc(hidden)]
     fn work(&self) -> Option<Work> {
         None
@@ -59,18 +60,18 @@ macro_rules! pointers {
 }
 pointers!(Box<dyn Stage>, Arc<dyn Stage>);
 
-/// A stage made of a closure. It always runs on the host: with a GPU, the fields that it touches are copied there and
-/// back. A [`Map`](crate::maps::Map) needs no copies.
+/// A stage made from a closure. It always runs on the host, so with a GPU the fields that it accesses are copied to the
+/// host and back. A [`Map`](crate::maps::Map) needs no copies.
 pub struct Task {
     name: String,
     access: Access,
     work: Box<dyn Fn(&Step) + Send + Sync>,
-    /// What a device does instead, for the engine's own sorts and searches.
+    /// The work that a device does instead of the closure. Only the engine's own sorts and searches have this.
     on_device: Option<Work>,
 }
 
 impl Task {
-    /// A stage that does `work`, touching what `access` declares.
+    /// A stage that calls `work`, which may use only what `access` declares.
     pub fn new(
         name: impl Into<String>,
         access: Access,

@@ -9,13 +9,13 @@ use crate::engine::Seed;
 use crate::particles::{Column, Field, Set, Value, parallel};
 use crate::space::Space;
 
-/// Something that is counted over a run and reported at its end.
+/// A counter of events, which accumulates over a run and is reported at its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct Tally {
     /// What is counted, in the plural.
     pub name: &'static str,
-    /// What to try, if any count at all deserves a warning.
+    /// The advice to give with a warning, if any count above zero deserves one.
     pub advice: Option<&'static str>,
 }
 
@@ -31,18 +31,18 @@ impl Tally {
     }
 }
 
-/// What a stage is given when it runs.
+/// A running stage's access to the particles, the shared values and the clock.
 ///
 /// # Panics
 ///
-/// Its methods panic when a stage touches what its [`Access`] does not declare. That is a bug in the
-/// stage, and shows on the first step of any scene.
+/// Its methods panic when a stage uses anything that its [`Access`] does not declare. That is a bug in the stage, and
+/// shows on the first step of any scene.
 pub struct Step<'a> {
     pub(crate) world: &'a World,
     pub(crate) stage: &'a str,
     pub(crate) access: &'a Access,
     pub(crate) scratch: &'a Bump,
-    /// Columns that will be overwritten before anyone reads them.
+    /// The columns that will be overwritten before any stage reads them.
     pub(crate) stale: &'a [Place],
 }
 
@@ -69,7 +69,7 @@ impl<'a> Step<'a> {
         self.declared(field.into(), false, || Some(self.world.read(field)))
     }
 
-    /// A field's values, to change.
+    /// A field's values, for writing.
     #[track_caller]
     pub fn write<T: Value>(&self, field: Field<T>) -> Write<'a, Column<T>> {
         self.declared(field.into(), true, || self.world.write(field))
@@ -89,7 +89,7 @@ impl<'a> Step<'a> {
         self.declared(key, false, || Some(self.world.shared(key.place)))
     }
 
-    /// A shared value, to change.
+    /// A shared value, for writing.
     #[track_caller]
     pub fn get_mut<T: Any + Default + Send + Sync>(&self, shared: Shared<T>) -> Write<'a, T> {
         let key = Key::from(shared);
@@ -101,13 +101,13 @@ impl<'a> Step<'a> {
         self.world.count(set)
     }
 
-    /// The indices, ascending, of the particles of a set that are `chosen`. They are tested on all threads.
+    /// The ascending indices of the particles of a set for which `chosen` is true. They are tested in parallel.
     pub fn indices(&self, set: Set, chosen: impl Fn(usize) -> bool + Sync) -> &'a [u32] {
         parallel::indices(self.count(set), self.scratch, chosen)
     }
 
-    /// The length of this step, s. A run opens with a step of zero length, which finds the forces at
-    /// time zero.
+    /// The length of this time step, s. A run starts with a step of zero length, which computes the forces at time
+    /// zero.
     pub fn length(&self) -> f64 {
         self.world.clock.step_length
     }
@@ -117,12 +117,12 @@ impl<'a> Step<'a> {
         self.world.clock.time()
     }
 
-    /// The number of this step, from 1. The opening step is 0.
+    /// The number of this step, from 1. The initial step of zero length has the number 0.
     pub fn number(&self) -> u64 {
         self.world.clock.steps
     }
 
-    /// The frame in which pair passes measure.
+    /// The frame of local positions, in which pair offsets are computed.
     pub fn space(&self) -> &'a Space {
         &self.world.space
     }
@@ -132,7 +132,7 @@ impl<'a> Step<'a> {
         self.scratch
     }
 
-    /// Adds to a count that the run reports.
+    /// Adds to a counter that the run reports.
     pub fn tally(&self, tally: Tally, count: u64) {
         *self.world.tallies().entry(tally).or_default() += count;
     }
@@ -144,38 +144,39 @@ impl<'a> Step<'a> {
         self.world.resize(set, count);
     }
 
-    /// Adds particles to the end of a set, each with the next id and with what
-    /// [`Setup::initialise`](crate::engine::Setup::initialise) gives it. None of the set's fields may be in
-    /// hand. A stage that spawns should amend the set's position, so that it runs before the sort.
+    /// Adds particles to the end of a set. Each gets the next id, and the values registered with
+    /// [`Setup::initialise`](crate::engine::Setup::initialise). None of the set's fields may be borrowed during the
+    /// call. A stage that spawns should amend the set's position, so that it runs before the sort.
     #[track_caller]
     pub fn spawn(&self, set: Set, seeds: &[Seed]) {
         self.check_rearranges(set);
         self.world.spawn(set, seeds);
     }
 
-    /// Keeps only the particles of a set that `order` names, in that order.
+    /// Keeps only the particles of a set whose indices are in `order`, in that order.
     #[track_caller]
     pub fn keep(&self, set: Set, order: &[u32]) {
         self.check_rearranges(set);
         self.world.permute(set, order, self.stale);
     }
 
-    /// Like [`keep`](Self::keep), for a stage that has already written the fields that it produces. `keep` leaves those
-    /// behind, along with all others that are about to be overwritten.
+    /// Like [`keep`](Self::keep), but reorders every field. Use it in a stage that has already written the fields that
+    /// it produces: `keep` skips those, and all other fields that are about to be overwritten.
     #[track_caller]
     pub fn keep_whole(&self, set: Set, order: &[u32]) {
         self.check_rearranges(set);
         self.world.permute(set, order, &[]);
     }
 
-    /// Moves the liquid's particles at these ascending indices to the end of [`Set::RESTING`], with all their fields.
+    /// Deactivates the liquid's particles at these ascending indices, by moving them with all their fields to the end
+    /// of [`Set::RESTING`].
     #[track_caller]
     pub fn set_aside(&self, indices: &[u32]) {
         [Set::LIQUID, Set::RESTING].into_iter().for_each(|set| self.check_rearranges(set));
         self.world.transfer(Set::LIQUID, indices, Set::RESTING, self.scratch);
     }
 
-    /// Moves the resting particles at these ascending indices back to the end of the liquid.
+    /// Reactivates the resting particles at these ascending indices, by moving them to the end of the liquid.
     #[track_caller]
     pub fn wake(&self, indices: &[u32]) {
         [Set::LIQUID, Set::RESTING].into_iter().for_each(|set| self.check_rearranges(set));

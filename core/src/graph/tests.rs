@@ -1,37 +1,19 @@
+//! Tests of the order of stages, and of the errors for graphs that cannot be ordered.
+
 use std::sync::{Arc, Barrier};
 
 use glam::DVec3;
 
-use crate::engine::{Material, Plan};
-use crate::geometry::Domain;
+use super::test_setup::unit_box;
+use crate::engine::Plan;
 use crate::lanes::Simd;
 use crate::prelude::*;
-
-#[derive(Clone)]
-struct Cone;
-
-impl Profile for Cone {
-    fn support(&self) -> f64 {
-        2.0
-    }
-
-    fn value<L: Lanes>(&self, q: L) -> L {
-        -q + 1.0
-    }
-
-    fn slope<L: Lanes>(&self, q: L) -> L {
-        q.splat(-1.0) / q
-    }
-}
 
 const A: Field<f32> = Field::new("a", "");
 const B: Field<f32> = Field::new("b", "");
 
 fn plan(stages: Vec<Task>) -> Result<Plan, Problem> {
-    let mut physics =
-        Physics::new(Domain::new(Bounds { min: DVec3::ZERO, max: DVec3::ONE }, Dimensions::Three), 0.1);
-    physics.materials.push(Material::new("water", 1000.0, 0.0));
-    let mut setup = Setup::new(physics, Kernel::new(Cone, 0.1, Dimensions::Three));
+    let mut setup = unit_box();
     stages.into_iter().for_each(|stage| setup.add(stage));
     let mut plan = setup.finish(Simd::SCALAR)?;
     plan.engine.add_particles(&[Seed::new(DVec3::splat(0.5), DVec3::ZERO, 0)]);
@@ -46,7 +28,7 @@ fn changing(name: &str, access: Access, change: fn(f32) -> f32) -> Task {
     Task::new(name, access, move |step| parallel::update(step.write(A).rows(), |_, a| *a = change(*a)))
 }
 
-fn refusal(stages: Vec<Task>) -> String {
+fn error_message(stages: Vec<Task>) -> String {
     plan(stages).err().expect("the graph should be refused").message
 }
 
@@ -83,7 +65,7 @@ fn independent_branches_run_at_the_same_time() {
 
 #[test]
 fn a_cycle_names_its_stages_and_fields() {
-    let message = refusal(vec![
+    let message = error_message(vec![
         idle("hen", Access::new().reads(A).produces(B)),
         idle("egg", Access::new().reads(B).produces(A)),
     ]);
@@ -94,25 +76,26 @@ fn a_cycle_names_its_stages_and_fields() {
 #[test]
 fn a_version_needs_exactly_one_producer() {
     assert_eq!(
-        refusal(vec![idle("reader", Access::new().reads(A))]),
+        error_message(vec![idle("reader", Access::new().reads(A))]),
         "`reader` needs a (predicted), which nothing produces"
     );
     let twice = vec![idle("one", Access::new().produces(A)), idle("other", Access::new().produces(A))];
-    assert_eq!(refusal(twice), "both `one` and `other` produce a (predicted)");
+    assert_eq!(error_message(twice), "both `one` and `other` produce a (predicted)");
 }
 
 #[test]
 fn one_name_cannot_have_two_types() {
     let wide = Field::<f64>::new("a", "");
     let message =
-        refusal(vec![idle("one", Access::new().produces(A)), idle("other", Access::new().reads(wide))]);
+        error_message(vec![idle("one", Access::new().produces(A)), idle("other", Access::new().reads(wide))]);
     assert_eq!(message, "two stages give `a` different types");
 }
 
 #[test]
 fn state_that_checkpoints_would_lose_is_refused() {
     let total = Shared::<f64>::new("total");
-    let message = refusal(vec![idle("count", Access::new().reads(total.at(Version::START)).produces(total))]);
+    let message =
+        error_message(vec![idle("count", Access::new().reads(total.at(Version::START)).produces(total))]);
     assert!(message.contains("checkpoints would lose it"), "{message}");
 }
 

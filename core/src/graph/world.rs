@@ -1,4 +1,4 @@
-//! Everything that changes during a run.
+//! The mutable state of a run: columns, shared values, counters and the clock.
 
 use std::any::Any;
 use std::collections::BTreeMap;
@@ -18,45 +18,49 @@ use crate::particles::{AnyColumn, Column, Field, FieldInfo, Set, Value};
 use crate::problem::Problem;
 use crate::space::Space;
 
-/// Shared access to a column or a value.
+/// A shared borrow of a column or a shared value.
 pub type Read<'a, T> = AtomicRef<'a, T>;
-/// Sole access to a column or a value.
+/// An exclusive borrow of a column or a shared value.
 pub type Write<'a, T> = AtomicRefMut<'a, T>;
 
 pub(crate) struct StoredColumn {
     pub place: Place,
     pub info: FieldInfo,
-    /// The host's copy. Reach it through [`World::values`] and [`World::values_mut`], which keep it up to date.
+    /// The host's copy. Access it through [`World::values`] and [`World::values_mut`], which first bring it up to date.
     pub values: AtomicRefCell<Box<dyn AnyColumn>>,
     pub(super) create: fn() -> Box<dyn AnyColumn>,
-    /// The liquid's values and then the resting particles', once someone has looked between two steps.
+    /// The liquid's values followed by the resting particles' values. It is built on demand between two steps.
     pub(super) joined: OnceLock<AtomicRefCell<Box<dyn AnyColumn>>>,
-    /// How many of the first rows are up to date on a device. The rest, such as new particles', are only on the host.
+    /// The number of leading rows that are up to date on a device. The other rows, such as those of new particles, are
+    /// only on the host.
     pub rows_on_device: AtomicUsize,
-    /// Whether the device has changed its rows since the host last had them.
-    pub is_behind: AtomicBool,
+    /// Whether the device has changed the column since the host last downloaded it.
+    pub is_host_outdated: AtomicBool,
 }
 
 impl StoredColumn {
     pub(super) fn new(place: Place, info: FieldInfo, create: fn() -> Box<dyn AnyColumn>) -> Self {
-        let (joined, rows_on_device, is_behind) = Default::default();
-        Self { place, info, values: create().into(), create, joined, rows_on_device, is_behind }
+        let (joined, rows_on_device, is_host_outdated) = Default::default();
+        Self { place, info, values: create().into(), create, joined, rows_on_device, is_host_outdated }
     }
 }
 
 #[derive(Default)]
-struct Census {
+struct SetCounts {
     count: AtomicUsize,
     rearrangements: AtomicUsize,
 }
 
-/// The cells never wait: the scheduler keeps conflicting stages apart, and they only prove it.
+/// All the data of a run.
+///
+/// Borrowing a column or a shared value never blocks. The schedule keeps conflicting stages apart, and the
+/// `AtomicRefCell`s only check that it has.
 pub(crate) struct World {
     pub columns: Vec<StoredColumn>,
     pub initialisers: Vec<Initialiser>,
     /// The pair sums that accelerate the liquid.
     pub forces: Vec<PairSum>,
-    counts: BTreeMap<Set, Census>,
+    counts: BTreeMap<Set, SetCounts>,
     shared: BTreeMap<Place, AtomicRefCell<Box<dyn Any + Send + Sync>>>,
     tallies: Mutex<BTreeMap<Tally, u64>>,
     pub link: Option<Link>,
@@ -83,7 +87,7 @@ impl World {
         }
     }
 
-    /// Makes room for a key, unless there is some already.
+    /// Creates the storage for a key, unless it exists. Fails if the storage exists with a different type.
     pub fn declare(&mut self, key: Key) -> Result<(), Problem> {
         let same_type = match key.storage {
             Storage::Shared(create) => {
@@ -114,7 +118,7 @@ impl World {
         self.columns.iter().filter(move |column| column.place.set == Some(set))
     }
 
-    /// Whether there is a column or a shared value.
+    /// Whether a column or a shared value exists at `place`.
     pub fn has(&self, place: Place) -> bool {
         self.shared.contains_key(&place) || self.find(place).is_some()
     }
@@ -140,7 +144,7 @@ impl World {
         AtomicRefMut::filter_map(column, |column| (&mut **column as &mut dyn Any).downcast_mut())
     }
 
-    /// A column, to write only the rows that have just been added. The others may be out of date.
+    /// Borrows a column for writing only the rows that have just been added. The other rows may be out of date.
     pub fn write_new<T: Value>(&self, field: Field<T>) -> Option<Write<'_, Column<T>>> {
         let column = self.find(Key::from(field).place)?.values.borrow_mut();
         AtomicRefMut::filter_map(column, |column| (&mut **column as &mut dyn Any).downcast_mut())
@@ -178,27 +182,27 @@ impl World {
     }
 
     pub fn count(&self, set: Set) -> usize {
-        self.counts.get(&set).map_or(0, |census| census.count.load(Ordering::Relaxed))
+        self.counts.get(&set).map_or(0, |counts| counts.count.load(Ordering::Relaxed))
     }
 
-    /// How often particles have been added to a set, removed or reordered.
+    /// The number of times that a set's particles have been added to, removed or reordered.
     pub fn rearrangements(&self, set: Set) -> usize {
-        self.counts.get(&set).map_or(0, |census| census.rearrangements.load(Ordering::Relaxed))
+        self.counts.get(&set).map_or(0, |counts| counts.rearrangements.load(Ordering::Relaxed))
     }
 
     pub fn resize(&self, set: Set, count: usize) {
         for column in self.columns_of(set) {
             column.values.borrow_mut().resize(count);
             column.rows_on_device.fetch_min(count, Ordering::Relaxed);
-            column.is_behind.fetch_and(count > 0, Ordering::Relaxed);
+            column.is_host_outdated.fetch_and(count > 0, Ordering::Relaxed);
         }
-        if let Some(census) = self.counts.get(&set) {
-            census.count.store(count, Ordering::Relaxed);
-            census.rearrangements.fetch_add(1, Ordering::Relaxed);
+        if let Some(counts) = self.counts.get(&set) {
+            counts.count.store(count, Ordering::Relaxed);
+            counts.rearrangements.fetch_add(1, Ordering::Relaxed);
         }
     }
 
-    /// Keeps the particles that `order` names. The `stale` columns only get the right length.
+    /// Keeps only the particles whose indices are in `order`, in that order. The `stale` columns are only resized.
     pub fn permute(&self, set: Set, order: &[u32], stale: &[Place]) {
         let live = |column: &&StoredColumn| column.place.set == Some(set) && !stale.contains(&column.place);
         self.fetch(self.columns.iter().filter(live));

@@ -1,11 +1,12 @@
-//! Arithmetic on several particles at once.
+//! SIMD arithmetic: one particle in each lane of a vector register.
 //!
-//! Code that is generic over [`Lanes`] is compiled once for each instruction set, and [`Simd`] picks
-//! one at run time. Every operation here is correctly rounded and none is fused, so all instruction
-//! sets give the same bits.
+//! Start from [`Lanes`], the number type in which kernels and pair laws are written, and [`Vector`], which has three of
+//! them. Code that is generic over [`Lanes`] is compiled once for each instruction set, and [`Simd`] picks one at run
+//! time. Every operation rounds in the same way on all of them and none is fused, so all instruction sets give
+//! bit-identical results.
 //!
-//! Mark functions that are generic over lanes `#[inline(always)]`. One that is not inlined is compiled
-//! without the vector instructions: still right, but many times slower.
+//! Mark functions that are generic over lanes `#[inline(always)]`. A function that is not inlined is compiled without
+//! the vector instructions: it is still correct, but many times slower.
 
 mod scalar;
 mod simd;
@@ -17,14 +18,14 @@ use std::ops::{Add, BitAnd, Div, Mul, Neg, Sub};
 pub use simd::{LaneTask, Simd};
 pub use vector::Vector;
 
-/// The most lanes that any instruction set has.
+/// The maximum number of lanes in any instruction set.
 pub const MOST_LANES: usize = 16;
-/// The number of each lane.
+/// The index of each lane.
 pub const LANE_NUMBERS: [u32; MOST_LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
 /// One `f32` for each of several particles.
 ///
-/// New values are made from an existing one (`x.splat(1.0)`), because holding one proves that the
+/// New values are made from an existing one, as in `x.splat(1.0)`, because the existence of a value proves that the
 /// processor has the instructions.
 pub trait Lanes:
     Copy
@@ -41,20 +42,20 @@ pub trait Lanes:
 {
     /// How many lanes there are.
     const COUNT: usize;
-    /// A yes or no for each lane.
+    /// A boolean for each lane.
     type Mask: Copy + BitAnd<Output = Self::Mask>;
 
     /// `value` in every lane.
     fn splat(self, value: f32) -> Self;
-    /// The first [`COUNT`](Self::COUNT) values of a slice.
+    /// Loads the first [`COUNT`](Self::COUNT) values of a slice.
     fn load(self, values: &[f32]) -> Self;
-    /// Writes to the first [`COUNT`](Self::COUNT) places of a slice.
+    /// Writes the lanes to the first [`COUNT`](Self::COUNT) elements of a slice.
     fn store(self, values: &mut [f32]);
     /// The square root.
     fn sqrt(self) -> Self;
     /// The absolute value.
     fn abs(self) -> Self;
-    /// Where `self < other`. False for NaN.
+    /// The mask of the lanes in which `self < other`. A comparison with NaN is false.
     fn less(self, other: Self) -> Self::Mask;
     /// `yes` where the mask is set, `no` elsewhere.
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
@@ -62,26 +63,27 @@ pub trait Lanes:
     fn masked(self, mask: Self::Mask) -> Self;
     /// The mask as one bit for each lane, the first lane lowest.
     fn bits(mask: Self::Mask) -> u32;
-    /// The least and the greatest lane.
+    /// The minimum and the maximum over the lanes.
     fn extremes(self) -> (f32, f32);
-    /// Writes the set lanes to the front of `out`, which needs room for [`COUNT`](Self::COUNT) values.
+    /// Writes the lanes selected by `mask` to the front of `out`, which needs room for [`COUNT`](Self::COUNT) values.
     fn pack(self, mask: Self::Mask, out: &mut [f32]);
-    /// The same for `first + indices[lane]`. Returns how many lanes were set.
+    /// Like [`pack`](Self::pack), but writes `first + indices[lane]`. Returns the number of lanes selected.
     fn pack_indices(self, mask: Self::Mask, first: u32, indices: &[u32], out: &mut [u32]) -> usize;
 
-    /// The greater of two; `other` if either is NaN.
+    /// The larger of two values, or `other` if either is NaN.
     #[inline(always)]
     fn max(self, other: Self) -> Self {
         Self::select(other.less(self), self, other)
     }
 
-    /// The lesser of two; `other` if either is NaN.
+    /// The smaller of two values, or `other` if either is NaN.
     #[inline(always)]
     fn min(self, other: Self) -> Self {
         Self::select(self.less(other), self, other)
     }
 
-    /// `eˣ`. Like [`ln`](Self::ln) and [`pow`](Self::pow), it is found lane by lane, and costs some twenty additions.
+    /// `eˣ`. Like [`ln`](Self::ln) and [`pow`](Self::pow), it is computed one lane at a time, and costs about as much
+    /// as twenty additions.
     #[inline(always)]
     fn exp(self) -> Self {
         lane_by_lane(self, self, |x, _| libm::expf(x))
@@ -126,7 +128,7 @@ pub trait Lanes:
         self.load(&gathered)
     }
 
-    /// Set in the first `count` lanes.
+    /// A mask that is set in the first `count` lanes.
     #[inline(always)]
     fn first_lanes(self, count: usize) -> Self::Mask {
         const NUMBERS: [f32; MOST_LANES] =
@@ -135,7 +137,7 @@ pub trait Lanes:
     }
 }
 
-/// A function from `libm`, which rounds the same on every processor.
+/// Applies a function from `libm` to each lane. `libm` rounds in the same way on every processor.
 #[inline(always)]
 fn lane_by_lane<L: Lanes>(a: L, b: L, function: impl Fn(f32, f32) -> f32) -> L {
     let (mut first, mut second) = ([0.0; MOST_LANES], [0.0; MOST_LANES]);

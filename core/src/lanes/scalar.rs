@@ -1,4 +1,4 @@
-//! A plain `f32` is one lane.
+//! [`Lanes`] for a plain `f32`, which is a single lane.
 
 use super::Lanes;
 

@@ -8,11 +8,11 @@ use fearless_simd::{Level, Simd as Token};
 use super::Lanes;
 use super::wide::Wide;
 
-/// Work that is written once, for any lane type.
+/// A computation that is written once for any lane type. [`Simd::run`] runs it on one instruction set.
 pub trait LaneTask {
     /// What the work returns.
     type Output;
-    /// Does the work. `zero` is there to make other values from.
+    /// Runs the computation. `zero` is a value of the lane type, from which to make others with [`Lanes::splat`].
     fn run<L: Lanes>(self, zero: L) -> Self::Output;
 }
 
@@ -67,7 +67,7 @@ impl Simd {
         }
     }
 
-    /// How many particles it works on at once.
+    /// The number of particles that the instruction set processes at once.
     pub fn lanes(self) -> usize {
         struct Count;
         impl LaneTask for Count {
@@ -94,7 +94,7 @@ impl Simd {
     }
 }
 
-// Out of line, so that the vector paths do not pay for its stack frame.
+// This is not inlined, so that the vector paths do not pay for its stack frame.
 #[inline(never)]
 fn run_scalar<T: LaneTask>(task: T) -> T::Output {
     task.run(0.0)

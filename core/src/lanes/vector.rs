@@ -47,7 +47,8 @@ impl<L: Lanes> Vector<L> {
         Self { x: like.splat(value.x), y: like.splat(value.y), z: like.splat(value.z) }
     }
 
-    /// Consecutive vectors from `first` on, one to a lane, out of a slice for each component. Lanes past the end are zero.
+    /// Loads consecutive vectors from index `first` on, one per lane, from one slice per component. Lanes past the end
+    /// are zero.
     #[inline(always)]
     pub fn load_padded(like: L, [x, y, z]: [&[f32]; 3], first: usize) -> Self {
         Self {

@@ -1,4 +1,4 @@
-//! Lanes of the processor's own width, on `fearless_simd`.
+//! [`Lanes`] for the processor's native SIMD vectors, built on `fearless_simd`.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -86,7 +86,8 @@ impl<S: Simd> Lanes for Wide<S> {
 
     #[inline(always)]
     fn masked(self, mask: Self::Mask) -> Self {
-        // The widest set has masks of its own. In the others a mask is a vector, and a selection would test it again.
+        // AVX-512 has dedicated mask registers. In the other instruction sets a mask is a vector, and a bitwise AND
+        // avoids the second test that a selection would make.
         if Self::COUNT == MOST_LANES {
             return Self::select(mask, self, self.splat(0.0));
         }

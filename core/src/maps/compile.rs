@@ -1,4 +1,6 @@
-//! From a tape to instructions on registers, each of which holds a block of particles.
+//! Compiling a tape to instructions on registers, each of which holds one value for a block of particles.
+//!
+//! A plane is one component of one column: a flat array with one number per particle.
 
 use std::sync::Arc;
 
@@ -9,25 +11,25 @@ use super::program::{Input, Program};
 use crate::graph::{Key, Storage};
 use crate::particles::ScalarKind;
 use crate::trace::ShapeQuery;
-use crate::trace::tape::{Binary, Loop, Op, Opaque, Phase, Reduction, TableSource, Type, Unary, Value};
+use crate::trace::tape::{Binary, HostFunction, Loop, Op, Phase, Reduction, TableSource, Type, Unary, Value};
 
-/// The most reductions that one stage can have.
-pub(super) const MOST_REDUCTIONS: usize = 8;
-/// The most components of fields that one stage can write.
-pub(super) const MOST_WRITTEN: usize = 28;
+/// The maximum number of reductions in one stage.
+pub(super) const MAX_REDUCTIONS: usize = 8;
+/// The maximum number of planes that one stage can write, including one for its removal flags.
+pub(super) const MAX_WRITTEN_PLANES: usize = 28;
 
 /// Where an instruction finds numbers.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Source {
     Register(usize),
-    /// By its index in [`Compiled::planes`].
+    /// A plane, by its index in [`Compiled::planes`].
     Plane(usize),
     /// The same for all particles: the value of the node with this index.
     Uniform(usize),
     Constant(f64),
 }
 
-/// Numbers and their width. Flags are the `f32` one and zero.
+/// An instruction's operand and its precision. A flag is an `f32` that is one or zero.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Argument {
     pub source: Source,
@@ -39,18 +41,18 @@ pub(super) enum Function {
     Unary(Unary, Argument),
     Binary(Binary, Argument, Argument),
     Fused(Fusion, [Argument; 3]),
-    Squares([Argument; 3]),
+    LengthSquared([Argument; 3]),
     Select([Argument; 3]),
     Lookup(TableSource, Argument),
-    Call(Opaque, [Argument; 3]),
-    /// A plane of `u32`.
-    Whole(usize),
+    Call(HostFunction, [Argument; 3]),
+    /// Converts a plane of `u32` to floating point.
+    FromInteger(usize),
 }
 
 pub(super) enum Instruction {
     /// A function, the register for its result, and whether that is an `f64`.
     Compute(Function, usize, bool),
-    /// The registers are for the distance, and for the normal if that is wanted.
+    /// A shape query. The registers receive the distance, and the normal's components if they are needed.
     Contact(Arc<ShapeQuery>, [Argument; 4], Vec<usize>),
     Repeat(Repeat),
 }
@@ -58,31 +60,32 @@ pub(super) enum Instruction {
 /// A loop. The particles that take part in a pass are packed together, so that the others cost nothing.
 pub(super) struct Repeat {
     pub condition: Argument,
-    /// The variables' first values and their registers outside the loop.
+    /// The variables' initial values, and their registers outside the loop.
     pub initial: Vec<(Argument, usize)>,
-    /// Values from outside, the variables among them, and the registers into which they are packed.
+    /// The values that the body reads from outside, including the variables, and the registers into which they are
+    /// packed.
     pub packed: Vec<(Argument, usize)>,
     pub body: Vec<Instruction>,
     /// The variables' next values, and their registers outside the loop.
     pub next: Vec<(Argument, usize)>,
     pub again: Argument,
-    pub most: u32,
-    /// Whether the stage changes and counts nothing for particles that do not enter.
-    pub is_all: bool,
+    pub max_passes: u32,
+    /// Whether the stage writes and sums nothing for particles that do not enter the loop.
+    pub covers_all_effects: bool,
 }
 
-/// A program, ready for the processor.
+/// A program compiled for the CPU.
 #[derive(Default)]
 pub(super) struct Compiled {
-    /// The components of fields that are touched. Those that are written come first, in the order of `stores`.
+    /// The components of fields that the program uses. Those that it writes come first, in the order of `stores`.
     pub planes: Vec<(Key, usize)>,
     pub instructions: Vec<Instruction>,
     pub stores: Vec<Argument>,
-    /// Each with the index of its node.
+    /// The reductions, each with the index of its node and the term that it reduces.
     pub reductions: Vec<(usize, Reduction, Argument)>,
     pub removal: Option<Argument>,
     pub registers: usize,
-    /// The nodes that are evaluated once: before the particles, and after them.
+    /// The nodes that are evaluated once before the loop over particles. Those in `after` are evaluated once after it.
     pub before: Vec<usize>,
     pub after: Vec<usize>,
 }
@@ -101,7 +104,7 @@ struct Compiler<'a> {
 #[derive(Default)]
 struct Frame {
     instructions: Vec<Instruction>,
-    /// Where the values of nodes are, for the particles of this frame.
+    /// Where each node's value is stored for the particles of this frame.
     known: FxHashMap<usize, Argument>,
     packed: Vec<(Argument, usize)>,
 }
@@ -113,8 +116,8 @@ pub(super) fn kind_of(key: Key) -> ScalarKind {
 impl Compiled {
     pub fn new(program: &Program) -> Self {
         let (tape, reductions) = (&program.tape, program.reductions());
-        assert!(reductions.len() <= MOST_REDUCTIONS, "`{}` has too many reductions", program.name);
-        assert!(program.columns.len() < MOST_WRITTEN, "`{}` writes too many fields", program.name);
+        assert!(reductions.len() <= MAX_REDUCTIONS, "`{}` has too many reductions", program.name);
+        assert!(program.columns.len() < MAX_WRITTEN_PLANES, "`{}` writes too many fields", program.name);
         let is_used = tape.needed_for(program.results().chain(program.totals()));
         let in_phase =
             |phase| (0..is_used.len()).filter(|&i| is_used[i] && tape.nodes[i].phase == phase).collect();
@@ -131,7 +134,7 @@ impl Compiled {
         compiler.load_inputs();
         compiler.nodes(0..tape.nodes.len());
 
-        let stores = program.columns.iter().map(|&(.., value)| compiler.stable(value)).collect();
+        let stores = program.columns.iter().map(|&(.., value)| compiler.copy_if_overwritten(value)).collect();
         let reduction = |index: usize| match tape.nodes[index].op {
             Op::Reduce(reduction, term) => Some((index, reduction, compiler.argument(term))),
             _ => None,
@@ -143,20 +146,21 @@ impl Compiled {
     }
 }
 
-/// A value that a loop reads from outside is packed anew for each pass, and so is needed until the loop's end.
+/// For each node, the index of the last node that needs its value. A value that a loop reads from outside is packed
+/// again for each pass, so it is needed until the loop's end.
 fn last_uses(program: &Program, forms: &[Form]) -> Vec<usize> {
     let (tape, mut last) = (&program.tape, vec![0; forms.len()]);
     let mut open: Vec<&Loop> = Vec::new();
     for (user, node) in tape.nodes.iter().enumerate() {
-        open.retain(|own| own.end >= user);
+        open.retain(|this_loop| this_loop.end >= user);
         if let Op::Begin(number) = node.op {
             open.push(&tape.loops[number]);
         }
         let at = if let Op::Carried(number, _) = node.op { tape.loops[number].end } else { user };
         for value in forms[user].operands(program, user) {
             if let Value::Node(index) = value {
-                let around = open.iter().filter(|own| index < own.begin);
-                last[index] = around.map(|own| own.end).fold(at.max(last[index]), usize::max);
+                let around = open.iter().filter(|this_loop| index < this_loop.begin);
+                last[index] = around.map(|this_loop| this_loop.end).fold(at.max(last[index]), usize::max);
             }
         }
     }
@@ -169,13 +173,13 @@ fn last_uses(program: &Program, forms: &[Form]) -> Vec<usize> {
 }
 
 impl Compiler<'_> {
-    fn fresh(&mut self) -> usize {
+    fn new_register(&mut self) -> usize {
         self.compiled.registers += 1;
         self.compiled.registers - 1
     }
 
     fn register(&mut self) -> usize {
-        self.free.pop().unwrap_or_else(|| self.fresh())
+        self.free.pop().unwrap_or_else(|| self.new_register())
     }
 
     fn frame(&mut self) -> &mut Frame {
@@ -207,7 +211,7 @@ impl Compiler<'_> {
             })
     }
 
-    /// Fields are read at the top level, wherever the formula first asked for them.
+    /// Makes every field available at the top level, even one that the formula first read inside a loop.
     fn load_inputs(&mut self) {
         for (index, node) in self.program.tape.nodes.iter().enumerate() {
             if let (true, &Op::Input(number)) = (self.is_needed(index), &node.op)
@@ -215,7 +219,7 @@ impl Compiler<'_> {
             {
                 let plane = self.plane(key, component);
                 let argument = match kind_of(key) {
-                    ScalarKind::U32 => self.compute(Function::Whole(plane), false),
+                    ScalarKind::U32 => self.compute(Function::FromInteger(plane), false),
                     kind => Argument { source: Source::Plane(plane), is_double: kind == ScalarKind::F64 },
                 };
                 self.frame().known.insert(index, argument);
@@ -240,16 +244,18 @@ impl Compiler<'_> {
             return known;
         }
         assert!(frame > 0, "`{}` uses a symbol outside the branch or loop that made it", self.program.name);
-        // It is filled before the body runs, so no instruction of the body may have used the register.
-        let (outside, register) = (self.argument_in(frame - 1, value), self.fresh());
+        // The register is filled before the body runs, so it must be a new one that no instruction of the body has
+        // used.
+        let (outside, register) = (self.argument_in(frame - 1, value), self.new_register());
         let inside = Argument { source: Source::Register(register), is_double };
         self.frames[frame].packed.push((outside, register));
         self.frames[frame].known.insert(index, inside);
         inside
     }
 
-    /// A value in a place that no store overwrites.
-    fn stable(&mut self, value: Value) -> Argument {
+    /// The argument for a value to be stored. If it is a plane that another store overwrites, it is copied to a
+    /// register first.
+    fn copy_if_overwritten(&mut self, value: Value) -> Argument {
         let argument = self.argument(value);
         match argument.source {
             Source::Plane(plane) if plane < self.program.columns.len() => {
@@ -270,8 +276,8 @@ impl Compiler<'_> {
                 _ if let Form::Fused(fusion, values) = self.forms[index] => {
                     Function::Fused(fusion, values.map(|value| self.argument(value)))
                 }
-                _ if let Form::Squares(values) = self.forms[index] => {
-                    Function::Squares(values.map(|value| self.argument(value)))
+                _ if let Form::LengthSquared(values) = self.forms[index] => {
+                    Function::LengthSquared(values.map(|value| self.argument(value)))
                 }
                 &Op::Unary(op, a) => Function::Unary(op, self.argument(a)),
                 &Op::Binary(op, a, b) => Function::Binary(op, self.argument(a), self.argument(b)),
@@ -297,7 +303,7 @@ impl Compiler<'_> {
         }
     }
 
-    /// Frees the registers that nothing after this node needs. Few registers keep a block in the first cache.
+    /// Frees the registers that no later node needs. Using few registers keeps a block in the L1 cache.
     fn release(&mut self, user: usize) {
         for value in self.forms[user].operands(self.program, user) {
             if let Value::Node(index) = value
@@ -322,32 +328,44 @@ impl Compiler<'_> {
         self.frame().instructions.push(Instruction::Contact(Arc::clone(query), arguments, registers));
     }
 
-    fn repeat(&mut self, own: &Loop) {
-        let (condition, mut initial, mut changing) = (self.argument(own.condition), Vec::new(), Vec::new());
-        for ((index, &first), &next) in own.variables().zip(&own.initial).zip(&own.next) {
+    fn repeat(&mut self, this_loop: &Loop) {
+        let (condition, mut initial, mut changing) =
+            (self.argument(this_loop.condition), Vec::new(), Vec::new());
+        for ((index, &first), &next) in this_loop.variables().zip(&this_loop.initial).zip(&this_loop.next) {
             if self.is_needed(index) {
-                let (first, register) = (self.argument(first), self.fresh());
+                let (first, register) = (self.argument(first), self.new_register());
                 self.frame().known.insert(index, Argument { source: Source::Register(register), ..first });
                 initial.push((first, register));
                 changing.extend((next != Value::Node(index)).then_some((next, register)));
             }
         }
         self.frames.push(Frame::default());
-        self.nodes(own.begin + 1..own.end);
+        self.nodes(this_loop.begin + 1..this_loop.end);
         let next = changing.into_iter().map(|(next, register)| (self.argument(next), register)).collect();
-        let again = self.argument(own.again);
+        let again = self.argument(this_loop.again);
         let Frame { instructions: body, packed, .. } = self.frames.pop().unwrap_or_default();
-        let is_all = self.frames.len() == 1 && self.is_all(own);
-        let repeat = Repeat { condition, initial, packed, body, next, again, most: own.most, is_all };
+        let covers_all_effects = self.frames.len() == 1 && self.covers_all_effects(this_loop);
+        let repeat = Repeat {
+            condition,
+            initial,
+            packed,
+            body,
+            next,
+            again,
+            max_passes: this_loop.most,
+            covers_all_effects,
+        };
         self.frame().instructions.push(Instruction::Repeat(repeat));
     }
 
-    /// Whether every field that is written is a variable of the loop that begins as that field, and every reduction the sum
-    /// of one that begins as zero. A block in which no particle enters is then left alone.
-    fn is_all(&self, own: &Loop) -> bool {
+    /// Whether a block in which no particle enters this loop can be skipped. That requires every written field to be a
+    /// loop variable that starts as that field, and every reduction to be the sum of a loop variable that starts at
+    /// zero.
+    fn covers_all_effects(&self, this_loop: &Loop) -> bool {
         let (program, nodes) = (self.program, &self.program.tape.nodes);
-        let first =
-            |value: Value| own.variables().zip(&own.initial).find(|(index, _)| value == Value::Node(*index));
+        let first = |value: Value| {
+            this_loop.variables().zip(&this_loop.initial).find(|(index, _)| value == Value::Node(*index))
+        };
         let is_kept = |&(key, component, value): &(Key, usize, Value)| {
             let Some((_, &Value::Node(first))) = first(value) else { return false };
             let Op::Input(number) = nodes[first].op else { return false };

@@ -1,5 +1,6 @@
-//! Operations that share one loop, which saves storing the result of the first and loading it again. Each is still rounded
-//! on its own, so fusing changes no bit.
+//! Loop fusion: running two operations in one loop, which saves storing the first result and loading it again.
+//!
+//! Each operation is still rounded separately, so fusion does not change any result.
 
 use super::program::Program;
 use crate::trace::tape::{Binary, Op, Phase, Type, Value};
@@ -19,15 +20,15 @@ pub(super) enum Fusion {
     LessOr,
 }
 
-/// What becomes of a node.
+/// How a node is compiled.
 #[derive(Clone, Copy)]
 pub(super) enum Form {
-    /// No result depends on it, or it is done in the loop of its one user.
+    /// No result depends on the node, or it is fused into its only user.
     Omitted,
     Plain,
     Fused(Fusion, [Value; 3]),
     /// The square of a vector's length.
-    Squares([Value; 3]),
+    LengthSquared([Value; 3]),
 }
 
 /// The form of each of a program's nodes, for the loop over particles.
@@ -42,8 +43,8 @@ pub(super) fn forms(program: &Program) -> Vec<Form> {
             uses[index] += 1;
         }
     }
-    // A node that is this operation and has one user, with its operands.
-    let only = |value: Value, wanted: Binary| match value {
+    // If a value is the result of the `wanted` operation and has only one user, returns its node and its operands.
+    let single_use = |value: Value, wanted: Binary| match value {
         Value::Node(index) if uses[index] == 1 && tape.phase(value) == Phase::Each => {
             match tape.nodes[index].op {
                 Op::Binary(op, a, b) if op == wanted => Some((index, a, b)),
@@ -52,19 +53,20 @@ pub(super) fn forms(program: &Program) -> Vec<Form> {
         }
         _ => None,
     };
-    let square = |value| only(value, Binary::Multiply).filter(|(_, a, b)| a == b);
+    let square = |value| single_use(value, Binary::Multiply).filter(|(_, a, b)| a == b);
     let mut forms = Vec::from_iter(is_needed.iter().map(|&is| if is { Form::Plain } else { Form::Omitted }));
     for index in (0..forms.len()).rev() {
         let (Form::Plain, &Op::Binary(op, p, q)) = (forms[index], &tape.nodes[index].op) else { continue };
         if op == Binary::Add
-            && let Some((sum, x, y)) = only(p, Binary::Add)
+            && let Some((sum, x, y)) = single_use(p, Binary::Add)
             && let [Some(x), Some(y), Some(z)] = [x, y, q].map(square)
         {
             [sum, x.0, y.0, z.0].into_iter().for_each(|part| forms[part] = Form::Omitted);
-            forms[index] = Form::Squares([x.1, y.1, z.1]);
+            forms[index] = Form::LengthSquared([x.1, y.1, z.1]);
             continue;
         }
-        // The inner operation, and the fusions for when that is the second operand and the first.
+        // The operation that can be fused into this one, and the fusions to use if it is the second or the first
+        // operand.
         let (inner, [second, first]) = match op {
             Binary::Add => (Binary::Multiply, [Fusion::MultiplyAdd; 2]),
             Binary::Subtract => (Binary::Multiply, [Fusion::SubtractProduct, Fusion::MultiplySubtract]),
@@ -74,7 +76,7 @@ pub(super) fn forms(program: &Program) -> Vec<Form> {
         };
         let found = [(q, p, second), (p, q, first)]
             .into_iter()
-            .find_map(|(own, c, fusion)| Some((only(own, inner)?, c, fusion)));
+            .find_map(|(operand, c, fusion)| Some((single_use(operand, inner)?, c, fusion)));
         if let Some(((part, a, b), c, fusion)) = found {
             (forms[part], forms[index]) = (Form::Omitted, Form::Fused(fusion, [a, b, c]));
         }
@@ -88,7 +90,7 @@ impl Form {
         match self {
             Self::Omitted => Vec::new(),
             Self::Plain => program.tape.operands(&program.tape.nodes[node].op),
-            Self::Fused(_, values) | Self::Squares(values) => values.into(),
+            Self::Fused(_, values) | Self::LengthSquared(values) => values.into(),
         }
     }
 }

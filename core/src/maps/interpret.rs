@@ -1,10 +1,10 @@
-//! Running a map or a reduction on the processor, on all threads.
+//! Running a compiled map or reduction on the CPU, on all threads.
 
 use arrayvec::ArrayVec;
 use bumpalo::collections::{CollectIn, Vec as ScratchVec};
 
-use super::compile::{Argument, Compiled, MOST_REDUCTIONS, MOST_WRITTEN, kind_of};
-use super::loops::{Reducing, convert};
+use super::compile::{Argument, Compiled, MAX_REDUCTIONS, MAX_WRITTEN_PLANES, kind_of};
+use super::loops::{ReduceBlock, convert};
 use super::program::{Input, Program};
 use super::registers::{BLOCK, Inputs, Registers, table_of};
 use crate::graph::{Place, Read, Step};
@@ -14,9 +14,9 @@ use crate::particles::{ScalarKind, Set};
 use crate::trace::entry;
 use crate::trace::tape::{Op, Reduction, TableSource, Value};
 
-/// The planes being written, cut to the particles at hand, each with the width of its numbers.
+/// The planes being written, sliced to one chunk of particles. Each has the size of its numbers, in bytes.
 struct Written<'a> {
-    planes: ArrayVec<(&'a mut [u8], usize), MOST_WRITTEN>,
+    planes: ArrayVec<(&'a mut [u8], usize), MAX_WRITTEN_PLANES>,
     count: usize,
 }
 
@@ -41,13 +41,13 @@ impl Writable for Written<'_> {
     fn set(&mut self, _: usize, (): ()) {}
 }
 
-type Totals = [f64; MOST_REDUCTIONS];
+type Totals = [f64; MAX_REDUCTIONS];
 
-/// What stays the same for all blocks.
+/// The data that is the same for all blocks of one pass over the particles.
 struct Sweep<'a> {
     compiled: &'a Compiled,
     simd: crate::lanes::Simd,
-    /// The planes that are only read, each with the width of its numbers.
+    /// The planes that are only read, each with the size of its numbers in bytes.
     read: &'a [Option<(&'a [u8], usize)>],
     uniforms: &'a [f64],
     tables: &'a [(Place, &'a [f32])],
@@ -72,8 +72,8 @@ impl Compiled {
         let values = scratch.alloc_slice_fill_copy(program.tape.nodes.len(), 0.0);
         evaluate(program, &self.before, step, tables, values);
         let count = program.set.map_or(0, |set| step.count(set));
-        let leaving = scratch.alloc_slice_fill_copy(self.removal.map_or(0, |_| count), 0.0_f32);
-        let totals = self.sweep(step, count, values, tables, leaving);
+        let is_removed = scratch.alloc_slice_fill_copy(self.removal.map_or(0, |_| count), 0.0_f32);
+        let totals = self.sweep(step, count, values, tables, is_removed);
         self.reductions.iter().zip(totals).for_each(|(&(node, ..), total)| values[node] = total);
         evaluate(program, &self.after, step, tables, values);
 
@@ -83,11 +83,11 @@ impl Compiled {
         program.tallies.iter().for_each(|&(tally, count)| step.tally(tally, number(count, values) as u64));
         if program.removal.is_some_and(|(_, count)| number(count, values) > 0.0) {
             let set = program.set.unwrap_or(Set::LIQUID);
-            step.keep_whole(set, step.indices(set, |index| leaving[index] == 0.0));
+            step.keep_whole(set, step.indices(set, |index| is_removed[index] == 0.0));
         }
     }
 
-    fn start(&self) -> Totals {
+    fn identities(&self) -> Totals {
         std::array::from_fn(|index| match self.reductions.get(index) {
             Some((_, Reduction::Greatest, _)) => f64::NEG_INFINITY,
             _ => 0.0,
@@ -107,16 +107,16 @@ impl Compiled {
         count: usize,
         uniforms: &[f64],
         tables: &[(Place, &[f32])],
-        leaving: &mut [f32],
+        is_removed: &mut [f32],
     ) -> Totals {
         if count == 0 || self.stores.is_empty() && self.reductions.is_empty() {
-            return self.start();
+            return self.identities();
         }
         let (world, scratch, (written, read)) =
             (step.world, step.scratch, self.planes.split_at(self.stores.len()));
         let find = |key: crate::graph::Key| world.find(key.place);
         let columns: ScratchVec<_> =
-            read.iter().map(|&(key, _)| find(key).map(|own| world.values(own))).collect_in(scratch);
+            read.iter().map(|&(key, _)| find(key).map(|stored| world.values(stored))).collect_in(scratch);
         let read = columns.iter().zip(read).map(|(column, &(key, component))| {
             column.as_ref().map(|column| (column.bytes(component), kind_of(key).bytes()))
         });
@@ -132,59 +132,67 @@ impl Compiled {
         let fields =
             written.iter().filter(|(_, component)| *component == 0).filter_map(|&(key, _)| find(key));
         let mut fields: ScratchVec<_> =
-            fields.map(|own| (own.info, world.values_mut(own))).collect_in(scratch);
+            fields.map(|stored| (stored.info, world.values_mut(stored))).collect_in(scratch);
         let planes = fields.iter_mut().flat_map(|(info, column)| {
             column.bytes_mut().into_iter().take(info.components).map(|bytes| (bytes, info.kind.bytes()))
         });
-        let planes = planes.chain(self.removal.map(|_| (bytemuck::cast_slice_mut(leaving), 4))).collect();
+        let planes = planes.chain(self.removal.map(|_| (bytemuck::cast_slice_mut(is_removed), 4))).collect();
         let leaf = |first, written| {
             Registers::with(self.registers, |registers| sweep.run(registers, first, written))
         };
-        parallel::halve(0, Written { planes, count }, &leaf, &|low, high| self.merge(low, high))
+        parallel::map_reduce(0, Written { planes, count }, &leaf, &|low, high| self.merge(low, high))
     }
 }
 
 impl Sweep<'_> {
     fn run(&self, registers: &mut Registers, first: usize, mut written: Written) -> Totals {
-        let (compiled, mut totals) = (self.compiled, self.compiled.start());
+        let (compiled, mut totals) = (self.compiled, self.compiled.identities());
         for start in (0..written.count).step_by(BLOCK) {
             let count = BLOCK.min(written.count - start);
             let planes = written.planes[..compiled.stores.len()].iter();
-            let old: ArrayVec<_, MOST_WRITTEN> =
+            let old: ArrayVec<_, MAX_WRITTEN_PLANES> =
                 planes.map(|(bytes, width)| &bytes[start * width..]).collect();
             let Self { simd, read, uniforms, tables, .. } = *self;
             let inputs = Inputs { simd, written: &old, read, first: first + start, uniforms, tables };
             if !registers.run(&compiled.instructions, &inputs, count) {
                 continue;
             }
-            let mut block = compiled.start();
+            let mut block = compiled.identities();
             for (total, &(_, reduction, term)) in block.iter_mut().zip(&compiled.reductions) {
                 *total = if term.is_double {
-                    self.simd.run(Reducing::<f64>(reduction, registers.numbers(&inputs, term, count), count))
+                    self.simd.run(ReduceBlock::<f64>(
+                        reduction,
+                        registers.numbers(&inputs, term, count),
+                        count,
+                    ))
                 } else {
-                    self.simd.run(Reducing::<f32>(reduction, registers.numbers(&inputs, term, count), count))
+                    self.simd.run(ReduceBlock::<f32>(
+                        reduction,
+                        registers.numbers(&inputs, term, count),
+                        count,
+                    ))
                 };
             }
             totals = compiled.merge(totals, block);
 
-            // No store reads a plane that is written.
+            // No stored value comes directly from a plane that is written (see `Compiler::copy_if_overwritten`).
             drop(old);
-            let unread = &[&[][..]; MOST_WRITTEN][..compiled.stores.len()];
+            let unread = &[&[][..]; MAX_WRITTEN_PLANES][..compiled.stores.len()];
             let inputs = Inputs { simd, written: unread, read, first: first + start, uniforms, tables };
             let kinds = compiled.planes.iter().map(|&(key, _)| kind_of(key));
             let stores =
                 compiled.stores.iter().copied().zip(kinds).chain(compiled.removal.zip(Some(ScalarKind::F32)));
             for ((value, kind), (bytes, width)) in stores.zip(&mut written.planes) {
                 let out = &mut bytes[start * *width..][..count * *width];
-                simd.run(Storing { registers, inputs: &inputs, value, kind, out });
+                simd.run(StoreBlock { registers, inputs: &inputs, value, kind, out });
             }
         }
         totals
     }
 }
 
-/// Writing one plane's part of a block.
-struct Storing<'a> {
+/// Writes one block's results to one plane.
+struct StoreBlock<'a> {
     registers: &'a Registers,
     inputs: &'a Inputs<'a>,
     value: Argument,
@@ -192,7 +200,7 @@ struct Storing<'a> {
     out: &'a mut [u8],
 }
 
-impl LaneTask for Storing<'_> {
+impl LaneTask for StoreBlock<'_> {
     type Output = ();
 
     #[inline(always)]
@@ -217,7 +225,7 @@ fn number(value: Value, values: &[f64]) -> f64 {
     }
 }
 
-/// Finds the values of nodes that are the same for all particles. Those of reductions must be there already.
+/// Evaluates nodes that are the same for all particles. The results of any reductions must already be in `values`.
 fn evaluate(program: &Program, nodes: &[usize], step: &Step, tables: &[(Place, &[f32])], values: &mut [f64]) {
     let tape = &program.tape;
     for &index in nodes {

@@ -1,44 +1,30 @@
-//! The loops that apply one operation to a block. They are plain, and the compiler vectorises them for the instruction set
-//! that they are run on.
+//! The loops that apply one operation to a block of particles. They are plain loops, which the compiler vectorises for
+//! each instruction set.
 
 use super::compile::Function;
 use super::fuse::Fusion;
-use super::registers::{Inputs, Registers, table_of};
+use super::registers::{Inputs, Numbers, Registers, table_of};
 use crate::lanes::{LaneTask, Lanes};
 use crate::trace::tape::{Binary, Reduction, Unary};
 use crate::trace::{Real, entry};
 
-/// An argument's numbers.
+/// A function to evaluate, with the data from which its arguments are read.
 #[derive(Clone, Copy)]
-pub(super) enum Numbers<'a, T> {
-    Each(&'a [T]),
-    Same(T),
-}
-
-impl<T: Copy> Numbers<'_, T> {
-    #[inline(always)]
-    pub fn at(&self, index: usize) -> T {
-        match self {
-            Self::Each(values) => values[index],
-            Self::Same(value) => *value,
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Computing<'a> {
+pub(super) struct Operation<'a> {
     pub function: &'a Function,
     pub registers: &'a Registers,
     pub inputs: &'a Inputs<'a>,
 }
 
-/// A function from numbers of the type `T` to those of the type `U`.
-pub(super) struct Typed<'a, T, U>(pub Computing<'a>, pub &'a mut [U], pub T);
+/// Evaluates an operation on arguments of the type `T`, and writes results of the type `U`. The last field only fixes
+/// `T`.
+pub(super) struct TypedOperation<'a, T, U>(pub Operation<'a>, pub &'a mut [U], pub T);
 
-/// The numbers that [`in_rows`] takes at a time.
+/// How many numbers [`in_rows`] processes at a time.
 const ROW: usize = 32;
 
-/// An argument as rows. One that is the same for all particles repeats one row, so that a loop needs no case for it.
+/// An argument split into rows. An argument that is the same for all particles repeats one row, so that a loop needs no
+/// special case for it.
 struct Rows<'a, T>(&'a [[T; ROW]], [T; ROW]);
 
 impl<'a, T: Real> Rows<'a, T> {
@@ -100,12 +86,12 @@ pub(super) fn convert<T: Copy, U>(out: &mut [U], a: Numbers<T>, function: impl F
     }
 }
 
-impl<T: Real, U: Real> LaneTask for Typed<'_, T, U> {
+impl<T: Real, U: Real> LaneTask for TypedOperation<'_, T, U> {
     type Output = ();
 
     #[inline(always)]
     fn run<L: Lanes>(self, _: L) {
-        let Self(Computing { function, registers, inputs }, out, _) = self;
+        let Self(Operation { function, registers, inputs }, out, _) = self;
         let (count, result) = (out.len(), |value: T| U::nearest(value.into()));
         // Each operation gets a loop of its own.
         macro_rules! each {
@@ -139,7 +125,7 @@ impl<T: Real, U: Real> LaneTask for Typed<'_, T, U> {
                     }
                 }
             }
-            Function::Squares(vector) => {
+            Function::LengthSquared(vector) => {
                 let [x, y, z] = vector;
                 let arguments = (
                     registers.numbers::<U>(inputs, x, count),
@@ -166,19 +152,22 @@ impl<T: Real, U: Real> LaneTask for Typed<'_, T, U> {
                     *out = U::nearest(call(arguments.map(|argument| argument.at(index))));
                 }
             }
-            Function::Whole(plane) => {
-                let wholes =
+            Function::FromInteger(plane) => {
+                let integers =
                     inputs.plane(plane).map(|bytes| Numbers::Each(bytemuck::cast_slice::<u8, u32>(bytes)));
-                convert(out, wholes.unwrap_or(Numbers::Same(0)), |whole| U::nearest((whole as i32).into()));
+                convert(out, integers.unwrap_or(Numbers::Same(0)), |integer| {
+                    U::nearest((integer as i32).into())
+                });
             }
         }
     }
 }
 
-/// Reducing one block. Partial results lie side by side in a fixed number, so that the bits do not depend on the lanes.
-pub(super) struct Reducing<'a, T>(pub Reduction, pub Numbers<'a, T>, pub usize);
+/// Reduces one block. There is a fixed number of partial results, so that the rounding does not depend on the
+/// instruction set.
+pub(super) struct ReduceBlock<'a, T>(pub Reduction, pub Numbers<'a, T>, pub usize);
 
-impl<T: Real> LaneTask for Reducing<'_, T> {
+impl<T: Real> LaneTask for ReduceBlock<'_, T> {
     type Output = f64;
 
     #[inline(always)]

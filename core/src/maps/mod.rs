@@ -1,10 +1,14 @@
 //! Stages that work particle by particle: [`Map`] and [`Reduce`].
 //!
-//! Each is written as a formula on [symbols](crate::trace), which is run once, when the stage is made. What it reads and
-//! writes becomes the stage's [`Access`](crate::graph::Access), and its arithmetic becomes a tape. The processor runs
-//! that tape one operation at a time over blocks of particles that stay in its cache; a GPU runs it as a shader.
+//! Start from [`Map::new`], whose closure reads and writes fields through a [`Scope`]. A [`Reduce`] can also combine
+//! the values of all particles into a shared value.
+//!
+//! The closure is a formula on [symbols](crate::trace), and is called once, when the stage is made. What it reads and
+//! writes becomes the stage's [`Access`](crate::graph::Access), and its arithmetic is recorded. The CPU runs the
+//! recorded operations one at a time over blocks of particles that fit in its cache. A GPU runs them as a shader.
 
 mod compile;
+mod execute;
 mod fuse;
 mod interpret;
 mod loops;

@@ -12,33 +12,33 @@ use crate::lanes::Vector;
 use crate::particles::{Field, Value};
 use crate::trace::{Flag, Precise, Symbol, Symbols};
 
-/// A type that symbols can stand for.
+/// A type that can be represented by symbols in a formula.
 pub trait Symbolic {
-    /// Those symbols.
+    /// The symbols that represent a value of this type.
     type Symbols: Symbols;
 
-    /// Constants for one value.
+    /// This value as constant symbols.
     fn symbols(&self) -> Self::Symbols;
 }
 
-/// A shared value that is made of a few numbers, so that a device can keep it. Arrays of `f64` serve most needs.
+/// A shared value that consists of a few numbers, so that a device can store it. Arrays of `f64` serve most needs.
 pub trait Scalars: Symbolic + Any + Default + Send + Sync {
-    /// How many numbers it has, in the order of its symbols.
+    /// How many numbers it has. They are indexed in the order of its symbols.
     const COUNT: usize;
-    /// One of them.
+    /// The number at an index.
     fn get(&self, index: usize) -> f64;
-    /// Sets one. They are always set in order.
+    /// Sets the number at an index. The numbers are always set in ascending order of index.
     fn set(&mut self, index: usize, number: f64);
 }
 
 /// A [`Field`] or a [`Shared`] value that a formula can read and write.
 pub trait Operand: Copy + Into<Key> {
-    /// What stands for its value.
+    /// The symbols that represent its value.
     type Symbols: Symbols;
-    /// Constants of that shape.
+    /// Placeholder constants with the structure and types of those symbols.
     #[doc(hidden)]
     fn blank() -> Self::Symbols;
-    /// Where one of its numbers is.
+    /// The tape input for the number at an index.
     #[doc(hidden)]
     fn input(self, index: usize) -> Input;
 }
@@ -84,7 +84,7 @@ symbolic! {
     f32 => Symbol, |value| value.into();
     f64 => Precise, |value| value.into();
     bool => Flag, |value| value.into();
-    /// It is exact below 2²⁴.
+    /// A `u32` is represented as an `f32`, which is exact below 2²⁴.
     u32 => Symbol, |value| (value as f32).into();
     Vec3 => Vector<Symbol>, |value| value.into();
     DVec3 => Vector<Precise>, |value| value.to_array().map(Precise::from).into();
@@ -153,19 +153,20 @@ crate::symbols! {
     pub struct SymbolicLimit {
         /// The longest step allowed, s.
         seconds: Precise,
-        /// A number that stands for what sets it.
+        /// A number that identifies the condition that sets the limit.
         reason: Precise,
     }
 }
 
 impl SymbolicLimit {
-    /// A limit of so many seconds.
+    /// A limit of `seconds`, set by the condition that `reason` names.
     pub fn new(seconds: Precise, reason: &'static str) -> Self {
         Self { seconds, reason: number_of(reason).into() }
     }
 }
 
-/// The reasons for limits that have been given numbers, since a tape holds no text. No result depends on the numbers.
+/// The interned reasons for step limits. A tape cannot hold text, so it holds an index into this list. No result
+/// depends on the indices.
 static REASONS: Mutex<Vec<&'static str>> = Mutex::new(Vec::new());
 
 fn number_of(reason: &'static str) -> f64 {

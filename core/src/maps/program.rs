@@ -7,10 +7,10 @@ use crate::graph::{Key, Shared, Tally};
 use crate::particles::Set;
 use crate::trace::tape::{Op, Tape, Value};
 
-/// A shared value that is made of numbers.
+/// A type-erased shared value that consists of numbers.
 #[derive(Clone, Copy)]
 pub struct SharedNumbers {
-    /// Its name.
+    /// The shared value's key.
     pub key: Key,
     /// How many numbers it has.
     pub count: usize,
@@ -31,7 +31,7 @@ impl<T: Scalars> From<Shared<T>> for SharedNumbers {
     }
 }
 
-/// What a tape takes in.
+/// The source of one input of a tape.
 #[derive(Clone, Copy)]
 pub enum Input {
     /// A component of a field. It is zero if the pipeline lacks the field.
@@ -42,7 +42,7 @@ pub enum Input {
     IsPresent(Key),
     /// The length of this step, s.
     StepLength,
-    /// The time at its end, s.
+    /// The time at the end of this step, s.
     Time,
     /// The number of particles.
     Count,
@@ -57,20 +57,20 @@ pub struct Program {
     pub tape: Tape,
     /// The set that it runs over, unless it touches only shared values.
     pub set: Option<Set>,
-    /// By their numbers on the tape.
+    /// The inputs, indexed by their numbers on the tape.
     pub inputs: Vec<Input>,
     /// The new values of components of fields.
     pub columns: Vec<(Key, usize, Value)>,
     /// The new numbers of shared values. They are written after all particles have read the old ones.
     pub shared: Vec<(SharedNumbers, usize, Value)>,
-    /// What is added to tallies.
+    /// The amounts to add to counters.
     pub tallies: Vec<(Tally, Value)>,
-    /// Whether a particle is removed, and how many are.
+    /// If the stage removes particles: the flag that selects them, and their number.
     pub removal: Option<(Value, Value)>,
 }
 
 impl Program {
-    /// The values that are found once, after the loop over particles.
+    /// The values that are computed once, after the loop over particles.
     pub fn totals(&self) -> impl Iterator<Item = Value> {
         let tallies = self.tallies.iter().map(|(_, value)| *value);
         self.shared
@@ -80,7 +80,7 @@ impl Program {
             .chain(self.removal.map(|(_, count)| count))
     }
 
-    /// The reductions that those depend on, by the indices of their nodes.
+    /// The node indices of the reductions on which the [`totals`](Self::totals) depend.
     pub fn reductions(&self) -> Vec<usize> {
         let is_needed = self.tape.needed_for(self.totals());
         let is_reduction =
@@ -88,14 +88,14 @@ impl Program {
         (0..is_needed.len()).filter(is_reduction).collect()
     }
 
-    /// The values that are found for each particle.
+    /// The values that are computed for each particle.
     pub fn results(&self) -> impl Iterator<Item = Value> {
         let terms =
             self.reductions().into_iter().flat_map(|index| self.tape.operands(&self.tape.nodes[index].op));
         self.columns.iter().map(|(.., value)| *value).chain(terms).chain(self.removal.map(|(flag, _)| flag))
     }
 
-    /// Whether it reads the time, which only the host keeps.
+    /// Whether the program reads the time, which only the host tracks.
     pub fn reads_time(&self) -> bool {
         self.inputs.iter().any(|input| matches!(input, Input::Time))
     }

@@ -1,4 +1,4 @@
-//! What a formula is given: its way to fields and shared values.
+//! The interface through which a formula reads and writes fields and shared values.
 
 use std::ops::{Add, Deref, DerefMut};
 
@@ -13,14 +13,14 @@ use crate::trace::{Flag, Precise, Real, Symbol, Symbols, Table};
 
 /// One particle, and the shared values, as a [`Map`](super::Map)'s formula sees them.
 ///
-/// Each method also declares its use, with the meaning that [`Access`] gives it. All fields must belong to one set. Call
-/// those that write outside [`Flag::then`].
+/// Each method also adds the corresponding declaration to the stage's [`Access`]. All fields must belong to one set. Do
+/// not call the methods that write from inside [`Flag::then`].
 #[derive(Default)]
 pub struct Scope {
     pub(super) program: Program,
     pub(super) access: Access,
-    /// The values that have been read, or written since.
-    present: Vec<(Place, Vec<Value>)>,
+    /// The current value of each field and shared value that the formula has read or written.
+    current: Vec<(Place, Vec<Value>)>,
 }
 
 /// A [`Scope`] that can also combine the values of all particles, as a [`Reduce`](super::Reduce)'s formula does.
@@ -45,16 +45,16 @@ impl Scope {
     fn value<O: Operand>(&mut self, operand: O, mode: Mode) -> O::Symbols {
         let key: Key = operand.into();
         self.declare(key, mode);
-        let known = self.present.iter().position(|(place, _)| *place == key.place).unwrap_or_else(|| {
+        let known = self.current.iter().position(|(place, _)| *place == key.place).unwrap_or_else(|| {
             let values = O::blank().values().into_iter().enumerate().map(|(index, blank)| {
                 let Value::Constant(_, kind) = blank else { unreachable!("blanks are constants") };
                 self.input(operand.input(index), kind)
             });
             let values = values.collect();
-            self.present.push((key.place, values));
-            self.present.len() - 1
+            self.current.push((key.place, values));
+            self.current.len() - 1
         });
-        let mut values = self.present[known].1.iter();
+        let mut values = self.current[known].1.iter();
         O::blank().replace(&mut |blank| values.next().copied().unwrap_or(blank))
     }
 
@@ -69,8 +69,8 @@ impl Scope {
                 _ => self.program.columns.push((key, index, value)),
             }
         }
-        self.present.retain(|(place, _)| *place != key.place);
-        self.present.push((key.place, values));
+        self.current.retain(|(place, _)| *place != key.place);
+        self.current.push((key.place, values));
     }
 
     /// The particle's value of a field, or a shared value. After the formula has written it, that is the new value.
@@ -78,7 +78,7 @@ impl Scope {
         self.value(operand, Mode::Reads)
     }
 
-    /// The same, or `otherwise` if no stage provides it.
+    /// Like [`read`](Self::read), but gives `otherwise` if no stage provides the value.
     pub fn read_or<O: Operand>(&mut self, operand: O, otherwise: impl Into<O::Symbols>) -> O::Symbols {
         let value = self.value(operand, Mode::ReadsIfPresent);
         self.is_present(operand).select(value, otherwise.into())
@@ -101,7 +101,8 @@ impl Scope {
         self.write(operand, Mode::AddsTo, sum);
     }
 
-    /// Replaces a version by one to which the formula has added, for a term that only some particles have.
+    /// Adds to a version through a closure, which receives the old sum and returns the new one. Use it for a term that
+    /// only some particles have.
     pub fn add_with<O: Operand>(
         &mut self,
         operand: O,
@@ -122,45 +123,46 @@ impl Scope {
         self.write(operand, Mode::Amends, value.into());
     }
 
-    /// Runs after a set's sort, which then need not carry along what this stage produces.
+    /// Makes the stage run after a set's sort, so that the sort need not reorder the fields that this stage produces.
     pub fn after_sort(&mut self, set: Set) {
         self.declare(LOCAL_POSITION.of(set).into(), Mode::Reads);
     }
 
-    /// Numbers that the host puts in a shared value, of any length.
+    /// A lookup table of any length, whose entries a host stage writes to a shared value.
     pub fn table(&mut self, shared: Shared<Vec<f32>>) -> Table {
         self.declare(shared.into(), Mode::Reads);
         Table(TableSource::Shared(shared.into()))
     }
 
-    /// The length of this step, s. A run opens with a step of zero length.
+    /// The length of this time step, s. A run starts with a step of zero length.
     pub fn step_length(&mut self) -> Precise {
         Symbol::of(self.input(Input::StepLength, Type::Double))
     }
 
-    /// The time at the end of this step, s. Only the host keeps it, so a device then takes one step at a time.
+    /// The time at the end of this step, s. Only the host tracks the time, so reading it makes a device take one step
+    /// at a time.
     pub fn time(&mut self) -> Precise {
         Symbol::of(self.input(Input::Time, Type::Double))
     }
 
-    /// Holds the next step to at most `seconds`, which must be the same for all particles.
+    /// Limits the next step to at most `seconds`, which must be the same for all particles.
     pub fn limit_step(&mut self, seconds: Precise, reason: &'static str) {
         self.add_with(STEP_LIMIT, |_, old| {
             seconds.less(old.seconds).select(SymbolicLimit::new(seconds, reason), old)
         });
     }
 
-    /// Adds a whole number, which must be the same for all particles, to a count that the run reports.
+    /// Adds a whole number, which must be the same for all particles, to a counter that the run reports.
     pub fn tally(&mut self, tally: Tally, count: Precise) {
         self.program.tallies.push((tally, count.0));
     }
 
-    /// Counts the particles for which a flag holds, for the run's report.
+    /// Counts the particles for which a flag is true, for the run's report.
     pub fn tally_each(&mut self, tally: Tally, flag: Flag) {
         self.tally(tally, reduce(Reduction::Sum, flag.0));
     }
 
-    /// Removes the particles for which a flag holds, once the fields are written, and counts them.
+    /// Removes the particles for which a flag is true, after the fields have been written, and counts them.
     pub fn remove(&mut self, tally: Tally, flag: Flag) {
         let (count, set) = (reduce(Reduction::Sum, flag.0), self.program.set.unwrap_or(Set::LIQUID));
         assert!(self.program.removal.is_none(), "`{}` removes particles twice", self.program.name);
@@ -175,7 +177,7 @@ fn reduce(reduction: Reduction, term: Value) -> Precise {
 }
 
 impl Totals {
-    /// The sum over all particles. It has the same bits on any number of threads.
+    /// The sum over all particles. It is bit-identical on any number of threads.
     pub fn sum<T: Real>(&mut self, term: Symbol<T>) -> Precise {
         reduce(Reduction::Sum, term.0)
     }
@@ -185,12 +187,12 @@ impl Totals {
         self.sum(term) / self.count().max(1.0)
     }
 
-    /// The greatest value; `−∞` if there are no particles. NaN is ignored.
+    /// The maximum over all particles, or `−∞` if there are none. NaN is ignored.
     pub fn greatest(&mut self, value: Symbol) -> Precise {
         reduce(Reduction::Greatest, value.0)
     }
 
-    /// The least value; `∞` if there are no particles. NaN is ignored.
+    /// The minimum over all particles, or `∞` if there are none. NaN is ignored.
     pub fn least(&mut self, value: Symbol) -> Precise {
         -self.greatest(-value)
     }
@@ -200,7 +202,7 @@ impl Totals {
         self.greatest(vector.length_squared()).narrow().max(0.0).sqrt().widen()
     }
 
-    /// Whether a flag holds for any particle.
+    /// Whether a flag is true for any particle.
     pub fn any(&mut self, flag: Flag) -> Flag {
         reduce(Reduction::Greatest, flag.0).greater(0.0)
     }

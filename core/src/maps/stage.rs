@@ -9,7 +9,8 @@ use crate::device::Work;
 use crate::graph::{Access, Shared, Stage, Step};
 use crate::trace::tape::{self, Phase, Tape};
 
-/// A stage that finds each particle's new values from its own values and shared ones. It runs on any back end.
+/// A stage that computes each particle's new values from its own fields and from shared values. It runs on any back
+/// end.
 ///
 /// ```
 /// # use lahar_core::prelude::*;
@@ -28,11 +29,11 @@ pub struct Map {
 }
 
 impl Map {
-    /// Records a formula, which is run now and never again.
+    /// Records a formula. The closure is called once, by this function.
     ///
     /// # Panics
     ///
-    /// If the formula mixes the fields of two sets, or gives one particle's value to a shared value.
+    /// If the formula mixes the fields of two sets, or writes a per-particle value to a shared value.
     pub fn new(name: impl Into<String>, formula: impl FnOnce(&mut Scope)) -> Self {
         Reduce::new(name, |totals| formula(totals)).0
     }
@@ -40,7 +41,7 @@ impl Map {
     fn recorded(tape: Tape, scope: Scope) -> Self {
         let program = Program { tape, ..scope.program };
         let (name, phase) = (&program.name, |value| program.tape.phase(value));
-        assert!(!program.tape.is_broken, "`{name}` looks into the lanes of a symbol");
+        assert!(!program.tape.is_untraceable, "`{name}` looks into the lanes of a symbol");
         assert!(
             program.totals().all(|value| phase(value) != Phase::Each),
             "`{name}` shares a value that differs between particles: reduce it first"
@@ -53,12 +54,12 @@ impl Map {
         Self { access: scope.access.running(Work::Map(Arc::clone(&program))), program, compiled }
     }
 
-    /// Declares more than the formula shows, such as [advice](Access::needs).
+    /// Adds declarations that the formula does not imply, such as [advice](Access::needs) for a missing field.
     pub fn declaring(self, more: impl FnOnce(Access) -> Access) -> Self {
         Self { access: more(self.access), ..self }
     }
 
-    /// Is stable only for steps up to `seconds`.
+    /// Declares that the stage is stable only for time steps up to `seconds`.
     pub fn limits_step(self, seconds: f64, reason: &'static str) -> Self {
         self.declaring(|access| access.limits_step(seconds, reason))
     }
@@ -104,11 +105,12 @@ impl Stage for Map {
 pub struct Reduce(Map);
 
 impl Reduce {
-    /// Records a formula, which is run now and never again.
+    /// Records a formula. The closure is called once, by this function.
     ///
     /// # Panics
     ///
-    /// As [`Map::new`] does, and if particles use the result of a reduction. They can read it in a later stage.
+    /// In the same cases as [`Map::new`], and if a per-particle value depends on the result of a reduction. To use such
+    /// a result, write it to a shared value and read it in a later stage.
     pub fn new(name: impl Into<String>, formula: impl FnOnce(&mut Totals)) -> Self {
         let mut totals = Totals::default();
         totals.program.name = name.into();

@@ -1,37 +1,20 @@
+//! Tests that maps and reductions give the same results as plain Rust code.
+
 use glam::{DVec3, Vec3};
 
-use crate::engine::{Engine, Material, Physics, Seed, Setup};
-use crate::geometry::{Bounds, Dimensions, Domain};
+use crate::engine::{Engine, Seed};
+use crate::graph::test_setup::unit_box;
 use crate::lanes::Simd;
 use crate::prelude::*;
 
-struct Cone;
-
-impl Profile for Cone {
-    fn support(&self) -> f64 {
-        2.0
-    }
-
-    fn value<L: Lanes>(&self, q: L) -> L {
-        -q + 1.0
-    }
-
-    fn slope<L: Lanes>(&self, q: L) -> L {
-        q.splat(-1.0) / q
-    }
-}
-
 const NUMBER: Field<f32> = Field::new("number", "");
 const RESULT: Field<f32> = Field::new("result", "");
-/// More than one thread takes, and not a whole number of blocks.
+/// More particles than one thread takes at a time, and not a whole number of blocks.
 const COUNT: u32 = 5003;
 
 /// Runs one stage once, on particles whose `NUMBER` counts from one.
 fn run(stage: impl Stage + 'static, simd: Simd) -> Engine {
-    let mut physics =
-        Physics::new(Domain::new(Bounds { min: DVec3::ZERO, max: DVec3::ONE }, Dimensions::Three), 0.1);
-    physics.materials.push(Material::new("liquid", 1000.0, 0.0));
-    let mut setup = Setup::new(physics, Kernel::new(Cone, 0.1, Dimensions::Three));
+    let mut setup = unit_box();
     setup.initialise(NUMBER, |seed| seed.position.x as f32);
     setup.add(stage);
     let mut engine = setup.finish(simd).unwrap().engine;
@@ -50,7 +33,7 @@ fn results(stage: &Map) -> Vec<f32> {
 }
 
 #[test]
-fn a_formula_has_the_bits_of_the_same_plain_code() {
+fn a_formula_is_bit_identical_to_plain_code() {
     let table = Table::new([3.0, 5.0, 8.0]);
     let map = Map::new("formula", |particle| {
         let (x, absent) = (particle.read(NUMBER), particle.read_or(TEMPERATURE, 7.0));
@@ -67,7 +50,7 @@ fn a_formula_has_the_bits_of_the_same_plain_code() {
 }
 
 #[test]
-fn each_particle_goes_round_a_loop_as_often_as_it_needs_to() {
+fn each_particle_makes_its_own_number_of_loop_passes() {
     // Collatz's sequence, which stays exact in an `f32` for these numbers.
     let map = Map::new("collatz", |particle| {
         let first = particle.read(NUMBER);
@@ -87,7 +70,7 @@ fn each_particle_goes_round_a_loop_as_often_as_it_needs_to() {
 }
 
 #[test]
-fn two_fields_can_trade_values_and_a_branch_leaves_the_rest_alone() {
+fn a_branch_swaps_two_fields_only_where_its_flag_is_true() {
     const TRADED: Tally = Tally::new("trades");
     let map = Map::new("trade", |particle| {
         let (number, velocity) = (particle.read(NUMBER), particle.read(VELOCITY));
@@ -120,15 +103,15 @@ fn reductions_and_removals_cover_every_particle() {
 
 #[test]
 fn a_loop_runs_until_its_flag_is_cleared() {
-    const GOES_ON: Shared<bool> = Shared::new("goes on");
-    let begin = Map::new("begin", |all| all.produce(GOES_ON, true));
+    const REPEATS: Shared<bool> = Shared::new("goes on");
+    let begin = Map::new("begin", |all| all.produce(REPEATS, true));
     let halve = Reduce::new("halve", |all| {
         let half = all.read(NUMBER) * 0.5;
-        let goes_on = all.any(half.greater(1.0));
+        let repeats = all.any(half.greater(1.0));
         all.amend(NUMBER, half);
-        all.amend(GOES_ON, goes_on);
+        all.amend(REPEATS, repeats);
     });
-    let engine = run(Sequence::new("shrink").then(begin).then(Iterate::new(GOES_ON, halve)), Simd::widest());
+    let engine = run(Sequence::new("shrink").then(begin).then(Iterate::new(REPEATS, halve)), Simd::widest());
     assert_eq!(engine.state().read(NUMBER).get(5002), 5003.0 / 8192.0);
 }
 

@@ -8,10 +8,10 @@ use rayon::prelude::*;
 use super::parallel::{self, CHUNK, Writable};
 use super::{Scalar, Value};
 
-/// The values of one field, in the set's present order.
+/// The values of one field for all particles of a set, in the set's current order.
 pub struct Column<T: Value> {
     components: [Vec<T::Scalar>; 3],
-    /// Where a permutation is written, kept so that a steady step allocates nothing.
+    /// The buffer into which a permutation is written. It is kept so that a typical step allocates nothing.
     spare: Vec<T::Scalar>,
 }
 
@@ -56,7 +56,7 @@ impl<T: Value> Column<T> {
         &self.components[component]
     }
 
-    /// The whole column, for [`parallel::update`].
+    /// A mutable view of the whole column, for [`parallel::update`].
     #[inline(always)]
     pub fn rows(&mut self) -> Rows<'_, T> {
         Rows(self.components.each_mut().map(Vec::as_mut_slice))
@@ -68,8 +68,8 @@ impl<T: Value> Column<T> {
         parallel::update(self.rows(), |index, old| *old = value(index));
     }
 
-    /// Replaces each component by `law(axis)(it, the other column's)`, in parallel. Unlike
-    /// [`fill`](Self::fill), this is a loop that the compiler vectorises.
+    /// Replaces each component by `law(axis)(own component, other's component)`, in parallel. Unlike
+    /// [`fill`](Self::fill), this loop is vectorised by the compiler.
     #[inline]
     pub fn combine<U: Value, F: Fn(T::Scalar, U::Scalar) -> T::Scalar>(
         &mut self,
@@ -91,17 +91,17 @@ impl<T: Value> Column<T> {
 impl Column<Vec3> {
     /// The length of the longest vector: zero if there is none, NaN if any is NaN.
     pub fn longest(&self) -> f32 {
-        // Floats without a sign order as their bits do, with NaN on top; integer maxima vectorise.
+        // Non-negative floats order as their bit patterns do, with NaN highest, and an integer maximum vectorises.
         let longest_in = |range: std::ops::Range<usize>| {
             let [x, y, z] = self.components.each_ref().map(|values| &values[range.clone()]);
             let squares = x.iter().zip(y).zip(z).map(|((x, y), z)| x * x + y * y + z * z);
-            squares.fold(0, |most: i32, square| most.max(square.abs().to_bits() as i32))
+            squares.fold(0, |max: i32, square| max.max(square.abs().to_bits() as i32))
         };
         f32::from_bits(parallel::reduce(self.len(), longest_in, i32::max) as u32).sqrt()
     }
 }
 
-/// A stretch of a column that can be written.
+/// A mutable view of a range of a column's particles.
 pub struct Rows<'a, T: Value>([&'a mut [T::Scalar]; 3]);
 
 impl<'a, T: Value> Rows<'a, T> {
@@ -145,17 +145,17 @@ impl<T: Value> Writable for Rows<'_, T> {
     }
 }
 
-/// A column whose type is not known: what sorting, hashing and export work with.
+/// A type-erased column, as used for sorting, hashing and export.
 pub trait AnyColumn: Any + Send + Sync {
     /// One component of one particle, as the nearest `f64`.
     fn number(&self, component: usize, index: usize) -> f64;
-    /// One component of every particle, as bytes in the machine's order.
+    /// One component of every particle, as bytes in native byte order.
     fn bytes(&self, component: usize) -> &[u8];
     /// The components as bytes, to be written. Those that the field lacks are empty.
     fn bytes_mut(&mut self) -> [&mut [u8]; 3];
     /// Drops particles from the end, or adds zeros there.
     fn resize(&mut self, len: usize);
-    /// Keeps the particles that `order` names, in that order.
+    /// Keeps only the particles whose indices are in `order`, in that order.
     fn permute(&mut self, order: &[u32]);
 }
 
@@ -180,7 +180,8 @@ impl<T: Value> AnyColumn for Column<T> {
 
     fn permute(&mut self, order: &[u32]) {
         for values in &mut self.components[..T::COMPONENTS] {
-            // Material constants, and z in two dimensions, are the same for every particle.
+            // A component that is the same for every particle needs no reordering. Examples are material constants, and
+            // z in two dimensions.
             let bytes: &[u8] = bytemuck::cast_slice(values);
             let width = size_of::<T::Scalar>().min(bytes.len());
             if parallel::are_equal(&bytes[width..], &bytes[..bytes.len() - width]) {

@@ -10,14 +10,14 @@ use crate::graph::{Key, Place, Storage, Version};
 pub struct Set(pub &'static str);
 
 impl Set {
-    /// The liquid. Fields belong to it unless they say otherwise.
+    /// The liquid. A field belongs to this set unless [`Field::of`] names another.
     pub const LIQUID: Self = Self("liquid");
-    /// Liquid particles that a stage has [set aside](crate::graph::Step::set_aside), such as frozen ones. The liquid's
-    /// stages pass them by, and a [`State`](crate::engine::State) still shows them.
+    /// Liquid particles that a stage has [deactivated](crate::graph::Step::set_aside), such as frozen ones. The
+    /// liquid's stages skip them, but a [`State`](crate::engine::State) still includes them.
     pub const RESTING: Self = Self("resting");
 }
 
-/// What a field is, without its Rust type.
+/// A description of a field that does not depend on its Rust type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct FieldInfo {
@@ -27,7 +27,7 @@ pub struct FieldInfo {
     pub unit: &'static str,
     /// The type of its components.
     pub kind: ScalarKind,
-    /// One or three.
+    /// The number of components: one or three.
     pub components: usize,
     /// Whether it is a stage's working data, left out of exports.
     pub internal: bool,
@@ -49,7 +49,7 @@ pub struct Field<T> {
 }
 
 impl<T: Value> Field<T> {
-    /// A field of the liquid, at the version that forces see.
+    /// A field of the liquid at [`Version::PREDICTED`], the version from which forces are computed.
     pub const fn new(name: &'static str, unit: &'static str) -> Self {
         let info =
             FieldInfo { name, unit, kind: T::Scalar::KIND, components: T::COMPONENTS, internal: false };

@@ -1,13 +1,16 @@
 //! Particle sets as structs of arrays.
 //!
-//! A [`Field`] names a [`Column`] in a [`Set`]. Any stage can declare a new field; sorting, removing and
-//! export then handle it with no further code.
+//! Start from [`Field`], which names a [`Column`] of values in a [`Set`] of particles. Any stage can declare a new
+//! field, and sorting, removal and export then handle it with no further code. The standard fields are in
+//! [`fields`](crate::fields), and [`parallel`] has deterministic loops over columns.
 
 mod column;
 mod field;
 pub mod parallel;
 mod value;
 
-pub use column::{AnyColumn, Column, Rows};
+#[doc(hidden)]
+pub use column::AnyColumn;
+pub use column::{Column, Rows};
 pub use field::{Field, FieldInfo, Set};
 pub use value::{Scalar, ScalarKind, Value};

@@ -1,7 +1,7 @@
 //! Loops over particles on all threads.
 //!
-//! Work is halved at places that depend on the particle count alone, so a sum has the same bits on
-//! any number of threads.
+//! Work is split in half recursively, at indices that depend only on the particle count. A sum is therefore
+//! bit-identical on any number of threads.
 
 use std::ops::{Add, Range};
 
@@ -9,10 +9,10 @@ use bumpalo::Bump;
 use bumpalo::collections::{CollectIn, Vec as ScratchVec};
 use rayon::prelude::*;
 
-/// The most particles that one thread takes at a time.
+/// The maximum number of particles that one thread takes at a time.
 pub const CHUNK: usize = 2048;
 
-/// One column's [`rows`](super::Column::rows), or a pair of such things.
+/// Data that a parallel loop can write: one column's [`rows`](super::Column::rows), or a pair of `Writable`s.
 pub trait Writable: Send + Sized {
     /// One particle's values.
     type Item;
@@ -52,7 +52,7 @@ impl<A: Writable, B: Writable> Writable for (A, B) {
     }
 }
 
-/// A stretch of particles with nothing to write.
+/// A range of particles with nothing to write, given by its length.
 struct Span(usize);
 
 impl Writable for Span {
@@ -71,7 +71,9 @@ impl Writable for Span {
     fn set(&mut self, _: usize, (): ()) {}
 }
 
-pub(crate) fn halve<W: Writable, R: Send>(
+/// Splits `rows` into chunks, calls `leaf` on each with the index of its first particle, and merges the results in a
+/// fixed tree.
+pub(crate) fn map_reduce<W: Writable, R: Send>(
     first: usize,
     rows: W,
     leaf: &(impl Fn(usize, W) -> R + Sync),
@@ -84,14 +86,14 @@ pub(crate) fn halve<W: Writable, R: Send>(
     let middle = (rows.count() / 2).next_multiple_of(16);
     let (low, high) = rows.split(middle);
     let (low, high) =
-        rayon::join(|| halve(first, low, leaf, merge), || halve(first + middle, high, leaf, merge));
+        rayon::join(|| map_reduce(first, low, leaf, merge), || map_reduce(first + middle, high, leaf, merge));
     merge(low, high)
 }
 
-/// Calls `work` with stretches of `rows`, and the index of each stretch's first particle.
+/// Calls `work` on each chunk of `rows`, with the index of the chunk's first particle.
 #[inline]
 pub fn chunks<W: Writable>(rows: W, work: impl Fn(usize, W) + Sync) {
-    halve(0, rows, &work, &|(), ()| ());
+    map_reduce(0, rows, &work, &|(), ()| ());
 }
 
 /// Lets `change` alter each particle's values, given its index.
@@ -118,17 +120,17 @@ pub fn update_and_sum<W: Writable, R: Add<Output = R> + Default + Send>(
         }
         total
     };
-    halve(0, rows, &leaf, &R::add)
+    map_reduce(0, rows, &leaf, &R::add)
 }
 
-/// Merges what `leaf` finds in each stretch of `0..count`.
+/// Calls `leaf` on each chunk of `0..count`, and combines the results with `merge`.
 #[inline]
 pub fn reduce<R: Send>(
     count: usize,
     leaf: impl Fn(Range<usize>) -> R + Sync,
     merge: impl Fn(R, R) -> R + Sync,
 ) -> R {
-    halve(0, Span(count), &|first, span: Span| leaf(first..first + span.0), &merge)
+    map_reduce(0, Span(count), &|first, span: Span| leaf(first..first + span.0), &merge)
 }
 
 /// The sum of `term` over `0..count`.
@@ -137,14 +139,14 @@ pub fn sum<R: Add<Output = R> + Default + Send>(count: usize, term: impl Fn(usiz
     update_and_sum(Span(count), |index, ()| term(index))
 }
 
-/// The greatest `term` over `0..count`, if there are any.
+/// The maximum of `term` over `0..count`, or `None` if `count` is zero.
 #[inline]
 pub fn max(count: usize, term: impl Fn(usize) -> f64 + Sync) -> Option<f64> {
     let leaf = |range: Range<usize>| range.map(&term).fold(f64::NEG_INFINITY, f64::max);
     (count > 0).then(|| reduce(count, leaf, f64::max))
 }
 
-/// `a == b`. Slices that differ mostly do so early, which one thread finds.
+/// `a == b`, in parallel. The start is compared on one thread first, because unequal slices usually differ early.
 pub(crate) fn are_equal<T: PartialEq + Sync>(a: &[T], b: &[T]) -> bool {
     let long = 32 * CHUNK;
     let first = long.min(a.len());
@@ -153,7 +155,7 @@ pub(crate) fn are_equal<T: PartialEq + Sync>(a: &[T], b: &[T]) -> bool {
         && a[first..].par_chunks(long).zip(b[first..].par_chunks(long)).all(|(a, b)| a == b)
 }
 
-/// The indices in `0..count` that are `chosen`, ascending. Each is tested once.
+/// The indices in `0..count` for which `chosen` is true, in ascending order. Each index is tested once.
 pub fn indices(count: usize, scratch: &Bump, chosen: impl Fn(usize) -> bool + Sync) -> &[u32] {
     let marks = scratch.alloc_slice_fill_copy(count.div_ceil(CHUNK), [0_u64; CHUNK / 64]);
     marks.par_iter_mut().enumerate().for_each(|(chunk, words)| {
@@ -163,7 +165,7 @@ pub fn indices(count: usize, scratch: &Bump, chosen: impl Fn(usize) -> bool + Sy
     });
     let lengths = marks.iter().map(|words| words.iter().map(|word| word.count_ones() as usize).sum());
     let indices = scratch.alloc_slice_fill_copy(lengths.clone().sum(), 0);
-    cut(indices, lengths, scratch).par_iter_mut().zip(&*marks).enumerate().for_each(
+    split_by_lengths(indices, lengths, scratch).par_iter_mut().zip(&*marks).enumerate().for_each(
         |(chunk, (out, words))| {
             let mut out = out.iter_mut();
             for (first, &(mut word)) in (chunk * CHUNK..).step_by(64).zip(words) {
@@ -178,8 +180,8 @@ pub fn indices(count: usize, scratch: &Bump, chosen: impl Fn(usize) -> bool + Sy
     indices
 }
 
-/// Consecutive pieces of `values`, of the given lengths.
-pub(crate) fn cut<'a, 'b, T>(
+/// Splits `values` into consecutive slices of the given lengths.
+pub(crate) fn split_by_lengths<'a, 'b, T>(
     mut values: &'a mut [T],
     lengths: impl Iterator<Item = usize>,
     scratch: &'b Bump,

@@ -5,9 +5,9 @@ use glam::{DVec3, Vec3};
 /// How a field's components are stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ScalarKind {
-    /// `f32`: what pair passes read.
+    /// `f32`, which is what pair sums read.
     F32,
-    /// `f64`: what accumulates.
+    /// `f64`, for quantities that accumulate over many steps.
     F64,
     /// `u32`.
     U32,
@@ -16,7 +16,7 @@ pub enum ScalarKind {
 }
 
 impl ScalarKind {
-    /// The size of one.
+    /// The size of one component, in bytes.
     pub fn bytes(self) -> usize {
         if matches!(self, Self::F32 | Self::U32) { 4 } else { 8 }
     }
@@ -24,7 +24,7 @@ impl ScalarKind {
 
 /// A number that a column stores.
 pub trait Scalar: bytemuck::Pod + Default + PartialEq + Send + Sync {
-    /// Which one it is.
+    /// This type as a run-time value.
     const KIND: ScalarKind;
     /// The nearest `f64`.
     fn to_f64(self) -> f64;
@@ -34,7 +34,7 @@ pub trait Scalar: bytemuck::Pod + Default + PartialEq + Send + Sync {
 pub trait Value: Copy + Send + Sync + 'static {
     /// The type of each component.
     type Scalar: Scalar;
-    /// One or three.
+    /// The number of components: one or three.
     const COMPONENTS: usize;
     /// Builds a value from its components.
     fn from_components(component: impl Fn(usize) -> Self::Scalar) -> Self;

@@ -1,4 +1,4 @@
-//! An index into a sorted set. Its size follows the particles, not the space that they span.
+//! The cell index of a sorted particle set. Its size depends on the number of particles, not on the volume they span.
 
 use std::ops::Range;
 
@@ -7,16 +7,16 @@ use glam::UVec3;
 use rayon::prelude::*;
 
 use super::Space;
-use super::frame::{BIN_BITS, BINS};
+use super::frame::{BIN_BITS, BINS_PER_CELL};
 use crate::geometry::Bounds;
 use crate::graph::Shared;
 use crate::particles::Set;
 use crate::particles::parallel::CHUNK;
 
-/// The liquid's grid; `GRID.of(set)` for another set's. The sort produces it.
+/// The liquid's grid, which the sort produces. Use `GRID.of(set)` for another set's grid.
 pub const GRID: Shared<Grid> = Shared::new("grid").of(Set::LIQUID);
 
-/// The particles that share a cell in y and z.
+/// The particles of one column: those that have the same cell indices in y and z.
 #[derive(Clone, Copy, Debug)]
 struct Strip {
     key: u64,
@@ -24,27 +24,27 @@ struct Strip {
     end: u32,
     first_tile: u32,
     first_bin: u32,
-    /// Bins are merged `1 << shift` at a time, until the strip has no more of them than particles.
+    /// Bins are merged in groups of `1 << shift`, so that the strip has no more bins than particles.
     shift: u32,
 }
 
-/// Where each column, bin and tile of a sorted set begins.
+/// The index at which each column, bin and tile of a sorted set begins.
 #[derive(Default)]
 pub struct Grid {
     /// Each particle's sort key, ascending.
     pub(super) keys: Vec<u64>,
     /// Working space for the sort.
-    pub(super) fresh_keys: Vec<u64>,
+    pub(super) new_keys: Vec<u64>,
     pub(super) order: Vec<u32>,
     pub(super) revision: u64,
-    /// Whether its lists must reach further, to last while its particles move.
+    /// Whether the neighbour lists must include the skin, so that they stay valid while the particles move.
     pub(super) has_skin: bool,
-    /// The last step in which the skin was found spent.
-    pub(super) spent_in: Option<u64>,
+    /// The last step in which the particles had moved too far for the skin.
+    pub(super) skin_exceeded_in: Option<u64>,
     /// The set's count of rearrangements after the last sort.
     pub(super) rearrangements: Option<usize>,
     strips: Vec<Strip>,
-    /// The first particle of each merged bin, stored at its strip's own range of indices.
+    /// The first particle of each merged bin. A strip's entries are stored at the indices of that strip's particles.
     bin_starts: Vec<u32>,
     /// The first particle of each tile, and then the particle count.
     tile_starts: Vec<u32>,
@@ -91,14 +91,15 @@ impl Grid {
         self.tile_starts.len().saturating_sub(1)
     }
 
-    /// The first particle of each of those of these tiles that exist, and then the one after their last.
+    /// The first particle of each tile in `tiles`, followed by the end of the last tile. Tiles beyond the grid's last
+    /// are ignored.
     #[inline(always)]
     pub(crate) fn tile_starts(&self, tiles: Range<usize>) -> &[u32] {
         &self.tile_starts[tiles.start..=tiles.end.min(self.tile_count())]
     }
 
-    /// Visits boxes, two cells to a side, that together hold every particle, to within the
-    /// [skin](Space::skin). A box may come up to four times.
+    /// Visits boxes, two cells wide, that together contain every particle, to within the [skin](Space::skin). The same
+    /// box may be visited up to four times.
     pub fn visit_occupied(&self, space: &Space, mut visit: impl FnMut(Bounds)) {
         self.strips.iter().for_each(|strip| self.visit_strip(strip, space, &mut visit));
     }
@@ -120,7 +121,7 @@ impl Grid {
 
     #[inline]
     fn visit_strip(&self, strip: &Strip, space: &Space, visit: &mut impl FnMut(Bounds)) {
-        const STRIDE: u32 = 2 * BINS;
+        const STRIDE: u32 = 2 * BINS_PER_CELL;
         let (y, z) = Space::column_cells(strip.key);
         let mut keys = &self.keys[strip.start as usize..strip.end as usize];
         while let Some(&first) = keys.first() {
@@ -131,7 +132,7 @@ impl Grid {
     }
 }
 
-/// The length of the prefix in which `holds`, found in time logarithmic in that length.
+/// The length of the prefix of `keys` for which `holds` is true, by exponential search.
 #[inline]
 fn gallop(keys: &[u64], holds: impl Fn(u64) -> bool) -> usize {
     let mut end = 32;
@@ -141,7 +142,7 @@ fn gallop(keys: &[u64], holds: impl Fn(u64) -> bool) -> usize {
     keys[..end.min(keys.len())].partition_point(|&key| holds(key))
 }
 
-/// Fills in where the bins and the tiles of these strips begin. Both slices start at the first strip's.
+/// Fills in where the bins and the tiles of these strips begin. `bins` and `tiles` start at the first strip's entries.
 fn index_strips(strips: &[Strip], keys: &[u64], lanes: usize, bins: &mut [u32], tiles: &mut [u32]) {
     let Some(&Strip { start: offset, first_tile, .. }) = strips.first() else { return };
     if bins.len() > 2 * CHUNK && strips.len() > 1 {
@@ -171,12 +172,12 @@ fn index_strips(strips: &[Strip], keys: &[u64], lanes: usize, bins: &mut [u32], 
     }
 }
 
-/// Finds the particles of one grid that may be near those of another.
+/// Finds the source particles that are candidate neighbours of a target particle, from the two sets' grids.
 pub struct Nearby<'a> {
     space: &'a Space,
     targets: &'a Grid,
     sources: &'a Grid,
-    /// The targets' column for which `strips` holds.
+    /// The target column whose adjacent source strips are cached in `strips`.
     column: u64,
     strips: ArrayVec<Bins<'a>, 9>,
 }
@@ -190,7 +191,7 @@ struct Bins<'a> {
 }
 
 impl Bins<'_> {
-    /// The particles in the bins `low..=high`, and perhaps a few more.
+    /// The particles in the bins `low..=high`, and perhaps a few more if bins have been merged.
     #[inline(always)]
     fn run(&self, low: u32, high: u32) -> Range<usize> {
         let start_of = |merged: u32| *self.starts.get(merged as usize).unwrap_or(&self.end) as usize;
@@ -204,20 +205,20 @@ impl<'a> Nearby<'a> {
         Self { space, targets, sources, column: u64::MAX, strips: ArrayVec::new() }
     }
 
-    /// Ascending, disjoint runs of sources. They hold every neighbour of any point in the column of the
-    /// target `particle` whose local x lies in `low..=high`.
+    /// Fills `runs` with ascending, disjoint ranges of source indices. They contain every neighbour of any point that
+    /// is in the same column as the target `particle` and has a local x in `low..=high`.
     #[inline(always)]
     pub fn runs(&mut self, particle: usize, low: f32, high: f32, runs: &mut ArrayVec<Range<usize>, 18>) {
         let column = self.targets.keys[particle] >> BIN_BITS;
         if column != self.column {
-            self.enter(column);
+            self.load_column(column);
         }
         runs.clear();
         if self.strips.is_empty() {
             return;
         }
         let period = f64::from(self.space.period().x);
-        // Wrapping an offset rounds it at the size of the period.
+        // The margin allows for rounding. Wrapping an offset adds an error that is proportional to the period.
         let reach = f64::from(self.space.reach()) * 1.00001 + period * 1e-6;
         let (low, high) = (f64::from(low) - reach, f64::from(high) + reach);
         let bin_at = |x: f64| self.space.index(0, x);
@@ -249,13 +250,13 @@ impl<'a> Nearby<'a> {
         }
     }
 
-    fn enter(&mut self, column: u64) {
+    fn load_column(&mut self, column: u64) {
         self.column = column;
         self.strips.clear();
         let (y, z) = Space::column_cells(column);
         let mut rest = &self.sources.strips[..];
-        for z in self.space.beside(2, z) {
-            for y in self.space.beside(1, y) {
+        for z in self.space.adjacent_cells(2, z) {
+            for y in self.space.adjacent_cells(1, y) {
                 let key = Space::column_key(y, z);
                 if rest.first().is_some_and(|strip| strip.key < key) {
                     rest = &rest[rest.partition_point(|strip| strip.key < key)..];

@@ -1,20 +1,22 @@
 //! Neighbour lists, tile by tile.
 //!
-//! A tile is a run of consecutive particles of one column, one to a lane.
+//! A tile is a run of consecutive particles in one column of the grid, one particle per SIMD lane.
 
 use crate::graph::Shared;
 
-/// `NEIGHBOURS.of(targets).among(sources)`. The engine adds a search for each that a stage reads.
+/// The neighbour lists, named as `NEIGHBOURS.of(targets).among(sources)`. The engine adds a search for each pair of
+/// sets whose lists a stage reads.
 pub const NEIGHBOURS: Shared<Lists> = Shared::new("neighbours");
 
-/// Pads the shorter lanes in a batch that has a list for each lane.
+/// The index that pads the shorter lists when each lane has a list of its own. See
+/// [`Search::PER_LANE`](super::Search::PER_LANE).
 pub const NOBODY: u32 = u32::MAX;
 
-/// The neighbours that the tiles of one set have in another, or in the same.
+/// For each tile of a set of targets, its neighbours in a set of sources. The two sets may be the same.
 #[derive(Default)]
 pub struct Lists {
     pub(crate) batches: Vec<Batch>,
-    /// The revisions of the two grids for which they hold.
+    /// The revisions of the target and source grids from which the lists were built.
     pub(super) revisions: [u64; 2],
 }
 
@@ -29,14 +31,16 @@ impl Lists {
 
 /// The lists of a few consecutive tiles.
 ///
-/// A list must hold each neighbour of each lane once, in ascending order. It may hold others too.
+/// A tile's list must contain each neighbour of each lane once, in ascending order. It may also contain particles that
+/// are not neighbours.
 #[derive(Default)]
 #[repr(align(128))] // Threads fill adjacent batches, and must not share their cache lines.
 pub struct Batch {
     /// Only ever grows, so that a steady step neither allocates nor clears.
     entries: Vec<u32>,
     ends: Vec<u32>,
-    /// The last of the ends. Most batches of walls are empty, and asking `ends` would miss the cache for each.
+    /// A copy of the last entry of `ends`. Most batches of walls are empty, and reading `ends` would cost a cache miss
+    /// for each.
     used: usize,
     pub(crate) per_lane: bool,
 }
@@ -52,7 +56,7 @@ impl Batch {
         self.used
     }
 
-    /// Space in which to write the next tile's list. What was written there before is kept.
+    /// A buffer of this many entries for the next tile's list. Entries already written to the buffer are kept.
     #[inline(always)]
     pub fn room(&mut self, entries: usize) -> &mut [u32] {
         let range = self.used()..self.used() + entries;
@@ -76,13 +80,13 @@ impl Batch {
         self.ends.push(self.used as u32);
     }
 
-    /// For how many of a tile's lanes one entry stands.
+    /// The number of a tile's lanes to which one entry applies.
     #[inline(always)]
     pub(crate) fn lanes_per_entry(&self, lanes: usize) -> usize {
         if self.per_lane { 1 } else { lanes }
     }
 
-    /// Each list that is not empty, after its tile's number and the count of the entries before it.
+    /// The non-empty lists, each as its tile's index in the batch, the offset of its first entry, and its entries.
     #[inline(always)]
     pub(crate) fn lists(&self) -> impl Iterator<Item = (usize, usize, &[u32])> {
         let mut start = 0;

@@ -1,8 +1,11 @@
-//! Who is near whom.
+//! Neighbour search: the particle sort, its grid, and neighbour lists.
 //!
-//! The sort orders each set into columns along x, one support wide and high, and along each column into
-//! bins a quarter of a support long. That order is the same for every neighbour variant. A variant
-//! only fills [`Lists`] for the tiles of the sorted set. Where steps are short, both are kept for several.
+//! The sort orders each set into columns along x, one support radius wide and high, and each column into bins a quarter
+//! of a support radius long. A tile is a run of consecutive particles in one column, one per SIMD lane. This order is
+//! the same for every neighbour search, which only has to fill the [`Lists`] of the tiles. When time steps are short,
+//! the order and the lists are reused for several steps, with a Verlet skin.
+//!
+//! To add a neighbour search, start from [`Search`]. Pair laws need nothing from this module.
 
 mod frame;
 mod grid;
@@ -12,9 +15,14 @@ pub(crate) mod skin;
 mod sort;
 
 pub use frame::Space;
-pub use grid::{GRID, Grid, Nearby};
-pub use lists::{Batch, Lists, NEIGHBOURS, NOBODY};
+#[doc(hidden)]
+pub use grid::Nearby;
+pub use grid::{GRID, Grid};
+#[doc(hidden)]
+pub use lists::Batch;
+pub use lists::{Lists, NEIGHBOURS, NOBODY};
 pub(crate) use search::{AnySearch, search_stages};
 pub use search::{Query, Search};
+#[doc(hidden)]
 pub use sort::SORT_RANK;
 pub(crate) use sort::sort_stage;

@@ -1,4 +1,4 @@
-//! What a neighbour variant implements, and the stage that runs it.
+//! The trait that a neighbour search implements, and the stages that run it.
 
 use std::any::Any;
 use std::collections::BTreeSet;
@@ -14,19 +14,24 @@ use crate::graph::{Access, Key, Shared, Task};
 use crate::lanes::{LaneTask, Lanes, Simd, Vector};
 use crate::particles::Set;
 
-/// A way to find neighbours.
+/// A neighbour search algorithm.
 pub trait Search: Send + Sync + 'static {
-    /// Whether a tile's list has a row of one index for each lane, padded with
-    /// [`NOBODY`](super::NOBODY), in place of single indices that all lanes share.
+    /// Whether each lane has a list of its own. A tile's list then consists of rows of one index per lane, padded with
+    /// [`NOBODY`](super::NOBODY). Otherwise all lanes share one list of single indices.
     const PER_LANE: bool = false;
 
-    /// Its own structure over a set of sources, or `()` if the sort's grid is all that it needs.
+    /// The search's own data structure over the sources, or `()` if the sort's grid is all that it needs.
     type Index: Default + Send + Sync + 'static;
 
-    /// Rebuilds the index from the sources' local positions, whenever they have been sorted anew.
+    /// Rebuilds the index from the sources' local positions. It is called whenever the sources have been sorted again.
     fn index(&self, _space: &Space, _sources: [&[f32]; 3], _index: &mut Self::Index) {}
 
-    /// Writes a list to `batch` for each of the query's tiles. `WRAPS` is for [`Space::in_reach`].
+    /// Writes a neighbour list to `batch` for each of the query's tiles, in order. Pass `WRAPS` on to
+    /// [`Space::in_reach`].
+    ///
+    /// A tile's list must contain each neighbour of each lane once, in ascending order. It may also contain particles
+    /// that are not neighbours. `batch.room(n)` returns a `&mut [u32]` of `n` entries for the current tile's list, and
+    /// keeps the entries already written. `batch.close_tile(n)` ends that list after its first `n` entries.
     fn list<L: Lanes, const WRAPS: bool>(
         &self,
         zero: L,
@@ -39,13 +44,14 @@ pub trait Search: Send + Sync + 'static {
 /// A search's index, once it has been built.
 type AnyIndex = Option<Box<dyn Any + Send + Sync>>;
 
-/// With the revision of the grid for which it holds.
+/// A set's search index, with the revision of the grid from which it was built.
 const INDEX: Shared<(AnyIndex, u64)> = Shared::new("search index");
 
-/// A few tiles of one set, and the set in which to find their neighbours.
+/// One unit of work for a search: a few tiles of target particles, and the source particles in which to find their
+/// neighbours.
 #[derive(Clone)]
 pub struct Query<'a> {
-    /// The frame, with its test for neighbours. Its reach includes any skin.
+    /// The frame, which has the test for neighbours. Its support radius includes any skin.
     pub space: &'a Space,
     tiles: Range<usize>,
     target_grid: &'a Grid,
@@ -64,13 +70,13 @@ impl<'a> Query<'a> {
             .map(|ends| ends[0] as usize..ends[1] as usize)
     }
 
-    /// The positions of a tile's particles. Idle lanes repeat the first.
+    /// The positions of a tile's particles, one per lane. Unused lanes repeat the first particle.
     #[inline(always)]
     pub fn targets<L: Lanes>(&self, zero: L, tile: &Range<usize>) -> Vector<L> {
         #[inline(always)]
         fn load<L: Lanes>(zero: L, values: &[f32], tile: &Range<usize>) -> L {
-            let busy = zero.first_lanes(tile.len());
-            L::select(busy, zero.load_padded(&values[tile.start..]), zero.splat(values[tile.start]))
+            let used = zero.first_lanes(tile.len());
+            L::select(used, zero.load_padded(&values[tile.start..]), zero.splat(values[tile.start]))
         }
         let [x, y, z] = self.targets;
         Vector { x: load(zero, x, tile), y: load(zero, y, tile), z: load(zero, z, tile) }
@@ -96,19 +102,23 @@ impl<'a> Query<'a> {
         Vector { x: zero.splat(x[index]), y: zero.splat(y[index]), z: zero.splat(z[index]) }
     }
 
-    /// The positions of consecutive sources, one to a lane. Lanes past the last source are zero.
+    /// The positions of consecutive sources, one per lane. Lanes past the last source are zero.
     #[inline(always)]
     pub fn sources<L: Lanes>(&self, zero: L, first: usize) -> Vector<L> {
         Vector::load_padded(zero, self.sources, first)
     }
 
-    /// A way into the sources' grid.
+    /// A cursor that finds candidate neighbours in the sources' grid.
+    ///
+    /// Its method `runs(particle, low, high, &mut runs)` fills an `ArrayVec<Range<usize>, 18>` with ascending, disjoint
+    /// ranges of source indices. They contain every neighbour of any point that is in the same column as the target
+    /// `particle` and has a local x in `low..=high`.
     pub fn nearby(&self) -> Nearby<'a> {
         Nearby::new(self.space, self.target_grid, self.source_grid)
     }
 }
 
-/// A [`Search`] behind one call for each batch.
+/// A type-erased [`Search`], which costs one dynamic call per batch.
 pub(crate) trait AnySearch: Send + Sync {
     fn has_index(&self) -> bool;
     fn rebuild(&self, space: &Space, sources: [&[f32]; 3], index: &mut AnyIndex);
@@ -152,7 +162,8 @@ impl<S: Search> AnySearch for S {
     }
 }
 
-/// The stages that fill the lists of these pairs of targets and sources, each with what it produces. Indices come first.
+/// The stages that build the neighbour lists for these pairs of target and source sets, each with the key that it
+/// produces. The stages that build search indices come first.
 pub(crate) fn search_stages(
     search: &Arc<dyn AnySearch>,
     space: &Space,
@@ -168,7 +179,7 @@ pub(crate) fn search_stages(
             list_stage(Arc::clone(search), space, targets, sources),
         )
     };
-    // A device searches as it sums.
+    // A device finds neighbours during its pair sums, so these stages are empty there.
     indices
         .chain(pairs.iter().map(lists))
         .map(|(key, stage)| (key, stage.on_device(Work::Sums(Vec::new()))))
@@ -179,9 +190,9 @@ fn index_stage(search: Arc<dyn AnySearch>, space: &Space, set: Set) -> Task {
     let (positions, space) = (sorted_positions(space, set), space.widened(space.skin()));
     let access = Access::new().reads(GRID.of(set)).reads(positions).produces(INDEX.of(set));
     Task::new(format!("index {}", set.0), access, move |step| {
-        let ((index, revision), present) =
+        let ((index, revision), current) =
             (&mut *step.get_mut(INDEX.of(set)), step.get(GRID.of(set)).revision);
-        if std::mem::replace(revision, present) != present {
+        if std::mem::replace(revision, current) != current {
             let positions = step.read(positions);
             search.rebuild(&space, [0, 1, 2].map(|axis| positions.component(axis)), index);
         }
@@ -202,15 +213,16 @@ fn list_stage(search: Arc<dyn AnySearch>, space: &Space, targets: Set, sources: 
         let [target_grid, source_grid] = grids.each_ref().map(|grid| &**grid);
         let [targets, sources] =
             positions.each_ref().map(|column| [0, 1, 2].map(|axis| column.component(axis)));
-        // An index serves the lists of several sets, and is laid out for one reach.
+        // Lists from a search index always include the skin: several target sets share the index, and it is built for
+        // one search radius.
         let has_skin = index.is_some() || target_grid.has_skin || source_grid.has_skin;
         let space = &space.widened(if has_skin { space.skin() } else { 0.0 });
 
         let (tile_count, per_batch) = (target_grid.tile_count(), Lists::tiles_per_batch(simd.lanes()));
         let (Lists { batches, revisions }, needed) =
             (&mut *step.get_mut(lists), tile_count.div_ceil(per_batch));
-        let present = [target_grid.revision, source_grid.revision];
-        if std::mem::replace(revisions, present) == present {
+        let current = [target_grid.revision, source_grid.revision];
+        if std::mem::replace(revisions, current) == current {
             return;
         }
         if batches.len() < needed {

@@ -1,8 +1,8 @@
-//! Keeping the liquid's order and lists for several steps (after Verlet 1967).
+//! The Verlet skin, which lets the liquid's order and neighbour lists be reused for several steps (after Verlet 1967).
 //!
-//! Each particle remembers where it was last sorted. Lists are made from those places, and reach further by a skin. They
-//! hold until two particles may have closed by more than that. When that is follows from the particles' fields alone, so
-//! a resumed run sorts in the same steps as an unbroken one.
+//! Each particle stores its position at the last sort. Lists are built from those positions, with the search radius
+//! enlarged by the skin. They stay valid until two particles may have approached each other by more than the skin. That
+//! test depends only on the particles' fields, so a resumed run sorts in the same steps as an uninterrupted one.
 
 use glam::Vec3;
 
@@ -13,38 +13,39 @@ use crate::particles::{Column, Field, parallel};
 /// The local position at which the liquid was last sorted, m.
 pub(crate) const SORTED_AT: Field<Vec3> = Field::new("sorted_position", "m").internal();
 
-/// The skin, m, for particles that reach `reach` metres and may travel `travel` in a step.
+/// The thickness of the skin, m, for a support radius of `reach` metres and particles that may move `travel` metres in
+/// a step.
 ///
-/// A thicker one lasts longer, but lengthens every list: from 2 to 7% of the reach, the two about cancel. Where steps are
-/// long, none would last.
+/// A thicker skin lasts for more steps but lengthens every list. Between 2 and 7% of the support radius, the two
+/// effects about cancel. If steps are so long that no skin would last, the thickness is zero.
 pub(crate) fn thickness(reach: f64, travel: f64) -> f64 {
     let skin = 0.04 * reach;
     if travel < 2.0 * skin { skin } else { 0.0 }
 }
 
-/// Whether any two particles, or a particle and a wall, may have closed by more than the skin.
+/// Whether any two particles, or a particle and a wall, may have approached each other by more than the skin.
 ///
-/// No two displacements differ by more than the diagonal of a box around them all. Where the flow has a direction,
-/// that is well under twice the longest.
-pub(super) fn is_spent(space: &Space, simd: Simd, now: &Column<Vec3>, sorted_at: &Column<Vec3>) -> bool {
-    let spread = |range: std::ops::Range<usize>| {
+/// No two displacements differ by more than the diagonal of the bounding box of all displacements. When the flow has a
+/// dominant direction, this bound is well below the usual one, which is twice the longest displacement.
+pub(super) fn is_exceeded(space: &Space, simd: Simd, now: &Column<Vec3>, sorted_at: &Column<Vec3>) -> bool {
+    let bounds_of = |range: std::ops::Range<usize>| {
         let [now, then] =
             [now, sorted_at].map(|column| [0, 1, 2].map(|axis| &column.component(axis)[range.clone()]));
-        simd.run(Spread { space, now, then })
+        simd.run(DisplacementBounds { space, now, then })
     };
-    let [low, high] = parallel::reduce(now.len(), spread, |a, b| [a[0].min(b[0]), a[1].max(b[1])]);
-    // Some is kept in hand for rounding, which a wrapped offset suffers at the size of the period.
+    let [low, high] = parallel::reduce(now.len(), bounds_of, |a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+    // The threshold leaves a margin for rounding. Wrapping an offset adds an error that is proportional to the period.
     (high - low).length() > 0.99 * space.skin() - 1e-6 * space.period().length()
 }
 
-/// The corners of a box around the displacements, and zero.
-struct Spread<'a> {
+/// Finds the corners of a box that contains every displacement and the zero vector, which is a wall's displacement.
+struct DisplacementBounds<'a> {
     space: &'a Space,
     now: [&'a [f32]; 3],
     then: [&'a [f32]; 3],
 }
 
-impl LaneTask for Spread<'_> {
+impl LaneTask for DisplacementBounds<'_> {
     type Output = [Vec3; 2];
 
     #[inline(always)]

@@ -1,4 +1,5 @@
-//! What each operation of a tape means on the processor. Constants, shared values and columns all go through this.
+//! The CPU's implementation of each operation of a tape. Constants, shared values and columns all use these
+//! definitions.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -18,12 +19,12 @@ pub trait Real:
     /// Its type on a tape.
     #[doc(hidden)]
     const TYPE: Type;
-    /// The nearest to an `f64`.
+    /// The value of this type that is nearest to an `f64`.
     fn nearest(value: f64) -> Self;
     /// A function of one number.
     #[doc(hidden)]
     fn unary(self, op: Unary) -> Self;
-    /// A function of two.
+    /// A function of two numbers.
     #[doc(hidden)]
     fn binary(self, op: Binary, other: Self) -> Self;
 }
@@ -32,7 +33,7 @@ pub trait Real:
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[expect(missing_docs, reason = "these are the usual functions")]
 pub enum Unary {
-    /// The same number, as the result's type.
+    /// Converts the number to the result's type.
     Convert,
     Negate,
     Abs,
@@ -52,9 +53,9 @@ pub enum Binary {
     Subtract,
     Multiply,
     Divide,
-    /// The second if either is NaN.
+    /// Gives the second operand if either is NaN.
     Min,
-    /// The second if either is NaN.
+    /// Gives the second operand if either is NaN.
     Max,
     Pow,
     Less,
@@ -106,7 +107,7 @@ macro_rules! reals {
 reals!(f32: Single, f64: Double);
 
 impl Unary {
-    /// The function of a number of the type `from`, as one of the type `to`.
+    /// Applies the function to a number of the type `from`, and rounds the result to the type `to`.
     pub(crate) fn of(self, a: f64, from: Type, to: Type) -> f64 {
         let result = if from == Type::Double { a.unary(self) } else { (a as f32).unary(self).into() };
         if to == Type::Double { result } else { (result as f32).into() }
@@ -114,7 +115,7 @@ impl Unary {
 }
 
 impl Binary {
-    /// The function of two numbers of the type `from`.
+    /// Applies the function to two numbers of the type `from`.
     pub(crate) fn of(self, a: f64, b: f64, from: Type) -> f64 {
         if from == Type::Double { a.binary(self, b) } else { (a as f32).binary(self, b as f32).into() }
     }

@@ -1,4 +1,4 @@
-//! Conditions in a formula, and the choices and loops that they make.
+//! Conditions in a formula, and the selections, branches and loops that depend on them.
 
 use std::ops::{BitAnd, BitOr, Not};
 
@@ -14,11 +14,11 @@ pub struct Flag(#[doc(hidden)] pub Value);
 /// Any number of symbols and flags: one, a vector, an array, a tuple, or a struct declared with
 /// [`symbols!`](crate::symbols).
 pub trait Symbols: Copy {
-    /// Replaces each value in turn.
+    /// Replaces each value, in order, by the result of `with`.
     #[doc(hidden)]
     fn replace(self, with: &mut dyn FnMut(Value) -> Value) -> Self;
 
-    /// The values, in that order.
+    /// The values, in the order in which `replace` visits them.
     #[doc(hidden)]
     fn values(self) -> Vec<Value> {
         let mut values = Vec::new();
@@ -65,7 +65,7 @@ macro_rules! tuples {
 }
 tuples!((A 0, B 1), (A 0, B 1, C 2), (A 0, B 1, C 2, D 3));
 
-/// Declares a struct of symbols that a [`Flag`](crate::trace::Flag) can choose as a whole, or carry through a loop.
+/// Declares a struct of symbols that a [`Flag`](crate::trace::Flag) can select as a whole, or carry through a loop.
 #[macro_export]
 macro_rules! symbols {
     (
@@ -98,22 +98,23 @@ fn kind_of(value: Value) -> Type {
 }
 
 impl Flag {
-    /// Whether it holds, if that depends on nothing but constants.
+    /// The flag's value, if it depends only on constants.
     pub fn constant(self) -> Option<bool> {
         if let Value::Constant(value, _) = self.0 { Some(value != 0.0) } else { None }
     }
 
-    /// Whether any of the flags holds.
+    /// Whether any of the flags is true.
     pub fn any(flags: impl IntoIterator<Item = Self>) -> Self {
         flags.into_iter().fold(false.into(), Self::bitor)
     }
 
-    /// One where it holds, and else zero.
+    /// One where the flag is true, and zero elsewhere.
     pub fn number(self) -> Symbol {
         Symbol::of(unary(Unary::Convert, self.0, Type::Single))
     }
 
-    /// `yes` where it holds, and else `no`. Both are computed, and the one that is not taken may be NaN.
+    /// `yes` where the flag is true, and `no` elsewhere. Both are computed, and the one that is not selected may be
+    /// NaN.
     pub fn select<S: Symbols>(self, yes: S, no: S) -> S {
         if let Some(holds) = self.constant() {
             return if holds { yes } else { no };
@@ -125,8 +126,8 @@ impl Flag {
         })
     }
 
-    /// `change(state)` where it holds, and else `state`. Only the particles for which it holds pay for the change.
-    /// Symbols that are made within `change` must not be used outside it.
+    /// A branch: `change(state)` where the flag is true, and `state` elsewhere. Only the particles for which the flag
+    /// is true pay for the change. Symbols that are made inside `change` must not be used outside it.
     pub fn then<S: Symbols>(self, state: S, change: impl FnOnce(S) -> S) -> S {
         if self.constant() == Some(true) {
             return change(state);
@@ -134,8 +135,9 @@ impl Flag {
         self.repeat(1, state, |state| (change(state), false.into()))
     }
 
-    /// Like [`then`](Self::then), but a particle goes round again, `most` times in all, while `pass` says so.
-    pub fn repeat<S: Symbols>(self, most: u32, state: S, pass: impl FnOnce(S) -> (S, Self)) -> S {
+    /// A loop: like [`then`](Self::then), but a particle repeats `pass` while the flag that `pass` returns is true, up
+    /// to `max_passes` times in all.
+    pub fn repeat<S: Symbols>(self, max_passes: u32, state: S, pass: impl FnOnce(S) -> (S, Self)) -> S {
         if self.constant() == Some(false) {
             return state;
         }
@@ -149,7 +151,7 @@ impl Flag {
             tape.loops.push(Loop {
                 condition,
                 again: condition,
-                most,
+                most: max_passes,
                 next: Vec::new(),
                 initial,
                 begin,
@@ -160,8 +162,8 @@ impl Flag {
         });
         let (next, again) = pass(variables);
         tape::with_tape(|tape| {
-            let (end, own) = (tape.nodes.len(), &mut tape.loops[number]);
-            (own.next, own.again, own.end) = (next.values(), again.0, end);
+            let (end, this_loop) = (tape.nodes.len(), &mut tape.loops[number]);
+            (this_loop.next, this_loop.again, this_loop.end) = (next.values(), again.0, end);
             tape.push_in(Op::End(number), Type::Flag, Phase::Each);
         });
         variables

@@ -9,11 +9,11 @@ use super::{Flag, Symbol};
 use crate::geometry::{Movement, Shape};
 use crate::lanes::Vector;
 
-/// Numbers that a formula picks by index: constants, or [those of a shared value](crate::maps::Scope::table).
+/// A lookup table for formulas. Its entries are constants, or [come from a shared value](crate::maps::Scope::table).
 #[derive(Clone)]
 pub struct Table(pub(crate) TableSource);
 
-/// The entry at an index, which is rounded down and held within the table. An empty table has only zeros.
+/// The entry at an index, which is rounded down and clamped to the table. An empty table gives zero.
 #[inline(always)]
 pub(crate) fn entry(table: &[f32], index: f32) -> f32 {
     table.get(index as u32 as usize).or(table.last()).copied().unwrap_or(0.0)
@@ -25,7 +25,7 @@ impl Table {
         Self(TableSource::Constant(entries.into_iter().collect()))
     }
 
-    /// The entry at an index, which is rounded down and held within the table.
+    /// The entry at an index, which is rounded down and clamped to the table.
     pub fn at(&self, index: impl Into<Symbol>) -> Symbol {
         let index = index.into();
         match (&self.0, index.constant()) {
@@ -34,38 +34,38 @@ impl Table {
         }
     }
 
-    /// The three entries from an index on.
+    /// The three consecutive entries that start at an index, as a vector.
     pub fn vector_at(&self, index: impl Into<Symbol>) -> Vector<Symbol> {
         let index = index.into();
         Vector::from_fn(|axis| self.at(index + axis as f32))
     }
 }
 
-/// A shape, as formulas ask about it. Points are in its rest coordinates, measured from `origin`.
+/// A shape whose signed distance a formula can query. Points are in the shape's rest coordinates, relative to `origin`.
 ///
-/// The processor asks the shape itself. A GPU interpolates samples of it, which are half a spacing apart and kept near
-/// the liquid; it knows only the sign of a distance that is beyond `band`.
+/// The CPU calls the shape directly. A GPU interpolates samples of the distance, which are half a spacing apart and
+/// kept only near the liquid. Beyond `band`, a GPU knows only the sign of the distance.
 #[non_exhaustive]
 pub struct ShapeQuery {
     /// The shape.
     pub shape: Arc<dyn Shape>,
-    /// How it moves, which tells what part of it the liquid is near.
+    /// The shape's motion, which determines the part of the shape that the liquid is near.
     pub motion: Movement,
-    /// The point from which others are measured, m.
+    /// The origin of the query points, m.
     pub origin: DVec3,
-    /// The distance from the surface within which answers matter, m.
+    /// The distance from the surface within which the results must be accurate, m.
     pub band: f64,
     /// The length below which detail does not matter, m.
     pub scale: f64,
 }
 
 impl ShapeQuery {
-    /// See the fields.
+    /// Makes a query. The arguments are described at the fields of the same names.
     pub fn new(shape: Arc<dyn Shape>, motion: Movement, origin: DVec3, band: f64, scale: f64) -> Arc<Self> {
         Arc::new(Self { shape, motion, origin, band, scale })
     }
 
-    /// Whether a point is within `margin`, m, of the box around the shape. Only there need the shape be asked.
+    /// Whether a point is within `margin`, m, of the shape's bounding box. Other points need not query the shape.
     pub fn is_near(&self, point: Vector<Symbol>, margin: impl Into<Symbol>) -> Flag {
         let (bounds, margin) = (self.shape.bounds().shifted(-self.origin), margin.into());
         let beyond = |axis: usize| {
@@ -76,7 +76,8 @@ impl ShapeQuery {
         !Flag::any((0..3).map(beyond))
     }
 
-    /// The signed distance, m, held within `limit`; and the direction out of the shape, if the distance is below that.
+    /// The signed distance, m, clamped to `±limit`, and the outward normal. The normal is valid only where the distance
+    /// is below `limit`.
     pub fn contact(
         self: &Arc<Self>,
         point: Vector<Symbol>,
@@ -89,8 +90,8 @@ impl ShapeQuery {
         (Symbol::of(distance), normal)
     }
 
-    /// The processor's answer. The normal costs more, and is found only `with_normal`.
-    pub(crate) fn answer(&self, point: Vec3, limit: f32, with_normal: bool) -> (f32, Vec3) {
+    /// Evaluates the query on the CPU. The normal costs extra, so it is computed only if `with_normal` is true.
+    pub(crate) fn evaluate(&self, point: Vec3, limit: f32, with_normal: bool) -> (f32, Vec3) {
         let (point, range) = (self.origin + point.as_dvec3(), f64::from(limit));
         if !point.is_finite() || limit.is_nan() {
             return (limit, Vec3::Y);

@@ -1,9 +1,12 @@
-//! Formulas as data.
+//! Symbolic numbers, which let one formula run on both the CPU and a GPU.
 //!
-//! Arithmetic on a [`Symbol`] computes nothing: it records an operation on a tape. A [`Map`](crate::maps::Map) is such
-//! a tape, and so is a pair law that has been run with symbols for its lanes. The processor runs a tape on its vector
-//! lanes, and a GPU prints it as a shader. Arithmetic on constants is done at once and needs no tape, so one function can
-//! serve both a stage and the checks before a run.
+//! Start from [`Symbol`], a number in a formula, and [`Flag`], a condition, which also provides branches and loops.
+//! Arithmetic on symbols computes nothing: it records the operations on a tape. A [`Map`](crate::maps::Map) is recorded
+//! in this way, and so is a pair law, by running it with symbols as its lanes. The CPU interprets a tape with SIMD
+//! instructions, and the GPU back end translates it into a shader.
+//!
+//! Arithmetic on constants is evaluated immediately and needs no tape, so one function can serve both a stage and the
+//! checks before a run.
 
 mod arithmetic;
 mod flag;

@@ -1,4 +1,4 @@
-//! Numbers that record what is done to them.
+//! Symbolic numbers, which record the operations applied to them.
 
 use std::marker::PhantomData;
 use std::ops::{Add, Div, Mul, Neg, Sub};
@@ -10,13 +10,14 @@ use super::tape::{self, Binary, Op, Type, Unary, Value};
 use super::{Flag, Real, Symbols};
 use crate::lanes::{Lanes, Vector};
 
-/// An `f32` in a formula: each particle's own, or one for all. It is a kind of [`Lanes`].
+/// A symbolic `f32` in a formula. It may differ between particles or be the same for all. It implements [`Lanes`].
 #[derive(Clone, Copy, Debug)]
 pub struct Symbol<T = f32>(#[doc(hidden)] pub Value, PhantomData<T>);
 
-/// An `f64` in a formula, for what accumulates: positions, times and enthalpies.
+/// A symbolic `f64`, for quantities that accumulate, such as positions, times and enthalpies.
 ///
-/// A GPU adds, subtracts and compares these in full precision. Its other functions of them are only as good as `f32`.
+/// A GPU adds, subtracts and compares these in full precision. Its other operations on them have only the precision of
+/// `f32`.
 pub type Precise = Symbol<f64>;
 
 pub(super) fn unary(op: Unary, a: Value, to: Type) -> Value {
@@ -68,7 +69,7 @@ impl<T: Real> Symbol<T> {
         self.unary(Unary::Abs)
     }
 
-    /// The greatest whole number that is not above it.
+    /// The value rounded down to a whole number.
     pub fn floor(self) -> Self {
         self.unary(Unary::Floor)
     }
@@ -88,17 +89,17 @@ impl<T: Real> Symbol<T> {
         self.binary(Binary::Pow, exponent)
     }
 
-    /// The lesser of two.
+    /// The smaller of two values.
     pub fn min(self, other: impl Into<Self>) -> Self {
         self.binary(Binary::Min, other)
     }
 
-    /// The greater of two.
+    /// The larger of two values.
     pub fn max(self, other: impl Into<Self>) -> Self {
         self.binary(Binary::Max, other)
     }
 
-    /// The value, held from `low` to `high`.
+    /// The value clamped between `low` and `high`.
     pub fn clamp(self, low: impl Into<Self>, high: impl Into<Self>) -> Self {
         self.max(low).min(high)
     }
@@ -125,7 +126,8 @@ impl<T: Real> Symbol<T> {
 }
 
 impl Symbol {
-    /// `formula` of the choice whose index this is, as for a particle's material. It is `otherwise` if there are none.
+    /// Treats this symbol as an index into `choices`, such as a particle's material, and returns `formula` of that
+    /// choice. Returns `otherwise` if `choices` is empty.
     pub fn pick<T, S: Symbols>(
         self,
         choices: impl IntoIterator<Item = T>,
@@ -151,8 +153,8 @@ impl Precise {
         Symbol::of(unary(Unary::Convert, self.0, Type::Single))
     }
 
-    /// A function that cannot be traced. The stage that calls it stays on the host.
-    pub(crate) fn call(function: tape::Opaque, arguments: [Self; 3]) -> Self {
+    /// Records a call to a function that cannot be traced. The stage that contains the call runs on the host.
+    pub(crate) fn call(function: tape::HostFunction, arguments: [Self; 3]) -> Self {
         match arguments.map(Self::constant) {
             [Some(a), Some(b), Some(c)] => function([a, b, c]).into(),
             _ => Self::of(tape::push(Op::Call(Arc::clone(&function), arguments.map(|a| a.0)), Type::Double)),
@@ -200,14 +202,14 @@ impl<T: Real> Neg for Symbol<T> {
     }
 }
 
-/// Notes that a law has looked into its lanes. Whatever it goes on to compute is then discarded.
-fn break_tape() -> Symbol {
-    tape::with_tape(|tape| tape.is_broken = true);
+/// Records that a pair law has accessed individual lanes, which cannot be traced. The tape is then discarded.
+fn mark_untraceable() -> Symbol {
+    tape::with_tape(|tape| tape.is_untraceable = true);
     1.0.into()
 }
 
-/// A symbol poses as two lanes that disagree about every mask. A law that takes a short cut when all its lanes agree is
-/// then traced along its general path.
+/// A symbol behaves as two lanes that differ in every mask. A pair law that takes a short cut when all its lanes agree
+/// is therefore traced along its general path.
 impl Lanes for Symbol {
     const COUNT: usize = 2;
     type Mask = Flag;
@@ -217,11 +219,11 @@ impl Lanes for Symbol {
     }
 
     fn load(self, _: &[f32]) -> Self {
-        break_tape()
+        mark_untraceable()
     }
 
     fn store(self, _: &mut [f32]) {
-        break_tape();
+        mark_untraceable();
     }
 
     fn sqrt(self) -> Self {
@@ -249,21 +251,21 @@ impl Lanes for Symbol {
     }
 
     fn extremes(self) -> (f32, f32) {
-        break_tape();
+        mark_untraceable();
         (1.0, 1.0)
     }
 
     fn pack(self, _: Flag, _: &mut [f32]) {
-        break_tape();
+        mark_untraceable();
     }
 
     fn pack_indices(self, _: Flag, _: u32, _: &[u32], _: &mut [u32]) -> usize {
-        break_tape();
+        mark_untraceable();
         0
     }
 
     fn gather(self, _: &[f32], _: &[u32]) -> Self {
-        break_tape()
+        mark_untraceable()
     }
 
     fn max(self, other: Self) -> Self {
@@ -306,16 +308,16 @@ impl Vector<Symbol> {
         Vec3::ZERO.into()
     }
 
-    /// Its direction, or zero if it has no length.
+    /// The unit vector in the same direction, or zero if the length is negligible.
     pub fn direction(self) -> Self {
         let length = self.length();
         self * length.greater(1e-18).select(1.0 / length, 0.0.into())
     }
 
-    /// The same vector, shortened to `most` if it is longer.
-    pub fn at_most(self, most: impl Into<Symbol>) -> Self {
-        let (length, most) = (self.length(), most.into());
-        self * length.greater(most).select(most / length, 1.0.into())
+    /// The same vector, shortened to `max_length` if it is longer.
+    pub fn at_most(self, max_length: impl Into<Symbol>) -> Self {
+        let (length, max_length) = (self.length(), max_length.into());
+        self * length.greater(max_length).select(max_length / length, 1.0.into())
     }
 
     /// Its value, if it depends on nothing but constants.
@@ -325,7 +327,7 @@ impl Vector<Symbol> {
 }
 
 impl Vector<Precise> {
-    /// The way to this point from another, m.
+    /// The offset of this point from `origin`, m, rounded to `f32`.
     pub fn offset_from(self, origin: DVec3) -> Vector<Symbol> {
         Vector::from_fn(|axis| (self[axis] - origin[axis]).narrow())
     }

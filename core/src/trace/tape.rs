@@ -1,4 +1,4 @@
-//! The operations that symbols record. Back ends read them; variants need not.
+//! The tape: the list of operations that symbols record. Back ends read it, and variants never need to.
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -7,14 +7,14 @@ use super::ShapeQuery;
 pub use super::arithmetic::{Binary, Unary};
 use crate::graph::Key;
 
-/// What a value is.
+/// The type of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Type {
     /// An `f32`.
     Single,
     /// An `f64`.
     Double,
-    /// Yes or no. As a number it is one or zero.
+    /// A boolean. As a number it is one or zero.
     Flag,
 }
 
@@ -30,7 +30,7 @@ pub enum Value {
 /// When a value becomes known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {
-    /// Before the loop over particles: it is the same for all.
+    /// Before the loop over particles, because the value is the same for all of them.
     Before,
     /// In the loop, for each particle.
     Each,
@@ -38,26 +38,26 @@ pub enum Phase {
     After,
 }
 
-/// How many values become one.
+/// How the values of all particles are combined into one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reduction {
     /// Their sum.
     Sum,
-    /// The greatest. NaN is ignored.
+    /// Their maximum. NaN is ignored.
     Greatest,
 }
 
-/// Where a table's numbers are.
+/// Where a lookup table's entries are stored.
 #[derive(Clone)]
 pub enum TableSource {
-    /// They never change.
+    /// In the tape, as constants.
     Constant(Arc<[f32]>),
     /// In a shared `Vec<f32>`, which the host fills.
     Shared(Key),
 }
 
 /// A function that only the host can evaluate.
-pub type Opaque = Arc<dyn Fn([f64; 3]) -> f64 + Send + Sync>;
+pub type HostFunction = Arc<dyn Fn([f64; 3]) -> f64 + Send + Sync>;
 
 /// One operation.
 #[derive(Clone)]
@@ -66,49 +66,51 @@ pub enum Op {
     Input(usize),
     /// A function of one value.
     Unary(Unary, Value),
-    /// A function of two.
+    /// A function of two values.
     Binary(Binary, Value, Value),
-    /// The second where the first holds, and else the third.
+    /// The second operand where the first is true, and the third elsewhere.
     Select([Value; 3]),
-    /// A table's entry. The index is rounded down, and held within the table.
+    /// A table's entry. The index is rounded down and clamped to the table.
     Lookup(TableSource, Value),
-    /// A shape's distance from a point, held within a limit: the operands are the point and the limit.
+    /// A shape's signed distance at a point, clamped to a limit. The operands are the point's coordinates and the
+    /// limit.
     Distance(Arc<ShapeQuery>, [Value; 4]),
     /// One component of the normal that belongs to a `Distance` node. All three follow that node directly.
     Normal(usize, usize),
     /// A call to the host.
-    Call(Opaque, [Value; 3]),
+    Call(HostFunction, [Value; 3]),
     /// A reduction over all particles.
     Reduce(Reduction, Value),
-    /// A variable of a loop, by the loop's number and its own. After the loop it holds its last value.
+    /// A loop-carried variable, given by the loop's index and the variable's index. After the loop it holds its last
+    /// value.
     Carried(usize, usize),
-    /// The start of the body of the loop with this number.
+    /// The start of the body of the loop with this index.
     Begin(usize),
-    /// Its end.
+    /// The end of the body of the loop with this index.
     End(usize),
 }
 
 /// An operation and its result.
 #[derive(Clone)]
 pub struct Node {
-    /// What is done.
+    /// The operation.
     pub op: Op,
     /// The result's type.
     pub kind: Type,
-    /// When it is known.
+    /// When the result is known.
     pub phase: Phase,
 }
 
-/// A body that each particle runs for as long as it needs to. A branch is a loop of at most one pass.
+/// A loop, which each particle repeats as often as it needs to. A branch is a loop with at most one pass.
 #[derive(Clone)]
 pub struct Loop {
-    /// Whether a particle enters.
+    /// Whether a particle enters the loop.
     pub condition: Value,
-    /// Whether it goes round again.
+    /// Whether a particle makes another pass.
     pub again: Value,
-    /// The most passes.
+    /// The maximum number of passes.
     pub most: u32,
-    /// The variables' first values.
+    /// The initial values of the loop's variables.
     pub initial: Vec<Value>,
     /// Their values after a pass.
     pub next: Vec<Value>,
@@ -128,12 +130,12 @@ impl Loop {
 /// Operations in the order in which they were recorded.
 #[derive(Clone, Default)]
 pub struct Tape {
-    /// Each refers only to earlier ones, except through a loop's variables.
+    /// The operations. Each refers only to earlier nodes, except through a loop's variables.
     pub nodes: Vec<Node>,
     /// The loops, by number.
     pub loops: Vec<Loop>,
-    /// Whether the formula looked into its lanes, which a tape cannot follow.
-    pub is_broken: bool,
+    /// Whether the formula accessed individual lanes, which a tape cannot represent.
+    pub is_untraceable: bool,
 }
 
 thread_local! {
@@ -157,7 +159,7 @@ pub fn input(number: usize, kind: Type, phase: Phase) -> Value {
     with_tape(|tape| tape.push_in(Op::Input(number), kind, phase))
 }
 
-/// Records an operation, which is known as soon as its operands are.
+/// Records an operation, in the earliest phase in which its operands are known.
 pub(crate) fn push(op: Op, kind: Type) -> Value {
     with_tape(|tape| {
         let phases = Vec::from_iter(tape.operands(&op).into_iter().map(|value| tape.phase(value)));
@@ -230,8 +232,8 @@ impl Tape {
         is_needed
     }
 
-    /// Whether a device can run it.
+    /// Whether a device can run the tape.
     pub fn is_portable(&self) -> bool {
-        !self.is_broken && !self.nodes.iter().any(|node| matches!(node.op, Op::Call(..)))
+        !self.is_untraceable && !self.nodes.iter().any(|node| matches!(node.op, Op::Call(..)))
     }
 }

@@ -5,8 +5,8 @@ use crate::engine::Seed;
 use crate::fields::ID;
 use crate::particles::{Field, Set, Value};
 
-/// The id of a set's next particle. Each set counts for itself, so that ids do not depend on which of two
-/// stages that run side by side comes first.
+/// The id of a set's next particle. Each set has its own counter, so that ids do not depend on which of two concurrent
+/// stages runs first.
 pub(crate) const NEXT_ID: Shared<u64> = Shared::new("next id");
 
 /// Gives new particles their value of one field.
@@ -15,7 +15,7 @@ pub(crate) struct Initialiser {
     fill: Fill,
 }
 
-/// Writes a value for each seed, from the given index on.
+/// Writes the field's value for each new particle, starting at the given row.
 type Fill = Box<dyn Fn(&World, usize, &[Seed]) + Send + Sync>;
 
 impl Initialiser {
@@ -30,7 +30,7 @@ impl Initialiser {
 }
 
 impl World {
-    /// Nothing for a set whose particles have no ids.
+    /// The id of a set's next particle, or `None` if the set's particles have no ids.
     pub fn next_id(&self, set: Set) -> Option<Write<'_, u64>> {
         self.shared_mut(Key::from(NEXT_ID.of(set)).place)
     }
