@@ -30,20 +30,20 @@ impl SceneArguments {
         Ok(document)
     }
 
-    /// Checks the scene, and prints its warnings.
+    /// Checks the scene, prints its warnings, and returns its blueprint.
     pub fn blueprint(&self, registry: &Registry, options: Options) -> Result<Blueprint, Diagnostic> {
         let blueprint = Blueprint::new(&self.document()?, registry, options)?;
-        blueprint.warnings().iter().for_each(console::diagnose);
+        blueprint.warnings().iter().for_each(console::print_diagnostic);
         Ok(blueprint)
     }
 
-    /// What to call the scene in a heading.
+    /// The scene's name for use in a heading.
     pub fn title(&self, blueprint: &Blueprint) -> String {
         blueprint.scene().name.clone().unwrap_or_else(|| self.scene.display().to_string())
     }
 }
 
-/// The processor or a GPU.
+/// The choice between the CPU and a GPU.
 #[derive(Args)]
 pub(crate) struct DeviceArgument {
     /// What to compute on: cpu, gpu for the best adapter, or gpu:N for one that `lahar devices` lists
@@ -52,7 +52,7 @@ pub(crate) struct DeviceArgument {
 }
 
 impl DeviceArgument {
-    /// The default options on that device, once it is known to work.
+    /// Checks that the chosen device works, and returns the default options for it.
     pub fn options(&self) -> Result<Options, Diagnostic> {
         if let Some(adapter) = self.device.open()?.filter(|adapter| adapter.software) {
             let name = adapter.name;
@@ -66,7 +66,7 @@ impl DeviceArgument {
     }
 }
 
-/// What to run on. Neither the threads nor the instruction set change a result.
+/// The hardware to run on. Neither the number of threads nor the instruction set changes a result.
 #[derive(Args)]
 pub(crate) struct MachineArguments {
     /// The number of threads [default: one for each core]

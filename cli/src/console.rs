@@ -8,7 +8,7 @@ use lahar_scenes::Diagnostic;
 
 use crate::failure::Failure;
 
-/// Prints a result. A reader that has gone away, as `head` does, is no error.
+/// Prints a result. A closed pipe, as when the reader is `head`, is not an error.
 pub(crate) fn print(text: &str) -> Result<(), Failure> {
     match writeln!(io::stdout(), "{}", text.trim_end()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -19,16 +19,16 @@ pub(crate) fn print(text: &str) -> Result<(), Failure> {
 }
 
 /// Prints an error or a warning.
-pub(crate) fn diagnose(diagnostic: &Diagnostic) {
+pub(crate) fn print_diagnostic(diagnostic: &Diagnostic) {
     let coloured =
         io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     // There is nowhere left to report a failure of standard error.
     let _ = writeln!(io::stderr(), "{}", diagnostic.render(coloured));
 }
 
-/// Prints a warning that points to no place in a scene.
+/// Prints a warning that has no location in a scene.
 pub(crate) fn warn(problem: Problem) {
-    diagnose(&Diagnostic::from(problem).into_warning());
+    print_diagnostic(&Diagnostic::from(problem).into_warning());
 }
 
 /// Prints a remark that is not a result.
@@ -36,7 +36,7 @@ pub(crate) fn note(text: &str) {
     let _ = writeln!(io::stderr(), "note: {text}");
 }
 
-/// Rows of a name and a value, aligned and indented.
+/// Formats rows of a name and a value, aligned and indented.
 pub(crate) fn table(rows: &[(String, String)]) -> String {
     let width = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
     rows.iter()
@@ -44,7 +44,7 @@ pub(crate) fn table(rows: &[(String, String)]) -> String {
         .collect()
 }
 
-/// A bar for simulated time. It shows only on a terminal.
+/// A progress bar for simulated time. It is shown only on a terminal.
 pub(crate) struct Progress {
     bar: ProgressBar,
     duration: f64,

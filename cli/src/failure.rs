@@ -1,12 +1,8 @@
-//! The ways in which a command ends badly, and their exit statuses.
-
-use std::process::ExitCode;
+//! The ways in which a command can fail, and their exit statuses.
 
 use lahar_core::problem::Problem;
 use lahar_formats::FileError;
 use lahar_scenes::{Diagnostic, Divergence};
-
-use crate::console;
 
 pub(crate) enum Failure {
     /// A mistake in a scene, an argument or a file.
@@ -18,17 +14,16 @@ pub(crate) enum Failure {
 }
 
 impl Failure {
-    pub fn report(self) -> ExitCode {
-        let (diagnostic, status) = match self {
+    /// The message to print, and the exit status.
+    pub fn into_report(self) -> (Diagnostic, u8) {
+        match self {
             Self::Input(diagnostic) => (diagnostic, 2),
             Self::Diverged(divergence) => {
                 (Problem::new(divergence.to_string()).help(divergence.advice).into(), 1)
             }
             Self::Missed(message) => (Problem::new(message).into(), 1),
             Self::Interrupted => (Problem::new("interrupted").into(), 130),
-        };
-        console::diagnose(&diagnostic);
-        ExitCode::from(status)
+        }
     }
 }
 

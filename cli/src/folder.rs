@@ -1,4 +1,4 @@
-//! A folder of results: one process writes to it at a time, and replaces only what Lahar has written there.
+//! A folder of results. One process writes to it at a time, and replaces only files that Lahar has written there.
 
 use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader};
@@ -18,14 +18,14 @@ pub(crate) const SCENE_FILE: &str = "resolved.ron";
 pub(crate) const VERSION_FILE: &str = "version.txt";
 
 /// `stem.extension`, or `stem-2.extension` and so on: the first that does not exist.
-pub(crate) fn fresh_path(stem: &str, extension: &str) -> PathBuf {
+pub(crate) fn unused_path(stem: &str, extension: &str) -> PathBuf {
     let numbered = (2..).map(|number| format!("{stem}-{number}{extension}"));
     let mut paths = [format!("{stem}{extension}")].into_iter().chain(numbered).map(PathBuf::from);
     paths.find(|path| path.symlink_metadata().is_err()).unwrap_or_default()
 }
 
-/// The refusal to replace results.
-pub(crate) fn in_the_way(path: &Path) -> Failure {
+/// The error for results that would be replaced without `--force`.
+pub(crate) fn already_exists(path: &Path) -> Failure {
     let problem = Problem::new(format!("`{}` is there already, from another run", path.display()));
     problem.help("choose another place, or add --force to replace it").into()
 }
@@ -36,8 +36,9 @@ fn names_in(folder: &Path) -> Result<BTreeSet<String>, FileError> {
     Ok(entries.iter().filter_map(|entry| entry.file_name().into_string().ok()).collect())
 }
 
-/// For a folder without a manifest, as version 0.1 left them: what its resolved scene would have written.
-fn inferred(folder: &Path, registry: &Registry) -> Manifest {
+/// The manifest of a folder that has none, as version 0.1 left them: the files that its resolved scene would have
+/// written.
+fn infer_manifest(folder: &Path, registry: &Registry) -> Manifest {
     let begins_with = |name: &str, start: &str| {
         let file = Some(folder.join(name))
             .filter(|path| path.is_file())
@@ -60,13 +61,13 @@ fn inferred(folder: &Path, registry: &Registry) -> Manifest {
 pub(crate) struct Folder<'a> {
     pub path: &'a Path,
     registry: &'a Registry,
-    /// A folder with no manifest is locked only once writing begins, so that a refusal leaves nothing in it.
+    /// A folder without a manifest is locked only when writing begins, so that a refused run leaves nothing in it.
     lock: Option<Lock>,
-    /// The files in it that Lahar has written.
+    /// The files in the folder that Lahar has written.
     pub results: BTreeSet<String>,
-    /// All its other files.
+    /// All the other files in the folder.
     others: BTreeSet<String>,
-    /// What is being written.
+    /// The files that are being written.
     planned: Option<Manifest>,
 }
 
@@ -75,32 +76,32 @@ impl<'a> Folder<'a> {
     pub fn open(path: &'a Path, registry: &'a Registry) -> Result<Self, Failure> {
         std::fs::create_dir_all(path).map_err(FileError::doing("make the folder", path))?;
         let mut lock = path.join(MANIFEST_FILE).exists().then(|| Lock::take(path)).transpose()?;
-        let manifest = lock.as_mut().and_then(Lock::read).unwrap_or_else(|| inferred(path, registry));
+        let manifest = lock.as_mut().and_then(Lock::read).unwrap_or_else(|| infer_manifest(path, registry));
         let is_listed = manifest.matcher(registry);
         let (results, others) = names_in(path)?.into_iter().partition(|name| is_listed(name));
         Ok(Self { path, registry, lock, results, others, planned: None })
     }
 
-    /// The paths of files in it.
+    /// The paths of the named files in the folder.
     pub fn paths<'n>(&self, names: impl IntoIterator<Item = &'n String>) -> Vec<PathBuf> {
         names.into_iter().map(|name| self.path.join(name)).collect()
     }
 
-    /// The files that are not Lahar's and have a name in `planned`.
-    pub fn strangers(&self, planned: &Manifest) -> Vec<PathBuf> {
+    /// The existing files that Lahar did not write, but that `planned` would overwrite.
+    pub fn foreign_files(&self, planned: &Manifest) -> Vec<PathBuf> {
         let is_planned = planned.matcher(self.registry);
         self.paths(self.others.iter().filter(|name| is_planned(name)))
     }
 
-    /// Takes a file for one of its results, if it is in the folder.
+    /// Counts as Lahar's own results any other files in the folder that satisfy `is_adopted`.
     pub fn adopt(&mut self, is_adopted: impl Fn(&Path) -> bool) {
         let adopted = self.others.extract_if(.., |name| is_adopted(&self.path.join(name)));
         self.results.extend(adopted);
     }
 
-    /// Removes the `outdated` results, and notes that the files of `planned` are about to be written.
+    /// Removes the `outdated` results, and records in the manifest that the files of `planned` are about to be written.
     pub fn begin(&mut self, planned: Manifest, outdated: &BTreeSet<String>) -> Result<(), Failure> {
-        if let Some(file) = self.strangers(&planned).first() {
+        if let Some(file) = self.foreign_files(&planned).first() {
             let problem = Problem::new(format!(
                 "`{}` is in the way, and no run is known to have written it",
                 file.display()
@@ -113,9 +114,9 @@ impl<'a> Folder<'a> {
             Some(lock) => lock,
             None => {
                 let mut lock = Lock::take(self.path)?;
-                // A short run may have come and gone since the folder was looked at.
+                // A short run may have started and finished since the folder was opened.
                 if lock.read().is_some() {
-                    return Err(in_the_way(&self.path.join(SCENE_FILE)));
+                    return Err(already_exists(&self.path.join(SCENE_FILE)));
                 }
                 self.lock.insert(lock)
             }
@@ -133,7 +134,7 @@ impl<'a> Folder<'a> {
         Ok(())
     }
 
-    /// Notes what made its results: the resolved scene unless that is to stay, and the program's version.
+    /// Records what produced the results: the resolved scene, if one is given, and the program's version.
     pub fn describe(&self, scene: Option<&str>) -> Result<(), FileError> {
         if let Some(scene) = scene {
             write_atomically(&self.path.join(SCENE_FILE), |out| out.write_all(scene.as_bytes()))?;
@@ -143,7 +144,8 @@ impl<'a> Folder<'a> {
 }
 
 impl Drop for Folder<'_> {
-    /// Lists by name what has been written. If that fails, the list of what was planned still covers it.
+    /// Rewrites the manifest with the names of the files actually written. If that fails, the planned list still covers
+    /// them.
     fn drop(&mut self) {
         if let (Some(lock), Some(planned), Ok(mut names)) =
             (&mut self.lock, &self.planned, names_in(self.path))

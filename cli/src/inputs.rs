@@ -1,5 +1,5 @@
-//! Keeping a command from writing over what it reads. `--force` does not lift this: a measurement or a terrain
-//! cannot be made again by a run.
+//! Prevents a command from overwriting its own input files. `--force` does not override this, because a run cannot
+//! regenerate measurements or terrain.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -13,7 +13,7 @@ pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
 }
 
 /// Refuses if any of the files to be written or removed is one of `inputs`.
-pub(crate) fn spare(
+pub(crate) fn refuse_overwrite(
     inputs: &[PathBuf],
     targets: impl IntoIterator<Item = impl AsRef<Path>>,
 ) -> Result<(), Failure> {

@@ -1,5 +1,5 @@
-//! Lahar is a bench for smoothed particle hydrodynamics. This crate is its command line, and the front for
-//! those who add a variant: declare it, register it, and hand the registry to [`main`].
+//! Lahar is a bench for smoothed particle hydrodynamics. This crate is its command line, and the entry point for anyone
+//! who adds a variant: declare the variant, register it, and pass the registry to [`main`].
 //!
 //! ```no_run
 //! use lahar::prelude::*;
@@ -104,7 +104,7 @@ enum Command {
 ///
 /// The status is 0 when done, 1 if the run diverged, 2 for bad input or usage, and 130 if interrupted.
 pub fn main(registry: &Registry) -> ExitCode {
-    signals::survive_file_size_limit();
+    signals::ignore_file_size_signal();
     let outcome = match Arguments::parse().command {
         Command::Run(command) => command.execute(registry),
         Command::Check(command) => command.execute(registry),
@@ -126,5 +126,8 @@ pub fn main(registry: &Registry) -> ExitCode {
             .into()),
         Command::Completions(command) => command.execute(Arguments::command()),
     };
-    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+    let Err(failure) = outcome else { return ExitCode::SUCCESS };
+    let (diagnostic, status) = failure.into_report();
+    console::print_diagnostic(&diagnostic);
+    ExitCode::from(status)
 }

@@ -1,4 +1,4 @@
-//! The list of the files that Lahar has written in a folder. It is also the folder's lock.
+//! The manifest: the list of the files that Lahar has written in a folder. Its file is also the folder's lock.
 
 use std::collections::BTreeSet;
 use std::fs::{File, TryLockError};
@@ -22,17 +22,18 @@ pub(crate) const MANIFEST_FILE: &str = "lahar-manifest.json";
 pub(crate) struct Series {
     /// The output, as RON.
     output: String,
-    /// What its files' stems end in.
+    /// The suffix of its files' stems.
     suffix: String,
-    /// The most frames that it can write.
+    /// The maximum number of frames that it can write.
     frames: u64,
 }
 
-/// Some of the files in a folder, by name or by the outputs that write them.
+/// A set of files in a folder, given by name or by the outputs that write them.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     pub files: BTreeSet<String>,
-    /// These stay in the list of a run that is killed, and so never gets to name their files.
+    /// The outputs that are still being written. They stay in the manifest if the run is killed before it can list
+    /// their files by name.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unfinished: Vec<Series>,
 }
@@ -44,17 +45,18 @@ fn parse(output: &str, registry: &Registry) -> Option<Box<dyn Output>> {
 }
 
 impl Manifest {
-    /// Files with these names.
+    /// A manifest of the files with these names.
     pub fn of_names(names: &[&str]) -> Self {
         Self { files: names.iter().map(|&name| name.to_owned()).collect(), unfinished: Vec::new() }
     }
 
-    /// Adds the files of an output, given as RON, that writes up to so many frames.
+    /// Adds the files of an output, given as RON, that writes at most `frames` frames.
     pub fn add_output(&mut self, output: &str, suffix: String, frames: u64) {
         self.unfinished.push(Series { output: output.to_owned(), suffix, frames });
     }
 
-    /// Adds the files of a resolved scene's outputs. Some may have had `earlier` frames at another rate.
+    /// Adds the files of a resolved scene's outputs. `earlier` allows for frames written before a resume, possibly at
+    /// another rate.
     pub fn add_outputs(&mut self, scene: &Scene, earlier: usize, registry: &Registry) {
         let mut names = Vec::new();
         for choice in &scene.outputs {
@@ -69,7 +71,7 @@ impl Manifest {
         }
     }
 
-    /// A test of whether a file's name is in the list.
+    /// Returns a predicate that says whether a file name is in the manifest.
     pub fn matcher(&self, registry: &Registry) -> impl Fn(&str) -> bool {
         let outputs =
             self.unfinished.iter().filter_map(|series| Some((parse(&series.output, registry)?, series)));
@@ -83,7 +85,7 @@ impl Manifest {
     }
 }
 
-/// A folder's manifest, open and locked. The system lifts the lock when the process ends, however it ends.
+/// A folder's manifest, open and locked. The operating system releases the lock when the process ends, however it ends.
 pub(crate) struct Lock {
     file: File,
     path: PathBuf,
@@ -110,14 +112,14 @@ impl Lock {
         Ok(Self { file, path })
     }
 
-    /// The list, unless it is new or damaged.
+    /// Reads the manifest. Returns `None` if the file is empty or damaged.
     pub fn read(&mut self) -> Option<Manifest> {
         let mut bytes = Vec::new();
         self.file.rewind().and_then(|()| self.file.read_to_end(&mut bytes)).ok()?;
         serde_json::Deserializer::from_slice(&bytes).into_iter().next()?.ok()
     }
 
-    /// Replaces the list. It is written in place, since a new file would not have the lock.
+    /// Replaces the manifest. It is written in place, since a new file would not hold the lock.
     pub fn write(&mut self, manifest: &Manifest) -> Result<(), FileError> {
         let mut write = || -> io::Result<()> {
             let text = serde_json::to_string_pretty(manifest)? + "\n";

@@ -1,4 +1,4 @@
-//! The probes' samples in a run's folder.
+//! Writes the probes' samples to CSV files in a run's folder.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -18,7 +18,7 @@ pub(crate) fn last_sample(folder: &Path) -> Option<f64> {
     std::fs::read_to_string(folder.join(PROBES_FILE)).ok()?.lines().last()?.split(',').next()?.parse().ok()
 }
 
-/// A column for each probe.
+/// Writes a table with a column for each probe.
 fn write_samples(out: &mut dyn Write, probes: &[Series]) -> io::Result<()> {
     // A probe that was added when the run was resumed lacks the early samples.
     let times =
@@ -32,7 +32,7 @@ fn write_samples(out: &mut dyn Write, probes: &[Series]) -> io::Result<()> {
     csv::write_columns(out, &Vec::from_iter([("time", times)].into_iter().chain(columns)))
 }
 
-/// A row for each station of each sample of the probes along lines.
+/// Writes the probes along lines, with a row for each station of each sample.
 fn write_profiles(out: &mut dyn Write, probes: &[Series]) -> io::Result<()> {
     let rows = probes.iter().flat_map(|series| {
         let samples = series.time.iter().zip(&series.profiles);
@@ -46,7 +46,7 @@ fn write_profiles(out: &mut dyn Write, probes: &[Series]) -> io::Result<()> {
 
 type WriteProbes = fn(&mut dyn Write, &[Series]) -> io::Result<()>;
 
-/// The files that these probes have, each with the function that writes it.
+/// The files that these probes need, each with the function that writes it.
 pub(crate) fn files(probes: &[Series]) -> Vec<(&'static str, WriteProbes)> {
     let mut files: Vec<(_, WriteProbes)> = vec![(PROBES_FILE, write_samples)];
     if probes.iter().any(|series| !series.stations.is_empty()) {
@@ -55,18 +55,19 @@ pub(crate) fn files(probes: &[Series]) -> Vec<(&'static str, WriteProbes)> {
     files
 }
 
-/// Keeps the files up to date as a run goes, so that one that is killed leaves its samples.
+/// Keeps the files up to date during a run, so that a run that is killed still leaves its samples.
 pub(crate) struct ProbeFiles<'a> {
     folder: &'a Path,
     due: Instant,
-    /// How many samples are written.
+    /// The number of samples written so far.
     samples: usize,
 }
 
 impl<'a> ProbeFiles<'a> {
-    const SHORTEST_INTERVAL: Duration = Duration::from_millis(250);
-    /// As the files grow they are written less often, so that the run spends this many times as long on its steps.
-    const STEPPING_TO_WRITING: u32 = 100;
+    const MIN_INTERVAL: Duration = Duration::from_millis(250);
+    /// The run spends at least this many times as long stepping as writing, so the files are written less often as they
+    /// grow.
+    const STEP_TO_WRITE_RATIO: u32 = 100;
 
     pub fn new(folder: &'a Path) -> Self {
         Self { folder, due: Instant::now(), samples: 0 }
@@ -76,7 +77,7 @@ impl<'a> ProbeFiles<'a> {
         Instant::now() >= self.due
     }
 
-    /// Writes the samples so far, if it is time to.
+    /// Writes the samples so far, if an update is due.
     pub fn update(&mut self, probes: &[Series]) {
         if !self.is_due() {
             return;
@@ -84,12 +85,12 @@ impl<'a> ProbeFiles<'a> {
         let (started, samples) = (Instant::now(), probes.iter().map(|series| series.time.len()).sum());
         if std::mem::replace(&mut self.samples, samples) != samples {
             for (name, write) in files(probes) {
-                // A spreadsheet may hold the file for a while. The last writing reports what still fails.
+                // A spreadsheet may hold the file open for a while, so errors are ignored here. The final write reports
+                // any that remain.
                 let _ = write_atomically(&self.folder.join(name), |out| write(out, probes));
             }
         }
-        self.due =
-            Instant::now() + Self::SHORTEST_INTERVAL.max(Self::STEPPING_TO_WRITING * started.elapsed());
+        self.due = Instant::now() + Self::MIN_INTERVAL.max(Self::STEP_TO_WRITE_RATIO * started.elapsed());
     }
 
     /// Writes all samples.

@@ -1,14 +1,14 @@
-//! Ctrl-C, and the signals that schedulers and shells send.
+//! Handles Ctrl-C, and the signals that schedulers and shells send.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-/// A Ctrl-C so soon after the first is the same one: `timeout` and `mpirun` signal both a process and its group.
-const ECHO: Duration = Duration::from_millis(500);
+/// A second Ctrl-C within this time counts as the same one: `timeout` and `mpirun` signal both a process and its group.
+const DUPLICATE_WINDOW: Duration = Duration::from_millis(500);
 
-/// Whether Ctrl-C or a request to terminate has come. A second Ctrl-C ends the program at once. A second request to
-/// terminate does not, since whoever sends those can follow them with SIGKILL.
+/// A flag that is set by Ctrl-C or by a request to terminate. A second Ctrl-C ends the program at once. A second
+/// request to terminate does not, since its sender can follow it with SIGKILL.
 #[derive(Clone)]
 pub(crate) struct Interrupt(Arc<AtomicBool>);
 
@@ -17,27 +17,28 @@ impl Interrupt {
         let (flag, mut first) = (Arc::<AtomicBool>::default(), None);
         #[cfg(unix)]
         for signal in [signal_hook::consts::SIGTERM, signal_hook::consts::SIGHUP] {
-            // Only a signal that cannot be caught is refused.
+            // Registering fails only for signals that cannot be caught.
             let _ = signal_hook::flag::register(signal, Arc::clone(&flag));
         }
         let interrupt = Self(Arc::clone(&flag));
         // Where a host program has its own handler, that one stays in charge.
         let _ = ctrlc::set_handler(move || {
             flag.store(true, Ordering::Relaxed);
-            if first.get_or_insert_with(Instant::now).elapsed() > ECHO {
+            if first.get_or_insert_with(Instant::now).elapsed() > DUPLICATE_WINDOW {
                 std::process::exit(130);
             }
         });
         interrupt
     }
 
-    pub fn has_come(&self) -> bool {
+    pub fn is_requested(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }
 }
 
-/// Makes a write past `ulimit -f` fail as one to a full disk does, where it would kill the process without a word.
-pub(crate) fn survive_file_size_limit() {
+/// Makes a write beyond `ulimit -f` fail with an error, as on a full disk. By default it would kill the process
+/// silently.
+pub(crate) fn ignore_file_size_signal() {
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
 }

@@ -1,4 +1,4 @@
-//! What a finished run reports.
+//! The summary of a finished run, as text and as JSON.
 
 use lahar_core::device::{DeviceInfo, Traffic};
 use lahar_core::fields::{DRAINED, OUTFLOW};
@@ -12,7 +12,7 @@ use serde_json::{Map, Value, json};
 
 use crate::console;
 
-/// What went less than well.
+/// The warnings that arose during the run.
 pub(crate) fn warnings(simulation: &Simulation) -> Vec<Diagnostic> {
     let state = simulation.state();
     let may_overrun = state.count_of(Set::RESTING) > 0
@@ -39,7 +39,7 @@ pub(crate) fn device_as_json(DeviceInfo { name, backend, software, .. }: &Device
     json!({"name": name, "backend": backend, "software": software})
 }
 
-/// Rows for the stages that take the particles off a GPU.
+/// Table rows for the stages of a GPU run that execute on the host, and so need the particles copied back.
 pub(crate) fn on_host(stages: Vec<String>) -> Vec<(String, String)> {
     let stages = if stages.is_empty() { vec!["no stage".to_owned()] } else { stages };
     stages.into_iter().map(|stage| ("on the host".to_owned(), stage)).collect()
@@ -110,7 +110,7 @@ pub(crate) fn as_json(simulation: &Simulation) -> Value {
     summary
 }
 
-/// A sum of energies in a unit, with those of its parts that are not zero.
+/// Formats a total energy with its unit, followed by those of its parts that are not zero.
 fn with_parts(joules: f64, parts: &[(f64, &str)], unit: &str) -> String {
     let amount = |joules: f64| format!("{} {unit}", rounded(joules));
     let parts = parts

@@ -1,18 +1,19 @@
-//! The window, and pictures without one.
+//! The interactive window, and off-screen rendering to pictures and films.
 //!
-//! A [`Bench`] holds runs and recordings on one clock. [`watch`] shows it in a window, and [`Film`] writes
-//! pictures of it to files.
+//! A [`Bench`] holds runs and recordings on one clock. [`watch`] shows a bench in a window, and [`Film`] renders one to
+//! files.
 //!
-//! | Module | Its job |
+//! | Module | Purpose |
 //! |---|---|
-//! | `bench` | Loading, stepping, editing and replaying, and copies of the state to be drawn |
+//! | `bench` | Loading, stepping, editing and replaying, and the snapshots to be drawn |
 //! | `session` | The bench on a thread of its own |
 //! | `picture` | What a picture holds: the camera, colours, panes and legend |
-//! | `graphics` | Drawing that, through kiss3d |
+//! | `graphics` | Drawing a picture through kiss3d |
 //! | `window` | Keys, the panel, the timeline, and when to draw |
-//! | `film` | PNG, GIF and MP4 |
+//! | `film` | Writing PNG, GIF and MP4 files |
 
 mod bench;
+mod compat;
 mod film;
 mod graphics;
 mod picture;
@@ -20,23 +21,25 @@ mod session;
 mod window;
 
 pub use bench::{Bench, Source};
-pub use film::{Film, Moments};
+#[allow(deprecated)]
+pub use compat::Moments;
+pub use film::{Film, FilmTimes};
 pub use image;
 use lahar_core::problem::Problem;
 use lahar_formats::FileError;
 use lahar_scenes::{Diagnostic, Divergence};
 pub use window::{Host, WindowOptions, watch};
 
-/// Why a window or a film ended badly.
+/// The reason why showing a window or rendering a film failed.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Error {
-    /// A scene, a file or a request has a mistake, or the machine lacks something.
+    /// A scene, a file or a request is invalid, or the machine lacks something that is needed, such as a display.
     #[error(transparent)]
     Input(#[from] Diagnostic),
-    /// A run blew up.
+    /// A run diverged.
     #[error(transparent)]
     Diverged(Box<Divergence>),
-    /// The host asked for a stop.
+    /// The host program asked to stop.
     #[error("interrupted")]
     Interrupted,
 }

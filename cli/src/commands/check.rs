@@ -1,4 +1,4 @@
-//! `lahar check`.
+//! `lahar check`: checks a scene without running it.
 
 use clap::Args;
 use lahar_core::problem::rounded;
@@ -10,7 +10,7 @@ use crate::arguments::{DeviceArgument, SceneArguments};
 use crate::failure::Failure;
 use crate::{console, summary};
 
-/// Do everything short of running: report mistakes, the defaults chosen, and the cost
+/// Check a scene without running it: report errors, the defaults chosen, and the estimated cost
 #[derive(Args)]
 #[command(after_help = "Example:\n  lahar check dam_break --set spacing=0.005")]
 pub(crate) struct Check {
@@ -66,7 +66,9 @@ fn as_json(blueprint: &Blueprint) -> Value {
 
 fn as_text(title: &str, blueprint: &Blueprint) -> String {
     let particles = match (blueprint.particles(), blueprint.most_particles()) {
-        (at_start, most) if most > at_start => format!("{at_start} at the start, and up to {most}"),
+        (at_start, max_count) if max_count > at_start => {
+            format!("{at_start} at the start, and up to {max_count}")
+        }
         (at_start, _) => at_start.to_string(),
     };
     let facts = [

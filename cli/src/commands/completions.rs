@@ -1,4 +1,4 @@
-//! `lahar completions`.
+//! `lahar completions`: prints a shell completion script.
 
 use clap::{Args, Command};
 use clap_complete::Shell;
@@ -6,7 +6,7 @@ use clap_complete::Shell;
 use crate::console;
 use crate::failure::Failure;
 
-/// Print a script with which a shell completes commands and flags
+/// Print a shell script that completes commands and flags
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  lahar completions bash > ~/.local/share/bash-completion/completions/lahar"

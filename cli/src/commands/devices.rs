@@ -1,4 +1,4 @@
-//! `lahar devices`.
+//! `lahar devices`: lists the GPU adapters.
 
 use clap::Args;
 use lahar_core::device::DeviceInfo;

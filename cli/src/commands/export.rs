@@ -1,4 +1,4 @@
-//! `lahar export`.
+//! `lahar export`: converts a recording to another output format.
 
 use std::path::PathBuf;
 
@@ -18,7 +18,7 @@ use crate::inputs::{self, is_same_file};
 use crate::manifest::Manifest;
 use crate::signals::Interrupt;
 
-/// Make any output from a recording
+/// Convert a recording to any output format
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  lahar export results/recording.lahar --output 'Ply(fps: 24, up: Z)' --out blender"
@@ -68,7 +68,7 @@ impl Export {
         let output = output.link(registry, &scene)?.unwrap_or(output);
         physics.iter().try_for_each(|physics| output.check(physics))?;
         let mut folder = Folder::open(&self.out, registry)?;
-        self.make_way(&mut folder, &*output, &scene, &named, times.len())?;
+        self.prepare_folder(&mut folder, &*output, &scene, &named, times.len())?;
         let Writer::Frames(mut sink) = output.open(Destination {
             folder: &self.out,
             suffix: "",
@@ -86,7 +86,7 @@ impl Export {
                 || interval.is_none_or(|interval| interval.falls_between(times[index - 1], times[*index]))
         };
         let (progress, mut frames) = (Progress::new(last), 0);
-        for index in (0..times.len()).filter(is_due).take_while(|_| !interrupt.has_come()) {
+        for index in (0..times.len()).filter(is_due).take_while(|_| !interrupt.is_requested()) {
             sink.write(&recording.frame(index)?)?;
             progress.show(times[index]);
             frames += 1;
@@ -94,7 +94,7 @@ impl Export {
         sink.write_index()?.into_iter().for_each(console::warn);
         sink.finish()?;
         drop(progress);
-        if interrupt.has_come() {
+        if interrupt.is_requested() {
             return Err(Failure::Interrupted);
         }
         let span = last - times.first().copied().unwrap_or_default();
@@ -114,7 +114,7 @@ impl Export {
         console::print(&summary)
     }
 
-    /// The output, and the time between its frames, s, if it gives one.
+    /// Parses `--output`. Returns the output, and the time between its frames, s, if it gives one.
     fn output(&self, registry: &Registry) -> Result<(Box<dyn Output>, Option<f64>), Failure> {
         let choice = Choice::parse(&self.output).ok_or_else(|| {
             Problem::new("--output is not RON").help("write it as a scene would: Vtk(fps: 24)")
@@ -128,9 +128,9 @@ impl Export {
         Ok((output, interval))
     }
 
-    /// Makes way for so many frames of the output, but not over the files `named` by the scene. The folder may be the
-    /// recorded run's own.
-    fn make_way(
+    /// Prepares the folder for `frames` frames of the output, refusing to replace the recording or the input files
+    /// `named` by the scene. The folder may be that of the recorded run itself.
+    fn prepare_folder(
         &self,
         folder: &mut Folder,
         output: &dyn Output,
@@ -148,19 +148,19 @@ impl Export {
 
         let mut old = folder.results.clone();
         old.retain(|name| output.writes(name) && name.starts_with(output.stem()));
-        let replaced = [folder.paths(&old), folder.strangers(&planned)].concat();
+        let replaced = [folder.paths(&old), folder.foreign_files(&planned)].concat();
         if replaced.iter().any(|file| is_same_file(file, &self.recording)) {
             return Err(Problem::new("this would replace the recording itself")
                 .help("choose another folder")
                 .into());
         }
-        inputs::spare(named, &replaced)?;
+        inputs::refuse_overwrite(named, &replaced)?;
         let is_another_runs = !is_own
             && folder.results.contains(SCENE_FILE)
             && std::fs::read_to_string(&described).is_ok_and(|other| other != scene);
         let first = old.first().map(|name| self.out.join(name));
         if let Some(file) = first.or(is_another_runs.then_some(described)).filter(|_| !self.force) {
-            return Err(folder::in_the_way(&file));
+            return Err(folder::already_exists(&file));
         }
         folder.begin(planned, &old)?;
         Ok(if keeps_description { Ok(()) } else { folder.describe(Some(scene)) }?)

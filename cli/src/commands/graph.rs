@@ -1,4 +1,4 @@
-//! `lahar graph`.
+//! `lahar graph`: prints a scene's graph of stages.
 
 use clap::{Args, ValueEnum};
 use lahar_core::graph::Notation;

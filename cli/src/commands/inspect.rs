@@ -1,4 +1,4 @@
-//! `lahar inspect`.
+//! `lahar inspect`: describes a geometry file.
 
 use std::path::PathBuf;
 
@@ -28,46 +28,46 @@ pub(crate) struct Inspect {
 
 impl Inspect {
     pub fn execute(&self) -> Result<(), Failure> {
-        let (mut facts, doubts) = match Geometry::read(&self.file)? {
+        let (mut facts, problems) = match Geometry::read(&self.file)? {
             Geometry::Terrain(terrain) => of_terrain(terrain),
             Geometry::Mesh(mesh) => of_mesh(&mesh),
             Geometry::Voxels(voxels) => (of_voxels(&voxels), Vec::new()),
         };
         let warnings: Vec<_> =
-            doubts.into_iter().map(|doubt| Diagnostic::from(doubt).into_warning()).collect();
-        warnings.iter().for_each(console::diagnose);
+            problems.into_iter().map(|warning| Diagnostic::from(warning).into_warning()).collect();
+        warnings.iter().for_each(console::print_diagnostic);
         if self.json {
             facts["warnings"] = warnings.iter().map(Diagnostic::summary).collect();
             return console::print(&facts.to_string());
         }
         let known = facts.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null());
-        let rows: Vec<_> = known.map(|(key, value)| (key.replace('_', " "), in_words(value))).collect();
+        let rows: Vec<_> = known.map(|(key, value)| (key.replace('_', " "), as_text(value))).collect();
         console::print(&format!("{}\n{}", self.file.display(), console::table(&rows)))
     }
 }
 
-fn in_words(value: &Value) -> String {
+fn as_text(value: &Value) -> String {
     let list = |parts: Vec<String>| parts.join(", ");
     match value {
         Value::Null => "none".to_owned(),
         Value::Bool(answer) => if *answer { "yes" } else { "no" }.to_owned(),
         Value::String(text) => text.clone(),
-        // Nine digits place a map to the centimetre.
+        // Nine significant digits give map coordinates to the centimetre.
         Value::Number(number) => format!("{:.8e}", number.as_f64().unwrap_or_default())
             .parse::<f64>()
             .unwrap_or_default()
             .to_string(),
-        Value::Array(items) => format!("({})", list(items.iter().map(in_words).collect())),
+        Value::Array(items) => format!("({})", list(items.iter().map(as_text).collect())),
         Value::Object(fields) => list(
             fields
                 .iter()
-                .map(|(key, value)| format!("{} {}", key.replace('_', " "), in_words(value)))
+                .map(|(key, value)| format!("{} {}", key.replace('_', " "), as_text(value)))
                 .collect(),
         ),
     }
 }
 
-/// A height with the digits that the file had, and not those that widening would add. A hole is null.
+/// A height as JSON, without the spurious digits that widening to `f64` would add. A missing height is null.
 fn height(value: f32) -> Value {
     value.to_string().parse::<f64>().ok().into()
 }
@@ -93,7 +93,7 @@ fn of_terrain(mut terrain: Terrain) -> (Value, Vec<Problem>) {
         },
         "summit": {"row": statistics.summit[1], "column": statistics.summit[0]},
     });
-    // As a scene does, so that a void is not taken for a cliff.
+    // Mask an undeclared no-data value as a scene would, so that a void is not mistaken for a cliff.
     let void = terrain.undeclared_void();
     void.iter().for_each(|void| terrain.grid.punch(void.value));
     let ((units, guess), counts) = (terrain.map_units(), terrain.grid.counts());
@@ -109,8 +109,8 @@ fn of_terrain(mut terrain: Terrain) -> (Value, Vec<Problem>) {
         facts["size_in_metres"] = json!((cell * counts).to_array());
         facts["height_unit_in_metres"] = json!(terrain.height_unit);
     }
-    let doubts = [void.map(|void| void.warning()), guess, terrain.feet(units)];
-    (facts, terrain.guesses.into_iter().chain(doubts.into_iter().flatten()).collect())
+    let problems = [void.map(|void| void.warning()), guess, terrain.feet(units)];
+    (facts, terrain.guesses.into_iter().chain(problems.into_iter().flatten()).collect())
 }
 
 fn of_mesh(mesh: &Mesh) -> (Value, Vec<Problem>) {
@@ -134,8 +134,8 @@ fn of_mesh(mesh: &Mesh) -> (Value, Vec<Problem>) {
     let open = Problem::new("the mesh is open")
         .help("as a solid it is a thin wall, and as a fluid each hole gets a lid");
     let wound = Problem::new("its triangles disagree on which side is outside").help("a scene mends that");
-    let doubts = [(holes > 0).then_some(open), (!survey.is_wound_consistently).then_some(wound)];
-    (facts, doubts.into_iter().flatten().collect())
+    let problems = [(holes > 0).then_some(open), (!survey.is_wound_consistently).then_some(wound)];
+    (facts, problems.into_iter().flatten().collect())
 }
 
 fn of_voxels(voxels: &Voxels) -> Value {

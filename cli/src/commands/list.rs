@@ -1,4 +1,4 @@
-//! `lahar list`.
+//! `lahar list`: lists the variants and the bundled scenes.
 
 use clap::Args;
 use lahar_core::registry::{Entry, Parameter, Registry};

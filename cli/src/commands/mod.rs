@@ -1,4 +1,4 @@
-//! A file for each command.
+//! The subcommands, with one module for each.
 
 pub(crate) mod check;
 pub(crate) mod compare;

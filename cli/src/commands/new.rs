@@ -1,4 +1,4 @@
-//! `lahar new`.
+//! `lahar new`: prints a scene to start from.
 
 use std::path::{Path, PathBuf};
 
@@ -27,8 +27,8 @@ pub(crate) struct New {
     mesh: Option<PathBuf>,
 }
 
-/// What differs from one new scene to another. Entries of lists are whole lines.
-struct Draft {
+/// The parts that differ from one new scene to another. List entries are stored as whole lines.
+struct SceneTemplate {
     spacing: f64,
     duration: f64,
     domain: &'static str,
@@ -36,21 +36,22 @@ struct Draft {
     fluid: String,
     probe: String,
     outputs: &'static str,
-    /// Where a mesh is to stand, and its size, m.
-    stand: (DVec3, f64),
+    /// The point on which a mesh is to stand, and the size to scale it to, m.
+    mesh_placement: (DVec3, f64),
 }
 
 impl New {
     pub fn execute(&self) -> Result<(), Failure> {
-        let mut draft = self.terrain.as_deref().map_or_else(|| Ok(Draft::tank()), Draft::landscape)?;
+        let mut template =
+            self.terrain.as_deref().map_or_else(|| Ok(SceneTemplate::tank()), SceneTemplate::landscape)?;
         if let Some(path) = &self.mesh {
-            draft.add_mesh(path)?;
+            template.add_mesh(path)?;
         }
-        console::print(&draft.text())
+        console::print(&template.text())
     }
 }
 
-/// A path that holds wherever the scene is saved.
+/// The absolute path, which stays valid wherever the scene is saved.
 fn absolute(path: &Path) -> Result<String, Problem> {
     let text = std::path::absolute(path).ok().and_then(|path| path.into_os_string().into_string().ok());
     text.ok_or_else(|| {
@@ -58,12 +59,12 @@ fn absolute(path: &Path) -> Result<String, Problem> {
     })
 }
 
-/// To two significant digits.
-fn tidy(value: f64) -> f64 {
+/// Rounds to two significant digits.
+fn round_to_two_digits(value: f64) -> f64 {
     format!("{value:.1e}").parse().unwrap_or(value)
 }
 
-/// To a hundredth of a spacing.
+/// Formats a point as RON, to a hundredth of the spacing.
 fn vector(point: DVec3, spacing: f64) -> String {
     let decimals = (2.0 - spacing.log10().floor()).max(0.0) as usize;
     let [x, y, z] =
@@ -71,24 +72,29 @@ fn vector(point: DVec3, spacing: f64) -> String {
     format!("({x}, {y}, {z})")
 }
 
-/// The shape for a terrain file, and a comment on what had to be made up.
+/// The shape for a terrain file, and a comment for the scene that says which values had to be invented.
 fn heightmap(path: &Path) -> Result<(Heightmap, &'static str), Problem> {
     let (terrain, shape) = (Terrain::read(path)?, Heightmap::new(absolute(path)?));
     let (heights, counts) = (terrain.grid.statistics(), terrain.grid.counts());
-    // Hills that are a fifth as high as the map is wide.
+    // The scale that makes the hills a fifth as high as the map is wide.
     let relief = 0.2 * counts.max_element() / (heights.max - heights.min).max(1e-9);
     Ok(match (terrain.white, &terrain.place) {
         (Some(white), None) => {
             let size = 10.0
-                * DVec3::new(counts.x, tidy(relief.min(counts.max_element()) * f64::from(white)), counts.y);
+                * DVec3::new(
+                    counts.x,
+                    round_to_two_digits(relief.min(counts.max_element()) * f64::from(white)),
+                    counts.y,
+                );
             (
                 shape.size(Point::from(size.to_array())),
                 "A picture has no units, so `size` is made up: the width, the height of white, and the length.",
             )
         }
-        (None, None) => {
-            (shape.cell(tidy(1.0 / relief).max(1.0)), "The file gives no cell size, so `cell` is made up.")
-        }
+        (None, None) => (
+            shape.cell(round_to_two_digits(1.0 / relief).max(1.0)),
+            "The file gives no cell size, so `cell` is made up.",
+        ),
         (_, Some(_)) => (
             shape,
             "It also takes `vertical_scale`, `no_data` and `crop: (west: .., south: .., east: .., north: ..)`.",
@@ -96,7 +102,7 @@ fn heightmap(path: &Path) -> Result<(Heightmap, &'static str), Problem> {
     })
 }
 
-/// The highest place that is at least `margin` metres from the edges.
+/// The highest point that is at least `margin` metres from the edges.
 fn summit(ground: &dyn Ground, margin: f64) -> DVec3 {
     const STEPS: u32 = 200;
     let size = ground.extent().size().xz();
@@ -110,7 +116,7 @@ fn summit(ground: &dyn Ground, margin: f64) -> DVec3 {
     places.max_by(|a, b| a.y.total_cmp(&b.y)).unwrap_or_default()
 }
 
-impl Draft {
+impl SceneTemplate {
     fn tank() -> Self {
         Self {
             spacing: 0.025,
@@ -121,11 +127,11 @@ impl Draft {
             fluid: "Box(min: (0, 0, 0), max: (0.4, 0.5, 0.6))".to_owned(),
             probe: "\"front\": Front(axis: X)".to_owned(),
             outputs: "Vtk(fps: 25), Recording(fps: 25)",
-            stand: (DVec3::new(1.0, 0.0, 0.3), 0.4),
+            mesh_placement: (DVec3::new(1.0, 0.0, 0.3), 0.4),
         }
     }
 
-    /// A ball of water that falls on the summit.
+    /// A scene in which a ball of water falls on the terrain's summit.
     fn landscape(path: &Path) -> Result<Self, Failure> {
         let (heightmap, remark) = heightmap(path)?;
         let mut context = ShapeContext::new(Dimensions::Three, f64::MIN_POSITIVE);
@@ -133,14 +139,15 @@ impl Draft {
         context.warnings.into_iter().for_each(console::warn);
         let ground = shape.ground().ok_or_else(|| Problem::new("the file gives no ground"))?;
         let size = ground.extent().size();
-        let spacing = tidy((size.x * size.z).sqrt().min(4.0 * size.xz().min_element()) / 150.0);
-        let (radius, top) = (tidy(8.0 * spacing), summit(ground, 20.0 * spacing));
+        let spacing =
+            round_to_two_digits((size.x * size.z).sqrt().min(4.0 * size.xz().min_element()) / 150.0);
+        let (radius, top) = (round_to_two_digits(8.0 * spacing), summit(ground, 20.0 * spacing));
         let speed = (2.0 * 9.81 * (size.y + 2.0 * radius)).sqrt();
         let middle = 0.5 * size.xz();
         let beside = top.xz() + 2.5 * radius * (middle - top.xz()).normalize_or(DVec2::X);
         Ok(Self {
             spacing,
-            duration: tidy(150.0 * spacing / speed),
+            duration: round_to_two_digits(150.0 * spacing / speed),
             domain: "// With no `domain`, it is the terrain's extent, open at the sides and the top.",
             solids: format!(
                 "        // {} m east (x) by {} m south (z) from its north-west corner; y is the elevation, {} to {} m.\n        \
@@ -157,13 +164,13 @@ impl Draft {
             ),
             probe: "\"mass\": Mass".to_owned(),
             outputs: "Raster(quantity: GreatestThickness, every: 1), Recording(every: 1)",
-            stand: (DVec3::new(beside.x, ground.elevation(beside), beside.y), 1.5 * radius),
+            mesh_placement: (DVec3::new(beside.x, ground.elevation(beside), beside.y), 1.5 * radius),
         })
     }
 
     fn add_mesh(&mut self, path: &Path) -> Result<(), Problem> {
-        let (bounds, (foot, size)) = (Mesh::read(path)?.bounds(), self.stand);
-        let scale = tidy(size / bounds.size().max_element().max(1e-12));
+        let (bounds, (foot, size)) = (Mesh::read(path)?.bounds(), self.mesh_placement);
+        let scale = round_to_two_digits(size / bounds.size().max_element().max(1e-12));
         let translate = vector(foot - scale * bounds.centre().with_y(bounds.min.y), self.spacing);
         self.solids += &format!(
             "        // Scaled and moved to fit. It also takes `up: Z`, `rotate_degrees: (0, 90, 0)` and `hollow: true`.\n        \

@@ -1,10 +1,10 @@
-//! `lahar render`.
+//! `lahar render`: renders pictures and films without a display.
 
 use std::path::PathBuf;
 
 use clap::Args;
 use lahar_core::registry::Registry;
-use lahar_viewer::{Film, Moments};
+use lahar_viewer::{Film, FilmTimes};
 
 use super::view::{BenchArguments, parse_size};
 use crate::console::{self, Progress};
@@ -20,7 +20,7 @@ use crate::signals::Interrupt;
                   lahar render results/recording.lahar --speed 0.25 --out dam.gif"
 )]
 pub(crate) struct Render {
-    /// RON files, bundled scenes or recordings; several stand side by side
+    /// RON files, bundled scenes or recordings; several are shown side by side
     #[arg(value_name = "SCENE or RECORDING", required = true)]
     sources: Vec<PathBuf>,
     /// A .png, .gif or .mp4 file, or numbered pictures such as frames/####.png
@@ -35,10 +35,10 @@ pub(crate) struct Render {
     /// The time at which a film ends, s [default: the end]
     #[arg(long, value_name = "TIME")]
     to: Option<f64>,
-    /// Simulated seconds to a second of film [default: 1, or what makes the whole last 1 to 20 s]
+    /// Simulated seconds per second of film [default: 1, adjusted so that the whole run lasts 1 to 20 s]
     #[arg(long)]
     speed: Option<f64>,
-    /// Frames to a second of film
+    /// Frames per second of film
     #[arg(long, default_value_t = 25.0)]
     fps: f64,
     /// The size in pixels
@@ -59,18 +59,18 @@ impl Render {
         let interrupt = Interrupt::listen();
         let inputs = self.bench.files(&self.sources);
         let frames = inputs.iter().filter_map(|input| Film::frame_named(&self.out, input));
-        inputs::spare(&inputs, frames.chain([self.out.clone()]))?;
+        inputs::refuse_overwrite(&inputs, frames.chain([self.out.clone()]))?;
         let bench = self.bench.open(&self.sources, registry)?;
         let film = Film {
             path: self.out.clone(),
             size: self.size,
-            moments: Moments { at: self.at, from: self.from, to: self.to, speed: self.speed },
+            moments: FilmTimes { at: self.at, from: self.from, to: self.to, speed: self.speed },
             fps: self.fps,
             lettering: !self.bare,
             force: self.force,
         };
         let progress = Progress::new(self.at.or(self.to).unwrap_or(bench.end()));
-        let frames = film.make(bench, |time| progress.show(time), || interrupt.has_come())?;
+        let frames = film.make(bench, |time| progress.show(time), || interrupt.is_requested())?;
         drop(progress);
         let count = if frames == 1 { String::new() } else { format!(" ({frames} frames)") };
         console::print(&format!("Wrote {}{count}", self.out.display()))

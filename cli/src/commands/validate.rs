@@ -1,4 +1,4 @@
-//! `lahar validate`.
+//! `lahar validate`: runs the validation cases.
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -18,16 +18,16 @@ use crate::console;
 use crate::failure::Failure;
 use crate::signals::Interrupt;
 
-/// Hold every variant against closed forms and published measurements
+/// Test every variant against analytic solutions and published measurements
 #[derive(Args)]
 #[command(after_help = "Example:\n  lahar validate --only 'viscosity=Morris'")]
 pub(crate) struct Validate {
     /// The cases to run [default: the quick set]
     cases: Vec<String>,
-    /// Every case, at full size
+    /// Run every case, at full size
     #[arg(long)]
     full: bool,
-    /// Put only this variant through its slot's cases, as in 'pressure=Tait(exponent: 1)'
+    /// Test only this variant, on the cases for its slot, as in 'pressure=Tait(exponent: 1)'
     #[arg(long, value_name = "SLOT=RON")]
     only: Option<String>,
     /// The folder of published measurements, for the cases that need them
@@ -40,7 +40,7 @@ pub(crate) struct Validate {
     json: bool,
 }
 
-/// A trial's findings, or why it has none.
+/// The findings of one variant on one case, or the reason why there are none.
 type Outcome = Result<Vec<Finding>, String>;
 
 fn passed(outcome: &Outcome) -> bool {
@@ -58,7 +58,7 @@ impl Validate {
                 .into());
         }
         let outcomes = self.run(&trials, registry, self.machine.options()?, &interrupt);
-        if interrupt.has_come() {
+        if interrupt.is_requested() {
             return Err(Failure::Interrupted);
         }
         let results: Vec<_> = trials.iter().zip(&outcomes).collect();
@@ -79,15 +79,15 @@ impl Validate {
 
     fn cases(&self) -> Result<Vec<&'static Case>, Problem> {
         if self.cases.is_empty() {
-            let most = [Tier::Quick, Tier::Full, Tier::NeedsData]
+            let max_tier = [Tier::Quick, Tier::Full, Tier::NeedsData]
                 [usize::from(self.full) * (1 + usize::from(self.reference.is_some()))];
-            for case in CASES.iter().filter(|case| self.full && case.tier > most) {
+            for case in CASES.iter().filter(|case| self.full && case.tier > max_tier) {
                 console::note(&format!(
                     "`{}` is left out: it needs published measurements, from --reference DIR",
                     case.name
                 ));
             }
-            return Ok(CASES.iter().filter(|case| case.tier <= most).collect());
+            return Ok(CASES.iter().filter(|case| case.tier <= max_tier).collect());
         }
         let find = |name: &String| match CASES.iter().find(|case| case.name == name.replace('-', "_")) {
             None => Err(Problem::new(format!("no case is called `{name}`"))
@@ -109,7 +109,7 @@ impl Validate {
                 .map(|case| case.trials(registry, self.full))
                 .collect::<Result<Vec<_>, _>>()?
                 .concat();
-            // Missing measurements are a mistake in the arguments, not a verdict on a variant.
+            // Missing measurements are an error in the arguments, not a failure of a variant.
             for trial in trials.iter().filter(|trial| trial.case.tier == Tier::NeedsData) {
                 Blueprint::new(&trial.document(self.data())?, registry, Options::default())?;
             }
@@ -125,7 +125,7 @@ impl Validate {
                 .help(suggest(&slot, &slots))
                 .into());
         }
-        // A further stage may be written as a scene lists it.
+        // An optional stage may be written in brackets, as a scene lists it.
         let value = value.trim().strip_prefix('[').and_then(|list| list.strip_suffix(']')).unwrap_or(value);
         let variant = Choice::parse(value).ok_or_else(|| {
             Problem::new("the variant in --only is not RON").help("write it as a scene would")
@@ -136,14 +136,15 @@ impl Validate {
             .filter(suits)
             .map(|case| case.trial(&slot, &variant, self.full))
             .collect::<Result<Vec<_>, _>>()?;
-        // So is a variant that does not exist, or has a wrong parameter.
+        // An unknown variant, or a wrong parameter, is an error in the arguments rather than a failed case.
         if let Some(first) = trials.iter().find(|trial| trial.unsuited.is_none()) {
             Blueprint::new(&first.document(self.data())?, registry, Options::default())?;
         }
         Ok(trials)
     }
 
-    /// Most trials are too small to share among threads, so each takes one and they run side by side.
+    /// Runs the trials. Most are too small to benefit from several threads, so they run concurrently on one thread
+    /// each.
     fn run(
         &self,
         trials: &[Trial],
@@ -155,7 +156,7 @@ impl Validate {
         let outcomes = vec![OnceLock::new(); trials.len()];
         let run = |index: usize, options| {
             let outcome = trials[index]
-                .run(registry, options, self.data(), &|| !interrupt.has_come())
+                .run(registry, options, self.data(), &|| !interrupt.is_requested())
                 .map_err(|error| match error {
                     Error::Scene(diagnostic) => format!("refused: {}", diagnostic.message),
                     other => other.to_string(),

@@ -1,4 +1,4 @@
-//! `lahar view`.
+//! `lahar view`: shows scenes and recordings in a window.
 
 use std::path::PathBuf;
 
@@ -15,7 +15,7 @@ use crate::console;
 use crate::failure::Failure;
 use crate::signals::Interrupt;
 
-/// Watch scenes or recordings in a window; several stand side by side
+/// Watch scenes or recordings in a window; several are shown side by side
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  lahar view dam_break --colour pressure\n\nIn the window, H lists the keys."
@@ -29,7 +29,7 @@ pub(crate) struct View {
     /// The window's size
     #[arg(long, value_name = "WIDTHxHEIGHT", default_value = "1280x800", value_parser = parse_size)]
     size: [u32; 2],
-    /// Wait at the start
+    /// Start paused
     #[arg(long)]
     paused: bool,
     /// Draw as often as possible, even if that slows the solver
@@ -37,7 +37,7 @@ pub(crate) struct View {
     smooth: bool,
 }
 
-/// What `view` and `render` share.
+/// The arguments that `view` and `render` share.
 #[derive(Args)]
 pub(super) struct BenchArguments {
     /// Override a value in every scene, as in spacing=0.01 or camera.cut=MaxZ; repeatable
@@ -65,11 +65,12 @@ impl BenchArguments {
         overrides.extend(self.mode.map(|mode| format!("camera.mode={mode:?}")));
         let sources = paths.iter().map(|path| Source::new(path, &overrides)).collect();
         let bench = Bench::open(sources, registry, self.machine.options()?)?;
-        bench.warnings().iter().for_each(console::diagnose);
+        bench.warnings().iter().for_each(console::print_diagnostic);
         Ok(bench)
     }
 
-    /// These scenes and recordings, and the files that they name. Mistakes are left for [`open`](Self::open) to report.
+    /// The paths of these scenes and recordings, and of the files that they refer to. Errors are ignored here, and left
+    /// for [`open`](Self::open) to report.
     pub fn files(&self, paths: &[PathBuf]) -> Vec<PathBuf> {
         let document = |path: &PathBuf| match Recording::open(path) {
             Ok(recording) => Document::parse("the recorded scene", recording.scene())
@@ -113,7 +114,7 @@ impl Host for Terminal {
     }
 
     fn is_interrupted(&self) -> bool {
-        self.0.has_come()
+        self.0.is_requested()
     }
 }
 

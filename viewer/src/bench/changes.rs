@@ -1,4 +1,4 @@
-//! Changing what is on the bench. A change that fails leaves every run as it was.
+//! Editing, reloading, restarting and saving the scenes on the bench. A change that fails leaves every run as it was.
 
 use std::path::{Path, PathBuf};
 
@@ -6,144 +6,161 @@ use lahar_core::problem::Problem;
 use lahar_formats::write_atomically;
 use lahar_scenes::Document;
 
-use super::{Bench, Edit, Lane, Live, MOST_PANES, Order, Source, read};
+use super::{Bench, Edit, LiveRun, MAX_PANES, PaneContent, PaneRequest, Source, read_sources};
 use crate::Error;
 
-/// What a change did to the clock.
+/// Whether the runs continued or restarted after a change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Continuity {
+pub(crate) enum ChangeOutcome {
     Continued,
     Restarted,
-    /// Restarted, without what had been dug or poured.
-    Wiped,
+    /// The runs restarted, and the user's interactive edits (digging and pouring) were lost.
+    RestartedWithoutEdits,
 }
 
-/// A scene for the lane with this index, and its label.
-type Change = (usize, String, Document);
+/// The index of a pane, with its new label and scene.
+type SceneChange = (usize, String, Document);
 
 impl Bench {
-    fn run_at(&self, index: usize) -> Option<&Live> {
-        if let Lane::Live(live) = self.lanes.get(index)? { Some(live) } else { None }
+    fn run_at(&self, index: usize) -> Option<&LiveRun> {
+        if let PaneContent::LiveRun(live) = self.panes.get(index)? { Some(live) } else { None }
     }
 
-    /// Each scene carried on from the run in its lane, if that is sound for all of them.
-    fn continued(&self, changes: &[Change]) -> Option<Vec<(usize, Live)>> {
-        let carry_on = |(index, label, document): &Change| {
+    /// Continues each pane's run under its changed scene. Returns `None` unless every one of them can continue.
+    fn try_continue(&self, changes: &[SceneChange]) -> Option<Vec<(usize, LiveRun)>> {
+        let continue_run = |(index, label, document): &SceneChange| {
             let old = self.run_at(*index).filter(|old| old.divergence.is_none())?;
-            // A mistake in the scene shows again, and is reported, when it is started afresh.
-            let new = Live::new(label, document.clone(), (&self.registry, self.options), Some(old));
+            // An error in the scene is dropped here. It occurs again, and is reported, when the scene is restarted.
+            let new = LiveRun::new(label, document.clone(), (&self.registry, self.options), Some(old));
             Some((*index, new.ok()?))
         };
-        // At the start nothing is lost by a restart, and the run is then the one that the scene describes.
-        if self.clock > 0.0 || self.has_own_edits() { changes.iter().map(carry_on).collect() } else { None }
+        // At time zero a restart loses nothing, and it gives exactly the run that the scene describes.
+        if self.clock > 0.0 || self.has_interactive_edits() {
+            changes.iter().map(continue_run).collect()
+        } else {
+            None
+        }
     }
 
-    /// Whether anything has been dug or poured that the scenes do not hold.
-    fn has_own_edits(&self) -> bool {
+    /// Whether the user has dug or poured anything that the scene files do not record.
+    fn has_interactive_edits(&self) -> bool {
         self.runs().any(|run| run.simulation.edits().len() > run.simulation.scene().edits.len())
     }
 
-    /// What starting afresh would come to.
-    fn restarting(&self) -> Continuity {
-        if self.has_own_edits() { Continuity::Wiped } else { Continuity::Restarted }
+    /// The outcome that a restart would have now.
+    fn restart_outcome(&self) -> ChangeOutcome {
+        if self.has_interactive_edits() {
+            ChangeOutcome::RestartedWithoutEdits
+        } else {
+            ChangeOutcome::Restarted
+        }
     }
 
-    fn started(&self, changes: Vec<Change>) -> Result<Vec<(usize, Live)>, Error> {
-        let start = |(index, label, document): Change| {
-            Ok((index, Live::new(&label, document, (&self.registry, self.options), None)?))
+    fn start_runs(&self, changes: Vec<SceneChange>) -> Result<Vec<(usize, LiveRun)>, Error> {
+        let start = |(index, label, document): SceneChange| {
+            Ok((index, LiveRun::new(&label, document, (&self.registry, self.options), None)?))
         };
         changes.into_iter().map(start).collect()
     }
 
-    /// Replaces all the lanes.
-    pub(super) fn fill(&mut self, orders: Vec<Order>, may_continue: bool) -> Result<Continuity, Error> {
-        let (asked, mut changes, mut lanes) = (orders.len(), Vec::new(), Vec::new());
-        for (index, order) in orders.into_iter().take(MOST_PANES).enumerate() {
-            match order {
-                Order::Scene { label, document } => changes.push((index, label, document)),
-                Order::Replay(replay) => lanes.push((index, Lane::Replay(replay))),
+    /// Replaces the contents of all panes. If `may_continue` is set, the runs continue where possible.
+    pub(super) fn replace_panes(
+        &mut self,
+        requests: Vec<PaneRequest>,
+        may_continue: bool,
+    ) -> Result<ChangeOutcome, Error> {
+        let (requested_panes, mut changes, mut panes) = (requests.len(), Vec::new(), Vec::new());
+        for (index, request) in requests.into_iter().take(MAX_PANES).enumerate() {
+            match request {
+                PaneRequest::Scene { label, document } => changes.push((index, label, document)),
+                PaneRequest::Replay(replay) => panes.push((index, PaneContent::Replay(replay))),
             }
         }
-        let (runs, continuity) = match may_continue.then(|| self.continued(&changes)).flatten() {
-            Some(runs) => (runs, Continuity::Continued),
-            None => (self.started(changes)?, self.restarting()),
+        let (runs, outcome) = match may_continue.then(|| self.try_continue(&changes)).flatten() {
+            Some(runs) => (runs, ChangeOutcome::Continued),
+            None => (self.start_runs(changes)?, self.restart_outcome()),
         };
-        lanes.extend(runs.into_iter().map(|(index, run)| (index, Lane::Live(Box::new(run)))));
-        lanes.sort_by_key(|(index, _)| *index);
-        (self.lanes, self.asked) = (lanes.into_iter().map(|(_, lane)| lane).collect(), asked);
-        if continuity != Continuity::Continued {
+        panes.extend(runs.into_iter().map(|(index, run)| (index, PaneContent::LiveRun(Box::new(run)))));
+        panes.sort_by_key(|(index, _)| *index);
+        (self.panes, self.requested_panes) =
+            (panes.into_iter().map(|(_, pane)| pane).collect(), requested_panes);
+        if outcome != ChangeOutcome::Continued {
             self.clock = self.start();
         }
-        Ok(continuity)
+        Ok(outcome)
     }
 
-    fn put(&mut self, runs: Vec<(usize, Live)>) {
-        runs.into_iter().for_each(|(index, run)| self.lanes[index] = Lane::Live(Box::new(run)));
+    fn replace_runs(&mut self, runs: Vec<(usize, LiveRun)>) {
+        runs.into_iter().for_each(|(index, run)| self.panes[index] = PaneContent::LiveRun(Box::new(run)));
     }
 
-    /// Every run's scene as it stands.
-    fn scenes(&self) -> Vec<Change> {
+    /// The current scene of every live run.
+    fn scenes(&self) -> Vec<SceneChange> {
         let scene = |index| self.run_at(index).map(|run| (index, run.label.clone(), run.document.clone()));
-        (0..self.lanes.len()).filter_map(scene).collect()
+        (0..self.panes.len()).filter_map(scene).collect()
     }
 
-    fn restart_with(&mut self, scenes: Vec<Change>) -> Result<Continuity, Error> {
-        let continuity = self.restarting();
-        self.put(self.started(scenes)?);
+    fn restart_with(&mut self, scenes: Vec<SceneChange>) -> Result<ChangeOutcome, Error> {
+        let outcome = self.restart_outcome();
+        self.replace_runs(self.start_runs(scenes)?);
         self.clock = self.start();
-        Ok(continuity)
+        Ok(outcome)
     }
 
     /// Goes back to the start, keeping the changes to the scene but not what was dug or poured.
-    pub(crate) fn restart(&mut self) -> Result<Continuity, Error> {
+    pub(crate) fn restart(&mut self) -> Result<ChangeOutcome, Error> {
         self.restart_with(self.scenes())
     }
 
-    /// Edits one lane's scene, or all of them. Where it cannot carry on, all restart: there is one clock.
-    pub(crate) fn edit(&mut self, lane: Option<usize>, edit: &Edit) -> Result<Continuity, Error> {
+    /// Edits the scene of one pane, or of all panes if `pane` is `None`. If an edited run cannot continue, all runs
+    /// restart, because they share one clock.
+    pub(crate) fn edit(&mut self, pane: Option<usize>, edit: &Edit) -> Result<ChangeOutcome, Error> {
         let (mut scenes, mut edited) = (self.scenes(), Vec::new());
-        for scene in scenes.iter_mut().filter(|(index, ..)| lane.is_none_or(|lane| lane == *index)) {
+        for scene in scenes.iter_mut().filter(|(index, ..)| pane.is_none_or(|pane| pane == *index)) {
             scene.2.set_at(&edit.path, &edit.value)?;
-            // A label such as `Tait` may no longer be true.
-            if self.lanes.len() > 1 && !scene.1.ends_with(" (edited)") {
+            // A label such as `Tait` may not describe the edited scene.
+            if self.panes.len() > 1 && !scene.1.ends_with(" (edited)") {
                 scene.1.push_str(" (edited)");
             }
             edited.push(scene.clone());
         }
-        match self.continued(&edited) {
+        match self.try_continue(&edited) {
             Some(runs) => {
-                self.put(runs);
-                Ok(Continuity::Continued)
+                self.replace_runs(runs);
+                Ok(ChangeOutcome::Continued)
             }
             None => self.restart_with(scenes),
         }
     }
 
-    /// Reads the sources again if a file has been saved. Call it a few times a second.
-    pub(crate) fn reload_if_saved(&mut self) -> Option<Result<Continuity, Error>> {
-        let saved = self.watches.iter_mut().fold(false, |saved, watch| watch.has_changed() | saved);
+    /// Reloads the sources if one of their files has been saved. Call this a few times a second.
+    pub(crate) fn reload_if_saved(&mut self) -> Option<Result<ChangeOutcome, Error>> {
+        let saved = self.watchers.iter_mut().fold(false, |saved, watcher| watcher.has_changed() | saved);
         saved.then(|| {
-            let orders;
-            (orders, self.doubts) = read(&self.sources, &self.registry, self.options)?;
-            self.fill(orders, true)
+            let requests;
+            (requests, self.source_warnings) = read_sources(&self.sources, &self.registry, self.options)?;
+            self.replace_panes(requests, true)
         })
     }
 
-    /// Shows a bundled scene instead. Of the overrides, only the choice of methods suits another scene.
-    pub(crate) fn switch_to(&mut self, name: &str) -> Result<Continuity, Error> {
-        let lasts = |assignment: &&String| assignment.starts_with("pipeline");
-        let overrides: Vec<_> = self.sources[0].overrides.iter().filter(lasts).cloned().collect();
+    /// Replaces the bench with a bundled scene. Only the `pipeline` overrides are kept, since the others may not suit
+    /// that scene.
+    pub(crate) fn switch_to(&mut self, name: &str) -> Result<ChangeOutcome, Error> {
+        let is_pipeline_override = |assignment: &&String| assignment.starts_with("pipeline");
+        let overrides: Vec<_> =
+            self.sources[0].overrides.iter().filter(is_pipeline_override).cloned().collect();
         *self = Self::open(vec![Source::new(name, &overrides)], &self.registry, self.options)?;
-        Ok(Continuity::Restarted)
+        Ok(ChangeOutcome::Restarted)
     }
 
-    /// Writes one lane's scene, with its edits and this camera, to a new file beside the original, where its
-    /// relative paths still hold. By default it is the first that is no recording. Gives the file, and the lane's label if there are others.
-    pub(crate) fn save(&self, lane: Option<usize>, camera: &str) -> Result<(PathBuf, Option<&str>), Error> {
-        let run = lane.map_or(self.runs().next(), |lane| self.run_at(lane));
+    /// Writes one pane's scene, with its edits and the given camera, to a new file. The file goes beside the original,
+    /// so that relative paths stay valid. The default pane is the first live run. Returns the file's path, and the
+    /// pane's label if there are several panes.
+    pub(crate) fn save(&self, pane: Option<usize>, camera: &str) -> Result<(PathBuf, Option<&str>), Error> {
+        let run = pane.map_or(self.runs().next(), |pane| self.run_at(pane));
         let run = run.ok_or_else(|| Problem::new("a recording has no scene to edit and save"))?;
         let mut document = run.simulation.with_edits(&run.document);
-        // Or it would end before all that was done in it.
+        // Extend the duration, or the saved scene would end before its last edit.
         if run.simulation.edits().last().is_some_and(|edit| edit.at > run.simulation.scene().duration) {
             document.set("duration", &format!("{:?}", run.time()))?;
         }
@@ -159,6 +176,6 @@ impl Bench {
             .find(|path| path.symlink_metadata().is_err())
             .ok_or_else(|| Problem::new(format!("every name from `{stem}-1.ron` on is taken")))?;
         write_atomically(&path, |out| out.write_all(document.text().as_bytes()))?;
-        Ok((path, (self.lanes.len() > 1).then_some(&run.label)))
+        Ok((path, (self.panes.len() > 1).then_some(&run.label)))
     }
 }

@@ -1,4 +1,4 @@
-//! The particles at one instant, in single precision and in any order.
+//! A copy of the particles at one instant, in single precision and in no particular order.
 
 use glam::{DVec3, Vec3};
 use lahar_core::engine::State;
@@ -9,33 +9,35 @@ use lahar_formats::Frame;
 
 /// One field, with a column for each component.
 #[derive(Clone)]
-pub(crate) struct Quantity {
+pub(crate) struct FieldData {
     pub name: String,
     pub unit: String,
     pub columns: Vec<Vec<f32>>,
 }
 
-/// All that is needed to draw the particles in any colour.
+/// The positions and fields of the particles: enough to draw them coloured by any field.
 #[derive(Clone, Default)]
-pub(crate) struct Cloud {
-    /// A point among the particles, m. Far from zero, `f32` could not tell neighbours apart.
+pub(crate) struct PointCloud {
+    /// The position of one of the particles, m. Offsets are relative to it, because far from zero `f32` could not tell
+    /// neighbours apart.
     pub origin: DVec3,
-    /// From the origin, m.
+    /// Each particle's position relative to `origin`, m.
     pub offsets: Vec<Vec3>,
-    /// In order of name, without the position.
-    pub quantities: Vec<Quantity>,
-    /// What is to be seen of other sets, such as smoke, by their names.
-    pub companions: Vec<(String, Cloud)>,
+    /// Every field except the position, sorted by name.
+    pub fields: Vec<FieldData>,
+    /// The other particle sets that can be drawn, such as smoke, each with its name.
+    pub companions: Vec<(String, PointCloud)>,
 }
 
-impl Cloud {
+impl PointCloud {
     fn at(count: usize, position: impl Fn(usize) -> DVec3) -> Self {
         let origin = if count == 0 { DVec3::ZERO } else { position(count / 2) };
         let offsets = (0..count).map(|index| (position(index) - origin).as_vec3()).collect();
         Self { origin, offsets, ..Self::default() }
     }
 
-    /// Copies columns as they lie: the solver waits for this, and sorting by id would cost it several steps.
+    /// Copies the columns in storage order. The solver waits for this copy, and sorting by id would take as long as
+    /// several steps.
     pub fn of_state(state: &State) -> Self {
         let (count, position) = (state.count(), state.read(POSITION));
         let mut cloud = Self::at(count, |index| position.get(index));
@@ -44,7 +46,7 @@ impl Cloud {
                 ScalarKind::F32 => bytemuck::cast_slice(field.values.bytes(component)).to_vec(),
                 _ => (0..count).map(|index| field.values.number(component, index) as f32).collect(),
             };
-            cloud.quantities.push(Quantity {
+            cloud.fields.push(FieldData {
                 name: field.info.name.to_owned(),
                 unit: field.info.unit.to_owned(),
                 columns: (0..field.info.components).map(column).collect(),
@@ -60,7 +62,7 @@ impl Cloud {
             .collect()
     }
 
-    /// Nothing if the frame has no positions.
+    /// Converts a recorded frame. Returns `None` if the frame has no positions.
     pub fn of_frame(frame: &Frame) -> Option<Self> {
         let position = frame.field(POSITION.info().name).filter(|field| field.components == 3)?;
         let mut cloud = Self::at(frame.count, |index| {
@@ -72,21 +74,21 @@ impl Cloud {
                 (0..frame.count).map(number).collect()
             };
             let columns = (0..field.components).map(column).collect();
-            cloud.quantities.push(Quantity { name: field.name.clone(), unit: field.unit.clone(), columns });
+            cloud.fields.push(FieldData { name: field.name.clone(), unit: field.unit.clone(), columns });
         }
-        cloud.quantities.sort_by(|a, b| a.name.cmp(&b.name));
+        cloud.fields.sort_by(|a, b| a.name.cmp(&b.name));
         let companions = frame.companions.iter();
         cloud.companions =
             companions.filter_map(|(set, frame)| Some((set.clone(), Self::of_frame(frame)?))).collect();
         Some(cloud)
     }
 
-    /// The particles of another set, if it has that.
+    /// The particles of another set, if the cloud includes that set.
     pub fn companion(&self, set: Set) -> Option<&Self> {
         self.companions.iter().find(|(name, _)| name == set.0).map(|(_, cloud)| cloud)
     }
 
-    /// The box around the particles, if there are any.
+    /// The bounding box of the particles, if there are any.
     pub fn bounds(&self) -> Option<Bounds> {
         let points = self.offsets.iter().map(|offset| self.origin + offset.as_dvec3());
         points.filter(|point| point.is_finite()).map(Bounds::around).reduce(|a, b| a.union(&b))

@@ -1,54 +1,55 @@
-//! A scene's settings as rows to edit, made from the registry. Nothing here knows any variant.
+//! A scene's settings as editable rows. The rows are built from the registry, so no variant is named here.
 
 use lahar_core::registry::{Entry, Parameter, Parameters, Registry, slots};
 use lahar_scenes::scene::Material;
 use lahar_scenes::{Blueprint, Choice, Document, Scene};
 
-/// A new value, as RON, for a place in the scene.
+/// A new value, as RON, for the given path in the scene.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Edit {
     pub path: Vec<String>,
     pub value: String,
 }
 
-/// One parameter.
+/// One editable parameter.
 #[derive(Clone)]
 pub(crate) struct Row {
     pub parameter: Parameter,
     pub path: Vec<String>,
-    /// What the scene says, as RON. Empty if it leaves this to the default.
+    /// The value in the scene, as RON. Empty if the scene leaves the parameter at its default.
     pub given: String,
-    /// What holds when the scene says nothing, as RON.
+    /// The value that applies if the scene gives none, as RON.
     pub fallback: String,
 }
 
 impl Row {
-    /// The edit for what was typed. Nothing typed means the default.
+    /// The edit that sets the parameter to the typed text, unless that text is unchanged. Empty text selects the
+    /// default.
     pub fn edit(&self, typed: &str) -> Option<Edit> {
         let typed = typed.trim();
         let value = if typed.is_empty() { self.parameter.default.as_deref()? } else { typed };
         (typed != self.given).then(|| Edit { path: self.path.clone(), value: value.to_owned() })
     }
 
-    /// The state of a parameter that is on or off.
-    pub fn switch(&self) -> Option<bool> {
+    /// The parameter's value, if it is a boolean.
+    pub fn as_bool(&self) -> Option<bool> {
         (if self.given.is_empty() { &self.fallback } else { &self.given }).parse().ok()
     }
 }
 
-/// A slot, its variant, and that variant's parameters.
+/// A pipeline slot, with its chosen variant, the available variants, and the chosen variant's parameters.
 pub(crate) struct SlotForm {
     pub name: &'static str,
     pub chosen: String,
-    pub offers: Vec<Entry>,
+    pub variants: Vec<Entry>,
     pub rows: Vec<Row>,
 }
 
-/// All that the panel can change.
+/// All the settings that the panel can change.
 pub(crate) struct Form {
     pub scene: Vec<Row>,
     pub slots: Vec<SlotForm>,
-    /// Every further stage on offer, with its rows if the scene has it.
+    /// Every optional stage in the registry, with its rows if the scene uses it.
     pub stages: Vec<(Entry, Option<Vec<Row>>)>,
     pub materials: Vec<(String, Vec<Row>)>,
     listed_stages: Vec<Choice>,
@@ -71,7 +72,7 @@ impl Form {
         let rows = |within: &[&str], parameters: &[Parameter]| -> Vec<Row> {
             parameters.iter().map(|parameter| row(within, parameter)).collect()
         };
-        let offers = |slot| registry.entries().iter().filter(move |entry| entry.slot == slot).cloned();
+        let variants = |slot| registry.entries().iter().filter(move |entry| entry.slot == slot).cloned();
         let (pipeline, physics) = (&blueprint.scene().pipeline, blueprint.physics());
 
         let mut scene = rows(&[], &Scene::parameters());
@@ -83,9 +84,9 @@ impl Form {
             row.fallback = format!("({})", parts.collect::<Vec<_>>().join(", "));
         }
         let slot = |(name, choice): (&'static str, &Choice)| {
-            let entry = offers(name).find(|entry| entry.name == choice.name());
+            let entry = variants(name).find(|entry| entry.name == choice.name());
             let rows = entry.map(|entry| rows(&["pipeline", name], &entry.parameters)).unwrap_or_default();
-            SlotForm { name, chosen: choice.name().to_owned(), offers: offers(name).collect(), rows }
+            SlotForm { name, chosen: choice.name().to_owned(), variants: variants(name).collect(), rows }
         };
         let stage = |entry: Entry| {
             let index = pipeline.stages.iter().position(|choice| choice.name() == entry.name);
@@ -107,13 +108,13 @@ impl Form {
         Self {
             scene,
             slots: single.map(slot).collect(),
-            stages: offers(slots::STAGES.name).map(stage).collect(),
+            stages: variants(slots::STAGES.name).map(stage).collect(),
             materials: physics.materials.iter().map(|used| material(&used.name)).collect(),
             listed_stages: pipeline.stages.clone(),
         }
     }
 
-    /// The edit that puts a variant in its slot, or among the further stages. `values` are RON for its
+    /// The edit that puts a variant in its slot, or adds it to the optional stages. `values` holds the RON text of its
     /// [`required`] parameters.
     pub fn choose(&self, entry: &Entry, values: &[String]) -> Edit {
         let fields =
@@ -128,7 +129,7 @@ impl Form {
         }
     }
 
-    /// The edit that takes a further stage out.
+    /// The edit that removes an optional stage.
     pub fn remove_stage(&self, entry: &Entry) -> Edit {
         self.list_stages(entry, None)
     }
@@ -140,7 +141,7 @@ impl Form {
     }
 }
 
-/// The parameters without which a variant cannot be chosen.
+/// The parameters that have no default, and so must be given when the variant is chosen.
 pub(crate) fn required(entry: &Entry) -> impl Iterator<Item = &Parameter> {
     entry.parameters.iter().filter(|parameter| parameter.default.is_none())
 }
@@ -153,7 +154,7 @@ mod tests {
     use super::*;
 
     parameters! {
-        /// A stage that the viewer has never heard of.
+        /// A plugin's stage, which the viewer does not know.
         pub struct Stranger {
             /// Required.
             strength: f64,
@@ -186,7 +187,7 @@ mod tests {
         let add = before.choose(entry, &["2".to_owned()]);
         let after = form_after(std::slice::from_ref(&add));
         let rows = after.stages.last().unwrap().1.as_ref().unwrap();
-        assert_eq!((rows[0].given.as_str(), rows[1].switch()), ("2", Some(true)));
+        assert_eq!((rows[0].given.as_str(), rows[1].as_bool()), ("2", Some(true)));
         assert!(form_after(&[add, after.remove_stage(entry)]).stages.last().unwrap().1.is_none());
     }
 

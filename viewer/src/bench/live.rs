@@ -9,25 +9,29 @@ use lahar_scenes::scene::Edit;
 use lahar_scenes::stages::pressure::ITERATIONS;
 use lahar_scenes::{Blueprint, Diagnostic, Divergence, Document, Options, Simulation};
 
-use super::{Cloud, Curve, Form, Resident, Scenery, Shot, Solver, Spout, Stop, checked_camera};
+use super::{
+    Curve, Form, PointCloud, PourSource, Resident, SceneGeometry, Snapshot, SolverStatus, StopCheck,
+    checked_camera,
+};
 use crate::Error;
 
-/// The clock and the solver's passes at one moment, from which recent means are taken.
+/// The time, step count and pressure iteration count at one instant. Recent means are taken from the difference of two
+/// of these.
 #[derive(Clone, Copy)]
-struct Mark {
+struct Progress {
     time: f64,
     steps: u64,
     iterations: u64,
 }
 
-impl Mark {
+impl Progress {
     fn of(simulation: &Simulation) -> Self {
         let state = simulation.state();
         Self { time: state.time(), steps: state.steps(), iterations: state.tally(ITERATIONS) }
     }
 }
 
-pub(super) struct Live {
+pub(super) struct LiveRun {
     pub label: String,
     pub document: Document,
     pub simulation: Simulation,
@@ -35,16 +39,16 @@ pub(super) struct Live {
     pub divergence: Option<Divergence>,
     seeds: Vec<Seed>,
     form: Arc<Form>,
-    scenery: Arc<Scenery>,
-    /// The step at which this pipeline's timings began.
+    geometry: Arc<SceneGeometry>,
+    /// The step at which this pipeline took over the run. Its stage timings count from there.
     first_step: u64,
-    /// The latest two marks that differ.
-    marks: [Mark; 2],
-    /// When the last poured layer will have made room for the next, s.
+    /// The progress at the last two snapshots whose step counts differ.
+    recent_progress: [Progress; 2],
+    /// The time at which the last poured layer will have moved clear, so that the next can be added, s.
     next_layer: f64,
 }
 
-impl Live {
+impl LiveRun {
     /// Starts a scene from time zero or, if `from` is given, from that run's particles and clock.
     pub fn new(
         label: &str,
@@ -60,13 +64,13 @@ impl Live {
             Some(old) => blueprint.take_over(&old.simulation)?,
             None => blueprint.start()?,
         };
-        // Diggable ground belongs to its own run.
-        let kept = from.map(|old| Arc::clone(&old.scenery)).filter(|old| old.voxel().is_none());
-        let scenery = kept.unwrap_or_else(|| {
+        // Diggable ground belongs to one run, so geometry that contains it cannot be reused.
+        let kept = from.map(|old| Arc::clone(&old.geometry)).filter(|old| old.voxel().is_none());
+        let geometry = kept.unwrap_or_else(|| {
             let (state, duration) = (simulation.state(), simulation.scene().duration);
-            Arc::new(Scenery::new(state.physics().clone(), &Cloud::of_state(&state), duration))
+            Arc::new(SceneGeometry::new(state.physics().clone(), &PointCloud::of_state(&state), duration))
         });
-        let mark = Mark::of(&simulation);
+        let progress = Progress::of(&simulation);
         Ok(Self {
             label: label.to_owned(),
             document,
@@ -75,9 +79,9 @@ impl Live {
             divergence: None,
             seeds,
             form,
-            scenery,
-            first_step: mark.steps,
-            marks: [mark; 2],
+            geometry,
+            first_step: progress.steps,
+            recent_progress: [progress; 2],
             next_layer: 0.0,
         })
     }
@@ -87,17 +91,17 @@ impl Live {
         self.simulation.state().time()
     }
 
-    fn attempt(&mut self, action: impl FnOnce(&mut Simulation) -> Result<(), Divergence>) {
+    fn try_action(&mut self, action: impl FnOnce(&mut Simulation) -> Result<(), Divergence>) {
         if self.divergence.is_none() {
             self.divergence = action(&mut self.simulation).err();
-            self.scenery.follow_ground();
+            self.geometry.update_ground_meshes();
         }
     }
 
-    /// Makes an edit now, unless it is refused.
-    pub fn make(&mut self, edit: Edit) -> Result<(), Diagnostic> {
+    /// Applies an edit at the current time, or returns the reason why the simulation refuses it.
+    pub fn apply_edit(&mut self, edit: Edit) -> Result<(), Diagnostic> {
         let mut outcome = Ok(());
-        self.attempt(|run| match run.edit(edit) {
+        self.try_action(|run| match run.edit(edit) {
             Err(lahar_scenes::Error::Diverged(divergence)) => Err(divergence),
             Err(lahar_scenes::Error::Scene(refusal)) => {
                 outcome = Err(refusal);
@@ -109,14 +113,14 @@ impl Live {
     }
 
     pub fn step(&mut self) {
-        self.attempt(Simulation::step);
+        self.try_action(Simulation::step);
     }
 
-    /// Runs to the first step at or past a time, s, pouring on the way if there is a spout.
-    pub fn advance_to(&mut self, time: f64, spout: Option<Spout>, stop: Stop) {
+    /// Runs to the first step at or past `time`, s. If there is a pour source, liquid is poured on the way.
+    pub fn advance_to(&mut self, time: f64, pour_source: Option<PourSource>, stop: StopCheck) {
         loop {
-            let until = spout.map_or(time, |spout| self.pour(spout).min(time));
-            self.attempt(|run| {
+            let until = pour_source.map_or(time, |pour_source| self.pour(pour_source).min(time));
+            self.try_action(|run| {
                 run.advance_until(|state| (!state.has_reached(until) && !stop()).then_some(until))
             });
             if until >= time || self.divergence.is_some() || stop() {
@@ -125,34 +129,34 @@ impl Live {
         }
     }
 
-    /// Adds a layer of the stream if one is due, and says when the next is, s.
-    fn pour(&mut self, spout: Spout) -> f64 {
+    /// Adds a layer of the poured stream if one is due. Returns the time of the next layer, s.
+    fn pour(&mut self, pour_source: PourSource) -> f64 {
         let state = self.simulation.state();
         if state.has_reached(self.next_layer) {
-            let (layer, seconds) = spout.layer(state.physics());
+            let (layer, seconds) = pour_source.layer(state.physics());
             self.next_layer = state.time() + seconds;
-            // A layer for which the domain has no room is simply not poured.
-            let _ = self.make(layer);
+            // A layer that does not fit in the domain is skipped.
+            let _ = self.apply_edit(layer);
         }
         self.next_layer
     }
 
-    /// Adds the starting fluid again, wherever there is room for it.
-    pub fn drop_in(&mut self) {
+    /// Adds the scene's initial fluid again, wherever there is room for it.
+    pub fn add_initial_fluid(&mut self) {
         let seeds = std::mem::take(&mut self.seeds);
-        self.attempt(|run| run.add_fluid(&seeds).map(drop));
+        self.try_action(|run| run.add_fluid(&seeds).map(drop));
         self.seeds = seeds;
     }
 
-    pub fn shot(&mut self) -> Shot {
-        let now = Mark::of(&self.simulation);
-        if now.steps != self.marks[1].steps {
-            self.marks = [self.marks[1], now];
+    pub fn snapshot(&mut self) -> Snapshot {
+        let now = Progress::of(&self.simulation);
+        if now.steps != self.recent_progress[1].steps {
+            self.recent_progress = [self.recent_progress[1], now];
         }
-        let [then, _] = self.marks;
+        let [then, _] = self.recent_progress;
         let [recent, all] = [then.steps, self.first_step].map(|from| (now.steps - from).max(1) as f64);
         let timings = self.simulation.timings().into_iter();
-        let solver = Solver {
+        let solver = SolverStatus {
             form: Arc::clone(&self.form),
             step_length: (now.time - then.time) / recent,
             iterations: now.iterations.saturating_sub(then.iterations) as f64 / recent,
@@ -162,15 +166,15 @@ impl Live {
         let (probes, state) = (self.simulation.probes().iter(), self.simulation.state());
         let resident =
             Portrait::of(self.simulation.engine()).and_then(|portrait| Resident::new(portrait, &state));
-        Shot {
+        Snapshot {
             label: self.label.clone(),
             time: now.time,
             steps: now.steps,
             cloud: resident
                 .as_ref()
-                .map_or_else(|| Arc::new(Cloud::of_state(&state)), |own| Arc::clone(&own.sample)),
+                .map_or_else(|| Arc::new(PointCloud::of_state(&state)), |own| Arc::clone(&own.sample)),
             resident: resident.map(Arc::new),
-            scenery: Arc::clone(&self.scenery),
+            geometry: Arc::clone(&self.geometry),
             curves: probes
                 .map(|probe| Curve::new(&probe.name, probe.unit, &probe.time, &probe.value))
                 .collect(),

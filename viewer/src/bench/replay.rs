@@ -12,8 +12,8 @@ use lahar_scenes::scene::Camera;
 use lahar_scenes::stages::surface::ColourField;
 use lahar_scenes::{Blueprint, Diagnostic, Document, Options, Script, surface};
 
-use super::source::is_of_look;
-use super::{Cloud, Curve, Scenery, Shot, Source, checked_camera};
+use super::source::is_display_override;
+use super::{Curve, PointCloud, SceneGeometry, Snapshot, Source, checked_camera};
 use crate::Error;
 
 pub(super) struct Replay {
@@ -23,8 +23,8 @@ pub(super) struct Replay {
     script: Script,
     /// The unit of each probe that the registry knows, by name.
     units: BTreeMap<String, &'static str>,
-    /// The frame that was read last, and its index.
-    shown: (usize, Shot),
+    /// The index and the snapshot of the frame that was read last.
+    shown: (usize, Snapshot),
     /// The probes' values in each frame that has been read.
     samples: BTreeMap<usize, Vec<(String, f64)>>,
 }
@@ -37,18 +37,18 @@ impl Replay {
             return Err(Problem::new(format!("the recording `{name}` has no whole frame")).into());
         };
         let frame = recording.frame(0)?;
-        let cloud = Cloud::of_frame(&frame)
+        let cloud = PointCloud::of_frame(&frame)
             .ok_or_else(|| Problem::new(format!("the recording `{name}` has no positions")))?;
         let (mut document, moved) = Document::parse(&name, recording.scene())?.with_files_near(&source.path);
         let mut warnings =
-            Vec::from_iter(moved.into_iter().map(|doubt| Diagnostic::from(doubt).into_warning()));
+            Vec::from_iter(moved.into_iter().map(|warning| Diagnostic::from(warning).into_warning()));
         let mut warn =
             |message: String| warnings.push(Diagnostic::from(Problem::new(message)).into_warning());
         if !recording.is_complete() {
             warn(format!("`{name}` was cut short, and plays up to its last whole frame"));
         }
 
-        source.apply(&mut document, is_of_look)?;
+        source.apply(&mut document, is_display_override)?;
         let camera = checked_camera(&document)?;
         let scene = document.scene()?;
         let physics = Blueprint::setting(&document, registry).unwrap_or_else(|cause| {
@@ -76,12 +76,12 @@ impl Replay {
             warn(format!("`{name}` is shown with the default surface: {}", cause.message));
             Arc::new(ColourField::new())
         });
-        let shot = Shot {
+        let snapshot = Snapshot {
             surface,
             label: scene.name.clone().unwrap_or(name),
             time: frame.time,
             steps: frame.step,
-            scenery: Arc::new(Scenery::new(physics, &cloud, end)),
+            geometry: Arc::new(SceneGeometry::new(physics, &cloud, end)),
             cloud: Arc::new(cloud),
             resident: None,
             curves: Vec::new(),
@@ -94,7 +94,7 @@ impl Replay {
             recording,
             script,
             units,
-            shown: (0, shot),
+            shown: (0, snapshot),
             samples: [(0, frame.probes)].into(),
         })
     }
@@ -103,12 +103,12 @@ impl Replay {
         &mut self.shown.1.label
     }
 
-    /// When each frame was taken, s. There is at least one.
+    /// The time of each frame, s. There is at least one frame.
     pub fn times(&self) -> &[f64] {
         self.recording.times()
     }
 
-    /// Reads the probes of one more frame, so that the plots fill in. False when there is none left.
+    /// Reads the probes of one more frame, so that the plots fill in. Returns false when none is left.
     pub fn read_ahead(&mut self) -> bool {
         let Some(index) = (0..self.times().len()).find(|index| !self.samples.contains_key(index)) else {
             return false;
@@ -121,24 +121,25 @@ impl Replay {
         true
     }
 
-    /// The frame nearest to a time, s. If that one is damaged, the one shown before it, with the reason.
-    pub fn shot(&mut self, time: f64) -> Shot {
+    /// A snapshot of the frame nearest to `time`, s. If that frame is damaged, the previously shown frame is returned
+    /// with the error as its `failure`.
+    pub fn snapshot(&mut self, time: f64) -> Snapshot {
         let index = nearest(self.times(), time);
-        let (shown, shot) = &mut self.shown;
+        let (shown, snapshot) = &mut self.shown;
         if std::mem::replace(shown, index) != index {
             match self.recording.frame(index) {
                 Ok(frame) => {
-                    shot.cloud = Arc::new(Cloud::of_frame(&frame).unwrap_or_default());
-                    (shot.time, shot.steps, shot.failure) = (frame.time, frame.step, None);
+                    snapshot.cloud = Arc::new(PointCloud::of_frame(&frame).unwrap_or_default());
+                    (snapshot.time, snapshot.steps, snapshot.failure) = (frame.time, frame.step, None);
                     self.samples.insert(index, frame.probes);
-                    let shaped = self.script.shape_ground(&shot.scenery.physics, frame.time);
-                    shot.failure = shaped.err().map(|cause| format!("an edit cannot be shown: {cause}"));
-                    shot.scenery.follow_ground();
+                    let shaped = self.script.shape_ground(&snapshot.geometry.physics, frame.time);
+                    snapshot.failure = shaped.err().map(|cause| format!("an edit cannot be shown: {cause}"));
+                    snapshot.geometry.update_ground_meshes();
                 }
-                Err(error) => shot.failure = Some(error.to_string()),
+                Err(error) => snapshot.failure = Some(error.to_string()),
             }
         }
-        Shot { curves: self.curves(), ..self.shown.1.clone() }
+        Snapshot { curves: self.curves(), ..self.shown.1.clone() }
     }
 
     fn curves(&self) -> Vec<Curve> {
@@ -153,7 +154,7 @@ impl Replay {
     }
 }
 
-/// The index of the time nearest to `time`. `times` ascend, and there is at least one.
+/// The index of the time nearest to `time`. `times` must be in ascending order, and not empty.
 pub(super) fn nearest(times: &[f64], time: f64) -> usize {
     let after = times.partition_point(|&other| other < time).min(times.len() - 1);
     if after > 0 && time - times[after - 1] < times[after] - time { after - 1 } else { after }

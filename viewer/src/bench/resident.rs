@@ -1,4 +1,4 @@
-//! The particles of a run on a GPU, which stay there for as long as they are drawn as points.
+//! The particles of a GPU run. They stay in GPU memory as long as they are drawn as points.
 
 use std::sync::{Arc, OnceLock};
 
@@ -6,44 +6,46 @@ use glam::Vec3;
 use lahar_core::engine::State;
 use lahar_gpu::Portrait;
 
-use super::cloud::{Cloud, Quantity};
+use super::cloud::{FieldData, PointCloud};
 
-/// About how many particles the host takes, to choose the range of the colours.
-const SAMPLE: usize = 8192;
+/// The approximate number of particles copied to the host in order to choose the colour range.
+const SAMPLE_SIZE: usize = 8192;
 
+/// A copy of the particles in GPU memory, with a sample of them on the host.
 pub(crate) struct Resident {
     pub portrait: Portrait,
-    /// A few of the particles, with all their fields and all the companions.
-    pub sample: Arc<Cloud>,
-    whole: OnceLock<Arc<Cloud>>,
+    /// A sample of the particles, with all their fields, and the complete companion sets.
+    pub sample: Arc<PointCloud>,
+    all_particles: OnceLock<Arc<PointCloud>>,
 }
 
-fn read(portrait: &Portrait, most: usize, companions: Vec<(String, Cloud)>) -> Option<Cloud> {
-    let mut fields = portrait.read(most)?.into_iter();
+fn read(portrait: &Portrait, max_count: usize, companions: Vec<(String, PointCloud)>) -> Option<PointCloud> {
+    let mut fields = portrait.read(max_count)?.into_iter();
     let (_, position) = fields.next()?;
     let offsets =
         (0..position[0].len()).map(|index| Vec3::from([0, 1, 2].map(|axis| position[axis][index]))).collect();
-    let quantities = fields.map(|(info, columns)| Quantity {
+    let fields = fields.map(|(info, columns)| FieldData {
         name: info.name.to_owned(),
         unit: info.unit.to_owned(),
         columns,
     });
-    Some(Cloud { origin: portrait.origin, offsets, quantities: quantities.collect(), companions })
+    Some(PointCloud { origin: portrait.origin, offsets, fields: fields.collect(), companions })
 }
 
 impl Resident {
-    /// Nothing if there are no particles, or the device has failed.
+    /// Returns `None` if there are no particles, or if the device has failed.
     pub fn new(portrait: Portrait, state: &State) -> Option<Self> {
-        let sample = Arc::new(read(&portrait, SAMPLE, Cloud::companions_of(state))?);
-        let whole = if portrait.count() <= SAMPLE { Arc::clone(&sample).into() } else { OnceLock::new() };
-        Some(Self { portrait, sample, whole })
+        let sample = Arc::new(read(&portrait, SAMPLE_SIZE, PointCloud::companions_of(state))?);
+        let all_particles =
+            if portrait.count() <= SAMPLE_SIZE { Arc::clone(&sample).into() } else { OnceLock::new() };
+        Some(Self { portrait, sample, all_particles })
     }
 
-    /// All the particles, on the host, for a surface, a volume or a glow. The first call copies them there.
-    pub fn whole(&self) -> &Arc<Cloud> {
-        self.whole.get_or_init(|| {
-            let whole = read(&self.portrait, usize::MAX, self.sample.companions.clone());
-            whole.map_or_else(|| Arc::clone(&self.sample), Arc::new)
+    /// All the particles on the host, as needed to draw a surface, a volume or a glow. The first call downloads them.
+    pub fn all_particles(&self) -> &Arc<PointCloud> {
+        self.all_particles.get_or_init(|| {
+            let all_particles = read(&self.portrait, usize::MAX, self.sample.companions.clone());
+            all_particles.map_or_else(|| Arc::clone(&self.sample), Arc::new)
         })
     }
 }

@@ -1,4 +1,4 @@
-//! What the user asked to see, and noticing when it is saved again.
+//! The scenes and recordings that the user asked to see, and a watcher that detects when their files are saved.
 
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -20,7 +20,7 @@ impl Source {
         Self { path: path.into(), overrides: overrides.to_vec() }
     }
 
-    /// Applies the overrides whose path is `wanted`.
+    /// Applies the overrides whose paths satisfy `wanted`.
     pub(super) fn apply(
         &self,
         document: &mut Document,
@@ -32,11 +32,12 @@ impl Source {
                 continue;
             }
             let camera = document.value_at(&["camera".to_owned()]);
-            if is_of_camera(path) && camera.is_none_or(|text| text == "None") {
-                // A change of mode alone keeps the colours that the scene would have had.
-                let usual = document.scene().ok().filter(|_| path == "camera.mode");
-                let usual = usual.and_then(|scene| ron_options().to_string(&Camera::of(&scene)).ok());
-                document.set("camera", usual.as_deref().unwrap_or("()"))?;
+            if is_camera_override(path) && camera.is_none_or(|text| text == "None") {
+                // Changing only the mode keeps the colouring of the scene's default camera.
+                let default_camera = document.scene().ok().filter(|_| path == "camera.mode");
+                let default_camera =
+                    default_camera.and_then(|scene| ron_options().to_string(&Camera::of(&scene)).ok());
+                document.set("camera", default_camera.as_deref().unwrap_or("()"))?;
             }
             document.set(path, value)?;
         }
@@ -44,38 +45,40 @@ impl Source {
     }
 }
 
-/// Whether a path or an assignment is about the view alone.
-pub(super) fn is_of_camera(path: &str) -> bool {
+/// Whether a path or an assignment refers to the camera.
+pub(super) fn is_camera_override(path: &str) -> bool {
     path.split(['.', '=']).next().is_some_and(|first| first.trim() == "camera")
 }
 
-/// Whether it is about the view or the liquid's surface, neither of which changes a run.
-pub(super) fn is_of_look(path: &str) -> bool {
-    is_of_camera(path) || path.split(['.', '=']).next().is_some_and(|first| first.trim() == "surface")
+/// Whether a path or an assignment refers to the camera or to the surface reconstruction. Neither affects the
+/// simulation.
+pub(super) fn is_display_override(path: &str) -> bool {
+    is_camera_override(path) || path.split(['.', '=']).next().is_some_and(|first| first.trim() == "surface")
 }
 
-type Stamp = Option<(SystemTime, u64)>;
+/// A file's modification time and length, or `None` if they cannot be read.
+type FileStamp = Option<(SystemTime, u64)>;
 
-/// Notices that a file has been saved.
-pub(super) struct Watch {
+/// Detects that a file has been saved, by polling.
+pub(super) struct FileWatcher {
     path: PathBuf,
-    loaded: Stamp,
-    seen: Stamp,
+    loaded: FileStamp,
+    seen: FileStamp,
 }
 
-impl Watch {
+impl FileWatcher {
     pub fn new(path: &Path) -> Self {
         let stamp = Self::stamp(path);
         Self { path: path.to_owned(), loaded: stamp, seen: stamp }
     }
 
-    fn stamp(path: &Path) -> Stamp {
+    fn stamp(path: &Path) -> FileStamp {
         let metadata = path.metadata().ok()?;
         Some((metadata.modified().ok()?, metadata.len()))
     }
 
-    /// True once for each change, when two looks in a row agree: editors empty or remove a file on the way
-    /// to saving it.
+    /// Returns true once for each change, as soon as two consecutive polls agree. The delay is needed because editors
+    /// truncate or remove a file while saving it.
     pub fn has_changed(&mut self) -> bool {
         let now = Self::stamp(&self.path);
         let settled = std::mem::replace(&mut self.seen, now) == now && now.is_some();

@@ -1,4 +1,4 @@
-//! The bench as a whole, without a window.
+//! Tests of the bench as a whole, without a window.
 
 use std::num::NonZeroUsize;
 
@@ -7,7 +7,7 @@ use lahar_scenes::Simulation;
 
 use super::*;
 
-/// 216 particles.
+/// A spacing that gives the dam break 216 particles.
 const COARSE: &str = "spacing=0.1";
 const BOTH_SOLVERS: &str = r#"compare={"pipeline.pressure": [Tait, Pcisph]}"#;
 
@@ -32,7 +32,7 @@ fn advance(bench: &mut Bench, time: f64) {
 }
 
 fn particles(bench: &mut Bench) -> usize {
-    bench.shots()[0].cloud.offsets.len()
+    bench.snapshots()[0].cloud.offsets.len()
 }
 
 #[test]
@@ -41,7 +41,12 @@ fn watching_side_by_side_does_not_change_a_run() {
     for frame in 1..=7 {
         bench.step(&|| false);
         advance(&mut bench, f64::from(frame) * 0.03);
-        assert!(bench.shots().iter().all(|shot| (0.0..0.03).contains(&(shot.time - bench.time() + 1e-9))));
+        assert!(
+            bench
+                .snapshots()
+                .iter()
+                .all(|snapshot| (0.0..0.03).contains(&(snapshot.time - bench.time() + 1e-9)))
+        );
     }
     assert_eq!(bench.runs().count(), 2);
     for run in bench.runs() {
@@ -52,33 +57,33 @@ fn watching_side_by_side_does_not_change_a_run() {
 }
 
 #[test]
-fn a_new_method_carries_on_and_a_new_spacing_restarts() {
+fn a_new_method_continues_the_run_and_a_new_spacing_restarts_it() {
     let mut bench = bench(&[]);
     advance(&mut bench, 0.1);
-    assert_eq!(bench.edit(None, &edit("pipeline.pressure", "Pcisph")).unwrap(), Continuity::Continued);
-    assert!(bench.shots()[0].time >= 0.1);
+    assert_eq!(bench.edit(None, &edit("pipeline.pressure", "Pcisph")).unwrap(), ChangeOutcome::Continued);
+    assert!(bench.snapshots()[0].time >= 0.1);
     advance(&mut bench, 0.2);
-    assert!(bench.shots()[0].solver.as_ref().unwrap().iterations >= 1.0);
+    assert!(bench.snapshots()[0].solver.as_ref().unwrap().iterations >= 1.0);
 
-    assert_eq!(bench.edit(None, &edit("spacing", "0.2")).unwrap(), Continuity::Restarted);
+    assert_eq!(bench.edit(None, &edit("spacing", "0.2")).unwrap(), ChangeOutcome::Restarted);
     assert_eq!((bench.time(), particles(&mut bench)), (0.0, 27));
     assert!(bench.runs().all(|run| run.document.text().contains("Pcisph")));
 }
 
 #[test]
-fn restarting_one_lane_restarts_the_clock_for_all() {
+fn restarting_one_pane_restarts_the_clock_for_all() {
     let mut bench = bench(&[BOTH_SOLVERS]);
     advance(&mut bench, 0.1);
     bench.edit(Some(1), &edit("spacing", "0.2")).unwrap();
-    let shots = bench.shots();
+    let snapshots = bench.snapshots();
     assert_eq!(
-        shots.iter().map(|shot| (shot.steps, shot.cloud.offsets.len())).collect::<Vec<_>>(),
+        snapshots.iter().map(|snapshot| (snapshot.steps, snapshot.cloud.offsets.len())).collect::<Vec<_>>(),
         [(0, 216), (0, 27)]
     );
 }
 
 #[test]
-fn a_mistaken_edit_leaves_the_run_as_it_was() {
+fn an_invalid_edit_leaves_the_run_unchanged() {
     let mut bench = bench(&[]);
     advance(&mut bench, 0.1);
     let state = |bench: &Bench| {
@@ -95,7 +100,7 @@ fn a_mistaken_edit_leaves_the_run_as_it_was() {
 }
 
 #[test]
-fn a_saved_file_is_reloaded_once_and_a_mistake_in_it_is_survived() {
+fn a_saved_file_is_reloaded_once_and_an_error_in_it_keeps_the_run() {
     let folder = tempfile::tempdir().unwrap();
     let (path, text) = (folder.path().join("dam.ron"), lahar_scenes::bundled::text("dam_break").unwrap());
     std::fs::write(&path, text).unwrap();
@@ -108,7 +113,7 @@ fn a_saved_file_is_reloaded_once_and_a_mistake_in_it_is_survived() {
         outcomes.remove(0)
     };
     assert!(save(text.replace("duration", "durration")).unwrap_err().to_string().contains("dam.ron:"));
-    assert_eq!(save(text.replace("duration: 1.5", "duration: 7")).unwrap(), Continuity::Continued);
+    assert_eq!(save(text.replace("duration: 1.5", "duration: 7")).unwrap(), ChangeOutcome::Continued);
     assert_eq!((bench.end(), particles(&mut bench)), (7.0, 216));
 }
 
@@ -119,7 +124,7 @@ fn saving_keeps_the_edits_and_never_replaces_a_file() {
     std::fs::write(&path, lahar_scenes::bundled::text("dam_break").unwrap()).unwrap();
     let mut bench = open(&path, &[BOTH_SOLVERS]);
     bench.edit(None, &edit("gravity", "(0, -1, 0)")).unwrap();
-    let saved = [0, 1].map(|lane| bench.save(Some(lane), "(spheres: true)").unwrap().0);
+    let saved = [0, 1].map(|pane| bench.save(Some(pane), "(spheres: true)").unwrap().0);
     assert_eq!(saved, ["dam-1.ron", "dam-2.ron"].map(|name| folder.path().join(name)));
 
     let scene = Document::open(&saved[1]).unwrap().scene().unwrap();
@@ -130,78 +135,79 @@ fn saving_keeps_the_edits_and_never_replaces_a_file() {
 #[test]
 fn fluid_is_added_only_where_there_is_room() {
     let mut bench = bench(&[]);
-    bench.drop_in();
+    bench.add_initial_fluid();
     assert_eq!(particles(&mut bench), 216);
     advance(&mut bench, 0.6);
-    bench.drop_in();
+    bench.add_initial_fluid();
     assert!((260..432).contains(&particles(&mut bench)));
 }
 
 #[test]
 fn emitters_can_be_switched_in_a_scene_that_begins_empty() {
-    assert_eq!(bench(&[]).switch_emitters(), None);
+    assert_eq!(bench(&[]).toggle_emitters(), None);
     let mut bench = open("fountain", &["spacing=0.04"]);
-    assert_eq!((particles(&mut bench), bench.switch_emitters()), (0, Some(false)));
+    assert_eq!((particles(&mut bench), bench.toggle_emitters()), (0, Some(false)));
     advance(&mut bench, 0.1);
-    assert_eq!((particles(&mut bench), bench.switch_emitters()), (0, Some(true)));
+    assert_eq!((particles(&mut bench), bench.toggle_emitters()), (0, Some(true)));
     advance(&mut bench, 0.2);
     assert_eq!(particles(&mut bench), 12);
 }
 
 #[test]
-fn a_spout_beyond_the_domain_pours_just_inside_it() {
+fn a_pour_source_outside_the_domain_pours_just_inside_it() {
     let mut bench = bench(&[]);
-    bench.advance_to(0.3, Some(Spout { position: DVec3::new(9.0, 9.0, 0.3), material: None }), &|| false);
+    bench
+        .advance_to(0.3, Some(PourSource { position: DVec3::new(9.0, 9.0, 0.3), material: None }), &|| false);
     assert!(particles(&mut bench) > 216 + 40);
     assert!(bench.divergence().is_none() && bench.runs().all(|run| run.simulation.state().escaped() == 0));
 }
 
 #[test]
-fn one_run_that_blows_up_does_not_stop_the_other() {
+fn one_diverged_run_does_not_stop_the_other() {
     let mut bench = bench(&[r#"compare={"pipeline.time_step": [Fixed(step: 0.05), Cfl]}"#]);
     advance(&mut bench, 1.0);
-    let shots = bench.shots();
-    assert!(shots[0].failure.is_some() && shots[1].failure.is_none() && shots[1].time >= 1.0);
+    let snapshots = bench.snapshots();
+    assert!(snapshots[0].failure.is_some() && snapshots[1].failure.is_none() && snapshots[1].time >= 1.0);
 }
 
-/// The dam break, with a diggable block in its way.
+/// An override that puts a diggable block in the way of the dam break.
 const BLOCK: &str = "solids=[(shape: Box(min: (1, -1, -1), max: (1.4, 0.5, 2)), diggable: ())]";
 const HOLE: &str = "dig: Sphere(centre: (1.2, 0.5, 0.3), radius: 0.25)";
 
-/// Of the ground as it is drawn.
+/// The number of triangles in the diggable ground as it is drawn.
 fn triangles(bench: &mut Bench) -> usize {
-    bench.shots()[0].scenery.chunks.iter().map(|mesh| mesh.triangles.len()).sum()
+    bench.snapshots()[0].geometry.chunks.iter().map(|mesh| mesh.triangles.len()).sum()
 }
 
 #[test]
-fn what_was_dug_outlasts_a_change_of_method_but_not_a_restart() {
+fn digging_survives_a_change_of_method_but_not_a_restart() {
     let mut bench = bench(&[BLOCK]);
     let whole = triangles(&mut bench);
     advance(&mut bench, 0.01);
-    bench.make(&lahar_core::registry::read_ron(&format!("({HOLE})")).unwrap()).unwrap();
+    bench.apply_edit(&lahar_core::registry::read_ron(&format!("({HOLE})")).unwrap()).unwrap();
     let dug = triangles(&mut bench);
-    assert_eq!(bench.edit(None, &edit("pipeline.pressure", "Pcisph")).unwrap(), Continuity::Continued);
+    assert_eq!(bench.edit(None, &edit("pipeline.pressure", "Pcisph")).unwrap(), ChangeOutcome::Continued);
     assert!(dug != whole && triangles(&mut bench) == dug);
-    bench.make(&scene::Edit::new().undo(true)).unwrap();
+    bench.apply_edit(&scene::Edit::new().undo(true)).unwrap();
     assert_eq!(triangles(&mut bench), whole);
     bench.restart().unwrap();
     assert!(bench.runs().all(|run| run.simulation.edits().is_empty()));
 }
 
 #[test]
-fn what_was_dug_before_the_start_is_kept_or_its_loss_is_told() {
+fn digging_before_the_start_is_kept_or_its_loss_is_reported() {
     let mut bench = bench(&[BLOCK]);
-    bench.make(&lahar_core::registry::read_ron(&format!("({HOLE})")).unwrap()).unwrap();
+    bench.apply_edit(&lahar_core::registry::read_ron(&format!("({HOLE})")).unwrap()).unwrap();
     let dug = triangles(&mut bench);
-    assert_eq!(bench.edit(None, &edit("duration", "9")).unwrap(), Continuity::Continued);
+    assert_eq!(bench.edit(None, &edit("duration", "9")).unwrap(), ChangeOutcome::Continued);
     assert_eq!(triangles(&mut bench), dug);
-    assert_eq!(bench.edit(None, &edit("spacing", "0.12")).unwrap(), Continuity::Wiped);
+    assert_eq!(bench.edit(None, &edit("spacing", "0.12")).unwrap(), ChangeOutcome::RestartedWithoutEdits);
 }
 
 #[test]
-fn an_override_that_a_comparison_replaces_is_warned_of() {
+fn an_override_that_a_comparison_replaces_gives_a_warning() {
     let is_warned =
-        |set: &[&str]| bench(set).warnings().iter().any(|doubt| doubt.message.contains("no effect"));
+        |set: &[&str]| bench(set).warnings().iter().any(|warning| warning.message.contains("no effect"));
     assert!(is_warned(&[BOTH_SOLVERS, "pipeline.pressure=Dfsph"]));
     assert!(!is_warned(&[BOTH_SOLVERS]) && !is_warned(&["pipeline.pressure=Dfsph"]));
 }

@@ -1,35 +1,35 @@
-//! Pictures and films, with no display.
+//! Renders pictures and films to files, without a display.
 
-mod sink;
+mod encoders;
 
 use std::path::{Path, PathBuf};
 
+use encoders::{Format, Gif, Mp4, numbered, write_png};
 use image::RgbImage;
 use kiss3d::egui::RawInput;
 use lahar_core::problem::{Problem, require, rounded};
 use lahar_formats::{FileError, check_writable, write_atomically};
-use sink::{Format, Gif, Mp4, numbered, write_png};
 
 use crate::graphics::Screen;
 use crate::picture::View;
 use crate::{Bench, Error};
 
-const MOST_FRAMES: f64 = 100_000.0;
-/// Pictures are drawn at twice their size and averaged down, if their sides are at most this long: every
-/// adapter can draw twice that.
-const LONGEST_DOUBLED: u32 = 4096;
+const MAX_FRAMES: f64 = 100_000.0;
+/// A picture whose sides are at most this many pixels is drawn at twice its size and averaged down. Every adapter can
+/// draw twice this size.
+const MAX_SUPERSAMPLED_SIDE: u32 = 4096;
 
-/// Which moments to show, s. A picture takes `at`, and a film the rest.
+/// The simulated times to show, s. A single picture uses `at`, and a film uses the other fields.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Moments {
-    /// The time of a picture. By default the end.
+pub struct FilmTimes {
+    /// The time of a single picture. The default is the end.
     pub at: Option<f64>,
-    /// The time of a film's first frame. By default the start.
+    /// The time of a film's first frame. The default is the start.
     pub from: Option<f64>,
-    /// The time at which it ends. By default the end.
+    /// The time at which the film ends. The default is the end.
     pub to: Option<f64>,
-    /// Simulated seconds to a second of film. By default 1, unless the whole would then last under one
-    /// second or over twenty.
+    /// Simulated seconds per second of film. The default is 1, adjusted so that the whole run would last between 1 and
+    /// 20 seconds.
     pub speed: Option<f64>,
 }
 
@@ -40,9 +40,9 @@ pub struct Film {
     pub path: PathBuf,
     /// Width and height, pixels.
     pub size: [u32; 2],
-    /// What to show.
-    pub moments: Moments,
-    /// Frames to a second of film.
+    /// The times to show.
+    pub moments: FilmTimes,
+    /// Frames per second of film.
     pub fps: f64,
     /// Whether to draw captions and a legend.
     pub lettering: bool,
@@ -51,19 +51,21 @@ pub struct Film {
 }
 
 impl Film {
-    /// The numbered picture of a film at `path` that would have the same name as `file`, if there could be one.
+    /// If `path` is a pattern for numbered pictures, returns the path of the frame whose stem could match that of
+    /// `file`.
     pub fn frame_named(path: &Path, file: &Path) -> Option<PathBuf> {
         let start = path.file_stem()?.to_str()?.trim_end_matches('#');
         numbered(path, file.file_stem()?.to_str()?.strip_prefix(start)?.parse().ok()?)
     }
 
-    /// Advances the bench, and writes the frames. `progress` is told the time reached, s, and `stop` is
-    /// asked between steps. Gives the number of frames.
+    /// Advances the bench and writes the frames. `progress` is called with the time reached, s, and `stop` is polled
+    /// between steps. Returns the number of frames.
     ///
     /// # Errors
     ///
-    /// If the request has a mistake, the machine cannot draw, or `stop` says so; an earlier picture or film
-    /// of that name is then still there. If a run blows up, the frames show that, and are written first.
+    /// If the request is invalid, the machine cannot draw, or `stop` returns true. An existing picture or film of the
+    /// same name is then left intact. If a run diverges, the frames show the divergence and are written before the
+    /// error is returned.
     pub fn make(
         &self,
         mut bench: Bench,
@@ -72,31 +74,35 @@ impl Film {
     ) -> Result<usize, Error> {
         let format = Format::of(&self.path)?;
         let (times, fps) = self.schedule(format, &bench)?;
-        let shots = bench.shots();
-        let mut view = View::new(bench.camera(), &shots);
-        view.check(&shots)?;
+        let snapshots = bench.snapshots();
+        let mut view = View::new(bench.camera(), &snapshots);
+        view.check(&snapshots)?;
         self.check_destination(times.len())?;
         let failed = FileError::doing("write", &self.path);
         let mut gif = (format == Format::Gif).then(|| Gif::new(fps)).transpose().map_err(&failed)?;
         let mut mp4 = (format == Format::Mp4).then(|| Mp4::new(self.size, fps)).transpose()?;
 
-        let fineness = if self.size.iter().all(|&side| side <= LONGEST_DOUBLED) { 2 } else { 1 };
-        // Lettering keeps its proportion in a large picture, and stays legible in a small one.
+        let supersampling = if self.size.iter().all(|&side| side <= MAX_SUPERSAMPLED_SIDE) { 2 } else { 1 };
+        // Text keeps its proportions in a large picture, and stays legible in a small one.
         let scale = (self.size[0] as f32 / 1100.0).min(self.size[1] as f32 / 500.0).max(1.0);
-        let mut screen =
-            Screen::off_screen(self.size.map(|side| side * fineness), scale * fineness as f32, bench.gpu())?;
+        let mut screen = Screen::off_screen(
+            self.size.map(|side| side * supersampling),
+            scale * supersampling as f32,
+            bench.gpu(),
+        )?;
         for (number, &time) in times.iter().enumerate() {
             advance(&mut bench, time, &progress, &stop)?;
-            let shots = bench.shots();
-            if let Some(damage) =
-                shots.iter().find_map(|shot| shot.failure.as_ref().filter(|_| shot.solver.is_none()))
+            let snapshots = bench.snapshots();
+            if let Some(damage) = snapshots
+                .iter()
+                .find_map(|snapshot| snapshot.failure.as_ref().filter(|_| snapshot.solver.is_none()))
             {
                 return Err(Problem::new(damage).into());
             }
             let panes = screen.lay_out(RawInput::default(), |ui| {
-                view.compose(&shots, ui.max_rect(), self.lettering.then(|| ui.painter()))
+                view.compose(&snapshots, ui.max_rect(), self.lettering.then(|| ui.painter()))
             });
-            let image = shrunk(&screen.capture(&view, &panes), fineness);
+            let image = downsample(&screen.capture(&view, &panes), supersampling);
             match (&mut gif, &mut mp4) {
                 (Some(gif), _) => gif.add(image).map_err(&failed)?,
                 (_, Some(mp4)) => mp4.add(&image).map_err(&failed)?,
@@ -108,9 +114,9 @@ impl Film {
         bench.divergence().map_or(Ok(times.len()), |cause| Err(Error::Diverged(Box::new(cause.clone()))))
     }
 
-    /// Each frame's time, s, and the frames to a second. There is at least one frame.
+    /// Returns each frame's time, s, and the frame rate. There is at least one frame.
     fn schedule(&self, format: Format, bench: &Bench) -> Result<(Vec<f64>, f64), Problem> {
-        let (Moments { at, from, to, speed }, end) = (self.moments, bench.end());
+        let (FilmTimes { at, from, to, speed }, end) = (self.moments, bench.end());
         let within = |name, time| {
             if require::not_negative(name, time)? <= end * (1.0 + 1e-9) {
                 return Ok(time);
@@ -136,18 +142,19 @@ impl Film {
             return Err(Problem::new("the film would end before it begins").help("exchange --from and --to"));
         }
         let fps = require::between("--fps", self.fps, 0.1..=240.0)?;
-        // A GIF counts hundredths of a second, and browsers ignore delays under two of them.
+        // A GIF's frame delay is in hundredths of a second, and browsers ignore delays below two hundredths.
         let fps = if format == Format::Gif { 100.0 / (100.0 / fps).round().max(2.0) } else { fps };
-        let interval = require::positive("--speed", speed.unwrap_or(bench.natural_speed()))? / fps;
+        let interval = require::positive("--speed", speed.unwrap_or(bench.default_speed()))? / fps;
         let intervals = ((to - from) / interval + 1e-6).floor();
-        if intervals.is_nan() || intervals >= MOST_FRAMES {
+        if intervals.is_nan() || intervals >= MAX_FRAMES {
             let problem = Problem::new(format!("the film would have {} frames", rounded(intervals)));
             return Err(problem.help("raise --speed, or show less with --from and --to"));
         }
         Ok(((0..=intervals as u32).map(|index| from + f64::from(index) * interval).collect(), fps))
     }
 
-    /// Before the run, so that a slip does not cost its time.
+    /// Checks that the output can be written. This is done before the run, so that a bad path does not waste the
+    /// simulation.
     fn check_destination(&self, frames: usize) -> Result<(), Error> {
         let folder = self.path.parent().unwrap_or(Path::new(""));
         std::fs::create_dir_all(folder).map_err(FileError::doing("make the folder", folder))?;
@@ -161,7 +168,7 @@ impl Film {
     }
 }
 
-/// Advances in stretches, so that a long wait for one frame shows its progress.
+/// Advances in short chunks, so that progress is reported during a long wait for one frame.
 fn advance(
     bench: &mut Bench,
     time: f64,
@@ -169,9 +176,9 @@ fn advance(
     stop: &(impl Fn() -> bool + Sync),
 ) -> Result<(), Error> {
     let (start, whole) = (bench.time(), bench.end().max(f64::MIN_POSITIVE));
-    let stretches = ((time - start) / whole * 200.0).ceil().max(1.0);
-    for left in (0..stretches as u32).rev() {
-        bench.advance_to(time - (time - start) * f64::from(left) / stretches, None, stop);
+    let chunks = ((time - start) / whole * 200.0).ceil().max(1.0);
+    for left in (0..chunks as u32).rev() {
+        bench.advance_to(time - (time - start) * f64::from(left) / chunks, None, stop);
         if stop() {
             return Err(Error::Interrupted);
         }
@@ -180,8 +187,8 @@ fn advance(
     Ok(())
 }
 
-/// Averages squares of `factor` pixels a side.
-fn shrunk(image: &RgbImage, factor: u32) -> RgbImage {
+/// Averages each block of `factor` by `factor` pixels into one pixel.
+fn downsample(image: &RgbImage, factor: u32) -> RgbImage {
     RgbImage::from_fn(image.width() / factor, image.height() / factor, |x, y| {
         let square =
             (0..factor * factor).map(|at| image[(x * factor + at % factor, y * factor + at / factor)]);

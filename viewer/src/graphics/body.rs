@@ -1,7 +1,7 @@
 //! Drawing the liquid as a surface or a volume.
 //!
-//! Water bends and dims what is behind it, and a ray through a volume ends at what is behind it. So the scenery is
-//! first drawn to a [`Backdrop`], which these shaders read.
+//! Water refracts and attenuates the background, and a ray through a volume ends at the background. The scene's
+//! geometry is therefore drawn first to a [`Backdrop`], which these shaders read.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DMat4, DVec3};
@@ -11,13 +11,13 @@ use wgpu::{
     BindingResource, BufferUsages, RenderPass, RenderPipeline, TextureFormat, TextureUsages, TextureView,
 };
 
-use super::pipeline::Recipe;
-use crate::picture::{Body, Corner, Fog, Pane, Rig, Skin};
+use super::pipeline::PipelineSpec;
+use crate::picture::{DensityVolume, LiquidBody, OrbitCamera, Pane, SurfaceMesh, SurfaceVertex};
 
-/// As in the shader.
+/// The layout matches `Sight` in `body.wgsl`, where the fields are described.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Sight {
+struct BodyUniforms {
     view: [f32; 16],
     projection: [f32; 16],
     to_voxels: [f32; 16],
@@ -26,17 +26,18 @@ struct Sight {
     is_flat: f32,
 }
 
-/// The passes that make a picture with a body in it, in order. One without needs only the last.
+/// The render passes of a picture that contains a liquid body, in order. Other pictures need only the last pass.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Layer {
-    /// All that can be seen through water.
+    /// Everything that can be seen through water.
     Behind,
     /// The depth of the water's far side.
     FarSide,
+    /// The final picture.
     Whole,
 }
 
-/// What the earlier passes draw on.
+/// The render targets of the first two passes.
 pub(super) struct Backdrop {
     pub colour: TextureView,
     pub depth: TextureView,
@@ -85,18 +86,19 @@ pub(super) struct BodyPainter {
 }
 
 impl BodyPainter {
-    /// For pictures of this size in pixels.
+    /// Creates a painter for pictures of the given size in pixels.
     pub fn new(context: Context, size: wgpu::Extent3d) -> Self {
         let module = &context.create_shader_module(Some("body"), include_str!("body.wgsl"));
         let corners = [Some(wgpu::VertexBufferLayout {
-            array_stride: size_of::<Corner>() as u64,
+            array_stride: size_of::<SurfaceVertex>() as u64,
             step_mode: wgpu::VertexStepMode::Vertex,
             attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Unorm8x4],
         })];
         let pipeline = |vertex, fragment| {
             let is_mesh = vertex == "skin";
             let buffers = if is_mesh { &corners[..] } else { &[] };
-            Recipe { module, layout: None, buffers, vertex, fragment, is_opaque: is_mesh }.build(&context)
+            PipelineSpec { module, layout: None, buffers, vertex, fragment, is_opaque: is_mesh }
+                .build(&context)
         };
         Self {
             backdrop: Backdrop::new(&context, size),
@@ -108,52 +110,67 @@ impl BodyPainter {
         }
     }
 
-    /// Makes ready for pictures of another size, if this is one.
+    /// Recreates the backdrop if the picture's size has changed.
     pub fn resize(&mut self, size: wgpu::Extent3d) {
         if self.backdrop.colour.texture().size() != size {
             self.backdrop = Backdrop::new(&self.context, size);
         }
     }
 
-    /// Draws a pane's body, as far as it belongs in a layer. `pixels` is the pane's size.
-    pub fn draw(&self, pass: &mut RenderPass, layer: Layer, pane: &Pane, rig: &Rig, pixels: [f32; 2]) {
-        let single = |map: DAffine3| DMat4::from(map).as_mat4().to_cols_array();
-        let view = rig.view() * DAffine3::from_translation(pane.shot.cloud.origin);
-        let sight = Sight {
-            view: single(view),
-            projection: rig.projection((pixels[0] / pixels[1]).into()).as_mat4().to_cols_array(),
+    /// Draws the parts of a pane's liquid body that belong in `layer`. `pixels` is the pane's size.
+    pub fn draw(
+        &self,
+        pass: &mut RenderPass,
+        layer: Layer,
+        pane: &Pane,
+        viewpoint: &OrbitCamera,
+        pixels: [f32; 2],
+    ) {
+        let to_f32_matrix = |map: DAffine3| DMat4::from(map).as_mat4().to_cols_array();
+        let view = viewpoint.view() * DAffine3::from_translation(pane.snapshot.cloud.origin);
+        let uniforms = BodyUniforms {
+            view: to_f32_matrix(view),
+            projection: viewpoint.projection((pixels[0] / pixels[1]).into()).as_mat4().to_cols_array(),
             pane: pixels,
-            is_flat: f32::from(rig.flat),
-            ..Sight::zeroed()
+            is_flat: f32::from(viewpoint.flat),
+            ..BodyUniforms::zeroed()
         };
         match &pane.body {
-            Some(Body::Skin(skin)) => self.draw_skin(pass, layer, skin, Sight { size: skin.size, ..sight }),
-            Some(Body::Fog(fog)) if layer == Layer::Whole => {
-                let from_voxels = DAffine3::from_translation(fog.corner.as_dvec3())
-                    * DAffine3::from_scale(DVec3::splat(fog.cell.into()));
-                self.draw_fog(
+            Some(LiquidBody::SurfaceMesh(surface)) => {
+                self.draw_surface(pass, layer, surface, BodyUniforms { size: surface.size, ..uniforms })
+            }
+            Some(LiquidBody::DensityVolume(volume)) if layer == Layer::Whole => {
+                let from_voxels = DAffine3::from_translation(volume.corner.as_dvec3())
+                    * DAffine3::from_scale(DVec3::splat(volume.cell.into()));
+                self.draw_volume(
                     pass,
-                    fog,
-                    Sight { to_voxels: single((view * from_voxels).inverse()), ..sight },
+                    volume,
+                    BodyUniforms { to_voxels: to_f32_matrix((view * from_voxels).inverse()), ..uniforms },
                 );
             }
             _ => {}
         }
     }
 
-    fn draw_skin(&self, pass: &mut RenderPass, layer: Layer, skin: &Skin, sight: Sight) {
+    fn draw_surface(
+        &self,
+        pass: &mut RenderPass,
+        layer: Layer,
+        surface: &SurfaceMesh,
+        uniforms: BodyUniforms,
+    ) {
         let Backdrop { colour, depth, far_side } = &self.backdrop;
         let backdrop = [(1, colour), (2, depth), (3, far_side)]
             .map(|(at, view)| (at, BindingResource::TextureView(view)));
         let parts = [
-            (&self.opaque, &skin.opaque, &[][..], layer != Layer::FarSide),
-            (&self.far_side, &skin.clear, &[], layer == Layer::FarSide),
-            (&self.water, &skin.clear, &backdrop, layer == Layer::Whole),
+            (&self.opaque, &surface.opaque, &[][..], layer != Layer::FarSide),
+            (&self.far_side, &surface.clear, &[], layer == Layer::FarSide),
+            (&self.water, &surface.clear, &backdrop, layer == Layer::Whole),
         ];
         for (pipeline, triangles, inputs, _) in parts.into_iter().filter(|part| part.3 && !part.1.is_empty())
         {
-            self.bind(pass, pipeline, sight, inputs);
-            pass.set_vertex_buffer(0, self.buffer(&skin.corners, BufferUsages::VERTEX).slice(..));
+            self.bind(pass, pipeline, uniforms, inputs);
+            pass.set_vertex_buffer(0, self.buffer(&surface.corners, BufferUsages::VERTEX).slice(..));
             pass.set_index_buffer(
                 self.buffer(triangles, BufferUsages::INDEX).slice(..),
                 wgpu::IndexFormat::Uint32,
@@ -162,9 +179,9 @@ impl BodyPainter {
         }
     }
 
-    fn draw_fog(&self, pass: &mut RenderPass, fog: &Fog, sight: Sight) {
+    fn draw_volume(&self, pass: &mut RenderPass, volume: &DensityVolume, uniforms: BodyUniforms) {
         let ([width, height, depth_or_array_layers], Context { device, queue, .. }) =
-            (fog.counts.into(), &self.context);
+            (volume.counts.into(), &self.context);
         let size = wgpu::Extent3d { width, height, depth_or_array_layers };
         let grid = texture(
             size,
@@ -176,7 +193,7 @@ impl BodyPainter {
             queue,
             &grid,
             Default::default(),
-            bytemuck::cast_slice(&fog.voxels),
+            bytemuck::cast_slice(&volume.voxels),
         );
         let (mag_filter, min_filter) = (wgpu::FilterMode::Linear, wgpu::FilterMode::Linear);
         let blend =
@@ -187,7 +204,7 @@ impl BodyPainter {
             (4, BindingResource::TextureView(&grid)),
             (5, BindingResource::Sampler(&blend)),
         ];
-        self.bind(pass, &self.volume, sight, &inputs);
+        self.bind(pass, &self.volume, uniforms, &inputs);
         pass.draw(0..3, 0..1);
     }
 
@@ -195,10 +212,10 @@ impl BodyPainter {
         &self,
         pass: &mut RenderPass,
         pipeline: &RenderPipeline,
-        sight: Sight,
+        uniforms: BodyUniforms,
         inputs: &[(u32, BindingResource)],
     ) {
-        let uniform = self.buffer(&[sight], BufferUsages::UNIFORM);
+        let uniform = self.buffer(&[uniforms], BufferUsages::UNIFORM);
         let inputs = inputs.iter().cloned().chain([(0, uniform.as_entire_binding())]);
         let entries =
             Vec::from_iter(inputs.map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }));

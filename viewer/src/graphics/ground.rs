@@ -1,4 +1,5 @@
-//! Drawing diggable ground. Each chunk has its own buffers, so a stroke uploads only those that it has changed.
+//! Draws diggable ground. Each chunk has its own buffers, so a brush stroke uploads only the chunks that it has
+//! changed.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -9,14 +10,13 @@ use kiss3d::context::Context;
 use lahar_core::geometry::TriangleMesh;
 use wgpu::{Buffer, BufferUsages, RenderPass, RenderPipeline};
 
-use super::Vertex;
-use super::pipeline::Recipe;
-use crate::picture::{Pane, View};
+use super::pipeline::PipelineSpec;
+use crate::picture::{Pane, Vertex, View};
 
-/// As in the shader.
+/// The layout matches `Outlook` in `ground.wgsl`, where the fields are described.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Outlook {
+struct GroundUniforms {
     projection: [f32; 16],
     cut: [f32; 4],
     heights: [f32; 2],
@@ -24,9 +24,9 @@ struct Outlook {
     light: f32,
 }
 
-/// A chunk's triangles on the adapter, as offsets from the domain's lowest corner.
+/// A chunk's triangles in GPU memory, as offsets from the domain's lowest corner.
 struct Uploaded {
-    /// Held so that no other mesh can come to have its address.
+    /// Keeps the mesh alive, so that no other mesh can reuse its address, which is the cache key.
     mesh: Arc<TriangleMesh>,
     vertices: Buffer,
     indices: Buffer,
@@ -35,7 +35,7 @@ struct Uploaded {
 pub(super) struct GroundPainter {
     context: Context,
     pipeline: RenderPipeline,
-    /// By the address of the mesh.
+    /// The uploaded chunks, keyed by the address of the mesh.
     uploaded: HashMap<*const TriangleMesh, Uploaded>,
 }
 
@@ -49,26 +49,26 @@ impl GroundPainter {
         })];
         let (vertex, fragment) = ("corner", Some("earth"));
         let pipeline =
-            Recipe { module, layout: None, buffers, vertex, fragment, is_opaque: true }.build(&context);
+            PipelineSpec { module, layout: None, buffers, vertex, fragment, is_opaque: true }.build(&context);
         Self { context, pipeline, uploaded: HashMap::new() }
     }
 
-    /// Sends the adapter the chunks that it lacks, and frees those that no pane shows.
+    /// Uploads the chunks that are new, and frees those that no pane shows.
     pub fn upload(&mut self, panes: &[Pane]) {
         let mut old = std::mem::take(&mut self.uploaded);
-        for scenery in panes.iter().map(|pane| &pane.shot.scenery) {
-            for mesh in &scenery.chunks {
+        for geometry in panes.iter().map(|pane| &pane.snapshot.geometry) {
+            for mesh in &geometry.chunks {
                 let kept = old.remove(&Arc::as_ptr(mesh));
-                let uploaded = kept.unwrap_or_else(|| self.send(mesh, scenery.physics.domain.bounds.min));
+                let uploaded =
+                    kept.unwrap_or_else(|| self.upload_chunk(mesh, geometry.physics.domain.bounds.min));
                 self.uploaded.insert(Arc::as_ptr(mesh), uploaded);
             }
         }
     }
 
-    fn send(&self, mesh: &Arc<TriangleMesh>, origin: DVec3) -> Uploaded {
+    fn upload_chunk(&self, mesh: &Arc<TriangleMesh>, origin: DVec3) -> Uploaded {
         let vertex = |(&position, normal): (&DVec3, &Vec3)| {
-            let normal = normal.extend(0.0).to_array().map(|part| (part * 127.0) as i8 as u8);
-            Vertex::new((position - origin).as_vec3(), normal)
+            Vertex::with_normal((position - origin).as_vec3(), *normal)
         };
         let vertices: Vec<_> = mesh.positions.iter().zip(&mesh.normals).map(vertex).collect();
         Uploaded {
@@ -80,26 +80,27 @@ impl GroundPainter {
 
     /// Draws a pane's ground, which has been [uploaded](Self::upload). `pixels` is the pane's size.
     pub fn draw(&self, pass: &mut RenderPass, pane: &Pane, view: &View, pixels: [f32; 2]) {
-        let (scenery, origin) = (&pane.shot.scenery, pane.shot.scenery.physics.domain.bounds.min);
-        if scenery.chunks.is_empty() || !view.solids {
+        let (geometry, origin) = (&pane.snapshot.geometry, pane.snapshot.geometry.physics.domain.bounds.min);
+        if geometry.chunks.is_empty() || !view.solids {
             return;
         }
         let cut = pane.cut.map_or(DVec4::ZERO, |(face, at)| {
             face.side().sign() * face.axis().unit().extend(origin[face.axis().index()] - at)
         });
-        let to_eye = DMat4::from(view.rig.view() * DAffine3::from_translation(origin));
-        // Headroom, so that the top of a plain block is not snow.
-        let top = (scenery.interest.max.y - origin.y).max(0.8 * scenery.physics.domain.bounds.size().y);
-        let outlook = Outlook {
-            projection: (view.rig.projection((pixels[0] / pixels[1]).into()) * to_eye)
+        let to_eye = DMat4::from(view.viewpoint.view() * DAffine3::from_translation(origin));
+        // Keep the top of the height scale high enough that a plain block is not covered in snow.
+        let top =
+            (geometry.framed_bounds.max.y - origin.y).max(0.8 * geometry.physics.domain.bounds.size().y);
+        let uniforms = GroundUniforms {
+            projection: (view.viewpoint.projection((pixels[0] / pixels[1]).into()) * to_eye)
                 .as_mat4()
                 .to_cols_array(),
             cut: cut.as_vec4().to_array(),
             heights: [0.0, top as f32],
-            grain: 2.0 * scenery.physics.spacing as f32,
+            grain: 2.0 * geometry.physics.spacing as f32,
             light: if view.glows() { 0.5 } else { 1.0 },
         };
-        let uniform = self.buffer(&[outlook], BufferUsages::UNIFORM);
+        let uniform = self.buffer(&[uniforms], BufferUsages::UNIFORM);
         let group = self.context.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,
             layout: &self.pipeline.get_bind_group_layout(0),
@@ -107,7 +108,7 @@ impl GroundPainter {
         });
         pass.set_pipeline(&self.pipeline);
         pass.set_bind_group(0, &group, &[]);
-        for chunk in scenery.chunks.iter().filter_map(|mesh| self.uploaded.get(&Arc::as_ptr(mesh))) {
+        for chunk in geometry.chunks.iter().filter_map(|mesh| self.uploaded.get(&Arc::as_ptr(mesh))) {
             pass.set_vertex_buffer(0, chunk.vertices.slice(..));
             pass.set_index_buffer(chunk.indices.slice(..), wgpu::IndexFormat::Uint32);
             pass.draw_indexed(0..3 * chunk.mesh.triangles.len() as u32, 0, 0..1);

@@ -1,14 +1,15 @@
-// Diggable ground, coloured by slope and height. Its light is fixed to the world, so that it can be walked through.
+// Draws diggable ground, coloured by slope and height. The light is fixed in the scene, so the shading does not change
+// as the user walks about.
 
 struct Outlook {
-    // From a vertex's offset to the pane's coordinates.
+    // The transform from a vertex's offset to pane coordinates.
     projection: mat4x4<f32>,
-    // What is on its positive side is cut away.
+    // The cutting plane. Everything on its positive side is cut away.
     cut: vec4<f32>,
-    // The offsets of the lowest and the highest ground, and the length of the finest pattern, m.
+    // The heights of the lowest and the highest ground as offsets, and the length scale of the finest pattern, m.
     heights: vec2<f32>,
     grain: f32,
-    // Less than 1 at dusk, when a glow is to show.
+    // The brightness. It is below 1 when glowing lava has to stand out.
     light: f32,
 }
 
@@ -31,7 +32,7 @@ struct Surface {
 
 @vertex
 fn corner(@location(0) point: vec3<f32>, @location(1) normal: vec4<f32>) -> Surface {
-    // Waves that never fall into step. Without some pattern, level ground would give no sense of moving.
+    // A sum of sine waves that does not repeat. Without a pattern, level ground would give no sense of motion.
     let at = point / outlook.grain;
     let waves = sin(at * 1.9 + 1.7 * sin(at.zxy * 1.3)) + sin(at.yzx * 0.37 + 2.0 * sin(at * 0.23));
     return Surface(outlook.projection * vec4(point, 1.0), point, normal.xyz, dot(waves, vec3(1.0 / 6.0)));
@@ -52,6 +53,6 @@ fn earth(surface: Surface, @builtin(front_facing) outside: bool) -> @location(0)
     let bare = mix(ROCK * strata, SOIL, smoothstep(0.3, 0.55, level));
     let colour = mix(bare, cover, smoothstep(0.62, 0.78, level)) * (1.0 + 0.09 * surface.mottle);
     let light = 0.58 + 0.14 * normal.y + 0.42 * max(dot(normal, SUN), 0.0);
-    // The inside shows only through a cut, where one even tone reads as the section.
+    // Back faces are visible only through a cut. One flat colour makes them look like a cross-section.
     return vec4(select(0.6 * ROCK, colour * light, outside) * outlook.light, 1.0);
 }

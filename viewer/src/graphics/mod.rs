@@ -1,15 +1,15 @@
-//! Putting a picture on kiss3d's window or off-screen surface.
+//! Draws a picture on kiss3d's window or off-screen surface.
 //!
-//! kiss3d supplies the window, its events, the adapter, egui's renderer and reading pixels back. Its scene
-//! pipeline is passed by: tone mapping would falsify the colour maps, and costs a full-screen pass.
+//! kiss3d supplies the window, its events, the adapter, egui's renderer and pixel readback. Its scene pipeline is
+//! bypassed, because its tone mapping would distort the colour maps and costs a full-screen pass.
 
 mod body;
+mod domain_box;
 mod ground;
-mod opening;
+mod open;
 mod painter;
 mod pipeline;
 mod resident;
-mod tank;
 
 use image::RgbImage;
 use kiss3d::context::Context;
@@ -20,78 +20,79 @@ use kiss3d::window::Window;
 use lahar_core::problem::Problem;
 use lahar_gpu::Gpu;
 use painter::Painter;
-pub(crate) use painter::Vertex;
 
 use crate::picture::{Pane, View};
 
-/// Something to draw on.
+/// A window or an off-screen surface to draw on.
 pub(crate) struct Screen {
     painter: Painter,
     egui: EguiRenderer,
-    /// Pixels to a point.
+    /// Physical pixels per logical pixel (egui's point), before the window's own scale factor.
     scale: f32,
-    /// The GPU that the solver runs on, which may be the one that draws.
+    /// The GPU that the solver runs on, which may also be the one that draws.
     solver: Option<Gpu>,
-    // Last, because dropping it destroys the device.
+    // This field must be last, because dropping it destroys the device.
     pub window: Window,
 }
 
 impl Screen {
-    /// A window of this size in points.
+    /// Opens a window of the given size in logical pixels.
     pub fn on_display(size: [u32; 2], solver: Option<Gpu>) -> Result<Self, Problem> {
-        opening::window(size, solver.as_ref()).map(|window| Self::new(window, 1.0, solver))
+        open::window(size, solver.as_ref()).map(|window| Self::new(window, 1.0, solver))
     }
 
-    /// A surface of this size in pixels, which needs no display. `scale` is the pixels to a point.
+    /// Opens a surface of the given size in pixels, which needs no display. `scale` is the number of pixels per logical
+    /// pixel.
     pub fn off_screen(size: [u32; 2], scale: f32, solver: Option<Gpu>) -> Result<Self, Problem> {
-        opening::surface(size, solver.as_ref()).map(|window| Self::new(window, scale, solver))
+        open::surface(size, solver.as_ref()).map(|window| Self::new(window, scale, solver))
     }
 
     fn new(mut window: Window, scale: f32, solver: Option<Gpu>) -> Self {
-        // Nothing casts a shadow, and the default atlas takes hundreds of megabytes.
+        // Nothing casts a shadow, and the default shadow atlas takes hundreds of megabytes.
         window.set_shadow_resolution(1);
-        // Dropping a window touches this. If that is its first use, it panics for want of what was just dropped.
+        // Dropping a window uses this manager. Initialise it here, because initialising it during the drop would panic.
         MaterialManager2d::get_global_manager(|_| ());
         let egui = EguiRenderer::new();
         let mut fonts = egui.context().fonts(|fonts| fonts.definitions().clone());
-        // kiss3d puts a proportional face first here, and the marks under an error would be out of line.
+        // kiss3d puts a proportional font first in the monospace family, which would misalign the carets under an
+        // error.
         fonts.families.entry(egui::FontFamily::Monospace).or_default().retain(|name| name != "WorkSans");
         egui.context().set_fonts(fonts);
-        // kiss3d leaves it just short of one.
+        // kiss3d leaves the zoom factor slightly below one.
         egui.context().set_zoom_factor(1.0);
         egui.context().set_theme(egui::Theme::Light);
         Self { painter: Painter::new(Context::get()), egui, scale, solver, window }
     }
 
-    /// Does something that may resize the surface, which wgpu cannot do while the solver submits work.
-    fn resizing<T>(&mut self, act: impl FnOnce(&mut Window) -> T) -> T {
+    /// Runs an action that may resize the surface while the solver submits no work, since wgpu cannot do both at once.
+    fn with_solver_idle<T>(&mut self, act: impl FnOnce(&mut Window) -> T) -> T {
         match &self.solver {
             Some(gpu) => gpu.while_quiet(|| act(&mut self.window)),
             None => act(&mut self.window),
         }
     }
 
-    /// Takes in the window system's events.
+    /// Collects the window system's pending events.
     pub fn poll_events(&mut self) {
-        self.resizing(|window| window.canvas_mut().poll_events());
+        self.with_solver_idle(|window| window.canvas_mut().poll_events());
     }
 
     pub fn egui(&self) -> &egui::Context {
         self.egui.context()
     }
 
-    /// Whether drawing takes its time from the same cores as the solver.
+    /// Whether the adapter draws on the CPU, and so competes with the solver for cores.
     pub fn is_software(&self) -> bool {
         Context::get().adapter.get_info().device_type == wgpu::DeviceType::Cpu
     }
 
-    /// Pixels to a point.
+    /// Physical pixels per logical pixel.
     pub fn scale(&self) -> f32 {
         self.scale * self.window.scale_factor() as f32
     }
 
-    /// Lays out one frame's lettering and controls. [`present`](Self::present) or
-    /// [`capture`](Self::capture) then draws it.
+    /// Lays out one frame's text and controls. [`present`](Self::present) or [`capture`](Self::capture) then draws the
+    /// frame.
     pub fn lay_out<T>(&mut self, mut input: RawInput, contents: impl FnOnce(&mut Ui) -> T) -> T {
         let size = vec2(self.window.width() as f32, self.window.height() as f32) / self.scale();
         let whole = Rect::from_min_size(egui::Pos2::ZERO, size);
@@ -111,19 +112,21 @@ impl Screen {
         self.egui.render(&target, depth, texture.width(), texture.height(), scale);
     }
 
-    /// Shows the frame. False if the window cannot be drawn on just now.
+    /// Draws and shows the frame. Returns false if the window cannot be drawn on at the moment.
     pub fn present(&mut self, view: &View, panes: &[Pane]) -> bool {
-        let Some(frame) = self.resizing(|window| window.canvas().get_current_texture()) else { return false };
+        let Some(frame) = self.with_solver_idle(|window| window.canvas().get_current_texture()) else {
+            return false;
+        };
         self.draw(&frame.texture, view, panes);
         self.window.canvas().present(frame);
         if self.is_software() {
-            // So that the caller can time the whole frame. A lost device shows at the next one.
+            // Wait, so that the caller can time the whole frame. A lost device is detected at the next frame.
             let _ = Context::get().device.poll(wgpu::PollType::wait_indefinitely());
         }
         true
     }
 
-    /// The frame's pixels.
+    /// Draws the frame and returns its pixels.
     pub fn capture(&mut self, view: &View, panes: &[Pane]) -> RgbImage {
         let texture = Context::get().create_texture(&wgpu::TextureDescriptor {
             label: None,

@@ -1,45 +1,30 @@
-//! Drawing panes. kiss3d's own points are flat squares and its instanced meshes are slow in software, so
-//! particles have a shader of their own.
+//! Draws the panes. Particles have their own shader, because kiss3d's points are flat squares and its instanced meshes
+//! are slow on software adapters.
 
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DAffine3, DMat4, DVec3, DVec4, Vec3};
+use glam::{DAffine3, DMat4, DVec3, DVec4};
 use kiss3d::context::Context;
 use kiss3d::egui::{Rect, vec2};
 use wgpu::{Buffer, BufferUsages, RenderPass, RenderPipeline, TextureView};
 
 use super::body::{BodyPainter, Layer};
+use super::domain_box::DomainBox;
 use super::ground::GroundPainter;
-use super::pipeline::Recipe;
+use super::pipeline::PipelineSpec;
 use super::resident::ResidentPainter;
-use super::tank::Tank;
 use crate::bench::Mesh;
 use crate::picture::colouring::Palette;
-use crate::picture::{Body, Haze, PAPER, Pane, View};
+use crate::picture::{BACKGROUND, LiquidBody, Pane, SpriteLayer, Vertex, View};
 
-/// In spacings: a little over a half, so that a lattice looks like a body.
+/// The drawn radius, in particle spacings. It is a little over a half, so that a lattice looks like a continuous body.
 const PARTICLE_RADIUS: f64 = 0.6;
 
-/// A particle, a triangle's corner or a line's end.
+/// The layout matches `Batch` in `shader.wgsl`, where the fields are described.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Vertex {
-    offset: [f32; 3],
-    bytes: [u8; 4],
-}
-
-impl Vertex {
-    /// `bytes` are a colour, or a normal.
-    pub fn new(offset: Vec3, bytes: [u8; 4]) -> Self {
-        Self { offset: offset.to_array(), bytes }
-    }
-}
-
-/// As in the shader.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Batch {
+struct DrawUniforms {
     view: [f32; 16],
     projection: [f32; 16],
     domain: [f32; 16],
@@ -55,7 +40,7 @@ struct Batch {
     padding: [f32; 2],
 }
 
-/// A solid's triangles on the adapter.
+/// A solid's triangles in GPU memory.
 struct Uploaded {
     mesh: Arc<Mesh>,
     vertices: Buffer,
@@ -68,8 +53,8 @@ pub(super) struct Painter {
     sprites: RenderPipeline,
     spheres: RenderPipeline,
     resident: ResidentPainter,
-    hazes: RenderPipeline,
-    /// Made when a body is first drawn, since its shaders and backdrop cost time and memory.
+    sprite_layers: RenderPipeline,
+    /// Created when a liquid body is first drawn, since its shaders and backdrop cost time and memory.
     bodies: Option<BodyPainter>,
     solids: RenderPipeline,
     faces: RenderPipeline,
@@ -78,13 +63,13 @@ pub(super) struct Painter {
     ground: GroundPainter,
 }
 
-/// A pass that starts from blank paper.
-fn begin<'a>(
+/// Begins a render pass that clears its targets to the background.
+fn begin_pass<'a>(
     encoder: &'a mut wgpu::CommandEncoder,
     colour: Option<&TextureView>,
     depth: &TextureView,
 ) -> RenderPass<'a> {
-    let [r, g, b, a] = PAPER.to_array().map(|byte| f64::from(byte) / 255.0);
+    let [r, g, b, a] = BACKGROUND.to_array().map(|byte| f64::from(byte) / 255.0);
     let ops = wgpu::Operations {
         load: wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a }),
         store: wgpu::StoreOp::Store,
@@ -125,13 +110,13 @@ impl Painter {
         let module = &context.create_shader_module(Some("lahar"), include_str!("shader.wgsl"));
         let pipeline = |vertex, fragment, is_opaque| {
             let (layout, fragment) = (Some(&pipeline_layout), Some(fragment));
-            Recipe { module, layout, buffers: &[], vertex, fragment, is_opaque }.build(&context)
+            PipelineSpec { module, layout, buffers: &[], vertex, fragment, is_opaque }.build(&context)
         };
         Self {
             sprites: pipeline("particle", "sprite", true),
             spheres: pipeline("particle", "sphere", true),
             resident: ResidentPainter::new(context.clone(), module),
-            hazes: pipeline("puff", "haze", false),
+            sprite_layers: pipeline("puff", "haze", false),
             bodies: None,
             solids: pipeline("solid", "stone", true),
             faces: pipeline("face", "tint", false),
@@ -143,7 +128,7 @@ impl Painter {
         }
     }
 
-    /// Clears `target` and draws the panes on it. `scale` is the pixels to a point.
+    /// Clears `target` and draws the panes on it. `scale` is the number of pixels per logical pixel.
     pub fn paint(
         &mut self,
         target: &TextureView,
@@ -166,7 +151,7 @@ impl Painter {
         let mut encoder = self.context.create_command_encoder(None);
         let size = vec2(target.texture().width() as f32, target.texture().height() as f32);
         for (layer, colour, depth) in layers {
-            let mut pass = begin(&mut encoder, colour, depth);
+            let mut pass = begin_pass(&mut encoder, colour, depth);
             for pane in panes {
                 let pixels = (pane.rect * scale).intersect(Rect::ZERO.with_max_x(size.x).with_max_y(size.y));
                 if pixels.size().min_elem() >= 2.0 {
@@ -180,14 +165,13 @@ impl Painter {
     }
 
     fn upload_solids(&mut self, panes: &[Pane]) {
-        let meshes = || panes.iter().flat_map(|pane| pane.shot.scenery.solids(0.0)).map(|(mesh, _)| mesh);
+        let meshes =
+            || panes.iter().flat_map(|pane| pane.snapshot.geometry.solids(0.0)).map(|(mesh, _)| mesh);
         self.uploaded.retain(|old| meshes().any(|mesh| Arc::ptr_eq(mesh, &old.mesh)));
         for mesh in meshes() {
             if self.uploaded.iter().all(|old| !Arc::ptr_eq(mesh, &old.mesh)) {
-                let signed =
-                    |normal: Vec3| normal.extend(0.0).to_array().map(|part| (part * 127.0) as i8 as u8);
                 let corners =
-                    mesh.corners.iter().map(|&(offset, normal)| Vertex::new(offset, signed(normal)));
+                    mesh.corners.iter().map(|&(offset, normal)| Vertex::with_normal(offset, normal));
                 self.uploaded.push(Uploaded {
                     mesh: Arc::clone(mesh),
                     vertices: self.buffer(&corners.collect::<Vec<_>>(), BufferUsages::STORAGE),
@@ -207,45 +191,45 @@ impl Painter {
         scale: f32,
     ) {
         let draw_body = |pass: &mut RenderPass| {
-            self.bodies.iter().for_each(|bodies| bodies.draw(pass, layer, pane, &view.rig, pixels));
+            self.bodies.iter().for_each(|bodies| bodies.draw(pass, layer, pane, &view.viewpoint, pixels));
         };
         if layer == Layer::FarSide {
             return draw_body(pass);
         }
-        let (rig, time, scenery) = (&view.rig, pane.shot.time, &pane.shot.scenery);
+        let (viewpoint, time, geometry) = (&view.viewpoint, pane.snapshot.time, &pane.snapshot.geometry);
         let cut = pane.cut.map_or(DVec4::ZERO, |(face, at)| {
-            let normal = rig.view().transform_vector3(face.axis().unit());
-            face.side().sign() * normal.extend(rig.eye()[face.axis().index()] - at)
+            let normal = viewpoint.view().transform_vector3(face.axis().unit());
+            face.side().sign() * normal.extend(viewpoint.eye()[face.axis().index()] - at)
         });
-        let domain = &scenery.physics.domain;
+        let domain = &geometry.physics.domain;
         let to_unit =
             DVec3::select(domain.bounds.size().cmpgt(DVec3::ZERO), 2.0 / domain.bounds.size(), DVec3::ZERO);
         let to_domain = DAffine3::from_scale(to_unit)
             * DAffine3::from_translation(-domain.bounds.centre())
-            * scenery.domain_pose(time).inverse();
-        let single = |map: DAffine3| DMat4::from(map).as_mat4().to_cols_array();
-        // Composed in double precision, so that only distances from the eye reach the adapter.
-        let batch = |pose: DAffine3, origin| Batch {
-            view: single(rig.view() * pose * DAffine3::from_translation(origin)),
-            domain: single(to_domain * pose * DAffine3::from_translation(origin)),
-            projection: rig.projection((pixels[0] / pixels[1]).into()).as_mat4().to_cols_array(),
+            * geometry.domain_pose(time).inverse();
+        let to_f32_matrix = |map: DAffine3| DMat4::from(map).as_mat4().to_cols_array();
+        // The transforms are composed in double precision, so that the GPU sees only positions relative to the eye.
+        let batch = |pose: DAffine3, origin| DrawUniforms {
+            view: to_f32_matrix(viewpoint.view() * pose * DAffine3::from_translation(origin)),
+            domain: to_f32_matrix(to_domain * pose * DAffine3::from_translation(origin)),
+            projection: viewpoint.projection((pixels[0] / pixels[1]).into()).as_mat4().to_cols_array(),
             cut: cut.as_vec4().to_array(),
             pane: pixels,
             scale,
-            radius: (PARTICLE_RADIUS * scenery.physics.spacing) as f32,
-            near: rig.near() as f32,
-            is_flat: f32::from(rig.flat),
+            radius: (PARTICLE_RADIUS * geometry.physics.spacing) as f32,
+            near: viewpoint.near() as f32,
+            is_flat: f32::from(viewpoint.flat),
             is_dusk: f32::from(view.glows()),
             density: 0.0,
             radii: [0.0; 2],
             padding: [0.0; 2],
         };
-        let tank = Tank::of(scenery);
-        let of_tank = batch(scenery.domain_pose(time), domain.bounds.min);
-        self.draw(pass, &self.faces, &of_tank, &tank.floor, 1);
-        self.draw(pass, &self.edges, &of_tank, &tank.grid, 3);
+        let domain_box = DomainBox::of(geometry);
+        let box_uniforms = batch(geometry.domain_pose(time), domain.bounds.min);
+        self.draw(pass, &self.faces, &box_uniforms, &domain_box.floor, 1);
+        self.draw(pass, &self.edges, &box_uniforms, &domain_box.grid, 3);
         self.ground.draw(pass, pane, view, pixels);
-        for (mesh, pose) in scenery.solids(time).filter(|_| view.solids) {
+        for (mesh, pose) in geometry.solids(time).filter(|_| view.solids) {
             if let Some(uploaded) = self.uploaded.iter().find(|uploaded| Arc::ptr_eq(mesh, &uploaded.mesh)) {
                 self.bind(pass, &self.solids, &batch(pose, mesh.origin), &uploaded.vertices);
                 pass.set_index_buffer(uploaded.indices.slice(..), wgpu::IndexFormat::Uint32);
@@ -253,56 +237,74 @@ impl Painter {
             }
         }
         let pipeline = if view.camera.spheres { &self.spheres } else { &self.sprites };
-        let of_cloud = batch(DAffine3::IDENTITY, pane.shot.cloud.origin);
-        self.draw(pass, pipeline, &of_cloud, &pane.particles, 6);
-        match &pane.shot.resident {
+        let cloud_uniforms = batch(DAffine3::IDENTITY, pane.snapshot.cloud.origin);
+        self.draw(pass, pipeline, &cloud_uniforms, &pane.particles, 6);
+        match &pane.snapshot.resident {
             Some(resident) if self.resident.can_draw(&resident.portrait) => {
                 self.resident.draw(
                     pass,
                     &resident.portrait,
                     view,
-                    &self.buffer(&[of_cloud], BufferUsages::UNIFORM),
+                    &self.buffer(&[cloud_uniforms], BufferUsages::UNIFORM),
                 );
             }
             Some(_) => {
-                let particles =
-                    view.particles(&pane.shot.on_host(), &Palette::new(&view.camera.colour_map), pane.cut);
-                self.draw(pass, pipeline, &of_cloud, &particles, 6);
+                let particles = view.particles(
+                    &pane.snapshot.on_host(),
+                    &Palette::new(&view.camera.colour_map),
+                    pane.cut,
+                );
+                self.draw(pass, pipeline, &cloud_uniforms, &particles, 6);
             }
             None => {}
         }
-        // A volume leaves no depth, so the edges behind it must come first.
-        let is_veiled = matches!(pane.body, Some(Body::Fog(_)));
-        if is_veiled {
-            self.draw(pass, &self.edges, &of_tank, &tank.edges, 3);
+        // A volume does not write to the depth buffer, so the edges behind it must be drawn first.
+        let has_volume = matches!(pane.body, Some(LiquidBody::DensityVolume(_)));
+        if has_volume {
+            self.draw(pass, &self.edges, &box_uniforms, &domain_box.edges, 3);
         }
         draw_body(pass);
-        for &Haze { ref discs, radii, density } in pane.hazes.iter().filter(|_| layer == Layer::Whole) {
-            let radii = radii.map(|radius| radius * scenery.physics.spacing as f32);
-            self.draw(pass, &self.hazes, &Batch { radii, density, ..of_cloud }, discs, 6);
+        for &SpriteLayer { ref discs, radii, density } in
+            pane.sprite_layers.iter().filter(|_| layer == Layer::Whole)
+        {
+            let radii = radii.map(|radius| radius * geometry.physics.spacing as f32);
+            self.draw(
+                pass,
+                &self.sprite_layers,
+                &DrawUniforms { radii, density, ..cloud_uniforms },
+                discs,
+                6,
+            );
         }
-        if !is_veiled {
-            self.draw(pass, &self.edges, &of_tank, &tank.edges, 3);
+        if !has_volume {
+            self.draw(pass, &self.edges, &box_uniforms, &domain_box.edges, 3);
         }
     }
 
-    /// Draws `each` corners for each vertex.
+    /// Invokes the vertex shader `corners_each` times for each element of `all`.
     fn draw(
         &self,
         pass: &mut RenderPass,
         pipeline: &RenderPipeline,
-        batch: &Batch,
+        batch: &DrawUniforms,
         all: &[Vertex],
-        each: u32,
+        corners_each: u32,
     ) {
-        // Every adapter takes a buffer of this many, and no line or triangle is split by it.
+        // Every adapter accepts a buffer of this many vertices. It is a multiple of six, so no line or triangle is
+        // split.
         for vertices in all.chunks(6 << 20) {
             self.bind(pass, pipeline, batch, &self.buffer(vertices, BufferUsages::STORAGE));
-            pass.draw(0..each * vertices.len() as u32, 0..1);
+            pass.draw(0..corners_each * vertices.len() as u32, 0..1);
         }
     }
 
-    fn bind(&self, pass: &mut RenderPass, pipeline: &RenderPipeline, batch: &Batch, vertices: &Buffer) {
+    fn bind(
+        &self,
+        pass: &mut RenderPass,
+        pipeline: &RenderPipeline,
+        batch: &DrawUniforms,
+        vertices: &Buffer,
+    ) {
         let uniform = self.buffer(&[*batch], BufferUsages::UNIFORM);
         let entries = [(0, &uniform), (1, vertices)]
             .map(|(binding, buffer)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() });

@@ -2,20 +2,21 @@
 
 use kiss3d::context::Context;
 
-/// What sets one pipeline apart.
-pub(super) struct Recipe<'a> {
+/// The settings that differ between the render pipelines.
+pub(super) struct PipelineSpec<'a> {
     pub module: &'a wgpu::ShaderModule,
-    /// By default it follows from the shaders.
+    /// If `None`, the layout is derived from the shaders.
     pub layout: Option<&'a wgpu::PipelineLayout>,
     pub buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>],
     pub vertex: &'a str,
-    /// Without one, it draws only the depth of the faces that look away.
+    /// The fragment shader's entry point. If `None`, the pipeline draws only the depth of back faces.
     pub fragment: Option<&'a str>,
-    /// Whether it hides what lies behind. Otherwise it is blended, and leaves the depth alone.
+    /// Whether the pipeline writes depth and hides what lies behind. Otherwise it uses alpha blending and does not
+    /// write depth.
     pub is_opaque: bool,
 }
 
-impl Recipe<'_> {
+impl PipelineSpec<'_> {
     pub fn build(self, context: &Context) -> wgpu::RenderPipeline {
         let Self { module, layout, buffers, vertex, fragment, is_opaque } = self;
         let targets = [Some(wgpu::ColorTargetState {

@@ -1,4 +1,4 @@
-//! Drawing particles from the buffers of a solver that runs on the window's own device.
+//! Draws particles directly from the solver's buffers, when the solver runs on the same device as the window.
 
 use bytemuck::{Pod, Zeroable};
 use kiss3d::context::Context;
@@ -6,21 +6,24 @@ use lahar_core::particles::ScalarKind;
 use lahar_gpu::{DeviceParticles, Portrait};
 use wgpu::{Buffer, BufferUsages, RenderPass, RenderPipeline};
 
-use super::pipeline::Recipe;
+use super::pipeline::PipelineSpec;
 use crate::picture::View;
 use crate::picture::colouring::{self, Palette};
 
-/// As in the shader.
+/// The layout matches `Colouring` in `shader.wgsl`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Colouring {
     palette: [[u8; 4]; 256],
     range: [f32; 2],
-    /// The numbers in a row of the field, the first that counts, and how many do: none if there is no such field.
+    /// The field's number of components, the first component to use, and how many to use. `components` is zero if there
+    /// is no such field.
     width: u32,
     first: u32,
     components: u32,
+    /// 1 if the field's values are 64 bits wide.
     is_wide: u32,
+    /// 1 if the field's values are integers.
     is_whole: u32,
     missing: [u8; 4],
 }
@@ -32,22 +35,22 @@ pub(super) struct ResidentPainter {
 }
 
 impl ResidentPainter {
-    /// `module` has the entry points for particles.
+    /// `module` must contain the shader entry points for particles.
     pub fn new(context: Context, module: &wgpu::ShaderModule) -> Self {
         let pipeline = |fragment| {
             let fragment = Some(fragment);
-            Recipe { module, layout: None, buffers: &[], vertex: "resident", fragment, is_opaque: true }
+            PipelineSpec { module, layout: None, buffers: &[], vertex: "resident", fragment, is_opaque: true }
                 .build(&context)
         };
         Self { sprites: pipeline("sprite"), spheres: pipeline("sphere"), context }
     }
 
-    /// Whether the portrait is on the device that it draws with.
+    /// Whether the particles are on the device that this painter draws with.
     pub fn can_draw(&self, portrait: &Portrait) -> bool {
         *portrait.gpu.handles().2 == *self.context.device
     }
 
-    /// `batch` is the uniform that places the portrait's origin.
+    /// `batch` is the uniform buffer that holds the transforms for the particles' origin.
     pub fn draw(&self, pass: &mut RenderPass, portrait: &Portrait, view: &View, batch: &Buffer) {
         let pipeline = if view.camera.spheres { &self.spheres } else { &self.sprites };
         pass.set_pipeline(pipeline);
@@ -69,7 +72,7 @@ impl ResidentPainter {
     }
 }
 
-/// How to colour a set, and the buffer of the field that it goes by.
+/// Returns the colouring uniforms for a particle set, and the buffer of the field to colour by.
 fn colouring<'a>(set: &'a DeviceParticles, view: &View) -> (Colouring, &'a Buffer) {
     let shapes = set.fields.iter().map(|field| (field.info.name, field.info.components));
     let (field, components) = colouring::select(shapes, &view.camera.colour)

@@ -1,25 +1,26 @@
-// Everything is drawn from one kind of buffer, indexed by the vertex's number. Instancing would be neater,
-// but software adapters treat each instance as a draw call.
+// Draws particles, sprites, solids and lines. Each reads its vertices from a storage buffer by vertex index. Instancing
+// would be neater, but software adapters treat each instance as a draw call.
 
 struct Batch {
-    // From a vertex's offset to the eye's coordinates, and from those to the pane's.
+    // The transforms from a vertex's offset to eye coordinates, and from eye coordinates to pane coordinates.
     view: mat4x4<f32>,
     projection: mat4x4<f32>,
-    // From a vertex's offset to coordinates in which the domain runs from -1 to 1.
+    // The transform from a vertex's offset to coordinates in which the domain runs from -1 to 1.
     domain: mat4x4<f32>,
-    // In the eye's coordinates. What is on its positive side is cut away.
+    // The cutting plane in eye coordinates. Everything on its positive side is cut away.
     cut: vec4<f32>,
-    // The pane's size in pixels, and the pixels to a point.
+    // The pane's size in pixels, and the number of pixels per logical pixel.
     pane: vec2<f32>,
     scale: f32,
-    // A particle's radius and the nearest distance drawn, m.
+    // A particle's radius and the distance of the near clipping plane, m.
     radius: f32,
     near: f32,
-    // 1 in a flat scene, otherwise 0.
+    // 1 in a 2D scene, otherwise 0.
     is_flat: f32,
-    // 1 where solids are dark, so that a glow shows on them.
+    // 1 if solids are drawn dark, so that a glow stands out against them.
     is_dusk: f32,
-    // For a haze: what the middle of an opaque disc hides, and the radius of an opaque and of a clear one, m.
+    // For translucent sprites: the fraction that the centre of a fully opaque one hides, and the radii of a fully
+    // opaque and a fully transparent one, m.
     density: f32,
     radii: vec2<f32>,
 }
@@ -33,7 +34,7 @@ struct Vertex {
 @group(0) @binding(0) var<uniform> batch: Batch;
 @group(0) @binding(1) var<storage, read> vertices: array<Vertex>;
 
-// Over the viewer's left shoulder.
+// The direction to the light, in eye coordinates: over the viewer's left shoulder.
 const LIGHT = vec3<f32>(-0.37, 0.62, 0.69);
 const STONE = vec3<f32>(0.80, 0.77, 0.73);
 const ASH = vec3<f32>(0.40, 0.36, 0.33);
@@ -61,7 +62,7 @@ struct Disc {
 }
 
 fn disc(centre: vec3<f32>, bytes: u32, index: u32) -> Disc {
-    // However far away, a particle covers a pixel.
+    // However far away a particle is, it covers at least one pixel.
     let pixel = 2.0 * (batch.projection * vec4(centre, 1.0)).w / (batch.projection[1][1] * batch.pane.y);
     let radius = max(batch.radius, 0.8 * pixel);
     let within = corner(index);
@@ -74,7 +75,8 @@ fn particle(@builtin(vertex_index) index: u32) -> Disc {
     return disc(seen(index / 6u), vertices[index / 6u].bytes, index);
 }
 
-// A solver's own buffers, and how to colour by one of them. A buffer of one row serves every particle.
+// For drawing directly from a GPU solver's buffers: how to colour by one field. A buffer with a single row applies to
+// every particle.
 struct Colouring {
     palette: array<vec4<u32>, 64>,
     range: vec2<f32>,
@@ -99,7 +101,7 @@ fn number(index: u32) -> f32 {
     if colouring.is_wide == 0u {
         return bitcast<f32>(low);
     }
-    // The leading bits of an `f64`.
+    // Convert an `f64` to an `f32` by truncating its bits.
     let high = field[word + 1u];
     let exponent = u32(clamp(i32((high >> 20u) & 0x7ffu) - 896, 0, 255));
     return bitcast<f32>((high & 0x80000000u) | (exponent << 23u) | ((high & 0xfffffu) << 3u) | (low >> 29u));
@@ -117,7 +119,7 @@ fn resident(@builtin(vertex_index) index: u32) -> Disc {
     let entry = u32(round(255.0 * saturate((value - colouring.range.x) / (colouring.range.y - colouring.range.x))));
     let is_missing = colouring.components == 0u || (bitcast<u32>(value) & 0x7fffffffu) > 0x7f800000u;
     let bytes = select(colouring.palette[entry / 4u][entry % 4u], colouring.missing, is_missing);
-    // The corners of a particle that is cut away all fall on one point.
+    // If a particle is cut away, all its corners collapse to one point, so nothing is drawn.
     return disc(centre.xyz, bytes, select(index, 0u, dot(batch.cut, centre) > 0.0));
 }
 
@@ -127,7 +129,7 @@ fn sprite(disc: Disc) -> @location(0) vec4<f32> {
     if rise < 0.0 {
         discard;
     }
-    // A flat scene is a plot, in which true colours matter more than relief.
+    // A 2D scene is read like a plot, so accurate colours matter more than shading.
     let shade = mix(diffuse(vec3(disc.within, sqrt(rise))), 1.0, 0.25 + 0.45 * batch.is_flat);
     return vec4(disc.colour.rgb * mix(1.0, shade, disc.colour.a), 1.0);
 }
@@ -137,7 +139,7 @@ fn puff(@builtin(vertex_index) index: u32) -> Disc {
     let centre = seen(index / 6u);
     let colour = unpack4x8unorm(vertices[index / 6u].bytes);
     let radius = mix(batch.radii.y, batch.radii.x, colour.a);
-    // Brought forwards along the line of sight, so that a slope does not cut it.
+    // Move the sprite towards the eye, so that sloping ground does not clip it.
     let forwards = mix(-normalize(centre), vec3(0.0, 0.0, 1.0), batch.is_flat) * 0.6 * radius;
     let position = batch.projection * vec4(centre + forwards + vec3(radius * corner(index), 0.0), 1.0);
     return Disc(position, corner(index), colour, vec2(centre.z, radius));
@@ -154,7 +156,7 @@ struct Lit {
     @builtin(frag_depth) depth: f32,
 }
 
-// Each pixel has the depth of the ball's surface, so balls cut into each other and into solids.
+// Each pixel gets the depth of the sphere's surface, so spheres intersect each other and solids correctly.
 @fragment
 fn sphere(disc: Disc) -> Lit {
     let rise = 1.0 - dot(disc.within, disc.within);
@@ -183,12 +185,12 @@ fn solid(@builtin(vertex_index) index: u32) -> Surface {
 
 @fragment
 fn stone(surface: Surface, @builtin(front_facing) outside: bool) -> @location(0) vec4<f32> {
-    // With a margin, or a face that lies in the plane would be speckled.
+    // The margin prevents speckles on a face that lies in the cutting plane.
     let is_cut = dot(batch.cut, vec4(surface.point, 1.0)) > 0.05 * batch.radius;
     if is_cut || any(abs(surface.in_domain) > vec3(1.005)) {
         discard;
     }
-    // The inside shows only through a cut, where one even tone reads as the section.
+    // Back faces are visible only through a cut. One flat colour makes them look like a cross-section.
     let shade = mix(diffuse(normalize(surface.normal)), 0.9, batch.is_flat);
     return vec4(mix(STONE, ASH, batch.is_dusk) * select(0.6, shade, outside), 1.0);
 }
@@ -196,7 +198,8 @@ fn stone(surface: Surface, @builtin(front_facing) outside: bool) -> @location(0)
 struct Tinted {
     @builtin(position) position: vec4<f32>,
     @location(0) colour: vec4<f32>,
-    // Pixels from a line's middle, times w, and w: dividing them undoes the perspective.
+    // The distance from the line's centre in pixels times w, and w itself. Dividing them undoes perspective-correct
+    // interpolation.
     @location(1) across: vec2<f32>,
 }
 
@@ -206,7 +209,7 @@ fn face(@builtin(vertex_index) index: u32) -> Tinted {
     return Tinted(batch.projection * vec4(seen(index), 1.0), colour, vec2(0.0, 1.0));
 }
 
-// An end of a line, moved along it to where it comes into view.
+// Projects one end of a line, after clipping the line against the near plane.
 fn in_front(end: vec3<f32>, other: vec3<f32>) -> vec4<f32> {
     let hidden = end.z > -batch.near && other.z < -batch.near;
     let share = select(0.0, (end.z + batch.near) / (end.z - other.z), hidden);

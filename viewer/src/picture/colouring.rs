@@ -1,14 +1,14 @@
-//! From a field's values to colours.
+//! Maps a field's values to colours.
 
 use std::ops::Range;
 
 use glam::Vec4;
 
-use crate::bench::Cloud;
+use crate::bench::PointCloud;
 
-/// The share of particles at either end that an automatic range leaves out, so that one stray value does
-/// not wash out the rest.
-const OUTLIERS: f64 = 0.01;
+/// The fraction of the particles at each end that an automatic range ignores, so that one outlier does not wash out the
+/// other colours.
+const OUTLIER_FRACTION: f64 = 0.01;
 const COMPONENTS: [&str; 3] = ["x", "y", "z"];
 
 /// One number for each particle: a scalar field, a vector's length, or one of its components.
@@ -17,8 +17,8 @@ pub(crate) struct Channel<'a> {
     columns: &'a [Vec<f32>],
 }
 
-/// Which of some fields, each with its number of components, a name such as `pressure`, `velocity` or `velocity.x` means,
-/// and which components. `speed` is the length of the velocity.
+/// Resolves a name such as `pressure`, `velocity` or `velocity.x` to the index of a field and a range of its
+/// components. `fields` gives each field's name and number of components. `speed` means the magnitude of the velocity.
 pub(crate) fn select<'a>(
     fields: impl Iterator<Item = (&'a str, usize)> + Clone,
     name: &str,
@@ -36,14 +36,11 @@ pub(crate) fn select<'a>(
 }
 
 impl<'a> Channel<'a> {
-    /// By a name that [`select`] accepts.
-    pub fn find(cloud: &'a Cloud, name: &str) -> Option<Self> {
-        let shapes = cloud.quantities.iter().map(|quantity| (quantity.name.as_str(), quantity.columns.len()));
+    /// Finds a channel by any name that [`select`] accepts.
+    pub fn find(cloud: &'a PointCloud, name: &str) -> Option<Self> {
+        let shapes = cloud.fields.iter().map(|field| (field.name.as_str(), field.columns.len()));
         let (index, components) = select(shapes, name)?;
-        Some(Self {
-            unit: &cloud.quantities[index].unit,
-            columns: &cloud.quantities[index].columns[components],
-        })
+        Some(Self { unit: &cloud.fields[index].unit, columns: &cloud.fields[index].columns[components] })
     }
 
     pub fn value(&self, index: usize) -> f32 {
@@ -53,24 +50,24 @@ impl<'a> Channel<'a> {
         }
     }
 
-    /// Where all but the outliers lie, judged from a few thousand particles.
-    pub fn spread(&self) -> Option<(f64, f64)> {
+    /// The range of the values without the outliers, estimated from a few thousand particles.
+    pub fn robust_range(&self) -> Option<(f64, f64)> {
         let count = self.columns.first()?.len();
         let sample = (0..count).step_by((count / 8192) | 1).map(|index| self.value(index));
         let mut sample: Vec<_> = sample.filter(|value| value.is_finite()).collect();
         sample.sort_unstable_by(f32::total_cmp);
-        let skipped = (OUTLIERS * sample.len() as f64) as usize;
+        let skipped = (OUTLIER_FRACTION * sample.len() as f64) as usize;
         Some((f64::from(*sample.get(skipped)?), f64::from(sample[sample.len() - 1 - skipped])))
     }
 }
 
-/// The names of the clouds' fields, each once, with vectors' components if asked.
-pub(crate) fn names<'a>(clouds: impl Iterator<Item = &'a Cloud>, with_components: bool) -> Vec<String> {
+/// The distinct names of the clouds' fields, sorted, and optionally the names of the vectors' components.
+pub(crate) fn names<'a>(clouds: impl Iterator<Item = &'a PointCloud>, with_components: bool) -> Vec<String> {
     let mut names = Vec::new();
-    for quantity in clouds.flat_map(|cloud| &cloud.quantities) {
-        names.push(quantity.name.clone());
-        if with_components && quantity.columns.len() == COMPONENTS.len() {
-            names.extend(COMPONENTS.map(|axis| format!("{}.{axis}", quantity.name)));
+    for field in clouds.flat_map(|cloud| &cloud.fields) {
+        names.push(field.name.clone());
+        if with_components && field.columns.len() == COMPONENTS.len() {
+            names.extend(COMPONENTS.map(|axis| format!("{}.{axis}", field.name)));
         }
     }
     names.sort();
@@ -78,15 +75,15 @@ pub(crate) fn names<'a>(clouds: impl Iterator<Item = &'a Cloud>, with_components
     names
 }
 
-/// A round number that divides a length into at most about `parts`.
+/// The smallest step of 1, 2 or 5 times a power of ten that divides `length` into at most `parts` parts.
 pub(crate) fn round_step(length: f64, parts: f64) -> f64 {
     let decade = 10_f64.powf((length / parts).log10().floor());
     let steps = [1.0, 2.0, 5.0].map(|multiple| multiple * decade);
     steps.into_iter().find(|step| step * parts >= length * (1.0 - 1e-9)).unwrap_or(10.0 * decade)
 }
 
-/// A range with round ends that holds the given one, and is never empty.
-pub(crate) fn rounded_out((low, high): (f64, f64)) -> (f64, f64) {
+/// Widens a range so that its ends are round numbers. The result is never empty.
+pub(crate) fn round_outwards((low, high): (f64, f64)) -> (f64, f64) {
     let size = low.abs().max(high.abs());
     // Differences near the precision of `f32` are noise.
     let (low, high) = match size {
@@ -98,7 +95,8 @@ pub(crate) fn rounded_out((low, high): (f64, f64)) -> (f64, f64) {
     ((low / step).floor() * step, (high / step).ceil() * step)
 }
 
-/// Rock, and then the colours of a body that is hot enough to glow: a share of the range, with red, green, blue and shading.
+/// The colour stops from cold rock to incandescent lava. Each is a fraction of the range, followed by red, green, blue
+/// and the strength of shading.
 const GLOW: [(f32, [f32; 4]); 6] = [
     (0.0, [46.0, 43.0, 44.0, 255.0]),
     (0.4, [60.0, 40.0, 38.0, 250.0]),
@@ -108,32 +106,32 @@ const GLOW: [(f32, [f32; 4]); 6] = [
     (1.0, [255.0, 222.0, 110.0, 20.0]),
 ];
 
-/// The temperatures, K, from which a body begins to glow to that of the hottest lava.
+/// The range from the temperature at which a body begins to glow to that of the hottest lava, K.
 pub(crate) const INCANDESCENCE: (f64, f64) = (700.0, 1500.0);
 
-fn glow(share: f32) -> [u8; 4] {
-    let next = GLOW.partition_point(|stop| stop.0 < share).clamp(1, GLOW.len() - 1);
+fn glow(fraction: f32) -> [u8; 4] {
+    let next = GLOW.partition_point(|stop| stop.0 < fraction).clamp(1, GLOW.len() - 1);
     let ((from, low), (to, high)) = (GLOW[next - 1], GLOW[next]);
-    Vec4::from(low).lerp(high.into(), (share - from) / (to - from)).to_array().map(|part| part as u8)
+    Vec4::from(low).lerp(high.into(), (fraction - from) / (to - from)).to_array().map(|part| part as u8)
 }
 
-/// A colour map as a table of red, green, blue, and how much the light shades it: what glows has no shadow.
+/// A colour map as a lookup table of red, green, blue and the strength of shading. Glowing colours are barely shaded.
 pub(crate) struct Palette(pub [[u8; 4]; 256]);
 
 impl Palette {
-    /// For particles that lack the field, or whose value is not a number.
+    /// The colour of particles that lack the field, or whose value is NaN.
     pub const MISSING: [u8; 4] = [170, 170, 170, 255];
 
-    /// By one of the names that a scene's camera accepts.
+    /// Builds the colour map of the given name, which is one that a scene's camera accepts.
     pub fn new(map: &str) -> Self {
         Self(std::array::from_fn(|index| {
-            let share = index as f64 / 255.0;
+            let fraction = index as f64 / 255.0;
             let colour = match map {
-                "glow" => return glow(share as f32),
-                "inferno" => colorous::INFERNO.eval_continuous(share),
-                "cividis" => colorous::CIVIDIS.eval_continuous(share),
-                "blue_red" => colorous::RED_BLUE.eval_continuous(1.0 - share),
-                _ => colorous::VIRIDIS.eval_continuous(share),
+                "glow" => return glow(fraction as f32),
+                "inferno" => colorous::INFERNO.eval_continuous(fraction),
+                "cividis" => colorous::CIVIDIS.eval_continuous(fraction),
+                "blue_red" => colorous::RED_BLUE.eval_continuous(1.0 - fraction),
+                _ => colorous::VIRIDIS.eval_continuous(fraction),
             };
             [colour.r, colour.g, colour.b, 255]
         }))
@@ -141,19 +139,23 @@ impl Palette {
 
     /// Values beyond the range take the colour of its nearer end.
     pub fn colour(&self, value: f64, (low, high): (f64, f64)) -> [u8; 4] {
-        let share = (value - low) / (high - low);
-        if share.is_nan() { Self::MISSING } else { self.0[(share.clamp(0.0, 1.0) * 255.0).round() as usize] }
+        let fraction = (value - low) / (high - low);
+        if fraction.is_nan() {
+            Self::MISSING
+        } else {
+            self.0[(fraction.clamp(0.0, 1.0) * 255.0).round() as usize]
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::bench::Quantity;
+    use crate::bench::FieldData;
 
-    fn cloud(name: &str, columns: Vec<Vec<f32>>) -> Cloud {
-        let quantities = vec![Quantity { name: name.to_owned(), unit: String::new(), columns }];
-        Cloud { quantities, ..Cloud::default() }
+    fn cloud(name: &str, columns: Vec<Vec<f32>>) -> PointCloud {
+        let fields = vec![FieldData { name: name.to_owned(), unit: String::new(), columns }];
+        PointCloud { fields, ..PointCloud::default() }
     }
 
     #[test]
@@ -167,17 +169,17 @@ mod tests {
     }
 
     #[test]
-    fn strays_do_not_stretch_the_range() {
+    fn outliers_do_not_stretch_the_range() {
         let mut values: Vec<_> = (0..1000).map(|index| index as f32).collect();
         (values[3], values[4]) = (1e9, f32::NAN);
-        let spread = Channel::find(&cloud("age", vec![values]), "age").unwrap().spread().unwrap();
-        assert_eq!(rounded_out(spread), (0.0, 1000.0));
+        let robust_range = Channel::find(&cloud("age", vec![values]), "age").unwrap().robust_range().unwrap();
+        assert_eq!(round_outwards(robust_range), (0.0, 1000.0));
     }
 
     #[test]
     fn a_uniform_field_still_has_a_range() {
         for value in [0.0, 1000.0, -1e-9] {
-            let (low, high) = rounded_out((value, value));
+            let (low, high) = round_outwards((value, value));
             assert!(low < high && (low..=high).contains(&value));
         }
     }

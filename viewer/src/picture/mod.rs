@@ -1,72 +1,82 @@
-//! What a picture holds, in the window and in files alike: a pane for each shot, captions and a legend.
+//! The contents of a picture, whether in the window or in a file: a pane for each snapshot, captions and a legend.
 
+mod appearance;
 mod body;
+mod camera;
+mod captions;
 pub(crate) mod colouring;
-mod fog;
-mod haze;
-mod lettering;
-mod rig;
-mod skin;
+mod sprites;
+mod surface_mesh;
+mod vertex;
+mod volume;
 
-pub(crate) use body::Body;
-use body::{Bodies, Style};
+use appearance::BodyStyle;
+use body::BodyCache;
+pub(crate) use body::LiquidBody;
+pub(crate) use camera::{OrbitCamera, corners};
+pub(crate) use captions::{BACKGROUND, BORDER, FAINT_TEXT, TEXT, WARNING, seconds, tick_label};
 use colouring::{Channel, Palette};
-pub(crate) use fog::Fog;
 use glam::Vec3;
-pub(crate) use haze::Haze;
 use kiss3d::egui::{Painter, Rect, vec2};
 use lahar_core::geometry::{Bounds, Face, Side};
 use lahar_core::problem::{Problem, suggest};
 use lahar_scenes::scene::{Camera, Mode};
-pub(crate) use lettering::{FAINT, INK, PAPER, RULE, WARNING, seconds, tick_label};
-pub(crate) use rig::{Rig, corners};
-pub(crate) use skin::{Corner, Skin};
+pub(crate) use sprites::SpriteLayer;
+pub(crate) use surface_mesh::{SurfaceMesh, SurfaceVertex};
+pub(crate) use vertex::Vertex;
+pub(crate) use volume::DensityVolume;
 
-use crate::bench::{Cloud, Shot};
-use crate::graphics::Vertex;
+use crate::bench::{PointCloud, Snapshot};
 
-/// One shot's part of the picture.
+/// One snapshot's part of the picture.
 pub(crate) struct Pane {
-    /// In points.
+    /// The pane's area, in logical pixels (egui's points).
     pub rect: Rect,
-    pub shot: Shot,
-    /// The particles that the cut leaves, coloured, as offsets from the cloud's origin. There are none if the shot's are
+    pub snapshot: Snapshot,
+    /// The coloured particles that are not cut away, as offsets from the cloud's origin. Empty if the particles are
     /// resident on a GPU.
     pub particles: Vec<Vertex>,
-    /// The liquid as a whole, which is drawn in their place.
-    pub body: Option<Body>,
-    /// What is drawn over them.
-    pub hazes: Vec<Haze>,
-    /// The side that is cut away, and where along its axis, m.
+    /// The liquid's surface or volume, which is drawn instead of the particles.
+    pub body: Option<LiquidBody>,
+    /// The translucent sprites that are drawn over the liquid.
+    pub sprite_layers: Vec<SpriteLayer>,
+    /// The side that is cut away, and the cutting plane's coordinate along that side's axis, m.
     pub cut: Option<(Face, f64)>,
 }
 
-/// The one camera and colouring that all panes share.
+/// The camera and the colouring, which all panes share.
 pub(crate) struct View {
-    /// The scene's camera, with the user's changes to all but its position.
+    /// The scene's camera, with the user's changes to every setting except the position.
     pub camera: Camera,
-    /// Where the user has moved to. Until then the view is the scene's, fitted to the panes.
-    pub moved: Option<Rig>,
+    /// The viewpoint that the user has moved to. While this is `None`, the scene's camera is used, fitted to the panes.
+    pub user_viewpoint: Option<OrbitCamera>,
     pub solids: bool,
-    /// The position in the latest picture.
-    pub rig: Rig,
-    /// The colour map's ends in the latest picture.
+    /// The viewpoint of the latest picture.
+    pub viewpoint: OrbitCamera,
+    /// The range of the colour map in the latest picture.
     pub range: (f64, f64),
-    /// The field and the values that it has had. The range only widens, so that colours do not flicker.
+    /// The field's name and the range of its values so far. The range only widens, so that the colours do not flicker.
     seen: Option<(String, (f64, f64))>,
-    bodies: Bodies,
+    bodies: BodyCache,
 }
 
-/// What all the shots' scenes take up.
-pub(crate) fn interest(shots: &[Shot]) -> Bounds {
-    shots.iter().fold(shots[0].scenery.interest, |all, shot| all.union(&shot.scenery.interest))
+/// The union of the regions to frame in all the snapshots.
+pub(crate) fn framed_bounds(snapshots: &[Snapshot]) -> Bounds {
+    snapshots.iter().fold(snapshots[0].geometry.framed_bounds, |all, snapshot| {
+        all.union(&snapshot.geometry.framed_bounds)
+    })
 }
 
-fn fitted(camera: &Camera, shots: &[Shot], aspect: f64) -> Rig {
-    Rig::new(camera, &interest(shots), shots.iter().all(|shot| shot.scenery.is_flat()), aspect)
+fn fitted_viewpoint(camera: &Camera, snapshots: &[Snapshot], aspect: f64) -> OrbitCamera {
+    OrbitCamera::new(
+        camera,
+        &framed_bounds(snapshots),
+        snapshots.iter().all(|snapshot| snapshot.geometry.is_2d()),
+        aspect,
+    )
 }
 
-/// Divides `area` into the grid that shows `count` things of this width over height largest.
+/// Divides `area` into `count` cells, choosing the grid in which content of the given aspect ratio appears largest.
 fn tile(area: Rect, count: usize, aspect: f32) -> Vec<Rect> {
     let cell = |columns: usize| area.size() / vec2(columns as f32, count.div_ceil(columns) as f32);
     let height = |columns: &usize| (cell(*columns).x / aspect).min(cell(*columns).y);
@@ -76,8 +86,8 @@ fn tile(area: Rect, count: usize, aspect: f32) -> Vec<Rect> {
     (0..count).map(|index| Rect::from_min_size(corner(index), cell(columns))).collect()
 }
 
-/// The test of whether a cut leaves what is at an offset from a cloud's origin.
-fn left_by(cut: Option<(Face, f64)>, cloud: &Cloud) -> impl Fn(Vec3) -> bool + use<> {
+/// Returns a predicate that says whether the cut keeps a point, given its offset from the cloud's origin.
+fn cut_filter(cut: Option<(Face, f64)>, cloud: &PointCloud) -> impl Fn(Vec3) -> bool + use<> {
     let cut = cut.map(|(face, at)| {
         let axis = face.axis().index();
         (axis, (at - cloud.origin[axis]) as f32, face.side() == Side::Max)
@@ -86,45 +96,45 @@ fn left_by(cut: Option<(Face, f64)>, cloud: &Cloud) -> impl Fn(Vec3) -> bool + u
 }
 
 impl View {
-    pub fn new(camera: Camera, shots: &[Shot]) -> Self {
-        let rig = fitted(&camera, shots, 1.0);
+    pub fn new(camera: Camera, snapshots: &[Snapshot]) -> Self {
+        let viewpoint = fitted_viewpoint(&camera, snapshots, 1.0);
         Self {
             camera,
-            moved: None,
+            user_viewpoint: None,
             solids: true,
-            rig,
+            viewpoint,
             range: (0.0, 1.0),
             seen: None,
-            bodies: Bodies::default(),
+            bodies: BodyCache::default(),
         }
     }
 
-    /// Refuses a colour that no shot has.
-    pub fn check(&self, shots: &[Shot]) -> Result<(), Problem> {
+    /// Checks that at least one snapshot has the field that the camera colours by.
+    pub fn check(&self, snapshots: &[Snapshot]) -> Result<(), Problem> {
         let name = &self.camera.colour;
-        if shots.iter().any(|shot| Channel::find(&shot.cloud, name).is_some()) {
+        if snapshots.iter().any(|snapshot| Channel::find(&snapshot.cloud, name).is_some()) {
             return Ok(());
         }
-        let names = colouring::names(shots.iter().map(|shot| &*shot.cloud), false);
+        let names = colouring::names(snapshots.iter().map(|snapshot| &*snapshot.cloud), false);
         let help = suggest(name, &names.iter().map(String::as_str).collect::<Vec<_>>());
         Err(Problem::new(format!("there is no field called `{name}` to colour by")).help(help))
     }
 
-    /// Lets the automatic range shrink to the present values.
-    pub fn forget_range(&mut self) {
+    /// Lets the automatic colour range shrink to the current values.
+    pub fn reset_range(&mut self) {
         self.seen = None;
     }
 
-    /// The position, for the user to change.
-    pub fn steer(&mut self) -> &mut Rig {
-        self.moved.get_or_insert(self.rig)
+    /// The viewpoint, for the user to move. From then on it is not fitted to the panes.
+    pub fn viewpoint_mut(&mut self) -> &mut OrbitCamera {
+        self.user_viewpoint.get_or_insert(self.viewpoint)
     }
 
-    /// This view as a scene's `camera`, in RON, without what is at its default.
+    /// This view as a scene's `camera`, in RON, without the fields that have their default values.
     pub fn to_ron(&self) -> String {
         let (camera, default) = (&self.camera, Camera::new());
         let fields = [
-            Some(self.moved.unwrap_or(self.rig).fields()),
+            Some(self.user_viewpoint.unwrap_or(self.viewpoint).fields()),
             (camera.field_of_view != default.field_of_view)
                 .then(|| format!("field_of_view: {}", camera.field_of_view)),
             (camera.colour != default.colour).then(|| format!("colour: {:?}", camera.colour)),
@@ -138,32 +148,33 @@ impl View {
         format!("({})", fields.into_iter().flatten().collect::<Vec<_>>().join(", "))
     }
 
-    /// The side that is cut away, and where along its axis, m.
-    pub fn cut(&self, shots: &[Shot]) -> Option<(Face, f64)> {
-        let middle = |face: Face| interest(shots).centre()[face.axis().index()];
+    /// The side that is cut away, and the cutting plane's coordinate along that side's axis, m.
+    pub fn cut(&self, snapshots: &[Snapshot]) -> Option<(Face, f64)> {
+        let middle = |face: Face| framed_bounds(snapshots).centre()[face.axis().index()];
         self.camera.cut.map(|face| (face, self.camera.cut_at.unwrap_or_else(|| middle(face))))
     }
 
-    /// Whether it shows hot things in their own light.
+    /// Whether hot material is drawn as incandescent.
     pub fn glows(&self) -> bool {
         self.camera.colour_map == "glow" && self.camera.colour == "temperature"
     }
 
-    fn follow_range(&mut self, shots: &[Shot]) {
+    fn update_range(&mut self, snapshots: &[Snapshot]) {
         let name = &self.camera.colour;
         let before = self.seen.take().filter(|(field, _)| field == name).map(|(_, range)| range);
-        let now = shots.iter().filter_map(|shot| Channel::find(&shot.cloud, name)?.spread());
+        let now =
+            snapshots.iter().filter_map(|snapshot| Channel::find(&snapshot.cloud, name)?.robust_range());
         let seen = now.chain(before).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
         let range = self.camera.range.or(self.glows().then_some(colouring::INCANDESCENCE));
-        self.range = range.unwrap_or_else(|| colouring::rounded_out(seen.unwrap_or_default()));
+        self.range = range.unwrap_or_else(|| colouring::round_outwards(seen.unwrap_or_default()));
         self.seen = seen.map(|range| (name.clone(), range));
     }
 
-    pub fn particles(&self, shot: &Shot, palette: &Palette, cut: Option<(Face, f64)>) -> Vec<Vertex> {
-        let (cloud, channel) = (&shot.cloud, Channel::find(&shot.cloud, &self.camera.colour));
-        let (particles, is_left) = (cloud.offsets.iter().enumerate(), left_by(cut, cloud));
+    pub fn particles(&self, snapshot: &Snapshot, palette: &Palette, cut: Option<(Face, f64)>) -> Vec<Vertex> {
+        let (cloud, channel) = (&snapshot.cloud, Channel::find(&snapshot.cloud, &self.camera.colour));
+        let (particles, is_kept) = (cloud.offsets.iter().enumerate(), cut_filter(cut, cloud));
         particles
-            .filter(|(_, offset)| is_left(**offset))
+            .filter(|(_, offset)| is_kept(**offset))
             .map(|(index, &offset)| {
                 let value = channel.as_ref().map_or(f32::NAN, |channel| channel.value(index));
                 Vertex::new(offset, palette.colour(value.into(), self.range))
@@ -171,56 +182,67 @@ impl View {
             .collect()
     }
 
-    /// Lays the shots out in `area`. With a painter, it adds captions and a legend.
-    pub fn compose(&mut self, shots: &[Shot], mut area: Rect, painter: Option<&Painter>) -> Vec<Pane> {
-        // Only plain points can be drawn without the host.
+    /// Lays the snapshots out in `area`. If `painter` is given, also draws the captions and the legend.
+    pub fn compose(
+        &mut self,
+        snapshots: &[Snapshot],
+        mut area: Rect,
+        painter: Option<&Painter>,
+    ) -> Vec<Pane> {
+        // Only plain points can be drawn directly from GPU memory.
         let needs_all = self.camera.mode != Mode::Points || self.glows();
-        let shots =
-            &Vec::from_iter(shots.iter().map(|shot| if needs_all { shot.on_host() } else { shot.clone() }));
-        self.follow_range(shots);
-        let (palette, cut) = (Palette::new(&self.camera.colour_map), self.cut(shots));
-        // The liquid's own look needs no legend.
-        let is_plain = body::is_plain(&self.camera, shots);
-        let style = Style {
+        let snapshots = &Vec::from_iter(
+            snapshots.iter().map(|snapshot| if needs_all { snapshot.on_host() } else { snapshot.clone() }),
+        );
+        self.update_range(snapshots);
+        let (palette, cut) = (Palette::new(&self.camera.colour_map), self.cut(snapshots));
+        // The natural look of water or lava needs no legend.
+        let uses_natural_look = appearance::uses_natural_look(&self.camera, snapshots);
+        let style = BodyStyle {
             camera: self.camera.clone(),
             range: self.range,
             cut,
-            is_natural: is_plain || self.glows(),
+            is_natural: uses_natural_look || self.glows(),
         };
-        let bodies = self.bodies.of(shots, style);
-        if let Some(painter) = painter.filter(|_| !is_plain) {
+        let bodies = self.bodies.of(snapshots, style);
+        if let Some(painter) = painter.filter(|_| !uses_natural_look) {
             let name = &self.camera.colour;
-            let unit = shots.iter().find_map(|shot| Channel::find(&shot.cloud, name)).map(|found| found.unit);
-            area = lettering::legend(painter, area, (name, unit.unwrap_or_default()), self.range, &palette);
+            let unit = snapshots
+                .iter()
+                .find_map(|snapshot| Channel::find(&snapshot.cloud, name))
+                .map(|found| found.unit);
+            area = captions::legend(painter, area, (name, unit.unwrap_or_default()), self.range, &palette);
         }
-        let size = interest(shots).size();
+        let size = framed_bounds(snapshots).size();
         let aspect = (size.x + 0.4 * size.z) / (size.y + 0.3 * size.z);
-        let panes = tile(area, shots.len(), aspect as f32).into_iter().zip(shots).zip(bodies).map(
-            |((cell, shot), body)| {
-                let rect =
-                    painter.map_or(cell, |painter| lettering::caption(painter, cell, shot, shots.len() > 1));
+        let panes = tile(area, snapshots.len(), aspect as f32).into_iter().zip(snapshots).zip(bodies).map(
+            |((cell, snapshot), body)| {
+                let rect = painter
+                    .map_or(cell, |painter| captions::caption(painter, cell, snapshot, snapshots.len() > 1));
                 Pane {
                     rect,
-                    shot: shot.clone(),
-                    particles: if body.is_some() || shot.resident.is_some() {
+                    snapshot: snapshot.clone(),
+                    particles: if body.is_some() || snapshot.resident.is_some() {
                         Vec::new()
                     } else {
-                        self.particles(shot, &palette, cut)
+                        self.particles(snapshot, &palette, cut)
                     },
                     body,
-                    hazes: Vec::new(),
+                    sprite_layers: Vec::new(),
                     cut,
                 }
             },
         );
         let mut panes: Vec<_> = panes.collect();
         let size = panes[0].rect.size().max(vec2(1.0, 1.0));
-        self.rig = self.moved.unwrap_or_else(|| fitted(&self.camera, shots, (size.x / size.y).into()));
-        for Pane { shot: Shot { cloud, .. }, hazes, body, .. } in &mut panes {
+        self.viewpoint = self
+            .user_viewpoint
+            .unwrap_or_else(|| fitted_viewpoint(&self.camera, snapshots, (size.x / size.y).into()));
+        for Pane { snapshot: Snapshot { cloud, .. }, sprite_layers, body, .. } in &mut panes {
             let glow = self.glows().then_some((&palette, self.range));
-            // A volume has the smoke in it.
-            let eye = (!matches!(body, Some(Body::Fog(_)))).then(|| self.rig.eye());
-            *hazes = haze::of(cloud, glow, eye, left_by(cut, cloud));
+            // A volume already includes the smoke.
+            let eye = (!matches!(body, Some(LiquidBody::DensityVolume(_)))).then(|| self.viewpoint.eye());
+            *sprite_layers = sprites::of(cloud, glow, eye, cut_filter(cut, cloud));
         }
         panes
     }
@@ -245,19 +267,20 @@ mod tests {
 
     #[test]
     fn the_two_sides_of_a_cut_share_the_particles() {
-        let shots = bench(&[]).shots();
+        let snapshots = bench(&[]).snapshots();
         let drawn = |face| {
             let camera = Camera::new().cut(face).cut_at(0.2);
-            View::new(camera, &shots).compose(&shots, AREA, None)[0].particles.len()
+            View::new(camera, &snapshots).compose(&snapshots, AREA, None)[0].particles.len()
         };
         assert_eq!([Face::MaxX, Face::MinX].map(drawn), [2 * 36, 4 * 36]);
     }
 
     #[test]
-    fn a_scene_accepts_all_that_is_printed() {
+    fn a_printed_camera_reads_back_unchanged() {
         let camera = Camera::new().colour("pressure").range((0.0, 5e3)).colour_map("inferno");
         let camera = camera.cut(Face::MinZ).cut_at(0.3).spheres(true).mode(Mode::Volume).field_of_view(50.0);
-        let mut read: Camera = read_ron(&View::new(camera.clone(), &bench(&[]).shots()).to_ron()).unwrap();
+        let mut read: Camera =
+            read_ron(&View::new(camera.clone(), &bench(&[]).snapshots()).to_ron()).unwrap();
         assert!(read.eye.take().is_some() && read.target.take().is_some());
         assert_eq!(read, camera);
     }

@@ -1,4 +1,4 @@
-//! The bench on a thread of its own. The window sends commands and takes copies, and neither waits for the
+//! Runs the bench on its own thread. The window sends commands and receives snapshots, and neither thread waits for the
 //! other.
 
 mod worker;
@@ -14,60 +14,62 @@ use lahar_scenes::Diagnostic;
 use lahar_scenes::scene::{self, Camera};
 use worker::Worker;
 
-use crate::bench::{Edit, Shot, Spout};
+use crate::bench::{Edit, PourSource, Snapshot};
 use crate::{Bench, Error};
 
+/// A request from the window to the bench.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Command {
     PlayOrPause,
     Step,
     StepBack,
-    /// To a time, s. Only recordings can.
+    /// Jumps to a time, s. This works only for recordings.
     Seek(f64),
-    /// Simulated seconds to a second of watching, at most.
+    /// Sets the maximum playback speed, in simulated seconds per second of wall time.
     Speed(f64),
     Restart,
-    DropIn,
-    /// Turns them off, or on again.
-    SwitchEmitters,
-    /// Forgets the last mistake.
+    AddInitialFluid,
+    /// Turns the emitters off, or on again.
+    ToggleEmitters,
+    /// Clears the last error.
     Dismiss,
-    /// Where to pour from, or nothing to stop.
-    Pour(Option<Spout>),
-    /// A stroke, a spring or an undoing, for every run.
-    Make(Box<scene::Edit>),
-    /// For one lane, or all.
+    /// Starts pouring from a source, or stops pouring if given `None`.
+    Pour(Option<PourSource>),
+    /// Applies a brush stroke, a new spring or an undo to every run.
+    Apply(Box<scene::Edit>),
+    /// Changes a setting of one pane's scene, or of all scenes if given `None`.
     Edit(Option<usize>, Edit),
+    /// Switches to the bundled scene of this name.
     Bundled(&'static str),
-    /// A lane's scene, with this camera as RON.
+    /// Saves a pane's scene with the given camera, which is RON text.
     Save(Option<usize>, String),
 }
 
-/// The bench at one instant.
+/// The state of the bench at one instant.
 #[derive(Clone)]
 pub(crate) struct Status {
-    pub shots: Vec<Shot>,
-    /// The start, the present and the end, s.
+    pub snapshots: Vec<Snapshot>,
+    /// The start of the timeline, the current time and the end of the timeline, s.
     pub start: f64,
     pub time: f64,
     pub end: f64,
     pub playing: bool,
-    /// Whether it has stopped at the end of its own accord.
+    /// Whether playback has stopped by itself at the end of the timeline.
     pub finished: bool,
-    /// Simulated seconds to a second of watching, at most.
+    /// The maximum playback speed, in simulated seconds per second of wall time.
     pub speed: f64,
     pub seekable: bool,
-    /// Whether the solver has no time to spare.
-    pub strained: bool,
+    /// Whether the solver is too slow for the playback speed, and so has no idle time.
+    pub is_behind: bool,
     pub camera: Camera,
-    /// How often the clock has gone back to the start, and how often for another scene.
+    /// The number of restarts, and the number of switches to another scene.
     pub restarts: u64,
     pub switches: u64,
     pub warnings: Vec<Diagnostic>,
     /// Why the last change was refused.
-    pub mistake: Option<Error>,
-    /// What the last change did, and when.
-    pub news: Option<(String, Instant)>,
+    pub last_error: Option<Error>,
+    /// A message about the last change, and the instant when it was made.
+    pub notice: Option<(String, Instant)>,
 }
 
 #[derive(Default)]
@@ -77,7 +79,7 @@ struct Shared {
     closed: AtomicBool,
 }
 
-/// The window's end of the thread. Dropping it stops the solver after the present step.
+/// The window's handle to the bench's thread. Dropping it stops the solver after the current step.
 pub(crate) struct Session {
     commands: Sender<Command>,
     shared: Arc<Shared>,
@@ -85,32 +87,33 @@ pub(crate) struct Session {
 }
 
 impl Session {
-    /// Starts the thread, and gives the state before any step.
+    /// Starts the thread. Also returns the status before the first step.
     pub fn start(bench: Bench, playing: bool) -> Result<(Self, Status), Error> {
         let ((commands, inbox), shared) = (mpsc::channel(), Arc::<Shared>::default());
         let mut worker = Worker::new(bench, playing, Arc::clone(&shared));
         let first = worker.status();
-        let thread = std::thread::Builder::new().name("bench".to_owned()).spawn(move || worker.work(&inbox));
+        let thread = std::thread::Builder::new().name("bench".to_owned()).spawn(move || worker.run(&inbox));
         let thread = thread.map_err(|error| Problem::new(format!("cannot start a thread: {error}")))?;
         Ok((Self { commands, shared, thread }, first))
     }
 
     pub fn send(&self, command: Command) {
-        // If the thread has gone, `has_died` says so.
+        // Sending fails only if the thread has ended, which `has_died` reports.
         let _ = self.commands.send(command);
     }
 
-    /// Asks for a copy of the moving state. After a command, and on coming to rest, one comes unasked.
-    pub fn ask(&self) {
+    /// Requests a new status while the bench is running. A status is sent without a request after each command, and
+    /// when the bench stops.
+    pub fn request_status(&self) {
         self.shared.wanted.store(true, Ordering::Relaxed);
     }
 
-    /// The newest copy, if there is one that has not been taken.
+    /// Takes the newest status, if one has arrived since the last call.
     pub fn take(&self) -> Option<Status> {
         self.shared.latest.lock().unwrap_or_else(PoisonError::into_inner).take()
     }
 
-    /// Whether a stage has panicked.
+    /// Whether the thread has ended, which happens only if a stage panics.
     pub fn has_died(&self) -> bool {
         self.thread.is_finished()
     }
@@ -129,11 +132,11 @@ mod tests {
     use super::*;
     use crate::bench::tests::bench;
 
-    fn wait_for(session: &Session, holds: impl Fn(&Status) -> bool) -> Status {
+    fn wait_for(session: &Session, condition: impl Fn(&Status) -> bool) -> Status {
         let deadline = Instant::now() + Duration::from_secs(60);
         loop {
-            session.ask();
-            if let Some(status) = session.take().filter(&holds) {
+            session.request_status();
+            if let Some(status) = session.take().filter(&condition) {
                 return status;
             }
             assert!(Instant::now() < deadline, "the session never got there");
@@ -142,7 +145,7 @@ mod tests {
     }
 
     #[test]
-    fn it_stops_at_the_duration_and_goes_on_when_asked() {
+    fn a_run_stops_at_its_duration_and_resumes_on_request() {
         let (session, _) = Session::start(bench(&["duration=0.05"]), true).unwrap();
         session.send(Command::Speed(100.0));
         let end = wait_for(&session, |status| !status.playing);
@@ -158,12 +161,12 @@ mod tests {
         let (session, _) = Session::start(bench(&[]), false).unwrap();
         for steps in 1..=3 {
             session.send(Command::Step);
-            assert_eq!(wait_for(&session, |_| true).shots[0].steps, steps);
+            assert_eq!(wait_for(&session, |_| true).snapshots[0].steps, steps);
         }
     }
 
     #[test]
-    fn a_quick_solver_is_held_to_the_chosen_speed() {
+    fn a_fast_solver_is_limited_to_the_chosen_speed() {
         let (session, _) = Session::start(bench(&[]), false).unwrap();
         let started = Instant::now();
         session.send(Command::Speed(0.1));
@@ -176,8 +179,8 @@ mod tests {
     fn a_refused_edit_is_shown_while_the_run_goes_on() {
         let (session, _) = Session::start(bench(&["duration=1000"]), true).unwrap();
         session.send(Command::Edit(None, Edit { path: vec!["spacing".to_owned()], value: "0".to_owned() }));
-        let refused = wait_for(&session, |status| status.mistake.is_some());
+        let refused = wait_for(&session, |status| status.last_error.is_some());
         let later = wait_for(&session, |status| status.time > refused.time);
-        assert!(later.restarts == 0 && later.mistake.unwrap().to_string().contains("spacing"));
+        assert!(later.restarts == 0 && later.last_error.unwrap().to_string().contains("spacing"));
     }
 }

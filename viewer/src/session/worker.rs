@@ -1,4 +1,4 @@
-//! The loop that obeys commands, steps the bench, and hands over copies.
+//! The loop on the bench's thread: it handles commands, steps the bench, and publishes the status.
 
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
@@ -6,35 +6,35 @@ use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::{Command, Shared, Status};
-use crate::bench::{Continuity, Spout};
+use crate::bench::{ChangeOutcome, PourSource};
 use crate::{Bench, Error};
 
-/// About how long the solver runs between looks at its commands, s.
-const ROUND: f64 = 0.02;
+/// The approximate wall time for which the solver runs between checks for commands, s.
+const SLICE_SECONDS: f64 = 0.02;
 /// How long to wait for a command when there is nothing to compute.
-const NAP: Duration = Duration::from_millis(8);
-/// The time between looks at the scenes' files.
-const FILE_CHECK: Duration = Duration::from_millis(200);
-/// The solver runs at least this many times as long as it spends on copies for the window.
-const RUN_PER_COPY: u32 = 50;
+const IDLE_WAIT: Duration = Duration::from_millis(8);
+/// The time between checks for changes to the scene files.
+const FILE_CHECK_INTERVAL: Duration = Duration::from_millis(200);
+/// A busy solver runs at least this many times as long as it spends on copying snapshots for the window.
+const SOLVE_TO_COPY_RATIO: u32 = 50;
 
 pub(super) struct Worker {
     bench: Bench,
     shared: Arc<Shared>,
     playing: bool,
-    /// Whether the user has asked to go on beyond the duration.
-    overtime: bool,
+    /// Whether the user has asked to continue beyond the scene's duration.
+    past_duration: bool,
     speed: f64,
-    spout: Option<Spout>,
-    /// The simulated time that the wall clock allows, s, and when that was worked out.
+    pour_source: Option<PourSource>,
+    /// The simulated time that the playback speed permits, s, and the instant when it was computed.
     allowed: (f64, Instant),
-    /// The simulated time that one round covers, s.
+    /// The simulated time to cover in the next slice, s.
     stride: f64,
-    strained: bool,
+    is_behind: bool,
     restarts: u64,
     switches: u64,
-    mistake: Option<Error>,
-    news: Option<(String, Instant)>,
+    last_error: Option<Error>,
+    notice: Option<(String, Instant)>,
 }
 
 impl Worker {
@@ -42,42 +42,42 @@ impl Worker {
         Self {
             shared,
             playing,
-            overtime: false,
-            speed: bench.natural_speed(),
-            spout: None,
+            past_duration: false,
+            speed: bench.default_speed(),
+            pour_source: None,
             allowed: (bench.time(), Instant::now()),
             stride: 0.0,
-            strained: false,
+            is_behind: false,
             restarts: 0,
             switches: 0,
-            mistake: None,
-            news: None,
+            last_error: None,
+            notice: None,
             bench,
         }
     }
 
-    pub fn work(mut self, inbox: &Receiver<Command>) {
+    pub fn run(mut self, inbox: &Receiver<Command>) {
         let (mut next_check, mut next_copy, mut moved) = (Instant::now(), Instant::now(), false);
         loop {
-            let busy = self.is_running() && self.strained;
-            let first = match inbox.recv_timeout(if busy { Duration::ZERO } else { NAP }) {
+            let busy = self.is_running() && self.is_behind;
+            let first = match inbox.recv_timeout(if busy { Duration::ZERO } else { IDLE_WAIT }) {
                 Err(RecvTimeoutError::Disconnected) => return,
                 received => received.ok(),
             };
             let mut urgent = false;
             for command in first.into_iter().chain(inbox.try_iter()) {
                 urgent |= !matches!(command, Command::Pour(_));
-                self.obey(command);
+                self.handle(command);
             }
             if Instant::now() >= next_check {
                 if let Some(outcome) = self.bench.reload_if_saved() {
                     self.report("Reloaded", outcome);
                     urgent = true;
                 }
-                next_check = Instant::now() + FILE_CHECK;
+                next_check = Instant::now() + FILE_CHECK_INTERVAL;
             }
             if self.is_running() && !urgent {
-                self.round();
+                self.advance_slice();
                 (moved, urgent) = (true, !self.is_running());
             } else {
                 self.allowed = (self.bench.time(), Instant::now());
@@ -88,52 +88,53 @@ impl Worker {
                 let status = self.status();
                 self.shared.wanted.store(false, Ordering::Relaxed);
                 *self.shared.latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(status);
-                let rest = if self.is_running() && self.strained { RUN_PER_COPY } else { 0 };
+                let rest = if self.is_running() && self.is_behind { SOLVE_TO_COPY_RATIO } else { 0 };
                 (next_copy, moved) = (now + rest * now.elapsed(), false);
             }
         }
     }
 
     fn is_at_end(&self) -> bool {
-        !self.overtime && self.bench.time() >= self.bench.end()
+        !self.past_duration && self.bench.time() >= self.bench.end()
     }
 
     fn is_running(&self) -> bool {
-        self.playing && !self.is_at_end() && !self.bench.is_wrecked()
+        self.playing && !self.is_at_end() && !self.bench.all_diverged()
     }
 
-    /// Advances as far as the wall clock allows, or as can be done in about [`ROUND`].
-    fn round(&mut self) {
+    /// Advances to the time that the playback speed permits, or for about [`SLICE_SECONDS`] of wall time if that is
+    /// sooner.
+    fn advance_slice(&mut self) {
         let (now, time) = (Instant::now(), self.bench.time());
         // A solver that has fallen behind does not race to catch up later.
         let allowed = (self.allowed.0 + self.speed * (now - self.allowed.1).as_secs_f64())
-            .min(time + self.speed * 10.0 * ROUND);
+            .min(time + self.speed * 10.0 * SLICE_SECONDS);
         self.allowed = (allowed, now);
         let stop = || self.shared.closed.load(Ordering::Relaxed);
         if self.bench.is_seekable() {
-            self.strained = false;
+            self.is_behind = false;
             return self.bench.advance_to(allowed, None, &stop);
         }
         let stride = self.stride.max(1e-9 * (self.speed + time));
-        self.strained = time + stride < allowed;
+        self.is_behind = time + stride < allowed;
         if allowed > time {
-            let end = if self.overtime { f64::INFINITY } else { self.bench.end() };
-            self.bench.advance_to((time + stride).min(allowed).min(end), self.spout, &stop);
-            self.stride = (self.bench.time() - time) * (ROUND / now.elapsed().as_secs_f64()).min(2.0);
+            let end = if self.past_duration { f64::INFINITY } else { self.bench.end() };
+            self.bench.advance_to((time + stride).min(allowed).min(end), self.pour_source, &stop);
+            self.stride = (self.bench.time() - time) * (SLICE_SECONDS / now.elapsed().as_secs_f64()).min(2.0);
         }
     }
 
-    /// Plays on, even from the end: a run goes into overtime, and a recording starts again.
+    /// Resumes playback. At the end of the timeline, a run continues past its duration and a recording starts again.
     fn resume(&mut self) {
         if self.is_at_end() && self.bench.is_seekable() {
             self.bench.advance_to(0.0, None, &|| false);
         } else {
-            self.overtime |= self.is_at_end();
+            self.past_duration |= self.is_at_end();
         }
         self.playing = true;
     }
 
-    fn obey(&mut self, command: Command) {
+    fn handle(&mut self, command: Command) {
         let (seekable, finished) = (self.bench.is_seekable(), self.is_at_end());
         match command {
             Command::PlayOrPause if self.is_running() => self.playing = false,
@@ -151,81 +152,85 @@ impl Worker {
                 self.bench.advance_to(time, None, &|| false);
             }
             Command::StepBack | Command::Seek(_) => {
-                self.tell("Only recordings can go back or jump".to_owned())
+                self.notify("Only recordings can go back or jump".to_owned())
             }
-            Command::Dismiss => self.mistake = None,
+            Command::Dismiss => self.last_error = None,
             Command::Speed(speed) => self.speed = speed.clamp(1e-9, 1e9),
             Command::Restart => {
                 let outcome = self.bench.restart();
                 self.report("Restarted", outcome);
-                self.news = None;
+                self.notice = None;
             }
-            Command::DropIn | Command::Pour(Some(_)) if seekable => {
-                self.tell("Fluid cannot be added to a recording".to_owned());
+            Command::AddInitialFluid | Command::Pour(Some(_)) if seekable => {
+                self.notify("Fluid cannot be added to a recording".to_owned());
             }
-            Command::DropIn => {
-                self.bench.drop_in();
-                self.overtime |= finished;
+            Command::AddInitialFluid => {
+                self.bench.add_initial_fluid();
+                self.past_duration |= finished;
             }
-            Command::SwitchEmitters => {
-                let news = match self.bench.switch_emitters() {
+            Command::ToggleEmitters => {
+                let notice = match self.bench.toggle_emitters() {
                     Some(true) => "Emitters are on",
                     Some(false) => "Emitters are off",
                     None => "There are no emitters to switch",
                 };
-                self.tell(news.to_owned());
+                self.notify(notice.to_owned());
             }
-            Command::Pour(spout) => {
-                self.spout = spout;
-                self.overtime |= finished && spout.is_some();
+            Command::Pour(pour_source) => {
+                self.pour_source = pour_source;
+                self.past_duration |= finished && pour_source.is_some();
             }
-            Command::Make(_) if seekable => self.tell("A recording cannot be changed".to_owned()),
-            Command::Make(edit) => match self.bench.make(&edit) {
-                // Who digs wants to see what comes of it, however late it is.
-                Ok(()) => self.overtime = true,
-                Err(refusal) => self.tell(format!("Not done: {}", refusal.message)),
+            Command::Apply(_) if seekable => self.notify("A recording cannot be changed".to_owned()),
+            Command::Apply(edit) => match self.bench.apply_edit(&edit) {
+                // A user who digs wants to see the effect, even after the scene's duration.
+                Ok(()) => self.past_duration = true,
+                Err(refusal) => self.notify(format!("Not done: {}", refusal.message)),
             },
-            Command::Edit(lane, edit) => {
-                let outcome = self.bench.edit(lane, &edit);
+            Command::Edit(pane, edit) => {
+                let outcome = self.bench.edit(pane, &edit);
                 self.report(&format!("Set {} to {}", edit.path.join("."), edit.value), outcome);
             }
             Command::Bundled(name) => {
                 let outcome = self.bench.switch_to(name);
                 if outcome.is_ok() {
-                    (self.speed, self.switches) = (self.bench.natural_speed(), self.switches + 1);
+                    (self.speed, self.switches) = (self.bench.default_speed(), self.switches + 1);
                 }
                 self.report(&format!("Opened {name}"), outcome);
             }
-            Command::Save(lane, camera) => match self.bench.save(lane, &camera) {
-                Ok((path, None)) => self.tell(format!("Saved {}", path.display())),
-                Ok((path, Some(run))) => self.tell(format!("Saved {} with one run: {run}", path.display())),
-                Err(error) => self.mistake = Some(error),
+            Command::Save(pane, camera) => match self.bench.save(pane, &camera) {
+                Ok((path, None)) => self.notify(format!("Saved {}", path.display())),
+                Ok((path, Some(run))) => self.notify(format!("Saved {} with one run: {run}", path.display())),
+                Err(error) => self.last_error = Some(error),
             },
         }
     }
 
-    fn tell(&mut self, news: String) {
-        self.news = Some((news, Instant::now()));
+    fn notify(&mut self, notice: String) {
+        self.notice = Some((notice, Instant::now()));
     }
 
-    fn report(&mut self, change: &str, outcome: Result<Continuity, Error>) {
+    fn report(&mut self, change: &str, outcome: Result<ChangeOutcome, Error>) {
         match outcome {
-            Ok(Continuity::Continued) => self.tell(format!("{change}; the run goes on")),
-            Ok(afresh) => {
-                (self.overtime, self.restarts) = (false, self.restarts + 1);
-                let loss = if afresh == Continuity::Wiped { ", without what was dug or poured" } else { "" };
-                self.tell(format!("{change}; from the start{loss}"));
+            Ok(ChangeOutcome::Continued) => self.notify(format!("{change}; the run goes on")),
+            Ok(restart) => {
+                (self.past_duration, self.restarts) = (false, self.restarts + 1);
+                let loss = if restart == ChangeOutcome::RestartedWithoutEdits {
+                    ", without what was dug or poured"
+                } else {
+                    ""
+                };
+                self.notify(format!("{change}; from the start{loss}"));
             }
-            Err(_) => self.news = None,
+            Err(_) => self.notice = None,
         }
-        // The steps may now be far dearer.
+        // The change may have made the steps much slower, so the stride is measured again from zero.
         self.stride = 0.0;
-        self.mistake = outcome.err();
+        self.last_error = outcome.err();
     }
 
     pub fn status(&mut self) -> Status {
         Status {
-            shots: self.bench.shots(),
+            snapshots: self.bench.snapshots(),
             start: self.bench.start(),
             time: self.bench.time(),
             end: self.bench.end(),
@@ -233,13 +238,13 @@ impl Worker {
             finished: self.is_at_end(),
             speed: self.speed,
             seekable: self.bench.is_seekable(),
-            strained: self.is_running() && self.strained,
+            is_behind: self.is_running() && self.is_behind,
             camera: self.bench.camera(),
             restarts: self.restarts,
             switches: self.switches,
             warnings: self.bench.warnings(),
-            mistake: self.mistake.clone(),
-            news: self.news.clone(),
+            last_error: self.last_error.clone(),
+            notice: self.notice.clone(),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The window's state, its layout, and what keys and the mouse do to it.
+//! The window's state and layout, and its handling of the keyboard and the mouse.
 
 use std::time::{Duration, Instant};
 
@@ -12,15 +12,15 @@ use super::keys::{self, Action};
 use super::sandbox::Sandbox;
 use super::settings::Settings;
 use super::{look, overlays, readings, style, timeline};
-use crate::bench::Spout;
-use crate::picture::{Pane, View, colouring, interest, seconds};
+use crate::bench::PourSource;
+use crate::picture::{Pane, View, colouring, framed_bounds, seconds};
 use crate::session::{Command, Status};
 
-/// How long news stays up.
-const NEWS: Duration = Duration::from_secs(5);
-/// How far a drag turns the camera, rad per point.
-const TURN: f64 = 0.006;
-/// How fast keys move the camera, in heights of the pane a second.
+/// How long a notice is shown.
+const NOTICE_DURATION: Duration = Duration::from_secs(5);
+/// How far a drag turns the camera, rad per logical pixel.
+const TURN_RATE: f64 = 0.006;
+/// How fast the keys move the camera, in visible heights per second.
 const TRAVEL: f64 = 0.7;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,7 +36,7 @@ pub(super) struct App {
     pub view: View,
     /// Whether to draw even at the solver's expense.
     pub smooth: bool,
-    /// For the loop to pass on: to the bench, and to the host.
+    /// Output that the event loop passes on: commands for the bench, and lines for the host to print.
     pub commands: Vec<Command>,
     pub printed: Vec<String>,
     pub closing: bool,
@@ -48,11 +48,11 @@ pub(super) struct App {
     panel: bool,
     help: bool,
     flying: bool,
-    spout: Option<Spout>,
-    own_news: Option<(String, Instant)>,
+    pour_source: Option<PourSource>,
+    own_notice: Option<(String, Instant)>,
 }
 
-/// The entry after `current`, and after the last the first.
+/// The entry after `current`, wrapping round to the first.
 fn next<T: PartialEq + Clone>(all: &[T], current: &T) -> T {
     let after = all.iter().skip_while(|&entry| entry != current).nth(1);
     after.or(all.first()).unwrap_or(current).clone()
@@ -61,7 +61,7 @@ fn next<T: PartialEq + Clone>(all: &[T], current: &T) -> T {
 impl App {
     pub fn new(status: Status, smooth: bool) -> Self {
         Self {
-            view: View::new(status.camera.clone(), &status.shots),
+            view: View::new(status.camera.clone(), &status.snapshots),
             smooth,
             commands: Vec::new(),
             printed: Vec::new(),
@@ -70,11 +70,11 @@ impl App {
             sandbox: Sandbox::default(),
             settings: Settings::default(),
             tab: if status.seekable { Tab::Probes } else { Tab::Scene },
-            panel: status.shots[0].scenery.voxel().is_none(),
+            panel: status.snapshots[0].geometry.voxel().is_none(),
             help: false,
             flying: false,
-            spout: None,
-            own_news: None,
+            pour_source: None,
+            own_notice: None,
             status,
         }
     }
@@ -83,79 +83,79 @@ impl App {
         let old = std::mem::replace(&mut self.status, status);
         if old.switches != self.status.switches || old.camera != self.status.camera {
             self.sandbox.leave(&mut self.view);
-            self.view = View::new(self.status.camera.clone(), &self.status.shots);
-            if let Err(problem) = self.view.check(&self.status.shots) {
-                self.tell(problem.message);
+            self.view = View::new(self.status.camera.clone(), &self.status.snapshots);
+            if let Err(problem) = self.view.check(&self.status.snapshots) {
+                self.notify(problem.message);
             }
         }
         if old.restarts != self.status.restarts {
-            self.view.forget_range();
+            self.view.reset_range();
         }
     }
 
-    fn tell(&mut self, news: String) {
-        self.own_news = Some((news, Instant::now()));
+    fn notify(&mut self, notice: String) {
+        self.own_notice = Some((notice, Instant::now()));
     }
 
-    /// What has just happened.
-    pub fn news(&self) -> Option<&str> {
-        let latest = self.own_news.iter().chain(&self.status.news).max_by_key(|(_, when)| *when)?;
-        (latest.1.elapsed() < NEWS).then_some(&latest.0)
+    /// The most recent notice, unless it has expired.
+    pub fn notice(&self) -> Option<&str> {
+        let latest = self.own_notice.iter().chain(&self.status.notice).max_by_key(|(_, when)| *when)?;
+        (latest.1.elapsed() < NOTICE_DURATION).then_some(&latest.0)
     }
 
-    /// Enough to follow a run from the task bar.
+    /// The window's title, which holds enough detail to follow a run from the task bar.
     pub fn title(&self) -> String {
-        let Status { shots, mistake, .. } = &self.status;
-        let labels: Vec<_> = shots.iter().map(|shot| shot.label.as_str()).collect();
-        let particles: usize = shots.iter().map(crate::bench::Shot::count).sum();
+        let Status { snapshots, last_error, .. } = &self.status;
+        let labels: Vec<_> = snapshots.iter().map(|snapshot| snapshot.label.as_str()).collect();
+        let particles: usize = snapshots.iter().map(crate::bench::Snapshot::count).sum();
         format!(
             "{} - {}{}, {}, step {}, {particles} particles, {}{} - Lahar",
             labels.join(" | "),
             timeline::state(&self.status),
-            if mistake.is_some() { " (change refused)" } else { "" },
-            seconds(shots[0].time),
-            shots[0].steps,
+            if last_error.is_some() { " (change refused)" } else { "" },
+            seconds(snapshots[0].time),
+            snapshots[0].steps,
             self.view.camera.colour,
-            self.sandbox.summary(&shots[0]),
+            self.sandbox.summary(&snapshots[0]),
         )
     }
 
-    /// Takes one frame's input, and lays that frame out.
+    /// Handles one frame's input, and lays that frame out.
     pub fn show(&mut self, ui: &mut Ui) -> Vec<Pane> {
-        let (typing, in_person) = (ui.ctx().text_edit_focused(), self.sandbox.is_in_person());
+        let (typing, first_person) = (ui.ctx().text_edit_focused(), self.sandbox.is_first_person());
         if !typing {
-            // Or a button that was tabbed to would take the space bar as a click.
+            // Drop the keyboard focus, or a button reached with Tab would take the space bar as a click.
             ui.memory_mut(|memory| memory.stop_text_input());
         }
         for event in ui.input(|input| input.events.clone()) {
             if let Event::Key { key, pressed: true, modifiers, .. } = event
                 && let Some(action) =
-                    keys::action(key, modifiers, in_person).filter(|_| !typing || modifiers.command)
+                    keys::action(key, modifiers, first_person).filter(|_| !typing || modifiers.command)
             {
                 self.act(action);
             }
         }
         let mut actions = Vec::new();
         Panel::bottom("timeline").frame(style::panel()).resizable(false).show(ui, |ui| {
-            // The pointer is hidden, and its clicks are the brush's.
-            if in_person {
+            // The pointer is hidden, and its clicks belong to the brush.
+            if first_person {
                 ui.disable();
             }
             timeline::show(ui, &self.status, &mut self.commands, &mut actions);
         });
-        if self.panel && !in_person {
+        if self.panel && !first_person {
             let panel = Panel::left("panel").frame(style::panel()).resizable(false).exact_size(310.0);
             panel.show(ui, |ui| self.show_panel(ui, &mut actions));
         }
         actions.into_iter().for_each(|action| self.act(action));
 
         let area = ui.available_rect_before_wrap();
-        self.steer(ui, area, typing);
-        let panes = self.view.compose(&self.status.shots, area, Some(&ui.painter().with_clip_rect(area)));
-        self.commands.extend(self.sandbox.work(ui, &panes, &mut self.view, typing));
-        self.is_moving |= in_person != self.sandbox.is_in_person();
+        self.move_camera(ui, area, typing);
+        let panes = self.view.compose(&self.status.snapshots, area, Some(&ui.painter().with_clip_rect(area)));
+        self.commands.extend(self.sandbox.handle_input(ui, &panes, &mut self.view, typing));
+        self.is_moving |= first_person != self.sandbox.is_first_person();
         self.pour(ui, &panes, typing);
-        overlays::messages(ui.ctx(), area, self.status.mistake.as_ref(), self.news());
+        overlays::messages(ui.ctx(), area, self.status.last_error.as_ref(), self.notice());
         if self.help {
             overlays::help(ui.ctx());
         }
@@ -184,7 +184,7 @@ impl App {
             Tab::Scene => self.settings.show(ui, &self.status, &mut self.commands),
             Tab::Look => {
                 let switches = (&mut self.flying, &mut self.smooth);
-                look::show(ui, &mut self.view, &self.status.shots, switches, actions);
+                look::show(ui, &mut self.view, &self.status.snapshots, switches, actions);
             }
             Tab::Probes => readings::probes(ui, &self.status),
             Tab::Solver => readings::solver(ui, &self.status),
@@ -192,32 +192,32 @@ impl App {
     }
 
     fn act(&mut self, action: Action) {
-        let (Status { shots, time, start, end, .. }, view) = (&self.status, &mut self.view);
+        let (Status { snapshots, time, start, end, .. }, view) = (&self.status, &mut self.view);
         match action {
             Action::PlayOrPause => self.commands.push(Command::PlayOrPause),
             Action::Step => self.commands.push(Command::Step),
             Action::StepBack => self.commands.push(Command::StepBack),
-            Action::Jump(share) => {
-                let to = (time + share * (end - start)).min(*end).max(*start);
+            Action::Jump(fraction) => {
+                let to = (time + fraction * (end - start)).min(*end).max(*start);
                 self.commands.push(Command::Seek(to));
                 // A second press may come before the bench has answered the first.
                 self.status.time = to;
             }
-            Action::Hasten(factor) => {
+            Action::ScaleSpeed(factor) => {
                 self.status.speed *= factor;
                 self.commands.push(Command::Speed(self.status.speed));
             }
             Action::Restart => self.commands.push(Command::Restart),
-            Action::DropIn => self.commands.push(Command::DropIn),
-            Action::Emitters => self.commands.push(Command::SwitchEmitters),
+            Action::AddInitialFluid => self.commands.push(Command::AddInitialFluid),
+            Action::Emitters => self.commands.push(Command::ToggleEmitters),
             Action::Bundled(index) => match bundled::names().get(index) {
                 Some(name) => self.commands.push(Command::Bundled(name)),
-                None => self.tell(format!("There are {} bundled scenes", bundled::names().len())),
+                None => self.notify(format!("There are {} bundled scenes", bundled::names().len())),
             },
-            Action::Save => self.commands.push(Command::Save(self.settings.lane, view.to_ron())),
+            Action::Save => self.commands.push(Command::Save(self.settings.pane, view.to_ron())),
             Action::Quit => self.closing = true,
             Action::NextField => {
-                let names = colouring::names(shots.iter().map(|shot| &*shot.cloud), false);
+                let names = colouring::names(snapshots.iter().map(|snapshot| &*snapshot.cloud), false);
                 (view.camera.colour, view.camera.range) = (next(&names, &view.camera.colour), None);
             }
             Action::NextColourMap => {
@@ -226,34 +226,35 @@ impl App {
             }
             Action::NextCut => {
                 let cuts = [Some(Face::MaxZ), Some(Face::MaxX), Some(Face::MaxY), None];
-                let cut = next(&cuts[usize::from(view.rig.flat)..], &view.camera.cut);
+                let cut = next(&cuts[usize::from(view.viewpoint.flat)..], &view.camera.cut);
                 (view.camera.cut, view.camera.cut_at) = (cut, None);
             }
-            Action::MoveCut(share) => {
-                let size = interest(shots).size();
-                view.camera.cut_at = view.cut(shots).map(|(face, at)| at + share * size[face.axis().index()]);
+            Action::MoveCut(fraction) => {
+                let size = framed_bounds(snapshots).size();
+                view.camera.cut_at =
+                    view.cut(snapshots).map(|(face, at)| at + fraction * size[face.axis().index()]);
             }
             Action::NextMode => view.camera.mode = view.camera.mode.next(),
             Action::Spheres => view.camera.spheres ^= true,
             Action::Solids => view.solids ^= true,
             Action::Fly => {
                 self.flying ^= true;
-                self.tell(
+                self.notify(
                     if self.flying { "Flying: drag to look, W A S D to move" } else { "Orbiting" }.to_owned(),
                 );
             }
-            Action::ResetCamera => view.moved = None,
+            Action::ResetCamera => view.user_viewpoint = None,
             Action::PrintCamera => {
                 let line = format!("camera: {},", view.to_ron());
                 self.printed.push(line.clone());
-                self.tell(line);
+                self.notify(line);
             }
             Action::Panel => self.panel ^= true,
             Action::Help => self.help ^= true,
             Action::Sandbox(tool) => {
-                // Otherwise the sandbox takes it, in its turn among the clicks.
-                if shots[0].scenery.voxel().is_none() {
-                    self.tell("This scene has no diggable ground; try `lahar view sandbox`".to_owned());
+                // If there is diggable ground, the sandbox handles this key itself, in order with the mouse clicks.
+                if snapshots[0].geometry.voxel().is_none() {
+                    self.notify("This scene has no diggable ground; try `lahar view sandbox`".to_owned());
                 }
                 self.help &= tool != keys::Tool::Walk;
             }
@@ -265,23 +266,23 @@ impl App {
     }
 
     /// Moves the camera by the mouse and by held keys.
-    fn steer(&mut self, ui: &mut Ui, area: Rect, typing: bool) {
+    fn move_camera(&mut self, ui: &mut Ui, area: Rect, typing: bool) {
         let response = ui.interact(area, ui.id().with("picture"), Sense::DRAG);
         let drag = DVec2::new(response.drag_delta().x.into(), response.drag_delta().y.into());
-        if drag != DVec2::ZERO && !self.sandbox.is_in_person() {
-            let rig = self.view.steer();
-            match (response.dragged_by(PointerButton::Primary) && !rig.flat, self.flying) {
-                (true, false) => rig.orbit(TURN * drag),
-                (true, true) => rig.look_around(0.4 * TURN * drag),
+        if drag != DVec2::ZERO && !self.sandbox.is_first_person() {
+            let viewpoint = self.view.viewpoint_mut();
+            match (response.dragged_by(PointerButton::Primary) && !viewpoint.flat, self.flying) {
+                (true, false) => viewpoint.orbit(TURN_RATE * drag),
+                (true, true) => viewpoint.look_around(0.4 * TURN_RATE * drag),
                 (false, _) => {
-                    rig.travel(DVec3::new(-drag.x, drag.y, 0.0) / f64::from(area.height().max(1.0)))
+                    viewpoint.travel(DVec3::new(-drag.x, drag.y, 0.0) / f64::from(area.height().max(1.0)))
                 }
             }
         }
-        let is_brushing = self.sandbox.is_brushing(&self.status.shots[0]);
+        let is_brush_active = self.sandbox.is_brush_active(&self.status.snapshots[0]);
         let (wheel, push, elapsed, scrolling) = ui.input(|input| {
             let wheel = input.events.iter().map(|event| match event {
-                Event::MouseWheel { delta, modifiers, .. } if !is_brushing || modifiers.command => {
+                Event::MouseWheel { delta, modifiers, .. } if !is_brush_active || modifiers.command => {
                     f64::from(delta.y)
                 }
                 _ => 0.0,
@@ -294,35 +295,37 @@ impl App {
             let push = if input.events.iter().any(is_shortcut) { DVec3::ZERO } else { push };
             (wheel.sum::<f64>(), push, input.unstable_dt.min(0.1), input.is_scrolling())
         });
-        if self.sandbox.is_in_person() {
-            self.is_moving = self.sandbox.walk(ui, area, push, &self.status.shots[0], &mut self.view);
+        if self.sandbox.is_first_person() {
+            self.is_moving = self.sandbox.walk(ui, area, push, &self.status.snapshots[0], &mut self.view);
             return;
         }
         if wheel != 0.0 && response.contains_pointer() {
-            self.view.steer().zoom((-0.003 * wheel).exp());
+            self.view.viewpoint_mut().zoom((-0.003 * wheel).exp());
         }
         if push != DVec3::ZERO {
-            let push = if self.view.rig.flat { DVec3::new(push.x, push.y - push.z, 0.0) } else { push };
-            self.view.steer().travel(push * TRAVEL * f64::from(elapsed));
+            let push = if self.view.viewpoint.flat { DVec3::new(push.x, push.y - push.z, 0.0) } else { push };
+            self.view.viewpoint_mut().travel(push * TRAVEL * f64::from(elapsed));
         }
         self.is_moving = push != DVec3::ZERO || scrolling;
     }
 
     fn pour(&mut self, ui: &Ui, panes: &[Pane], typing: bool) {
         let cursor = ui.input(|input| input.pointer.latest_pos().filter(|_| input.key_down(keys::POUR)));
-        let spout = cursor.filter(|_| !typing).and_then(|cursor| {
-            if self.status.shots[0].scenery.voxel().is_some() {
-                return self.sandbox.spout(ui, panes, &self.view.rig);
+        let pour_source = cursor.filter(|_| !typing).and_then(|cursor| {
+            if self.status.snapshots[0].geometry.voxel().is_some() {
+                return self.sandbox.pour_source(ui, panes, &self.view.viewpoint);
             }
             let rect = panes.iter().map(|pane| pane.rect).find(|rect| rect.contains(cursor))?;
             let place = 2.0 * (cursor - rect.center()) / rect.size();
-            let (place, middle) =
-                (DVec2::new(place.x.into(), (-place.y).into()), interest(&self.status.shots).centre());
-            let position = self.view.rig.point_under(place, rect.aspect_ratio().into(), middle);
-            Some(Spout { position, material: None })
+            let (place, middle) = (
+                DVec2::new(place.x.into(), (-place.y).into()),
+                framed_bounds(&self.status.snapshots).centre(),
+            );
+            let position = self.view.viewpoint.point_under(place, rect.aspect_ratio().into(), middle);
+            Some(PourSource { position, material: None })
         });
-        if std::mem::replace(&mut self.spout, spout) != spout {
-            self.commands.push(Command::Pour(spout));
+        if std::mem::replace(&mut self.pour_source, pour_source) != pour_source {
+            self.commands.push(Command::Pour(pour_source));
         }
     }
 }

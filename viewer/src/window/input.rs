@@ -1,17 +1,18 @@
-//! kiss3d's events as egui's. kiss3d's own translation runs only inside its scene pipeline.
+//! Translates kiss3d's events into egui's. kiss3d's own translation runs only inside its scene pipeline.
 
 use kiss3d::egui::{self, Event, PointerButton, Pos2, vec2};
 use kiss3d::event::{Action, Key, Modifiers, MouseButton, WindowEvent};
 
-/// kiss3d counts ten to a notch of the wheel, which should scroll about forty points.
+/// kiss3d reports ten units per notch of the wheel, and a notch should scroll about forty logical pixels.
 const SCROLL: f32 = 4.0;
 
-/// Events that wait for the next frame.
+/// The events that are queued for the next frame.
 #[derive(Default)]
 pub(super) struct Input {
     pub events: Vec<Event>,
     pointer: Pos2,
-    /// Whether the last key was a shortcut, whose letter kiss3d reports as typed all the same.
+    /// Whether the last key press was a shortcut. kiss3d also reports a shortcut's letter as typed text, which must be
+    /// ignored.
     is_shortcut: bool,
 }
 
@@ -36,10 +37,10 @@ fn key(key: Key) -> Option<egui::Key> {
 }
 
 impl Input {
-    /// `scale` is the pixels to a point.
+    /// Queues an event. `scale` is the number of pixels per logical pixel.
     pub fn add(&mut self, event: WindowEvent, scale: f32) {
         if let WindowEvent::Key(_, Action::Press, held) = event {
-            // Ctrl with Alt is AltGr, which types.
+            // Ctrl with Alt is AltGr, which types a character.
             self.is_shortcut = modifiers(held).command && !modifiers(held).alt;
         }
         let translated = match event {

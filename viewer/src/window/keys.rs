@@ -1,4 +1,4 @@
-//! The keys: one table says what they do, and is the help.
+//! The key bindings. One table defines both what the keys do and the help text.
 
 use kiss3d::egui::{Key, Modifiers};
 
@@ -7,21 +7,21 @@ pub(super) enum Action {
     PlayOrPause,
     Step,
     StepBack,
-    /// By this share of the whole.
+    /// Seeks by this fraction of the timeline.
     Jump(f64),
-    /// By this factor.
-    Hasten(f64),
+    /// Multiplies the playback speed by this factor.
+    ScaleSpeed(f64),
     Restart,
-    DropIn,
+    AddInitialFluid,
     Emitters,
-    /// Counting from zero.
+    /// Opens the bundled scene with this index, counting from zero.
     Bundled(usize),
     Save,
     Quit,
     NextField,
     NextColourMap,
     NextCut,
-    /// By this share of the scene.
+    /// Moves the cutting plane by this fraction of the scene's size.
     MoveCut(f64),
     NextMode,
     Spheres,
@@ -35,10 +35,10 @@ pub(super) enum Action {
     Sandbox(Tool),
 }
 
-/// What a key does where there is diggable ground.
+/// What a key does in a scene with diggable ground.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Tool {
-    /// Into first person, or out of it.
+    /// Enters or leaves first person.
     Walk,
     Fly,
     Brush,
@@ -47,7 +47,7 @@ pub(super) enum Tool {
     Liquid,
 }
 
-/// One line of the help. Keys that act for as long as they are held, and the mouse, have no actions here.
+/// One line of the help. `actions` is empty for the mouse and for keys that act while they are held.
 pub(super) struct Binding {
     pub keys: &'static str,
     pub about: &'static str,
@@ -58,9 +58,9 @@ const fn bind(keys: &'static str, about: &'static str, actions: &'static [(Key, 
     Binding { keys, about, actions }
 }
 
-/// Held down, it pours.
+/// Pours while it is held.
 pub(super) const POUR: Key = Key::P;
-/// Held down, these move the camera along its right, up and back, or against them.
+/// While held, each pair of keys moves the camera along or against one of its axes: right, up and back.
 pub(super) const TRAVEL: [(Key, Key); 3] = [(Key::D, Key::A), (Key::E, Key::Q), (Key::S, Key::W)];
 
 pub(super) const SECTIONS: [(&str, &[Binding]); 4] = [
@@ -72,10 +72,10 @@ pub(super) const SECTIONS: [(&str, &[Binding]); 4] = [
             bind(
                 "-  =",
                 "Slower, faster",
-                &[(Key::Minus, Action::Hasten(0.5)), (Key::Equals, Action::Hasten(2.0))],
+                &[(Key::Minus, Action::ScaleSpeed(0.5)), (Key::Equals, Action::ScaleSpeed(2.0))],
             ),
             bind("R", "Restart", &[(Key::R, Action::Restart)]),
-            bind("N", "Drop in the starting fluid again", &[(Key::N, Action::DropIn)]),
+            bind("N", "Drop in the starting fluid again", &[(Key::N, Action::AddInitialFluid)]),
             bind("I", "Emitters off, or on again", &[(Key::I, Action::Emitters)]),
             bind("P, held", "Pour at the cursor", &[]),
             bind("1 to 9", "A bundled scene", &[]),
@@ -137,17 +137,17 @@ pub(super) const SECTIONS: [(&str, &[Binding]); 4] = [
     ),
 ];
 
-/// Held down in first person, it jumps.
+/// Jumps while it is held in first person.
 pub(super) const JUMP: Key = Key::Space;
 
-/// The sandbox shows its keys on a card of its own: these from outside, those in first person, and the brush's.
+/// The sandbox's keys in the overview. The sandbox shows these, [`FIRST_PERSON`] and [`BRUSHING`] on its own card.
 pub(super) const OVERVIEW: &[Binding] = &[
     bind("G", "Walk, from the pointer", &[(Key::G, Action::Sandbox(Tool::Walk))]),
     bind("Drag; Ctrl wheel", "Orbit; zoom", &[]),
 ];
 
-/// These come before any other meaning of their keys.
-pub(super) const IN_PERSON: &[Binding] = &[
+/// The keys in first person. They take precedence over the other bindings of the same keys.
+pub(super) const FIRST_PERSON: &[Binding] = &[
     bind("W A S D; Space", "Move; jump", &[]),
     bind("F; Q E", "Fly, or walk; down, up", &[(Key::F, Action::Sandbox(Tool::Fly))]),
     bind("Enter", "Pause, or go on", &[(Key::Enter, Action::PlayOrPause)]),
@@ -175,13 +175,13 @@ fn bindings() -> impl Iterator<Item = (Key, Action)> {
     sections.flatten().flat_map(|binding| binding.actions).copied()
 }
 
-pub(super) fn action(key: Key, modifiers: Modifiers, in_person: bool) -> Option<Action> {
-    let first = IN_PERSON.iter().filter(|_| in_person).flat_map(|binding| binding.actions).copied();
+pub(super) fn action(key: Key, modifiers: Modifiers, first_person: bool) -> Option<Action> {
+    let first = FIRST_PERSON.iter().filter(|_| first_person).flat_map(|binding| binding.actions).copied();
     match (key, key.name().parse::<usize>()) {
         (Key::S, _) if modifiers.command => Some(Action::Save),
         (Key::Q, _) if modifiers.command => Some(Action::Quit),
         (Key::Z, _) if modifiers.command => Some(Action::Sandbox(Tool::Undo)),
-        (JUMP, _) if in_person => None,
+        (JUMP, _) if first_person => None,
         _ if modifiers.command || modifiers.alt => None,
         (_, Ok(digit @ 1..)) => Some(Action::Bundled(digit - 1)),
         _ => first.chain(bindings()).find(|(other, _)| *other == key).map(|(_, action)| action),

@@ -6,20 +6,20 @@ use lahar_scenes::scene::{Camera, Mode};
 
 use super::keys::Action;
 use super::style::{heading, line, menu};
-use crate::bench::Shot;
-use crate::picture::{View, colouring, interest};
+use crate::bench::Snapshot;
+use crate::picture::{View, colouring, framed_bounds};
 
 pub(super) fn show(
     ui: &mut Ui,
     view: &mut View,
-    shots: &[Shot],
+    snapshots: &[Snapshot],
     (flying, smooth): (&mut bool, &mut bool),
     actions: &mut Vec<Action>,
 ) {
     heading(ui, "Colour");
-    colours(ui, view, shots);
+    colours(ui, view, snapshots);
     heading(ui, "Cutting plane");
-    cut(ui, view, shots);
+    cut(ui, view, snapshots);
     heading(ui, "Drawing");
     ui.horizontal(|ui| {
         for (mode, name) in Mode::ALL {
@@ -42,11 +42,11 @@ pub(super) fn show(
     });
 }
 
-fn colours(ui: &mut Ui, view: &mut View, shots: &[Shot]) {
+fn colours(ui: &mut Ui, view: &mut View, snapshots: &[Snapshot]) {
     let camera = &mut view.camera;
     line(ui, 0, "field", "", |ui| {
         menu(ui, "field", &camera.colour.clone(), |ui| {
-            for name in colouring::names(shots.iter().map(|shot| &*shot.cloud), true) {
+            for name in colouring::names(snapshots.iter().map(|snapshot| &*snapshot.cloud), true) {
                 if ui.selectable_value(&mut camera.colour, name.clone(), name).changed() {
                     camera.range = None;
                 }
@@ -72,16 +72,16 @@ fn colours(ui: &mut Ui, view: &mut View, shots: &[Shot]) {
     line(ui, 0, "", "", |ui| {
         if ui.button("Fit to this frame").clicked() {
             view.camera.range = None;
-            view.forget_range();
+            view.reset_range();
         }
     });
 }
 
-fn cut(ui: &mut Ui, view: &mut View, shots: &[Shot]) {
+fn cut(ui: &mut Ui, view: &mut View, snapshots: &[Snapshot]) {
     let name = |cut: Option<Face>| cut.map_or("nothing".to_owned(), |face| format!("{face:?}"));
     line(ui, 0, "cut away", "", |ui| {
         menu(ui, "cut", &name(view.camera.cut), |ui| {
-            let faces = Face::ALL.into_iter().take(if view.rig.flat { 4 } else { 6 });
+            let faces = Face::ALL.into_iter().take(if view.viewpoint.flat { 4 } else { 6 });
             for cut in [None].into_iter().chain(faces.map(Some)) {
                 if ui.selectable_value(&mut view.camera.cut, cut, name(cut)).changed() {
                     view.camera.cut_at = None;
@@ -89,8 +89,8 @@ fn cut(ui: &mut Ui, view: &mut View, shots: &[Shot]) {
             }
         });
     });
-    if let Some((face, mut at)) = view.cut(shots) {
-        let (bounds, axis) = (interest(shots), face.axis().index());
+    if let Some((face, mut at)) = view.cut(snapshots) {
+        let (bounds, axis) = (framed_bounds(snapshots), face.axis().index());
         ui.spacing_mut().slider_width = 190.0;
         if ui.add(Slider::new(&mut at, bounds.min[axis]..=bounds.max[axis]).suffix(" m")).changed() {
             view.camera.cut_at = Some(at);

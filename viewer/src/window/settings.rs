@@ -1,4 +1,4 @@
-//! The panel's first tab: the scene's form as controls.
+//! The panel's Scene tab, which shows the scene's settings as controls.
 
 use kiss3d::egui::{Button, Id, RichText, TextEdit, Ui};
 use lahar_core::problem::rounded;
@@ -6,41 +6,45 @@ use lahar_core::registry::Entry;
 
 use super::style::{self, heading, line, menu};
 use crate::bench::{Edit, Form, Row, SlotForm, required};
-use crate::picture::{FAINT, WARNING};
+use crate::picture::{FAINT_TEXT, WARNING};
 use crate::session::{Command, Status};
 
 #[derive(Default)]
 pub(super) struct Settings {
-    /// The lane that is being edited, or nothing for all.
-    pub lane: Option<usize>,
-    /// A variant that has been picked but needs parameters, with what has been typed for them.
+    /// The pane whose scene is being edited, or `None` for all panes.
+    pub pane: Option<usize>,
+    /// A variant that has been picked but still needs its required parameters, with the text typed for them so far.
     draft: Option<(Entry, Vec<String>)>,
     edits: Vec<Edit>,
 }
 
 impl Settings {
     pub fn show(&mut self, ui: &mut Ui, status: &Status, commands: &mut Vec<Command>) {
-        let shots = &status.shots;
-        self.lane = self.lane.filter(|&lane| shots.get(lane).is_some_and(|shot| shot.solver.is_some()));
+        let snapshots = &status.snapshots;
+        self.pane =
+            self.pane.filter(|&pane| snapshots.get(pane).is_some_and(|snapshot| snapshot.solver.is_some()));
         for warning in &status.warnings {
             ui.label(RichText::new(&warning.message).small().color(WARNING));
         }
-        let Some(solver) = shots[self.lane.unwrap_or(0)..].iter().find_map(|shot| shot.solver.as_ref())
+        let Some(solver) =
+            snapshots[self.pane.unwrap_or(0)..].iter().find_map(|snapshot| snapshot.solver.as_ref())
         else {
-            ui.label(RichText::new("A recording cannot be changed.").color(FAINT));
+            ui.label(RichText::new("A recording cannot be changed.").color(FAINT_TEXT));
             return;
         };
-        if shots.len() > 1 {
+        if snapshots.len() > 1 {
             const ALL: &str = "All runs (the first is shown)";
-            menu(ui, "lane", self.lane.map_or(ALL, |lane| &shots[lane].label), |ui| {
-                ui.selectable_value(&mut self.lane, None, ALL);
-                for (index, shot) in shots.iter().enumerate().filter(|(_, shot)| shot.solver.is_some()) {
-                    ui.selectable_value(&mut self.lane, Some(index), &shot.label);
+            menu(ui, "lane", self.pane.map_or(ALL, |pane| &snapshots[pane].label), |ui| {
+                ui.selectable_value(&mut self.pane, None, ALL);
+                for (index, snapshot) in
+                    snapshots.iter().enumerate().filter(|(_, snapshot)| snapshot.solver.is_some())
+                {
+                    ui.selectable_value(&mut self.pane, Some(index), &snapshot.label);
                 }
             });
         }
         self.form(ui, &solver.form);
-        commands.extend(self.edits.drain(..).map(|edit| Command::Edit(self.lane, edit)));
+        commands.extend(self.edits.drain(..).map(|edit| Command::Edit(self.pane, edit)));
     }
 
     fn form(&mut self, ui: &mut Ui, form: &Form) {
@@ -73,7 +77,7 @@ impl Settings {
     fn slot(&mut self, ui: &mut Ui, form: &Form, slot: &SlotForm) {
         line(ui, 0, slot.name, "", |ui| {
             menu(ui, slot.name, &slot.chosen, |ui| {
-                for entry in &slot.offers {
+                for entry in &slot.variants {
                     let is_chosen = entry.name == slot.chosen;
                     if ui.selectable_label(is_chosen, entry.name).on_hover_text(&entry.about).clicked() {
                         self.pick(form, entry);
@@ -93,7 +97,7 @@ impl Settings {
         }
     }
 
-    /// Asks for the required parameters of the variant that was picked, if it `belongs` here.
+    /// Asks for the required parameters of the picked variant, if `belongs` accepts that variant.
     fn draft(&mut self, ui: &mut Ui, form: &Form, belongs: impl Fn(&Entry) -> bool) {
         let Some((entry, mut values)) = self.draft.take_if(|(entry, _)| belongs(entry)) else { return };
         let mut closed = false;
@@ -118,7 +122,7 @@ impl Settings {
     fn rows(&mut self, ui: &mut Ui, depth: u8, rows: &[Row]) {
         for row in rows {
             line(ui, depth, row.parameter.name, &row.parameter.about, |ui| {
-                let typed = match row.switch() {
+                let typed = match row.as_bool() {
                     Some(mut on) => ui.checkbox(&mut on, "").changed().then(|| on.to_string()),
                     None => text_field(ui, row),
                 };
@@ -128,7 +132,7 @@ impl Settings {
     }
 }
 
-/// A field for RON, which gives what was typed when the user leaves it other than by Esc.
+/// A text field for a RON value. Returns the text when the field loses focus, unless the user pressed Esc.
 fn text_field(ui: &mut Ui, row: &Row) -> Option<String> {
     let id = Id::new(&row.path);
     let mut text = ui.data_mut(|data| data.remove_temp::<String>(id)).unwrap_or_else(|| row.given.clone());

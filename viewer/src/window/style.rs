@@ -2,13 +2,13 @@
 
 use kiss3d::egui::{self, Color32, FontId, Frame, Margin, RichText, Stroke, TextStyle, Ui, vec2};
 
-use crate::picture::{FAINT, INK, RULE};
+use crate::picture::{BORDER, FAINT_TEXT, TEXT};
 
 pub(super) const ACCENT: Color32 = Color32::from_rgb(38, 110, 150);
 const PANEL: Color32 = Color32::from_rgb(241, 243, 246);
 
-/// A colour for each lane's curves, from Okabe and Ito's set for colour-blind readers and two greys.
-pub(super) const LANES: [Color32; 9] = [
+/// The colour of each pane's curves: Okabe and Ito's palette for colour-blind readers, and two greys.
+pub(super) const CURVE_COLOURS: [Color32; 9] = [
     Color32::from_rgb(0, 114, 178),
     Color32::from_rgb(213, 94, 0),
     Color32::from_rgb(0, 158, 115),
@@ -22,7 +22,7 @@ pub(super) const LANES: [Color32; 9] = [
 
 pub(super) fn apply(context: &egui::Context) {
     context.all_styles_mut(|style| {
-        // Frames are drawn only on demand, and in software each one is dear.
+        // Turn animations off: frames are drawn only on demand, and are expensive on a software adapter.
         style.animation_time = 0.0;
         style.scroll_animation = egui::style::ScrollAnimation::none();
         style.visuals.text_cursor.blink = false;
@@ -38,9 +38,9 @@ pub(super) fn apply(context: &egui::Context) {
         style.spacing.item_spacing = vec2(8.0, 5.0);
         style.spacing.button_padding = vec2(8.0, 3.0);
         let visuals = &mut style.visuals;
-        visuals.widgets.noninteractive.fg_stroke.color = INK;
-        visuals.widgets.noninteractive.bg_stroke = Stroke::new(1.0, RULE);
-        visuals.widgets.inactive.fg_stroke.color = INK;
+        visuals.widgets.noninteractive.fg_stroke.color = TEXT;
+        visuals.widgets.noninteractive.bg_stroke = Stroke::new(1.0, BORDER);
+        visuals.widgets.inactive.fg_stroke.color = TEXT;
         visuals.widgets.inactive.weak_bg_fill = Color32::from_rgb(225, 229, 235);
         visuals.widgets.inactive.bg_fill = Color32::from_rgb(214, 219, 227);
         visuals.selection.bg_fill = Color32::from_rgb(176, 212, 232);
@@ -53,7 +53,7 @@ pub(super) fn panel() -> Frame {
     Frame::new().fill(PANEL).inner_margin(Margin::symmetric(12, 8))
 }
 
-/// For what floats over the picture.
+/// The frame of an overlay on the picture.
 pub(super) fn card(outline: Color32) -> Frame {
     Frame::new().fill(Color32::WHITE).stroke(Stroke::new(1.0, outline)).corner_radius(6).inner_margin(12)
 }
@@ -63,7 +63,7 @@ pub(super) fn heading(ui: &mut Ui, text: &str) {
     ui.label(RichText::new(text.to_uppercase()).size(11.0).color(ACCENT).extra_letter_spacing(0.8));
 }
 
-/// A name, and a control beside it that lines up with those of other lines. `depth` indents the name.
+/// A labelled control, aligned with the controls on other lines. `depth` indents the label.
 pub(super) fn line(ui: &mut Ui, depth: u8, name: &str, about: &str, control: impl FnOnce(&mut Ui)) {
     const NAME_WIDTH: f32 = 128.0;
     ui.horizontal(|ui| {
@@ -71,7 +71,7 @@ pub(super) fn line(ui: &mut Ui, depth: u8, name: &str, about: &str, control: imp
         ui.allocate_ui_with_layout(vec2(NAME_WIDTH, ui.spacing().interact_size.y), layout, |ui| {
             ui.set_min_width(NAME_WIDTH);
             ui.add_space(10.0 * f32::from(depth));
-            let text = RichText::new(name).color(if depth == 0 { INK } else { FAINT });
+            let text = RichText::new(name).color(if depth == 0 { TEXT } else { FAINT_TEXT });
             let label = ui.add(egui::Label::new(text).truncate());
             if !about.is_empty() {
                 label.on_hover_text(about);
@@ -81,7 +81,7 @@ pub(super) fn line(ui: &mut Ui, depth: u8, name: &str, about: &str, control: imp
     });
 }
 
-/// A list to choose from, as wide as there is room for.
+/// A drop-down list that fills the available width.
 pub(super) fn menu(ui: &mut Ui, id: &str, chosen: &str, entries: impl FnOnce(&mut Ui)) {
     let menu = egui::ComboBox::from_id_salt(id).selected_text(chosen).width(ui.available_width());
     menu.truncate().height(420.0).show_ui(ui, entries);

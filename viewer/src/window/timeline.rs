@@ -1,11 +1,11 @@
-//! The bar at the foot of the window: play, step, the clock and the speed.
+//! The bar at the bottom of the window: the play and step buttons, the clock and the speed.
 
 use kiss3d::egui::{Align, Button, DragValue, Layout, RichText, Sense, Ui, pos2, vec2};
 use lahar_core::problem::rounded;
 
 use super::keys::Action;
 use super::style::ACCENT;
-use crate::picture::{FAINT, RULE, seconds};
+use crate::picture::{BORDER, FAINT_TEXT, seconds};
 use crate::session::{Command, Status};
 
 /// What the bench is doing, in a word.
@@ -13,7 +13,9 @@ pub(super) fn state(status: &Status) -> &'static str {
     match status.playing {
         true if status.seekable => "playing",
         true => "running",
-        false if !status.seekable && status.shots.iter().all(|shot| shot.failure.is_some()) => "diverged",
+        false if !status.seekable && status.snapshots.iter().all(|snapshot| snapshot.failure.is_some()) => {
+            "diverged"
+        }
         false if status.finished => "finished",
         false => "paused",
     }
@@ -41,7 +43,7 @@ pub(super) fn show(ui: &mut Ui, status: &Status, commands: &mut Vec<Command>, ac
             if ui.add(control).on_hover_text("Simulated seconds to a second, at most").changed() {
                 commands.push(Command::Speed(speed));
             }
-            // Of a fixed width, so that the track does not move under the pointer as the words change.
+            // The width is fixed, so that the track does not move under the pointer when the text changes.
             ui.allocate_ui_with_layout(vec2(210.0, 22.0), Layout::left_to_right(Align::Center), |ui| {
                 ui.set_min_width(210.0);
                 clock(ui, status, commands);
@@ -62,24 +64,24 @@ fn clock(ui: &mut Ui, status: &Status, commands: &mut Vec<Command>) {
     } else {
         ui.label(seconds(time));
     }
-    ui.label(RichText::new(format!("of {} s,  {}", rounded(status.end), state(status))).color(FAINT));
+    ui.label(RichText::new(format!("of {} s,  {}", rounded(status.end), state(status))).color(FAINT_TEXT));
 }
 
 fn track(ui: &mut Ui, status: &Status, commands: &mut Vec<Command>) {
     let sense = if status.seekable { Sense::CLICK | Sense::DRAG } else { Sense::hover() };
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width().max(30.0), 22.0), sense);
     let (rail, length) = (rect.shrink2(vec2(10.0, 9.0)), status.end - status.start);
-    let share = if length > 0.0 { ((status.time - status.start) / length).clamp(0.0, 1.0) } else { 1.0 };
-    let now = rail.left() + share as f32 * rail.width();
-    ui.painter().rect_filled(rail, 2.0, RULE);
+    let fraction = if length > 0.0 { ((status.time - status.start) / length).clamp(0.0, 1.0) } else { 1.0 };
+    let now = rail.left() + fraction as f32 * rail.width();
+    ui.painter().rect_filled(rail, 2.0, BORDER);
     ui.painter().rect_filled(rail.with_max_x(now), 2.0, ACCENT);
     if status.seekable {
         ui.painter().circle_filled(pos2(now, rail.center().y), 7.0, ACCENT);
     }
     if let Some(pointer) = response.interact_pointer_pos().filter(|_| status.seekable) {
-        let share = ((pointer.x - rail.left()) / rail.width()).clamp(0.0, 1.0);
-        let time = status.start + f64::from(share) * length;
-        // Each seek is answered by a frame, so one to where the clock is would never let the window rest.
+        let fraction = ((pointer.x - rail.left()) / rail.width()).clamp(0.0, 1.0);
+        let time = status.start + f64::from(fraction) * length;
+        // Each seek causes a redraw, so seeking to the current time would redraw for ever.
         if time != status.time {
             commands.push(Command::Seek(time));
         }

@@ -1,4 +1,4 @@
-//! Getting a record for every run of a plan: from the folder if it is there, and otherwise by running.
+//! Obtains a record for every run of a plan: from the output folder if one is stored there, and otherwise by running.
 
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -8,11 +8,11 @@ use lahar_core::registry::Registry;
 use lahar_scenes::{Document, Options};
 
 use super::fingerprint::Fingerprints;
-use super::measure::Bench;
+use super::measure::Runner;
 use super::plan::Plan;
 use super::record::{Record, Status};
 use super::store::Store;
-use super::{terminal, wording};
+use super::{formatting, terminal};
 use crate::failure::Failure;
 use crate::signals::Interrupt;
 
@@ -22,12 +22,12 @@ pub(super) struct Batch<'a> {
     pub options: Options,
     pub store: &'a Store,
     pub interrupt: Interrupt,
-    /// How many runs may go at once.
+    /// The maximum number of concurrent runs.
     pub jobs: usize,
 }
 
 struct Job<'a> {
-    /// Its place among the plan's runs.
+    /// The job's index among the plan's runs.
     index: usize,
     label: String,
     document: &'a Document,
@@ -35,19 +35,19 @@ struct Job<'a> {
 }
 
 impl Batch<'_> {
-    /// Each entry's record, followed by those of its replicates.
+    /// Returns each entry's record, followed by the records of its replicates.
     pub fn run(&self) -> Result<Vec<Record>, Failure> {
         let (mut records, mut pending, mut fingerprints) =
             (Vec::new(), Vec::new(), Fingerprints::new(self.options.device));
         for (index, (label, document)) in self.documents().enumerate() {
-            let fingerprint = fingerprints.of(document, &self.plan.instants);
+            let fingerprint = fingerprints.of(document, &self.plan.picture_times);
             match fingerprint.as_ref().and_then(|fingerprint| self.store.load(fingerprint)) {
                 Some(record) => records.push((index, record)),
                 None => pending.push(Job { index, label, document, fingerprint }),
             }
         }
         if !records.is_empty() {
-            terminal::note(&format!("reusing {} from the folder", wording::count(records.len(), "run")));
+            terminal::note(&format!("reusing {} from the folder", formatting::count(records.len(), "run")));
         }
         let outcome = self.run_all(&pending);
         if let Err(Failure::Interrupted) = outcome {
@@ -74,8 +74,13 @@ impl Batch<'_> {
         options.threads = NonZeroUsize::new(options.threads.get() / jobs).unwrap_or(NonZeroUsize::MIN);
         options.memory = options.memory.map(|bytes| bytes / jobs as u64);
         let Self { registry, plan, interrupt, .. } = self;
-        let bench =
-            Bench { registry, options, instants: &plan.instants, interrupt, shows_progress: jobs == 1 };
+        let runner = Runner {
+            registry,
+            options,
+            picture_times: &plan.picture_times,
+            interrupt,
+            shows_progress: jobs == 1,
+        };
 
         let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
         let work = || {
@@ -83,7 +88,7 @@ impl Batch<'_> {
             while let Some(job) = pending.get(next.fetch_add(1, Ordering::Relaxed)) {
                 // After a failure, the other workers finish their runs and take no more.
                 let stop = |_: &Failure| next.store(pending.len(), Ordering::Relaxed);
-                let record = self.run_one(&bench, job, jobs).inspect_err(stop)?;
+                let record = self.run_one(&runner, job, jobs).inspect_err(stop)?;
                 let outcome = match record.finished() {
                     Some(summary) => format!("{} s", rounded(summary.step_seconds)),
                     None => record.status.name().to_owned(),
@@ -98,7 +103,7 @@ impl Batch<'_> {
             let others: Vec<_> =
                 (1..jobs).map(|_| std::thread::Builder::new().spawn_scoped(scope, work)).collect();
             let mut records = work()?;
-            // A worker that could not be started has left its share to the rest.
+            // If a worker thread could not be started, the other workers have taken its jobs.
             for worker in others.into_iter().flatten() {
                 records.extend(worker.join().map_err(|_| Problem::new("a run ended in a panic"))??);
             }
@@ -106,9 +111,10 @@ impl Batch<'_> {
         })
     }
 
-    fn run_one(&self, bench: &Bench, job: &Job, jobs: usize) -> Result<Record, Failure> {
-        let record = Record { jobs, in_shard: self.plan.is_shard, ..bench.measure(job.document)? };
-        // A refusal costs nothing to repeat, and may be this machine's alone, for want of memory.
+    fn run_one(&self, runner: &Runner, job: &Job, jobs: usize) -> Result<Record, Failure> {
+        let record = Record { jobs, in_shard: self.plan.is_shard, ..runner.measure(job.document)? };
+        // A refusal is not stored. It is cheap to repeat, and may be specific to this machine, such as a lack of
+        // memory.
         if let Some(fingerprint) = job.fingerprint.as_ref().filter(|_| record.status != Status::Refused) {
             self.store.save(fingerprint, &record)?;
         }

@@ -1,4 +1,4 @@
-//! A comparison for other programs: JSON and CSV.
+//! Writes a comparison as JSON and CSV, for other programs to read.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -17,7 +17,7 @@ fn merge(object: &mut Value, more: Value) {
     }
 }
 
-/// The keys of `lahar run`, and what a comparison adds for any one run.
+/// One run as JSON: the keys that `lahar run --json` prints, and those that a comparison adds.
 fn run(comparison: &Comparison, record: &Record, command: &str) -> Value {
     // A run that never started has the same keys, so that scripts need no special case.
     let mut run = json!({
@@ -58,7 +58,7 @@ fn row(comparison: &Comparison, row: &Row) -> Value {
     merge(&mut value, run(comparison, record, &entry.command));
     let rest = json!({
         "rank": row.rank,
-        "best_trade_off": row.is_best_trade_off,
+        "best_trade_off": row.is_pareto_optimal,
         "noise": noise,
         "pipeline": pipeline,
         "defaults": defaults,
@@ -95,11 +95,11 @@ fn number(value: Option<f64>) -> String {
     value.map_or(String::new(), |value| format!("{value:?}"))
 }
 
-fn whole(value: Option<impl ToString>) -> String {
+fn optional_cell(value: Option<impl ToString>) -> String {
     value.map_or(String::new(), |value| value.to_string())
 }
 
-/// A row for each combination, in the order of the ranking.
+/// Writes a CSV row for each combination, in the order of the ranking.
 pub(super) fn write_results(out: &mut dyn Write, comparison: &Comparison) -> io::Result<()> {
     let sets = comparison.rows.iter().flat_map(|row| &row.entry.combination.set);
     let paths: IndexSet<_> = sets.map(|(path, _)| path).collect();
@@ -109,7 +109,7 @@ pub(super) fn write_results(out: &mut dyn Write, comparison: &Comparison) -> io:
         let (record, summary, health) = (&row.record, row.record.finished(), &row.record.health);
         let noise = row.score.filter(|_| !row.replicates.is_empty());
         let fixed = [
-            ("rank", whole(row.rank)),
+            ("rank", optional_cell(row.rank)),
             ("run", row.entry.number.to_string()),
             ("label", text(row.label())),
             ("status", record.status.name().to_owned()),
@@ -117,15 +117,15 @@ pub(super) fn write_results(out: &mut dyn Write, comparison: &Comparison) -> io:
             ("noise_low", number(noise.map(|score| score.low))),
             ("noise_high", number(noise.map(|score| score.high))),
             ("step_seconds", number(row.seconds)),
-            ("best_trade_off", row.is_best_trade_off.to_string()),
-            ("particles", whole(summary.map(|summary| summary.particles))),
-            ("steps", whole(summary.map(|summary| summary.steps))),
+            ("best_trade_off", row.is_pareto_optimal.to_string()),
+            ("particles", optional_cell(summary.map(|summary| summary.particles))),
+            ("steps", optional_cell(summary.map(|summary| summary.steps))),
             ("iterations_per_step", number(health.iterations_per_step)),
             ("compression", number(health.compression)),
             ("energy_drift", number(health.energy_drift)),
             ("volume_change", number(health.volume_change)),
-            ("escaped", whole(summary.map(|summary| summary.escaped))),
-            ("state_hash", whole(summary.map(|summary| &summary.state_hash))),
+            ("escaped", optional_cell(summary.map(|summary| summary.escaped))),
+            ("state_hash", optional_cell(summary.map(|summary| &summary.state_hash))),
             ("reason", text(record.reason.as_deref().unwrap_or_default())),
             ("command", text(&row.entry.command)),
         ];
@@ -133,7 +133,8 @@ pub(super) fn write_results(out: &mut dyn Write, comparison: &Comparison) -> io:
         for &path in &paths {
             let value =
                 row.entry.combination.set.iter().find(|(other, _)| other == path).map_or("", |(_, ron)| ron);
-            // A negative number is no formula, and must stay a number.
+            // Text is escaped so that a spreadsheet does not take it for a formula, but a negative number must stay a
+            // number.
             let cell = if value.parse::<f64>().is_ok() { value.to_owned() } else { text(value) };
             columns.push((format!("set {path}"), cell));
         }
@@ -149,22 +150,22 @@ pub(super) fn write_results(out: &mut dyn Write, comparison: &Comparison) -> io:
         for name in expectations.keys() {
             let verdict = record.verdict(name);
             columns.push((format!("error {name}"), number(verdict.and_then(|verdict| verdict.error))));
-            columns.push((format!("passed {name}"), whole(verdict.map(|verdict| verdict.passed))));
+            columns.push((format!("passed {name}"), optional_cell(verdict.map(|verdict| verdict.passed))));
         }
         columns
     };
     let mut writer = csv::Writer::from_writer(out);
     for (index, row) in comparison.ranked().into_iter().enumerate() {
-        let (heads, cells): (Vec<_>, Vec<_>) = columns(row).into_iter().unzip();
+        let (headers, cells): (Vec<_>, Vec<_>) = columns(row).into_iter().unzip();
         if index == 0 {
-            writer.write_record(heads)?;
+            writer.write_record(headers)?;
         }
         writer.write_record(cells)?;
     }
     writer.flush()
 }
 
-/// A row for each sample. Replicate 0 is the run without jitter.
+/// Writes a CSV row for each probe sample. Replicate 0 is the run without jitter.
 pub(super) fn write_probes(out: &mut dyn Write, comparison: &Comparison) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(out);
     writer.write_record(["run", "label", "replicate", "probe", "unit", "time", "distance", "value"])?;

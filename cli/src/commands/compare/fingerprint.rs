@@ -1,4 +1,4 @@
-//! A name for all that decides a run's result: the scene, the files that it reads, the program and the GPU.
+//! A hash of everything that determines a run's result: the scene, the files that it reads, the program and the GPU.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -7,10 +7,10 @@ use lahar_formats::digest;
 use lahar_scenes::{Device, Document};
 use xxhash_rust::xxh3::Xxh3;
 
-/// Hashes each file once, however many runs read it.
+/// Computes fingerprints, hashing each file only once however many runs read it.
 pub(super) struct Fingerprints {
     files: HashMap<PathBuf, Option<u128>>,
-    /// Empty for the processor.
+    /// The description of the GPU adapter. Empty on the CPU.
     adapter: String,
 }
 
@@ -20,11 +20,11 @@ impl Fingerprints {
         Self { files: HashMap::new(), adapter: adapter.unwrap_or_default() }
     }
 
-    /// 32 hexadecimal digits, or nothing if something cannot be read, so that the run cannot be told again.
-    /// `instants` are the times of its pictures, s.
-    pub fn of(&mut self, document: &Document, instants: &[f64]) -> Option<String> {
-        // Written afresh and without what a single run ignores, so that a longer list of variants or a
-        // mended comment does not cost the runs already made.
+    /// Returns 32 hexadecimal digits, or `None` if the scene or a file cannot be read, in which case the run cannot be
+    /// reused. `picture_times` are in seconds.
+    pub fn of(&mut self, document: &Document, picture_times: &[f64]) -> Option<String> {
+        // Serialise the scene again without the fields that a single run ignores, so that adding a variant or editing a
+        // comment does not invalidate the stored runs.
         let mut scene = document.scene().ok()?;
         (scene.compare, scene.cases, scene.name, scene.camera) = Default::default();
         let bare = Document::from_scene(&scene).ok()?;
@@ -32,7 +32,7 @@ impl Fingerprints {
         let inputs = bare.clone().in_folder(document.folder()).inputs();
 
         let mut hasher = Xxh3::new();
-        hasher.update(format!("{}{instants:?}{}", bare.text(), self.adapter).as_bytes());
+        hasher.update(format!("{}{picture_times:?}{}", bare.text(), self.adapter).as_bytes());
         for path in [std::env::current_exe().ok()?].into_iter().chain(inputs) {
             let hash = (*self.files.entry(path).or_insert_with_key(|path| digest(path)))?;
             hasher.update(&hash.to_le_bytes());

@@ -1,4 +1,4 @@
-//! Running one scene, and watching it. Watching is done between steps, so it is not in the timings.
+//! Runs one scene and monitors it. The monitoring is done between steps, so it is not included in the timings.
 
 use lahar_core::prelude::*;
 use lahar_scenes::stages::pressure::ITERATIONS;
@@ -12,23 +12,24 @@ use crate::failure::Failure;
 use crate::signals::Interrupt;
 use crate::summary;
 
-/// How often in a run its energy and compression are looked at.
-const LOOKS: f64 = 200.0;
+/// The number of times in a run that its energy and compression are sampled.
+const MONITOR_SAMPLES: f64 = 200.0;
 
-/// What all the runs of a batch share.
-pub(super) struct Bench<'a> {
+/// The settings that all the runs of a batch share.
+pub(super) struct Runner<'a> {
     pub registry: &'a Registry,
     pub options: Options,
     /// When to take pictures, s.
-    pub instants: &'a [f64],
+    pub picture_times: &'a [f64],
     pub interrupt: &'a Interrupt,
     pub shows_progress: bool,
 }
 
-impl Bench<'_> {
-    /// Fails only if interrupted: a refusal or a divergence is a result.
+impl Runner<'_> {
+    /// Runs a scene and returns its record. A refusal or a divergence is a result, not an error. This fails if the run
+    /// is interrupted, the device fails, or the summary cannot be recorded.
     pub fn measure(&self, document: &Document) -> Result<Record, Failure> {
-        if self.interrupt.has_come() {
+        if self.interrupt.is_requested() {
             return Err(Failure::Interrupted);
         }
         let blueprint = match Blueprint::new(document, self.registry, self.options) {
@@ -95,59 +96,61 @@ impl Bench<'_> {
     ) -> Result<Result<(), Divergence>, Failure> {
         let duration = simulation.scene().duration;
         let progress = self.shows_progress.then(|| Progress::new(duration));
-        let (mut watch, mut next_look) = (Watch::default(), 0.0);
+        let (mut monitor, mut next_sample) = (Monitor::default(), 0.0);
         let outcome = simulation.advance_until(|state| {
             let is_over = state.has_reached(duration);
-            if is_over || state.has_reached(next_look) {
-                watch.look(state);
-                next_look = state.time() + duration / LOOKS;
+            if is_over || state.has_reached(next_sample) {
+                monitor.sample(state);
+                next_sample = state.time() + duration / MONITOR_SAMPLES;
                 progress.iter().for_each(|progress| progress.show(state.time()));
             }
-            while self.instants.get(watch.pictures.len()).is_some_and(|&time| state.has_reached(time)) {
-                watch.pictures.push(picture::take(state));
+            while self.picture_times.get(monitor.pictures.len()).is_some_and(|&time| state.has_reached(time))
+            {
+                monitor.pictures.push(picture::take(state));
             }
-            let picture = self.instants.get(watch.pictures.len()).copied().unwrap_or(duration);
-            (!is_over && !self.interrupt.has_come()).then_some(next_look.min(picture).min(duration))
+            let picture = self.picture_times.get(monitor.pictures.len()).copied().unwrap_or(duration);
+            (!is_over && !self.interrupt.is_requested()).then_some(next_sample.min(picture).min(duration))
         });
         if outcome.is_ok() && !simulation.state().has_reached(duration) {
             return Err(Failure::Interrupted);
         }
         let outcome = if outcome.is_ok() { simulation.finish() } else { outcome };
 
-        // That is no result of the methods, and must not be kept as one.
+        // A device failure says nothing about the methods, and must not be stored as their result.
         if let Err(failure) = simulation.synchronise() {
             return Err(failure.into());
         }
         let summary = serde_json::from_value(summary::as_json(&simulation));
         record.summary = match summary {
             Ok(summary) => Some(summary),
-            // A number that is not finite, which JSON cannot hold.
+            // The diverged run has a number that is not finite, which JSON cannot hold.
             Err(_) if outcome.is_err() => None,
             Err(error) => return Err(Problem::new(format!("cannot record a run: {error}")).into()),
         };
         record.warnings.extend(summary::warnings(&simulation).iter().map(one_line));
         if outcome.is_ok() {
             record.verdicts = simulation.verdicts().into_iter().map(Into::into).collect();
-            record.health = watch.health(&simulation.state());
+            record.health = monitor.health(&simulation.state());
             match super::surface::measure(&simulation, self.registry) {
                 Ok(surface) => record.surface = surface,
                 Err(problem) => record.warnings.push(one_line(&problem.into())),
             }
         }
-        (record.energy, record.kinetic_energy) = (watch.energy, watch.kinetic);
-        (record.compression, record.pictures) = (watch.compression, watch.pictures);
+        (record.energy, record.kinetic_energy) = (monitor.energy, monitor.kinetic);
+        (record.compression, record.pictures) = (monitor.compression, monitor.pictures);
         Ok(outcome)
     }
 }
 
-/// Without its place: a record outlives the layout of the scene's file.
+/// A diagnostic's message and help on one line. The source location is left out, because a stored record outlives the
+/// layout of the scene's file.
 fn one_line(diagnostic: &Diagnostic) -> String {
     let help = diagnostic.help.as_ref().map_or(String::new(), |help| format!("; {help}"));
     format!("{}{help}", diagnostic.message)
 }
 
 #[derive(Default)]
-struct Watch {
+struct Monitor {
     energy: Samples,
     kinetic: Samples,
     volumes: Vec<f64>,
@@ -155,8 +158,8 @@ struct Watch {
     pictures: Vec<Picture>,
 }
 
-impl Watch {
-    fn look(&mut self, state: &State) {
+impl Monitor {
+    fn sample(&mut self, state: &State) {
         let probes: [(&mut Samples, &dyn Probe); 3] = [
             (&mut self.energy, &Energy::new()),
             (&mut self.kinetic, &KineticEnergy::new()),

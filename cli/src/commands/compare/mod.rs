@@ -1,12 +1,13 @@
-//! `lahar compare`.
+//! `lahar compare`: runs every combination of a scene's methods or values, and ranks them.
 //!
-//! [`plan`] lists the runs, [`batch`] takes each from the [`store`] or has it [`measure`]d into a [`record`],
-//! [`analysis`] ranks the records, and [`terminal`], [`export`] and [`report`] show the outcome.
+//! [`plan`] lists the runs. [`batch`] loads each run's [`record`] from the [`store`], or has [`measure`] produce it.
+//! [`analysis`] ranks the records, and [`terminal`], [`export`] and [`report`] present the results.
 
 mod analysis;
 mod batch;
 mod export;
 mod fingerprint;
+mod formatting;
 mod measure;
 mod picture;
 mod plan;
@@ -15,7 +16,6 @@ mod report;
 mod store;
 mod surface;
 mod terminal;
-mod wording;
 
 use std::path::{Path, PathBuf};
 
@@ -57,7 +57,7 @@ pub(crate) struct Compare {
     /// Run only every Nth combination, from the Kth on; a later compare without this writes the report
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
-    /// Run this many at once, sharing the threads; their timings then disturb each other
+    /// Run this many simulations at once, sharing the threads; their timings then disturb each other
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=1024))]
     jobs: u16,
     #[command(flatten)]
@@ -76,7 +76,7 @@ impl Compare {
         let plan = Plan::new(self, registry, options)?;
         let folder = self.out.clone().unwrap_or_else(|| {
             let stem = self.scene.scene.file_stem().unwrap_or_default().to_string_lossy();
-            format!("{}-comparison", wording::file_name(&stem)).into()
+            format!("{}-comparison", formatting::file_name(&stem)).into()
         });
         if let Some(path) = FILES.iter().map(|name| folder.join(name)).find(|path| path.exists())
             && !is_comparison(&folder)
@@ -86,21 +86,21 @@ impl Compare {
             return Err(problem.help("choose another folder with --out").into());
         }
         let read = plan.entries.iter().flat_map(|entry| entry.combination.document.inputs());
-        inputs::spare(
+        inputs::refuse_overwrite(
             &Vec::from_iter(read.chain([self.scene.scene.clone()])),
             FILES.map(|name| folder.join(name)),
         )?;
         let store = Store::open(&folder)?;
-        // Locks may not reach from one node of a cluster to another, so a shard cannot tell what is abandoned.
+        // File locks may not work across the nodes of a cluster, so a shard cannot tell which files are abandoned.
         if self.shard.is_none() {
-            store.tidy();
+            store.remove_abandoned();
         }
         FILES.iter().try_for_each(|name| check_writable(&folder.join(name)))?;
 
         let batch =
             Batch { plan: &plan, registry, options, store: &store, interrupt, jobs: self.jobs.into() };
         let comparison = Comparison::new(&plan, batch.run()?);
-        // Shards run side by side, and each knows only its own runs: the folder's summaries are not theirs.
+        // Shards run concurrently, and each knows only its own runs, so they do not write the folder's summaries.
         let report = self.shard.is_none().then(|| folder.join(FILES[3]));
         let json = export::json(&comparison, &folder, report.as_deref());
         if report.is_some() {
@@ -121,7 +121,8 @@ impl Compare {
     }
 }
 
-/// Whether a comparison has used this folder. One whose runs were all refused has kept none, but has its results.
+/// Whether a comparison has used this folder. If all its runs were refused, it has stored no records, but has still
+/// written its results.
 fn is_comparison(folder: &Path) -> bool {
     let results =
         || serde_json::from_slice::<serde_json::Value>(&std::fs::read(folder.join(FILES[0])).ok()?).ok();

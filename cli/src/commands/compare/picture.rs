@@ -1,27 +1,26 @@
 //! The particles seen from the side, drawn on the CPU.
 //!
-//! Three dimensions are cut open through the middle of the liquid, since its outside hides what solids do to
-//! it. The colour scales come from the scene's physics and not from the run, so that runs can be compared.
+//! A 3D scene is cut open through the middle of the liquid, since the outer particles would hide the effect of solids.
+//! The colour scales come from the scene's physics and not from the run, so that runs can be compared.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use lahar_core::prelude::*;
 
 use super::record::Picture;
 
-/// The most pixels across and up.
-const LARGEST: [f64; 2] = [640.0, 400.0];
+/// The maximum width and height, in pixels.
+const MAX_SIZE: [f64; 2] = [640.0, 400.0];
 
-/// Points along a scale from dark blue to yellow that rises evenly in lightness, and so survives printing
-/// in grey.
+/// The stops of a colour scale from dark blue to yellow. Its lightness rises evenly, so it can be printed in grey.
 pub(super) const SCALE: [[u8; 3]; 5] =
     [[38, 40, 120], [40, 104, 168], [38, 162, 158], [128, 204, 96], [250, 220, 50]];
 const SHADES: u8 = 48;
 const EMPTY: u8 = SHADES;
 const SOLID: u8 = SHADES + 1;
 
-/// From the scene's coordinates to pixels.
+/// The mapping from scene coordinates to pixels.
 struct View {
-    /// The point of the cut at the picture's top left corner.
+    /// The point on the cutting plane at the picture's top left corner.
     corner: DVec3,
     /// The directions to the right, and towards the viewer.
     across: DVec3,
@@ -36,14 +35,14 @@ impl View {
         let is_deep = physics.dimensions() == Dimensions::Three && size.z > size.x;
         let (across, outwards) = if is_deep { (DVec3::Z, -DVec3::X) } else { (DVec3::X, DVec3::Z) };
         let extent = [size.dot(across), size.y];
-        let pixels_per_metre = (LARGEST[0] / extent[0]).min(LARGEST[1] / extent[1]);
+        let pixels_per_metre = (MAX_SIZE[0] / extent[0]).min(MAX_SIZE[1] / extent[1]);
         let corner = across * bounds.min + DVec3::Y * bounds.max + outwards.abs() * physics.focus;
         let size = extent.map(|length| ((length * pixels_per_metre).round() as usize).max(1));
         Self { corner, across, outwards, pixels_per_metre, size }
     }
 
     /// For each pixel, the particle nearest to the viewer among those at or behind the cut.
-    fn owners(&self, state: &State) -> Vec<Option<usize>> {
+    fn visible_particles(&self, state: &State) -> Vec<Option<usize>> {
         let ([width, height], spacing) = (self.size, state.physics().spacing);
         let radius = (0.55 * spacing * self.pixels_per_metre).max(0.75);
         let mut nearest = vec![(f64::NEG_INFINITY, None); width * height];
@@ -70,7 +69,7 @@ impl View {
                 }
             }
         }
-        nearest.into_iter().map(|(_, owner)| owner).collect()
+        nearest.into_iter().map(|(_, particle)| particle).collect()
     }
 
     /// For each pixel, whether the cut passes through a solid there.
@@ -109,15 +108,17 @@ fn encode([width, height]: [usize; 2], pixels: &[u8]) -> Result<String, png::Enc
 
 pub(super) fn take(state: &State) -> Picture {
     let (physics, view) = (state.physics(), View::new(state.physics()));
-    let (owners, solids) = (view.owners(state), view.solids(state));
+    let (visible_particles, solids) = (view.visible_particles(state), view.solids(state));
     let paint = |top: f64, value: &dyn Fn(usize) -> f32| {
         let shade = |index| ((f64::from(value(index)) / top * f64::from(SHADES)) as u8).min(SHADES - 1);
-        let pixel =
-            |(owner, &solid): (&Option<usize>, _)| if solid { SOLID } else { owner.map_or(EMPTY, shade) };
-        // Writing to memory, with sizes that agree, cannot fail.
-        encode(view.size, &owners.iter().zip(&solids).map(pixel).collect::<Vec<_>>()).unwrap_or_default()
+        let pixel = |(particle, &solid): (&Option<usize>, _)| {
+            if solid { SOLID } else { particle.map_or(EMPTY, shade) }
+        };
+        // Encoding cannot fail here: it writes to memory, and the sizes agree.
+        encode(view.size, &visible_particles.iter().zip(&solids).map(pixel).collect::<Vec<_>>())
+            .unwrap_or_default()
     };
-    // Under gravity, ρV²/2 is the hydrostatic pressure of the whole fall.
+    // Under gravity, ρV²/2 is the hydrostatic pressure over the full height of fall.
     let density = physics.materials.iter().map(|material| material.density).fold(0.0, f64::max);
     let tops = [physics.speed_scale, 0.5 * density * physics.speed_scale.powi(2)];
     let (velocity, pressure) = (state.read(VELOCITY), state.try_read(PRESSURE));

@@ -1,4 +1,4 @@
-//! Which runs a comparison consists of.
+//! Lists the runs that a comparison consists of.
 
 use std::path::Path;
 use std::str::FromStr;
@@ -11,14 +11,14 @@ use lahar_scenes::{Blueprint, Diagnostic, Document, Options, Scene, split_assign
 use super::{Compare, surface};
 use crate::console;
 
-/// How far a replicate's particles start from the lattice, in spacings: enough for chaos to work on, and too
-/// little to compress the liquid noticeably.
+/// How far a replicate's particles start from the lattice, in spacings. It is enough to seed chaotic divergence, and
+/// too little to compress the liquid noticeably.
 pub(super) const JITTER: f64 = 0.01;
 
 /// One of several processes that share a comparison.
 #[derive(Clone, Copy)]
 pub(super) struct Shard {
-    /// From zero.
+    /// The shard's index, counting from zero.
     index: usize,
     count: usize,
 }
@@ -37,10 +37,10 @@ impl FromStr for Shard {
 
 /// One combination that this process is to run.
 pub(super) struct Entry {
-    /// Its place among all the combinations, from 1.
+    /// The combination's number among all the combinations, counting from 1.
     pub number: usize,
     pub combination: Combination,
-    /// The shell command that runs it alone.
+    /// The shell command that runs this combination alone.
     pub command: String,
     /// The jittered scenes, each with its command.
     pub replicates: Vec<(Document, String)>,
@@ -51,7 +51,7 @@ pub(super) struct Entry {
 pub(super) enum Criterion {
     /// The error of an expectation.
     Error(String),
-    /// The distance of a probe from the finest run's. Without a name, that of the kinetic energy.
+    /// The distance of a probe's curve from that of the finest run. If no probe is named, the kinetic energy is used.
     Distance(Option<String>),
 }
 
@@ -60,7 +60,7 @@ pub(super) struct Plan {
     pub entries: Vec<Entry>,
     pub criterion: Criterion,
     /// When the pictures are taken, s.
-    pub instants: [f64; 4],
+    pub picture_times: [f64; 4],
     pub is_shard: bool,
 }
 
@@ -75,32 +75,34 @@ impl Plan {
                 format!("there are {runs} runs, and a comparison takes at most {}", 2 * MOST_COMBINATIONS);
             return Err(Problem::new(message).help("use fewer replicates, or vary less").into());
         }
-        check_any_runs(&combinations, registry, options)?;
-        // A plain comparison is of the solvers, and the scene's own keeps what it was given.
-        if !is_plain(arguments, &scene) {
-            warn_of_overruled(&arguments.scene.set, &combinations);
+        check_any_can_start(&combinations, registry, options)?;
+        // The default comparison varies the pressure solver, and the scene's own solver keeps its parameters, so no
+        // override is overruled.
+        if !is_default_comparison(arguments, &scene) {
+            warn_about_overruled(&arguments.scene.set, &combinations);
         }
 
         let scenes: Vec<_> = combinations.iter().filter_map(|each| each.document.scene().ok()).collect();
         let durations =
             scenes.iter().map(|scene| scene.duration).filter(|time| time.is_finite() && *time >= 0.0);
         let shortest = durations.reduce(f64::min).unwrap_or(0.0);
-        let is_mine = |(index, _): &(usize, _)| arguments.shard.is_none_or(|s| index % s.count == s.index);
-        let entries = combinations.into_iter().enumerate().filter(is_mine);
+        let is_in_shard =
+            |(index, _): &(usize, _)| arguments.shard.is_none_or(|s| index % s.count == s.index);
+        let entries = combinations.into_iter().enumerate().filter(is_in_shard);
         Ok(Self {
             title: scene.name.unwrap_or_else(|| document.name().to_owned()),
             entries: entries
                 .map(|(index, each)| entry(arguments, index + 1, each))
                 .collect::<Result<_, _>>()?,
             criterion: criterion(arguments.by.as_ref(), &scenes)?,
-            instants: [0.25, 0.5, 0.75, 1.0].map(|share| share * shortest),
+            picture_times: [0.25, 0.5, 0.75, 1.0].map(|fraction| fraction * shortest),
             is_shard: arguments.shard.is_some(),
         })
     }
 }
 
 /// Whether neither the command nor the scene says what to compare.
-fn is_plain(arguments: &Compare, scene: &Scene) -> bool {
+fn is_default_comparison(arguments: &Compare, scene: &Scene) -> bool {
     arguments.vary.is_empty() && scene.compare.is_empty() && scene.cases.is_empty()
 }
 
@@ -118,7 +120,7 @@ fn combinations(
         split_assignment(text).map(|(path, list)| (path.to_owned(), list.to_owned())).map_err(malformed)
     };
     let mut vary = arguments.vary.iter().map(split).collect::<Result<Vec<_>, _>>()?;
-    if is_plain(arguments, scene) {
+    if is_default_comparison(arguments, scene) {
         // The scene's own solver keeps the parameters that it was given.
         let own = &scene.pipeline.pressure;
         let names = registry.names(slots::PRESSURE.name);
@@ -127,16 +129,18 @@ fn combinations(
         vary.push(("pipeline.pressure".to_owned(), format!("[{}]", choices.join(", "))));
     }
     let mut combinations = study::combinations(document, &vary)?;
-    // Nothing writes them, so only one that is measured may refuse a run or change its fingerprint.
+    // A comparison writes no outputs, so remove them all except a surface that is measured. Otherwise an unused output
+    // could refuse a run or change its fingerprint.
     let has_surfaces = combinations.iter().any(surface::is_varied);
     for each in &mut combinations {
-        surface::keep_only_what_is_measured(each, has_surfaces)?;
+        surface::restrict_outputs(each, has_surfaces)?;
     }
     Ok(combinations)
 }
 
-/// A mistake that every combination shares is the scene's, and an error rather than a table of refusals.
-fn check_any_runs(all: &[Combination], registry: &Registry, options: Options) -> Result<(), Diagnostic> {
+/// Fails if no combination can start. The fault then lies in the scene, and one error is more useful than a table of
+/// refusals.
+fn check_any_can_start(all: &[Combination], registry: &Registry, options: Options) -> Result<(), Diagnostic> {
     let mut first = None;
     for combination in all {
         match Blueprint::new(&combination.document, registry, options) {
@@ -147,9 +151,9 @@ fn check_any_runs(all: &[Combination], registry: &Registry, options: Options) ->
     first.map_or(Ok(()), Err)
 }
 
-fn warn_of_overruled(assignments: &[String], combinations: &[Combination]) {
-    for (path, doubt) in study::overruled(assignments, combinations) {
-        console::warn(doubt.help(format!("to hold it at one value, use --vary '{path}=[VALUE]'")));
+fn warn_about_overruled(assignments: &[String], combinations: &[Combination]) {
+    for (path, warning) in study::overruled(assignments, combinations) {
+        console::warn(warning.help(format!("to hold it at one value, use --vary '{path}=[VALUE]'")));
     }
 }
 
@@ -186,7 +190,7 @@ fn entry(arguments: &Compare, number: usize, combination: Combination) -> Result
     Ok(Entry { number, command: command(arguments, &combination.set), combination, replicates })
 }
 
-/// For a POSIX shell, in the folder where the comparison was started.
+/// The POSIX shell command that repeats a run, from the folder where the comparison was started.
 fn command(arguments: &Compare, set: &[(String, String)]) -> String {
     // A plugin's program has another name, and `lahar` would not know its variants.
     let called = std::env::args_os().next().unwrap_or_default();

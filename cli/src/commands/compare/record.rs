@@ -1,5 +1,5 @@
-//! All that is kept of one run. A report is made from records alone, so it is the same whichever process
-//! made them.
+//! The stored record of one run. A report is made from records alone, so it is the same whichever process produced
+//! them.
 
 use indexmap::{IndexMap, IndexSet};
 use lahar_scenes::expect::{Norm, Only, Verdict};
@@ -28,55 +28,55 @@ impl Status {
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Record {
     pub status: Status,
-    /// Why it diverged or was refused.
+    /// Why the run diverged or was refused.
     pub reason: Option<String>,
     pub warnings: Vec<String>,
     /// The particles' spacing, m.
     pub spacing: f64,
     /// Each slot with its variant, and each solid with its boundary.
     pub pipeline: Vec<(String, String)>,
-    /// How each of those variants departs from its source, by slot and name.
+    /// How each of those variants departs from its published method, keyed by slot and name.
     #[serde(default)]
     pub departures: IndexMap<String, Vec<String>>,
-    /// What variants took from the scene's physics, by path.
+    /// The defaults that variants derived from the scene's physics, keyed by path.
     pub defaults: IndexMap<String, ChosenDefault>,
-    /// Nothing if the run never started.
+    /// `None` if the run never started.
     pub summary: Option<Summary>,
-    pub verdicts: Vec<Judged>,
+    pub verdicts: Vec<StoredVerdict>,
     pub health: Health,
-    /// Watched whether or not the scene has such probes.
+    /// The energy, the kinetic energy and the compression are monitored whether or not the scene has such probes.
     pub energy: Samples,
     pub kinetic_energy: Samples,
     pub compression: Samples,
-    /// One for each instant that it reached.
+    /// One picture for each picture time that the run reached.
     pub pictures: Vec<Picture>,
-    /// The mesh of its last state, where surfaces are compared.
+    /// The surface of the final state, if surfaces are compared.
     #[serde(default)]
-    pub surface: Option<super::surface::Meshed>,
-    /// How many runs its process had going at once.
+    pub surface: Option<super::surface::SurfaceRecord>,
+    /// The number of runs that the process ran concurrently.
     pub jobs: usize,
-    /// Whether that process was a shard, beside which others may have run.
+    /// Whether that process was a shard, in which case others may have run at the same time.
     pub in_shard: bool,
-    /// Whether it was found in the folder rather than made now.
+    /// Whether the record was loaded from the folder rather than produced by this process.
     #[serde(skip)]
     pub reused: bool,
 }
 
 impl Record {
-    /// The summary of a run that went to its end.
+    /// The run's summary, if the run reached its end.
     pub fn finished(&self) -> Option<&Summary> {
         self.summary.as_ref().filter(|_| self.status == Status::Ok)
     }
 
-    /// Its warnings, and why any expectation could not be judged, each once.
-    pub fn doubts(&self) -> IndexSet<&String> {
+    /// The run's distinct warnings, and the reasons why any expectations could not be judged.
+    pub fn all_warnings(&self) -> IndexSet<&String> {
         self.warnings
             .iter()
             .chain(self.verdicts.iter().filter_map(|verdict| verdict.obstacle.as_ref()))
             .collect()
     }
 
-    pub fn verdict(&self, name: &str) -> Option<&Judged> {
+    pub fn verdict(&self, name: &str) -> Option<&StoredVerdict> {
         self.verdicts.iter().find(|verdict| verdict.name == name)
     }
 
@@ -87,9 +87,9 @@ impl Record {
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct ChosenDefault {
-    /// As RON.
+    /// The value, as RON.
     pub value: String,
-    /// Its unit, and where it comes from.
+    /// The value's unit, and how it was derived.
     pub reason: String,
 }
 
@@ -106,7 +106,7 @@ pub(super) struct Summary {
     pub threads: usize,
     pub stages: Vec<StageTime>,
     pub probes: IndexMap<String, Samples>,
-    /// The keys that a comparison only hands on.
+    /// The remaining keys, which a comparison passes on without reading.
     #[serde(flatten)]
     pub rest: Map<String, Value>,
 }
@@ -138,7 +138,7 @@ impl Samples {
 
 /// A [`Verdict`] that can be stored.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Judged {
+pub(super) struct StoredVerdict {
     pub name: String,
     pub error: Option<f64>,
     pub tolerance: f64,
@@ -156,7 +156,7 @@ pub(super) struct Judged {
     pub profile_time: Option<f64>,
 }
 
-impl From<Verdict> for Judged {
+impl From<Verdict> for StoredVerdict {
     fn from(verdict: Verdict) -> Self {
         // JSON has no infinity.
         let finite =
@@ -181,26 +181,26 @@ impl From<Verdict> for Judged {
     }
 }
 
-/// Signs of a run's quality that need no reference. Each is absent where it has no meaning.
+/// Measures of a run's quality that need no reference solution. Each is `None` where it has no meaning.
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Health {
     /// The change in kinetic plus gravitational energy from start to end, as a fraction.
     pub energy_drift: Option<f64>,
     /// The change in the particles' mean `m/ρ` from start to end, as a fraction.
     pub volume_change: Option<f64>,
-    /// The greatest mean compression seen, as a fraction.
+    /// The maximum over time of the mean compression, as a fraction.
     pub compression: Option<f64>,
-    /// The pressure solver's passes for each step.
+    /// The mean number of pressure iterations per step.
     pub iterations_per_step: Option<f64>,
 }
 
 /// The particles at one instant.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Picture {
-    /// A PNG in Base64 for each of speed and pressure.
+    /// Two PNG images in Base64, coloured by speed and by pressure.
     pub images: [String; 2],
-    /// The value at the top of each one's colour scale, m/s and Pa.
+    /// The value at the top of each image's colour scale, m/s and Pa.
     pub tops: [f64; 2],
-    /// Whether it is a cut through three dimensions.
+    /// Whether the picture is a cut through a 3D scene.
     pub is_cut: bool,
 }

@@ -1,6 +1,6 @@
 //! The records in a comparison's folder: a file for each run, named by its fingerprint.
 //!
-//! Each is written whole or not at all, and no two different runs share one, so shards need no locks.
+//! Each file is written atomically, and different runs never share a file, so shards need no locks.
 
 use std::path::{Path, PathBuf};
 
@@ -18,7 +18,7 @@ pub(super) struct Store {
 const FOLDER: &str = "runs";
 
 impl Store {
-    /// Whether a comparison has kept a run in this folder.
+    /// Whether a comparison has stored a run in this folder.
     pub fn is_in(out: &Path) -> bool {
         let is_record = |name: &str| {
             name.strip_suffix(".json")
@@ -36,7 +36,7 @@ impl Store {
     }
 
     /// Removes the temporary files of comparisons that were killed.
-    pub fn tidy(&self) {
+    pub fn remove_abandoned(&self) {
         remove_abandoned_beside(&self.path("record"));
         remove_abandoned_beside(&self.folder);
     }
@@ -45,12 +45,12 @@ impl Store {
         self.folder.join(format!("{fingerprint}.json"))
     }
 
-    /// A record that is damaged counts as missing, with a warning, and its run is made again.
+    /// Loads a record. A damaged record gives a warning and counts as missing, so its run is repeated.
     pub fn load(&self, fingerprint: &str) -> Option<Record> {
         let path = self.path(fingerprint);
         let bytes = std::fs::read(&path).ok()?;
-        let (body, end) = bytes.split_at(bytes.len().saturating_sub(ending(fingerprint, &[]).len()));
-        let record = (end == ending(fingerprint, body).as_bytes())
+        let (body, end) = bytes.split_at(bytes.len().saturating_sub(checksum_suffix(fingerprint, &[]).len()));
+        let record = (end == checksum_suffix(fingerprint, body).as_bytes())
             .then(|| serde_json::from_slice(&bytes).ok())
             .flatten();
         if record.is_none() {
@@ -64,12 +64,13 @@ impl Store {
             let mut body = serde_json::to_vec(record)?;
             body.pop();
             out.write_all(&body)?;
-            out.write_all(ending(fingerprint, &body).as_bytes())
+            out.write_all(checksum_suffix(fingerprint, &body).as_bytes())
         })
     }
 }
 
-/// The last key of a record's object, which is a checksum of its name and of all that comes before.
-fn ending(fingerprint: &str, body: &[u8]) -> String {
+/// The text that closes a record's JSON object: a last key that holds a checksum of the fingerprint and of all the
+/// preceding bytes.
+fn checksum_suffix(fingerprint: &str, body: &[u8]) -> String {
     format!(r#","checksum":"{:016x}"}}"#, xxh3_64_with_seed(body, xxh3_64(fingerprint.as_bytes())))
 }

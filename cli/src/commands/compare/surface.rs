@@ -1,4 +1,5 @@
-//! The liquid's surface at the end of a run: its cost, its quality and a picture, drawn on the CPU.
+//! Measures the liquid's surface at the end of a run: the cost of meshing it, its quality, and a picture drawn on the
+//! CPU.
 
 use std::time::Instant;
 
@@ -12,24 +13,24 @@ use lahar_scenes::surface::{Quality, Surface, positions};
 use lahar_scenes::{Choice, Diagnostic, Scene, Simulation};
 use serde::{Deserialize, Serialize};
 
-/// The picture's width and greatest height, pixels. It is drawn twice as large and averaged down.
+/// The picture's maximum width and height, in pixels. It is drawn twice as large and averaged down.
 const SIZE: DVec2 = DVec2::new(480.0, 360.0);
-/// Liquid is still if its root mean square speed is under this share of the scene's speed scale.
-const STILL: f64 = 0.02;
+/// The liquid counts as still if its root mean square speed is below this fraction of the scene's speed scale.
+const STILL_SPEED_FRACTION: f64 = 0.02;
 
-/// What is kept of a surface.
+/// The stored measurements of a surface.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Meshed {
-    /// As RON.
+pub(super) struct SurfaceRecord {
+    /// The reconstruction method, as RON.
     pub method: String,
-    /// The least wall time of three tries, s.
+    /// The shortest wall time of three attempts at meshing, s.
     pub seconds: f64,
     pub triangles: usize,
     pub pieces: usize,
     pub open_edges: usize,
-    /// As a fraction of the particles' volume at rest.
+    /// The error in the enclosed volume, as a fraction of the particles' volume at rest.
     pub volume_error: Option<f64>,
-    /// In metres. Nothing unless the liquid is still.
+    /// The roughness of the free surface, m. `None` unless the liquid is still.
     pub roughness: Option<f64>,
     /// A PNG in Base64.
     pub image: String,
@@ -39,11 +40,9 @@ fn output(scene: &Scene) -> Option<&Choice> {
     scene.outputs.iter().find(|output| output.name() == Surface::NAME)
 }
 
-/// Leaves a combination no `outputs` but the `Surface` to be measured, if surfaces are compared.
-pub(super) fn keep_only_what_is_measured(
-    combination: &mut Combination,
-    is_compared: bool,
-) -> Result<(), Diagnostic> {
+/// Removes all of a combination's `outputs`. If surfaces are compared, it is left with the one `Surface` to be
+/// measured.
+pub(super) fn restrict_outputs(combination: &mut Combination, is_compared: bool) -> Result<(), Diagnostic> {
     let scene = combination.document.scene().ok();
     let kept = match scene.as_ref().and_then(output) {
         _ if !is_compared => "[]".to_owned(),
@@ -58,18 +57,21 @@ pub(super) fn keep_only_what_is_measured(
     Ok(())
 }
 
-/// Whether a combination sets the scene's method, or anything among outputs that include a `Surface`.
+/// Whether a combination varies the scene's surface method, or varies outputs that include a `Surface`.
 pub(super) fn is_varied(combination: &Combination) -> bool {
     combination.varies("surface")
         || combination.varies("outputs")
             && combination.document.scene().is_ok_and(|scene| output(&scene).is_some())
 }
 
-/// Nothing unless the scene has kept a `Surface`.
-pub(super) fn measure(simulation: &Simulation, registry: &Registry) -> Result<Option<Meshed>, Problem> {
+/// Meshes and measures the surface. Returns `None` if the scene has no `Surface` output.
+pub(super) fn measure(
+    simulation: &Simulation,
+    registry: &Registry,
+) -> Result<Option<SurfaceRecord>, Problem> {
     let (scene, state) = (simulation.scene(), simulation.state());
     let Some(choice) = output(scene) else { return Ok(None) };
-    // A bare name has no fields to read, and anything else was read when the scene was checked.
+    // Parsing fails only for a bare name, which means the defaults: any fields were validated with the scene.
     let surface: Surface = read_ron(choice.text()).unwrap_or_default();
     let mesher = surface.mesher(registry, &scene.surface, state.physics())?.simd(simulation.simd());
     let (positions, time) = (positions(&state), state.time());
@@ -81,8 +83,9 @@ pub(super) fn measure(simulation: &Simulation, registry: &Registry) -> Result<Op
     }
     let (quality, velocity) = (Quality::of_liquid(&mesh, &state), state.read(VELOCITY));
     let squares: f64 = (0..velocity.len()).map(|index| f64::from(velocity.get(index).length_squared())).sum();
-    let is_still = (squares / velocity.len() as f64).sqrt() < STILL * state.physics().speed_scale;
-    Ok(Some(Meshed {
+    let is_still =
+        (squares / velocity.len() as f64).sqrt() < STILL_SPEED_FRACTION * state.physics().speed_scale;
+    Ok(Some(SurfaceRecord {
         method: surface.method.as_ref().unwrap_or(&scene.surface).to_string(),
         seconds,
         triangles: mesh.triangles.len(),
@@ -90,27 +93,28 @@ pub(super) fn measure(simulation: &Simulation, registry: &Registry) -> Result<Op
         open_edges: quality.open_edges,
         volume_error: quality.volume_error,
         roughness: quality.roughness.filter(|_| is_still),
-        // Writing to memory, with sizes that agree, cannot fail.
+        // Encoding cannot fail here: it writes to memory, and the sizes agree.
         image: picture(&mesh, &positions, state.physics()).unwrap_or_default(),
     }))
 }
 
-/// Grey, under a low light that shows small bumps. It frames the particles, which all methods share.
+/// Draws the mesh in grey, under a low light that reveals small bumps. The view is fitted to the particles, so that it
+/// is the same for all surface methods.
 fn picture(
     mesh: &TriangleMesh,
     particles: &[DVec3],
     physics: &Physics,
 ) -> Result<String, png::EncodingError> {
     let tilt = f64::from(physics.dimensions() == Dimensions::Three);
-    let turn = DMat3::from_rotation_x(0.6 * tilt) * DMat3::from_rotation_y(-0.45 * tilt);
-    let seen = particles.iter().map(|&at| Bounds::around(turn * at)).reduce(|a, b| a.union(&b));
+    let rotation = DMat3::from_rotation_x(0.6 * tilt) * DMat3::from_rotation_y(-0.45 * tilt);
+    let seen = particles.iter().map(|&at| Bounds::around(rotation * at)).reduce(|a, b| a.union(&b));
     let seen = seen.unwrap_or(physics.domain.bounds).grown(2.0 * physics.spacing);
     let scale = 2.0 * (SIZE / seen.size().xy()).min_element();
     let [width, height] =
         (0.5 * scale * seen.size().xy()).round().max(DVec2::ONE).to_array().map(|side| side as usize);
-    let project = |at: DVec3| (turn * at - seen.min.with_y(seen.max.y)) * DVec3::new(scale, -scale, 1.0);
+    let project = |at: DVec3| (rotation * at - seen.min.with_y(seen.max.y)) * DVec3::new(scale, -scale, 1.0);
     let light = Vec3::new(-0.7, 0.55, 0.45).normalize();
-    let shade = |normal: Vec3| 0.3 + 0.62 * f64::from((turn.as_mat3() * normal).dot(light)).max(-0.2);
+    let shade = |normal: Vec3| 0.3 + 0.62 * f64::from((rotation.as_mat3() * normal).dot(light)).max(-0.2);
 
     let mut pixels = vec![(f64::NEG_INFINITY, 1.0); 4 * width * height];
     for triangle in &mesh.triangles {
@@ -122,11 +126,11 @@ fn picture(
                 let [p, q, r] =
                     [a, b, c].map(|corner| corner.xy() - DVec2::new(column as f64, row as f64) - 0.5);
                 let areas = DVec3::new(q.perp_dot(r), r.perp_dot(p), p.perp_dot(q));
-                let shares = areas / areas.element_sum();
+                let barycentric = areas / areas.element_sum();
                 let (depth, pixel) =
-                    (shares.dot(DVec3::new(a.z, b.z, c.z)), &mut pixels[row * 2 * width + column]);
-                if shares.min_element() >= 0.0 && depth > pixel.0 {
-                    *pixel = (depth, shares.dot(shades));
+                    (barycentric.dot(DVec3::new(a.z, b.z, c.z)), &mut pixels[row * 2 * width + column]);
+                if barycentric.min_element() >= 0.0 && depth > pixel.0 {
+                    *pixel = (depth, barycentric.dot(shades));
                 }
             }
         }
@@ -143,17 +147,17 @@ fn picture(
     Ok(BASE64_STANDARD.encode(bytes))
 }
 
-impl Meshed {
-    /// The heads of [`cells`](Self::cells).
-    pub const HEADS: [&str; 6] =
+impl SurfaceRecord {
+    /// The column headers for [`cells`](Self::cells).
+    pub const HEADERS: [&str; 6] =
         ["meshing time", "volume error", "roughness", "triangles", "pieces", "open edges"];
 
-    /// Its figures for a table, given the spacing, m.
+    /// The measurements as table cells, given the particle spacing, m.
     pub fn cells(&self, spacing: f64) -> [String; 6] {
-        use super::wording::{NOTHING, amount, figure};
+        use super::formatting::{NO_VALUE, amount, figure};
         [
             format!("{} ms", figure(1000.0 * self.seconds)),
-            self.volume_error.map_or(NOTHING.to_owned(), |error| amount(error, "")),
+            self.volume_error.map_or(NO_VALUE.to_owned(), |error| amount(error, "")),
             self.roughness.map_or("not still".to_owned(), |height| {
                 format!("{height:.3} spacings", height = height / spacing)
             }),

@@ -1,10 +1,10 @@
-//! The ranking as text, and the lines that tell of progress.
+//! The comparison's terminal output: the ranking, and progress messages.
 
 use std::io::{self, Write};
 
 use super::analysis::{Comparison, Row};
-use super::surface::Meshed;
-use super::wording::{NOTHING, amount, figure, printable};
+use super::formatting::{NO_VALUE, amount, figure, printable};
+use super::surface::SurfaceRecord;
 
 /// Prints a line on standard error.
 pub(super) fn note(text: &str) {
@@ -14,7 +14,7 @@ pub(super) fn note(text: &str) {
 
 fn cells(comparison: &Comparison, row: &Row) -> Vec<String> {
     let unit = comparison.unit();
-    let or_nothing = |text: Option<String>| text.unwrap_or_else(|| NOTHING.to_owned());
+    let or_dash = |text: Option<String>| text.unwrap_or_else(|| NO_VALUE.to_owned());
     let (record, summary) = (&row.record, row.record.finished());
     let score = match row.score {
         Some(score) if score.runs > 1 => {
@@ -27,7 +27,7 @@ fn cells(comparison: &Comparison, row: &Row) -> Vec<String> {
         }
         Some(score) => amount(score.mean, unit),
         None if comparison.is_finest(row) => "finest".to_owned(),
-        None => NOTHING.to_owned(),
+        None => NO_VALUE.to_owned(),
     };
     let missed =
         record.verdicts.iter().filter(|verdict| !verdict.passed).map(|verdict| verdict.name.as_str());
@@ -35,21 +35,21 @@ fn cells(comparison: &Comparison, row: &Row) -> Vec<String> {
     let remarks = [
         summary.is_none().then(|| record.status.name().to_owned()),
         (!missed.is_empty()).then(|| format!("missed {}", missed.join(", "))),
-        row.is_best_trade_off.then(|| "best trade-off".to_owned()),
+        row.is_pareto_optimal.then(|| "best trade-off".to_owned()),
     ];
     vec![
-        or_nothing(row.rank.map(|rank| rank.to_string())),
+        or_dash(row.rank.map(|rank| rank.to_string())),
         row.label().to_owned(),
         score,
-        or_nothing(row.seconds.map(|seconds| format!("{} s", figure(seconds)))),
-        or_nothing(summary.map(|summary| summary.steps.to_string())),
-        or_nothing(record.health.compression.map(|compression| amount(compression, ""))),
-        or_nothing(summary.map(|summary| summary.escaped.to_string())),
+        or_dash(row.seconds.map(|seconds| format!("{} s", figure(seconds)))),
+        or_dash(summary.map(|summary| summary.steps.to_string())),
+        or_dash(record.health.compression.map(|compression| amount(compression, ""))),
+        or_dash(summary.map(|summary| summary.escaped.to_string())),
         remarks.into_iter().flatten().collect::<Vec<_>>().join("; "),
     ]
 }
 
-/// A table's lines. Columns are set to the right, except those of `text`.
+/// Formats a table as lines. Columns are right-aligned, except those whose indices are in `text`.
 fn aligned(table: &[Vec<String>], text: &[usize]) -> Vec<String> {
     let width = |column: usize| table.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
     let widths: Vec<_> = (0..table[0].len()).map(width).collect();
@@ -59,9 +59,10 @@ fn aligned(table: &[Vec<String>], text: &[usize]) -> Vec<String> {
     table.iter().map(|row| row.iter().zip(&widths).enumerate().map(align).collect()).collect()
 }
 
-/// A second table, where surfaces are compared.
+/// The lines of a second table, if surfaces are compared.
 fn surfaces(comparison: &Comparison) -> Vec<String> {
-    let mut table = vec![Vec::from_iter(["surface"].into_iter().chain(Meshed::HEADS).map(str::to_owned))];
+    let mut table =
+        vec![Vec::from_iter(["surface"].into_iter().chain(SurfaceRecord::HEADERS).map(str::to_owned))];
     table.extend(comparison.rows.iter().filter_map(|row| {
         let cells = row.record.surface.as_ref()?.cells(row.record.spacing);
         Some([row.label().to_owned()].into_iter().chain(cells).collect())
@@ -71,8 +72,9 @@ fn surfaces(comparison: &Comparison) -> Vec<String> {
 
 pub(super) fn ranking(comparison: &Comparison) -> String {
     let ranked = comparison.ranked();
-    let heads = ["rank", "run", comparison.score_name(), "wall time", "steps", "compression", "escaped", ""];
-    let mut table = vec![heads.map(str::to_owned).to_vec()];
+    let headers =
+        ["rank", "run", comparison.score_name(), "wall time", "steps", "compression", "escaped", ""];
+    let mut table = vec![headers.map(str::to_owned).to_vec()];
     table.extend(ranked.iter().map(|row| cells(comparison, row)));
 
     let mut lines = vec![comparison.plan.title.clone()];
@@ -84,7 +86,7 @@ pub(super) fn ranking(comparison: &Comparison) -> String {
     }
     lines.extend(comparison.findings().into_iter().chain(comparison.cautions()));
     for row in ranked {
-        let remarks = row.record.reason.iter().chain(row.record.doubts());
+        let remarks = row.record.reason.iter().chain(row.record.all_warnings());
         lines.extend(remarks.map(|remark| format!("{}: {remark}", row.label())));
     }
     lines.iter().map(|line| printable(line).trim_end().to_owned() + "\n").collect()

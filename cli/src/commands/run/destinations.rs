@@ -1,4 +1,5 @@
-//! Checking where a run will write before it begins, so that a slip costs neither its results nor other files.
+//! Checks a run's output paths before it begins, so that a bad path neither loses its results nor overwrites other
+//! files.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -16,13 +17,13 @@ use crate::inputs::{self, is_same_file};
 use crate::manifest::{MANIFEST_FILE, Manifest};
 use crate::probe_files::{self, PROBES_FILE, PROFILES_FILE};
 
-/// What a run will do to its folder.
-pub(super) struct Changes {
-    /// The files that it may write.
+/// The changes that a run will make to its folder.
+pub(super) struct FolderChanges {
+    /// The files that the run may write.
     pub planned: Manifest,
-    /// Those of another run, which are to go.
+    /// The files of an earlier run that are to be removed.
     pub outdated: BTreeSet<String>,
-    /// Whether the folder's resolved scene is the very scene that is run, and so stays as it is.
+    /// Whether the scene being run is the folder's own resolved scene file, which is then left untouched.
     pub keeps_scene: bool,
 }
 
@@ -35,10 +36,11 @@ impl Run {
         self.resume.iter().any(|resume| is_same_file(file, resume))
     }
 
-    /// Whether a folder's results are those of the run that is resumed, which may then go on with them.
+    /// Whether the folder's results belong to the run that is being resumed, which may then add to them.
     fn continues(&self, folder: &Folder, blueprint: &Blueprint, checkpoint: &Checkpoint) -> bool {
         let duration = blueprint.scene().duration;
-        // The checkpoint must know of the frames that are there, and the run must not end before they do.
+        // The checkpoint must account for the existing outputs, and the resumed run must not end before the existing
+        // samples do.
         let continues = |was: Scene| {
             let is_longer = probe_files::last_sample(folder.path)
                 .is_none_or(|last| last <= duration || was.duration <= duration);
@@ -49,19 +51,19 @@ impl Run {
             || scene.is_ok_and(|scene| blueprint.check_same_run("the folder", &scene).is_ok_and(continues))
     }
 
-    /// What the run would do to its folder, if it may.
+    /// Works out the changes that the run would make to its folder, or refuses if they are not allowed.
     pub(super) fn changes(
         &self,
         folder: &mut Folder,
         blueprint: &Blueprint,
         resumed: Option<&Checkpoint>,
         registry: &Registry,
-    ) -> Result<Changes, Failure> {
+    ) -> Result<FolderChanges, Failure> {
         check_writable(&folder.path.join(VERSION_FILE))?;
         let own_checkpoint = folder.path.join(CHECKPOINT_FILE);
         folder.adopt(|file| file == own_checkpoint && self.is_resumed_from(file));
         let continues = resumed.is_some_and(|checkpoint| self.continues(folder, blueprint, checkpoint));
-        // With overrides it would no longer say what made the results, unless they only go on.
+        // With overrides, the file would not describe the new results, unless they continue the old ones.
         let keeps_scene = is_same_file(&self.scene.scene, &folder.path.join(SCENE_FILE))
             && (continues || self.scene.set.is_empty());
 
@@ -84,16 +86,19 @@ impl Run {
         others.retain(|name| {
             !(keeps_scene && name == SCENE_FILE || self.is_resumed_from(&folder.path.join(name)))
         });
-        inputs::spare(&self.inputs(blueprint), [folder.paths(&others), folder.strangers(&planned)].concat())?;
+        inputs::refuse_overwrite(
+            &self.inputs(blueprint),
+            [folder.paths(&others), folder.foreign_files(&planned)].concat(),
+        )?;
         match others.first() {
             Some(_) if continues => others.clear(),
-            Some(name) if !self.force => return Err(folder::in_the_way(&folder.path.join(name))),
+            Some(name) if !self.force => return Err(folder::already_exists(&folder.path.join(name))),
             _ => {}
         }
-        Ok(Changes { planned, outdated: others, keeps_scene })
+        Ok(FolderChanges { planned, outdated: others, keeps_scene })
     }
 
-    /// Checks the files of `--final` and `--checkpoint`, and gives the first with its format.
+    /// Checks the paths given to `--final` and `--checkpoint`. Returns the path of `--final` with its format.
     pub(super) fn check_files(
         &self,
         blueprint: &Blueprint,
@@ -113,12 +118,12 @@ impl Run {
             let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
             folder.is_some_and(|(out, planned)| {
                 name != CHECKPOINT_FILE
-                    && is_same_place(path, &out.join(name))
+                    && is_same_destination(path, &out.join(name))
                     && (name == MANIFEST_FILE || planned.matcher(registry)(name))
             })
         };
-        let is_both = self.last_frame.iter().zip(&self.checkpoint).any(|(a, b)| is_same_place(a, b));
-        // A run that is resumed may bring its own checkpoint up to date.
+        let is_both = self.last_frame.iter().zip(&self.checkpoint).any(|(a, b)| is_same_destination(a, b));
+        // A resumed run may overwrite its own checkpoint.
         let is_own_checkpoint =
             |path: &Path| Checkpoint::read(path).is_ok_and(|old| blueprint.check_fits(&old).is_ok());
         for (flag, path) in [("--final", &self.last_frame), ("--checkpoint", &self.checkpoint)] {
@@ -128,12 +133,15 @@ impl Run {
                 return Err(problem.help(format!("give {flag} another name")).into());
             }
             let resumed = self.resume.iter().filter(|_| flag == "--final").cloned();
-            inputs::spare(&Vec::from_iter(self.inputs(blueprint).into_iter().chain(resumed)), [path])?;
+            inputs::refuse_overwrite(
+                &Vec::from_iter(self.inputs(blueprint).into_iter().chain(resumed)),
+                [path],
+            )?;
             check_writable(path)?;
             let is_taken = path.metadata().is_ok_and(|file| file.len() > 0);
             let is_own = || self.resume.is_some() && is_own_checkpoint(path);
             if is_taken && !self.force && !is_own() {
-                return Err(folder::in_the_way(path));
+                return Err(folder::already_exists(path));
             }
             remove_abandoned_beside(path);
         }
@@ -141,8 +149,8 @@ impl Run {
     }
 }
 
-/// Whether two paths, whose files need not exist yet, lead to one file.
-fn is_same_place(a: &Path, b: &Path) -> bool {
+/// Whether two paths refer to the same file, which need not exist yet.
+fn is_same_destination(a: &Path, b: &Path) -> bool {
     let place = |path: &Path| {
         Some(std::path::absolute(path).ok()?.parent()?.canonicalize().ok()?.join(path.file_name()?))
     };

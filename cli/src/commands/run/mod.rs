@@ -1,4 +1,4 @@
-//! `lahar run`.
+//! `lahar run`: runs one scene and writes its results.
 
 mod destinations;
 
@@ -38,7 +38,7 @@ pub(crate) struct Run {
     /// Write a checkpoint at the end, or when interrupted
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
-    /// Go on from a checkpoint of this scene
+    /// Continue from a checkpoint of this scene
     #[arg(long, value_name = "FILE")]
     resume: Option<PathBuf>,
     /// Replace the results of another run; no other file is removed
@@ -66,7 +66,7 @@ impl Run {
         }
         let out = self.out.clone().or_else(|| {
             (!blueprint.scene().outputs.is_empty())
-                .then(|| folder::fresh_path(&format!("{}-out", self.stem()), ""))
+                .then(|| folder::unused_path(&format!("{}-out", self.stem()), ""))
         });
         let mut folder = out.as_deref().map(|out| Folder::open(out, registry)).transpose()?;
         let changes = folder
@@ -85,7 +85,7 @@ impl Run {
         };
         let mut writers = None;
         if let Some((folder, changes)) = folder.as_mut().zip(changes) {
-            // Only now that the run is sure to begin does anything old go.
+            // Old results are removed only here, once the run is certain to begin.
             folder.begin(changes.planned, &changes.outdated)?;
             folder.describe((!changes.keeps_scene).then(|| simulation.portable_scene()).as_deref())?;
             writers = Some((
@@ -99,9 +99,9 @@ impl Run {
         drop(resumed);
 
         let outcome = advance(&mut simulation, writers.as_mut(), &interrupt);
-        let kept = self.keep(&simulation, writers, in_folder, &outcome);
-        // A failure to keep what an interrupted run has made is the worse news.
-        if matches!(outcome, Err(Failure::Interrupted)) { kept.and(outcome) } else { outcome.and(kept) }?;
+        let saved = self.save_results(&simulation, writers, in_folder, &outcome);
+        // If an interrupted run's results cannot be saved, report that rather than the interruption.
+        if matches!(outcome, Err(Failure::Interrupted)) { saved.and(outcome) } else { outcome.and(saved) }?;
         if let Some((path, format)) = last_frame {
             format.write(path, &simulation.frame())?;
         }
@@ -112,9 +112,10 @@ impl Run {
         self.scene.scene.file_stem().map_or("lahar".into(), |stem| stem.to_string_lossy().into_owned())
     }
 
-    /// Ends the outputs and writes the probes, however the run ended; and a checkpoint if its state is sound. An interrupted
-    /// run's goes `in_folder` if no place is given for it.
-    fn keep(
+    /// Finishes the outputs and writes the probes, however the run ended. Also writes a checkpoint, if the run finished
+    /// and `--checkpoint` was given, or if it was interrupted. Without `--checkpoint`, an interrupted run's checkpoint
+    /// goes to `in_folder`, or else to a new file.
+    fn save_results(
         &self,
         simulation: &Simulation,
         writers: Option<Writers>,
@@ -127,7 +128,7 @@ impl Run {
                 .checkpoint
                 .clone()
                 .or(in_folder)
-                .or_else(|| Some(folder::fresh_path(&self.stem(), ".ckpt"))),
+                .or_else(|| Some(folder::unused_path(&self.stem(), ".ckpt"))),
             Err(_) => None,
         };
         let capture = || {
@@ -155,13 +156,13 @@ impl Run {
     }
 
     fn report(&self, title: &str, simulation: &Simulation) -> Result<(), Failure> {
-        summary::warnings(simulation).iter().for_each(console::diagnose);
+        summary::warnings(simulation).iter().for_each(console::print_diagnostic);
         console::print(&if self.json {
             summary::as_json(simulation).to_string()
         } else {
             summary::as_text(title, simulation, self.timings)
         })?;
-        // Someone who cuts a run short for a quick look does not mean to have its later windows judged.
+        // If an override shortened the run, expectations whose windows it did not reach do not count as missed.
         let duration = simulation.scene().duration;
         let planned = simulation.resolved().duration_as_written().unwrap_or(duration);
         let is_cut_off =
@@ -177,7 +178,7 @@ impl Run {
     }
 }
 
-/// What writes to a run's folder as it goes.
+/// The writers that update a run's folder during the run.
 type Writers<'a> = (Outputs, ProbeFiles<'a>);
 
 fn advance(
@@ -189,7 +190,7 @@ fn advance(
     let duration = simulation.scene().duration;
     let (progress, mut shown) = (Progress::new(duration), Instant::now());
     loop {
-        let is_interrupted = interrupt.has_come();
+        let is_interrupted = interrupt.is_requested();
         if is_interrupted || outputs.as_ref().is_some_and(|outputs| outputs.is_due(&simulation.state())) {
             simulation.synchronise()?;
         }
@@ -208,9 +209,9 @@ fn advance(
             }
             let is_due = outputs.as_ref().is_some_and(|outputs| outputs.is_due(state))
                 || probes.as_ref().is_some_and(|probes| probes.is_due());
-            let next_look =
+            let next_stop =
                 outputs.as_ref().map_or(duration, |outputs| outputs.next_due(state).min(duration));
-            (!state.has_reached(duration) && !interrupt.has_come() && !is_due).then_some(next_look)
+            (!state.has_reached(duration) && !interrupt.is_requested() && !is_due).then_some(next_stop)
         })?;
     }
 }

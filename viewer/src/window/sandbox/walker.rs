@@ -1,32 +1,34 @@
-//! A body in first person, which walks, jumps and flies among a scene's solids. It does not feel the liquid.
+//! The first-person character, which walks, jumps and flies among a scene's solids. The liquid does not affect it.
 //!
-//! Its size follows the spacing, and its speeds its size, so it is as nimble in a teacup as in a valley.
+//! Its size is proportional to the particle spacing and its speeds to its size, so it handles the same at any scale.
 
 use glam::{DQuat, DVec2, DVec3};
 use lahar_core::engine::Physics;
 use lahar_core::geometry::Bounds;
 
-/// In spacings.
+/// The character's height, in particle spacings.
 const HEIGHT: f64 = 3.5;
-/// In heights: the radius of the three balls that it is made of, the heights of their centres, and that of the eye.
+/// The character collides as three stacked spheres. These are their radius, the heights of their centres, and the
+/// height of the eye, as fractions of the character's height.
 const RADIUS: f64 = 0.22;
-const BALLS: [f64; 3] = [RADIUS, 0.5, 1.0 - RADIUS];
+const SPHERE_HEIGHTS: [f64; 3] = [RADIUS, 0.5, 1.0 - RADIUS];
 const EYE: f64 = 0.9;
-/// In heights a second. A jump clears three quarters of its height.
-const WALK: f64 = 2.8;
-const FLIGHT: f64 = 7.0;
-const JUMP: f64 = 3.9;
-const FASTEST_FALL: f64 = 12.0;
-/// In heights a second squared.
+/// Speeds, in character heights per second. A jump rises three quarters of the character's height.
+const WALK_SPEED: f64 = 2.8;
+const FLIGHT_SPEED: f64 = 7.0;
+const JUMP_SPEED: f64 = 3.9;
+const MAX_FALL_SPEED: f64 = 12.0;
+/// In character heights per second squared.
 const GRAVITY: f64 = 10.0;
-/// The cosine of the steepest slope that it stands on: 50°.
-const STEEPEST: f64 = 0.64;
-/// The longest step, s, in which it moves by less than half its radius, and so passes through nothing.
-const TICK: f64 = 1.0 / 120.0;
+/// The cosine of the steepest slope that the character can stand on, 50°.
+const MAX_SLOPE_COSINE: f64 = 0.64;
+/// The longest time step, s. In one step the character moves less than half its radius, so it cannot tunnel through a
+/// solid.
+const MAX_STEP: f64 = 1.0 / 120.0;
 
-/// What is asked of it.
+/// The movement that the user asks for.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Intent {
+pub(super) struct MoveInput {
     /// Rightwards, upwards and backwards, each from −1 to 1.
     pub push: DVec3,
     pub jump: bool,
@@ -36,19 +38,20 @@ pub(super) struct Intent {
 #[derive(Clone, Copy)]
 pub(super) struct Obstacles<'a> {
     pub physics: &'a Physics,
-    /// s.
+    /// The simulated time, s.
     pub time: f64,
 }
 
 impl Obstacles<'_> {
-    /// The distance to the nearest, m. Open sides count too, since nothing is drawn beyond them.
+    /// The distance to the nearest obstacle, m. The domain's open sides count too, since nothing is drawn beyond them.
     fn distance(self, point: DVec3) -> f64 {
         let domain = self.physics.domain.bounds;
         let fence = Bounds { max: domain.max.with_y(f64::INFINITY), ..domain };
         self.physics.clearance(point, self.time).min(-fence.distance(point))
     }
 
-    /// The way out. From within a solid, as when ground is built over it, that is up: the nearest may be a dead end.
+    /// The direction away from the nearest obstacle. Inside a solid, as when ground is built over the character, it is
+    /// straight up, because the nearest surface may be a dead end.
     fn normal(self, point: DVec3) -> DVec3 {
         if self.physics.domain.bounds.contains(point) && self.distance(point) < 0.0 {
             return DVec3::Y;
@@ -62,84 +65,99 @@ impl Obstacles<'_> {
 }
 
 pub(super) struct Walker {
-    /// The lowest point of its body, m.
+    /// The lowest point of the character's body, m.
     pub feet: DVec3,
-    pub flies: bool,
-    pub stands: bool,
-    /// m.
+    pub is_flying: bool,
+    pub is_grounded: bool,
+    /// The character's height, m.
     height: f64,
-    /// Its speed upwards, in heights a second.
+    /// The upward speed, in character heights per second.
     rise: f64,
-    /// How far it is turned to the left from −z, and how far it looks up, rad.
+    /// The angle turned to the left from −z, and the angle of the view above the horizontal, rad.
     heading: f64,
     pitch: f64,
 }
 
 impl Walker {
-    /// At rest with its feet at a point, m, and facing a direction.
+    /// A character at rest with its feet at `feet`, m, looking in the direction `facing`.
     pub fn new(feet: DVec3, facing: DVec3, spacing: f64) -> Self {
         let heading = (-facing.x).atan2(-facing.z);
-        Self { feet, flies: false, stands: false, height: HEIGHT * spacing, rise: 0.0, heading, pitch: -0.2 }
+        Self {
+            feet,
+            is_flying: false,
+            is_grounded: false,
+            height: HEIGHT * spacing,
+            rise: 0.0,
+            heading,
+            pitch: -0.2,
+        }
     }
 
-    /// m.
+    /// The position of the eye, m.
     pub fn eye(&self) -> DVec3 {
         self.feet + EYE * self.height * DVec3::Y
     }
 
-    /// From where it looks to the scene's directions.
+    /// The rotation from the head's axes to the scene's axes.
     fn head(&self) -> DQuat {
         DQuat::from_rotation_y(self.heading) * DQuat::from_rotation_x(self.pitch)
     }
 
-    /// A point some way along its line of sight, m.
+    /// A point on the line of sight, four character heights ahead, m.
     pub fn target(&self) -> DVec3 {
         self.eye() + self.head() * DVec3::NEG_Z * 4.0 * self.height
     }
 
-    /// Turns its gaze by angles rightwards and downwards, rad.
+    /// Turns the view by angles rightwards and downwards, rad.
     pub fn turn(&mut self, by: DVec2) {
         (self.heading, self.pitch) = (self.heading - by.x, (self.pitch - by.y).clamp(-1.5, 1.5));
     }
 
-    /// Moves on by some seconds of the user's time.
-    pub fn advance(&mut self, intent: Intent, seconds: f64, obstacles: Obstacles) {
-        let ticks = (seconds / TICK).ceil().max(1.0);
+    /// Advances the character by `seconds` of wall time.
+    pub fn advance(&mut self, movement: MoveInput, seconds: f64, obstacles: Obstacles) {
+        let ticks = (seconds / MAX_STEP).ceil().max(1.0);
         for _ in 0..ticks as usize {
-            if self.flies {
-                let way = self.head() * intent.push.with_y(0.0)
-                    + (intent.push.y + f64::from(intent.jump)) * DVec3::Y;
-                self.shift(way.clamp_length_max(1.0) * FLIGHT * seconds / ticks, obstacles, |normal| normal);
-                (self.rise, self.stands) = (0.0, false);
+            if self.is_flying {
+                let direction = self.head() * movement.push.with_y(0.0)
+                    + (movement.push.y + f64::from(movement.jump)) * DVec3::Y;
+                self.move_and_collide(
+                    direction.clamp_length_max(1.0) * FLIGHT_SPEED * seconds / ticks,
+                    obstacles,
+                    |normal| normal,
+                );
+                (self.rise, self.is_grounded) = (0.0, false);
             } else {
-                self.walk(intent, seconds / ticks, obstacles);
+                self.walk(movement, seconds / ticks, obstacles);
             }
         }
     }
 
-    fn walk(&mut self, intent: Intent, seconds: f64, obstacles: Obstacles) {
-        // Ground that it can stand on lifts it straight up, so that it does not slide.
-        let footing = |normal: DVec3| (normal.y > STEEPEST).then(|| DVec3::Y / normal.y);
-        let way = DQuat::from_rotation_y(self.heading) * intent.push.with_y(0.0).clamp_length_max(1.0);
-        // Steeper ground turns it aside, so that it cannot be climbed.
-        self.shift(way * WALK * seconds, obstacles, |normal| {
+    fn walk(&mut self, movement: MoveInput, seconds: f64, obstacles: Obstacles) {
+        // Walkable ground pushes the character straight up, so that it does not slide.
+        let footing = |normal: DVec3| (normal.y > MAX_SLOPE_COSINE).then(|| DVec3::Y / normal.y);
+        let direction =
+            DQuat::from_rotation_y(self.heading) * movement.push.with_y(0.0).clamp_length_max(1.0);
+        // Steeper ground pushes the character sideways, so that it cannot be climbed.
+        self.move_and_collide(direction * WALK_SPEED * seconds, obstacles, |normal| {
             let aside = normal.with_y(0.0) / (1.0 - normal.y * normal.y);
             footing(normal).unwrap_or(if normal.y > 0.0 { aside } else { normal })
         });
 
-        let rise = if self.stands && intent.jump { JUMP } else { self.rise - GRAVITY * seconds };
-        let (rise, before) = (rise.max(-FASTEST_FALL), self.feet.y);
-        self.shift(rise * seconds * DVec3::Y, obstacles, |normal| footing(normal).unwrap_or(normal));
+        let rise = if self.is_grounded && movement.jump { JUMP_SPEED } else { self.rise - GRAVITY * seconds };
+        let (rise, before) = (rise.max(-MAX_FALL_SPEED), self.feet.y);
+        self.move_and_collide(rise * seconds * DVec3::Y, obstacles, |normal| {
+            footing(normal).unwrap_or(normal)
+        });
         let is_stopped = (self.feet.y - before) / (rise * seconds * self.height) < 0.1;
-        (self.stands, self.rise) = (is_stopped && rise < 0.0, if is_stopped { 0.0 } else { rise });
+        (self.is_grounded, self.rise) = (is_stopped && rise < 0.0, if is_stopped { 0.0 } else { rise });
     }
 
-    /// Moves by some heights, and then out of what it has entered. `escape` gives, for a normal, the move that
-    /// takes it a unit of distance out.
-    fn shift(&mut self, by: DVec3, obstacles: Obstacles, escape: impl Fn(DVec3) -> DVec3) {
+    /// Moves by `by`, in character heights, and then pushes the character out of any obstacle. Given a surface normal,
+    /// `escape` returns the displacement that reduces the penetration by one unit.
+    fn move_and_collide(&mut self, by: DVec3, obstacles: Obstacles, escape: impl Fn(DVec3) -> DVec3) {
         self.feet += by * self.height;
         // In a corner, leaving one surface may mean entering another.
-        for ball in BALLS.into_iter().cycle().take(3 * BALLS.len()) {
+        for ball in SPHERE_HEIGHTS.into_iter().cycle().take(3 * SPHERE_HEIGHTS.len()) {
             let (centre, radius) = (self.feet + ball * self.height * DVec3::Y, RADIUS * self.height);
             let depth = radius - obstacles.distance(centre);
             if depth > 1e-6 * radius {
@@ -168,33 +186,33 @@ mod tests {
         Blueprint::setting(&Document::parse("course", scene).unwrap(), &lahar_scenes::registry()).unwrap()
     }
 
-    const AHEAD: Intent = Intent { push: DVec3::NEG_Z, jump: false };
+    const AHEAD: MoveInput = MoveInput { push: DVec3::NEG_Z, jump: false };
 
     #[test]
-    fn it_lands_is_stopped_by_a_ledge_jumps_it_and_cannot_pass_a_wall() {
+    fn the_walker_lands_stops_at_a_ledge_jumps_it_and_cannot_pass_a_wall() {
         let (physics, mut walker) = (&course(), Walker::new(DVec3::new(6.0, 8.0, 4.0), DVec3::X, 0.5));
-        let mut after = |intent, seconds| {
-            walker.advance(intent, seconds, Obstacles { physics, time: 0.0 });
-            (walker.feet, walker.stands)
+        let mut after = |movement, seconds| {
+            walker.advance(movement, seconds, Obstacles { physics, time: 0.0 });
+            (walker.feet, walker.is_grounded)
         };
-        let (feet, stands) = after(Intent::default(), 2.0);
-        assert!(stands && feet.distance(DVec3::new(6.0, 2.0, 4.0)) < 0.01, "{feet}");
+        let (feet, is_grounded) = after(MoveInput::default(), 2.0);
+        assert!(is_grounded && feet.distance(DVec3::new(6.0, 2.0, 4.0)) < 0.01, "{feet}");
         let (feet, _) = after(AHEAD, 3.0);
         assert!((9.4..10.0).contains(&feet.x) && feet.y < 2.3, "{feet}");
-        after(Intent { jump: true, ..AHEAD }, 5.0);
-        let (feet, stands) = after(AHEAD, 2.0);
-        assert!(stands && (15.4..16.0).contains(&feet.x) && (feet.y - 3.0).abs() < 0.2, "{feet}");
+        after(MoveInput { jump: true, ..AHEAD }, 5.0);
+        let (feet, is_grounded) = after(AHEAD, 2.0);
+        assert!(is_grounded && (15.4..16.0).contains(&feet.x) && (feet.y - 3.0).abs() < 0.2, "{feet}");
     }
 
     #[test]
     fn a_roof_stops_its_flight_and_ground_that_buries_it_lifts_it_out() {
         let (physics, mut walker) = (&course(), Walker::new(DVec3::new(2.0, 2.0, 4.0), DVec3::X, 0.5));
-        walker.flies = true;
-        walker.advance(Intent { push: DVec3::Y, jump: false }, 1.0, Obstacles { physics, time: 0.0 });
+        walker.is_flying = true;
+        walker.advance(MoveInput { push: DVec3::Y, jump: false }, 1.0, Obstacles { physics, time: 0.0 });
         assert!((walker.feet.y + walker.height - 4.2).abs() < 0.01, "{}", walker.feet);
 
         let mut walker = Walker::new(DVec3::new(13.0, 0.5, 4.0), DVec3::X, 0.5);
-        walker.advance(Intent::default(), 1.0, Obstacles { physics, time: 0.0 });
-        assert!(walker.stands && (walker.feet.y - 3.0).abs() < 0.01, "{}", walker.feet);
+        walker.advance(MoveInput::default(), 1.0, Obstacles { physics, time: 0.0 });
+        assert!(walker.is_grounded && (walker.feet.y - 3.0).abs() < 0.01, "{}", walker.feet);
     }
 }

@@ -10,13 +10,13 @@ use crate::commands::compare::plan::Criterion;
 /// One method at several spacings.
 #[derive(Serialize)]
 pub(crate) struct Convergence {
-    /// What its runs have in common.
+    /// The part of the label that all its runs share.
     pub label: String,
-    /// Their numbers, the coarsest first.
+    /// The numbers of its runs, from the coarsest to the finest.
     pub runs: Vec<usize>,
-    /// Each spacing, m, with the error there, or with the distance from this method's finest run.
+    /// Pairs of a spacing, m, and either the error or the distance from this method's finest run.
     pub points: Vec<[f64; 2]>,
-    /// `p` in `error ∝ spacing^p`. Nothing if there are too few runs to tell.
+    /// `p` in `error ∝ spacing^p`. `None` if there are too few runs to estimate it.
     pub order: Option<f64>,
 }
 
@@ -37,7 +37,7 @@ pub(super) fn find(comparison: &Comparison) -> Vec<Convergence> {
             Criterion::Error(_) => {
                 let points: Vec<_> =
                     rows.iter().filter_map(|row| Some([row.record.spacing, row.score?.mean])).collect();
-                let order = slope(&points);
+                let order = log_log_slope(&points);
                 (points, order)
             }
             Criterion::Distance(_) => without_reference(comparison, &rows)?,
@@ -54,39 +54,44 @@ fn shared_label(rows: &[&Row]) -> String {
     if words.is_empty() { "the scene's methods".to_owned() } else { words.join(", ") }
 }
 
-/// Distances from the finest run would overstate the order, as that run has an error of its own. The
-/// differences between successive runs do not.
+/// The points and the order of convergence when there is no reference solution. The order is estimated from the
+/// differences between successive runs. Distances from the finest run would overstate it, since that run has an error
+/// of its own.
 fn without_reference(comparison: &Comparison, rows: &[&Row]) -> Option<(Vec<[f64; 2]>, Option<f64>)> {
     let (finest, coarser) = rows.split_last()?;
-    let grid = comparison.yardstick(&finest.record)?;
-    let apart =
-        |a: &Row, b: &Row| distance(comparison.yardstick(&a.record)?, comparison.yardstick(&b.record)?, grid);
-    let points = coarser.iter().filter_map(|row| Some([row.record.spacing, apart(row, finest)?])).collect();
+    let grid = comparison.distance_samples(&finest.record)?;
+    let distance_between = |a: &Row, b: &Row| {
+        distance(comparison.distance_samples(&a.record)?, comparison.distance_samples(&b.record)?, grid)
+    };
+    let points =
+        coarser.iter().filter_map(|row| Some([row.record.spacing, distance_between(row, finest)?])).collect();
     let order = rows.last_chunk().and_then(|&[a, b, c]| {
-        richardson([a, b, c].map(|row| row.record.spacing), apart(a, b)? / apart(b, c)?)
+        richardson([a, b, c].map(|row| row.record.spacing), distance_between(a, b)? / distance_between(b, c)?)
     });
     Some((points, order))
 }
 
 /// The least-squares slope of `ln error` against `ln spacing`.
-fn slope(points: &[[f64; 2]]) -> Option<f64> {
+fn log_log_slope(points: &[[f64; 2]]) -> Option<f64> {
     let logs: Vec<_> = points.iter().map(|point| point.map(f64::ln)).collect();
-    let middle = logs.iter().map(|[x, _]| x).sum::<f64>() / logs.len() as f64;
-    let rise: f64 = logs.iter().map(|[x, y]| (x - middle) * y).sum();
-    Some(rise / logs.iter().map(|[x, _]| (x - middle).powi(2)).sum::<f64>()).filter(|slope| slope.is_finite())
+    let mid = logs.iter().map(|[x, _]| x).sum::<f64>() / logs.len() as f64;
+    let covariance: f64 = logs.iter().map(|[x, y]| (x - mid) * y).sum();
+    Some(covariance / logs.iter().map(|[x, _]| (x - mid).powi(2)).sum::<f64>())
+        .filter(|log_log_slope| log_log_slope.is_finite())
 }
 
-/// The `p` for which `(aᵖ − bᵖ) / (bᵖ − cᵖ)` is `ratio`, for falling spacings that need not halve.
+/// Richardson's estimate of the order: the `p` for which `(aᵖ − bᵖ) / (bᵖ − cᵖ)` equals `ratio`. The spacings must
+/// decrease, but need not halve.
 fn richardson([a, b, c]: [f64; 3], ratio: f64) -> Option<f64> {
     let model = |p: f64| (p * (a / b).ln()).exp_m1() / -(p * (c / b).ln()).exp_m1();
-    // Lopsided, so that bisection never lands on zero, where the model is 0/0.
+    // The bracket is asymmetric, so that bisection never lands on zero, where the model is 0/0.
     let (mut low, mut high) = (-10.0, 11.0);
     if !(model(low)..model(high)).contains(&ratio) {
         return None;
     }
     for _ in 0..50 {
-        let middle = 0.5 * (low + high);
-        (low, high) = if model(middle) < ratio { (middle, high) } else { (low, middle) };
+        let mid = 0.5 * (low + high);
+        (low, high) = if model(mid) < ratio { (mid, high) } else { (low, mid) };
     }
     Some(low)
 }
@@ -100,10 +105,10 @@ mod tests {
         let spacings = [0.05, 0.03, 0.01];
         for order in [-0.5, 1.0, 1.7] {
             let [a, b, c] = spacings.map(|spacing: f64| 3.0 * spacing.powf(order));
-            let fitted = slope(&[[spacings[0], a], [spacings[1], b], [spacings[2], c]]).unwrap();
+            let fitted = log_log_slope(&[[spacings[0], a], [spacings[1], b], [spacings[2], c]]).unwrap();
             let extrapolated = richardson(spacings, (a - b) / (b - c)).unwrap();
             assert!((fitted - order).abs() < 1e-9 && (extrapolated - order).abs() < 1e-9, "{order}");
         }
-        assert_eq!((slope(&[[0.1, 0.0], [0.05, 0.0]]), richardson(spacings, f64::NAN)), (None, None));
+        assert_eq!((log_log_slope(&[[0.1, 0.0], [0.05, 0.0]]), richardson(spacings, f64::NAN)), (None, None));
     }
 }

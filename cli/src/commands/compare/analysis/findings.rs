@@ -1,16 +1,16 @@
-//! A comparison in sentences: what was measured, what came out, and what to beware of.
+//! Describes a comparison in sentences: what was measured, the results, and the caveats.
 
 use indexmap::IndexSet;
 use lahar_core::problem::rounded;
 use lahar_scenes::expect::{Norm, Only};
 
 use super::{Comparison, Convergence, Row};
+use crate::commands::compare::formatting::{amount, count, figure};
 use crate::commands::compare::plan::Criterion;
-use crate::commands::compare::record::{Judged, Record, Status};
-use crate::commands::compare::wording::{amount, count, figure};
+use crate::commands::compare::record::{Record, Status, StoredVerdict};
 
-impl Judged {
-    /// How its error is found, as a phrase.
+impl StoredVerdict {
+    /// A phrase that says how the error is computed.
     pub fn method(&self) -> String {
         let norm = match self.norm {
             Norm::Mean => "deviation of the mean".to_owned(),
@@ -34,7 +34,7 @@ impl Judged {
 }
 
 impl Convergence {
-    /// Its order, or why it has none.
+    /// A phrase that gives the order of convergence, or says why there is none.
     pub fn verdict(&self) -> String {
         match self.order {
             Some(order) if order > 0.0 => format!("order {order:.2}"),
@@ -46,7 +46,7 @@ impl Convergence {
 }
 
 impl Comparison<'_> {
-    /// What the ranking is by.
+    /// A sentence that says what the runs are ranked by.
     pub fn basis(&self) -> String {
         match (&self.plan.criterion, self.finest()) {
             (Criterion::Error(name), _) => match self.expectations().get(name.as_str()) {
@@ -63,7 +63,7 @@ impl Comparison<'_> {
         }
     }
 
-    /// What came out.
+    /// The main results, one sentence each.
     pub fn findings(&self) -> Vec<String> {
         let ranked: Vec<_> = self.ranked().into_iter().filter(|row| row.score.is_some()).collect();
         let describe = |row: &Row| {
@@ -83,16 +83,16 @@ impl Comparison<'_> {
             let times = ranked.iter().filter_map(|row| Some((row.seconds?, row)));
             let fastest = times.min_by(|a, b| a.0.total_cmp(&b.0));
             findings.extend(fastest.map(|(_, row)| format!("Fastest of those ranked: {}.", describe(row))));
-            findings.extend(self.has_replicates().then(|| noise(best, &ranked)));
-            // The nearest run may be so by luck, and another expectation is what shows it.
-            let sound: Vec<_> =
+            findings.extend(self.has_replicates().then(|| noise_finding(best, &ranked)));
+            // The best run may be best by luck, which the other expectations would reveal.
+            let passing: Vec<_> =
                 ranked.iter().filter(|row| row.record.verdicts.iter().all(|v| v.passed)).collect();
-            findings.extend((!self.expectations().is_empty()).then(|| match sound[..] {
+            findings.extend((!self.expectations().is_empty()).then(|| match passing[..] {
                 [] => "No run meets every expectation.".to_owned(),
-                _ if sound.len() == ranked.len() => "Every ranked run meets every expectation.".to_owned(),
+                _ if passing.len() == ranked.len() => "Every ranked run meets every expectation.".to_owned(),
                 [first, ..] => format!(
                     "Runs that meet every expectation: {} of {}. The nearest of those is {}.",
-                    sound.len(),
+                    passing.len(),
                     ranked.len(),
                     describe(first)
                 ),
@@ -104,7 +104,7 @@ impl Comparison<'_> {
         findings
     }
 
-    /// What could make the ranking mislead.
+    /// Sentences about anything that could make the ranking misleading.
     pub fn cautions(&self) -> Vec<String> {
         let records = || self.rows.iter().flat_map(Row::finished);
         let number = |test: fn(&Record) -> bool| records().filter(|record| test(record)).count();
@@ -132,7 +132,7 @@ impl Comparison<'_> {
                 Vec::from_iter(records().filter_map(|record| Some([0.0, record.finished()?.time])))
             }
         };
-        // Runs end on steps of their own, so a little is let pass.
+        // Runs end at slightly different times because their steps differ, so small differences are tolerated.
         let differ =
             |a: &[f64; 2], b: &[f64; 2]| (a[0] - b[0]).abs() + (a[1] - b[1]).abs() > 0.1 * a[1].max(b[1]);
         if windows.iter().any(|window| differ(window, &windows[0])) {
@@ -141,7 +141,7 @@ impl Comparison<'_> {
                     .to_owned(),
             );
         }
-        let finest = self.finest().and_then(|row| self.yardstick(&row.record));
+        let finest = self.finest().and_then(|row| self.distance_samples(&row.record));
         if finest.is_some_and(|samples| samples.curve().1.iter().all(|&value| value == 0.0)) {
             cautions.push(
                 "Nothing can be ranked, as that is zero throughout the finest run: choose a probe with --by."
@@ -173,7 +173,7 @@ impl Comparison<'_> {
         cautions
     }
 
-    /// Each GPU, or number of threads and instruction set, that a run was timed on.
+    /// The distinct hardware that the runs were timed on: a GPU, or a number of threads and an instruction set.
     pub fn machines(&self) -> IndexSet<String> {
         let summaries = self.rows.iter().flat_map(Row::finished).filter_map(Record::finished);
         summaries
@@ -185,7 +185,7 @@ impl Comparison<'_> {
     }
 }
 
-fn noise(best: &Row, ranked: &[&Row]) -> String {
+fn noise_finding(best: &Row, ranked: &[&Row]) -> String {
     let pairs = ranked.len() * (ranked.len() - 1) / 2;
     let tied = ranked.iter().map(|row| row.ties.len()).sum::<usize>() / 2;
     let lead = match best.ties.len() {

@@ -1,4 +1,4 @@
-//! From records to a ranking.
+//! Scores and ranks the records of a comparison's runs.
 
 mod convergence;
 mod findings;
@@ -8,16 +8,16 @@ use lahar_scenes::expect::interpolate;
 
 pub(super) use self::convergence::Convergence;
 use super::plan::{Criterion, Entry, Plan};
-use super::record::{Judged, Record, Samples};
+use super::record::{Record, Samples, StoredVerdict};
 
 /// A combination's error or distance over its run and its replicates.
 #[derive(Clone, Copy)]
 pub(super) struct Score {
     pub mean: f64,
-    /// The ends of its noise band. Without replicates, both are the mean.
+    /// The limits of the noise band. Without replicates, both equal the mean.
     pub low: f64,
     pub high: f64,
-    /// How many runs it is from.
+    /// The number of runs that the score is computed from.
     pub runs: usize,
 }
 
@@ -29,7 +29,7 @@ impl Score {
         Some(Self { mean, low, high, runs: values.len() })
     }
 
-    /// Whether it is better by more than the noise.
+    /// Whether this score is better than `other` by more than the noise.
     pub fn beats(&self, other: &Self) -> bool {
         self.high < other.low
     }
@@ -40,16 +40,16 @@ pub(super) struct Row<'a> {
     pub entry: &'a Entry,
     pub record: Record,
     pub replicates: Vec<Record>,
-    /// Nothing if it did not finish, cannot be judged, or is the finest run that others are measured from.
+    /// `None` if the run did not finish, cannot be judged, or is the finest run, from which the others are measured.
     pub score: Option<Score>,
-    /// Its place, shared with every row that a chain of overlapping bands joins it to.
+    /// The rank, which is shared by all rows that are joined by a chain of overlapping noise bands.
     pub rank: Option<usize>,
-    /// The numbers of the rows that neither beat it nor are beaten by it.
+    /// The numbers of the rows whose noise bands overlap this row's.
     pub ties: Vec<usize>,
-    /// The median wall time of its steps over the run and its replicates, s.
+    /// The wall time spent on stepping, s, as the median over the run and its replicates.
     pub seconds: Option<f64>,
-    /// Whether no other row is both faster and nearer.
-    pub is_best_trade_off: bool,
+    /// Whether no other row is both faster and more accurate.
+    pub is_pareto_optimal: bool,
 }
 
 impl Row<'_> {
@@ -57,7 +57,7 @@ impl Row<'_> {
         &self.entry.combination.label
     }
 
-    /// Its run and its replicates, as far as they finished.
+    /// The records of the run and its replicates that finished.
     pub fn finished(&self) -> impl Iterator<Item = &Record> {
         [&self.record].into_iter().chain(&self.replicates).filter(|record| record.finished().is_some())
     }
@@ -67,13 +67,13 @@ pub(super) struct Comparison<'a> {
     pub plan: &'a Plan,
     /// In the order of the combinations.
     pub rows: Vec<Row<'a>>,
-    /// The row that distances are from, where the ranking has no reference.
+    /// The index of the row from which distances are measured, if the ranking has no reference.
     finest: Option<usize>,
     pub convergence: Vec<Convergence>,
 }
 
 impl<'a> Comparison<'a> {
-    /// `records` has each entry's, followed by those of its replicates.
+    /// `records` holds each entry's record, followed by the records of its replicates.
     pub fn new(plan: &'a Plan, records: Vec<Record>) -> Self {
         let mut records = records.into_iter();
         let row = |entry: &'a Entry| Row {
@@ -84,7 +84,7 @@ impl<'a> Comparison<'a> {
             rank: None,
             ties: Vec::new(),
             seconds: None,
-            is_best_trade_off: false,
+            is_pareto_optimal: false,
         };
         let rows = plan.entries.iter().map(row).collect();
         let mut comparison = Self { plan, rows, finest: None, convergence: Vec::new() };
@@ -95,8 +95,8 @@ impl<'a> Comparison<'a> {
         comparison
     }
 
-    /// The samples that distances are between.
-    fn yardstick<'r>(&self, record: &'r Record) -> Option<&'r Samples> {
+    /// The samples of a finished run that are compared when ranking by distance.
+    fn distance_samples<'r>(&self, record: &'r Record) -> Option<&'r Samples> {
         record.finished()?;
         match &self.plan.criterion {
             Criterion::Error(_) => None,
@@ -105,13 +105,13 @@ impl<'a> Comparison<'a> {
         }
     }
 
-    /// The smallest spacing, and among equals the shortest mean step.
+    /// Finds the run with the smallest spacing. Ties go to the shortest mean time step.
     fn find_finest(&self) -> Option<usize> {
-        let fineness = |(index, row): (usize, &Row)| {
-            let summary = self.yardstick(&row.record).and(row.record.finished())?;
+        let resolution = |(index, row): (usize, &Row)| {
+            let summary = self.distance_samples(&row.record).and(row.record.finished())?;
             Some((index, row.record.spacing, summary.time / summary.steps.max(1) as f64))
         };
-        let rows = self.rows.iter().enumerate().filter_map(fineness);
+        let rows = self.rows.iter().enumerate().filter_map(resolution);
         rows.min_by(|a, b| a.1.total_cmp(&b.1).then(a.2.total_cmp(&b.2))).map(|(index, ..)| index)
     }
 
@@ -128,8 +128,8 @@ impl<'a> Comparison<'a> {
         match &self.plan.criterion {
             Criterion::Error(name) => record.verdict(name)?.error,
             Criterion::Distance(_) => {
-                let finest = self.yardstick(&self.finest()?.record)?;
-                distance(self.yardstick(record)?, finest, finest)
+                let finest = self.distance_samples(&self.finest()?.record)?;
+                distance(self.distance_samples(record)?, finest, finest)
             }
         }
     }
@@ -152,21 +152,23 @@ impl<'a> Comparison<'a> {
     fn rank(&mut self) {
         let scored = self.rows.iter().filter_map(|row| Some((row.entry.number, row.score?, row.seconds?)));
         let scored: Vec<_> = scored.collect();
-        let (has_noise, breaks) = (self.has_replicates(), breaks(scored.iter().map(|each| each.1).collect()));
+        let (has_noise, rank_thresholds) =
+            (self.has_replicates(), rank_thresholds(scored.iter().map(|each| each.1).collect()));
         for row in &mut self.rows {
             let Some((score, seconds)) = row.score.zip(row.seconds) else { continue };
             let others = || scored.iter().filter(|(number, ..)| *number != row.entry.number);
-            row.rank = breaks.iter().rfind(|(_, low)| *low <= score.low).map(|(rank, _)| *rank);
+            row.rank = rank_thresholds.iter().rfind(|(_, low)| *low <= score.low).map(|(rank, _)| *rank);
             let ties =
                 others().filter(|(_, other, _)| has_noise && !other.beats(&score) && !score.beats(other));
             row.ties = ties.map(|(number, ..)| *number).collect();
-            row.is_best_trade_off = !others().any(|&(_, other, time)| {
+            row.is_pareto_optimal = !others().any(|&(_, other, time)| {
                 other.mean <= score.mean && time <= seconds && (other.mean < score.mean || time < seconds)
             });
         }
     }
 
-    /// The finest run if it is the yardstick, then the best first, and last those without a score.
+    /// The rows in display order: the finest run if distances are measured from it, then the scored rows from the best,
+    /// then the rows without a score.
     pub fn ranked(&self) -> Vec<&Row<'a>> {
         let place = |row: &Row| match row.score {
             Some(score) => (1, row.rank, score.mean),
@@ -182,8 +184,8 @@ impl<'a> Comparison<'a> {
         self.rows.iter().any(|row| !row.replicates.is_empty())
     }
 
-    /// Each expectation, as the first row that has it was judged.
-    pub fn expectations(&self) -> IndexMap<&str, &Judged> {
+    /// Each expectation by name, with its verdict in the first row that has it.
+    pub fn expectations(&self) -> IndexMap<&str, &StoredVerdict> {
         let mut found = IndexMap::new();
         for verdict in self.rows.iter().flat_map(|row| &row.record.verdicts) {
             found.entry(verdict.name.as_str()).or_insert(verdict);
@@ -199,7 +201,7 @@ impl<'a> Comparison<'a> {
         }
     }
 
-    /// What the scores are: `error`, or `distance`.
+    /// The name of the score: `error` or `distance`.
     pub fn score_name(&self) -> &'static str {
         if matches!(self.plan.criterion, Criterion::Error(_)) { "error" } else { "distance" }
     }
@@ -210,7 +212,7 @@ impl<'a> Comparison<'a> {
         for (path, default) in self.rows.iter().flat_map(|row| &row.record.defaults) {
             let other: &str = first.entry(path).or_insert(default.value.as_str());
             let is_same = match (other.parse::<f64>(), default.value.parse::<f64>()) {
-                // The speed scale moves in its last digits with the lattice.
+                // A default derived from the speed scale varies in its last digits with the initial lattice.
                 (Ok(a), Ok(b)) => (a - b).abs() <= 1e-6 * a.abs(),
                 _ => other == default.value,
             };
@@ -222,19 +224,19 @@ impl<'a> Comparison<'a> {
     }
 }
 
-/// Each rank, with the score at which it begins. A new one begins only at a gap that no band spans, so two
+/// Returns each rank with the score at which it begins. A new rank begins only after a gap that no noise band spans, so
 /// rows of different ranks always differ by more than the noise.
-fn breaks(mut scores: Vec<Score>) -> Vec<(usize, f64)> {
+fn rank_thresholds(mut scores: Vec<Score>) -> Vec<(usize, f64)> {
     scores.sort_by(|a, b| a.low.total_cmp(&b.low));
-    let (mut breaks, mut reach) = (Vec::new(), f64::NEG_INFINITY);
+    let (mut rank_thresholds, mut band_end) = (Vec::new(), f64::NEG_INFINITY);
     for (rank, score) in (1..).zip(scores) {
-        breaks.extend((score.low > reach).then_some((rank, score.low)));
-        reach = reach.max(score.high);
+        rank_thresholds.extend((score.low > band_end).then_some((rank, score.low)));
+        band_end = band_end.max(score.high);
     }
-    breaks
+    rank_thresholds
 }
 
-/// `rms(one − other) / rms(grid)`, at those of `grid`'s samples that both span.
+/// `rms(one − other) / rms(grid)`, evaluated at those sample points of `grid` that lie within both curves.
 fn distance(one: &Samples, other: &Samples, grid: &Samples) -> Option<f64> {
     let at = |samples: &Samples, place| interpolate(samples.curve().0, samples.curve().1, place);
     let (places, values) = grid.curve();
@@ -248,11 +250,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_separate_bands_are_a_difference() {
+    fn only_separate_bands_count_as_a_difference() {
         let [a, b, c] = [[1.0, 3.0], [2.9, 4.0], [3.1, 5.0]].map(|values| Score::of(&values).unwrap());
         assert!(a.beats(&c) && !a.beats(&b) && !b.beats(&c) && !c.beats(&a) && !a.beats(&a));
         let apart = Score::of(&[6.0]).unwrap();
-        assert_eq!(breaks(vec![apart, c, a, b, apart]), [(1, 1.0), (4, 6.0)]);
+        assert_eq!(rank_thresholds(vec![apart, c, a, b, apart]), [(1, 1.0), (4, 6.0)]);
     }
 
     #[test]

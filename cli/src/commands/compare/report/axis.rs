@@ -1,10 +1,10 @@
-//! A chart's axis: its range, and round numbers along it.
+//! A chart's axis: its range and its ticks.
 
 use lahar_core::problem::rounded;
 
 pub(super) struct Axis {
     is_logarithmic: bool,
-    /// Its ends, as logarithms if it is logarithmic.
+    /// The ends of the range, as base-10 logarithms if the axis is logarithmic.
     ends: [f64; 2],
     /// Each tick's value and text.
     pub ticks: Vec<(f64, String)>,
@@ -15,7 +15,7 @@ fn extent(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
     values.map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
 }
 
-/// Some five multiples of 1, 2 or 5 times a power of ten, from `low` to `high`.
+/// About five ticks from `low` to `high`, at multiples of 1, 2 or 5 times a power of ten.
 fn round_numbers([low, high]: [f64; 2]) -> Vec<(f64, String)> {
     let rough = (high - low) / 7.0;
     let decade = 10_f64.powf(rough.log10().floor());
@@ -36,25 +36,26 @@ fn round_numbers([low, high]: [f64; 2]) -> Vec<(f64, String)> {
 }
 
 impl Axis {
-    /// `margin` is the share of the range left free at each end.
+    /// A linear axis. `margin` is the fraction of the range that is left free at each end.
     pub fn linear(values: impl Iterator<Item = f64>, margin: f64) -> Self {
         let [low, high] = extent(values).unwrap_or([0.0, 1.0]);
         let size = low.abs().max(high.abs());
-        // What is constant but for rounding is drawn as constant.
-        let room = if high - low > 1e-9 * size && size > 1e-200 {
+        // Values that differ only by rounding error are drawn as a constant.
+        let padding = if high - low > 1e-9 * size && size > 1e-200 {
             margin * (high - low)
         } else {
             (0.1 * size).max(1e-9)
         };
-        let ends = [if low >= 0.0 && high > 0.0 { (low - room).max(0.0) } else { low - room }, high + room];
+        let ends =
+            [if low >= 0.0 && high > 0.0 { (low - padding).max(0.0) } else { low - padding }, high + padding];
         Self { is_logarithmic: false, ends, ticks: round_numbers(ends) }
     }
 
-    /// Values that are not positive have no place on it.
+    /// A logarithmic axis. Values that are not positive are ignored.
     pub fn logarithmic(values: impl Iterator<Item = f64>) -> Self {
         let [low, high] = extent(values.map(f64::log10)).unwrap_or([0.0, 1.0]);
-        let room = (0.1 * (high - low)).max(0.02);
-        let ends = [low - room, high + room];
+        let padding = (0.1 * (high - low)).max(0.02);
+        let ends = [low - padding, high + padding];
         let factors: &[f64] = if high - low > 2.5 { &[1.0] } else { &[1.0, 2.0, 5.0] };
         let powers = (ends[0].floor() as i32..=ends[1].ceil() as i32).step_by(1 + (high - low) as usize / 8);
         let values = powers.flat_map(|power| factors.iter().map(move |factor| factor * 10_f64.powi(power)));
@@ -64,8 +65,8 @@ impl Axis {
         Self { is_logarithmic: true, ends, ticks }
     }
 
-    /// How far along it a value lies, from 0 to 1. Not finite if the value has no place.
-    pub fn share(&self, value: f64) -> f64 {
+    /// The position of a value along the axis, from 0 to 1. It is not finite if the value cannot be plotted.
+    pub fn fraction(&self, value: f64) -> f64 {
         (if self.is_logarithmic { value.log10() } else { value } - self.ends[0])
             / (self.ends[1] - self.ends[0])
     }
@@ -83,7 +84,9 @@ mod tests {
             for axis in [Axis::linear(values.into_iter(), 0.05), Axis::logarithmic(values.into_iter())] {
                 assert!(axis.ticks.len() >= 2, "{values:?}");
                 assert!(axis.ticks.windows(2).all(|pair| pair[0].1 != pair[1].1), "{:?}", axis.ticks);
-                assert!(axis.ticks.iter().all(|(value, _)| (-1e-6..1.000001).contains(&axis.share(*value))));
+                assert!(
+                    axis.ticks.iter().all(|(value, _)| (-1e-6..1.000001).contains(&axis.fraction(*value)))
+                );
             }
         }
     }

@@ -1,15 +1,15 @@
-//! The figures of what accuracy costs: error against time, error against spacing, and time by stage.
+//! The figures that relate accuracy to cost: error against wall time, error against spacing, and wall time by stage.
 
 use indexmap::IndexMap;
 use maud::html;
 
 use super::chart::{self, COLOURS, Chart, Mark, Pen, Shape, px, shortened};
-use super::{Figure, MOST_SHOWN, Shown};
+use super::{Figure, MAX_SHOWN, PlottedRun};
 use crate::commands::compare::analysis::Comparison;
+use crate::commands::compare::formatting::figure;
 use crate::commands::compare::record::Summary;
-use crate::commands::compare::wording::figure;
 
-/// The label of the scores' axis, and what they are multiplied by on it.
+/// The label of the score axis, and the factor by which scores are multiplied for plotting.
 fn score_axis(comparison: &Comparison) -> (String, f64) {
     let name = if comparison.finest().is_some() { "distance from the finest run" } else { "error" };
     match comparison.unit() {
@@ -18,14 +18,14 @@ fn score_axis(comparison: &Comparison) -> (String, f64) {
     }
 }
 
-/// Whether some values are all positive and so far apart that they need a logarithmic axis.
+/// Whether the values are all positive, and span so wide a range that they need a logarithmic axis.
 fn is_wide(values: impl Iterator<Item = f64>) -> bool {
     let (low, high) =
         values.fold((f64::INFINITY, 0.0_f64), |(low, high), value| (low.min(value), high.max(value)));
     low > 0.0 && high > 8.0 * low
 }
 
-pub(super) fn trade_offs(comparison: &Comparison, shown: &[Shown]) -> Option<Figure> {
+pub(super) fn trade_offs(comparison: &Comparison, shown: &[PlottedRun]) -> Option<Figure> {
     let (label, factor) = score_axis(comparison);
     let mut rows: Vec<_> =
         comparison.rows.iter().filter_map(|row| Some((row, row.seconds?, row.score?))).collect();
@@ -39,7 +39,7 @@ pub(super) fn trade_offs(comparison: &Comparison, shown: &[Shown]) -> Option<Fig
         is_from_zero: true,
         ..Chart::default()
     };
-    let front = rows.iter().filter(|(row, ..)| row.is_best_trade_off);
+    let front = rows.iter().filter(|(row, ..)| row.is_pareto_optimal);
     chart.add(
         Shape::Line,
         Pen::FAINT,
@@ -50,14 +50,14 @@ pub(super) fn trade_offs(comparison: &Comparison, shown: &[Shown]) -> Option<Fig
         let pen = Pen { dashes: "none", ..own.map_or(Pen::FAINT, |each| each.pen) };
         chart.add(Shape::Line, pen, vec![[seconds, factor * score.low], [seconds, factor * score.high]]);
         chart.marks.push(Mark {
-            shape: if row.is_best_trade_off { Shape::Dots } else { Shape::Rings },
+            shape: if row.is_pareto_optimal { Shape::Dots } else { Shape::Rings },
             pen,
             points: vec![[seconds, factor * score.mean]],
-            tag: (own.is_some() || row.is_best_trade_off).then(|| format!("#{}", row.entry.number)),
+            tag: (own.is_some() || row.is_pareto_optimal).then(|| format!("#{}", row.entry.number)),
         });
     }
-    let entry = |each: &Shown| {
-        (if each.row.is_best_trade_off { Shape::Dots } else { Shape::Rings }, each.pen, each.name())
+    let entry = |each: &PlottedRun| {
+        (if each.row.is_pareto_optimal { Shape::Dots } else { Shape::Rings }, each.pen, each.name())
     };
     chart.legend = shown.iter().filter(|each| each.row.score.is_some()).map(entry).collect();
     let caption = format!(
@@ -72,7 +72,7 @@ pub(super) fn convergence(comparison: &Comparison) -> Option<Figure> {
     let (label, factor) = score_axis(comparison);
     let labels = ["spacing (m)".to_owned(), label];
     let mut chart = Chart { labels, logarithmic: [true; 2], ..Chart::default() };
-    for (index, study) in comparison.convergence.iter().take(MOST_SHOWN).enumerate() {
+    for (index, study) in comparison.convergence.iter().take(MAX_SHOWN).enumerate() {
         let points: Vec<_> = study.points.iter().map(|&[spacing, score]| [spacing, factor * score]).collect();
         let pen = Pen::numbered(index);
         chart.add(Shape::Line, pen, points.clone());
@@ -96,8 +96,8 @@ pub(super) fn convergence(comparison: &Comparison) -> Option<Figure> {
     (!chart.marks.is_empty()).then(|| Figure::new("convergence", chart.render(), caption.to_owned()))
 }
 
-/// A run's seconds in each of the named stages, and last in all the others.
-fn split(summary: &Summary, names: &[&str]) -> Vec<f64> {
+/// A run's wall time in each of the named stages, followed by its total in all the other stages, s.
+fn seconds_by_stage(summary: &Summary, names: &[&str]) -> Vec<f64> {
     let mut seconds = vec![0.0; names.len() + 1];
     for each in &summary.stages {
         seconds[names.iter().position(|name| *name == each.stage).unwrap_or(names.len())] += each.seconds;
@@ -105,26 +105,31 @@ fn split(summary: &Summary, names: &[&str]) -> Vec<f64> {
     seconds
 }
 
-pub(super) fn stages(shown: &[Shown]) -> Option<Figure> {
+pub(super) fn stages(shown: &[PlottedRun]) -> Option<Figure> {
     const LEFT: f64 = 330.0;
     const LENGTH: f64 = 740.0;
     let width = 2.0 * chart::WIDTH + 30.0;
     let runs: Vec<_> = shown.iter().filter_map(|each| Some((each, each.row.record.finished()?))).collect();
-    // By share and not by seconds, or a slow run's small stages would crowd out a fast run's large ones.
-    let mut shares: IndexMap<&str, f64> = IndexMap::new();
+    // Choose the stages by their fraction of a run's time. By seconds, a slow run's minor stages would crowd out a fast
+    // run's major ones.
+    let mut fractions: IndexMap<&str, f64> = IndexMap::new();
     for (summary, each) in
         runs.iter().flat_map(|(_, summary)| summary.stages.iter().map(move |each| (summary, each)))
     {
-        *shares.entry(&each.stage).or_default() += each.seconds / summary.step_seconds.max(1e-9);
+        *fractions.entry(&each.stage).or_default() += each.seconds / summary.step_seconds.max(1e-9);
     }
-    shares.sort_by(|_, a, _, b| b.total_cmp(a));
-    let names: Vec<_> = shares.keys().copied().take(COLOURS.len()).collect();
+    fractions.sort_by(|_, a, _, b| b.total_cmp(a));
+    let names: Vec<_> = fractions.keys().copied().take(COLOURS.len()).collect();
     let pen = |index: usize| {
         if index < names.len() { Pen::numbered(index) } else { Pen { colour: "#bbb", ..Pen::FAINT } }
     };
-    let bars: Vec<_> = runs.iter().map(|(each, summary)| (each.name(), split(summary, &names))).collect();
-    let longest =
-        bars.iter().map(|(_, seconds)| seconds.iter().sum()).reduce(f64::max).filter(|&most| most > 0.0)?;
+    let bars: Vec<_> =
+        runs.iter().map(|(each, summary)| (each.name(), seconds_by_stage(summary, &names))).collect();
+    let longest = bars
+        .iter()
+        .map(|(_, seconds)| seconds.iter().sum())
+        .reduce(f64::max)
+        .filter(|&longest| longest > 0.0)?;
 
     let entries = names.iter().chain(&["other stages"]).enumerate();
     let entries: Vec<_> =

@@ -15,30 +15,30 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use self::chart::Pen;
 use super::analysis::{Comparison, Row};
+use super::formatting::{count, file_name};
 use super::record::Status;
-use super::wording::{count, file_name};
 
-/// More curves than this cannot be told apart. The tables have every run.
-const MOST_SHOWN: usize = 24;
+/// The maximum number of runs plotted, since more curves could not be told apart. The tables list every run.
+const MAX_SHOWN: usize = 24;
 
 /// A run that the figures show.
-struct Shown<'a> {
+struct PlottedRun<'a> {
     row: &'a Row<'a>,
     pen: Pen,
 }
 
-impl Shown<'_> {
+impl PlottedRun<'_> {
     fn name(&self) -> String {
         format!("#{} {}", self.row.entry.number, self.row.label())
     }
 }
 
 struct Figure {
-    /// For its file, when it is saved.
+    /// The name of the figure's file when it is saved.
     name: String,
     svg: Markup,
     caption: String,
-    /// Whether it takes the page's whole width.
+    /// Whether the figure takes the page's whole width.
     is_wide: bool,
 }
 
@@ -66,11 +66,11 @@ impl maud::Render for Figure {
 }
 
 /// The best of the runs that started, in the order of their numbers.
-fn shown<'a>(comparison: &'a Comparison) -> Vec<Shown<'a>> {
+fn shown<'a>(comparison: &'a Comparison) -> Vec<PlottedRun<'a>> {
     let started = comparison.ranked().into_iter().filter(|row| row.record.status != Status::Refused);
-    let mut rows: Vec<_> = started.take(MOST_SHOWN).collect();
+    let mut rows: Vec<_> = started.take(MAX_SHOWN).collect();
     rows.sort_by_key(|row| row.entry.number);
-    rows.into_iter().enumerate().map(|(index, row)| Shown { row, pen: Pen::numbered(index) }).collect()
+    rows.into_iter().enumerate().map(|(index, row)| PlottedRun { row, pen: Pen::numbered(index) }).collect()
 }
 
 fn heading(comparison: &Comparison, shown: usize) -> Markup {
@@ -122,12 +122,12 @@ pub(super) fn page(comparison: &Comparison) -> String {
                 div.figures { @for figure in accuracy { (figure) } }
                 h2 { "The flow" }
                 div.figures {
-                    (pictures::grid(&shown, &comparison.plan.instants))
+                    (pictures::grid(&shown, &comparison.plan.picture_times))
                     @for figure in later { (figure) }
                 }
                 h2 { "Cost and conservation" }
                 div.scroll { (tables::health(comparison, &shown)) }
-                div.figures { @for figure in probes::watched(&shown).into_iter().chain(cost::stages(&shown)) { (figure) } }
+                div.figures { @for figure in probes::monitor_figures(&shown).into_iter().chain(cost::stages(&shown)) { (figure) } }
                 h2 { "Methods" }
                 div.scroll { (tables::pipelines(comparison, &shown)) }
                 (tables::departures(comparison))

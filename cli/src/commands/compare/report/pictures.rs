@@ -1,15 +1,15 @@
-//! The grid of pictures: a row for each run, and a column for each instant.
+//! The report's grid of pictures: a row for each run, and a column for each picture time.
 
 use lahar_core::problem::rounded;
 use maud::{Markup, html};
 
-use super::Shown;
+use super::PlottedRun;
 use crate::commands::compare::picture::SCALE;
 
 /// The name and the unit of each quantity, in the order of a picture's images.
 const QUANTITIES: [[&str; 2]; 2] = [["speed", "m/s"], ["pressure", "Pa"]];
 
-pub(super) fn grid(shown: &[Shown], instants: &[f64]) -> Markup {
+pub(super) fn grid(shown: &[PlottedRun], picture_times: &[f64]) -> Markup {
     let Some(first) = shown.iter().find_map(|each| each.row.record.pictures.first()) else { return html! {} };
     let stops: Vec<_> = SCALE.iter().map(|[red, green, blue]| format!("rgb({red},{green},{blue})")).collect();
     html! {
@@ -26,8 +26,8 @@ pub(super) fn grid(shown: &[Shown], instants: &[f64]) -> Markup {
                 }
             }
             table {
-                thead { tr { td {} @for &time in instants { th { i { "t" } " = " (rounded(time)) " s" } } } }
-                tbody { @for each in shown { (row(each, instants, first.tops)) } }
+                thead { tr { td {} @for &time in picture_times { th { i { "t" } " = " (rounded(time)) " s" } } } }
+                tbody { @for each in shown { (row(each, picture_times, first.tops)) } }
             }
             figcaption {
                 "The particles at the same instants, seen from the side"
@@ -38,7 +38,7 @@ pub(super) fn grid(shown: &[Shown], instants: &[f64]) -> Markup {
     }
 }
 
-fn row(each: &Shown, instants: &[f64], common_tops: [f64; 2]) -> Markup {
+fn row(each: &PlottedRun, picture_times: &[f64], common_tops: [f64; 2]) -> Markup {
     let record = &each.row.record;
     let own = record
         .pictures
@@ -53,7 +53,7 @@ fn row(each: &Shown, instants: &[f64], common_tops: [f64; 2]) -> Markup {
                     small { "scales to " (rounded(speed)) " m/s and " (rounded(pressure)) " Pa" }
                 }
             }
-            @for (index, &time) in instants.iter().enumerate() {
+            @for (index, &time) in picture_times.iter().enumerate() {
                 td {
                     @if let Some(picture) = record.pictures.get(index) {
                         @for ([name, _], image) in QUANTITIES.iter().zip(&picture.images) {

@@ -5,8 +5,8 @@ use lahar_core::problem::rounded;
 use lahar_scenes::expect::interpolate;
 
 use super::chart::{Chart, Pen, Shape};
-use super::{Figure, Shown};
-use crate::commands::compare::record::{Judged, Record, Samples, Status};
+use super::{Figure, PlottedRun};
+use crate::commands::compare::record::{Record, Samples, Status, StoredVerdict};
 
 fn zip((xs, ys): (&[f64], &[f64])) -> Vec<[f64; 2]> {
     xs.iter().zip(ys).map(|(&x, &y)| [x, y]).collect()
@@ -16,7 +16,7 @@ fn with_unit(name: &str, unit: &str) -> String {
     if unit.is_empty() { name.to_owned() } else { format!("{name} ({unit})") }
 }
 
-/// The outline of the range that some curves cover, at the places of the first.
+/// The outline of the band between the lowest and the highest of the curves, at the first curve's sample points.
 fn band(curves: &[Vec<[f64; 2]>]) -> Vec<[f64; 2]> {
     let split: Vec<(Vec<f64>, Vec<f64>)> =
         curves.iter().map(|c| c.iter().map(|&[x, y]| (x, y)).unzip()).collect();
@@ -29,17 +29,21 @@ fn band(curves: &[Vec<[f64; 2]>]) -> Vec<[f64; 2]> {
     edge(f64::min).into_iter().chain(edge(f64::max).into_iter().rev()).collect()
 }
 
-/// A line for each run, over the band of its replicates.
-fn overlay(shown: &[Shown], labels: [String; 2], curve: impl Fn(&Record) -> Option<Vec<[f64; 2]>>) -> Chart {
+/// A chart with a line for each run, drawn over the band of that run's replicates.
+fn overlay(
+    shown: &[PlottedRun],
+    labels: [String; 2],
+    curve: impl Fn(&Record) -> Option<Vec<[f64; 2]>>,
+) -> Chart {
     let mut chart = Chart { labels, ..Chart::default() };
-    let is_whole = |each: &&Shown| each.row.record.status == Status::Ok;
-    for each in shown.iter().filter(is_whole) {
+    let has_finished = |each: &&PlottedRun| each.row.record.status == Status::Ok;
+    for each in shown.iter().filter(has_finished) {
         let curves: Vec<_> = each.row.finished().filter_map(&curve).collect();
         if curves.len() > 1 {
             chart.add(Shape::Area, each.pen, band(&curves));
         }
     }
-    for each in shown.iter().filter(is_whole) {
+    for each in shown.iter().filter(has_finished) {
         if let Some(points) = curve(&each.row.record) {
             chart.add(Shape::Curve, each.pen, points);
             chart.legend.push((Shape::Curve, each.pen, each.name()));
@@ -48,12 +52,13 @@ fn overlay(shown: &[Shown], labels: [String; 2], curve: impl Fn(&Record) -> Opti
     chart
 }
 
-/// Adds each different reference once, as far as it lies within `span`.
-fn add_references(chart: &mut Chart, verdicts: &[&Judged], span: [f64; 2]) {
-    let mut drawn: Vec<&Judged> = Vec::new();
+/// Adds each distinct reference once, clipped to `span`.
+fn add_references(chart: &mut Chart, verdicts: &[&StoredVerdict], span: [f64; 2]) {
+    let mut drawn: Vec<&StoredVerdict> = Vec::new();
     for &verdict in verdicts {
-        // A formula's profile is for the instant of each run's own sample, a part of a step apart.
-        let is_same = |other: &&Judged| {
+        // A formula's profile is evaluated at each run's own sample time. Those times differ by a fraction of a step,
+        // so nearly equal references count as the same.
+        let is_same = |other: &&StoredVerdict| {
             let is_near =
                 |(a, b): (&[f64; 2], &[f64; 2])| a[0] == b[0] && (a[1] - b[1]).abs() <= 2e-3 * a[1].abs();
             other.reference.len() == verdict.reference.len()
@@ -80,11 +85,11 @@ fn span(chart: &Chart) -> [f64; 2] {
     places.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], at| [low.min(at), high.max(at)])
 }
 
-fn has_bands(shown: &[Shown]) -> &'static str {
+fn bands_caption(shown: &[PlottedRun]) -> &'static str {
     if shown.iter().any(|each| !each.row.replicates.is_empty()) { " Tints span the replicates." } else { "" }
 }
 
-fn against_time(shown: &[Shown], name: &str, first: &Samples, verdicts: &[&Judged]) -> Figure {
+fn against_time(shown: &[PlottedRun], name: &str, first: &Samples, verdicts: &[&StoredVerdict]) -> Figure {
     let labels = ["time (s)".to_owned(), with_unit(name, &first.unit)];
     let mut chart = overlay(shown, labels, |record| record.probe(name).map(|samples| zip(samples.curve())));
     let span = span(&chart);
@@ -96,11 +101,15 @@ fn against_time(shown: &[Shown], name: &str, first: &Samples, verdicts: &[&Judge
         (Some(_), Some(verdict)) => format!(" The shaded span is the window of “{}”.", verdict.name),
         _ => String::new(),
     };
-    Figure::new(name, chart.render(), format!("The probe “{name}”{reference}.{window}{}", has_bands(shown)))
+    Figure::new(
+        name,
+        chart.render(),
+        format!("The probe “{name}”{reference}.{window}{}", bands_caption(shown)),
+    )
 }
 
-/// The profile that one expectation judges or, without one, the last.
-fn along_line(shown: &[Shown], name: &str, first: &Samples, verdicts: &[&Judged]) -> Figure {
+/// Plots the profile that the first verdict judges or, if there is none, the last profile.
+fn along_line(shown: &[PlottedRun], name: &str, first: &Samples, verdicts: &[&StoredVerdict]) -> Figure {
     let labels = ["distance along the line (m)".to_owned(), with_unit(name, &first.unit)];
     let mut chart = overlay(shown, labels, |record| match verdicts.first() {
         Some(verdict) => {
@@ -115,11 +124,11 @@ fn along_line(shown: &[Shown], name: &str, first: &Samples, verdicts: &[&Judged]
         Some((None, [from, to])) => format!("averaged from {from} to {to} s, with its reference"),
         None => "at its last sample".to_owned(),
     };
-    Figure::new(name, chart.render(), format!("The probe “{name}” {when}.{}", has_bands(shown)))
+    Figure::new(name, chart.render(), format!("The probe “{name}” {when}.{}", bands_caption(shown)))
 }
 
-/// The figures of the probes that have references, and those of the rest.
-pub(super) fn figures(shown: &[Shown]) -> [Vec<Figure>; 2] {
+/// Returns the figures of the probes that have references, and then those of the other probes.
+pub(super) fn figures(shown: &[PlottedRun]) -> [Vec<Figure>; 2] {
     let records = || shown.iter().map(|each| &each.row.record).filter(|record| record.status == Status::Ok);
     let names: IndexSet<_> =
         records().filter_map(Record::finished).flat_map(|summary| summary.probes.keys()).collect();
@@ -143,14 +152,19 @@ pub(super) fn figures(shown: &[Shown]) -> [Vec<Figure>; 2] {
     [judged, rest]
 }
 
-/// What is watched in every run, whatever its probes.
-pub(super) fn watched(shown: &[Shown]) -> Vec<Figure> {
+/// The figures of the energy and the compression, which are monitored in every run.
+pub(super) fn monitor_figures(shown: &[PlottedRun]) -> Vec<Figure> {
     let labels = |up: &str| ["time (s)".to_owned(), up.to_owned()];
     let energy = overlay(shown, labels("kinetic + gravitational energy (J)"), |record| {
         Some(zip(record.energy.curve()))
     });
     let compression = overlay(shown, labels("mean compression (%)"), |record| {
-        Some(zip(record.compression.curve()).into_iter().map(|[time, share]| [time, 100.0 * share]).collect())
+        Some(
+            zip(record.compression.curve())
+                .into_iter()
+                .map(|[time, fraction]| [time, 100.0 * fraction])
+                .collect(),
+        )
     });
     let figures = [
         (
@@ -163,6 +177,8 @@ pub(super) fn watched(shown: &[Shown]) -> Vec<Figure> {
     ];
     let figures = figures.into_iter().filter(|(_, chart, _)| !chart.marks.is_empty());
     figures
-        .map(|(name, chart, text)| Figure::new(name, chart.render(), format!("{text}{}", has_bands(shown))))
+        .map(|(name, chart, text)| {
+            Figure::new(name, chart.render(), format!("{text}{}", bands_caption(shown)))
+        })
         .collect()
 }

@@ -1,12 +1,12 @@
-//! The surfaces that the runs ended with, where the comparison is of those.
+//! The report's section on the runs' final surfaces, shown if surface methods are compared.
 
 use maud::{Markup, html};
 
-use super::Shown;
+use super::PlottedRun;
 use crate::commands::compare::analysis::Comparison;
-use crate::commands::compare::surface::Meshed;
+use crate::commands::compare::surface::SurfaceRecord;
 
-pub(super) fn section(comparison: &Comparison, shown: &[Shown]) -> Markup {
+pub(super) fn section(comparison: &Comparison, shown: &[PlottedRun]) -> Markup {
     let rows: Vec<_> =
         comparison.rows.iter().filter_map(|row| Some((row, row.record.surface.as_ref()?))).collect();
     html! { @if !rows.is_empty() {
@@ -19,7 +19,7 @@ pub(super) fn section(comparison: &Comparison, shown: &[Shown]) -> Markup {
             }
             thead { tr {
                 th.text { "Run" }
-                @for head in Meshed::HEADS { th { (head[..1].to_uppercase()) (head[1..]) } }
+                @for head in SurfaceRecord::HEADERS { th { (head[..1].to_uppercase()) (head[1..]) } }
             } }
             tbody { @for (row, surface) in rows { tr {
                 th scope="row" { span.number { "#" (row.entry.number) } (row.label()) }

@@ -1,22 +1,22 @@
-//! The report's tables: the ranking, the runs' health, and what exactly each one ran.
+//! The report's tables: the ranking, each run's work and conservation, and each run's exact methods.
 
 use indexmap::{IndexMap, IndexSet};
 use lahar_core::problem::rounded;
 use maud::{Markup, html};
 
-use super::Shown;
+use super::PlottedRun;
 use crate::commands::compare::analysis::{Comparison, Row};
+use crate::commands::compare::formatting::{NO_VALUE, amount, default_value, figure};
 use crate::commands::compare::plan::{Criterion, JITTER};
-use crate::commands::compare::record::Judged;
-use crate::commands::compare::wording::{NOTHING, amount, default_value, figure};
+use crate::commands::compare::record::StoredVerdict;
 
-fn or_nothing(text: Option<impl ToString>) -> String {
-    let text = text.map_or(NOTHING.to_owned(), |text| text.to_string());
+fn or_dash(text: Option<impl ToString>) -> String {
+    let text = text.map_or(NO_VALUE.to_owned(), |text| text.to_string());
     text.strip_prefix('-').map_or(text.clone(), |size| format!("−{size}"))
 }
 
-/// A run's number and label, with its line as the figures draw it.
-fn name(row: &Row, shown: &[Shown]) -> Markup {
+/// A run's number and label, with a sample of its line in the figures.
+fn name(row: &Row, shown: &[PlottedRun]) -> Markup {
     let pen = shown.iter().find(|each| each.row.entry.number == row.entry.number).map(|each| each.pen);
     html! {
         th scope="row" {
@@ -31,18 +31,18 @@ fn name(row: &Row, shown: &[Shown]) -> Markup {
     }
 }
 
-fn verdict(verdict: Option<&Judged>, with_error: bool) -> Markup {
+fn verdict(verdict: Option<&StoredVerdict>, with_error: bool) -> Markup {
     html! {
         @if let Some(verdict) = verdict {
-            @if with_error { (or_nothing(verdict.error.map(|error| amount(error, &verdict.unit)))) " " }
+            @if with_error { (or_dash(verdict.error.map(|error| amount(error, &verdict.unit)))) " " }
             @if verdict.passed { span.good { "met" } } @else { span.bad title=[&verdict.obstacle] { "missed" } }
-        } @else { (NOTHING) }
+        } @else { (NO_VALUE) }
     }
 }
 
-/// One in how many pairs of equal methods have separate bands by chance: half the ways to choose `runs`
-/// of twice as many.
-fn odds(runs: usize) -> f64 {
+/// Two equal methods with `runs` runs each have separate noise bands by chance once in this many times: half the
+/// binomial coefficient C(2·runs, runs).
+fn chance_separation_odds(runs: usize) -> f64 {
     0.5 * (1..=runs).map(|index| (runs + index) as f64 / index as f64).product::<f64>()
 }
 
@@ -55,7 +55,7 @@ fn ranking_caption(comparison: &Comparison) -> Markup {
                 " Each " (comparison.score_name()) " is the mean of " (runs) " runs, all but one from starts jittered by "
                 (JITTER) " spacings or the scene's own jitter; the noise band is their range, and wall time their median. "
                 "Runs share a rank if their bands overlap, directly or through others. Two equal methods would have "
-                "separate bands by chance one time in " (rounded(odds(runs))) "."
+                "separate bands by chance one time in " (rounded(chance_separation_odds(runs))) "."
             }
             @for (name, first) in comparison.expectations() {
                 " “" (name) "” allows " (amount(first.tolerance, &first.unit))
@@ -69,7 +69,7 @@ fn is_criterion(comparison: &Comparison, name: &str) -> bool {
     matches!(&comparison.plan.criterion, Criterion::Error(own) if own == name)
 }
 
-pub(super) fn ranking(comparison: &Comparison, shown: &[Shown]) -> Markup {
+pub(super) fn ranking(comparison: &Comparison, shown: &[PlottedRun]) -> Markup {
     let (expectations, unit, has_noise) =
         (comparison.expectations(), comparison.unit(), comparison.has_replicates());
     let ties = |row: &Row| {
@@ -88,7 +88,7 @@ pub(super) fn ranking(comparison: &Comparison, shown: &[Shown]) -> Markup {
                 @for name in expectations.keys() { th { (name) } }
             } }
             tbody { @for row in comparison.ranked() { tr {
-                td { (or_nothing(row.rank)) }
+                td { (or_dash(row.rank)) }
                 (name(row, shown))
                 @if let Some(reason) = &row.record.reason {
                     td.text colspan=(2 + 2 * usize::from(has_noise) + expectations.len()) {
@@ -97,13 +97,13 @@ pub(super) fn ranking(comparison: &Comparison, shown: &[Shown]) -> Markup {
                 } @else {
                     td {
                         @if comparison.is_finest(row) { "is the finest" }
-                        @else { (or_nothing(row.score.map(|score| amount(score.mean, unit)))) }
+                        @else { (or_dash(row.score.map(|score| amount(score.mean, unit)))) }
                     }
                     @if has_noise {
-                        td { (or_nothing(row.score.map(|s| format!("{} to {}", amount(s.low, unit), amount(s.high, unit))))) }
-                        td { (or_nothing(ties(row))) }
+                        td { (or_dash(row.score.map(|s| format!("{} to {}", amount(s.low, unit), amount(s.high, unit))))) }
+                        td { (or_dash(ties(row))) }
                     }
-                    td { @if row.is_best_trade_off { "★ " } (or_nothing(row.seconds.map(figure))) }
+                    td { @if row.is_pareto_optimal { "★ " } (or_dash(row.seconds.map(figure))) }
                     @for name in expectations.keys() {
                         td { (verdict(row.record.verdict(name), !is_criterion(comparison, name))) }
                     }
@@ -113,8 +113,8 @@ pub(super) fn ranking(comparison: &Comparison, shown: &[Shown]) -> Markup {
     }
 }
 
-pub(super) fn health(comparison: &Comparison, shown: &[Shown]) -> Markup {
-    let percent = |value: Option<f64>| or_nothing(value.map(|value| amount(value, "")));
+pub(super) fn health(comparison: &Comparison, shown: &[PlottedRun]) -> Markup {
+    let percent = |value: Option<f64>| or_dash(value.map(|value| amount(value, "")));
     html! {
         table.data {
             caption {
@@ -131,7 +131,7 @@ pub(super) fn health(comparison: &Comparison, shown: &[Shown]) -> Markup {
                 @let health = &row.record.health;
                 (name(row, shown))
                 td { (summary.particles) } td { (summary.steps) }
-                td { (or_nothing(health.iterations_per_step.map(figure))) }
+                td { (or_dash(health.iterations_per_step.map(figure))) }
                 td { (percent(health.compression)) }
                 td { (percent(health.energy_drift)) }
                 td { (percent(health.volume_change)) }
@@ -141,7 +141,7 @@ pub(super) fn health(comparison: &Comparison, shown: &[Shown]) -> Markup {
     }
 }
 
-/// A run's variants by slot, with all its further stages under one.
+/// A run's variants by slot, with all its optional stages joined in one entry.
 fn slots<'a>(row: &'a Row) -> IndexMap<&'a str, String> {
     let mut slots: IndexMap<&str, String> = IndexMap::new();
     for (slot, choice) in &row.record.pipeline {
@@ -150,8 +150,9 @@ fn slots<'a>(row: &'a Row) -> IndexMap<&'a str, String> {
     slots
 }
 
-/// What all the runs share is said once, so that what differs stands out.
-pub(super) fn pipelines(comparison: &Comparison, shown: &[Shown]) -> Markup {
+/// The table of each run's methods. Those that all runs share are listed once in the caption, so that the differences
+/// stand out.
+pub(super) fn pipelines(comparison: &Comparison, shown: &[PlottedRun]) -> Markup {
     let started: Vec<_> =
         comparison.rows.iter().filter(|row| !row.record.pipeline.is_empty()).map(slots).collect();
     let is_shared = |slot: &str| started.iter().all(|each| each.get(slot) == started[0].get(slot));
@@ -185,14 +186,14 @@ pub(super) fn pipelines(comparison: &Comparison, shown: &[Shown]) -> Markup {
                 }
                 tr { td.text colspan="3" {
                     pre { (row.entry.command) }
-                    @for warning in row.record.doubts() { div.bad { "Warning: " (warning) } }
+                    @for warning in row.record.all_warnings() { div.bad { "Warning: " (warning) } }
                 } }
             } }
         }
     }
 }
 
-/// How the variants of all the runs depart from their sources, each once.
+/// Lists how each variant used in any run departs from its published method.
 pub(super) fn departures(comparison: &Comparison) -> Markup {
     let all = IndexMap::<_, _>::from_iter(comparison.rows.iter().flat_map(|row| &row.record.departures));
     html! {

@@ -1,4 +1,4 @@
-//! What stands around the particles: the domain's box, and solids as triangles.
+//! The geometry drawn around the particles: the domain's box, and the solids as triangle meshes.
 
 use std::sync::Arc;
 
@@ -8,44 +8,44 @@ use glam::{DAffine3, DVec3, Vec3};
 use lahar_core::engine::Physics;
 use lahar_core::geometry::{Bounds, Dimensions, Shape, TriangleMesh, VoxelGround};
 
-use super::Cloud;
+use super::PointCloud;
 
-/// About how many times a solid's distance is sampled at most.
-const SAMPLES: f64 = 400_000.0;
+/// The approximate maximum number of points at which a solid's distance function is sampled.
+const MAX_SAMPLES: f64 = 400_000.0;
 
-/// A solid with more triangles than this is sampled like any other.
-const MOST_FACETS: usize = 1_000_000;
+/// A solid with more triangles than this is meshed from its distance function instead.
+const MAX_FACETS: usize = 1_000_000;
 
-/// A surface of triangles.
+/// A triangle mesh.
 pub(crate) struct Mesh {
-    /// Where the offsets are from, m.
+    /// The point to which the vertex offsets are relative, m.
     pub origin: DVec3,
-    /// Each corner's offset, m, and normal.
+    /// Each vertex's offset, m, and normal.
     pub corners: Vec<(Vec3, Vec3)>,
     pub indices: Vec<u32>,
 }
 
 impl Mesh {
-    /// The surface of the part of a shape that is within `room`. A flat shape becomes a thin slab.
-    fn of(shape: &dyn Shape, room: &Bounds, dimensions: Dimensions, spacing: f64) -> Option<Self> {
-        let (mut room, mut bounds) = (*room, shape.bounds());
+    /// Meshes the part of a shape that lies within `clip_box`. A 2D shape becomes a thin slab.
+    fn of(shape: &dyn Shape, clip_box: &Bounds, dimensions: Dimensions, spacing: f64) -> Option<Self> {
+        let (mut clip_box, mut bounds) = (*clip_box, shape.bounds());
         if let Some(ground) = shape.ground().filter(|_| dimensions == Dimensions::Three) {
-            return Self::of_ground(ground, &room, room.min.y.max(bounds.min.y));
+            return Self::of_ground(ground, &clip_box, clip_box.min.y.max(bounds.min.y));
         }
-        if let Some(facets) = shape.facets(MOST_FACETS) {
+        if let Some(facets) = shape.facets(MAX_FACETS) {
             return Self::of_facets(&facets);
         }
         if dimensions == Dimensions::Two {
-            (room.min.z, room.max.z) = (-5.0 * spacing, -spacing);
-            (bounds.min.z, bounds.max.z) = (room.min.z, room.max.z);
+            (clip_box.min.z, clip_box.max.z) = (-5.0 * spacing, -spacing);
+            (bounds.min.z, bounds.max.z) = (clip_box.min.z, clip_box.max.z);
         }
-        let region = bounds.intersection(&room).filter(|region| region.size().min_element() > 0.0)?;
+        let region = bounds.intersection(&clip_box).filter(|region| region.size().min_element() > 0.0)?;
         let size = region.size();
         let cells = match dimensions {
             Dimensions::Two => (size / size.max_element() * 240.0).with_z(0.0).max(DVec3::splat(2.0)),
             Dimensions::Three => {
                 let wanted = (0.5 * spacing).min(size.max_element() / 48.0);
-                let cell = wanted.max((size.element_product() / SAMPLES).cbrt());
+                let cell = wanted.max((size.element_product() / MAX_SAMPLES).cbrt());
                 (size / cell).clamp(DVec3::splat(6.0), DVec3::splat(300.0))
             }
         };
@@ -53,47 +53,49 @@ impl Mesh {
         let (cell, counts) = (size / cells.ceil(), cells.ceil().as_uvec3() + 4);
         let origin = region.min - 1.5 * cell;
         let grid = RuntimeShape::<u32, 3>::new(counts.to_array());
-        let distance = |point| shape.distance(point).max(room.distance(point));
+        let distance = |point| shape.distance(point).max(clip_box.distance(point));
         let sample = |index| {
             let point = origin + cell * DVec3::from(grid.delinearize(index).map(f64::from));
             (distance(point) / cell.min_element()) as f32
         };
         let samples: Vec<_> = (0..grid.size()).map(sample).collect();
-        let mut nets = SurfaceNetsBuffer::default();
-        surface_nets(&samples, &grid, [0; 3], (counts - 1).to_array(), &mut nets);
+        let mut buffer = SurfaceNetsBuffer::default();
+        surface_nets(&samples, &grid, [0; 3], (counts - 1).to_array(), &mut buffer);
 
         let corner = |(position, normal): (&[f32; 3], &[f32; 3])| {
             let cell = cell.as_vec3();
             (Vec3::from(*position) * cell, (Vec3::from(*normal) / cell).normalize_or(Vec3::Y))
         };
-        let corners = nets.positions.iter().zip(&nets.normals).map(corner).collect();
-        (!nets.indices.is_empty()).then_some(Self { origin, corners, indices: nets.indices })
+        let corners = buffer.positions.iter().zip(&buffer.normals).map(corner).collect();
+        (!buffer.indices.is_empty()).then_some(Self { origin, corners, indices: buffer.indices })
     }
 }
 
-/// A scene without its particles.
+/// The part of a scene that is drawn besides its particles.
 #[derive(Clone)]
-pub(crate) struct Scenery {
+pub(crate) struct SceneGeometry {
     pub physics: Physics,
-    /// What a camera should frame.
-    pub interest: Bounds,
-    /// For each solid, its surface at rest, unless it is diggable or none of it can be seen.
+    /// The region that the default camera should frame.
+    pub framed_bounds: Bounds,
+    /// Each solid's surface in its rest pose. `None` if the solid is diggable or entirely out of view.
     meshes: Vec<Option<Arc<Mesh>>>,
-    /// The surface of the diggable solids, a chunk at a time, and the sum of the revisions that it shows.
+    /// The surface of the diggable solids, as one mesh per chunk. `revision` is the sum of those solids' revisions when
+    /// they were meshed.
     pub chunks: Vec<Arc<TriangleMesh>>,
     revision: usize,
 }
 
-impl Scenery {
-    /// `start` is the fluid at the start, and `duration` is in seconds.
-    pub fn new(physics: Physics, start: &Cloud, duration: f64) -> Self {
+impl SceneGeometry {
+    /// `start` holds the initial particles, and `duration` is in seconds.
+    pub fn new(physics: Physics, start: &PointCloud, duration: f64) -> Self {
         let domain = physics.domain.bounds;
-        // In a domain that is only there to be out of the way, the fluid would be a speck.
+        // A scene without solids may have a huge domain, in which the fluid would be a speck. Frame the fluid's
+        // surroundings instead.
         let is_alone = physics.solids.is_empty() && physics.emitters.is_empty();
         let near_fluid = start.bounds().filter(|_| is_alone).and_then(|fluid| {
             fluid.grown(10.0 * (fluid.size().length() + physics.spacing)).intersection(&domain)
         });
-        // Nor need the sky over a landscape be seen.
+        // Over terrain, leave the empty sky out of the frame.
         let landscape = physics.ground().and_then(|ground| {
             let top = start.bounds().map_or(ground.extent(), |fluid| fluid.union(&ground.extent())).max.y;
             Bounds { max: domain.max.with_y(top), ..domain }.intersection(&domain)
@@ -104,13 +106,14 @@ impl Scenery {
             }
             let moves = [0.137, 0.519, 1.0]
                 .iter()
-                .any(|share| solid.motion.pose(share * duration) != DAffine3::IDENTITY);
-            // What is outside at rest may come in later, so the shader clips it instead.
-            let room = if moves { domain.grown(domain.size().max_element()) } else { domain };
-            Mesh::of(&*solid.shape, &room, physics.dimensions(), physics.spacing).map(Arc::new)
+                .any(|fraction| solid.motion.pose(fraction * duration) != DAffine3::IDENTITY);
+            // A part that is outside the domain at rest may move in later, so it is meshed too, and the shader clips
+            // it.
+            let clip_box = if moves { domain.grown(domain.size().max_element()) } else { domain };
+            Mesh::of(&*solid.shape, &clip_box, physics.dimensions(), physics.spacing).map(Arc::new)
         });
-        let (meshes, interest) = (meshes.collect(), near_fluid.or(landscape).unwrap_or(domain));
-        Self { meshes, interest, physics, chunks: Vec::new(), revision: 0 }.remeshed()
+        let (meshes, framed_bounds) = (meshes.collect(), near_fluid.or(landscape).unwrap_or(domain));
+        Self { meshes, framed_bounds, physics, chunks: Vec::new(), revision: 0 }.remeshed()
     }
 
     fn grounds(&self) -> impl Iterator<Item = &VoxelGround> {
@@ -125,8 +128,8 @@ impl Scenery {
         Self { revision, chunks, ..self }
     }
 
-    /// Shows the ground as it is now, which meshes those chunks that have changed.
-    pub fn follow_ground(self: &mut Arc<Self>) {
+    /// Remeshes the chunks of diggable ground that have changed.
+    pub fn update_ground_meshes(self: &mut Arc<Self>) {
         if self.revision != self.grounds().map(VoxelGround::revision).sum::<usize>() {
             *self = Arc::new(Self::clone(self).remeshed());
         }
@@ -137,18 +140,18 @@ impl Scenery {
         self.grounds().next().map(VoxelGround::cell)
     }
 
-    /// Each solid's surface, with the map from its rest position to where it is at a time, s.
+    /// Each solid's surface, with the transform from its rest pose to its pose at `time`, s.
     pub fn solids(&self, time: f64) -> impl Iterator<Item = (&Arc<Mesh>, DAffine3)> {
         let pairs = self.meshes.iter().zip(&self.physics.solids);
         pairs.filter_map(move |(mesh, solid)| Some((mesh.as_ref()?, solid.motion.pose(time))))
     }
 
-    /// The same map for the domain's box.
+    /// The transform from the domain's rest pose to its pose at `time`, s.
     pub fn domain_pose(&self, time: f64) -> DAffine3 {
         self.physics.domain.motion.pose(time)
     }
 
-    pub fn is_flat(&self) -> bool {
+    pub fn is_2d(&self) -> bool {
         self.physics.dimensions() == Dimensions::Two
     }
 }
@@ -177,15 +180,15 @@ mod tests {
     #[test]
     fn a_distant_ball_is_closed_where_the_domain_halves_it() {
         let centre = DVec3::splat(1e5);
-        let room = Bounds { min: centre - DVec3::new(1.0, 0.0, 1.0), max: centre + 1.0 };
-        let mesh = Mesh::of(&Ball(centre), &room, Dimensions::Three, 0.05).unwrap();
+        let clip_box = Bounds { min: centre - DVec3::new(1.0, 0.0, 1.0), max: centre + 1.0 };
+        let mesh = Mesh::of(&Ball(centre), &clip_box, Dimensions::Three, 0.05).unwrap();
         let half_ball = std::f32::consts::PI / 12.0;
         assert!((volume(&mesh) / half_ball - 1.0).abs() < 0.02, "{}", volume(&mesh));
     }
 
     #[test]
     fn a_solid_outside_the_domain_has_no_surface() {
-        let room = Bounds::around(DVec3::ZERO).grown(1.0);
-        assert!(Mesh::of(&Ball(DVec3::splat(5.0)), &room, Dimensions::Three, 0.05).is_none());
+        let clip_box = Bounds::around(DVec3::ZERO).grown(1.0);
+        assert!(Mesh::of(&Ball(DVec3::splat(5.0)), &clip_box, Dimensions::Three, 0.05).is_none());
     }
 }

@@ -1,30 +1,29 @@
-//! The domain's box and its floor, as offsets from its lowest corner.
+//! The vertices of the domain's box and floor, as offsets from its lowest corner.
 
 use glam::DVec3;
 use lahar_core::geometry::{Bounds, Face};
 
-use super::Vertex;
-use crate::bench::Scenery;
+use crate::bench::SceneGeometry;
 use crate::picture::colouring::round_step;
-use crate::picture::corners;
+use crate::picture::{Vertex, corners};
 
 const FLOOR: [u8; 4] = [232, 235, 240, 255];
 const GRID: [u8; 4] = [120, 130, 150, 50];
 const EDGE: [u8; 4] = [84, 94, 112, 170];
-/// For an edge that no wall touches.
+/// The colour of an edge that touches no wall.
 const OPEN_EDGE: [u8; 4] = [84, 94, 112, 50];
 
-pub(super) struct Tank {
-    /// Triangles. In a flat scene, this is the backdrop.
+pub(super) struct DomainBox {
+    /// The floor's two triangles. In a 2D scene they form the backdrop.
     pub floor: Vec<Vertex>,
-    /// Pairs of ends.
+    /// The lines of the floor's grid and of the box's edges, as pairs of end points.
     pub grid: Vec<Vertex>,
     pub edges: Vec<Vertex>,
 }
 
-impl Tank {
-    pub fn of(scenery: &Scenery) -> Self {
-        let domain = &scenery.physics.domain;
+impl DomainBox {
+    pub fn of(geometry: &SceneGeometry) -> Self {
+        let domain = &geometry.physics.domain;
         let (size, dimensions) = (domain.bounds.size(), domain.dimensions);
         let corners = corners(&Bounds { min: DVec3::ZERO, max: size });
         let vertex = |point: DVec3, colour| Vertex::new(point.as_vec3(), colour);
@@ -40,7 +39,7 @@ impl Tank {
             }
         }
 
-        let depth = if scenery.is_flat() { 1 } else { 2 };
+        let depth = if geometry.is_2d() { 1 } else { 2 };
         let (wide, deep) = (DVec3::X * size, DVec3::AXES[depth] * size);
         let floor =
             [DVec3::ZERO, wide, deep, wide, wide + deep, deep].map(|point| vertex(point, FLOOR)).into();

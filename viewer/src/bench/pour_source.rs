@@ -1,4 +1,4 @@
-//! Pouring, as a layer of liquid at a time.
+//! Interactive pouring, which adds liquid one layer of particles at a time.
 
 use glam::DVec3;
 use lahar_core::engine::Physics;
@@ -6,23 +6,24 @@ use lahar_core::geometry::Point;
 use lahar_scenes::scene::{Edit, Fluid};
 use lahar_scenes::stages::shapes::Cylinder;
 
-/// The radius of a poured stream, in spacings.
+/// The radius of a poured stream, in particle spacings.
 const STREAM_RADIUS: f64 = 2.3;
-/// Its speed, as a share of the scene's speed scale: it gains more as it falls.
+/// The stream's initial speed, as a fraction of the scene's speed scale. It is low because the stream accelerates as it
+/// falls.
 const STREAM_SPEED: f64 = 0.35;
 
 /// Where liquid is poured from.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Spout {
-    /// m.
+pub(crate) struct PourSource {
+    /// The centre of the stream, m.
     pub position: DVec3,
-    /// By default the scene's first liquid, as hot as that is.
+    /// The material to pour. The default is the scene's first liquid, at that liquid's temperature.
     pub material: Option<&'static str>,
 }
 
-impl Spout {
-    /// The edit that pours a disc across gravity, as near as the domain allows; and the time in which that makes room
-    /// for the next, s.
+impl PourSource {
+    /// Returns the edit that adds a disc of liquid perpendicular to gravity, as close to `position` as the domain
+    /// allows. Also returns the time that the disc takes to move clear for the next one, s.
     pub(super) fn layer(self, physics: &Physics) -> (Edit, f64) {
         let (down, spacing) = (physics.gravity.normalize_or(DVec3::NEG_Y), physics.spacing);
         let (bounds, speed) = (physics.domain.bounds, STREAM_SPEED * physics.speed_scale);

@@ -1,4 +1,4 @@
-//! Where a film's frames go. A file takes its name only once it is whole.
+//! Encoders for PNG, GIF and MP4. An output file appears under its name only when it is complete.
 
 use std::fs::File;
 use std::io::{self, Seek, Write};
@@ -13,8 +13,8 @@ use lahar_formats::{FileError, write_atomically};
 
 use crate::Error;
 
-/// From 1, the best and slowest choice of a GIF's 256 colours, to 30.
-const GIF_HASTE: i32 = 12;
+/// The speed of choosing a GIF frame's 256 colours, from 1 (slowest and best) to 30.
+const GIF_QUANTISER_SPEED: i32 = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Format {
@@ -38,7 +38,8 @@ impl Format {
     }
 }
 
-/// The path with a number in place of the run of `#` that ends its stem, if there is one.
+/// Replaces the run of `#` at the end of the path's stem with a zero-padded number. Returns `None` if there is no such
+/// run.
 pub(super) fn numbered(path: &Path, number: usize) -> Option<PathBuf> {
     let (stem, extension) = (path.file_stem()?.to_str()?, path.extension()?.to_str()?);
     let start = stem.trim_end_matches('#');
@@ -53,7 +54,7 @@ pub(super) fn write_png(path: &Path, image: &RgbImage) -> Result<(), FileError> 
     })
 }
 
-/// Frames as they come, in a file that has no name yet.
+/// Encodes the frames of a GIF as they arrive, into an anonymous temporary file.
 pub(super) struct Gif {
     encoder: GifEncoder<File>,
     file: File,
@@ -63,7 +64,7 @@ pub(super) struct Gif {
 impl Gif {
     pub fn new(fps: f64) -> io::Result<Self> {
         let file = tempfile::tempfile()?;
-        let mut encoder = GifEncoder::new_with_speed(file.try_clone()?, GIF_HASTE);
+        let mut encoder = GifEncoder::new_with_speed(file.try_clone()?, GIF_QUANTISER_SPEED);
         encoder.set_repeat(Repeat::Infinite).map_err(io::Error::other)?;
         Ok(Self { encoder, file, delay: Delay::from_numer_denom_ms((1000.0 / fps).round() as u32, 1) })
     }
@@ -81,7 +82,7 @@ impl Gif {
     }
 }
 
-/// ffmpeg, fed through a pipe.
+/// Encodes an MP4 by piping the frames to ffmpeg.
 pub(super) struct Mp4 {
     ffmpeg: Child,
     folder: tempfile::TempDir,
@@ -104,9 +105,10 @@ impl Mp4 {
         let ffmpeg = Command::new("ffmpeg")
             .args(["-loglevel", "error", "-f", "rawvideo", "-pixel_format", "rgb24"])
             .args(["-video_size", &format!("{width}x{height}"), "-framerate", &fps.to_string(), "-i", "-"])
-            // Players expect this pixel format, which needs even sides.
+            // Players expect the pixel format yuv420p, which needs an even width and height.
             .args(["-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2:color=white,scale=out_color_matrix=bt709:out_range=tv,format=yuv420p,setparams=colorspace=bt709:color_primaries=bt709:color_trc=bt709"])
-            // They also take a film of this size for BT.709, where ffmpeg would convert by BT.601 and not say so.
+            // Players assume BT.709 for a film of this size, whereas by default ffmpeg would convert with BT.601 and
+            // not tag the file.
             .args(["-colorspace", "bt709", "-color_primaries", "bt709", "-color_trc", "bt709", "-color_range", "tv"])
             .args(["-movflags", "+faststart"])
             .arg(folder.path().join(Self::FILM))
@@ -118,20 +120,20 @@ impl Mp4 {
         Ok(Self { ffmpeg, folder })
     }
 
-    fn complaint(&self) -> io::Error {
+    fn ffmpeg_error(&self) -> io::Error {
         let log = std::fs::read_to_string(self.folder.path().join(Self::LOG)).unwrap_or_default();
         io::Error::other(format!("ffmpeg failed: {}", log.lines().next().unwrap_or("it gave no reason")))
     }
 
     pub fn add(&mut self, image: &RgbImage) -> io::Result<()> {
         let written = self.ffmpeg.stdin.as_mut().is_some_and(|pipe| pipe.write_all(image).is_ok());
-        if written { Ok(()) } else { Err(self.complaint()) }
+        if written { Ok(()) } else { Err(self.ffmpeg_error()) }
     }
 
     pub fn finish(mut self, out: &mut dyn Write) -> io::Result<()> {
         // Waiting closes the pipe, which ends the film.
         if !self.ffmpeg.wait()?.success() {
-            return Err(self.complaint());
+            return Err(self.ffmpeg_error());
         }
         io::copy(&mut File::open(self.folder.path().join(Self::FILM))?, out).map(drop)
     }
@@ -139,7 +141,7 @@ impl Mp4 {
 
 impl Drop for Mp4 {
     fn drop(&mut self) {
-        // After `finish` it has ended already.
+        // After `finish` the process has already ended, so a failure here is ignored.
         let _ = self.ffmpeg.kill().and_then(|()| self.ffmpeg.wait());
     }
 }

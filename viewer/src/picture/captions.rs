@@ -3,15 +3,15 @@
 use kiss3d::egui::{Align2, Color32, FontId, Mesh, Painter, Rect, Stroke, StrokeKind, pos2, vec2};
 
 use super::colouring::{Palette, round_step};
-use crate::bench::Shot;
+use crate::bench::Snapshot;
 
-pub(crate) const PAPER: Color32 = Color32::from_rgb(250, 250, 251);
-pub(crate) const INK: Color32 = Color32::from_rgb(28, 33, 42);
-pub(crate) const FAINT: Color32 = Color32::from_rgb(98, 106, 120);
-pub(crate) const RULE: Color32 = Color32::from_rgb(220, 223, 229);
+pub(crate) const BACKGROUND: Color32 = Color32::from_rgb(250, 250, 251);
+pub(crate) const TEXT: Color32 = Color32::from_rgb(28, 33, 42);
+pub(crate) const FAINT_TEXT: Color32 = Color32::from_rgb(98, 106, 120);
+pub(crate) const BORDER: Color32 = Color32::from_rgb(220, 223, 229);
 pub(crate) const WARNING: Color32 = Color32::from_rgb(176, 40, 32);
 
-/// A time with as many decimals as watching needs.
+/// Formats a time with a precision that suits its magnitude.
 pub(crate) fn seconds(time: f64) -> String {
     match time {
         100.0.. => format!("{time:.1} s"),
@@ -20,7 +20,7 @@ pub(crate) fn seconds(time: f64) -> String {
     }
 }
 
-/// A multiple of `step`, with just the digits that tell it from the next.
+/// Formats a multiple of `step` with just enough digits to distinguish it from the next multiple.
 pub(crate) fn tick_label(value: f64, step: f64) -> String {
     let last_digit = step.log10().floor();
     if value.abs() < 0.5 * step {
@@ -32,29 +32,30 @@ pub(crate) fn tick_label(value: f64, step: f64) -> String {
     }
 }
 
-/// Writes a shot's name and time at the top of `cell`, and gives the room that is left.
-pub(super) fn caption(painter: &Painter, cell: Rect, shot: &Shot, framed: bool) -> Rect {
+/// Writes a snapshot's label and time at the top of `cell`. Returns the remaining area.
+pub(super) fn caption(painter: &Painter, cell: Rect, snapshot: &Snapshot, framed: bool) -> Rect {
     let painter = painter.with_clip_rect(cell);
     if framed {
-        painter.rect_stroke(cell, 0.0, Stroke::new(0.5, RULE), StrokeKind::Inside);
+        painter.rect_stroke(cell, 0.0, Stroke::new(0.5, BORDER), StrokeKind::Inside);
     }
-    let title = painter.layout(shot.label.clone(), FontId::proportional(16.0), INK, cell.width() - 32.0);
+    let title = painter.layout(snapshot.label.clone(), FontId::proportional(16.0), TEXT, cell.width() - 32.0);
     let corner = cell.min + vec2(16.0, 10.0);
     let below = corner + vec2(0.0, title.size().y + 2.0);
-    painter.galley(corner, title, INK);
-    let count = shot.count();
-    let facts = format!("{}  ·  {count} particle{}", seconds(shot.time), if count == 1 { "" } else { "s" });
-    painter.text(below, Align2::LEFT_TOP, facts, FontId::proportional(13.0), FAINT);
-    if let Some(failure) = &shot.failure {
+    painter.galley(corner, title, TEXT);
+    let count = snapshot.count();
+    let facts =
+        format!("{}  ·  {count} particle{}", seconds(snapshot.time), if count == 1 { "" } else { "s" });
+    painter.text(below, Align2::LEFT_TOP, facts, FontId::proportional(13.0), FAINT_TEXT);
+    if let Some(failure) = &snapshot.failure {
         let text = painter.layout(failure.clone(), FontId::proportional(13.0), WARNING, cell.width() - 32.0);
         let place = Rect::from_min_size(below + vec2(0.0, 22.0), text.size());
-        painter.rect_filled(place.expand(4.0), 4.0, PAPER);
+        painter.rect_filled(place.expand(4.0), 4.0, BACKGROUND);
         painter.galley(place.min, text, WARNING);
     }
     cell.with_min_y((cell.top() + 34.0).min(cell.bottom()))
 }
 
-/// Draws the colour bar at the foot of `area`, and gives the room that is left.
+/// Draws the colour bar at the bottom of `area`. Returns the remaining area.
 pub(super) fn legend(
     painter: &Painter,
     area: Rect,
@@ -67,10 +68,10 @@ pub(super) fn legend(
     let bar = Rect::from_center_size(area.center_bottom() + vec2(0.08 * width, -33.0), vec2(width, 10.0));
     let mut gradient = Mesh::default();
     for slice in 0..=SLICES {
-        let share = slice as f32 / SLICES as f32;
-        let [r, g, b, _] = palette.colour(share.into(), (0.0, 1.0));
+        let fraction = slice as f32 / SLICES as f32;
+        let [r, g, b, _] = palette.colour(fraction.into(), (0.0, 1.0));
         for y in [bar.top(), bar.bottom()] {
-            gradient.colored_vertex(pos2(bar.left() + share * width, y), Color32::from_rgb(r, g, b));
+            gradient.colored_vertex(pos2(bar.left() + fraction * width, y), Color32::from_rgb(r, g, b));
         }
     }
     (0..2 * SLICES).for_each(|first| gradient.add_triangle(first, first + 1, first + 2));
@@ -81,13 +82,13 @@ pub(super) fn legend(
     let ticks = (0..12).map(|index| (first + f64::from(index)) * step);
     for value in ticks.take_while(|&value| value <= high + 1e-6 * step) {
         let top = pos2(bar.left() + ((value - low) / (high - low)) as f32 * width, bar.bottom());
-        painter.line_segment([top, top + vec2(0.0, 4.0)], Stroke::new(1.0, FAINT));
+        painter.line_segment([top, top + vec2(0.0, 4.0)], Stroke::new(1.0, FAINT_TEXT));
         let label = tick_label(value, step);
-        painter.text(top + vec2(0.0, 5.0), Align2::CENTER_TOP, label, FontId::proportional(12.0), FAINT);
+        painter.text(top + vec2(0.0, 5.0), Align2::CENTER_TOP, label, FontId::proportional(12.0), FAINT_TEXT);
     }
     let title = if unit.is_empty() { name.to_owned() } else { format!("{name}, {unit}") };
     let anchor = bar.left_center() - vec2(14.0, 0.0);
-    painter.text(anchor, Align2::RIGHT_CENTER, title, FontId::proportional(14.0), INK);
+    painter.text(anchor, Align2::RIGHT_CENTER, title, FontId::proportional(14.0), TEXT);
     area.with_max_y((area.bottom() - 52.0).max(area.top()))
 }
 

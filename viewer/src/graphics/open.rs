@@ -1,4 +1,4 @@
-//! Getting a window or a surface, or else saying what the machine lacks.
+//! Opens a window or an off-screen surface, or explains what the machine lacks.
 
 use std::panic::{self, UnwindSafe};
 use std::sync::Arc;
@@ -21,25 +21,32 @@ pub(super) fn window([width, height]: [u32; 2], solver: Option<&Gpu>) -> Result<
         let problem = Problem::new("there is no display to open a window on");
         return Err(problem.help(format!("{WITHOUT_DISPLAY}; for a window over ssh, connect with `ssh -X`")));
     }
-    sharing(solver, || pollster::block_on(Window::new_with_setup("Lahar", width, height, setup())))
+    open_on_solver_device(solver, || {
+        pollster::block_on(Window::new_with_setup("Lahar", width, height, setup()))
+    })
 }
 
 pub(super) fn surface([width, height]: [u32; 2], solver: Option<&Gpu>) -> Result<Window, Problem> {
-    sharing(solver, || pollster::block_on(Window::new_headless_with_setup(width, height, setup())))
+    open_on_solver_device(solver, || {
+        pollster::block_on(Window::new_headless_with_setup(width, height, setup()))
+    })
 }
 
-/// Opens on the solver's own device, so that particles can be drawn from its buffers. One that cannot draw there, such as a
-/// card that is not connected to the display, leaves the choice to kiss3d.
-fn sharing(solver: Option<&Gpu>, open: impl Fn() -> Window + Copy + UnwindSafe) -> Result<Window, Problem> {
+/// Opens on the solver's device, so that particles can be drawn directly from its buffers. If that device cannot draw
+/// there, as with a card that is not connected to the display, kiss3d chooses another.
+fn open_on_solver_device(
+    solver: Option<&Gpu>,
+    open: impl Fn() -> Window + Copy + UnwindSafe,
+) -> Result<Window, Problem> {
     let shared = solver.and_then(|gpu| {
         let (instance, adapter, device, queue) = gpu.handles();
         let share =
             |format| Context::init(instance.clone(), device.clone(), queue.clone(), adapter.clone(), format);
         share(wgpu::TextureFormat::Rgba8Unorm);
-        let window = catching(open).ok();
+        let window = open_catching_panic(open).ok();
         match &window {
             Some(window) => share(window.canvas().surface_format()),
-            // Resetting destroys the device, so kiss3d is first given one to spare.
+            // Resetting the context destroys its device, so kiss3d is first given a spare one in place of the solver's.
             None => {
                 let (spare, queue) = pollster::block_on(adapter.request_device(&Default::default())).ok()?;
                 Context::init(
@@ -54,11 +61,11 @@ fn sharing(solver: Option<&Gpu>, open: impl Fn() -> Window + Copy + UnwindSafe) 
         }
         window
     });
-    shared.map_or_else(|| catching(open), Ok)
+    shared.map_or_else(|| open_catching_panic(open), Ok)
 }
 
-/// kiss3d and winit report a missing adapter, display or library only by panicking.
-fn catching(open: impl FnOnce() -> Window + UnwindSafe) -> Result<Window, Problem> {
+/// Turns a panic into a `Problem`. kiss3d and winit report a missing adapter, display or library only by panicking.
+fn open_catching_panic(open: impl FnOnce() -> Window + UnwindSafe) -> Result<Window, Problem> {
     let (hook, opener) = (Arc::new(panic::take_hook()), std::thread::current().id());
     let for_others = Arc::clone(&hook);
     panic::set_hook(Box::new(move |info| {

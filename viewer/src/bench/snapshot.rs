@@ -1,40 +1,41 @@
-//! What the bench hands over to be drawn.
+//! The snapshots that the bench hands over to be drawn.
 
 use std::sync::Arc;
 
 use lahar_core::surface::SurfaceMethod;
 
-use super::{Cloud, Form, Resident, Scenery};
+use super::{Form, PointCloud, Resident, SceneGeometry};
 
-/// One run or recording at one instant. It is a copy: drawing it holds nothing up.
+/// One run or recording at one instant. It is a copy, so drawing it does not block the solver.
 #[derive(Clone)]
-pub(crate) struct Shot {
+pub(crate) struct Snapshot {
     pub label: String,
     /// The simulated time, s.
     pub time: f64,
     pub steps: u64,
-    /// The particles; or only a sample of them, if they are resident on a GPU.
-    pub cloud: Arc<Cloud>,
+    /// The particles, or only a sample of them if they are resident on a GPU.
+    pub cloud: Arc<PointCloud>,
     pub resident: Option<Arc<Resident>>,
-    pub scenery: Arc<Scenery>,
-    /// The scene's way to find the liquid's surface.
+    pub geometry: Arc<SceneGeometry>,
+    /// The scene's method of reconstructing the liquid's surface.
     pub surface: Arc<dyn SurfaceMethod>,
     pub curves: Vec<Curve>,
-    /// A recording has none.
-    pub solver: Option<Solver>,
-    /// Why it cannot go on.
+    /// `None` for a recording.
+    pub solver: Option<SolverStatus>,
+    /// The reason why the run or the recording cannot continue, if there is one.
     pub failure: Option<String>,
 }
 
-impl Shot {
+impl Snapshot {
     /// The number of particles.
     pub fn count(&self) -> usize {
         self.resident.as_ref().map_or(self.cloud.offsets.len(), |resident| resident.portrait.count())
     }
 
-    /// The same with all its particles on the host.
+    /// A copy of this snapshot with all its particles on the host.
     pub fn on_host(&self) -> Self {
-        let cloud = Arc::clone(self.resident.as_ref().map_or(&self.cloud, |resident| resident.whole()));
+        let cloud =
+            Arc::clone(self.resident.as_ref().map_or(&self.cloud, |resident| resident.all_particles()));
         Self { cloud, resident: None, ..self.clone() }
     }
 }
@@ -44,19 +45,19 @@ impl Shot {
 pub(crate) struct Curve {
     pub name: String,
     pub unit: &'static str,
-    /// Time, s, and value.
+    /// Pairs of a time, s, and a value.
     pub points: Vec<[f64; 2]>,
 }
 
 impl Curve {
-    /// Enough for a plot's width, however long the run.
+    /// The samples are thinned to this many buckets, which is enough for a plot's width.
     const BUCKETS: usize = 500;
 
-    /// Keeps the lowest and the highest of each stretch of samples, so that no peak is lost.
+    /// Keeps the minimum and the maximum of each bucket of samples, so that no peak is lost.
     pub fn new(name: &str, unit: &'static str, times: &[f64], values: &[f64]) -> Self {
-        let stretch = values.len().div_ceil(Self::BUCKETS).max(1);
+        let bucket_size = values.len().div_ceil(Self::BUCKETS).max(1);
         let mut points = Vec::new();
-        for (times, values) in times.chunks(stretch).zip(values.chunks(stretch)) {
+        for (times, values) in times.chunks(bucket_size).zip(values.chunks(bucket_size)) {
             let by_value = |a: &usize, b: &usize| values[*a].total_cmp(&values[*b]);
             let ends = [(0..values.len()).min_by(by_value), (0..values.len()).max_by(by_value)];
             let kept = (0..values.len()).filter(|index| ends.contains(&Some(*index)));
@@ -66,17 +67,17 @@ impl Curve {
     }
 }
 
-/// How a live run is set, and how it is doing.
+/// The settings and the performance figures of a live run.
 #[derive(Clone)]
-pub(crate) struct Solver {
+pub(crate) struct SolverStatus {
     pub form: Arc<Form>,
     /// The mean length of the latest steps, s.
     pub step_length: f64,
-    /// The pressure solver's passes in each of the latest steps. Zero if it does not iterate.
+    /// The mean number of pressure iterations per step over the latest steps. Zero if the solver does not iterate.
     pub iterations: f64,
-    /// How many edits it has, made or still to come.
+    /// The number of edits in the run, whether already applied or still scheduled.
     pub edits: usize,
-    /// Each stage with its mean wall time in a step, s.
+    /// Each stage's name and its mean wall time per step, s.
     pub stages: Vec<(String, f64)>,
 }
 

@@ -1,9 +1,9 @@
-//! Numbers and names as the terminal and the report write them.
+//! Formats numbers and names for the terminal and the report.
 
 use lahar_core::problem::rounded;
 
-/// What stands in a cell that has no value.
-pub(super) const NOTHING: &str = "–";
+/// The text of a table cell that has no value.
+pub(super) const NO_VALUE: &str = "–";
 
 /// Three significant digits, with trailing zeros so that a column lines up.
 pub(super) fn figure(value: f64) -> String {
@@ -14,7 +14,7 @@ pub(super) fn figure(value: f64) -> String {
     format!("{value:.decimals$}")
 }
 
-/// A value with its unit. Without one it is a fraction, and is shown as a percentage.
+/// Formats a value with its unit. A value without a unit is a fraction, and is shown as a percentage.
 pub(super) fn amount(value: f64, unit: &str) -> String {
     if unit.is_empty() { format!("{}%", figure(100.0 * value)) } else { format!("{} {unit}", figure(value)) }
 }
@@ -28,12 +28,12 @@ pub(super) fn default_value(ron: &str) -> String {
     ron.parse().map_or(ron.to_owned(), rounded)
 }
 
-/// On one line, and with nothing that a terminal would take for a command.
+/// Replaces control characters with spaces, so that the text stays on one line and cannot send commands to a terminal.
 pub(super) fn printable(text: &str) -> String {
     text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect()
 }
 
-/// Something like `text` that is a plain, short name on any file system.
+/// Turns `text` into a short file name that is valid on any file system.
 pub(super) fn file_name(text: &str) -> String {
     let words = text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty());
     let name: String = words.collect::<Vec<_>>().join("-").chars().take(50).collect();

@@ -1,15 +1,16 @@
-//! Solids that are drawn from their own surfaces, which keeps detail that sampling their distance would lose.
+//! Meshes of solids that have an explicit surface: facets or terrain. Sampling their distance functions would lose
+//! detail.
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use lahar_core::geometry::{Bounds, Ground, Triangle};
 
 use super::Mesh;
 
-/// The most squares along a side of the ground.
-const MOST_SQUARES: f64 = 400.0;
+/// The maximum number of mesh cells along one side of the terrain.
+const MAX_GRID_CELLS: f64 = 400.0;
 
 impl Mesh {
-    /// Flat facets. Nothing if there are none.
+    /// A flat-shaded mesh of the facets, or `None` if there are none.
     pub(super) fn of_facets(facets: &[Triangle]) -> Option<Self> {
         let mut mesh = Self { origin: facets.first()?.centre(), corners: Vec::new(), indices: Vec::new() };
         facets.iter().for_each(|facet| mesh.add_facet(facet));
@@ -22,16 +23,17 @@ impl Mesh {
         self.corners.extend(facet.0.map(|corner| ((corner - self.origin).as_vec3(), normal)));
     }
 
-    /// The part of the ground that is over `room`, as a block with upright sides down to the level `floor`, m.
-    pub(super) fn of_ground(ground: &dyn Ground, room: &Bounds, floor: f64) -> Option<Self> {
+    /// Meshes the part of the terrain that lies over `clip_box` in plan, as a block whose vertical sides reach down to
+    /// the elevation `floor`, m.
+    pub(super) fn of_ground(ground: &dyn Ground, clip_box: &Bounds, floor: f64) -> Option<Self> {
         let extent = ground.extent();
-        let (min, max) = (extent.min.max(room.min).xz(), extent.max.min(room.max).xz());
+        let (min, max) = (extent.min.max(clip_box.min).xz(), extent.max.min(clip_box.max).xz());
         if min.cmpge(max).any() {
             return None;
         }
-        // Two squares to a cell have corners at the cells' centres, where the peaks are.
+        // Two mesh cells per terrain cell put vertices at the terrain cells' centres, where the peaks are.
         let counts =
-            (2.0 * (max - min) / ground.map().cell).round().clamp(DVec2::ONE, DVec2::splat(MOST_SQUARES));
+            (2.0 * (max - min) / ground.map().cell).round().clamp(DVec2::ONE, DVec2::splat(MAX_GRID_CELLS));
         let (step, [columns, rows]) = ((max - min) / counts, counts.as_uvec2().to_array());
         let point = |[column, row]: [u32; 2]| {
             let at = min + step * DVec2::new(column.into(), row.into());
