@@ -112,8 +112,14 @@ impl Reduce {
     /// In the same cases as [`Map::new`], and if a per-particle value depends on the result of a reduction. To use such
     /// a result, write it to a shared value and read it in a later stage.
     pub fn new(name: impl Into<String>, formula: impl FnOnce(&mut Totals)) -> Self {
+        Self::record(name.into(), Box::new(formula))
+    }
+
+    // Not generic, so that it is compiled once and not for each formula.
+    #[inline(never)]
+    fn record(name: String, formula: Box<dyn FnOnce(&mut Totals) + '_>) -> Self {
         let mut totals = Totals::default();
-        totals.program.name = name.into();
+        totals.program.name = name;
         let (tape, ()) = tape::record(|| formula(&mut totals));
         Self(Map::recorded(tape, totals.0))
     }

@@ -85,8 +85,7 @@ pub(crate) fn map_reduce<W: Writable, R: Send>(
     // A multiple of a cache line's values, so that two threads seldom write to one line.
     let middle = (rows.count() / 2).next_multiple_of(16);
     let (low, high) = rows.split(middle);
-    let (low, high) =
-        rayon::join(|| map_reduce(first, low, leaf, merge), || map_reduce(first + middle, high, leaf, merge));
+    let (low, high) = join(|| map_reduce(first, low, leaf, merge), || map_reduce(first + middle, high, leaf, merge));
     merge(low, high)
 }
 
@@ -187,6 +186,17 @@ pub(crate) fn split_by_lengths<'a, 'b, T>(
     scratch: &'b Bump,
 ) -> ScratchVec<'b, &'a mut [T]> {
     lengths.filter_map(|length| values.split_off_mut(..length)).collect_in(scratch)
+}
+
+/// [`rayon::join`] through a dynamic call. Rayon's machinery is large, and this way is compiled once and not for each loop.
+fn join<R: Send>(a: impl FnOnce() -> R + Send, b: impl FnOnce() -> R + Send) -> (R, R) {
+    #[inline(never)]
+    fn erased(a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
+        rayon::join(a, b);
+    }
+    let (mut a, mut b, mut results) = (Some(a), Some(b), (None, None));
+    erased(&mut || results.0 = a.take().map(|a| a()), &mut || results.1 = b.take().map(|b| b()));
+    results.0.zip(results.1).expect("rayon runs each closure once")
 }
 
 #[cfg(test)]
