@@ -1,5 +1,4 @@
-//! The stages that the scene's setting brings, whatever the methods: gravity, periodic axes, open faces
-//! and sinks.
+//! The stages that every scene gets whichever methods it chooses: gravity, periodic axes, open faces and sinks.
 
 use std::sync::Arc;
 
@@ -9,9 +8,10 @@ use lahar_core::prelude::*;
 use lahar_core::problem::rounded;
 use lahar_core::trace::ShapeQuery;
 
-use crate::boundary::{self, Bodies, Enclosure};
+use crate::boundary::{self, Bodies, DomainFaces};
 
-/// The kinetic and gravitational energy, J, of the particles that have left by open faces, and of those that have left by sinks.
+/// The kinetic plus gravitational energy, J, that particles have carried out of the scene: first through open faces,
+/// then into sinks.
 pub const CARRIED_OUT: [Shared<f64>; 2] =
     [Shared::new("energy through open faces"), Shared::new("energy into sinks")];
 
@@ -42,22 +42,24 @@ fn gravity(gravity: Vec3) -> Map {
     })
 }
 
-/// With a shorter period a particle would be near two images of one neighbour.
-fn check_periods(domain: &Domain, reach: f64) -> Result<(), Problem> {
+/// Checks that each period is at least two support radii. With a shorter one, a particle would be near two images of
+/// one neighbour.
+fn check_periods(domain: &Domain, support_radius: f64) -> Result<(), Problem> {
     let period = |axis: &Axis| domain.bounds.size()[axis.index()];
-    let Some(axis) = domain.periodic.iter().find(|axis| period(axis) < 2.0 * reach * (1.0 - 1e-9)) else {
+    let Some(axis) = domain.periodic.iter().find(|axis| period(axis) < 2.0 * support_radius * (1.0 - 1e-9))
+    else {
         return Ok(());
     };
-    let (period, least) = (rounded(period(axis)), rounded(2.0 * reach));
+    let (period, min_period) = (rounded(period(axis)), rounded(2.0 * support_radius));
     Err(Problem::new(format!(
-        "the period along {axis:?} is {period} m, under two kernel supports ({least} m)"
+        "the period along {axis:?} is {period} m, under two kernel supports ({min_period} m)"
     ))
     .help("lengthen the domain along that axis, or use a finer spacing")
     .within(&["domain", "periodic"]))
 }
 
-/// The most periods by which a particle is moved back. One that has gone further in a step has blown up.
-const MOST_PERIODS: u32 = 1000;
+/// The maximum number of periods by which a particle is wrapped. A particle that goes further in one step has diverged.
+const MAX_PERIODS: u32 = 1000;
 
 fn wrap(domain: &Domain) -> Map {
     Map::new("wrap periodic axes", |particle| {
@@ -67,7 +69,7 @@ fn wrap(domain: &Domain) -> Map {
             Flag::any(periodic().map(|axis| x[axis].less(min[axis]) | !x[axis].less(max[axis])))
         };
         let position = particle.read(POSITION);
-        let wrapped = is_beyond(position).repeat(MOST_PERIODS, position, |x| {
+        let wrapped = is_beyond(position).repeat(MAX_PERIODS, position, |x| {
             let along = |axis: usize| {
                 let period = max[axis] - min[axis];
                 let shift = x[axis].less(max[axis]).select(Precise::from(0.0), (-period).into());
@@ -83,29 +85,32 @@ fn wrap(domain: &Domain) -> Map {
     })
 }
 
-/// Removes the particles that have left, and adds their energy to a `total`.
-fn remove(all: &mut Totals, tally: Tally, has_left: Flag, total: Shared<f64>, setup: &Setup) {
+/// Removes the particles that have left, counts them, and adds their energy to `total`.
+fn remove(all: &mut Totals, counter: Tally, has_left: Flag, total: Shared<f64>, setup: &Setup) {
     let (physics, origin) = (setup.physics(), setup.space().origin());
-    let fall = all.read(POSITION).offset_from(origin).dot(physics.settling_gravity().as_vec3().into());
-    let specific =
-        0.5 * all.read(VELOCITY).length_squared() + (physics.settling_potential(origin) as f32 - fall);
+    let potential_drop =
+        all.read(POSITION).offset_from(origin).dot(physics.settling_gravity().as_vec3().into());
+    let specific = 0.5 * all.read(VELOCITY).length_squared()
+        + (physics.settling_potential(origin) as f32 - potential_drop);
     let energy = all.read(REST_DENSITY) * all.read(REST_VOLUME) * specific;
-    let so_far = all.read(total.at(Version::START))
+    let new_total = all.read(total.at(Version::START))
         + all.sum(has_left.select(energy, 0.0.into())) * physics.cell_volume();
-    all.produce(total, so_far);
-    all.remove(tally, has_left);
+    all.produce(total, new_total);
+    all.remove(counter, has_left);
 }
 
-/// A position that is NaN stays, so that the divergence is reported.
+/// The stage that removes particles beyond open faces. A particle whose position is NaN stays, so that the divergence
+/// is reported.
 fn outflow(setup: &Setup) -> Reduce {
     let stage = Reduce::new("remove outflow", |particle| {
         let (position, open) = (particle.read(POSITION), setup.physics().domain.open.clone());
-        let has_left = Enclosure::new(particle, &Bodies::all(setup), open).is_near(position, 0.0);
+        let has_left = DomainFaces::new(particle, &Bodies::all(setup), open).is_near(position, 0.0);
         remove(particle, OUTFLOW, has_left, CARRIED_OUT[0], setup);
     });
     stage.declaring(|access| access.amends(POSITION).amends(VELOCITY))
 }
 
+/// The stage that removes particles inside sinks.
 fn drain(setup: &Setup) -> Reduce {
     let (physics, origin) = (setup.physics(), setup.space().origin());
     let drain = Reduce::new("drain sinks", |particle| {

@@ -1,36 +1,39 @@
-//! How walls damp the liquid's vibration against them, as a Riemann solver at the wall does (Zhang, Hu & Adams 2017).
+//! Damping of the liquid's vibration against a wall, as a Riemann solver at the wall gives (Zhang, Hu & Adams 2017).
 //!
-//! An extrapolated or mirrored pressure has no potential, and feeds that vibration. So the wall's pressure gains `ρ κ u`, where `u`
-//! is the speed of approach and `κ = min(c, κ₀ + 3 max(u, 0))`.
+//! An extrapolated or mirrored wall pressure does not derive from a potential, so it can feed energy into that
+//! vibration. To damp it, the wall pressure gains the term `ρ κ u`, where `u` is the speed at which the liquid
+//! approaches the wall and `κ = min(c, κ₀ + 3 max(u, 0))`.
 //!
-//! With `κ = c` throughout, the wall would absorb all sound. But liquid near a wall also approaches it in any flow that turns
-//! there, and a dam break's pressure on the wall would read 40% low.
+//! With `κ = c` throughout, the wall would absorb all sound. But liquid also approaches a wall in any flow that turns
+//! there, and the wall pressure in a dam break would then read 40% low.
 
 use lahar_core::prelude::*;
 
-/// `κ₀` in speed scales. Below about 3, still water with no damping of its own gains energy from its walls.
+/// The default `κ₀`, as a multiple of the speed scale. Below about 3, still water that has no other damping gains
+/// energy from its walls.
 pub(super) const SLOW_RESPONSE: f64 = 5.0;
-/// The same for wall particles beside a viscosity variant that adds numerical damping.
+/// The default `κ₀` for wall particles when the viscosity variant adds numerical damping.
 pub(super) const DAMPED_SLOW_RESPONSE: f64 = 2.0;
 
-/// `κ` as a function of the approach.
+/// The damping coefficient `κ` as a function of the approach speed.
 #[derive(Clone, Copy)]
 pub(super) struct Absorption {
     /// `κ₀`, m/s.
-    slow: f32,
+    base_speed: f32,
     /// `c`, m/s.
-    response: f32,
+    wave_speed: f32,
 }
 
 impl Absorption {
-    /// For `κ₀` in speed scales, and the speed, m/s, at which the liquid's pressure answers a push.
-    pub fn new(slow_response: f64, response: f64, physics: &Physics) -> Self {
-        Self { slow: (slow_response * physics.speed_scale) as f32, response: response as f32 }
+    /// `slow_response` is `κ₀` as a multiple of the speed scale. `wave_speed`, m/s, is the speed of pressure waves in
+    /// the liquid.
+    pub fn new(slow_response: f64, wave_speed: f64, physics: &Physics) -> Self {
+        Self { base_speed: (slow_response * physics.speed_scale) as f32, wave_speed: wave_speed as f32 }
     }
 
-    /// `κ u`, m²/s², for a speed of approach, m/s.
+    /// The term `κ u`, m²/s², for an approach speed `u`, m/s.
     #[inline(always)]
-    pub fn head<L: Lanes>(&self, approach: L) -> L {
-        approach * (approach.positive_part() * 3.0 + self.slow).min(approach.splat(self.response))
+    pub fn damping_term<L: Lanes>(&self, approach: L) -> L {
+        approach * (approach.positive_part() * 3.0 + self.base_speed).min(approach.splat(self.wave_speed))
     }
 }

@@ -1,18 +1,18 @@
-//! Springs on the domain's faces.
+//! Penalty springs on the domain's faces.
 //!
-//! Within half a spacing of a face, `a = max(0, stiffness · depth − damping · v·n) n`. The walls' share of
-//! the kernel, `ρ₀ (1 − Π(1 − λ))` over the faces, counts in the density; without it a still tank's
-//! pressure is 9% low. There is no friction along a wall.
+//! Within half a spacing of a face, `a = max(0, stiffness · depth − damping · v·n) n`. The part of the kernel that lies
+//! in the walls adds `ρ₀ (1 − Π(1 − λ))` to the density, where the product is over the faces. Without that term, the
+//! pressure in a still tank is 9% low. There is no friction along a wall.
 //!
-//! Within an iterative solver the springs are implicit and undamped, `a = k d*/(1 + k Δt²)` for the depth
-//! `d*` forecast without them, so that they do not limit its step.
+//! Inside an iterative solver the springs are implicit and undamped, so that they do not limit the time step:
+//! `a = k d*/(1 + k Δt²)`, where `d*` is the depth predicted without the springs.
 
 use std::sync::Arc;
 
 use lahar_core::prelude::*;
 use lahar_core::registry::Surfaces;
 
-use super::faces::Faces;
+use super::face_borders::FaceBorders;
 use super::guard::Guard;
 
 parameters! {
@@ -23,9 +23,9 @@ parameters! {
     /// - The walls' share of the kernel counts in the density.
     /// - A guard puts back a particle that reaches a surface (`guard: false` turns that off).
     pub struct BoxSprings {
-        /// The acceleration for each metre of depth, 1/s². By default (5 × speed scale / spacing)².
+        /// The acceleration per metre of penetration, 1/s². By default (5 × speed scale / spacing)².
         stiffness: Option<f64> = None,
-        /// The acceleration for each m/s into the wall, 1/s. By default the root of the stiffness.
+        /// The acceleration per m/s of speed into the wall, 1/s. By default the square root of the stiffness.
         damping: Option<f64> = None,
         /// Whether a particle that reaches a surface is put back.
         guard: bool = true,
@@ -45,14 +45,14 @@ impl Boundary for BoxSprings {
         let damping = setup.choose("damping", self.damping, stiffness.sqrt(), "1/s, √stiffness");
         require::not_negative("damping", damping)?;
         if self.guard {
-            Guard::LAST.install(surfaces, setup);
+            Guard::FALLBACK.install(surfaces, setup);
         }
-        Ok(Arc::new(Springs { faces: Faces::new(setup), stiffness, damping }))
+        Ok(Arc::new(Springs { faces: FaceBorders::new(setup), stiffness, damping }))
     }
 }
 
 struct Springs {
-    faces: Faces,
+    faces: FaceBorders,
     stiffness: f64,
     damping: f64,
 }
@@ -65,13 +65,13 @@ impl Springs {
             particle.add_with(ACCELERATION, |_, acceleration| {
                 located.is_within(border).then(acceleration, |acceleration| {
                     let (depth, relative) =
-                        (located.way_out(border), velocity - walls.velocity(located.rest));
-                    let push =
-                        depth * self.stiffness as f32 - walls.turn_back(relative) * self.damping as f32;
-                    // A wall only pushes.
+                        (located.push_out(border), velocity - walls.velocity(located.rest));
+                    let push = depth * self.stiffness as f32
+                        - walls.direction_to_rest(relative) * self.damping as f32;
+                    // A wall can push the liquid but never pull it.
                     let outwards =
                         |axis: usize| (push[axis] * depth[axis]).greater(0.0).select(push[axis], 0.0.into());
-                    acceleration + walls.turn(Vector::from_fn(outwards))
+                    acceleration + walls.direction_to_scene(Vector::from_fn(outwards))
                 })
             });
         });
@@ -81,14 +81,14 @@ impl Springs {
 
 impl Walls for Springs {
     fn density_share(&self, when: When, density: Field<f32>) -> Option<Box<dyn Stage>> {
-        Some(Box::new(self.faces.share(when, density, |_| true.into())))
+        Some(Box::new(self.faces.density_stage(when, density, |_| true.into())))
     }
 
     fn push(&self, how: Push, _: f64) -> Option<Box<dyn Stage>> {
         Some(Box::new(match how {
             Push::Explicit => self.explicit(),
             Push::Implicit { forecast, acceleration } => {
-                self.faces.implicit(forecast, acceleration, self.stiffness.recip(), 0.0)
+                self.faces.implicit_stage(forecast, acceleration, self.stiffness.recip(), 0.0)
             }
         }))
     }
@@ -109,11 +109,11 @@ mod tests {
     }
 
     #[test]
-    fn the_walls_share_makes_up_the_density() {
+    fn the_walls_complete_the_density() {
         let mut rig = Rig::block(Dimensions::Three, 5, |_| DVec3::ZERO).enclosed(5);
         rig.pipeline.boundary = Placed::of(BoxSprings::new());
         let densities = crate::rig::by_id(&rig.start(), DENSITY);
-        // Exactly on a face, and nearly in a corner, where the faces' shares are taken as independent.
+        // The density is exact on a face, and approximate in a corner, where the faces are treated as independent.
         assert_near(densities[12], 1000.0, 0.01);
         assert_near(densities[0], 1000.0, 10.0);
     }

@@ -1,17 +1,18 @@
 //! The simplest wall: a particle whose edge crosses a face is put back, and `vₙ ← −restitution · vₙ`.
 //!
-//! The wall adds nothing to the density, so the layer against it is squeezed until it makes up for the missing
-//! neighbours, and a still tank's level is several per cent low. There is no friction.
+//! The wall adds nothing to the density, so the layer next to it is compressed until it makes up for the missing
+//! neighbours, and the level in a still tank is several per cent low. There is no friction.
 //!
-//! An iterative solver must foresee this, so in its loop the wall is a rigid border. It also gets the wall's share of the
-//! kernel. Without that, particles pile up on one spot in a corner, where no pressure can part them and the solver diverges.
+//! An iterative solver must predict the clamping, so inside its loop the wall acts as a rigid border. The solver's
+//! density also includes the part of the kernel that lies in the wall. Without that term, particles pile up on one spot
+//! in a corner, where no pressure can separate them, and the solver diverges.
 
 use std::sync::Arc;
 
 use lahar_core::prelude::*;
 use lahar_core::registry::Surfaces;
 
-use super::faces::Faces;
+use super::face_borders::FaceBorders;
 use super::guard::Guard;
 
 parameters! {
@@ -21,7 +22,7 @@ parameters! {
     ///
     /// - Under an iterative solver, the walls' share of the kernel counts in the density.
     pub struct Clamp {
-        /// The share of its speed into a wall with which a particle leaves, from 0 to 1.
+        /// The fraction of its speed into a wall with which a particle rebounds, from 0 to 1.
         restitution: f64 = 0.0,
     }
 }
@@ -34,25 +35,26 @@ impl Boundary for Clamp {
     fn install(&self, surfaces: &Surfaces, setup: &mut Setup) -> Result<Arc<dyn Walls>, Problem> {
         let restitution = require::between("restitution", self.restitution, 0.0..=1.0)?;
         Guard { margin: 0.5, restitution, friction: 0.0 }.install(surfaces, setup);
-        // A solver's border would stop a lone drop dead, before it could bounce.
-        let thinnest = if restitution > 0.0 { setup.kernel().value(0.0) as f32 + 0.4 } else { 0.0 };
-        Ok(Arc::new(Rigid { faces: Faces::new(setup), thinnest }))
+        // The solver's rigid border would stop a lone drop before it could bounce, so the border ignores lone drops.
+        let min_density_ratio = if restitution > 0.0 { setup.kernel().value(0.0) as f32 + 0.4 } else { 0.0 };
+        Ok(Arc::new(RigidBorders { faces: FaceBorders::new(setup), min_density_ratio }))
     }
 }
 
-struct Rigid {
-    faces: Faces,
-    thinnest: f32,
+struct RigidBorders {
+    faces: FaceBorders,
+    /// The `ρ/ρ₀` at or below which the rigid border ignores a particle.
+    min_density_ratio: f32,
 }
 
-impl Walls for Rigid {
+impl Walls for RigidBorders {
     fn density_share(&self, when: When, density: Field<f32>) -> Option<Box<dyn Stage>> {
-        Some(Box::new(self.faces.share(when, density, |scope| !scope.is_present(SOUND_SPEED))))
+        Some(Box::new(self.faces.density_stage(when, density, |scope| !scope.is_present(SOUND_SPEED))))
     }
 
     fn push(&self, how: Push, _: f64) -> Option<Box<dyn Stage>> {
         let Push::Implicit { forecast, acceleration } = how else { return None };
-        Some(Box::new(self.faces.implicit(forecast, acceleration, 0.0, self.thinnest)))
+        Some(Box::new(self.faces.implicit_stage(forecast, acceleration, 0.0, self.min_density_ratio)))
     }
 }
 

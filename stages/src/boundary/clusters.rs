@@ -1,5 +1,7 @@
-//! Solids that formulas take as one shape. A formula spells out each shape that it asks about, so with thousands of
-//! solids it would be slow both to record and to run.
+//! Groups of solids that traced formulas treat as one shape.
+//!
+//! A formula contains separate code for each shape that it queries, so with thousands of solids it would be slow both
+//! to record and to run.
 
 use std::sync::Arc;
 
@@ -8,45 +10,45 @@ use lahar_core::prelude::*;
 
 use super::contacts::Body;
 
-/// Up to so many solids each stand alone, and keep their exact distances on a GPU.
-const FEW: usize = 16;
-/// The most clusters of solids that move alike. Past that, neighbours share one.
-const MOST_COLOURS: usize = 32;
+/// With at most this many solids, each is a cluster of its own, and keeps its exact distances on a GPU.
+const MAX_UNCLUSTERED: usize = 16;
+/// The maximum number of clusters for solids that move alike. Beyond that, neighbouring solids share a cluster.
+const MAX_COLOURS: usize = 32;
 
-/// Solids with one motion and one condition of slip, and too far apart for a particle to be near two.
+/// Solids that have the same motion and slip condition, and are too far apart for a particle to be near two of them.
 #[derive(Clone)]
 pub(super) struct Cluster {
-    /// The first of them.
+    /// The first solid, whose motion and slip condition stand for the whole cluster.
     pub body: Body,
-    /// Their indices.
+    /// The indices of the solids.
     pub solids: Vec<usize>,
     pub shape: Arc<dyn Shape>,
 }
 
-/// Clusters of the solids with these indices, for particles that feel surfaces within `reach`, m.
-pub(super) fn clusters(physics: &Physics, solids: &[usize], reach: f64) -> Vec<Cluster> {
-    let bounds = |index: usize| physics.solids[index].shape.bounds().grown(reach + physics.spacing);
+/// Groups the solids with these indices, for particles that feel surfaces within `support_radius`, m.
+pub(super) fn clusters(physics: &Physics, solids: &[usize], support_radius: f64) -> Vec<Cluster> {
+    let bounds = |index: usize| physics.solids[index].shape.bounds().grown(support_radius + physics.spacing);
     let is_alike = |a: usize, b: usize| {
         let [a, b] = [a, b].map(|index| &physics.solids[index]);
-        // Ground that can be dug changes, which a union would not pass on.
+        // Diggable ground changes during the run, and a union of shapes would not report those changes.
         a.motion.is_same(&b.motion) && a.slip == b.slip && a.shape.voxels().or(b.shape.voxels()).is_none()
     };
-    let mut kinds: Vec<Vec<usize>> = Vec::new();
+    let mut groups: Vec<Vec<usize>> = Vec::new();
     for &index in solids {
-        match kinds.iter_mut().find(|kind| solids.len() > FEW && is_alike(kind[0], index)) {
-            Some(kind) => kind.push(index),
-            None => kinds.push(vec![index]),
+        match groups.iter_mut().find(|group| solids.len() > MAX_UNCLUSTERED && is_alike(group[0], index)) {
+            Some(group) => group.push(index),
+            None => groups.push(vec![index]),
         }
     }
-    let colour = |kind: Vec<usize>| {
-        // Greedily, each gets the first colour that no earlier neighbour has.
+    let colour = |group: Vec<usize>| {
+        // Greedy graph colouring: each solid gets the first colour that no earlier neighbour has.
         let (tree, mut colours) =
-            (BoxTree::new(kind.iter().map(|&index| bounds(index))), Vec::<usize>::new());
-        let mut members = vec![Vec::new(); MOST_COLOURS.min(kind.len())];
-        for &index in &kind {
+            (BoxTree::new(group.iter().map(|&index| bounds(index))), Vec::<usize>::new());
+        let mut members = vec![Vec::new(); MAX_COLOURS.min(group.len())];
+        for &index in &group {
             let mut taken = 0_u64;
             tree.visit(&bounds(index), |other| taken |= colours.get(other).map_or(0, |colour| 1 << colour));
-            let colour = (taken.trailing_ones() as usize).min(MOST_COLOURS - 1);
+            let colour = (taken.trailing_ones() as usize).min(MAX_COLOURS - 1);
             colours.push(colour);
             members[colour].push(index);
         }
@@ -61,5 +63,5 @@ pub(super) fn clusters(physics: &Physics, solids: &[usize], reach: f64) -> Vec<C
         };
         Some(Cluster { body: Body(Some(*solids.first()?)), solids, shape })
     };
-    kinds.into_iter().flat_map(colour).filter_map(cluster).collect()
+    groups.into_iter().flat_map(colour).filter_map(cluster).collect()
 }

@@ -1,4 +1,4 @@
-//! The bodies of a boundary, and the surfaces near a point as the host sees them, from their signed distances.
+//! The bodies of a boundary, and host-side queries for the surfaces near a point, by signed distance.
 
 use std::sync::Arc;
 
@@ -8,7 +8,7 @@ use lahar_core::registry::Surfaces;
 
 use super::clusters::{Cluster, clusters};
 
-/// The domain's walls, or the solid with this index.
+/// A rigid body that bounds the liquid: `None` for the domain's walls, or the index of a solid.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Body(pub Option<usize>);
 
@@ -21,7 +21,7 @@ impl Body {
         self.0.map_or(physics.domain.slip, |index| physics.solids[index].slip)
     }
 
-    /// Zero for the domain's walls, and else the solid's index plus one.
+    /// Zero for the domain's walls, and otherwise the solid's index plus one.
     pub fn number(self) -> u32 {
         self.0.map_or(0, |index| index as u32 + 1)
     }
@@ -31,32 +31,33 @@ impl Body {
 #[derive(Clone)]
 pub(crate) struct Bodies {
     pub physics: Arc<Physics>,
-    /// The domain's walls first.
+    /// The domain's walls come first, if the boundary includes them.
     pub list: Vec<Body>,
     /// The origin of local positions, m.
     pub origin: DVec3,
     faces: Vec<Face>,
-    /// The solids among them, as formulas take them.
+    /// The solids of `list`, grouped for traced formulas.
     pub(super) clusters: Arc<[Cluster]>,
 }
 
-/// A body where it is now.
-pub(crate) struct Posed {
+/// A body's placement at one instant.
+pub(crate) struct PosedBody {
     body: Body,
     placement: Placement,
-    /// In rest coordinates: for a solid, the box outside which it is out of range; for the walls, the one within which.
+    /// A box in rest coordinates. A solid is out of range of points outside it; the domain's walls are out of range of
+    /// points inside it.
     bounds: Bounds,
 }
 
-/// The place on one surface that is nearest to a point.
+/// The point of one surface that is nearest to a query point.
 pub(crate) struct Contact<'a> {
     pub body: Body,
-    /// m, negative within the body.
+    /// The signed distance, m, which is negative inside the body.
     pub distance: f64,
     /// The direction out of the body.
     pub normal: DVec3,
     placement: &'a Placement,
-    /// The place, in the body's rest coordinates.
+    /// The nearest point, in the body's rest coordinates.
     rest: DVec3,
 }
 
@@ -68,27 +69,27 @@ impl Contact<'_> {
         })
     }
 
-    /// The body's velocity there, m/s.
+    /// The body's velocity at the contact, m/s.
     pub fn velocity(&self) -> DVec3 {
         self.placement.velocity(self.rest)
     }
 
-    /// The same with that of its belt.
+    /// The velocity of the surface at the contact, m/s: that of the body plus any sliding like a conveyor belt.
     pub fn surface_velocity(&self) -> DVec3 {
         self.placement.surface_velocity(self.rest, self.normal)
     }
 
-    /// The body's acceleration there, m/s².
+    /// The body's acceleration at the contact, m/s².
     pub fn acceleration(&self) -> DVec3 {
         self.placement.acceleration(self.rest)
     }
 }
 
-/// The surfaces at one instant, out to some range.
+/// The bodies' surfaces at one instant, ready for contact queries within a given range.
 #[derive(Clone, Copy)]
 pub(crate) struct Contacts<'a> {
     bodies: &'a Bodies,
-    posed: &'a [Posed],
+    posed: &'a [PosedBody],
     range: f64,
 }
 
@@ -113,10 +114,10 @@ impl Bodies {
         Self::new(&surfaces, setup)
     }
 
-    /// Where they are at a time, s, for contacts within `range`, m.
-    pub fn pose(&self, time: f64, range: f64) -> impl ExactSizeIterator<Item = Posed> {
+    /// The placement of each body at a time, s, for contacts within `range`, m.
+    pub fn pose(&self, time: f64, range: f64) -> impl ExactSizeIterator<Item = PosedBody> {
         let physics = &self.physics;
-        self.list.iter().map(move |&body| Posed {
+        self.list.iter().map(move |&body| PosedBody {
             body,
             placement: physics.place(body.motion(physics), time),
             bounds: match body.0 {
@@ -126,12 +127,12 @@ impl Bodies {
         })
     }
 
-    /// The contacts with bodies that were [posed](Self::pose) for this range.
-    pub fn contacts<'a>(&'a self, posed: &'a [Posed], range: f64) -> Contacts<'a> {
+    /// The contact queries for bodies that were [posed](Self::pose) with the same range.
+    pub fn contacts<'a>(&'a self, posed: &'a [PosedBody], range: f64) -> Contacts<'a> {
         Contacts { bodies: self, posed, range }
     }
 
-    /// The contacts within `range`, m, at the end of a step.
+    /// The contact queries within `range`, m, at the end of a step.
     pub fn now<'a>(&'a self, step: &Step<'a>, range: f64) -> Contacts<'a> {
         self.contacts(step.scratch().alloc_slice_fill_iter(self.pose(step.time(), range)), range)
     }
@@ -142,9 +143,9 @@ impl<'a> Contacts<'a> {
     #[inline]
     pub fn visit(&self, point: DVec3, mut visit: impl FnMut(Contact<'a>)) {
         let Bodies { physics, faces, .. } = self.bodies;
-        for Posed { body, placement, bounds } in self.posed {
+        for PosedBody { body, placement, bounds } in self.posed {
             let rest = placement.to_rest(point);
-            let mut touch = |distance: f64, normal: DVec3| {
+            let mut report = |distance: f64, normal: DVec3| {
                 let (rest, normal) = (rest - distance * normal, placement.turn(normal));
                 visit(Contact { body: *body, distance, normal, placement, rest });
             };
@@ -154,14 +155,14 @@ impl<'a> Contacts<'a> {
                         let (axis, sign) = (face.axis(), face.side().sign());
                         let distance = sign * (physics.domain.bounds.face(face) - rest[axis.index()]);
                         if distance < self.range {
-                            touch(distance, -sign * axis.unit());
+                            report(distance, -sign * axis.unit());
                         }
                     }
                 }
                 Some(index) if bounds.contains(rest) => {
                     let shape = &physics.solids[index].shape;
                     if let Some((distance, normal)) = shape.contact(rest, self.range, physics.spacing) {
-                        touch(distance, normal);
+                        report(distance, normal);
                     }
                 }
                 _ => {}

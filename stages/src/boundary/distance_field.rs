@@ -1,14 +1,16 @@
 //! Smooth walls from a signed distance `d` and its gradient `n` (after Koschier & Bender 2017).
 //!
-//! Each surface is taken as flat, and as filled with the lattice. Its share `λ(d)` of the kernel counts in the density, as
-//! `ρ₀ (1 − Π(1 − λ))` over the surfaces in reach, and it pushes as wall particles with the particle's own pressure would:
+//! Each surface is treated as flat, and the solid behind it as filled with the particle lattice. The fraction `λ(d)` of
+//! the kernel that lies in the solid adds `ρ₀ (1 − Π(1 − λ))` to the density, where the product is over the surfaces
+//! within the support radius. The wall pushes as wall particles would if they had the liquid particle's own pressure:
 //!
 //! `a = 2 p/ρ₀ · G(d) n − M(d) (g − a_w)`, with `G n = −Σ_w ∇W` and `M = −Σ_w ∇W ⊗ xᵢ_w`.
 //!
-//! The second term is the weight of the liquid between the particle and the wall, without which still water stirs. As with
-//! [`StaticParticles`](super::StaticParticles), the wall absorbs sound. A particle without pressure is stopped a quarter
-//! of a spacing out, with a restitution. Coulomb friction acts on both kinds of push, and viscosity holds the liquid to a
-//! no-slip surface through its [grip](super::grip).
+//! The second term is the hydrostatic weight of the liquid between the particle and the wall. Without it, spurious
+//! currents arise in still water. As with [`StaticParticles`](super::StaticParticles), the wall absorbs sound. A
+//! particle without pressure is stopped a quarter of a spacing from the surface, and rebounds by the restitution.
+//! Coulomb friction acts on both the pressure force and that rebound. At a no-slip surface, viscosity acts through the
+//! [wall drag](super::wall_drag).
 
 use std::sync::{Arc, OnceLock};
 
@@ -17,9 +19,9 @@ use lahar_core::registry::{Grip, Surfaces};
 
 use super::absorption::{Absorption, SLOW_RESPONSE};
 use super::contacts::{Bodies, Body};
-use super::grip::Hold;
 use super::guard::Guard;
-use super::surroundings::{Surroundings, Touch};
+use super::nearby_surfaces::{NearbySurfaces, TracedContact};
+use super::wall_drag::NoSlipDrag;
 use super::wall_table::WallTable;
 
 parameters! {
@@ -31,9 +33,9 @@ parameters! {
     /// - Its pressure has a term that damps liquid that moves against it.
     /// - A guard stops a particle a quarter of a spacing from a surface.
     pub struct DistanceField {
-        /// The share of its speed into a wall with which a lone particle leaves, from 0 to 1.
+        /// The fraction of its speed into a wall with which a lone particle rebounds, from 0 to 1.
         restitution: f64 = 0.0,
-        /// The coefficient of Coulomb friction, as a pure number. Viscous drag comes on top.
+        /// The coefficient of Coulomb friction, which has no unit. Viscous drag acts in addition.
         friction: f64 = 0.0,
     }
 }
@@ -49,182 +51,199 @@ impl Boundary for DistanceField {
             WallTable::new(setup, 0.0, |_, offset| -setup.kernel().slope(offset.length()) * weight(offset))
         };
         let tables = Tables {
-            share: WallTable::share(setup, 0.0),
+            kernel_fraction: WallTable::kernel_fraction(setup, 0.0),
             gradient: moment(|offset| offset.x),
-            across: moment(|offset| offset.x * offset.x),
-            along: moment(|offset| offset.y * offset.y),
+            normal_moment: moment(|offset| offset.x * offset.x),
+            tangential_moment: moment(|offset| offset.y * offset.y),
         };
-        let walls = Smooth {
-            hold: Hold::new(&bodies, setup),
+        let walls = SmoothWalls {
+            drag: NoSlipDrag::new(&bodies, setup),
             gravity: bodies.physics.settling_gravity(),
             bodies,
             tables,
             friction: friction as f32,
-            response: OnceLock::new(),
-            share: Field::new(setup.unique_name("smooth_wall_share"), "").internal(),
+            wave_speed: OnceLock::new(),
+            kernel_fraction: Field::new(setup.unique_name("smooth_wall_share"), "").internal(),
             vectors: ["smooth_wall_gradient", "smooth_wall_head", "smooth_wall_velocity"]
                 .map(|name| Field::new(setup.unique_name(name), "").internal()),
         };
-        setup.add(walls.surveying());
+        setup.add(walls.sum_stage());
         Ok(Arc::new(walls))
     }
 }
 
-/// `λ`, `G`, and the parts of `M` across the wall and along it.
+/// Tables by distance of `λ`, of `G`, and of the components of `M` normal and tangential to the wall.
 struct Tables {
-    share: WallTable,
+    kernel_fraction: WallTable,
     gradient: WallTable,
-    across: WallTable,
-    along: WallTable,
+    normal_moment: WallTable,
+    tangential_moment: WallTable,
 }
 
 symbols! {
-    /// What the surfaces in reach come to, for one particle.
-    struct Survey {
-        share: Symbol,
+    /// The kernel sums over all surfaces within one particle's support radius.
+    struct WallSums {
+        /// `1 − Π(1 − λ)`.
+        kernel_fraction: Symbol,
         /// `G n`, 1/m.
         gradient: Vector<Symbol>,
         /// `−M (g − a_w)`, m/s².
-        head: Vector<Symbol>,
+        hydrostatic: Vector<Symbol>,
         /// The walls' velocity, m/s.
         velocity: Vector<Symbol>,
     }
 }
 
-/// A survey so far, whose velocity is still to be divided by the weight beside it.
-type Partial = (Survey, Symbol);
+/// Sums that are still being accumulated, and the total weight by which their velocity must be divided.
+type PartialSums = (WallSums, Symbol);
 
-impl Survey {
-    fn begin() -> Partial {
+impl WallSums {
+    fn begin() -> PartialSums {
         let zero = Vector::zero();
-        (Self { share: 0.0.into(), gradient: zero, head: zero, velocity: zero }, 0.0.into())
+        (Self { kernel_fraction: 0.0.into(), gradient: zero, hydrostatic: zero, velocity: zero }, 0.0.into())
     }
 
-    fn end((survey, weight): Partial) -> Self {
-        Self { velocity: survey.velocity / weight.max(1e-30), ..survey }
+    fn end((sums, weight): PartialSums) -> Self {
+        Self { velocity: sums.velocity / weight.max(1e-30), ..sums }
     }
 
-    /// The acceleration, m/s², of a particle with this `p/ρ₀`, m²/s². `full` is
-    /// the `p/ρ₀` below which the particle is at the free surface, with no liquid between it and the wall.
-    fn push(
+    /// The wall force per unit mass, m/s², on a particle whose `p/ρ₀` is `pressure`, m²/s². Below a `p/ρ₀` of
+    /// `submerged_pressure` the particle counts as at the free surface, with no liquid between it and the wall, and the
+    /// hydrostatic term fades out.
+    fn force(
         &self,
         pressure: Symbol,
         velocity: Vector<Symbol>,
         absorption: Absorption,
-        full: f32,
+        submerged_pressure: f32,
     ) -> Vector<Symbol> {
         let approach = (self.velocity - velocity).dot(self.gradient.direction());
-        let absorbed = absorption.head(approach).clamp(-pressure.abs(), pressure.abs());
-        self.gradient * (2.0 * pressure + absorbed) + self.head * (pressure / full).clamp(0.0, 1.0)
+        let absorbed = absorption.damping_term(approach).clamp(-pressure.abs(), pressure.abs());
+        self.gradient * (2.0 * pressure + absorbed)
+            + self.hydrostatic * (pressure / submerged_pressure).clamp(0.0, 1.0)
     }
 }
 
-struct Smooth {
+struct SmoothWalls {
     bodies: Bodies,
     tables: Tables,
-    hold: Hold,
+    drag: NoSlipDrag,
     gravity: DVec3,
     friction: f32,
-    /// The speed, m/s, at which the liquid's pressure answers a push, once the pressure variant has said.
-    response: OnceLock<f64>,
-    /// Each particle's [`Survey`].
-    share: Field<f32>,
+    /// The speed of pressure waves in the liquid, m/s. The pressure variant sets it when it asks for the wall force.
+    wave_speed: OnceLock<f64>,
+    /// The columns that hold each particle's [`WallSums`].
+    kernel_fraction: Field<f32>,
     vectors: [Field<Vec3>; 3],
 }
 
-impl Smooth {
-    /// Adds one surface to a survey. Each hides part of the kernel from the others, whether or not it `pushes`.
-    fn add(&self, (total, weight): Partial, touch: Touch, pushes: bool) -> Partial {
-        let (Touch { distance, normal, .. }, tables) = (touch, &self.tables);
-        let (share, open) = (tables.share.at(distance), 1.0 - total.share);
-        let (gradient, head) = (total.gradient * (1.0 - share), total.head * (1.0 - share));
-        let total = Survey { share: total.share + open * share, gradient, head, ..total };
+impl SmoothWalls {
+    /// Adds one surface to the sums. Each surface hides part of the kernel from the others, but adds a force only if it
+    /// `pushes`.
+    fn add(&self, (total, weight): PartialSums, contact: TracedContact, pushes: bool) -> PartialSums {
+        let (TracedContact { distance, normal, .. }, tables) = (contact, &self.tables);
+        let (kernel_fraction, open) = (tables.kernel_fraction.at(distance), 1.0 - total.kernel_fraction);
+        let (gradient, hydrostatic) =
+            (total.gradient * (1.0 - kernel_fraction), total.hydrostatic * (1.0 - kernel_fraction));
+        let total = WallSums {
+            kernel_fraction: total.kernel_fraction + open * kernel_fraction,
+            gradient,
+            hydrostatic,
+            ..total
+        };
         if !pushes {
             return (total, weight);
         }
-        let gravity = Vector::from(self.gravity.as_vec3()) - touch.acceleration;
-        let (slope, across) = (tables.gradient.at(distance), normal * gravity.dot(normal));
-        let survey = Survey {
-            gradient: gradient + normal * (open * slope),
-            head: head
-                - (across * tables.across.at(distance) + (gravity - across) * tables.along.at(distance))
+        let gravity = Vector::from(self.gravity.as_vec3()) - contact.acceleration;
+        let (magnitude, normal_gravity) = (tables.gradient.at(distance), normal * gravity.dot(normal));
+        let sums = WallSums {
+            gradient: gradient + normal * (open * magnitude),
+            hydrostatic: hydrostatic
+                - (normal_gravity * tables.normal_moment.at(distance)
+                    + (gravity - normal_gravity) * tables.tangential_moment.at(distance))
                     * open,
-            velocity: total.velocity + touch.surface_velocity * slope,
+            velocity: total.velocity + contact.surface_velocity * magnitude,
             ..total
         };
-        (survey, weight + slope)
+        (sums, weight + magnitude)
     }
 
-    fn surveying(&self) -> Map {
+    fn sum_stage(&self) -> Map {
         Map::new("survey walls", |particle| {
-            let surroundings = Surroundings::new(particle, &self.bodies, self.tables.share.range());
-            let partial = surroundings
-                .fold(particle.read(POSITION), Survey::begin(), |total, touch| self.add(total, touch, true));
-            let Survey { share, gradient, head, velocity } = Survey::end(partial);
+            let surfaces = NearbySurfaces::new(particle, &self.bodies, self.tables.kernel_fraction.range());
+            let partial = surfaces.fold(particle.read(POSITION), WallSums::begin(), |total, contact| {
+                self.add(total, contact, true)
+            });
+            let WallSums { kernel_fraction, gradient, hydrostatic, velocity } = WallSums::end(partial);
             particle.after_sort(Set::LIQUID);
-            particle.produce(self.share, share);
+            particle.produce(self.kernel_fraction, kernel_fraction);
             self.vectors
                 .into_iter()
-                .zip([gradient, head, velocity])
+                .zip([gradient, hydrostatic, velocity])
                 .for_each(|(field, value)| particle.produce(field, value));
         })
     }
 
-    fn survey(&self, particle: &mut Scope) -> Survey {
-        let [gradient, head, velocity] = self.vectors.map(|field| particle.read(field));
-        Survey { share: particle.read(self.share), gradient, head, velocity }
+    fn read_sums(&self, particle: &mut Scope) -> WallSums {
+        let [gradient, hydrostatic, velocity] = self.vectors.map(|field| particle.read(field));
+        WallSums { kernel_fraction: particle.read(self.kernel_fraction), gradient, hydrostatic, velocity }
     }
 
     /// `p/ρ₀` half a spacing below a free surface, m²/s².
-    fn full_pressure(&self) -> f32 {
+    fn submerged_pressure(&self) -> f32 {
         ((0.5 * self.gravity.length() * self.bodies.physics.spacing) as f32).max(1e-30)
     }
 
-    /// The walls' push with its friction, m/s², on a particle with this `p/ρ₀`, m²/s², in a step of this length, s.
-    fn push_with_friction(
+    /// The wall force per unit mass, m/s², including Coulomb friction. `pressure` is `p/ρ₀`, m²/s², and `step_length`
+    /// is in seconds.
+    fn force_with_friction(
         &self,
-        survey: Survey,
+        sums: WallSums,
         pressure: Symbol,
         velocity: Vector<Symbol>,
-        length: Symbol,
+        step_length: Symbol,
     ) -> Vector<Symbol> {
-        let absorption =
-            Absorption::new(SLOW_RESPONSE, self.response.get().copied().unwrap_or(0.0), &self.bodies.physics);
-        let push = survey.push(pressure, velocity, absorption, self.full_pressure());
-        let (normal, relative) = (survey.gradient.direction(), velocity - survey.velocity);
+        let absorption = Absorption::new(
+            SLOW_RESPONSE,
+            self.wave_speed.get().copied().unwrap_or(0.0),
+            &self.bodies.physics,
+        );
+        let push = sums.force(pressure, velocity, absorption, self.submerged_pressure());
+        let (normal, relative) = (sums.gradient.direction(), velocity - sums.velocity);
         let sliding = relative - normal * relative.dot(normal);
         // Friction may stop the sliding within a step, but not reverse it.
-        let grip = (self.friction * push.dot(normal).max(0.0)).min(sliding.length() / length.max(1e-30));
-        if self.friction > 0.0 { push - sliding.direction() * grip } else { push }
+        let deceleration =
+            (self.friction * push.dot(normal).max(0.0)).min(sliding.length() / step_length.max(1e-30));
+        if self.friction > 0.0 { push - sliding.direction() * deceleration } else { push }
     }
 
     fn acceleration(&self, particle: &mut Scope) -> Vector<Symbol> {
-        let (survey, velocity, length) =
-            (self.survey(particle), particle.read(VELOCITY), particle.step_length().narrow());
+        let (sums, velocity, step_length) =
+            (self.read_sums(particle), particle.read(VELOCITY), particle.step_length().narrow());
         let (pressure, rest_density) = (particle.read(PRESSURE), particle.read(REST_DENSITY));
-        let push = |_| self.push_with_friction(survey, pressure / rest_density, velocity, length);
-        survey.share.greater(0.0).then(Vector::zero(), push)
+        let push = |_| self.force_with_friction(sums, pressure / rest_density, velocity, step_length);
+        sums.kernel_fraction.greater(0.0).then(Vector::zero(), push)
     }
 }
 
-impl Walls for Smooth {
+impl Walls for SmoothWalls {
     fn density_share(&self, when: When, density: Field<f32>) -> Option<Box<dyn Stage>> {
         Some(Box::new(Map::new("walls' share", |particle| {
-            let survey = self.survey(particle);
-            let share = match when {
-                When::Now => survey.share,
+            let sums = self.read_sums(particle);
+            let kernel_fraction = match when {
+                When::Now => sums.kernel_fraction,
                 When::Forecast(velocities) => {
-                    let closing = survey.gradient.dot(survey.velocity - particle.read(velocities));
-                    survey.share + particle.read(FORECAST)[1].narrow() * closing
+                    let closing = sums.gradient.dot(sums.velocity - particle.read(velocities));
+                    sums.kernel_fraction + particle.read(FORECAST)[1].narrow() * closing
                 }
             };
             let rest_density = particle.read(REST_DENSITY);
-            particle.add_to(density, rest_density * share);
+            particle.add_to(density, rest_density * kernel_fraction);
         })))
     }
 
-    fn push(&self, how: Push, response: f64) -> Option<Box<dyn Stage>> {
-        self.response.get_or_init(|| response);
+    fn push(&self, how: Push, wave_speed: f64) -> Option<Box<dyn Stage>> {
+        self.wave_speed.get_or_init(|| wave_speed);
         Some(Box::new(Map::new("walls' push", |particle| {
             let push = self.acceleration(particle);
             match how {
@@ -240,33 +259,33 @@ impl Walls for Smooth {
     }
 
     fn grip(&self, grip: Grip) -> Option<Box<dyn Stage>> {
-        Some(self.hold.stage(grip))
+        Some(self.drag.stage(grip))
     }
 
     fn force_on(&self, solid: usize, state: &State) -> DVec3 {
-        let (body, range) = (Body(Some(solid)), self.tables.share.range());
+        let (body, range) = (Body(Some(solid)), self.tables.kernel_fraction.range());
         let posed: Vec<_> = self.bodies.pose(state.time(), range).collect();
         let (contacts, position, velocity) =
             (self.bodies.contacts(&posed, range), &*state.read(POSITION), &*state.read(VELOCITY));
         let (pressure, rest_density) = (&*state.read(PRESSURE), &*state.read(REST_DENSITY));
-        let length = state.step_length() as f32;
+        let step_length = state.step_length() as f32;
         let from_particle = |i: usize| {
             let mut partial = None;
             contacts.visit(position.get(i), |contact| {
                 partial = Some(self.add(
-                    partial.unwrap_or_else(Survey::begin),
+                    partial.unwrap_or_else(WallSums::begin),
                     (&contact).into(),
                     contact.body == body,
                 ));
             });
-            let push = partial.map(Survey::end).and_then(|survey| {
+            let push = partial.map(WallSums::end).and_then(|sums| {
                 let pressure = pressure.get(i) / rest_density.get(i);
-                self.push_with_friction(survey, pressure.into(), velocity.get(i).into(), length.into())
+                self.force_with_friction(sums, pressure.into(), velocity.get(i).into(), step_length.into())
                     .constant()
             });
             push.unwrap_or_default()
         };
-        super::reaction::opposite_of(state, from_particle) + self.hold.drag_on(solid, state)
+        super::reaction::to_accelerations(state, from_particle) + self.drag.drag_on(solid, state)
     }
 }
 

@@ -1,12 +1,12 @@
-//! Dynamic boundary particles (Dalrymple & Knio 2001; Crespo et al. 2007): fixed particles whose density evolves as the
-//! liquid's does, and gives their pressure.
+//! Dynamic boundary particles (Dalrymple & Knio 2001; Crespo et al. 2007): fixed particles whose density follows the
+//! continuity equation, as the liquid's does, and determines their pressure.
 //!
 //! `dp_w/dt = c² dρ_w/dt = c² Σ_f m_f v_wf·∇W`, with `ρ_w` never below the rest density.
 //!
-//! A dry wall is at rest density, so it pushes as soon as liquid comes within reach. Liquid that floods it therefore keeps
-//! a gap of about a spacing: the method's known flaw.
+//! A dry wall is at rest density, so it pushes as soon as liquid comes within the support radius. Liquid that floods a
+//! dry wall therefore keeps a gap of about one spacing, which is the method's known flaw.
 //!
-//! An optional layer on the surface adds `a = repulsion · V²/Δ · (1 − 2d/Δ)² n` within half a spacing.
+//! An optional repulsive layer adds `a = repulsion · V²/Δ · (1 − 2d/Δ)² n` within half a spacing of the surface.
 
 use std::sync::Arc;
 
@@ -14,9 +14,9 @@ use lahar_core::prelude::*;
 use lahar_core::registry::{Grip, Surfaces};
 
 use super::contacts::{Bodies, Body};
-use super::grip::Hold;
 use super::guard::Guard;
-use super::surroundings::{Surroundings, Touch};
+use super::nearby_surfaces::{NearbySurfaces, TracedContact};
+use super::wall_drag::NoSlipDrag;
 use super::{reaction, wall_particles};
 
 parameters! {
@@ -28,7 +28,8 @@ parameters! {
     /// - Friction sees a mirrored velocity, as for `StaticParticles`.
     /// - A guard puts back a particle that reaches a surface (`guard: false` turns that off).
     pub struct DynamicParticles {
-        /// The strength of a repulsive layer on the surface, as a pure number. At 3 it stops the speed scale.
+        /// The strength of a repulsive layer on the surface, without unit. At 3 it stops a particle that arrives at the
+        /// speed scale.
         repulsion: f64 = 0.0,
         /// Whether a particle that reaches a surface is put back.
         guard: bool = true,
@@ -36,15 +37,15 @@ parameters! {
 }
 
 /// `dρ_w/dt`, kg/(m³ s).
-const RATE: Field<f32> = Field::new("wall_density_rate", "kg/(m³ s)").internal();
-/// `Σ_f W`: zero where the wall is dry.
-const WETNESS: Field<f32> = Field::new("wetness", "").internal();
+const DENSITY_RATE: Field<f32> = Field::new("wall_density_rate", "kg/(m³ s)").internal();
+/// `Σ_f W`, which is zero where the wall is dry.
+const KERNEL_SUM: Field<f32> = Field::new("wetness", "").internal();
 
 impl Boundary for DynamicParticles {
     fn install(&self, surfaces: &Surfaces, setup: &mut Setup) -> Result<Arc<dyn Walls>, Problem> {
         let bodies = Bodies::new(surfaces, setup);
         if self.guard {
-            Guard::LAST.install(surfaces, setup);
+            Guard::FALLBACK.install(surfaces, setup);
         }
         let strength = require::between("repulsion", self.repulsion, 0.0..=1000.0)?;
         let repulsion = Repulsion::new(&bodies, strength);
@@ -53,22 +54,26 @@ impl Boundary for DynamicParticles {
         }
         let set = wall_particles::install(&bodies, Some(PRESSURE), setup);
         setup.add(
-            PairSum::new("walls' density rate", DensityRate).for_set(set).produces(RATE).produces(WETNESS),
+            PairSum::new("walls' density rate", DensityRate)
+                .for_set(set)
+                .produces(DENSITY_RATE)
+                .produces(KERNEL_SUM),
         );
-        setup.add(evolving(set));
-        Ok(Arc::new(Evolving { set, hold: Hold::new(&bodies, setup), repulsion }))
+        setup.add(pressure_stage(set));
+        Ok(Arc::new(DynamicWalls { set, drag: NoSlipDrag::new(&bodies, setup), repulsion }))
     }
 }
 
-fn evolving(set: Set) -> Map {
+/// The stage that integrates the wall particles' pressure in time.
+fn pressure_stage(set: Set) -> Map {
     let evolve = Map::new("wall pressure", |wall| {
-        let [pressure, rate, wetness] =
-            [PRESSURE.at(Version::KICKED), RATE, WETNESS].map(|field| wall.read(field.of(set)));
+        let [pressure, rate, kernel_sum] =
+            [PRESSURE.at(Version::KICKED), DENSITY_RATE, KERNEL_SUM].map(|field| wall.read(field.of(set)));
         let sound_speed = wall.read(SOUND_SPEED);
         let stiffness = (sound_speed * sound_speed * wall.step_length()).narrow();
         wall.produce(
             PRESSURE.of(set),
-            wetness.greater(0.0).select((pressure + stiffness * rate).max(0.0), 0.0.into()),
+            kernel_sum.greater(0.0).select((pressure + stiffness * rate).max(0.0), 0.0.into()),
         );
     });
     let advice = "its pressure follows from a density: use `Tait` or `IdealGas`, or another boundary";
@@ -78,10 +83,10 @@ fn evolving(set: Set) -> Map {
 /// The repulsive layer.
 struct Repulsion {
     bodies: Bodies,
-    /// Its thickness, m.
-    border: f64,
+    /// The layer's thickness, m.
+    thickness: f64,
     /// The acceleration at the surface, m/s².
-    strongest: f64,
+    max_acceleration: f64,
 }
 
 impl Repulsion {
@@ -89,39 +94,39 @@ impl Repulsion {
         let Physics { spacing, speed_scale, .. } = *bodies.physics;
         Self {
             bodies: bodies.clone(),
-            border: 0.5 * spacing,
-            strongest: strength * speed_scale * speed_scale / spacing,
+            thickness: 0.5 * spacing,
+            max_acceleration: strength * speed_scale * speed_scale / spacing,
         }
     }
 
-    /// m/s².
-    fn acceleration(&self, touch: &Touch) -> Vector<Symbol> {
-        let depth = 1.0 - touch.distance / self.border as f32;
-        touch.normal * (self.strongest as f32 * depth * depth)
+    /// The layer's acceleration of a particle at this contact, m/s².
+    fn acceleration(&self, contact: &TracedContact) -> Vector<Symbol> {
+        let depth = 1.0 - contact.distance / self.thickness as f32;
+        contact.normal * (self.max_acceleration as f32 * depth * depth)
     }
 
     fn stage(&self) -> Map {
         let repel = Map::new("repulsion", |particle| {
-            let (surroundings, position) =
-                (Surroundings::new(particle, &self.bodies, self.border), particle.read(POSITION));
+            let (surfaces, position) =
+                (NearbySurfaces::new(particle, &self.bodies, self.thickness), particle.read(POSITION));
             particle.add_with(ACCELERATION, |_, acceleration| {
-                surroundings.fold(position, acceleration, |acceleration, touch| {
-                    acceleration + self.acceleration(&touch)
+                surfaces.fold(position, acceleration, |acceleration, contact| {
+                    acceleration + self.acceleration(&contact)
                 })
             });
         });
-        repel.limits_step(0.25 * (self.border / self.strongest).sqrt(), "the walls' repulsion")
+        repel.limits_step(0.25 * (self.thickness / self.max_acceleration).sqrt(), "the walls' repulsion")
     }
 
-    /// N.
+    /// The reaction, N, of the repulsion on the solid with this index.
     fn force_on(&self, solid: usize, state: &State) -> DVec3 {
-        let posed = Vec::from_iter(self.bodies.pose(state.time(), self.border));
-        let (contacts, position) = (self.bodies.contacts(&posed, self.border), &*state.read(POSITION));
-        reaction::opposite_of(state, |i| {
+        let posed = Vec::from_iter(self.bodies.pose(state.time(), self.thickness));
+        let (contacts, position) = (self.bodies.contacts(&posed, self.thickness), &*state.read(POSITION));
+        reaction::to_accelerations(state, |i| {
             let mut total = Vec3::ZERO;
             contacts.visit(position.get(i), |contact| {
                 if contact.body == Body(Some(solid)) {
-                    total += self.acceleration(&Touch::from(&contact)).constant().unwrap_or_default();
+                    total += self.acceleration(&TracedContact::from(&contact)).constant().unwrap_or_default();
                 }
             });
             total
@@ -132,30 +137,30 @@ impl Repulsion {
 struct DensityRate;
 
 inputs! {
-    struct Moving {
+    struct Particle {
         velocity: Vec3 = VELOCITY,
         rest_density: f32 = REST_DENSITY,
     }
 }
 
 impl PairLaw for DensityRate {
-    type Inputs<L: Lanes> = Moving<L>;
+    type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = (L, L);
     const USES: Uses = Uses::VALUE.and(Uses::GRADIENT);
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, pair: Pair<L>, wall: Moving<L>, liquid: Moving<L>) -> (L, L) {
+    fn term<L: Lanes>(&self, pair: Pair<L>, wall: Particle<L>, liquid: Particle<L>) -> (L, L) {
         (liquid.rest_density * (wall.velocity - liquid.velocity).dot(pair.gradient()), pair.value())
     }
 }
 
-struct Evolving {
+struct DynamicWalls {
     set: Set,
-    hold: Hold,
+    drag: NoSlipDrag,
     repulsion: Repulsion,
 }
 
-impl Walls for Evolving {
+impl Walls for DynamicWalls {
     fn particles(&self) -> Option<Set> {
         Some(self.set)
     }
@@ -165,12 +170,12 @@ impl Walls for Evolving {
     }
 
     fn grip(&self, grip: Grip) -> Option<Box<dyn Stage>> {
-        Some(self.hold.stage(grip))
+        Some(self.drag.stage(grip))
     }
 
     fn force_on(&self, solid: usize, state: &State) -> DVec3 {
         reaction::on_particles(self.set, solid, state)
-            + self.hold.drag_on(solid, state)
+            + self.drag.drag_on(solid, state)
             + self.repulsion.force_on(solid, state)
     }
 }

@@ -1,11 +1,12 @@
 //! Ghost particles: the liquid near a wall, mirrored in it (Colagrossi & Landrini 2003).
 //!
-//! A ghost has its parent's volume, and `p_g = p + ρ (g − a_w)·(x_g − x) + ρ κ vₙ`. The last term, in the speed towards
-//! the wall, absorbs sound as [`StaticParticles`](super::StaticParticles) does; without it an undamped splash gains energy. Its velocity is the parent's with the normal part
-//! reversed, and for friction at a no-slip wall `2 v_w − v`. In a corner of the domain ghosts are mirrored again.
+//! A ghost has its parent's volume, and the pressure `p_g = p + ρ (g − a_w)·(x_g − x) + ρ κ vₙ`. The last term is
+//! proportional to the speed towards the wall, and absorbs sound as in [`StaticParticles`](super::StaticParticles).
+//! Without it, an undamped splash gains energy. A ghost's velocity is its parent's with the normal component reversed.
+//! For viscosity at a no-slip wall it is `2 v_w − v`. In a corner of the domain, ghosts are mirrored again.
 //!
-//! That is exact for flat walls. A solid is mirrored in the tangent plane at its nearest point; at its edges, where the
-//! ghosts of two sides would overlap, each keeps to its own side.
+//! This is exact for flat walls. A solid is mirrored in the tangent plane at its nearest point. At a solid's edges,
+//! where the ghosts of two sides would overlap, each ghost's volume fades out beyond its own side.
 
 use std::sync::Arc;
 
@@ -18,13 +19,13 @@ use lahar_core::registry::{Grip, Surfaces};
 
 use super::absorption::{Absorption, SLOW_RESPONSE};
 use super::contacts::{Bodies, Contact, Contacts};
-use super::grip::Hold;
 use super::guard::Guard;
 use super::reaction;
+use super::wall_drag::NoSlipDrag;
 use super::wall_particles::BODY;
 
 parameters! {
-    /// Mirror images of the liquid near each wall. Exact for flat walls, and made anew in each step.
+    /// Mirror images of the liquid near each wall. Exact for flat walls, and rebuilt in each step.
     ///
     /// # Departures
     ///
@@ -39,9 +40,9 @@ parameters! {
 
 /// The index of the liquid particle that a ghost mirrors.
 const PARENT: Field<u32> = Field::new("parent", "").internal();
-/// `(g − a_w)·(x_g − x)`, m²/s².
-const HEAD: Field<f32> = Field::new("head", "m²/s²").internal();
-/// The speed at which the parent nears the wall, m/s.
+/// The hydrostatic term `(g − a_w)·(x_g − x)`, m²/s².
+const HYDROSTATIC: Field<f32> = Field::new("head", "m²/s²").internal();
+/// The speed at which the parent approaches the wall, m/s.
 const APPROACH: Field<f32> = Field::new("approach", "m/s").internal();
 /// The columns of the affine map from the parent's velocity to the ghost's.
 const MIRROR: [Field<Vec3>; 4] = [
@@ -62,11 +63,11 @@ impl Boundary for Ghost {
             );
         }
         if self.guard {
-            Guard::LAST.install(surfaces, setup);
+            Guard::FALLBACK.install(surfaces, setup);
         }
         let (set, bodies) = (Set(setup.unique_name("ghosts")), Bodies::new(surfaces, setup));
-        let ghosts = Ghosts { set, hold: Hold::new(&bodies, setup), physics: setup.physics() };
-        setup.add(placing(set, bodies, setup.kernel().reach()));
+        let ghosts = Ghosts { set, drag: NoSlipDrag::new(&bodies, setup), physics: setup.physics() };
+        setup.add(placement_stage(set, bodies, setup.kernel().reach()));
         Ok(Arc::new(ghosts))
     }
 }
@@ -77,27 +78,28 @@ struct Image {
     position: DVec3,
     mirror: Affine3A,
     friction_velocity: Vec3,
-    head: f64,
+    hydrostatic: f64,
     approach: f32,
     volume: f64,
     body: u32,
 }
 
 impl Image {
-    /// Its image in the tangent plane of a contact of the particle `parent`.
+    /// The mirror image of `self` in the tangent plane at `contact`, which is a contact of the liquid particle
+    /// `parent`.
     fn mirrored(&self, contact: &Contact, parent: &Self, physics: &Physics) -> Self {
         let (velocity, parent) = (parent.friction_velocity, parent.position);
         let distance = contact.distance + (self.position - parent).dot(contact.normal);
         // A kernel's gradient vanishes at its centre, so a particle that met its own ghost would stick to the wall.
         let depth = distance.max(physics.spacing / 3.0);
-        let (shift, response) =
+        let (shift, mirror_factor) =
             (-(distance + depth) * contact.normal, if depth > distance { 1.0 } else { 2.0 });
         let normal = contact.normal.as_vec3();
         let flip = Mat3::IDENTITY
-            - response * Mat3::from_cols(normal * normal.x, normal * normal.y, normal * normal.z);
+            - mirror_factor * Mat3::from_cols(normal * normal.x, normal * normal.y, normal * normal.z);
         let mirror = Affine3A::from_mat3_translation(
             flip,
-            response * contact.velocity().as_vec3().project_onto_normalized(normal),
+            mirror_factor * contact.velocity().as_vec3().project_onto_normalized(normal),
         );
         Self {
             position: self.position + shift,
@@ -106,7 +108,7 @@ impl Image {
                 Slip::NoSlip => 2.0 * contact.surface_velocity().as_vec3() - self.friction_velocity,
                 Slip::FreeSlip => mirror.transform_point3(self.friction_velocity),
             },
-            head: self.head + (physics.settling_gravity() - contact.acceleration()).dot(shift),
+            hydrostatic: self.hydrostatic + (physics.settling_gravity() - contact.acceleration()).dot(shift),
             approach: self.approach + (contact.velocity().as_vec3() - velocity).dot(normal),
             volume: self.volume,
             body: contact.body.number(),
@@ -114,37 +116,49 @@ impl Image {
     }
 }
 
-/// The volume of a ghost in a solid, as a share of its parent's. It must vary smoothly, or it would stir the liquid.
-fn own_share(parent: DVec3, ghost: DVec3, contact: &Contact, scenery: &Scenery, physics: &Physics) -> f64 {
+/// The volume of a ghost inside a solid, as a fraction of its parent's. It must vary smoothly, or it would cause
+/// spurious currents.
+fn volume_fraction(
+    parent: DVec3,
+    ghost: DVec3,
+    contact: &Contact,
+    solids: &Scenery,
+    physics: &Physics,
+) -> f64 {
     let (half, distance) = (0.5 * physics.spacing, |point| contact.distance_of(point, physics));
-    // A mirror with the curvature ∇²d crowds its images by this much. Beyond an edge it leaves them no room at all.
-    let bend = |axis: Axis| {
+    // A mirror with the curvature ∇²d packs its images closer by the factor `curvature_factor`, which falls to zero
+    // beyond an edge.
+    let second_difference = |axis: Axis| {
         distance(parent + half * axis.unit()) + distance(parent - half * axis.unit()) - 2.0 * contact.distance
     };
-    let room =
-        1.0 - 2.0 * contact.distance * physics.dimensions().axes().map(bend).sum::<f64>() / (half * half);
-    // The sides that are about as near share the place, by how much the depth grows away from each. Midway through a thin
-    // wall it grows away from none, and the ghost counts fully.
-    let rise =
+    let curvature_factor = 1.0
+        - 2.0 * contact.distance * physics.dimensions().axes().map(second_difference).sum::<f64>()
+            / (half * half);
+    // Sides that are about equally near share the ghost's place, in proportion to how fast the depth grows away from
+    // each. In the middle of a thin wall the depth grows away from neither side, and the ghost counts fully.
+    let distance_gradient =
         DVec3::from(DVec3::AXES.map(|axis| distance(ghost + half * axis) - distance(ghost - half * axis)))
             / physics.spacing;
-    let own_side = (rise.dot(contact.normal).max(0.0).powi(2) + 0.01) / (rise.length_squared() + 0.01);
-    let in_no_other = 0.5 + scenery.clearance_before(contact.body.0.unwrap_or(0), ghost) / physics.spacing;
-    [room, own_side, in_no_other].map(|share| share.clamp(0.0, 1.0)).iter().product()
+    let own_side = (distance_gradient.dot(contact.normal).max(0.0).powi(2) + 0.01)
+        / (distance_gradient.length_squared() + 0.01);
+    let outside_other_solids =
+        0.5 + solids.clearance_before(contact.body.0.unwrap_or(0), ghost) / physics.spacing;
+    [curvature_factor, own_side, outside_other_solids].map(|share| share.clamp(0.0, 1.0)).iter().product()
 }
 
-/// The particle itself, and then its ghosts. Those beyond 32, in a crevice of many bodies, are left out.
-fn images(itself: Image, contacts: &Contacts, scenery: &Scenery, physics: &Physics) -> ArrayVec<Image, 32> {
+/// The particle itself, followed by its ghosts. Any beyond 32, which can occur in a crevice between many bodies, are
+/// left out.
+fn images(itself: Image, contacts: &Contacts, solids: &Scenery, physics: &Physics) -> ArrayVec<Image, 32> {
     let (mut images, mut faces) = (ArrayVec::from_iter([itself]), ArrayVec::<_, 6>::new());
     contacts.visit(itself.position, |contact| {
         if contact.body.0.is_none() {
             return faces.push(contact);
         }
         let mut ghost = itself.mirrored(&contact, &itself, physics);
-        ghost.volume = own_share(itself.position, ghost.position, &contact, scenery, physics);
+        ghost.volume = volume_fraction(itself.position, ghost.position, &contact, solids, physics);
         images.extend((ghost.volume > 1e-6 && !images.is_full()).then_some(ghost));
     });
-    // Opposite faces come one after the other, and neither mirrors the other's ghosts.
+    // Opposite faces are adjacent in the list, and neither mirrors the other's ghosts.
     for opposite in faces.chunk_by(|a, b| a.normal.dot(b.normal) < -0.5) {
         for (face, index) in opposite
             .iter()
@@ -158,12 +172,13 @@ fn images(itself: Image, contacts: &Contacts, scenery: &Scenery, physics: &Physi
     images
 }
 
-fn placing(set: Set, bodies: Bodies, reach: f64) -> Task {
+/// The stage that rebuilds the ghosts in each step.
+fn placement_stage(set: Set, bodies: Bodies, support_radius: f64) -> Task {
     let vectors =
         [VELOCITY, FRICTION_VELOCITY, MIRROR[0], MIRROR[1], MIRROR[2], MIRROR[3]].map(|field| field.of(set));
     let (numbers, indices) =
-        ([REST_VOLUME.of(set), HEAD.of(set), APPROACH.of(set)], [PARENT.of(set), BODY.of(set)]);
-    // After the liquid's sort, which would change the parents' indices.
+        ([REST_VOLUME.of(set), HYDROSTATIC.of(set), APPROACH.of(set)], [PARENT.of(set), BODY.of(set)]);
+    // Reading `LOCAL_POSITION` puts this stage after the liquid's sort, which would invalidate the parents' indices.
     let access = Access::new()
         .reads(LOCAL_POSITION)
         .reads(POSITION)
@@ -174,8 +189,8 @@ fn placing(set: Set, bodies: Bodies, reach: f64) -> Task {
     let access =
         numbers.into_iter().fold(vectors.into_iter().fold(access, Access::produces), Access::produces);
     Task::new("place ghosts", indices.into_iter().fold(access, Access::produces), move |step| {
-        let (physics, contacts) = (&*bodies.physics, bodies.now(step, reach));
-        let (position, velocity, scenery) =
+        let (physics, contacts) = (&*bodies.physics, bodies.now(step, support_radius));
+        let (position, velocity, solids) =
             (step.read(POSITION), step.read(VELOCITY), physics.scenery(step.time()));
         let mut ghosts =
             lahar_core::bumpalo::collections::Vec::with_capacity_in(step.count(set) + 64, step.scratch());
@@ -184,13 +199,13 @@ fn placing(set: Set, bodies: Bodies, reach: f64) -> Task {
                 position,
                 mirror: Affine3A::IDENTITY,
                 friction_velocity,
-                head: 0.0,
+                hydrostatic: 0.0,
                 approach: 0.0,
                 volume: 1.0,
                 body: 0,
             };
             ghosts.extend(
-                images(itself, &contacts, &scenery, physics)[1..].iter().map(|&ghost| (parent, ghost)),
+                images(itself, &contacts, &solids, physics)[1..].iter().map(|&ghost| (parent, ghost)),
             );
         }
 
@@ -205,7 +220,7 @@ fn placing(set: Set, bodies: Bodies, reach: f64) -> Task {
         }
         let volume = &*step.read(REST_VOLUME);
         step.write(numbers[0]).fill(|g| ghosts[g].1.volume as f32 * volume.get(ghosts[g].0));
-        step.write(numbers[1]).fill(|g| ghosts[g].1.head as f32);
+        step.write(numbers[1]).fill(|g| ghosts[g].1.hydrostatic as f32);
         step.write(numbers[2]).fill(|g| ghosts[g].1.approach);
         step.write(indices[0]).fill(|g| ghosts[g].0 as u32);
         step.write(indices[1]).fill(|g| ghosts[g].1.body);
@@ -214,13 +229,14 @@ fn placing(set: Set, bodies: Bodies, reach: f64) -> Task {
 
 struct Ghosts {
     set: Set,
-    hold: Hold,
+    drag: NoSlipDrag,
     physics: Arc<Physics>,
 }
 
 impl Ghosts {
-    /// After the ghosts' own sort, so that what a stage writes need not be carried along.
-    fn following(&self) -> Access {
+    /// The access of a stage that copies values from parents to ghosts. It runs after the ghosts' own sort, so that the
+    /// sort need not reorder what the stage writes.
+    fn after_sort_access(&self) -> Access {
         Access::new().reads(LOCAL_POSITION.of(self.set)).reads(PARENT.of(self.set))
     }
 }
@@ -234,7 +250,7 @@ impl Walls for Ghosts {
         let (set, mirror) = (self.set, MIRROR.map(|field| field.of(self.set)));
         let access = mirror
             .into_iter()
-            .fold(self.following(), Access::reads)
+            .fold(self.after_sort_access(), Access::reads)
             .reads(velocities)
             .produces(velocities.of(set));
         Some(Box::new(Task::new("forecast ghosts", access, move |step| {
@@ -248,35 +264,36 @@ impl Walls for Ghosts {
         })))
     }
 
-    fn follow_pressure(&self, response: f64) -> Option<Box<dyn Stage>> {
-        let (set, absorption) = (self.set, Absorption::new(SLOW_RESPONSE, response, &self.physics));
+    fn follow_pressure(&self, wave_speed: f64) -> Option<Box<dyn Stage>> {
+        let (set, absorption) = (self.set, Absorption::new(SLOW_RESPONSE, wave_speed, &self.physics));
         let access = self
-            .following()
-            .reads(HEAD.of(set))
+            .after_sort_access()
+            .reads(HYDROSTATIC.of(set))
             .reads(APPROACH.of(set))
             .reads(PRESSURE)
             .reads(REST_DENSITY)
             .produces(PRESSURE.of(set));
         Some(Box::new(Task::new("ghosts' pressure", access, move |step| {
-            let (parent, head) = (&*step.read(PARENT.of(set)), &*step.read(HEAD.of(set)));
+            let (parent, hydrostatic) = (&*step.read(PARENT.of(set)), &*step.read(HYDROSTATIC.of(set)));
             let approach = &*step.read(APPROACH.of(set));
             let (pressure, rest_density) = (&*step.read(PRESSURE), &*step.read(REST_DENSITY));
             step.write(PRESSURE.of(set)).fill(|g| {
                 let (pressure, rest_density) =
                     (pressure.get(parent.get(g) as usize), rest_density.get(parent.get(g) as usize));
-                // Liquid without pressure is spray or surface, and has no weight of liquid to pass on.
-                let weight = (rest_density * head.get(g)).min(2.0 * pressure.abs());
-                pressure + (weight + rest_density * absorption.head(approach.get(g))).max(-pressure.abs())
+                // Liquid without pressure is spray or free surface, and has no hydrostatic pressure to pass on.
+                let weight = (rest_density * hydrostatic.get(g)).min(2.0 * pressure.abs());
+                pressure
+                    + (weight + rest_density * absorption.damping_term(approach.get(g))).max(-pressure.abs())
             });
         })))
     }
 
     fn grip(&self, grip: Grip) -> Option<Box<dyn Stage>> {
-        Some(self.hold.stage(grip))
+        Some(self.drag.stage(grip))
     }
 
     fn force_on(&self, solid: usize, state: &State) -> DVec3 {
-        reaction::on_particles(self.set, solid, state) + self.hold.drag_on(solid, state)
+        reaction::on_particles(self.set, solid, state) + self.drag.drag_on(solid, state)
     }
 }
 

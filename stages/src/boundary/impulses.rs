@@ -1,21 +1,22 @@
 //! The momentum that a boundary's guard gives to the liquid, as a force on the solids.
 //!
-//! The guard acts by blows, each within one step, which a probe's samples would either miss or show as spikes. So each particle
-//! spreads a blow over the time in which the flow crosses half a spacing. The mean over time is unchanged.
+//! The guard acts by impulses that each last one step, which a probe's samples would either miss or show as spikes. So
+//! each particle spreads an impulse over the time in which the flow crosses half a spacing. The time average is
+//! unchanged.
 
 use lahar_core::prelude::*;
 
 use super::contacts::{Bodies, Body};
 
-/// One guard's blows.
+/// The smoothed impulses of one guard.
 pub(super) struct Impulses {
     bodies: Bodies,
-    /// Each particle's recent gain of velocity, as an acceleration, m/s².
+    /// Each particle's recent change of velocity by the guard, as an acceleration, m/s².
     field: Field<Vec3>,
 }
 
 impl Impulses {
-    /// Nothing unless one of the bodies has a name, by which its force could be asked for.
+    /// Returns `None` unless one of the solids has a name, because a `Force` probe can only refer to a named solid.
     pub fn new(bodies: &Bodies, setup: &mut Setup) -> Option<Self> {
         let is_named = |body: &Body| body.0.is_some_and(|index| bodies.physics.solids[index].name.is_some());
         bodies.list.iter().any(is_named).then(|| Self {
@@ -24,12 +25,12 @@ impl Impulses {
         })
     }
 
-    /// Notes a change of the particle's velocity, m/s.
+    /// Records a change of the particle's velocity, m/s.
     pub fn record(&self, particle: &mut Scope, change: Vector<Symbol>) {
         let (physics, length) = (&self.bodies.physics, particle.step_length().narrow());
         let rate = 1.0 / length.max((0.5 * physics.spacing / physics.speed_scale) as f32);
         let earlier = particle.read(self.field.at(Version::START));
-        // What has died away is dropped, since numbers too small to be normal are slow.
+        // A value that has decayed to almost nothing is set to zero, because subnormal numbers are slow.
         let kept = earlier.length_squared().greater(1e-20).select(1.0 - length * rate, 0.0.into());
         particle.produce(self.field, earlier * kept + change * rate);
     }
@@ -41,7 +42,7 @@ impl Walls for Impulses {
         let range = 4.0 * state.physics().spacing;
         let posed = Vec::from_iter(self.bodies.pose(state.time(), range));
         let (contacts, position) = (self.bodies.contacts(&posed, range), &*state.read(POSITION));
-        super::reaction::opposite_of(state, |i| {
+        super::reaction::to_accelerations(state, |i| {
             let mut nearest = (f64::INFINITY, Body(None));
             if acceleration.get(i) != Vec3::ZERO {
                 contacts.visit(position.get(i), |contact| {

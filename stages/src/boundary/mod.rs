@@ -1,4 +1,4 @@
-//! Ways to keep liquid out of walls and solids.
+//! Boundary handling: the methods that keep liquid out of the domain's walls and out of solids.
 
 mod absorption;
 mod box_springs;
@@ -6,18 +6,18 @@ mod clamp;
 mod clusters;
 mod contacts;
 mod distance_field;
+mod domain_faces;
 mod dynamic_particles;
-mod enclosure;
-mod faces;
+mod face_borders;
 mod ghost;
-mod grip;
 mod guard;
 mod impulses;
+mod nearby_surfaces;
 mod pose;
 mod reaction;
 mod static_particles;
-mod surroundings;
 mod wall_blocks;
+mod wall_drag;
 mod wall_motion;
 mod wall_particles;
 mod wall_table;
@@ -31,7 +31,7 @@ pub use guard::PUT_BACK;
 use lahar_core::prelude::*;
 pub use static_particles::StaticParticles;
 pub(crate) use {
-    contacts::Bodies, enclosure::Enclosure, pose::install_poses, surroundings::Surroundings,
+    contacts::Bodies, domain_faces::DomainFaces, nearby_surfaces::NearbySurfaces, pose::install_poses,
     wall_particles::forecast, wall_table::WallTable,
 };
 

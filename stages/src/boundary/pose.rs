@@ -1,5 +1,5 @@
-//! Where the bodies are, for formulas. Only the host can ask a [`Motion`](lahar_core::geometry::Motion), so it puts every
-//! body's pose in a table in each step.
+//! The poses of moving bodies, for traced formulas. Only the host can evaluate a
+//! [`Motion`](lahar_core::geometry::Motion), so it writes every body's pose to a table in each step.
 //!
 //! Points are `f32`, measured from the origin of local positions, both in the scene and in a body's rest coordinates.
 
@@ -9,8 +9,8 @@ use super::contacts::Body;
 
 /// For each [`Body::number`], four affine maps: the pose, its inverse, the velocity and the acceleration.
 const POSES: Shared<Vec<f32>> = Shared::new("poses");
-/// The numbers of an affine map: three columns, and the image of the origin.
-const AFFINE: usize = 12;
+/// The number of table entries for one affine map: three columns, and the image of the origin.
+const AFFINE_SIZE: usize = 12;
 
 /// Adds the stage that fills the table, if any body moves.
 pub(crate) fn install_poses(setup: &mut Setup) {
@@ -44,21 +44,21 @@ pub(crate) fn install_poses(setup: &mut Setup) {
 struct Affine([Vector<Symbol>; 4]);
 
 impl Affine {
-    fn of_direction(self, direction: Vector<Symbol>) -> Vector<Symbol> {
+    fn transform_direction(self, direction: Vector<Symbol>) -> Vector<Symbol> {
         let Self([x, y, z, _]) = self;
         x * direction.x + y * direction.y + z * direction.z
     }
 
-    fn of_point(self, point: Vector<Symbol>) -> Vector<Symbol> {
-        self.of_direction(point) + self.0[3]
+    fn transform_point(self, point: Vector<Symbol>) -> Vector<Symbol> {
+        self.transform_direction(point) + self.0[3]
     }
 }
 
-/// One body's pose and motion at the end of the step. A body that stays in its place costs a formula nothing.
+/// One body's pose and motion at the end of the step. For a body that never moves, it adds no operations to a formula.
 #[derive(Clone, Copy)]
 pub(super) struct Pose {
     maps: Option<[Affine; 4]>,
-    /// The velocity of its surface, if that runs like a belt, m/s.
+    /// The velocity of the body's surface, m/s, if the surface slides like a conveyor belt.
     belt: Vec3,
 }
 
@@ -69,9 +69,11 @@ impl Pose {
             let belt = physics.place(motion, 0.0).surface_velocity(DVec3::ZERO, DVec3::ZERO);
             return Self { maps: None, belt: belt.as_vec3() };
         }
-        let (table, first) = (scope.table(POSES), 4 * AFFINE * body.number() as usize);
+        let (table, first) = (scope.table(POSES), 4 * AFFINE_SIZE * body.number() as usize);
         let map = |map: usize| {
-            Affine(std::array::from_fn(|column| table.vector_at((first + AFFINE * map + 3 * column) as f32)))
+            Affine(std::array::from_fn(|column| {
+                table.vector_at((first + AFFINE_SIZE * map + 3 * column) as f32)
+            }))
         };
         Self { maps: Some(std::array::from_fn(map)), belt: Vec3::ZERO }
     }
@@ -80,40 +82,43 @@ impl Pose {
         self.maps.is_some()
     }
 
-    /// A point of the body, in the scene.
-    pub fn in_scene(&self, rest: Vector<Symbol>) -> Vector<Symbol> {
-        self.maps.map_or(rest, |[pose, ..]| pose.of_point(rest))
+    /// Transforms a point from the body's rest coordinates to the scene.
+    pub fn point_to_scene(&self, rest: Vector<Symbol>) -> Vector<Symbol> {
+        self.maps.map_or(rest, |[pose, ..]| pose.transform_point(rest))
     }
 
-    /// A point of the scene, in the body's rest coordinates.
-    pub fn at_rest(&self, point: Vector<Symbol>) -> Vector<Symbol> {
-        self.maps.map_or(point, |[_, inverse, ..]| inverse.of_point(point))
+    /// Transforms a point from the scene to the body's rest coordinates.
+    pub fn point_to_rest(&self, point: Vector<Symbol>) -> Vector<Symbol> {
+        self.maps.map_or(point, |[_, inverse, ..]| inverse.transform_point(point))
     }
 
-    /// The same as the body will be after a short `delay`, s, to second order.
-    pub fn at_rest_after(&self, point: Vector<Symbol>, delay: Symbol) -> Vector<Symbol> {
+    /// As [`Self::point_to_rest`], but for the pose that the body will have after a short `delay`, s, to second order.
+    pub fn point_to_rest_after(&self, point: Vector<Symbol>, delay: Symbol) -> Vector<Symbol> {
         let refine = |rest, _| {
-            self.at_rest(point - (self.velocity(rest) + self.acceleration(rest) * (0.5 * delay)) * delay)
+            self.point_to_rest(
+                point - (self.velocity(rest) + self.acceleration(rest) * (0.5 * delay)) * delay,
+            )
         };
-        (0..if self.is_displaced() { 2 } else { 0 }).fold(self.at_rest(point), refine)
+        (0..if self.is_displaced() { 2 } else { 0 }).fold(self.point_to_rest(point), refine)
     }
 
-    /// A direction of the body, in the scene.
-    pub fn turn(&self, rest: Vector<Symbol>) -> Vector<Symbol> {
-        self.maps.map_or(rest, |[pose, ..]| pose.of_direction(rest))
+    /// Rotates a direction from the body's rest coordinates to the scene.
+    pub fn direction_to_scene(&self, rest: Vector<Symbol>) -> Vector<Symbol> {
+        self.maps.map_or(rest, |[pose, ..]| pose.transform_direction(rest))
     }
 
-    /// A direction of the scene, in the body's rest coordinates.
-    pub fn turn_back(&self, direction: Vector<Symbol>) -> Vector<Symbol> {
-        self.maps.map_or(direction, |[_, inverse, ..]| inverse.of_direction(direction))
+    /// Rotates a direction from the scene to the body's rest coordinates.
+    pub fn direction_to_rest(&self, direction: Vector<Symbol>) -> Vector<Symbol> {
+        self.maps.map_or(direction, |[_, inverse, ..]| inverse.transform_direction(direction))
     }
 
     /// The velocity of a point of the body, m/s.
     pub fn velocity(&self, rest: Vector<Symbol>) -> Vector<Symbol> {
-        self.maps.map_or(Vector::zero(), |[_, _, velocity, _]| velocity.of_point(rest))
+        self.maps.map_or(Vector::zero(), |[_, _, velocity, _]| velocity.transform_point(rest))
     }
 
-    /// The same with the belt's, for a surface with this normal.
+    /// The velocity of the surface, m/s, at a point with this normal. It includes the tangential part of the belt's
+    /// velocity.
     pub fn surface_velocity(&self, rest: Vector<Symbol>, normal: Vector<Symbol>) -> Vector<Symbol> {
         let belt = Vector::from(self.belt);
         if self.belt == Vec3::ZERO { self.velocity(rest) } else { belt - normal * belt.dot(normal) }
@@ -121,6 +126,6 @@ impl Pose {
 
     /// The acceleration of a point of the body, m/s².
     pub fn acceleration(&self, rest: Vector<Symbol>) -> Vector<Symbol> {
-        self.maps.map_or(Vector::zero(), |[.., acceleration]| acceleration.of_point(rest))
+        self.maps.map_or(Vector::zero(), |[.., acceleration]| acceleration.transform_point(rest))
     }
 }

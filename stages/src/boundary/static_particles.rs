@@ -3,8 +3,8 @@
 //!
 //! `p_w = max(0, Σ (p_f + ρ_f (g − a_w)·x_wf + ρ_f κ v_wf·n) W / Σ W)`
 //!
-//! The term in `κ` [absorbs](super::absorption) the liquid's vibration against the wall, and leaves flow along it alone. Without it and
-//! with no viscosity, a splash would gain 40% of its energy in two seconds.
+//! The term in `κ` [damps](super::absorption) the liquid's vibration against the wall, and does not affect flow along
+//! the wall. Without that term and without viscosity, a splash would gain 40% of its energy in two seconds.
 
 use std::sync::Arc;
 
@@ -13,10 +13,10 @@ use lahar_core::registry::{Grip, Surfaces};
 
 use super::absorption::{Absorption, DAMPED_SLOW_RESPONSE, SLOW_RESPONSE};
 use super::contacts::Bodies;
-use super::grip::Hold;
 use super::guard::Guard;
 use super::reaction;
-use super::wall_particles::{self, NORMAL, TINY, WALLS};
+use super::wall_drag::NoSlipDrag;
+use super::wall_particles::{self, NORMAL, WALLS, WEIGHT_EPSILON};
 use crate::pressure::{PhaseSums, Phases, has_high_density_ratio};
 use crate::viscosity::AddsDamping;
 
@@ -31,10 +31,11 @@ parameters! {
     pub struct StaticParticles {
         /// How strongly the wall damps liquid that moves against it, from 0 to 1.
         absorption: f64 = 1.0,
-        /// The speed, in speed scales, that stands in for that of sound when it damps a slow approach. By default 2 if
-        /// the viscosity variant adds numerical damping, and else 5.
+        /// The speed that replaces the speed of sound in damping a slow approach, as a multiple of the speed scale. By
+        /// default 2 if the viscosity variant adds numerical damping, and otherwise 5.
         slow_response: Option<f64> = None,
-        /// Whether the wall's pressure is held to at least zero. By default it is, unless the liquid fills the domain.
+        /// Whether the wall's pressure is clamped to at least zero. By default it is, unless the liquid fills the
+        /// domain.
         clamp_negative: Option<bool> = None,
         /// Whether a particle that reaches a surface is put back.
         guard: bool = true,
@@ -45,7 +46,7 @@ impl Boundary for StaticParticles {
     fn install(&self, surfaces: &Surfaces, setup: &mut Setup) -> Result<Arc<dyn Walls>, Problem> {
         let bodies = Bodies::new(surfaces, setup);
         if self.guard {
-            Guard::LAST.install(surfaces, setup);
+            Guard::FALLBACK.install(surfaces, setup);
         }
         let absorption = require::between("absorption", self.absorption, 0.0..=1.0)? as f32;
         let set = wall_particles::install(&bodies, None, setup);
@@ -57,32 +58,33 @@ impl Boundary for StaticParticles {
         let (physics, slow_response) =
             (setup.physics(), require::not_negative("slow_response", slow_response)?);
         let clamps = self.clamp_negative.unwrap_or(!physics.is_full);
-        let (hold, least) = (Hold::new(&bodies, setup), if clamps { 0.0 } else { f32::MIN });
-        Ok(Arc::new(Layered { set, hold, physics, absorption, slow_response, least }))
+        let (drag, min_pressure) = (NoSlipDrag::new(&bodies, setup), if clamps { 0.0 } else { f32::MIN });
+        Ok(Arc::new(StaticWalls { set, drag, physics, absorption, slow_response, min_pressure }))
     }
 }
 
-struct Layered {
+struct StaticWalls {
     set: Set,
-    hold: Hold,
+    drag: NoSlipDrag,
     physics: Arc<Physics>,
     absorption: f32,
     slow_response: f64,
-    /// The least pressure, Pa.
-    least: f32,
+    /// The minimum wall pressure, Pa.
+    min_pressure: f32,
 }
 
+/// The pair law that extrapolates the liquid's pressure to a wall particle.
 struct Extrapolation {
     gravity: Vec3,
     absorption: Absorption,
-    /// The share of that which acts.
-    share: f32,
-    /// The least pressure, Pa.
-    least: f32,
+    /// The factor on the damping term, from 0 to 1.
+    absorption_factor: f32,
+    /// The minimum wall pressure, Pa.
+    min_pressure: f32,
 }
 
 inputs! {
-    struct Moving {
+    struct Particle {
         pressure: f32 = PRESSURE,
         density: f32 = DENSITY,
         velocity: Vec3 = VELOCITY,
@@ -92,109 +94,121 @@ inputs! {
 }
 
 impl Extrapolation {
-    /// What the wall's pressure has beyond that of one liquid particle, Pa.
+    /// The hydrostatic and damping terms, Pa: the amount by which the wall's pressure exceeds that of one liquid
+    /// particle.
     #[inline(always)]
-    fn excess<L: Lanes>(&self, pair: Pair<L>, wall: Moving<L>, liquid: Moving<L>) -> L {
-        let head = (Vector::splat(liquid.density, self.gravity) - wall.acceleration).dot(pair.offset());
-        // A thin wall has no normal, and faces whichever liquid is asking.
-        let is_thin = wall.normal.length_squared().less(head.splat(0.5));
+    fn excess<L: Lanes>(&self, pair: Pair<L>, wall: Particle<L>, liquid: Particle<L>) -> L {
+        let hydrostatic =
+            (Vector::splat(liquid.density, self.gravity) - wall.acceleration).dot(pair.offset());
+        // A particle of a thin wall has no normal, so the direction to the liquid particle takes its place.
+        let is_thin = wall.normal.length_squared().less(hydrostatic.splat(0.5));
         let closing = wall.velocity - liquid.velocity;
         let mut approach = closing.dot(wall.normal);
         if L::bits(is_thin) != 0 {
             approach = L::select(is_thin, -closing.dot(pair.offset()) / pair.distance(), approach);
         }
-        liquid.density * (head + self.absorption.head(approach) * self.share)
+        liquid.density * (hydrostatic + self.absorption.damping_term(approach) * self.absorption_factor)
     }
 }
 
 impl PairLaw for Extrapolation {
-    type Inputs<L: Lanes> = Moving<L>;
+    type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = (L, L);
     const USES: Uses = Uses::VALUE.and(Uses::OFFSET);
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, pair: Pair<L>, wall: Moving<L>, liquid: Moving<L>) -> (L, L) {
+    fn term<L: Lanes>(&self, pair: Pair<L>, wall: Particle<L>, liquid: Particle<L>) -> (L, L) {
         ((liquid.pressure + self.excess(pair, wall, liquid)) * pair.value(), pair.value())
     }
 
     #[inline(always)]
-    fn finish<L: Lanes>(&self, (sum, weight): (L, L), _: Moving<L>) -> (L, L) {
-        ((sum / (weight + TINY)).max(sum.splat(self.least)), weight)
+    fn finish<L: Lanes>(&self, (sum, weight): (L, L), _: Particle<L>) -> (L, L) {
+        ((sum / (weight + WEIGHT_EPSILON)).max(sum.splat(self.min_pressure)), weight)
     }
 }
 
-/// The same from only one of two fluids whose densities differ greatly.
-struct ByPhase(Extrapolation, Phases);
+/// The extrapolation for two fluids whose densities differ greatly. It uses only one of the fluids for each wall
+/// particle.
+struct TwoPhaseExtrapolation(Extrapolation, Phases);
 
-impl PairLaw for ByPhase {
-    type Inputs<L: Lanes> = Moving<L>;
+impl PairLaw for TwoPhaseExtrapolation {
+    type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = PhaseSums<L>;
     const USES: Uses = Extrapolation::USES;
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, pair: Pair<L>, wall: Moving<L>, liquid: Moving<L>) -> PhaseSums<L> {
+    fn term<L: Lanes>(&self, pair: Pair<L>, wall: Particle<L>, liquid: Particle<L>) -> PhaseSums<L> {
         self.1.term(liquid.pressure + self.0.excess(pair, wall, liquid), pair.value(), liquid.density)
     }
 
     #[inline(always)]
-    fn finish<L: Lanes>(&self, sums: PhaseSums<L>, wall: Moving<L>) -> PhaseSums<L> {
-        ((Phases::mean(sums).max(wall.density.splat(self.0.least)), sums.0.1), sums.1)
+    fn finish<L: Lanes>(&self, sums: PhaseSums<L>, wall: Particle<L>) -> PhaseSums<L> {
+        ((Phases::mean(sums).max(wall.density.splat(self.0.min_pressure)), sums.0.1), sums.1)
     }
 }
 
-/// `W`, and the sums over it that an iterative solver's passes do not change.
-const VALUES: Shared<Weights> = Shared::new("kernel values");
-const EXCESS: Field<f32> = Field::new("excess_pressure", "Pa").internal();
-const WEIGHT: Field<f32> = Field::new("liquid_weight", "").internal();
+/// The cached kernel values `W`. They and the two sums below stay constant during an iterative solver's iterations.
+const KERNEL_VALUES: Shared<Weights> = Shared::new("kernel values");
+/// The sum of `W` times the hydrostatic and damping terms.
+const EXCESS_PRESSURE: Field<f32> = Field::new("excess_pressure", "Pa").internal();
+/// `Σ W` over the liquid.
+const KERNEL_SUM: Field<f32> = Field::new("liquid_weight", "").internal();
 
-struct Preparation(Extrapolation);
+/// The pair law that precomputes the terms of the wall pressure that stay constant during a solver's iterations.
+struct ConstantTerms(Extrapolation);
 
-impl PairLaw for Preparation {
-    type Inputs<L: Lanes> = Moving<L>;
+impl PairLaw for ConstantTerms {
+    type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = (L, (L, L));
     const USES: Uses = Extrapolation::USES;
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, pair: Pair<L>, wall: Moving<L>, liquid: Moving<L>) -> (L, (L, L)) {
+    fn term<L: Lanes>(&self, pair: Pair<L>, wall: Particle<L>, liquid: Particle<L>) -> (L, (L, L)) {
         (pair.value(), (self.0.excess(pair, wall, liquid) * pair.value(), pair.value()))
     }
 }
 
+/// The wall pressure in one iteration of a solver, from the precomputed terms.
 struct WallPressure {
-    /// Pa.
-    least: f32,
+    /// The minimum wall pressure, Pa.
+    min_pressure: f32,
 }
 
 inputs! {
-    struct Pressed {
+    struct IterationInputs {
         pressure: f32 = PRESSURE,
-        excess: f32 = EXCESS.of(WALLS),
-        weight: f32 = WEIGHT.of(WALLS),
+        excess: f32 = EXCESS_PRESSURE.of(WALLS),
+        weight: f32 = KERNEL_SUM.of(WALLS),
     }
 }
 
 impl WeightedLaw for WallPressure {
-    type Inputs<L: Lanes> = Pressed<L>;
+    type Inputs<L: Lanes> = IterationInputs<L>;
     type Sum<L: Lanes> = L;
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, value: L, _: Vector<L>, _: Pressed<L>, liquid: Pressed<L>) -> L {
+    fn term<L: Lanes>(&self, value: L, _: Vector<L>, _: IterationInputs<L>, liquid: IterationInputs<L>) -> L {
         liquid.pressure * value
     }
 
     #[inline(always)]
-    fn finish<L: Lanes>(&self, sum: L, wall: Pressed<L>) -> L {
-        ((sum + wall.excess) / (wall.weight + TINY)).max(sum.splat(self.least))
+    fn finish<L: Lanes>(&self, sum: L, wall: IterationInputs<L>) -> L {
+        ((sum + wall.excess) / (wall.weight + WEIGHT_EPSILON)).max(sum.splat(self.min_pressure))
     }
 }
 
-impl Layered {
-    fn law(&self, response: f64) -> Extrapolation {
+impl StaticWalls {
+    fn law(&self, wave_speed: f64) -> Extrapolation {
         let (gravity, absorption) = (
             self.physics.settling_gravity().as_vec3(),
-            Absorption::new(self.slow_response, response, &self.physics),
+            Absorption::new(self.slow_response, wave_speed, &self.physics),
         );
-        Extrapolation { gravity, absorption, share: self.absorption, least: self.least }
+        Extrapolation {
+            gravity,
+            absorption,
+            absorption_factor: self.absorption,
+            min_pressure: self.min_pressure,
+        }
     }
 
     fn for_own_set(&self, sum: PairSum) -> Option<Box<dyn Stage>> {
@@ -202,7 +216,7 @@ impl Layered {
     }
 }
 
-impl Walls for Layered {
+impl Walls for StaticWalls {
     fn particles(&self) -> Option<Set> {
         Some(self.set)
     }
@@ -211,34 +225,43 @@ impl Walls for Layered {
         Some(wall_particles::forecast(self.set, velocities))
     }
 
-    fn follow_pressure(&self, response: f64) -> Option<Box<dyn Stage>> {
+    fn follow_pressure(&self, wave_speed: f64) -> Option<Box<dyn Stage>> {
         let sum = match has_high_density_ratio(&self.physics) {
-            true => PairSum::new("wall pressure", ByPhase(self.law(response), Phases::new(&self.physics))),
-            false => PairSum::new("wall pressure", self.law(response)),
+            true => PairSum::new(
+                "wall pressure",
+                TwoPhaseExtrapolation(self.law(wave_speed), Phases::new(&self.physics)),
+            ),
+            false => PairSum::new("wall pressure", self.law(wave_speed)),
         };
         self.for_own_set(sum.produces(PRESSURE))
     }
 
-    fn prepare_to_follow(&self, response: f64) -> Option<Box<dyn Stage>> {
-        // It has no use for the pressure, and the density is that at rest, so it need wait for neither.
-        let sum = PairSum::keeping("walls' weights", Preparation(self.law(response)), VALUES)
+    fn prepare_to_follow(&self, wave_speed: f64) -> Option<Box<dyn Stage>> {
+        // This sum does not use the pressure, and takes the density to be the rest density, so it waits for neither
+        // column.
+        let sum = PairSum::keeping("walls' weights", ConstantTerms(self.law(wave_speed)), KERNEL_VALUES)
             .reading(PRESSURE, REST_DENSITY)
             .reading(DENSITY, REST_DENSITY);
-        self.for_own_set(sum.produces(EXCESS).produces(WEIGHT))
+        self.for_own_set(sum.produces(EXCESS_PRESSURE).produces(KERNEL_SUM))
     }
 
     fn follow_again(&self, _: f64) -> Option<Box<dyn Stage>> {
         self.for_own_set(
-            PairSum::weighted("wall pressure", WallPressure { least: self.least }, VALUES).produces(PRESSURE),
+            PairSum::weighted(
+                "wall pressure",
+                WallPressure { min_pressure: self.min_pressure },
+                KERNEL_VALUES,
+            )
+            .produces(PRESSURE),
         )
     }
 
     fn grip(&self, grip: Grip) -> Option<Box<dyn Stage>> {
-        Some(self.hold.stage(grip))
+        Some(self.drag.stage(grip))
     }
 
     fn force_on(&self, solid: usize, state: &State) -> DVec3 {
-        reaction::on_particles(self.set, solid, state) + self.hold.drag_on(solid, state)
+        reaction::on_particles(self.set, solid, state) + self.drag.drag_on(solid, state)
     }
 }
 
@@ -255,7 +278,7 @@ mod tests {
         let rig = Rig::new(Dimensions::Three);
         let (layers, mut samples) =
             (lahar_core::geometry::Layers::new(&rig.physics.domain, 0.1, 2.0), Vec::new());
-        // In two regions, to show that they join.
+        // The wall is sampled in two regions, to show that they join without a gap or an overlap.
         for (low, high) in [(-2.0, 0.237), (0.237, 2.0)] {
             shape.sample_wall(
                 &layers,

@@ -1,8 +1,8 @@
-//! A set of wall particles in layers: every body's blocks, put where the bodies are now, with the velocity that
-//! friction sees.
+//! A set of wall particles in layers. This module gathers every body's blocks, places them where the bodies are, and
+//! gives them the velocity that viscosity uses.
 //!
-//! That is `2 v_w − Σ v_f W / Σ W`, which puts no slip at the true surface (Adami, Hu & Adams 2012). At a wall with free
-//! slip only the normal component is mirrored.
+//! That velocity is `2 v_w − Σ v_f W / Σ W`, which enforces no slip at the true surface (Adami, Hu & Adams 2012). At a
+//! free-slip wall only the normal component is mirrored.
 
 use std::hash::BuildHasher;
 
@@ -16,27 +16,28 @@ use super::contacts::{Bodies, Body};
 use super::wall_blocks::{Blocks, Surface};
 use super::wall_motion;
 
-/// The first set of wall particles. Laws name it, and their sums are pointed at any other.
+/// The first set of wall particles. Pair laws name this set, and a sum for any other set of wall particles is
+/// redirected with `reading_set`.
 pub(super) const WALLS: Set = Set("walls");
 
-/// The direction to the liquid.
+/// The wall's normal, which points towards the liquid.
 pub(super) const NORMAL: Field<Vec3> = Field::new("normal", "").internal();
-/// One if the wall lets liquid slide, and else zero.
-const SLIDES: Field<u32> = Field::new("slides", "").internal();
-/// The wall's velocity with that of its belt, m/s.
+/// One at a free-slip wall, and otherwise zero.
+const IS_FREE_SLIP: Field<u32> = Field::new("slides", "").internal();
+/// The velocity of the wall's surface, including that of a belt, m/s.
 pub(super) const SURFACE_VELOCITY: Field<Vec3> = Field::new("surface_velocity", "m/s").internal();
-/// See [`Body::number`].
+/// The [`Body::number`] of the body that the particle belongs to.
 pub(super) const BODY: Field<u32> = Field::new("body", "").internal();
 
-/// A number that tells a particle from all others, whenever it was made.
-const SITE: Field<u64> = Field::new("site", "").internal();
+/// A hash that identifies a wall particle, and stays the same when the particle is sampled again.
+const SITE_HASH: Field<u64> = Field::new("site", "").internal();
 
 const BLOCKS: Shared<Vec<Blocks>> = Shared::new("blocks");
 
 impl Body {
-    fn bounds(self, physics: &Physics, reach: f64) -> Bounds {
+    fn bounds(self, physics: &Physics, support_radius: f64) -> Bounds {
         let own = |index: usize| physics.solids[index].shape.bounds();
-        self.0.map_or(physics.domain.bounds.grown(reach), own).grown(physics.spacing)
+        self.0.map_or(physics.domain.bounds.grown(support_radius), own).grown(physics.spacing)
     }
 
     fn sample(self, physics: &Physics, layers: &Layers, region: &Bounds, samples: &mut Vec<WallSample>) {
@@ -47,22 +48,23 @@ impl Body {
     }
 }
 
-/// Adds the stages that keep a new set supplied with the particles of `bodies`.
+/// Creates a set, and adds the stages that keep it filled with the wall particles of `bodies`.
 ///
-/// Particles are made anew whenever their blocks change. A `lasting` field is then carried over, from its version at the
-/// start to [`Version::KICKED`]. It must be zero out of the liquid's reach, where blocks come and go.
-pub(super) fn install(bodies: &Bodies, lasting: Option<Field<f32>>, setup: &mut Setup) -> Set {
+/// The particles are rebuilt whenever their blocks change. A `persistent` field is then carried over, from its version
+/// at the start of the step to [`Version::KICKED`]. That field must be zero outside the liquid's support radius, where
+/// blocks come and go.
+pub(super) fn install(bodies: &Bodies, persistent: Option<Field<f32>>, setup: &mut Setup) -> Set {
     let set = Set(setup.unique_name(WALLS.0));
-    setup.add(placing(set, bodies, lasting.map(|field| field.of(set)), setup));
+    setup.add(placement_stage(set, bodies, persistent.map(|field| field.of(set)), setup));
     setup.add(
         PairSum::new("liquid's velocity at walls", MeanVelocity).for_set(set).produces(FRICTION_VELOCITY),
     );
     let may_slide = bodies.list.iter().any(|body| body.slip(&bodies.physics) == Slip::FreeSlip);
-    setup.add(mirroring(set, may_slide));
+    setup.add(mirror_stage(set, may_slide));
     set
 }
 
-/// The stage that gives such a set its own velocities as their forecast.
+/// The stage that predicts a set's velocities for an iterative solver: each wall particle keeps its current velocity.
 pub(crate) fn forecast(set: Set, velocities: Field<Vec3>) -> Box<dyn Stage> {
     Box::new(Map::new("forecast walls", |wall| {
         let velocity = wall.read(VELOCITY.of(set));
@@ -70,9 +72,10 @@ pub(crate) fn forecast(set: Set, velocities: Field<Vec3>) -> Box<dyn Stage> {
     }))
 }
 
-fn placing(set: Set, bodies: &Bodies, lasting: Option<Field<f32>>, setup: &Setup) -> Task {
-    let (physics, reach, posing) =
-        (setup.physics(), setup.kernel().reach(), wall_motion::posing(set, bodies, setup));
+/// The stage that samples the blocks that the liquid needs, and writes their particles to the set.
+fn placement_stage(set: Set, bodies: &Bodies, persistent: Option<Field<f32>>, setup: &Setup) -> Task {
+    let (physics, support_radius, pose_stage) =
+        (setup.physics(), setup.kernel().reach(), wall_motion::pose_stage(set, bodies, setup));
     let (layers, bodies) =
         (Layers::new(&physics.domain, physics.spacing, setup.kernel().support()), bodies.clone());
 
@@ -84,59 +87,61 @@ fn placing(set: Set, bodies: &Bodies, lasting: Option<Field<f32>>, setup: &Setup
     let access = access
         .produces(REST_VOLUME.of(set))
         .produces(BODY.of(set))
-        .produces(SLIDES.of(set))
-        .produces(SITE.of(set));
-    let access = lasting.into_iter().fold(access, |access, field| {
+        .produces(IS_FREE_SLIP.of(set))
+        .produces(SITE_HASH.of(set));
+    let access = persistent.into_iter().fold(access, |access, field| {
         access.reads(field.at(Version::START)).produces(field.at(Version::KICKED))
     });
-    let access = match &posing {
-        Some(posing) => wall_motion::access(set, access).including(posing.access()).directs(),
+    let access = match &pose_stage {
+        Some(pose_stage) => wall_motion::access(set, access).including(pose_stage.access()).directs(),
         None => access.supplies(),
     };
     Task::new("place wall particles", access, move |step| {
         let (blocks, liquid) = (&mut *step.get_mut(BLOCKS.of(set)), step.occupancy());
-        // The host's sort keeps the order within a cell, so particles that move must start from their own order each time.
-        let is_made_anew = posing.is_some() && !liquid.is_on_device();
-        let mut changed = is_made_anew;
+        // The host's sort is stable within a cell, so moving particles must start from their sampling order in every
+        // step.
+        let is_rebuilt = pose_stage.is_some() && !liquid.is_on_device();
+        let mut changed = is_rebuilt;
         blocks.resize_with(bodies.list.len(), Blocks::default);
         for (body, blocks) in bodies.list.iter().zip(blocks.iter_mut()) {
             let surface = Surface {
                 physics: &physics,
-                bounds: body.bounds(&physics, reach),
+                bounds: body.bounds(&physics, support_radius),
                 placement: physics.place(body.motion(&physics), step.time()),
                 moves: body.motion(&physics).displaces(),
                 sample: &|region, samples| body.sample(&physics, &layers, region, samples),
             };
-            changed |= blocks.supply(&surface, &liquid, step.space());
+            changed |= blocks.update(&surface, &liquid, step.space());
         }
         if changed {
-            let saved = lasting.map(|field| (field, save(step, set, field)));
-            write_particles(step, set, &bodies, blocks, posing.is_some());
+            let saved = persistent.map(|field| (field, save(step, set, field)));
+            write_particles(step, set, &bodies, blocks, pose_stage.is_some());
             if let Some((field, saved)) = saved {
-                let sites = &*step.read(SITE.of(set));
+                let sites = &*step.read(SITE_HASH.of(set));
                 let find = |site: u64| saved.binary_search_by_key(&site, |&(site, _)| site);
                 step.write(field).fill(|index| find(sites.get(index)).map_or(0.0, |found| saved[found].1));
             }
         }
-        posing.iter().for_each(|posing| posing.run(step));
-        if is_made_anew {
+        pose_stage.iter().for_each(|pose_stage| pose_stage.run(step));
+        if is_rebuilt {
             wall_motion::drop_buried(step, set);
         }
     })
 }
 
-/// The values that are not zero, in order of site.
+/// The non-zero values of a field with their particles' hashes, sorted by hash.
 fn save<'a>(step: &Step<'a>, set: Set, field: Field<f32>) -> &'a [(u64, f32)] {
-    let (sites, values) = (step.read(SITE.of(set)), step.read(field));
+    let (sites, values) = (step.read(SITE_HASH.of(set)), step.read(field));
     let all = step.scratch().alloc_slice_fill_iter(sites.iter().zip(values.iter()));
     all.sort_unstable_by_key(|&(site, value)| (value == 0.0, site));
     &all[..all.partition_point(|&(_, value)| value != 0.0)]
 }
 
 /// A wall particle with less volume than this, in lattice cells, is left out.
-pub(super) const LEAST_VOLUME: f32 = 1e-6;
+pub(super) const MIN_VOLUME: f32 = 1e-6;
 
-/// Replaces the set's particles by those of each body's blocks. If any body `moves`, they are left to be posed.
+/// Replaces the set's particles by those of each body's blocks. If any body `moves`, only rest coordinates are written,
+/// and the pose stage does the rest.
 fn write_particles(step: &Step, set: Set, bodies: &Bodies, blocks: &[Blocks], moves: bool) {
     let physics = &*bodies.physics;
     let mut samples = ScratchVec::with_capacity_in(blocks.iter().map(Blocks::count).sum(), step.scratch());
@@ -144,15 +149,15 @@ fn write_particles(step: &Step, set: Set, bodies: &Bodies, blocks: &[Blocks], mo
         samples.extend(blocks.samples().map(|&sample| (body, sample)));
     }
     if !moves {
-        share_overlaps(&mut samples, physics);
-        samples.retain(|(_, sample)| sample.volume >= LEAST_VOLUME.into());
+        resolve_overlaps(&mut samples, physics);
+        samples.retain(|(_, sample)| sample.volume >= MIN_VOLUME.into());
     }
-    // Emptied first, so that a device does not hand back what is about to be replaced.
+    // The set is emptied first, so that a device does not download data that is about to be replaced.
     step.resize(set, 0);
     step.resize(set, samples.len());
     let samples = &samples[..];
     let (mut owners, mut sliding, mut sites) =
-        (step.write(BODY.of(set)), step.write(SLIDES.of(set)), step.write(SITE.of(set)));
+        (step.write(BODY.of(set)), step.write(IS_FREE_SLIP.of(set)), step.write(SITE_HASH.of(set)));
     parallel::update((owners.rows(), (sliding.rows(), sites.rows())), |index, values| {
         let (body, WallSample { position, .. }) = samples[index];
         let site = FxBuildHasher.hash_one((body.number(), position.to_array().map(f64::to_bits)));
@@ -180,50 +185,52 @@ fn write_particles(step: &Step, set: Set, bodies: &Bodies, blocks: &[Blocks], mo
     );
 }
 
-/// Where bodies at rest overlap, the domain's walls or the earlier solid stand for both. Particles beyond a period count
-/// for nothing.
-fn share_overlaps(samples: &mut [(Body, WallSample)], physics: &Physics) {
-    let (domain, scenery) = (&physics.domain, physics.scenery(0.0));
+/// Reduces the volumes of samples where static bodies overlap, so that only those of the domain's walls or of the
+/// earlier solid count. Samples outside the periodic box get no volume.
+fn resolve_overlaps(samples: &mut [(Body, WallSample)], physics: &Physics) {
+    let (domain, solids) = (&physics.domain, physics.scenery(0.0));
     let one_period = domain.bounded_by(Face::ALL.into_iter().filter(|face| domain.is_periodic(face.axis())));
     samples.par_iter_mut().with_min_len(256).for_each(|(body, WallSample { position, volume, .. })| {
-        let share =
-            |index| (0.5 + scenery.clearance_before(index, *position) / physics.spacing).clamp(0.0, 1.0);
-        *volume *= if one_period.owns(*position) { body.0.map_or(1.0, share) } else { 0.0 };
+        let fraction =
+            |index| (0.5 + solids.clearance_before(index, *position) / physics.spacing).clamp(0.0, 1.0);
+        *volume *= if one_period.owns(*position) { body.0.map_or(1.0, fraction) } else { 0.0 };
     });
 }
 
-/// `Σ f W / Σ W` is zero, not NaN, for a wall particle with no liquid near.
-pub(super) const TINY: f32 = 1e-20;
+/// Added to `Σ W`, so that `Σ f W / Σ W` is zero instead of NaN for a wall particle with no liquid near.
+pub(super) const WEIGHT_EPSILON: f32 = 1e-20;
 
+/// The Shepard mean of the liquid's velocity at a wall particle, `Σ v_f W / Σ W`.
 struct MeanVelocity;
 
 inputs! {
-    struct Moving { velocity: Vec3 = VELOCITY }
+    struct Particle { velocity: Vec3 = VELOCITY }
 }
 
 impl PairLaw for MeanVelocity {
-    type Inputs<L: Lanes> = Moving<L>;
+    type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = (Vector<L>, L);
     const USES: Uses = Uses::VALUE;
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, pair: Pair<L>, _: Moving<L>, liquid: Moving<L>) -> (Vector<L>, L) {
+    fn term<L: Lanes>(&self, pair: Pair<L>, _: Particle<L>, liquid: Particle<L>) -> (Vector<L>, L) {
         (liquid.velocity * pair.value(), pair.value())
     }
 
     #[inline(always)]
-    fn finish<L: Lanes>(&self, (sum, weight): (Vector<L>, L), _: Moving<L>) -> (Vector<L>, L) {
-        (sum / (weight + TINY), weight)
+    fn finish<L: Lanes>(&self, (sum, weight): (Vector<L>, L), _: Particle<L>) -> (Vector<L>, L) {
+        (sum / (weight + WEIGHT_EPSILON), weight)
     }
 }
 
-fn mirroring(set: Set, may_slide: bool) -> Map {
+/// The stage that mirrors the liquid's mean velocity about the wall's own velocity.
+fn mirror_stage(set: Set, may_slide: bool) -> Map {
     Map::new("mirror velocity", |wall| {
         let [mean, surface, normal] =
             [FRICTION_VELOCITY, SURFACE_VELOCITY, NORMAL].map(|field| wall.read(field.of(set)));
         let slip = mean - surface;
-        let slides = Flag::from(may_slide) & wall.read(SLIDES.of(set)).greater(0.0);
-        let mirrored = slides.select(normal * slip.dot(normal), slip);
+        let is_free_slip = Flag::from(may_slide) & wall.read(IS_FREE_SLIP.of(set)).greater(0.0);
+        let mirrored = is_free_slip.select(normal * slip.dot(normal), slip);
         wall.amend(FRICTION_VELOCITY.of(set), mean - mirrored * 2.0);
     })
 }

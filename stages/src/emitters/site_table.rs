@@ -1,111 +1,125 @@
-//! A mouth and its sites as a table of numbers. The host fills it in each step, and formulas find the sites around a particle
-//! in it, so that no particle has to leave a device.
+//! An inlet and its sites as a flat table of numbers. The host fills the table in each step, and traced formulas look
+//! up the sites around a particle in it, so that no particle has to be downloaded from a device.
 
 use lahar_core::glam::{IVec2, Vec2};
 use lahar_core::prelude::*;
 
-use super::mouth::{Mouth, Pose, Seat};
+use super::inlet::{Inlet, InletPose, SiteBase};
 
-/// Where the table has the mouth's middle, its axis, its lattice's axes, and its [`Outlet`].
+/// The offsets in the table's header of the inlet's centre, its axis, its lattice's axes, its [`InletFlow`], and the
+/// radius that encloses all its caps.
 const CENTRE: usize = 0;
 const AXIS: usize = 3;
 const ACROSS: [usize; 2] = [6, 9];
 const OUTFLOW: usize = 12;
 const SPEED: usize = 15;
-const REACH: usize = 16;
-/// Where the lattice's cells begin, row by row, and the numbers in each.
+const RADIUS: usize = 16;
+/// The offset at which the lattice's cells begin, row by row, and the number of entries for each cell.
 const CELLS: usize = 17;
-const WIDTH: usize = 10;
+const CELL_SIZE: usize = 10;
 
-/// What one site has pushed out.
+/// One site's base and the caps that keep liquid clear of it.
 #[derive(Clone, Copy)]
-pub(super) struct Piston {
-    pub seat: Seat,
-    /// The heights of its caps, behind and ahead, m.
+pub(super) struct SiteCaps {
+    pub base: SiteBase,
+    /// The heights of the rear and front caps, m.
     pub caps: [f64; 2],
 }
 
-/// How liquid leaves a mouth.
-pub(super) struct Outlet {
-    /// Its velocity from the mouth, m/s.
+/// The speeds at which liquid leaves an inlet.
+pub(super) struct InletFlow {
+    /// The liquid's velocity relative to the inlet, m/s.
     pub outflow: DVec3,
-    /// The speed of the pistons, m/s.
+    /// The speed at which the inlet particles' fronts advance, m/s.
     pub speed: f64,
 }
 
-/// One emitter's table, which is empty in steps in which nothing has come out.
+/// One emitter's table. It is empty in steps in which the emitter is not delivering.
 pub(super) struct SiteTable {
     pub shared: Shared<Vec<f32>>,
-    /// The lattice's first cell, and its columns and rows. A border of cells without sites surrounds the mouth.
+    /// The lattice's first cell, and its numbers of columns and rows. A border of cells without sites surrounds the
+    /// inlet.
     first: IVec2,
     size: IVec2,
-    /// From the middle of the mouth to the first cell, in spacings.
+    /// The offset from the centre of the inlet to the first cell, in spacings.
     corner: Vec2,
     origin: DVec3,
 }
 
-/// A particle, as seen from a mouth.
-pub(super) struct MouthView {
+/// A particle's position relative to an inlet, with the inlet's own values, for traced formulas.
+pub(super) struct InletView {
     table: Table,
-    /// From the middle of the mouth to the particle, m.
+    /// The offset from the centre of the inlet to the particle, m.
     pub offset: Vector<Symbol>,
-    /// The way that the mouth faces.
+    /// The direction in which the inlet faces.
     pub axis: Vector<Symbol>,
-    /// See [`Outlet`].
+    /// See [`InletFlow`].
     pub outflow: Vector<Symbol>,
     pub speed: Symbol,
 }
 
 /// One of the sites around a particle.
 pub(super) struct Site {
-    /// One less the square of the particle's distance from the site's axis, in spacings. It is above zero.
+    /// `1 − s²`, where `s` is the particle's distance from the site's axis in spacings. It is always positive.
     pub profile: Symbol,
-    /// The seat, from the middle of the mouth, m.
-    pub seat: Vector<Symbol>,
-    /// The seat's velocity, m/s.
+    /// The offset of the site's base from the centre of the inlet, m.
+    pub base: Vector<Symbol>,
+    /// The velocity of the site's base, m/s.
     pub velocity: Vector<Symbol>,
-    pub is_grounded: Flag,
-    /// See [`Piston`].
+    pub is_on_surface: Flag,
+    /// See [`SiteCaps`].
     pub caps: [Symbol; 2],
 }
 
 impl SiteTable {
-    pub fn new(mouth: &Mouth, setup: &mut Setup) -> Self {
-        let cells = || mouth.cells().iter().copied();
+    pub fn new(inlet: &Inlet, setup: &mut Setup) -> Self {
+        let cells = || inlet.cells().iter().copied();
         let [first, last] =
             [cells().fold(IVec2::ZERO, IVec2::min) - 1, cells().fold(IVec2::ZERO, IVec2::max) + 1];
         let (shared, corner) =
-            (Shared::new(setup.unique_name("sites of a mouth")), mouth.offset(first).as_vec2());
+            (Shared::new(setup.unique_name("sites of a mouth")), inlet.offset(first).as_vec2());
         Self { shared, first, size: last - first + 1, corner, origin: setup.space().origin() }
     }
 
-    /// Fills it, given a piston for each of the mouth's sites that is not covered.
-    pub fn fill(&self, step: &Step, mouth: &Mouth, pose: &Pose, pistons: &[Option<Piston>], outlet: Outlet) {
-        let extent = |piston: &Piston| piston.seat.position.distance(pose.centre) + piston.caps[1];
-        let (table, reach) =
-            (&mut *step.get_mut(self.shared), pistons.iter().flatten().map(extent).fold(0.0, f64::max));
-        let vectors = [pose.centre - self.origin, pose.axis, pose.across[0], pose.across[1], outlet.outflow];
+    /// Fills the table. `site_caps` has an entry for each of the inlet's sites, which is `None` if the site is covered.
+    pub fn fill(
+        &self,
+        step: &Step,
+        inlet: &Inlet,
+        pose: &InletPose,
+        site_caps: &[Option<SiteCaps>],
+        inlet_flow: InletFlow,
+    ) {
+        let extent = |site: &SiteCaps| site.base.position.distance(pose.centre) + site.caps[1];
+        let (table, radius) =
+            (&mut *step.get_mut(self.shared), site_caps.iter().flatten().map(extent).fold(0.0, f64::max));
+        let vectors =
+            [pose.centre - self.origin, pose.axis, pose.across[0], pose.across[1], inlet_flow.outflow];
         table.clear();
         table.extend(
-            vectors.iter().flat_map(DVec3::to_array).chain([outlet.speed, reach]).map(|number| number as f32),
+            vectors
+                .iter()
+                .flat_map(DVec3::to_array)
+                .chain([inlet_flow.speed, radius])
+                .map(|number| number as f32),
         );
-        table.resize(CELLS + WIDTH * self.size.element_product() as usize, 0.0);
-        for (cell, piston) in mouth
+        table.resize(CELLS + CELL_SIZE * self.size.element_product() as usize, 0.0);
+        for (cell, site) in inlet
             .cells()
             .iter()
-            .zip(pistons)
-            .filter_map(|(cell, piston)| Some((*cell - self.first, (*piston)?)))
+            .zip(site_caps)
+            .filter_map(|(cell, site)| Some((*cell - self.first, (*site)?)))
         {
-            let Piston { seat, caps } = piston;
-            let numbers = [1.0, seat.is_grounded.into()].into_iter().chain(caps);
+            let SiteCaps { base, caps } = site;
+            let numbers = [1.0, base.is_on_surface.into()].into_iter().chain(caps);
             let numbers =
-                numbers.chain((seat.position - pose.centre).to_array()).chain(seat.velocity.to_array());
-            let first = CELLS + WIDTH * (cell.x + cell.y * self.size.x) as usize;
+                numbers.chain((base.position - pose.centre).to_array()).chain(base.velocity.to_array());
+            let first = CELLS + CELL_SIZE * (cell.x + cell.y * self.size.x) as usize;
             table[first..].iter_mut().zip(numbers).for_each(|(entry, number)| *entry = number as f32);
         }
     }
 
-    pub fn view(&self, particle: &mut Scope, physics: &Physics) -> MouthView {
+    pub fn view(&self, particle: &mut Scope, physics: &Physics) -> InletView {
         let table = particle.table(self.shared);
         let [centre, axis, outflow] = [CENTRE, AXIS, OUTFLOW].map(|first| table.vector_at(first as f32));
         let offset = particle.read(POSITION).offset_from(self.origin) - centre;
@@ -117,16 +131,16 @@ impl SiteTable {
                 x
             }
         };
-        MouthView { offset: Vector::from_fn(nearest), axis, outflow, speed: table.at(SPEED as f32), table }
+        InletView { offset: Vector::from_fn(nearest), axis, outflow, speed: table.at(SPEED as f32), table }
     }
 
-    /// Lets each site whose axis is within a spacing of the particle change a state. There are at most four.
+    /// Folds `update` over the sites whose axes are within a spacing of the particle. There are at most four.
     pub fn fold<S: lahar_core::trace::Symbols>(
         &self,
-        view: &MouthView,
+        view: &InletView,
         spacing: f64,
         state: S,
-        change: impl Fn(S, Site) -> S,
+        update: impl Fn(S, Site) -> S,
     ) -> S {
         let (table, last) = (&view.table, (self.size - 1).as_vec2());
         let place = [0, 1].map(|axis| {
@@ -136,23 +150,23 @@ impl SiteTable {
             let cell = [0, 1].map(|axis| (place[axis].floor() + corner[axis]).clamp(0.0, last[axis]));
             let [x, y] = [0, 1].map(|axis| place[axis] - (place[axis].floor() + corner[axis]));
             let (first, profile) = (
-                (cell[0] + cell[1] * self.size.x as f32) * WIDTH as f32 + CELLS as f32,
+                (cell[0] + cell[1] * self.size.x as f32) * CELL_SIZE as f32 + CELLS as f32,
                 1.0 - (x * x + y * y),
             );
             (table.at(first).greater(0.0) & profile.greater(0.0)).then(state, |state| {
-                let (is_grounded, caps) =
+                let (is_on_surface, caps) =
                     (table.at(first + 1.0).greater(0.0), [2.0, 3.0].map(|cap| table.at(first + cap)));
-                let [seat, velocity] = [4.0, 7.0].map(|vector| table.vector_at(first + vector));
-                change(state, Site { profile, seat, velocity, is_grounded, caps })
+                let [base, velocity] = [4.0, 7.0].map(|vector| table.vector_at(first + vector));
+                update(state, Site { profile, base, velocity, is_on_surface, caps })
             })
         })
     }
 }
 
-impl MouthView {
-    /// Whether the particle may be within `margin`, m, of a seat or a cap.
+impl InletView {
+    /// Whether the particle may be within `margin`, m, of a site's base or cap.
     pub fn is_near(&self, margin: f64) -> Flag {
-        let reach = self.table.at(REACH as f32);
-        reach.greater(0.0) & self.offset.length().less(reach + margin as f32)
+        let radius = self.table.at(RADIUS as f32);
+        radius.greater(0.0) & self.offset.length().less(radius + margin as f32)
     }
 }

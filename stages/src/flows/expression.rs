@@ -1,16 +1,16 @@
-//! Arithmetic on a position, read from text by precedence climbing.
+//! Arithmetic expressions in a position, parsed from text by precedence climbing.
 //!
-//! Its functions come from `libm`, so that a scene starts with the same bits on every machine.
+//! The functions come from `libm`, so that a scene starts with the same bits on every machine.
 
 use std::f64::consts::{E, PI};
 
 use lahar_core::prelude::*;
 use lahar_core::problem::suggest;
 
-/// The longest text, in bytes. It also bounds the depth of the tree.
-const LONGEST: usize = 1000;
-/// The most brackets, signs and powers within each other.
-const DEEPEST: usize = 64;
+/// The maximum length of the text, in bytes. It also bounds the depth of the tree.
+const MAX_LENGTH: usize = 1000;
+/// The maximum nesting depth of brackets, signs and powers.
+const MAX_DEPTH: usize = 64;
 
 type Unary = fn(f64) -> f64;
 type Binary = fn(f64, f64) -> f64;
@@ -41,7 +41,8 @@ const BINARY: [(&str, Binary); 5] = [
     ("hypot", libm::hypot),
 ];
 
-/// Each operator with its precedence, and that of what it takes on its right. A power is read from the right.
+/// Each operator with its own precedence and the minimum precedence of its right operand. Powers associate to the
+/// right.
 const OPERATORS: [(&str, [u8; 2], Binary); 6] = [
     ("**", [4, 3], libm::pow),
     ("^", [4, 3], libm::pow),
@@ -60,8 +61,8 @@ pub(super) enum Expression {
 
 impl Expression {
     pub fn parse(text: &str) -> Result<Self, Problem> {
-        if text.len() > LONGEST {
-            return Err(Problem::new(format!("the formula is longer than the limit of {LONGEST} bytes"))
+        if text.len() > MAX_LENGTH {
+            return Err(Problem::new(format!("the formula is longer than the limit of {MAX_LENGTH} bytes"))
                 .help("simplify it"));
         }
         let mut parser = Parser { rest: text.trim_start() };
@@ -80,7 +81,7 @@ impl Expression {
 }
 
 struct Parser<'a> {
-    /// What is yet to be read. It never begins with a space.
+    /// The text that remains to be parsed. It never begins with a space.
     rest: &'a str,
 }
 
@@ -106,17 +107,17 @@ impl<'a> Parser<'a> {
         if self.accept(symbol) { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
     }
 
-    /// Operands joined by operators of at least this precedence.
-    fn expression(&mut self, least: u8, depth: usize) -> Result<Expression, Problem> {
-        if depth > DEEPEST {
+    /// Parses operands that are joined by operators of at least this precedence.
+    fn expression(&mut self, min_precedence: u8, depth: usize) -> Result<Expression, Problem> {
+        if depth > MAX_DEPTH {
             return Err(
-                Problem::new(format!("the formula is nested more than {DEEPEST} deep")).help("simplify it")
+                Problem::new(format!("the formula is nested more than {MAX_DEPTH} deep")).help("simplify it")
             );
         }
         let mut left = self.operand(depth + 1)?;
-        while let Some(&(symbol, [own, right], function)) =
+        while let Some(&(symbol, [precedence, right], function)) =
             OPERATORS.iter().find(|(symbol, ..)| self.rest.starts_with(symbol))
-            && own >= least
+            && precedence >= min_precedence
         {
             self.take(symbol.len());
             left = Expression::Binary(function, Box::new([left, self.expression(right, depth + 1)?]));

@@ -8,11 +8,11 @@ parameters! {
     pub struct Linear {
         /// Where the velocity is zero, m. The origin by default.
         centre: Option<Point> = None,
-        /// The velocity gained for each metre along x, 1/s.
+        /// The change of velocity per metre along x, 1/s.
         per_x: Option<Point> = None,
-        /// The same along y.
+        /// The change of velocity per metre along y, 1/s.
         per_y: Option<Point> = None,
-        /// The same along z.
+        /// The change of velocity per metre along z, 1/s.
         per_z: Option<Point> = None,
     }
 }

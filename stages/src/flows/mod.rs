@@ -1,4 +1,4 @@
-//! Fields of velocity for a fluid to start with.
+//! Initial velocity fields for fluids.
 
 mod expression;
 mod formula;

@@ -13,9 +13,9 @@ fn check_wave(speed: f64, wavelength: f64) -> Result<(), Problem> {
 parameters! {
     /// Layers that slide along x: u = speed · sin ky.
     pub struct ShearWave {
-        /// The greatest speed, m/s.
+        /// The maximum speed, m/s.
         speed: f64,
-        /// m.
+        /// The wavelength, m.
         wavelength: f64,
     }
 }
@@ -33,9 +33,9 @@ impl Flow for ShearWave {
 parameters! {
     /// A chequerboard of vortices: (u, v) = speed · (−cos kx sin ky, sin kx cos ky).
     pub struct TaylorGreen {
-        /// The greatest speed, m/s.
+        /// The maximum speed, m/s.
         speed: f64,
-        /// m.
+        /// The wavelength, m.
         wavelength: f64,
     }
 }

@@ -1,65 +1,68 @@
-//! Conduction through liquid, frozen liquid and ground alike (Cleary & Monaghan 1999).
+//! Heat conduction through liquid, frozen liquid and ground (Cleary & Monaghan 1999).
 //!
 //! `ρᵢ dhᵢ/dt = Σⱼ Vⱼ · 4kᵢkⱼ/(kᵢ + kⱼ) · (Tᵢ − Tⱼ) (xᵢⱼ·∇Wᵢⱼ)/(r² + η²)`
 //!
-//! The harmonic mean keeps the flux whole across a jump in `k`. With volumes at rest, what one particle gains another
-//! loses exactly. It is stable, and makes no new extreme of temperature, for steps up to `0.1 Δ² ρc/k`.
+//! The harmonic mean keeps the flux continuous across a jump in `k`. The sum uses rest volumes, so the heat that one
+//! particle gains is exactly what another loses. For steps up to `0.1 Δ² ρc/k` the scheme is stable, and creates no new
+//! temperature extremes.
 
 use lahar_core::prelude::*;
 
-use super::substance::{Substance, needed};
+use super::enthalpy_model::{EnthalpyModel, required_property};
 use super::{DUE, GROUND, HEATING, Needs, ground};
 
 parameters! {
-    /// Heat flows within the liquid, into solids that have a temperature, and within those.
+    /// Heat conduction within the liquid, and into and within solids that have a temperature.
     ///
     /// # Departures
     ///
     /// - Its weight is normalised on the lattice.
     pub struct Conduction {
-        /// How many times faster than in nature, for a scene that has no hours to wait.
+        /// A factor that makes conduction faster than in nature, so that a short run shows hours of cooling.
         speed_up: f64 = 1.0,
     }
 }
 
-/// W/(m K), with the speed-up.
+/// The conductivity, W/(m K), multiplied by `speed_up`.
 const CONDUCTIVITY: Field<f32> = Field::new("conductivity", "W/(m K)").internal();
 
 impl Variant for Conduction {
     fn prepare(&self, setup: &mut Setup) {
-        super::join(setup, "Conduction");
+        super::register_heat_source(setup, "Conduction");
         setup.note::<Needs>().ground = true;
     }
 
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         let (physics, needs) = (setup.physics(), Needs::of(setup));
         let speed_up = require::between("speed_up", self.speed_up, 1e-6..=1e12)?;
-        let conductor = |material, is_held| Conductor::new(material, speed_up, is_held);
+        let conductor = |material, is_thermostat| Conductor::new(material, speed_up, is_thermostat);
         let liquids = physics
             .materials
             .iter()
             .map(|material| conductor(material, false))
             .collect::<Result<Vec<_>, _>>()?;
-        let solids =
-            ground::warm_solids(&physics).map(|(_, warmth)| conductor(&warmth.material, warmth.thermostat));
+        let solids = ground::thermal_solids(&physics)
+            .map(|(_, thermal)| conductor(&thermal.material, thermal.thermostat));
         let solids = solids.collect::<Result<Vec<_>, _>>()?;
 
         let all = || liquids.iter().chain(&solids);
-        let fastest = all().flat_map(|i| all().map(|j| i.diffusivity_beside(j))).fold(0.0, f64::max);
-        let limit = super::limit_step(setup, 0.1 * physics.spacing.powi(2) / fastest);
-        let own = liquids.iter().map(|liquid| liquid.diffusivity_beside(liquid));
-        super::doubts::thin_skin(&needs, own.fold(f64::INFINITY, f64::min), setup);
+        let max_diffusivity =
+            all().flat_map(|i| all().map(|j| i.max_diffusivity_with(j))).fold(0.0, f64::max);
+        let limit = super::limit_step(setup, 0.1 * physics.spacing.powi(2) / max_diffusivity);
+        let own = liquids.iter().map(|liquid| liquid.max_diffusivity_with(liquid));
+        super::warnings::check_skin_depth(&needs, own.fold(f64::INFINITY, f64::min), setup);
 
         let sets = needs.sets(&physics);
         for &set in &sets {
             let is_ground = set == GROUND;
-            setup.add(conductivities(
+            setup.add(conductivity_stage(
                 set,
                 if is_ground { &solids } else { &liquids },
                 needs.freezing && !is_ground,
             ));
-            let sum =
-                PairSum::new(format!("conduct in {}", set.0), Law).for_set(set).over(sets.iter().copied());
+            let sum = PairSum::new(format!("conduct in {}", set.0), HeatFlux)
+                .for_set(set)
+                .over(sets.iter().copied());
             setup.add(sum.adds_to(HEATING).when(DUE).limits_step(limit, "conduction"));
         }
         if sets.contains(&GROUND) {
@@ -69,29 +72,29 @@ impl Variant for Conduction {
     }
 }
 
-/// A material, as conduction sees it.
+/// The properties of a material that conduction needs.
 struct Conductor {
-    /// Temperatures, K, and conductivities, W/(m K).
+    /// The table of conductivity, W/(m K), against temperature, K, as (temperature, conductivity).
     rows: Vec<(f64, f64)>,
-    when_solid: Option<f64>,
-    /// `ρc`, J/(m³ K). A thermostat's has no end.
+    solid_conductivity: Option<f64>,
+    /// The volumetric heat capacity `ρc`, J/(m³ K). It is infinite for a solid at a fixed temperature.
     capacity: f64,
 }
 
 impl Conductor {
-    fn new(material: &Material, speed_up: f64, is_held: bool) -> Result<Self, Problem> {
+    fn new(material: &Material, speed_up: f64, is_thermostat: bool) -> Result<Self, Problem> {
         let thermal = &material.thermal;
-        needed(
+        required_property(
             "Conduction",
             material,
             "conductivity",
             "in W/(m K)",
             thermal.conductivities.first().map(|row| row.1),
         )?;
-        let capacity = if is_held {
+        let capacity = if is_thermostat {
             f64::INFINITY
         } else {
-            Substance::new("Conduction", material, false)?.heat_capacity
+            EnthalpyModel::new("Conduction", material, false)?.heat_capacity
         };
         Ok(Self {
             rows: thermal
@@ -99,30 +102,32 @@ impl Conductor {
                 .iter()
                 .map(|&(temperature, k)| (temperature, speed_up * k))
                 .collect(),
-            when_solid: thermal.solid_conductivity.map(|k| speed_up * k),
+            solid_conductivity: thermal.solid_conductivity.map(|k| speed_up * k),
             capacity: material.density * capacity,
         })
     }
 
-    /// W/(m K), in straight lines between the rows.
+    /// The conductivity, W/(m K), interpolated linearly in the table and blended with the solid's by the solid
+    /// fraction.
     fn at(&self, temperature: Symbol, solid_fraction: Symbol) -> Symbol {
         let melt = self.rows.windows(2).fold(Symbol::from(self.rows[0].1 as f32), |below, pair| {
             let ((start, low), (end, high)) = (pair[0], pair[1]);
             let along = ((temperature - start as f32) / (end - start) as f32).min(1.0);
             temperature.greater(start as f32).select(low as f32 + (high - low) as f32 * along, below)
         });
-        self.when_solid.map_or(melt, |solid| melt + (solid as f32 - melt) * solid_fraction)
+        self.solid_conductivity.map_or(melt, |solid| melt + (solid as f32 - melt) * solid_fraction)
     }
 
-    /// The most, m²/s, that its diffusivity can be among particles of `other`.
-    fn diffusivity_beside(&self, other: &Self) -> f64 {
+    /// The maximum diffusivity, m²/s, that a particle of this material can have among particles of `other`.
+    fn max_diffusivity_with(&self, other: &Self) -> f64 {
         let [own, other] = [self, other]
-            .map(|side| side.rows.iter().map(|row| row.1).chain(side.when_solid).fold(0.0, f64::max));
+            .map(|side| side.rows.iter().map(|row| row.1).chain(side.solid_conductivity).fold(0.0, f64::max));
         2.0 / (own.recip() + other.recip()) / self.capacity
     }
 }
 
-fn conductivities(set: Set, conductors: &[Conductor], freezes: bool) -> Map {
+/// The stage that finds each particle's conductivity.
+fn conductivity_stage(set: Set, conductors: &[Conductor], freezes: bool) -> Map {
     let find = Map::new(format!("conductivity of {}", set.0), |particle| {
         let [temperature, solid] =
             [TEMPERATURE, SOLID_FRACTION].map(|field| field.of(set).at(Version::START));
@@ -137,7 +142,7 @@ fn conductivities(set: Set, conductors: &[Conductor], freezes: bool) -> Map {
     find.when(DUE)
 }
 
-struct Law;
+struct HeatFlux;
 
 inputs! {
     struct Particle {
@@ -147,14 +152,14 @@ inputs! {
     }
 }
 
-impl PairLaw for Law {
+impl PairLaw for HeatFlux {
     type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = L;
     const USES: Uses = Uses::GRADIENT;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> L {
-        // The tiny term lets two insulators meet.
+        // The tiny term avoids a division by zero between two perfect insulators.
         let mean = i.conductivity * j.conductivity / (i.conductivity + j.conductivity + 1e-30);
         j.rest_volume * mean * 4.0 * (i.temperature - j.temperature) * pair.laplacian_weight()
     }
@@ -175,20 +180,20 @@ mod tests {
     }
 
     #[test]
-    fn a_parabola_gains_its_laplacian() {
+    fn a_parabolic_profile_is_heated_by_its_laplacian() {
         let rig = block(vec![(0.0, 2.0)], |x| 300.0 + 100.0 * (x.y - 0.35).powi(2));
         assert_near(middle(&rig.start(), HEATING), 2.0 * 200.0, 1.0);
     }
 
     #[test]
-    fn a_conductivity_that_rises_with_temperature_heats_an_even_slope() {
+    fn a_conductivity_that_rises_with_temperature_heats_a_linear_profile() {
         // ∇·(k ∇T) = k′ |∇T|².
         let rig = block(vec![(200.0, 1.0), (600.0, 5.0)], |x| 400.0 + 100.0 * (x.y - 0.35));
         assert_near(middle(&rig.start(), HEATING), 0.01 * 1e4, 0.5);
     }
 
     #[test]
-    fn unlike_bodies_at_one_temperature_pass_nothing() {
+    fn different_materials_at_one_temperature_exchange_no_heat() {
         let mut rig = block(vec![(0.0, 2.0)], |_| 350.0);
         rig.physics.materials.push(rig.physics.materials[0].clone());
         rig.physics.materials[1].thermal.conductivities = vec![(0.0, 50.0)];
@@ -198,7 +203,7 @@ mod tests {
 
     #[test]
     fn the_conductivity_blends_into_the_solids() {
-        let conductor = Conductor { rows: vec![(0.0, 1.0)], when_solid: Some(3.0), capacity: 1.0 };
+        let conductor = Conductor { rows: vec![(0.0, 1.0)], solid_conductivity: Some(3.0), capacity: 1.0 };
         assert_eq!(
             [0.0, 0.25, 1.0].map(|solid| conductor.at(500.0.into(), solid.into()).constant().unwrap()),
             [1.0, 1.5, 3.0]

@@ -1,28 +1,32 @@
-//! The enthalpy: `ρ₀ dh/dt` is the sum of all heating, and temperature and solid fraction follow from `h`.
+//! Time integration of the enthalpy `h`. `ρ₀ dh/dt` is the sum of all heating, and the temperature and solid fraction
+//! follow from `h`.
 //!
-//! So latent heat is exact at any step, and in `f64` the slowest cooling still adds up.
+//! Latent heat is therefore exact at any step length. The enthalpy is an `f64`, so that even the slowest cooling is not
+//! lost to rounding.
 
 use lahar_core::prelude::*;
 
-use super::substance::Substance;
+use super::enthalpy_model::EnthalpyModel;
 use super::{DUE, GROUND, HEAT_STEP, Needs, balance, temperature_at_birth};
 
-/// The enthalpy, J/kg, from zero for a solid at 0 K.
+/// The specific enthalpy, J/kg, which is zero for a solid at 0 K.
 pub const ENTHALPY: Field<f64> = Field::new("enthalpy", "J/kg");
-/// The heat that a particle gains, W/m³ of its volume at rest. Thermal stages add to it.
+/// The rate at which a particle gains heat, in W per m³ of its rest volume. Thermal stages add to it.
 pub const HEATING: Field<f32> = Field::new("heating", "W/m³").internal();
 
 pub(super) fn install(stage: &str, needs: &Needs, setup: &mut Setup) -> Result<(), Problem> {
     let physics = setup.physics();
-    let substances = physics.materials.iter().map(|material| Substance::new(stage, material, needs.freezing));
-    let substances = substances.collect::<Result<Vec<_>, _>>()?;
+    let models = physics.materials.iter().map(|material| EnthalpyModel::new(stage, material, needs.freezing));
+    let models = models.collect::<Result<Vec<_>, _>>()?;
 
-    let (temperature, all) = (temperature_at_birth(&physics), substances.clone());
-    let at_birth = move |seed: &Seed| all[seed.material].enthalpy(temperature(seed), seed.is_fixed);
-    setup.initialise(ENTHALPY, at_birth.clone());
+    let (temperature, all) = (temperature_at_birth(&physics), models.clone());
+    let initial_enthalpy = move |seed: &Seed| all[seed.material].enthalpy(temperature(seed), seed.is_fixed);
+    setup.initialise(ENTHALPY, initial_enthalpy.clone());
     if needs.freezing {
-        let all = substances.clone();
-        setup.initialise(SOLID_FRACTION, move |seed| all[seed.material].state_at(at_birth(seed))[1] as f32);
+        let all = models.clone();
+        setup.initialise(SOLID_FRACTION, move |seed| {
+            all[seed.material].state_at(initial_enthalpy(seed))[1] as f32
+        });
     }
     for set in needs.sets(&physics) {
         let clear = Map::new(format!("clear the heating of {}", set.0), |particle| {
@@ -31,27 +35,27 @@ pub(super) fn install(stage: &str, needs: &Needs, setup: &mut Setup) -> Result<(
         });
         setup.add(clear.when(DUE));
         if set != GROUND {
-            setup.add(warming(set, &substances, needs.freezing));
+            setup.add(integration_stage(set, &models, needs.freezing));
         }
     }
     balance::install(needs, setup);
     Ok(())
 }
 
-fn warming(set: Set, substances: &[Substance], freezes: bool) -> Map {
-    let warm = Map::new(format!("warm {}", set.0), |particle| {
+/// The stage that advances a set's enthalpy by one heat step, and updates its temperature and solid fraction.
+fn integration_stage(set: Set, models: &[EnthalpyModel], freezes: bool) -> Map {
+    let stage = Map::new(format!("warm {}", set.0), |particle| {
         let heat = particle.read(HEAT_STEP) * particle.read(HEATING.of(set)).widen();
         let (before, material) =
             (particle.read(ENTHALPY.of(set).at(Version::START)), particle.read(MATERIAL.of(set)));
-        let enthalpy =
-            before + heat / material.pick(substances, 1.0.into(), |own| Precise::from(own.density));
+        let enthalpy = before + heat / material.pick(models, 1.0.into(), |own| Precise::from(own.density));
         let [temperature, solid] =
-            material.pick(substances, [0.0.into(); 2], |own| own.state(enthalpy).map(Precise::narrow));
+            material.pick(models, [0.0.into(); 2], |own| own.state(enthalpy).map(Precise::narrow));
         particle.produce(ENTHALPY.of(set), enthalpy);
         particle.produce(TEMPERATURE.of(set), temperature);
         if freezes {
             particle.produce(SOLID_FRACTION.of(set), solid);
         }
     });
-    warm.when(DUE)
+    stage.when(DUE)
 }

@@ -1,49 +1,53 @@
-//! The area of each particle that is open to the air, from its missing neighbours.
+//! The area of each particle that is exposed to the air, estimated from its missing neighbours.
 //!
 //! `Aᵢ = 2 Vᵢ |Σⱼ Vⱼ ∇Wᵢⱼ|`
 //!
-//! Over the particles behind a flat surface of any slant this adds up to exactly its area, at any spacing. It fails for a sheet
-//! or a lone drop, whose sides cancel. Those are known by the shortfall of `−Σⱼ Vⱼ xᵢⱼ·∇Wᵢⱼ` from `d`, which is twice a flat
-//! surface's for a sheet. Walls and solids cover what they touch, whatever their boundary.
+//! Summed over the particles behind a flat surface of any orientation, this gives exactly the surface's area, at any
+//! spacing. It fails for a sheet or a lone drop, where the gradients of opposite sides cancel. Those are detected by
+//! how far the position divergence `−Σⱼ Vⱼ xᵢⱼ·∇Wᵢⱼ` falls short of `d`: the deficit of a sheet is twice that of a flat
+//! surface. Walls and solids cover whatever they touch, whichever boundary method they use.
 
 use lahar_core::prelude::*;
 
 use super::{DUE, Needs};
-use crate::boundary::{Bodies, Surroundings, WallTable};
+use crate::boundary::{Bodies, NearbySurfaces, WallTable};
 
 /// The exposed area, in faces of a lattice cell.
 pub(super) const EXPOSURE: Field<f32> = Field::new("exposure", "").internal();
 
+/// The colour field's gradient, `Σⱼ Vⱼ ∇Wᵢⱼ`.
 const GRADIENT: Field<Vec3> = Field::new("cover_gradient", "1/m").internal();
-const COVER: Field<f32> = Field::new("cover", "").internal();
+/// The position divergence, `−Σⱼ Vⱼ xᵢⱼ·∇Wᵢⱼ`.
+const DIVERGENCE: Field<f32> = Field::new("cover", "").internal();
 
 pub(super) fn install(needs: &Needs, setup: &mut Setup) {
     let (physics, kernel) = (setup.physics(), setup.kernel());
     let wall_gradient = WallTable::new(setup, 0.5, |_, offset| kernel.slope(offset.length()) * offset.x);
-    let wall_cover =
+    let wall_divergence =
         WallTable::new(setup, 0.5, |_, offset| -kernel.slope(offset.length()) * offset.length_squared());
-    let (spacing, full) = (physics.spacing as f32, physics.dimensions().count() as f32);
-    let flat = wall_cover.at((0.5 * spacing).into());
-    let area = |(gradient, cover): (Vector<Symbol>, Symbol)| {
-        let shortfall = (full - cover) / flat;
-        // Disorder within the liquid leaves a gradient, but hardly any shortfall.
-        let is_surface = (10.0 * shortfall - 1.0).clamp(0.0, 1.0);
-        (is_surface * 2.0 * spacing * gradient.length()).max(2.0 * (shortfall - 1.0)).min(2.0 * full)
+    let (spacing, bulk_divergence) = (physics.spacing as f32, physics.dimensions().count() as f32);
+    let flat_deficit = wall_divergence.at((0.5 * spacing).into());
+    let area = |(gradient, divergence): (Vector<Symbol>, Symbol)| {
+        let deficit = (bulk_divergence - divergence) / flat_deficit;
+        // Particle disorder inside the liquid also gives a gradient, but hardly any deficit.
+        let is_surface = (10.0 * deficit - 1.0).clamp(0.0, 1.0);
+        (is_surface * 2.0 * spacing * gradient.length()).max(2.0 * (deficit - 1.0)).min(2.0 * bulk_divergence)
     };
-    for set in needs.lava() {
-        let sum = PairSum::new(format!("cover of {}", set.0), Law).for_set(set).over(needs.lava());
-        setup.add(sum.produces(GRADIENT).produces(COVER).when(DUE));
+    for set in needs.liquid_sets() {
+        let sum =
+            PairSum::new(format!("cover of {}", set.0), SurfaceSums).for_set(set).over(needs.liquid_sets());
+        setup.add(sum.produces(GRADIENT).produces(DIVERGENCE).when(DUE));
         let expose = Map::new(format!("exposure of {}", set.0), |particle| {
-            let surroundings = Surroundings::new(particle, &Bodies::all(setup), wall_cover.range());
-            let (position, open) = (
+            let surfaces = NearbySurfaces::new(particle, &Bodies::all(setup), wall_divergence.range());
+            let (position, sums) = (
                 particle.read(POSITION.of(set)),
-                (particle.read(GRADIENT.of(set)), particle.read(COVER.of(set))),
+                (particle.read(GRADIENT.of(set)), particle.read(DIVERGENCE.of(set))),
             );
-            let exposure = area(open).greater(0.0).then(0.0.into(), |_| {
-                area(surroundings.fold(position, open, |(gradient, cover), touch| {
+            let exposure = area(sums).greater(0.0).then(0.0.into(), |_| {
+                area(surfaces.fold(position, sums, |(gradient, divergence), contact| {
                     (
-                        gradient + touch.normal * wall_gradient.at(touch.distance),
-                        cover + wall_cover.at(touch.distance),
+                        gradient + contact.normal * wall_gradient.at(contact.distance),
+                        divergence + wall_divergence.at(contact.distance),
                     )
                 }))
             });
@@ -53,21 +57,21 @@ pub(super) fn install(needs: &Needs, setup: &mut Setup) {
     }
 }
 
-struct Law;
+struct SurfaceSums;
 
 inputs! {
     struct Particle { rest_volume: f32 = REST_VOLUME }
 }
 
-impl PairLaw for Law {
+impl PairLaw for SurfaceSums {
     type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = (Vector<L>, L);
     const USES: Uses = Uses::GRADIENT;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, _: Particle<L>, j: Particle<L>) -> (Vector<L>, L) {
-        let slope = j.rest_volume * pair.slope();
-        (pair.offset() * slope, -slope * pair.distance_squared())
+        let factor = j.rest_volume * pair.slope();
+        (pair.offset() * factor, -factor * pair.distance_squared())
     }
 }
 
@@ -77,7 +81,7 @@ mod tests {
     use crate::Placed;
     use crate::rig::{Rig, assert_near};
 
-    fn faces(mut rig: Rig) -> f64 {
+    fn exposed_area(mut rig: Rig) -> f64 {
         rig.pipeline.stages.push(Placed::of(super::super::SurfaceCooling::new()));
         rig.thermal().start().state().read(EXPOSURE).iter().map(f64::from).sum()
     }
@@ -88,21 +92,21 @@ mod tests {
             let mut ball = Rig::block(Dimensions::Three, 24, |_| DVec3::ZERO);
             ball.seeds.retain(|seed| seed.position.distance(DVec3::splat(1.2)) < 0.1 * radius);
             let area = 4.0 * std::f64::consts::PI * radius * radius;
-            assert_near(faces(ball), area, 0.1 * area);
+            assert_near(exposed_area(ball), area, 0.1 * area);
         }
         let mut sheet = Rig::block(Dimensions::Three, 30, |_| DVec3::ZERO);
         sheet.seeds.retain(|seed| seed.position.y < 0.1);
-        assert_near(faces(sheet), 2.0 * 900.0 + 120.0, 100.0);
+        assert_near(exposed_area(sheet), 2.0 * 900.0 + 120.0, 100.0);
     }
 
     #[test]
-    fn a_tank_shows_only_its_top_and_a_full_one_nothing() {
+    fn only_the_top_of_a_tank_is_exposed_and_nothing_of_a_full_one() {
         for dimensions in [Dimensions::Two, Dimensions::Three] {
-            let full = || Rig::block(dimensions, 10, |_| DVec3::ZERO).enclosed(10);
-            assert_eq!(faces(full()), 0.0);
-            let (mut half, top) = (full(), 10_f64.powi(dimensions.count() as i32 - 1));
+            let bulk_divergence = || Rig::block(dimensions, 10, |_| DVec3::ZERO).enclosed(10);
+            assert_eq!(exposed_area(bulk_divergence()), 0.0);
+            let (mut half, top) = (bulk_divergence(), 10_f64.powi(dimensions.count() as i32 - 1));
             half.seeds.retain(|seed| seed.position.y < 0.5);
-            assert_near(faces(half), top, 0.1 * top);
+            assert_near(exposed_area(half), top, 0.1 * top);
         }
     }
 }

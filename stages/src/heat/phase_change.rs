@@ -1,17 +1,18 @@
-//! Freezing and melting, with latent heat over the band from solidus to liquidus.
+//! Freezing and melting, with the latent heat spread over the range from solidus to liquidus.
 //!
-//! Crystals thicken the liquid as it freezes. Once it is wholly solid and touches ground, it is anchored: it leaves the
-//! liquid, and is a wall to what follows. Crust on a moving flow, and drops in flight, go on moving as very thick liquid.
+//! Crystals raise the liquid's viscosity as it freezes. A particle that is fully solid and touches the ground is
+//! anchored: it leaves the liquid, and acts as a wall particle for the liquid that follows. Crust on a moving flow, and
+//! drops in flight, keep moving as very viscous liquid.
 //!
-//! An anchored particle has no pressure of its own, so a pair law gives it that of the liquid particle, and its viscosity.
+//! An anchored particle has no pressure or viscosity of its own, so a pair law uses those of the liquid particle.
 
 use std::sync::Arc;
 
 use lahar_core::prelude::*;
 use lahar_core::registry::Grip;
 
-use super::substance::Substance;
-use super::{Needs, anchors};
+use super::enthalpy_model::EnthalpyModel;
+use super::{Needs, anchoring};
 
 parameters! {
     /// Liquid freezes with latent heat, becomes ground where it touches ground, and melts again.
@@ -27,25 +28,25 @@ parameters! {
 
 impl Variant for PhaseChange {
     fn prepare(&self, setup: &mut Setup) {
-        super::join(setup, "PhaseChange");
+        super::register_heat_source(setup, "PhaseChange");
         setup.note::<Needs>().freezing = true;
-        setup.add_walls(Arc::new(Rock));
+        setup.add_walls(Arc::new(FrozenWalls));
     }
 
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
-        // The enthalpy asks for the same, but could not point to this stage in the scene.
+        // The enthalpy stage makes the same check, but its error could not point to this stage in the scene.
         for material in &setup.physics().materials {
-            Substance::new("PhaseChange", material, true)?;
+            EnthalpyModel::new("PhaseChange", material, true)?;
         }
-        anchors::install(require::between("thaw", self.thaw, 0.0..=0.99)? as f32, setup);
+        anchoring::install(require::between("thaw", self.thaw, 0.0..=0.99)? as f32, setup);
         Ok(())
     }
 }
 
-/// Anchored particles, as the other variants see them.
-struct Rock;
+/// Presents the anchored particles to the other variants as walls.
+struct FrozenWalls;
 
-impl Walls for Rock {
+impl Walls for FrozenWalls {
     fn particles(&self) -> Option<Set> {
         Some(Set::RESTING)
     }
@@ -56,26 +57,26 @@ impl Walls for Rock {
 
     fn grip(&self, grip: Grip) -> Option<Box<dyn Stage>> {
         Some(Box::new(
-            PairSum::new("grip of frozen liquid", Holding).over([Set::RESTING]).adds_to(grip.strength),
+            PairSum::new("grip of frozen liquid", FrozenDrag).over([Set::RESTING]).adds_to(grip.strength),
         ))
     }
 }
 
-/// Morris's friction against particles at rest: `−2 Σⱼ Vⱼ (xᵢⱼ·∇Wᵢⱼ)/(r² + η²)`.
-struct Holding;
+/// The coefficient of Morris's viscous drag against particles at rest: `−2 Σⱼ Vⱼ (xᵢⱼ·∇Wᵢⱼ)/(r² + η²)`.
+struct FrozenDrag;
 
 inputs! {
     struct Particle { rest_volume: f32 = REST_VOLUME }
 }
 
-impl PairLaw for Holding {
+impl PairLaw for FrozenDrag {
     type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = L;
     const USES: Uses = Uses::GRADIENT;
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, pair: Pair<L>, _: Particle<L>, rock: Particle<L>) -> L {
-        rock.rest_volume * pair.laplacian_weight() * -2.0
+    fn term<L: Lanes>(&self, pair: Pair<L>, _: Particle<L>, frozen: Particle<L>) -> L {
+        frozen.rest_volume * pair.laplacian_weight() * -2.0
     }
 }
 

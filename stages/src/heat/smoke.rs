@@ -1,12 +1,15 @@
-//! Smoke from hot, exposed liquid (after Stora et al. 1999): a gas of its own, which does not act on the liquid.
+//! Smoke from hot, exposed liquid (after Stora et al. 1999). The smoke is a separate SPH gas that does not act on the
+//! liquid.
 //!
-//! A puff is born in a cylinder along its parent's velocity, at a radius `H √X₁`, an angle `2π X₂` and a height `X₃ |v| Δt`, with
-//! that velocity and a radial part. It then follows
+//! A smoke particle, or puff, is created in a cylinder along its parent's velocity, at a radius `H √X₁`, an angle
+//! `2π X₂` and a height `X₃ |v| Δt`, where the `X` are uniform random numbers. It starts with its parent's velocity
+//! plus a radial part, and then follows
 //!
-//! `aᵢ = −c² Σⱼ (1/nᵢ + 1/nⱼ) ∇Wᵢⱼ + (u − vᵢ)/τ`, with `nᵢ = Σⱼ Wᵢⱼ`:
+//! `aᵢ = −c² Σⱼ (1/nᵢ + 1/nⱼ) ∇Wᵢⱼ + (u − vᵢ)/τ`, with `nᵢ = Σⱼ Wᵢⱼ`.
 //!
-//! an isothermal gas, dragged towards `u`, the wind plus the speed at which buoyancy and drag balance. That speed falls to a
-//! third as the puff cools over its life. Smoke reads the liquid as the last step left it, so the two run side by side.
+//! This is an isothermal gas with drag towards `u`, the wind plus the rise velocity at which buoyancy and drag balance.
+//! The rise velocity falls to a third as the puff cools over its life. Smoke reads the liquid as the last step left it,
+//! so the two can run in parallel.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -27,11 +30,11 @@ parameters! {
     pub struct Smoke {
         /// The temperature above which liquid smokes, K. By default its solidus, or 373.15 if that is higher.
         threshold: Option<f64> = None,
-        /// The most puffs at one time.
+        /// The maximum number of puffs at one time.
         pool: u32 = 8000,
         /// How long a puff lasts, s. By default as long as it takes to rise 40 spacings.
         lifetime: Option<f64> = None,
-        /// The puffs from each exposed particle, 1/s. By default one in a lifetime.
+        /// The rate at which each exposed particle emits puffs, 1/s. By default one per lifetime.
         rate: Option<f64> = None,
         /// The speed at which fresh smoke rises, m/s. By default √(g × spacing).
         rise: Option<f64> = None,
@@ -44,15 +47,15 @@ parameters! {
 pub const SMOKE: Set = Set("smoke");
 /// How dense a puff looks, from 1 at birth to 0 at the end of its life.
 pub const OPACITY: Field<f32> = Field::new("opacity", "").of(SMOKE);
-/// `1/n`.
-const ROOM: Field<f32> = Field::new("room", "").internal().of(SMOKE);
-/// The pressure's acceleration over `c²`, 1/m.
-const PUSH: Field<Vec3> = Field::new("push", "1/m").internal().of(SMOKE);
+/// The inverse of the number density, `1/n`.
+const INVERSE_DENSITY: Field<f32> = Field::new("room", "").internal().of(SMOKE);
+/// The pressure acceleration divided by `c²`, 1/m.
+const PRESSURE_TERM: Field<Vec3> = Field::new("push", "1/m").internal().of(SMOKE);
 
 /// The parameters, with all defaults chosen.
 struct Plume {
     physics: Arc<Physics>,
-    /// For each material, K.
+    /// The temperature above which each material smokes, K.
     thresholds: Vec<f64>,
     pool: usize,
     lifetime: f64,
@@ -70,7 +73,7 @@ impl Variant for Smoke {
 
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         let plume = Arc::new(self.plume(setup)?);
-        // A quarter of this is as long as it goes without looking for walls.
+        // Smoke checks for walls once in each heat step, which is at most a quarter of this limit.
         super::limit_step(setup, 2.0 * plume.physics.spacing / (plume.rise + plume.wind).length());
         setup.add_set(SMOKE);
         setup.initialise(OPACITY, |_| 1.0);
@@ -92,14 +95,26 @@ impl Variant for Smoke {
             .reads(MATERIAL);
         let access = access.reads(HEAT_STEP).amends(position).amends(OPACITY).rearranges(SMOKE);
         let own = Arc::clone(&plume);
-        setup.add(Task::new("puff", access.when(DUE), move |step| own.renew(step)));
+        setup.add(Task::new("puff", access.when(DUE), move |step| own.emit(step)));
 
-        setup.add(PairSum::new("density", Crowding).for_set(SMOKE).over([SMOKE]).produces(ROOM).when(DUE));
-        setup.add(PairSum::new("pressure", Expansion).for_set(SMOKE).over([SMOKE]).produces(PUSH).when(DUE));
-        let access = Access::new().reads(HEAT_STEP).reads(PUSH).reads(OPACITY).reads(position);
+        setup.add(
+            PairSum::new("density", NumberDensity)
+                .for_set(SMOKE)
+                .over([SMOKE])
+                .produces(INVERSE_DENSITY)
+                .when(DUE),
+        );
+        setup.add(
+            PairSum::new("pressure", GasPressure)
+                .for_set(SMOKE)
+                .over([SMOKE])
+                .produces(PRESSURE_TERM)
+                .when(DUE),
+        );
+        let access = Access::new().reads(HEAT_STEP).reads(PRESSURE_TERM).reads(OPACITY).reads(position);
         let (access, bodies) =
             (access.reads(velocity.at(Version::START)).produces(velocity), Bodies::all(setup));
-        setup.add(Task::new("blow", access.when(DUE), move |step| plume.blow(step, &bodies)));
+        setup.add(Task::new("blow", access.when(DUE), move |step| plume.accelerate(step, &bodies)));
         Ok(())
     }
 }
@@ -140,7 +155,7 @@ impl Smoke {
 }
 
 impl Plume {
-    /// In every step, so that it moves smoothly.
+    /// Moves and fades the puffs. It runs in every flow step, so that the smoke moves smoothly.
     fn drift(&self, step: &Step) {
         let (length, velocity) = (step.length(), &*step.read(VELOCITY.of(SMOKE)));
         let fading = (length / self.lifetime) as f32;
@@ -153,24 +168,24 @@ impl Plume {
         );
     }
 
-    /// Drops the puffs that have faded, and fills their places.
-    fn renew(&self, step: &Step) {
+    /// Removes the puffs that have faded, and emits new ones.
+    fn emit(&self, step: &Step) {
         let opacity = step.read(OPACITY);
-        let living = step.indices(SMOKE, |i| opacity.get(i) > 0.0);
+        let alive = step.indices(SMOKE, |i| opacity.get(i) > 0.0);
         drop(opacity);
-        if living.len() < step.count(SMOKE) {
-            step.keep(SMOKE, living);
+        if alive.len() < step.count(SMOKE) {
+            step.keep(SMOKE, alive);
         }
         let (ids, material, exposure) = (step.read(ID), step.read(MATERIAL), step.read(EXPOSURE));
-        let (temperature, length, room) =
-            (step.read(TEMPERATURE), *step.get(HEAT_STEP), self.pool.saturating_sub(living.len()));
+        let (temperature, length, free_slots) =
+            (step.read(TEMPERATURE), *step.get(HEAT_STEP), self.pool.saturating_sub(alive.len()));
         let hot = step.indices(Set::LIQUID, |i| {
             exposure.get(i) > 0.5 && f64::from(temperature.get(i)) > self.thresholds[material.get(i) as usize]
         });
-        // Where the pool is short, all of the surface has an equal share of it.
-        let chance = (self.rate * length).min(room as f64 / hot.len() as f64);
+        // When the pool is nearly full, every exposed particle has an equal chance at the free slots.
+        let chance = (self.rate * length).min(free_slots as f64 / hot.len() as f64);
         let draw = |i: usize, draw| self.physics.random(ids.get(i), step.number(), draw);
-        let parents = hot.iter().map(|&i| i as usize).filter(|&i| draw(i, 0) < chance).take(room);
+        let parents = hot.iter().map(|&i| i as usize).filter(|&i| draw(i, 0) < chance).take(free_slots);
         let (position, velocity) = (step.read(POSITION), step.read(VELOCITY));
         let mut seeds = lahar_core::bumpalo::collections::Vec::new_in(step.scratch());
         seeds.extend(parents.map(|i| {
@@ -191,35 +206,41 @@ impl Plume {
         )
     }
 
-    fn blow(&self, step: &Step, bodies: &Bodies) {
+    /// Updates the puffs' velocities by pressure, drag and collisions with walls.
+    fn accelerate(&self, step: &Step, bodies: &Bodies) {
         let (spacing, length, speed) = (self.physics.spacing, *step.get(HEAT_STEP), self.rise.length());
-        // The gas is softened where the step is too long for its sound, and the drag is implicit. So it sets no limit.
-        let (sound, drag) = ((0.5 * speed).min(0.2 * spacing / length), length * speed / (4.0 * spacing));
-        let (push, opacity, position) =
-            (&*step.read(PUSH), &*step.read(OPACITY), &*step.read(POSITION.of(SMOKE)));
+        // The sound speed is lowered if the step is too long for it, and the drag is implicit, so neither limits the
+        // step.
+        let (sound_speed, drag) =
+            ((0.5 * speed).min(0.2 * spacing / length), length * speed / (4.0 * spacing));
+        let (pressure_term, opacity, position) =
+            (&*step.read(PRESSURE_TERM), &*step.read(OPACITY), &*step.read(POSITION.of(SMOKE)));
         let contacts = bodies.now(step, spacing);
         parallel::update(step.write(VELOCITY.of(SMOKE)).rows(), |i, velocity| {
             let air = self.wind + self.rise * (1.0 + 2.0 * f64::from(opacity.get(i))) / 3.0;
-            let mut next =
-                (velocity.as_dvec3() + length * sound * sound * push.get(i).as_dvec3() + drag * air)
-                    / (1.0 + drag);
+            let mut next = (velocity.as_dvec3()
+                + length * sound_speed * sound_speed * pressure_term.get(i).as_dvec3()
+                + drag * air)
+                / (1.0 + drag);
             contacts.visit(position.get(i), |contact| {
-                // It may close on a surface only as fast as leaves it half a spacing away.
-                let least = speed * (1.0 - 2.0 * contact.distance / spacing).min(2.0);
-                next += (least - (next - contact.velocity()).dot(contact.normal)).max(0.0) * contact.normal;
+                // A puff may approach a surface only so fast that it stays half a spacing away.
+                let min_normal_speed = speed * (1.0 - 2.0 * contact.distance / spacing).min(2.0);
+                next += (min_normal_speed - (next - contact.velocity()).dot(contact.normal)).max(0.0)
+                    * contact.normal;
             });
             *velocity = next.as_vec3();
         });
     }
 }
 
-struct Crowding;
+/// The pair law for the inverse of the number density.
+struct NumberDensity;
 
 inputs! {
     struct Puff { opacity: f32 = OPACITY }
 }
 
-impl PairLaw for Crowding {
+impl PairLaw for NumberDensity {
     type Inputs<L: Lanes> = Puff<L>;
     type Sum<L: Lanes> = L;
     const USES: Uses = Uses::VALUE.and(Uses::ITSELF);
@@ -235,20 +256,21 @@ impl PairLaw for Crowding {
     }
 }
 
-struct Expansion;
+/// The pair law for the pressure acceleration, divided by `c²`.
+struct GasPressure;
 
 inputs! {
-    struct Crowded { room: f32 = ROOM }
+    struct PressureInputs { inverse_density: f32 = INVERSE_DENSITY }
 }
 
-impl PairLaw for Expansion {
-    type Inputs<L: Lanes> = Crowded<L>;
+impl PairLaw for GasPressure {
+    type Inputs<L: Lanes> = PressureInputs<L>;
     type Sum<L: Lanes> = Vector<L>;
     const USES: Uses = Uses::GRADIENT;
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, pair: Pair<L>, i: Crowded<L>, j: Crowded<L>) -> Vector<L> {
-        pair.gradient() * -(i.room + j.room)
+    fn term<L: Lanes>(&self, pair: Pair<L>, i: PressureInputs<L>, j: PressureInputs<L>) -> Vector<L> {
+        pair.gradient() * -(i.inverse_density + j.inverse_density)
     }
 }
 
@@ -269,7 +291,7 @@ mod tests {
     fn only_hot_liquid_smokes_and_no_more_than_the_pool() {
         let count = |temperature, smoke| smoking(temperature, smoke).run(3.0).state().count_of(SMOKE);
         assert_eq!(count(390.0, Smoke::new()), 0);
-        // The 98 particles at the surface, at two puffs in a lifetime each.
+        // There are 98 particles at the surface, and each emits two puffs per lifetime.
         assert_near(count(900.0, Smoke::new().rate(1.0)) as f64, 196.0, 40.0);
         assert!((45..=50).contains(&count(900.0, Smoke::new().rate(10.0).pool(50_u32))));
     }

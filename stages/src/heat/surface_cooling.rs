@@ -2,14 +2,15 @@
 //!
 //! `ρᵢ Vᵢ dhᵢ/dt = −Aᵢ (εσ (Tᵢ⁴ − Tₐ⁴) + h_c (Tᵢ − Tₐ))`, over the exposed area `Aᵢ`.
 //!
-//! The surface has its particle's temperature. A real flow's skin is colder than what lies beneath, so at a spacing above the
-//! skin's depth this takes too much heat, unless the emissivity is lowered to that of the cracks.
+//! The surface is given its particle's temperature. A real flow's skin is colder than the liquid beneath it. So if the
+//! spacing is larger than the skin's depth, this stage removes too much heat, unless the emissivity is lowered to an
+//! effective value for the cracks in the skin.
 
 use lahar_core::prelude::*;
 
 use super::balance::TO_AIR;
+use super::enthalpy_model::{EnthalpyModel, required_property};
 use super::exposure::EXPOSURE;
-use super::substance::{Substance, needed};
 use super::{DUE, HEAT_STEP, HEATING, Needs, ROOM_TEMPERATURE};
 
 /// `σ`, W/(m² K⁴).
@@ -24,16 +25,16 @@ parameters! {
     pub struct SurfaceCooling {
         /// The air's temperature, K.
         ambient: f64 = ROOM_TEMPERATURE,
-        /// The coefficient of convection, W/(m² K): about 10 in still air, and 50 in a wind.
+        /// The convective heat transfer coefficient, W/(m² K): about 10 in still air, and 50 in a wind.
         convection: f64 = 10.0,
-        /// How many times faster than in nature, for a scene that has no hours to wait.
+        /// A factor that makes cooling faster than in nature, so that a short run shows hours of it.
         speed_up: f64 = 1.0,
     }
 }
 
 impl SurfaceCooling {
-    /// The flux for each kelvin above the air, W/(m² K).
-    fn transfer(&self, emissivity: Precise, temperature: Precise) -> Precise {
+    /// The heat flux per kelvin of excess over the air's temperature, W/(m² K), by radiation and convection together.
+    fn transfer_coefficient(&self, emissivity: Precise, temperature: Precise) -> Precise {
         let radiation =
             (temperature + self.ambient) * (temperature * temperature + self.ambient * self.ambient);
         self.speed_up * (emissivity * STEFAN_BOLTZMANN * radiation + self.convection)
@@ -42,7 +43,7 @@ impl SurfaceCooling {
 
 impl Variant for SurfaceCooling {
     fn prepare(&self, setup: &mut Setup) {
-        super::join(setup, "SurfaceCooling");
+        super::register_heat_source(setup, "SurfaceCooling");
         let needs = setup.note::<Needs>();
         needs.exposure = true;
         needs.surroundings.push(self.ambient);
@@ -53,18 +54,25 @@ impl Variant for SurfaceCooling {
         require::between("convection", self.convection, 0.0..=1e9)?;
         require::between("speed_up", self.speed_up, 1e-6..=1e12)?;
         if self.ambient > 0.0 && self.ambient < 150.0 {
-            setup.warn(super::doubts::in_celsius("the air", self.ambient).at("ambient"));
+            setup.warn(super::warnings::in_celsius("the air", self.ambient).at("ambient"));
         }
         let (physics, needs) = (setup.physics(), Needs::of(setup));
         let (mut emissivities, mut limit) = (Vec::new(), f64::INFINITY);
         for material in &physics.materials {
-            let emissivity =
-                needed("SurfaceCooling", material, "emissivity", "from 0 to 1", material.thermal.emissivity)?;
+            let emissivity = required_property(
+                "SurfaceCooling",
+                material,
+                "emissivity",
+                "from 0 to 1",
+                material.thermal.emissivity,
+            )?;
             let capacity =
-                material.density * Substance::new("SurfaceCooling", material, false)?.heat_capacity;
-            // In this time a lone drop, with its six faces, goes under a third of the way to the air's temperature.
-            let hottest = self.transfer(emissivity.into(), needs.range(&physics)[1].into());
-            limit = limit.min(0.05 * capacity * physics.spacing / hottest.constant().unwrap_or(0.0));
+                material.density * EnthalpyModel::new("SurfaceCooling", material, false)?.heat_capacity;
+            // In this time a lone drop, with six exposed faces, cools by less than a third of its excess over the air's
+            // temperature.
+            let max_coefficient =
+                self.transfer_coefficient(emissivity.into(), needs.range(&physics)[1].into());
+            limit = limit.min(0.05 * capacity * physics.spacing / max_coefficient.constant().unwrap_or(0.0));
             emissivities.push(emissivity);
         }
         let limit = super::limit_step(setup, limit);
@@ -73,7 +81,7 @@ impl Variant for SurfaceCooling {
                 let temperature = all.read(TEMPERATURE.of(set).at(Version::START)).widen();
                 let emissivity =
                     all.read(MATERIAL.of(set)).pick(&emissivities, 0.0.into(), |&own| Precise::from(own));
-                let flux = self.transfer(emissivity, temperature) * (temperature - self.ambient);
+                let flux = self.transfer_coefficient(emissivity, temperature) * (temperature - self.ambient);
                 let loss = (flux * all.read(EXPOSURE.of(set)).widen() / physics.spacing).narrow();
                 let lost_by_each = loss * all.read(REST_VOLUME.of(set));
                 let lost = all.read(TO_AIR.at(Version::START))
@@ -84,7 +92,7 @@ impl Variant for SurfaceCooling {
             radiate.declaring(|access| access.limits_step(limit, "cooling at the surface"))
         };
         setup.remember(TO_AIR);
-        setup.add(Sequence::new("radiate").then_all(needs.lava().into_iter().map(radiate)).when(DUE));
+        setup.add(Sequence::new("radiate").then_all(needs.liquid_sets().into_iter().map(radiate)).when(DUE));
         Ok(())
     }
 }
@@ -96,7 +104,7 @@ mod tests {
     use crate::rig::{Rig, assert_near, by_id};
 
     #[test]
-    fn a_flat_surface_radiates_as_stefan_says_and_the_depths_not_at_all() {
+    fn a_flat_surface_follows_the_stefan_boltzmann_law_and_the_interior_loses_nothing() {
         let mut rig = Rig::block(Dimensions::Two, 9, |_| DVec3::ZERO).thermal();
         rig.seeds.iter_mut().for_each(|seed| seed.temperature = Some(1000.0));
         rig.pipeline.stages.push(Placed::of(SurfaceCooling::new().ambient(300.0).convection(20.0)));

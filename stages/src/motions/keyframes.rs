@@ -1,8 +1,10 @@
 //! A motion from a table, such as a measured one.
 //!
-//! Columns are known by their headers: `time`, the displacements `x`, `y` and `z`, and the turn `angle`. Remarks are passed over.
-//! They are in seconds, metres and degrees unless the file names other units. Between rows the motion follows Steffen's
-//! (1990) cubic, whose velocity is continuous, which never overshoots a row, and which is exact for a steady acceleration. Before the first and after the last, the body stands still.
+//! The columns are identified by their headers: `time`, the displacements `x`, `y` and `z`, and the rotation `angle`.
+//! Columns of remarks are ignored. Values are in seconds, metres and degrees unless the file names other units.
+//!
+//! Between rows the motion follows Steffen's (1990) monotone cubic. Its velocity is continuous, it never overshoots a
+//! row, and it is exact for a constant acceleration. Before the first row and after the last, the body stands still.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -14,37 +16,38 @@ use lahar_core::registry::MotionVariant;
 use lahar_core::serde::{Deserialize, Serialize};
 use lahar_formats::table::{Column, Layout, Measure, Table};
 
-use super::rotate::Hinge;
+use super::rotate::RotationAxis;
 use super::track::Track;
 
 parameters! {
     /// Displacements and angles from a CSV file with the columns time, and any of x, y, z and angle.
     pub struct Keyframes {
-        /// The file, relative to the scene's.
+        /// The path of the file, relative to the scene file.
         path: String,
-        /// A point on the line about which the angle turns, m. The origin by default.
+        /// A point on the axis of rotation, m. The origin by default.
         centre: Option<Point> = None,
-        /// That line's direction: X, Y, Z or three components.
+        /// The direction of the axis of rotation: X, Y, Z or three components.
         axis: Direction = Direction(DVec3::Z),
         /// The file's columns, as in (time: "t", x: 3). By default they are found from its headers.
         columns: Option<KeyframeColumns> = None,
-        /// What stands between cells, such as ";". By default it is found from the file.
+        /// The separator between cells, such as ";". By default it is detected from the file.
         separator: Option<String> = None,
-        /// The line of the header, from 1, or 0 for none. By default it is found from the file.
+        /// The line number of the header, from 1, or 0 for none. By default it is detected from the file.
         header: Option<usize> = None,
-        /// How rows are joined: `Smooth`, or `Linear`, which strikes the liquid at each row.
+        /// The interpolation between rows: `Smooth`, or `Linear`, whose velocity jumps at each row and jolts the
+        /// liquid.
         interpolation: Interpolation = Interpolation::Smooth,
     }
 }
 
-/// How a table's rows are joined.
+/// The interpolation between the rows of a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(crate = "lahar_core::serde")]
 #[non_exhaustive]
 pub enum Interpolation {
-    /// By cubics that do not overshoot, so a hold stays still.
+    /// Cubics that do not overshoot, so that the body stays still between two equal rows.
     Smooth,
-    /// By straight lines.
+    /// Straight lines.
     Linear,
 }
 
@@ -64,11 +67,11 @@ parameters! {
     }
 }
 
-/// The index of the times, and those of x, y, z and the angle.
+/// The index of the time column, and those of the columns for x, y, z and the angle.
 type Indices = (usize, [Option<usize>; 4]);
 
-/// Which of x, y, z and the angle a column's label names.
-fn part(table: &Table, column: usize) -> Option<usize> {
+/// The component that a column's header names: 0, 1 and 2 for x, y and z, and 3 for the angle.
+fn component(table: &Table, column: usize) -> Option<usize> {
     if table.mentions(column, "angle roll rotation ° deg degrees rad radians") {
         return Some(3);
     }
@@ -76,7 +79,7 @@ fn part(table: &Table, column: usize) -> Option<usize> {
 }
 
 impl Keyframes {
-    fn refuse(&self, cause: &str) -> Problem {
+    fn column_error(&self, cause: &str) -> Problem {
         Problem::new(format!("`{}` {cause}", self.path))
             .help("head its columns time, x, y, z and angle, or name them with `columns: (time: .., x: ..)`")
     }
@@ -88,24 +91,24 @@ impl Keyframes {
             return Ok((table.index(time)?, [x?, y?, z?, angle?]));
         }
         let columns = usize::from(table.has_index())..table.width();
-        let others = || columns.clone().filter(|&column| part(table, column).is_none());
+        let others = || columns.clone().filter(|&column| component(table, column).is_none());
         let time = others().find(|&column| table.mentions(column, "t time"));
         let time = time.or(others().next().filter(|&column| column == columns.start));
-        let time = time.ok_or_else(|| self.refuse("does not have a column of times"))?;
-        let mut parts = [None; 4];
+        let time = time.ok_or_else(|| self.column_error("does not have a column of times"))?;
+        let mut components = [None; 4];
         for column in columns.clone().filter(|&column| column != time) {
-            match part(table, column) {
-                Some(part) if parts[part].is_none() => parts[part] = Some(column),
+            match component(table, column) {
+                Some(component) if components[component].is_none() => components[component] = Some(column),
                 _ if table.is_remarks(column) => {}
                 _ => {
-                    return Err(self.refuse(&format!(
+                    return Err(self.column_error(&format!(
                         "has a column {:?} that is unknown or repeated",
                         table.label(column)
                     )));
                 }
             }
         }
-        Ok((time, parts))
+        Ok((time, components))
     }
 
     fn read(
@@ -115,22 +118,22 @@ impl Keyframes {
         layout: Layout,
     ) -> Result<(Vec<f64>, Vec<DVec4>), Problem> {
         let table = Table::read_with(&folder.join(&self.path), layout)?;
-        let (time, parts) = self.indices(&table)?;
+        let (time, components) = self.indices(&table)?;
         let times = table.column_in_si(time, Measure::Time)?;
-        if times.len() < 2 || parts == [None; 4] || !times.is_sorted_by(|a, b| a < b) {
-            return Err(self.refuse("needs two columns, and two or more rows with times that increase"));
+        if times.len() < 2 || components == [None; 4] || !times.is_sorted_by(|a, b| a < b) {
+            return Err(self.column_error("needs two columns, and two or more rows with times that increase"));
         }
         let mut frames = vec![DVec4::ZERO; times.len()];
-        for (part, column) in (0..4).filter_map(|part| Some((part, parts[part]?))) {
+        for (component, column) in (0..4).filter_map(|component| Some((component, components[component]?))) {
             let values =
-                table.column_in_si(column, if part == 3 { Measure::Angle } else { Measure::Length })?;
-            if part == 2 && dimensions == Dimensions::Two && values.iter().any(|&z| z != 0.0) {
-                return Err(self.refuse(&format!(
+                table.column_in_si(column, if component == 3 { Measure::Angle } else { Measure::Length })?;
+            if component == 2 && dimensions == Dimensions::Two && values.iter().any(|&z| z != 0.0) {
+                return Err(self.column_error(&format!(
                     "has a column {:?} that leaves a flat scene's plane",
                     table.label(column)
                 )));
             }
-            frames.iter_mut().zip(values).for_each(|(frame, value)| frame[part] = value);
+            frames.iter_mut().zip(values).for_each(|(frame, value)| frame[component] = value);
         }
         Ok((times, frames))
     }
@@ -138,11 +141,14 @@ impl Keyframes {
 
 impl MotionVariant for Keyframes {
     fn build(&self, dimensions: Dimensions, folder: &Path) -> Result<Arc<dyn Motion>, Problem> {
-        let hinge =
-            Hinge::new(self.centre.unwrap_or(Point::new(DVec3::ZERO, dimensions)), self.axis, dimensions)?;
+        let rotation_axis = RotationAxis::new(
+            self.centre.unwrap_or(Point::new(DVec3::ZERO, dimensions)),
+            self.axis,
+            dimensions,
+        )?;
         let layout = Layout::new(self.separator.as_deref(), self.header)?;
         let (times, frames) = self.read(dimensions, folder, layout).map_err(|problem| problem.at("path"))?;
-        Ok(Arc::new(Track::new(hinge, times, frames, self.interpolation == Interpolation::Smooth)))
+        Ok(Arc::new(Track::new(rotation_axis, times, frames, self.interpolation == Interpolation::Smooth)))
     }
 }
 

@@ -4,27 +4,27 @@ use lahar_core::geometry::Motion;
 use lahar_core::glam::{DAffine3, DVec4};
 use lahar_core::prelude::*;
 
-use super::rotate::Hinge;
+use super::rotate::RotationAxis;
 
-/// Before the first pose and after the last, the body stands still.
+/// An interpolated sequence of poses. Before the first pose and after the last, the body stands still.
 pub(super) struct Track {
-    hinge: Hinge,
-    /// At least two, ascending, s.
+    rotation_axis: RotationAxis,
+    /// The times of the poses, s, in ascending order. There are at least two.
     times: Vec<f64>,
-    /// The displacement, m, and the angle, rad.
+    /// The displacement, m, and the angle, rad, at each time.
     frames: Vec<DVec4>,
-    /// Their rates at each time, if the path is smooth.
+    /// The time derivatives of the frames, if the interpolation is cubic.
     rates: Option<Vec<DVec4>>,
 }
 
 impl Track {
-    pub fn new(hinge: Hinge, times: Vec<f64>, frames: Vec<DVec4>, is_smooth: bool) -> Self {
-        let track = Self { hinge, times, frames, rates: None };
+    pub fn new(rotation_axis: RotationAxis, times: Vec<f64>, frames: Vec<DVec4>, is_smooth: bool) -> Self {
+        let track = Self { rotation_axis, times, frames, rates: None };
         let rates = is_smooth.then(|| (0..track.times.len()).map(|row| track.steffen_rate(row)).collect());
         Self { rates, ..track }
     }
 
-    /// The length of the interval that follows a row, s, and the mean rate in it.
+    /// The length of the interval that follows a row, s, and the mean rate of change over it.
     fn interval(&self, row: usize) -> (f64, DVec4) {
         let length = self.times[row + 1] - self.times[row];
         (length, (self.frames[row + 1] - self.frames[row]) / length)
@@ -41,16 +41,16 @@ impl Track {
         };
         let middle = row.clamp(1, last - 1);
         let [(before, early), (after, late)] = [middle - 1, middle].map(|row| self.interval(row));
-        let bend = (late - early) / (before + after);
+        let curvature = (late - early) / (before + after);
         match row {
-            0 => limited(early - bend * before, early),
-            _ if row == last => limited(late + bend * after, late),
-            _ => limited(limited(early + bend * before, early), late),
+            0 => limited(early - curvature * before, early),
+            _ if row == last => limited(late + curvature * after, late),
+            _ => limited(limited(early + curvature * before, early), late),
         }
     }
 
-    /// The displacement and the angle at a fraction of the interval that follows a row, and their rates.
-    fn within(&self, row: usize, fraction: f64) -> [DVec4; 2] {
+    /// The displacement and the angle at a fraction of the interval that follows a row, and their time derivatives.
+    fn interpolate(&self, row: usize, fraction: f64) -> [DVec4; 2] {
         let ((length, mean), s) = (self.interval(row), fraction);
         let straight = self.frames[row].lerp(self.frames[row + 1], s);
         let Some(rates) = &self.rates else { return [straight, mean] };
@@ -65,15 +65,16 @@ impl Track {
 impl Motion for Track {
     fn pose(&self, time: f64) -> DAffine3 {
         let row = self.times.partition_point(|&other| other <= time).clamp(1, self.times.len() - 1) - 1;
-        let [frame, _] = self.within(row, ((time - self.times[row]) / self.interval(row).0).clamp(0.0, 1.0));
-        DAffine3::from_translation(frame.truncate()) * self.hinge.turn(frame.w)
+        let [frame, _] =
+            self.interpolate(row, ((time - self.times[row]) / self.interval(row).0).clamp(0.0, 1.0));
+        DAffine3::from_translation(frame.truncate()) * self.rotation_axis.rotation(frame.w)
     }
 
     fn top_speed(&self, bounds: &Bounds) -> f64 {
-        let arm = self.hinge.longest_arm(bounds);
+        let radius = self.rotation_axis.max_radius(bounds);
         let rates = (0..self.times.len() - 1)
-            .flat_map(|row| [0.0, 0.25, 0.5, 0.75, 1.0].map(|s| self.within(row, s)[1]));
-        rates.map(|rate| rate.truncate().length() + arm * rate.w.abs()).fold(0.0, f64::max)
+            .flat_map(|row| [0.0, 0.25, 0.5, 0.75, 1.0].map(|s| self.interpolate(row, s)[1]));
+        rates.map(|rate| rate.truncate().length() + radius * rate.w.abs()).fold(0.0, f64::max)
     }
 }
 
@@ -83,9 +84,10 @@ mod tests {
     use crate::rig::assert_near;
 
     fn track(rows: &[(f64, f64)], is_smooth: bool) -> impl Fn(f64) -> f64 + use<> {
-        let hinge = Hinge::new(Point::from([0.0; 3]), Axis::Z.into(), Dimensions::Three).unwrap();
+        let rotation_axis =
+            RotationAxis::new(Point::from([0.0; 3]), Axis::Z.into(), Dimensions::Three).unwrap();
         let (times, frames) = rows.iter().map(|&(time, x)| (time, x * DVec4::X)).unzip();
-        let track = Track::new(hinge, times, frames, is_smooth);
+        let track = Track::new(rotation_axis, times, frames, is_smooth);
         move |time| track.pose(time).translation.x
     }
 

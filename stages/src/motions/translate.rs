@@ -1,4 +1,4 @@
-//! Motions without turning.
+//! Motions without rotation.
 
 use std::f64::consts::TAU;
 use std::path::Path;
@@ -12,7 +12,7 @@ use lahar_core::registry::MotionVariant;
 parameters! {
     /// A steady motion in a straight line.
     pub struct Move {
-        /// m/s.
+        /// The velocity, m/s.
         velocity: Point,
     }
 }
@@ -35,9 +35,9 @@ impl Motion for Move {
 }
 
 parameters! {
-    /// A sine from the rest position.
+    /// A sinusoidal oscillation about the rest position.
     pub struct Oscillate {
-        /// The greatest displacement, m.
+        /// The maximum displacement, m.
         amplitude: Point,
         /// The time of one cycle, s.
         period: f64,
@@ -63,9 +63,9 @@ impl Motion for Oscillate {
 }
 
 parameters! {
-    /// The surface runs and the body stays, like a belt.
+    /// The surface slides while the body stays in place, like a conveyor belt.
     pub struct Slide {
-        /// m/s. Each face takes the part that lies along it.
+        /// The surface's velocity, m/s. Each face takes the tangential component.
         velocity: Point,
     }
 }

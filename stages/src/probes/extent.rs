@@ -1,12 +1,12 @@
-//! How far the liquid reaches. A particle's edge is half a spacing from its centre.
+//! Probes for how far the liquid extends. A particle's edge is half a spacing from its centre.
 
 use lahar_core::geometry::Side;
 use lahar_core::prelude::*;
 
-/// The greatest `reach` of any particle's edge.
-pub(super) fn furthest_edge(state: &State, reach: impl Fn(DVec3) -> f64 + Sync) -> Option<f64> {
+/// The maximum of `distance` over the particles' centres, plus half a spacing. It is `None` if there are no particles.
+pub(super) fn furthest_edge(state: &State, distance: impl Fn(DVec3) -> f64 + Sync) -> Option<f64> {
     let position = &*state.read(POSITION);
-    let furthest = parallel::max(position.len(), |index| reach(position.get(index)))?;
+    let furthest = parallel::max(position.len(), |index| distance(position.get(index)))?;
     Some(furthest + 0.5 * state.physics().spacing)
 }
 
@@ -15,7 +15,7 @@ parameters! {
     pub struct Front {
         /// The axis along which to look.
         axis: Axis = Axis::X,
-        /// Which end of it.
+        /// The end of the axis to look towards.
         towards: Side = Side::Max,
     }
 }
@@ -32,10 +32,10 @@ impl Probe for Front {
     fn measure(&self, state: &State) -> f64 {
         let sign = self.towards.sign();
         let (axis, domain) = (self.axis.index(), &state.physics().domain);
-        let room = domain.bounded_by(domain.walls().filter(|_| !domain.motion.displaces()));
-        // A particle pressed against a wall is squeezed, and its edge is the wall.
+        let limits = domain.bounded_by(domain.walls().filter(|_| !domain.motion.displaces()));
+        // A particle that is pressed against a wall is closer than half a spacing to it, so clamp its edge to the wall.
         furthest_edge(state, |point| sign * point[axis])
-            .map_or(0.0, |edge| (sign * edge).clamp(room.min[axis], room.max[axis]))
+            .map_or(0.0, |edge| (sign * edge).clamp(limits.min[axis], limits.max[axis]))
     }
 }
 

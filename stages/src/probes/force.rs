@@ -1,6 +1,7 @@
 //! The force of the liquid on a solid, as its boundary reports it.
 //!
-//! It is the momentum that the solid takes from the liquid each second: by pressure, viscosity, numerical damping and the guard.
+//! The force is the momentum that the solid takes from the liquid per second, through pressure, viscosity, numerical
+//! damping and the guard.
 
 use lahar_core::prelude::*;
 use lahar_core::problem::suggest;

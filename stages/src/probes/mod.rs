@@ -1,4 +1,4 @@
-//! Measurements of the liquid.
+//! Probes: measurements of the liquid.
 
 mod depth;
 mod extent;

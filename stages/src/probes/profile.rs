@@ -2,10 +2,10 @@
 
 use lahar_core::prelude::*;
 
-use super::point::check_place;
-use super::{Pressure, Temperature, Velocity};
+use super::point::{Pressure, Velocity, check_in_domain};
+use super::thermal::Temperature;
 
-/// The points are the middles of equal parts, so that none lies on a wall at the line's end.
+/// A line of sample points. They are the midpoints of equal parts, so that none lies on a wall at the line's end.
 struct Line {
     from: Point,
     to: Point,
@@ -15,8 +15,8 @@ struct Line {
 impl Line {
     fn check(&self, physics: &Physics) -> Result<(), Problem> {
         require::between("points", self.points.into(), 1.0..=1000.0)?;
-        check_place(physics, "from", self.from)?;
-        check_place(physics, "to", self.to)
+        check_in_domain(physics, "from", self.from)?;
+        check_in_domain(physics, "to", self.to)
     }
 
     fn fractions(&self) -> impl Iterator<Item = f64> {
@@ -44,7 +44,7 @@ parameters! {
     pub struct VelocityProfile {
         /// The line's start, m.
         from: Point,
-        /// Its end, m.
+        /// The line's end, m.
         to: Point,
         /// The component.
         axis: Axis = Axis::X,
@@ -87,7 +87,7 @@ parameters! {
     pub struct PressureProfile {
         /// The line's start, m.
         from: Point,
-        /// Its end, m.
+        /// The line's end, m.
         to: Point,
         /// The number of equal parts, each measured at its middle.
         points: u32 = 20,
@@ -127,7 +127,7 @@ parameters! {
     pub struct TemperatureProfile {
         /// The line's start, m.
         from: Point,
-        /// Its end, m.
+        /// The line's end, m.
         to: Point,
         /// The number of equal parts, each measured at its middle.
         points: u32 = 20,

@@ -1,10 +1,9 @@
-//! The liquid's shape about its centre of mass.
+//! Probes for the size of the liquid about its centre of mass.
 
 use lahar_core::prelude::*;
 
-use super::CentreOfMass;
 use super::extent::furthest_edge;
-use super::totals::mass_weighted;
+use super::totals::{CentreOfMass, mass_weighted};
 
 parameters! {
     /// The distance from the centre of mass to the liquid's furthest edge, m.

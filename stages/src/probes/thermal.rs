@@ -1,12 +1,13 @@
-//! Temperature, heat and freezing. They cover liquid and frozen liquid, and the ground only where asked.
+//! Probes for temperature, heat, freezing and smoke. They cover liquid and frozen liquid, and include the ground only
+//! on request.
 
 use lahar_core::glam::DVec2;
 use lahar_core::prelude::*;
 
-use super::point::{check_place, weigh};
+use super::point::{check_in_domain, kernel_sum};
 use crate::heat::{GROUND, HeatBalance, SMOKE};
 
-/// The mean of a field over the liquid, by mass.
+/// The mass-weighted mean of a field over the liquid.
 fn mean(state: &State, field: Field<f32>) -> f64 {
     let (Some(values), density) = (state.try_read(field), &*state.read(REST_DENSITY)) else { return 0.0 };
     let values = &*values;
@@ -15,12 +16,12 @@ fn mean(state: &State, field: Field<f32>) -> f64 {
     if total.y > 0.0 { total.x / total.y } else { 0.0 }
 }
 
-/// Fails with `help` unless the run has what a probe measures.
-fn require_that(is_there: bool, what: &str, help: &str) -> Result<(), Problem> {
-    if is_there {
+/// Fails with the advice `help` unless the run has the quantity that a probe measures.
+fn require_that(is_present: bool, quantity: &str, help: &str) -> Result<(), Problem> {
+    if is_present {
         Ok(())
     } else {
-        Err(Problem::new(format!("this scene has no {what} to measure")).help(help))
+        Err(Problem::new(format!("this scene has no {quantity} to measure")).help(help))
     }
 }
 
@@ -33,7 +34,7 @@ parameters! {
     pub struct Temperature {
         /// The point, m.
         at: Point,
-        /// Whether solids count too. One that no heat has reached has the temperature that it was given.
+        /// Whether solids count too. Where no heat has reached a solid, it has its initial temperature.
         ground: bool = false,
     }
 }
@@ -44,7 +45,7 @@ impl Probe for Temperature {
     }
 
     fn check(&self, physics: &Physics) -> Result<(), Problem> {
-        check_place(physics, "at", self.at)
+        check_in_domain(physics, "at", self.at)
     }
 
     fn check_fields(&self, state: &State) -> Result<(), Problem> {
@@ -52,30 +53,30 @@ impl Probe for Temperature {
     }
 
     fn measure(&self, state: &State) -> f64 {
-        let weighed = |set: Set| {
+        let sum_over = |set: Set| {
             let (temperature, volume) =
                 (state.try_read(TEMPERATURE.of(set))?, state.try_read(REST_VOLUME.of(set))?);
             let (temperature, volume) = (&*temperature, &*volume);
-            Some(weigh(state, set, self.at, |i| {
+            Some(kernel_sum(state, set, self.at, |i| {
                 DVec2::new(temperature.get(i).into(), 1.0) * f64::from(volume.get(i))
             }))
         };
         let total: DVec2 =
-            [Set::LIQUID].into_iter().chain(self.ground.then_some(GROUND)).filter_map(weighed).sum();
+            [Set::LIQUID].into_iter().chain(self.ground.then_some(GROUND)).filter_map(sum_over).sum();
         if total.y > 0.0 {
             return total.x / total.y;
         }
         let (physics, time) = (state.physics(), state.time());
         let mut solids = physics.solids.iter().filter(|_| self.ground);
-        let around = solids.find(|solid| {
+        let enclosing = solids.find(|solid| {
             solid.shape.distance(physics.place(&solid.motion, time).to_rest(self.at.value())) <= 0.0
         });
-        around.and_then(|solid| solid.warmth.as_ref()).map_or(0.0, |warmth| warmth.temperature)
+        enclosing.and_then(|solid| solid.warmth.as_ref()).map_or(0.0, |thermal| thermal.temperature)
     }
 }
 
 parameters! {
-    /// The mean temperature, by mass, K.
+    /// The mass-weighted mean temperature, K.
     pub struct MeanTemperature {}
 }
 
@@ -94,9 +95,9 @@ impl Probe for MeanTemperature {
 }
 
 parameters! {
-    /// The liquid's enthalpy with its latent heat, J, from zero for a solid at 0 K.
+    /// The liquid's enthalpy, J, including latent heat. It is zero for a solid at 0 K.
     pub struct Heat {
-        /// Whether to add what solids have gained.
+        /// Whether to add the heat that solids have gained.
         ground: bool = false,
     }
 }
@@ -117,7 +118,7 @@ impl Probe for Heat {
 }
 
 parameters! {
-    /// The share of the liquid's mass that is frozen. Without `PhaseChange` that is none.
+    /// The fraction of the liquid's mass that is frozen. It is zero without `PhaseChange`.
     pub struct SolidFraction {}
 }
 

@@ -148,7 +148,7 @@ impl Probe for MaxSpeed {
 }
 
 parameters! {
-    /// The root of the mean square of the speed, by mass, m/s.
+    /// The mass-weighted root mean square of the speed, m/s.
     pub struct RmsSpeed {}
 }
 
@@ -164,7 +164,7 @@ impl Probe for RmsSpeed {
 }
 
 parameters! {
-    /// The mean of the density's excess over rest density, as a fraction. A shortfall counts as zero.
+    /// The mean relative excess of the density over the rest density. A lower density counts as zero.
     pub struct Compression {}
 }
 

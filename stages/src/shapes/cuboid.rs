@@ -1,4 +1,4 @@
-//! A box along the axes.
+//! An axis-aligned box.
 
 use std::sync::Arc;
 
@@ -29,7 +29,7 @@ impl ShapeVariant for Box {
 
 struct Cuboid {
     bounds: Bounds,
-    /// The same, but endless along z in a flat scene.
+    /// The same box, but infinite along z in a two-dimensional scene.
     prism: Bounds,
 }
 

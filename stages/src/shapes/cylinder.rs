@@ -9,11 +9,11 @@ use lahar_core::prelude::*;
 parameters! {
     /// A cylinder with flat ends; a tilted rectangle in two dimensions.
     pub struct Cylinder {
-        /// The middle of one end, m.
+        /// The centre of one end, m.
         from: Point,
-        /// The middle of the other, m.
+        /// The centre of the other end, m.
         to: Point,
-        /// Its radius, m.
+        /// The radius, m.
         radius: f64,
     }
 }
@@ -22,11 +22,11 @@ impl ShapeVariant for Cylinder {
     fn build(&self, context: &mut ShapeContext) -> Result<Arc<dyn Shape>, Problem> {
         let dimensions = context.dimensions;
         let (from, to) = (dimensions.vector("from", self.from)?, dimensions.vector("to", self.to)?);
-        let flat =
+        let no_length =
             || Problem::new("the cylinder has no length").help("make `to` differ from `from`").at("to");
-        Ok(Arc::new(Rod {
+        Ok(Arc::new(CylinderShape {
             centre: 0.5 * (from + to),
-            axis: (to - from).try_normalize().ok_or_else(flat)?,
+            axis: (to - from).try_normalize().ok_or_else(no_length)?,
             half_length: 0.5 * from.distance(to),
             radius: require::positive("radius", self.radius)?,
             mask: dimensions.mask(),
@@ -34,7 +34,7 @@ impl ShapeVariant for Cylinder {
     }
 }
 
-struct Rod {
+struct CylinderShape {
     centre: DVec3,
     axis: DVec3,
     half_length: f64,
@@ -42,7 +42,7 @@ struct Rod {
     mask: DVec3,
 }
 
-impl Shape for Rod {
+impl Shape for CylinderShape {
     fn distance(&self, point: DVec3) -> f64 {
         let offset = (point - self.centre) * self.mask;
         let along = offset.dot(self.axis);
@@ -58,7 +58,7 @@ impl Shape for Rod {
     }
 
     fn flat_faces(&self) -> Vec<(Axis, f64)> {
-        // In two dimensions its sides are flat too.
+        // In two dimensions the cylinder's sides are flat too.
         let is_aligned = self.axis.abs().max_element() == 1.0;
         let is_flat =
             |face: &Face| is_aligned && (self.mask.z == 0.0 || self.axis[face.axis().index()] != 0.0);

@@ -1,7 +1,7 @@
-//! All that water poured in at one point would reach below a level: a lake, or the pool behind a dam.
+//! The region below a level that water poured in at one point would fill: a lake, or the pool behind a dam.
 //!
-//! It spreads from node to node of a lattice of the scene's spacing, and passes no wall or solid, however thin. Where it comes to
-//! an open face of the domain it ends there.
+//! A flood fill spreads from node to node of a lattice with the scene's spacing. It passes through no wall or solid,
+//! however thin, and it stops at open faces of the domain.
 
 use std::sync::Arc;
 
@@ -11,17 +11,17 @@ use lahar_core::prelude::*;
 use rustc_hash::FxHashSet;
 
 parameters! {
-    /// For a fluid: all that can be reached from a point without rising above a level or passing a solid.
+    /// For a fluid: the region that can be reached from a point without rising above a level or crossing a solid.
     pub struct Flood {
-        /// A point in it, m.
+        /// A point in the region, m.
         from: Point,
-        /// The height y of its surface, m.
+        /// The height y of the liquid's surface, m.
         level: f64,
     }
 }
 
-/// The most nodes that it may reach.
-const MOST_NODES: usize = 10_000_000;
+/// The maximum number of lattice nodes that the flood may cover.
+const MAX_NODES: usize = 10_000_000;
 
 impl ShapeVariant for Flood {
     fn build(&self, context: &mut ShapeContext) -> Result<Arc<dyn Shape>, Problem> {
@@ -31,15 +31,15 @@ impl ShapeVariant for Flood {
         };
         let (from, level) =
             (context.dimensions.vector("from", self.from)?, require::finite("level", self.level)?);
-        let refuse = |message: &str, help: &str| Err(Problem::new(message).help(help).at("from"));
+        let error = |message: &str, help: &str| Err(Problem::new(message).help(help).at("from"));
         if !physics.domain.bounds.contains(from) || physics.clearance(from, 0.0) < 0.0 {
-            return refuse(
+            return error(
                 "the flood starts inside a solid or outside the domain",
                 "move `from` into the open; y is up",
             );
         }
         if from.y > level {
-            return refuse("the flood starts above its own level", "lower `from`, or raise `level`");
+            return error("the flood starts above its own level", "lower `from`, or raise `level`");
         }
         let mut lake = Lake {
             physics: physics.clone(),
@@ -47,9 +47,9 @@ impl ShapeVariant for Flood {
             nodes: FxHashSet::default(),
             bounds: Bounds::around(from),
         };
-        lake.spread(from)?;
+        lake.flood_fill(from)?;
         if lake.nodes.is_empty() {
-            return refuse(
+            return error(
                 "the flood is too shallow or too narrow to hold a particle",
                 "raise `level`, or use a finer spacing",
             );
@@ -61,13 +61,14 @@ impl ShapeVariant for Flood {
 struct Lake {
     physics: Physics,
     level: f64,
-    /// Those that are wet.
+    /// The lattice nodes that the flood has reached.
     nodes: FxHashSet<I64Vec3>,
     bounds: Bounds,
 }
 
 impl Lake {
-    /// Nodes lie a spacing apart from the domain's lowest corner across, and from the level down.
+    /// The position of node zero: half a spacing from the domain's lowest corner horizontally, and half a spacing below
+    /// the level.
     fn origin(&self) -> DVec3 {
         let half = 0.5 * self.physics.spacing;
         (self.physics.domain.bounds.min + half).with_y(self.level - half) * self.physics.dimensions().mask()
@@ -77,56 +78,56 @@ impl Lake {
         self.origin() + node.as_dvec3() * self.physics.spacing
     }
 
-    /// The nodes of the lattice cell that holds a point, and of `further` cells around it.
+    /// The corner nodes of the lattice cell that holds a point, and of `further` layers of cells around that cell.
     fn around(&self, point: DVec3, further: i64) -> impl Iterator<Item = I64Vec3> + use<> {
         let mask = self.physics.dimensions().mask().as_i64vec3();
         let low = ((point - self.origin()) / self.physics.spacing).floor().as_i64vec3() * mask;
         whole_points(low - further * mask, low + (1 + further) * mask)
     }
 
-    /// Whether the straight way between two points is open, by strides that cannot skip a surface.
+    /// Whether the segment between two points is free of solids, by sphere tracing, whose strides cannot skip a
+    /// surface.
     fn connects(&self, from: DVec3, to: DVec3, clearance: impl Fn(DVec3) -> f64) -> bool {
-        let (length, mut gone) = (from.distance(to), 0.0);
-        while gone < length {
-            let room = clearance(from.lerp(to, gone / length));
-            if room < 0.0 {
+        let (length, mut travelled) = (from.distance(to), 0.0);
+        while travelled < length {
+            let gap = clearance(from.lerp(to, travelled / length));
+            if gap < 0.0 {
                 return false;
             }
-            gone += room.max(0.02 * self.physics.spacing);
+            travelled += gap.max(0.02 * self.physics.spacing);
         }
         clearance(to) >= 0.0
     }
 
-    fn spread(&mut self, from: DVec3) -> Result<(), Problem> {
+    fn flood_fill(&mut self, from: DVec3) -> Result<(), Problem> {
         let physics = self.physics.clone();
-        let (scenery, domain) = (physics.scenery(0.0), &physics.domain);
+        let (solids, domain) = (physics.scenery(0.0), &physics.domain);
         let is_open = |lake: &Self, start: DVec3, node: I64Vec3| {
             let end = lake.position(node);
             node.y <= 0
                 && domain.bounds.contains(end)
-                && lake.connects(start, end, |point| scenery.clearance(point))
+                && lake.connects(start, end, |point| solids.clearance(point))
         };
         let mut pending = Vec::from_iter(self.around(from, 1).filter(|&node| is_open(self, from, node)));
         self.nodes.extend(&pending);
         while let Some(node) = pending.pop() {
             let start = self.position(node);
             self.bounds = self.bounds.union(&Bounds::around(start));
-            // A wide open place shows at once that there are too many.
-            let radius = scenery
+            // A large empty region around one node proves that there will be too many nodes, without visiting them.
+            let radius = solids
                 .clearance(start)
                 .min(self.level - start.y)
                 .min(-domain.bounded_by(domain.open.clone()).distance(start));
-            if self.nodes.len() > MOST_NODES
-                || physics.dimensions().volume(DVec3::splat(radius / physics.spacing)) > MOST_NODES as f64
+            if self.nodes.len() > MAX_NODES
+                || physics.dimensions().volume(DVec3::splat(radius / physics.spacing)) > MAX_NODES as f64
             {
-                let problem =
-                    Problem::new(format!("the flood covers more than {MOST_NODES} particles' room"));
+                let problem = Problem::new(format!("the flood covers more than {MAX_NODES} particles' room"));
                 return Err(problem
                     .help("lower it, close the gap by which it escapes, or use a coarser spacing")
                     .at("level"));
             }
             for step in physics.dimensions().axes().flat_map(|axis| [axis.unit(), -axis.unit()]) {
-                // Across a periodic face it goes on at the other.
+                // At a periodic face the flood continues from the opposite face.
                 let wrapped = domain.wrapped(start + step * physics.spacing);
                 let next = ((wrapped - self.origin()) / physics.spacing).round().as_i64vec3();
                 let start = if next == node + step.as_i64vec3() { start } else { self.position(next) };
@@ -144,7 +145,8 @@ impl Lake {
 }
 
 impl Shape for Lake {
-    /// The lake is bounded by solids, which the fill keeps clear of anyway. So only its level is a true distance.
+    /// Only the distance to the level is a true distance. The lake's other sides are solids, which the fill avoids
+    /// anyway.
     fn distance(&self, point: DVec3) -> f64 {
         let (above, spacing) = (point.y - self.level, self.physics.spacing);
         let outside = (self.bounds.min - point).max(point - self.bounds.max).max_element();

@@ -1,11 +1,11 @@
-//! All that lies on one side of a plane.
+//! The half-space on one side of a plane.
 
 use std::sync::Arc;
 
 use lahar_core::prelude::*;
 
 parameters! {
-    /// All that lies behind a plane, such as a beach or a slope.
+    /// The half-space behind a plane, such as a beach or a slope.
     pub struct HalfSpace {
         /// A point on the plane, m.
         point: Point,
@@ -22,11 +22,11 @@ impl ShapeVariant for HalfSpace {
         let zero =
             || Problem::new("the normal has no direction").help("as in (0, 1, 0) for a floor").at("normal");
         let normal = normal.try_normalize().ok_or_else(zero)?;
-        // It ends where no liquid can come, even if it moves by the domain's own size.
-        let room =
+        // The bounds end where no liquid can reach, even if the shape moves by the size of the domain.
+        let extent =
             context.domain.map_or(Bounds::around(point).grown(1e5 * context.spacing), |domain| domain.bounds);
-        let room = room.grown(room.size().length());
-        let mut bounds = Bounds { min: room.min * mask, max: room.max * mask };
+        let extent = extent.grown(extent.size().length());
+        let mut bounds = Bounds { min: extent.min * mask, max: extent.max * mask };
         let face = Axis::ALL.into_iter().find(|axis| normal[axis.index()].abs() == 1.0);
         if let Some(a) = face.map(Axis::index) {
             let level = point[a].clamp(bounds.min[a], bounds.max[a]);
@@ -40,7 +40,7 @@ struct Plane {
     point: DVec3,
     normal: DVec3,
     bounds: Bounds,
-    /// The axis that it lies across, if any.
+    /// The axis that the plane is perpendicular to, if there is one.
     face: Option<Axis>,
 }
 

@@ -9,30 +9,31 @@ use lahar_formats::geometry::terrain::{Grid, MapUnits, Place, PointColumns, Tabl
 use lahar_formats::table::Layout;
 
 use super::heightfield::Heightfield;
-use super::placing::{about_file, ground_size};
+use super::placement::{ground_size, in_file};
 
 parameters! {
     /// Terrain from a GeoTIFF, an ESRI ASCII grid, an SRTM tile, a greyscale PNG, a CSV matrix or an XYZ list.
     pub struct Heightmap {
-        /// The file, relative to the scene's.
+        /// The path of the file, relative to the scene file.
         path: String,
         /// For a file without units: its width, the height of white or of its highest value, and its length, m.
         size: Option<Point> = None,
         /// For a file that has heights but no cell size: the side of a cell, m.
         cell: Option<f64> = None,
-        /// What the file's coordinates count, if it does not say: Metres, Feet, Degrees or WebMercator.
+        /// The units of the file's coordinates, if it does not state them: Metres, Feet, Degrees or WebMercator.
         units: Option<MapUnits> = None,
         /// A factor on the heights; 0.3048 for feet. By default 1, or the unit that the file declares.
         vertical_scale: Option<f64> = None,
         /// The part to keep, in the map's coordinates.
         crop: Option<Crop> = None,
-        /// A height that stands for a hole, though the file does not say so.
+        /// A height value that marks missing data, if the file does not declare it.
         no_data: Option<f64> = None,
-        /// For a list of points, its columns, as in (x: "east", y: "north", z: 5). By default they are found from its headers.
+        /// For a list of points, its columns, as in (x: "east", y: "north", z: 5). By default they are found from its
+        /// headers.
         columns: Option<PointColumns> = None,
-        /// For a table, what stands between cells, such as ";". By default it is found from the file.
+        /// For a table, the separator between cells, such as ";". By default it is detected from the file.
         separator: Option<String> = None,
-        /// For a table, the line of its header, from 1, or 0 for none. By default it is found from the file.
+        /// For a table, the line number of its header, from 1, or 0 for none. By default it is detected from the file.
         header: Option<usize> = None,
     }
 }
@@ -40,13 +41,13 @@ parameters! {
 parameters! {
     /// A rectangle on a map, in the map's own units. It is widened to whole cells.
     pub struct Crop {
-        /// The least east.
+        /// The minimum easting.
         west: f64,
-        /// The least north.
+        /// The minimum northing.
         south: f64,
-        /// The greatest east.
+        /// The maximum easting.
         east: f64,
-        /// The greatest north.
+        /// The maximum northing.
         north: f64,
     }
 }
@@ -72,27 +73,28 @@ impl Crop {
 }
 
 impl Heightmap {
-    /// Makes holes of what stands for them, and raises the doubts that the scene has not settled.
-    fn interpret(&self, terrain: &mut Terrain, doubts: &mut Vec<Problem>) -> MapUnits {
-        doubts.append(&mut terrain.guesses);
+    /// Turns no-data values into holes, and returns the map's units. It adds a warning for each guess that the scene
+    /// has not settled.
+    fn interpret(&self, terrain: &mut Terrain, warnings: &mut Vec<Problem>) -> MapUnits {
+        warnings.append(&mut terrain.guesses);
         if let Some(value) = self.no_data {
             terrain.grid.punch(value);
         }
         if let Some(void) = terrain.undeclared_void() {
-            doubts.push(void.warning());
+            warnings.push(void.warning());
             if !void.is_plausible() {
                 terrain.grid.punch(void.value);
             }
         }
         let (units, guess) = self.units.map_or_else(|| terrain.map_units(), |units| (units, None));
         if self.size.is_none() && self.cell.is_none() {
-            doubts.extend(guess);
-            doubts.extend(self.vertical_scale.is_none().then(|| terrain.feet(units)).flatten());
+            warnings.extend(guess);
+            warnings.extend(self.vertical_scale.is_none().then(|| terrain.feet(units)).flatten());
         }
         units
     }
 
-    /// The size of a cell, m, if the scene and not the file decides it, and the metres to a unit of height.
+    /// The size of a cell, m, if the scene sets it instead of the file, and the number of metres per unit of height.
     fn scales(&self, terrain: &Terrain, dimensions: Dimensions) -> Result<(Option<DVec2>, f64), Problem> {
         let vertical =
             self.vertical_scale.map(|scale| require::positive("vertical_scale", scale)).transpose()?;
@@ -131,14 +133,15 @@ impl ShapeVariant for Heightmap {
             (Layout::new(self.separator.as_deref(), self.header)?, self.columns.clone());
         let mut terrain = Terrain::read_with(&context.folder.join(&self.path), &table)
             .map_err(|problem| problem.at("path"))?;
-        let mut doubts = Vec::new();
-        let units = self.interpret(&mut terrain, &mut doubts);
+        let mut warnings = Vec::new();
+        let units = self.interpret(&mut terrain, &mut warnings);
         let (cell, vertical) = self.scales(&terrain, context.dimensions)?;
         let (grid, place) = (&mut terrain.grid, terrain.place.clone());
         if place.is_none() && cell.is_none() {
-            doubts.push(Problem::new("it gives no cell size, so 1 m is taken").help("add `cell`, in metres"));
+            warnings
+                .push(Problem::new("it gives no cell size, so 1 m is taken").help("add `cell`, in metres"));
         }
-        // A file that is on no map gets one in metres from its south-west corner.
+        // A file without georeferencing gets map coordinates in metres from its south-west corner.
         let (units, local) =
             (if place.is_some() { units } else { MapUnits::Metres }, cell.unwrap_or(DVec2::ONE));
         let mut place = place.unwrap_or_else(|| Place::new(DVec2::Y * local * grid.counts(), local));
@@ -148,14 +151,15 @@ impl ShapeVariant for Heightmap {
         let middle = place.at(0.5 * grid.counts());
         if units == MapUnits::Degrees && middle.y.abs() >= 90.0 {
             let problem = Problem::new(format!("its latitude would be {}°", middle.y)).help("set `units`");
-            return Err(about_file(&self.path, problem));
+            return Err(in_file(&self.path, problem));
         }
-        // Units that a scene states overrule the file's, unless the two agree.
-        let is_own = terrain.place.is_some()
+        // Units that the scene states override the file's. If the two agree, the file's own scale is used.
+        let uses_file_units = terrain.place.is_some()
             && units == terrain.map_units().0
             && self.units.and(terrain.other_unit()).is_none();
         let cell = cell.unwrap_or(
-            place.cell * if is_own { terrain.metres_per_unit(middle) } else { units.metres(middle.y) },
+            place.cell
+                * if uses_file_units { terrain.metres_per_unit(middle) } else { units.metres(middle.y) },
         );
 
         let mut grid = terrain.grid;
@@ -169,9 +173,9 @@ impl ShapeVariant for Heightmap {
                 Problem::new(format!("it has a height of {height:e} m"))
                     .help("check `vertical_scale` and `no_data`")
             };
-            return Err(about_file(&self.path, problem));
+            return Err(in_file(&self.path, problem));
         }
-        context.warnings.extend(doubts.into_iter().map(|doubt| about_file(&self.path, doubt)));
+        context.warnings.extend(warnings.into_iter().map(|warning| in_file(&self.path, warning)));
         let map =
             MapFrame { origin: place.corner, metres_per_unit: cell / place.cell, cell, system: place.system };
         Ok(Arc::new(Heightfield::new(grid, map, context)))

@@ -1,4 +1,5 @@
-//! Terrain made from a seed. Each landscape is a function of place, so a finer spacing gives the same one.
+//! Terrain generated from a random seed. Each landscape is a function of position, so a finer spacing gives the same
+//! landscape.
 
 use std::sync::Arc;
 
@@ -8,13 +9,13 @@ use lahar_core::prelude::*;
 use lahar_formats::geometry::terrain::Grid;
 
 use super::heightfield::Heightfield;
-use super::placing::ground_size;
+use super::placement::ground_size;
 
-/// The most cells each way. Up to that, a cell is a spacing wide.
-const MOST_CELLS: f64 = 2048.0;
+/// The maximum number of cells along each axis. Below that limit, a cell is one spacing wide.
+const MAX_CELLS: f64 = 2048.0;
 
-/// Random bits that depend only on the words, by SplitMix64's mixer.
-pub(super) fn scramble(words: [u64; 4]) -> u64 {
+/// Hashes four words to random bits, with the mixing function of SplitMix64.
+pub(super) fn hash_words(words: [u64; 4]) -> u64 {
     words.into_iter().fold(0, |bits: u64, word| {
         let bits = (bits ^ word).wrapping_add(0x9e37_79b9_7f4a_7c15);
         let bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -30,7 +31,7 @@ fn noise(seed: u64, at: DVec2) -> f64 {
         let (cell, within) = (at.floor(), at - at.floor());
         let ramp = |corner: DVec2| {
             let [x, y] = (cell + corner).to_array().map(|index| index as i64 as u64);
-            let bits = scramble([seed, octave, x, y]);
+            let bits = hash_words([seed, octave, x, y]);
             DVec2::from([bits as i32, (bits >> 32) as i32].map(f64::from))
                 .normalize_or_zero()
                 .dot(within - corner)
@@ -43,9 +44,13 @@ fn noise(seed: u64, at: DVec2) -> f64 {
     libm::tanh(2.0 * rough)
 }
 
-/// The ground with an elevation, m, at each x and z within `size`.
-fn sampled(size: DVec3, context: &ShapeContext, elevation: impl Fn(DVec2) -> f64) -> Arc<dyn Shape> {
-    let mut counts = (size.xz() / context.spacing).ceil().clamp(DVec2::splat(32.0), DVec2::splat(MOST_CELLS));
+/// Samples a function from x and z to elevation, m, over `size`, and builds the heightfield.
+fn sample_heightfield(
+    size: DVec3,
+    context: &ShapeContext,
+    elevation: impl Fn(DVec2) -> f64,
+) -> Arc<dyn Shape> {
+    let mut counts = (size.xz() / context.spacing).ceil().clamp(DVec2::splat(32.0), DVec2::splat(MAX_CELLS));
     if context.dimensions == Dimensions::Two {
         counts.y = 1.0;
     }
@@ -61,9 +66,9 @@ parameters! {
     pub struct Hills {
         /// The width, the height that the hills stay below, and the length, m.
         size: Point,
-        /// About how far it is from one hill to the next, m. By default a third of the width.
+        /// The approximate distance from one hill to the next, m. By default a third of the width.
         wavelength: Option<f64> = None,
-        /// Which hills. By default the scene's seed.
+        /// The random seed. By default the scene's seed.
         seed: Option<u64> = None,
     }
 }
@@ -77,7 +82,7 @@ impl ShapeVariant for Hills {
             1e-6 * size.x..=1e6 * size.x,
         )?;
         let seed = self.seed.unwrap_or(context.seed);
-        Ok(sampled(size, context, |at| 0.5 * size.y * (1.0 + noise(seed, at / wavelength))))
+        Ok(sample_heightfield(size, context, |at| 0.5 * size.y * (1.0 + noise(seed, at / wavelength))))
     }
 }
 
@@ -92,7 +97,7 @@ parameters! {
         crater_depth: Option<f64> = None,
         /// The depth of the gullies, as a fraction of the height.
         roughness: f64 = 0.05,
-        /// Which gullies. By default the scene's seed.
+        /// The random seed for the gullies. By default the scene's seed.
         seed: Option<u64> = None,
     }
 }
@@ -110,13 +115,14 @@ impl ShapeVariant for Volcano {
             require::between("crater_depth", self.crater_depth.unwrap_or(size.y / 8.0), 0.0..=size.y)?;
         let roughness = require::between("roughness", self.roughness, 0.0..=0.5)?;
         let seed = self.seed.unwrap_or(context.seed);
-        Ok(sampled(size, context, |at| {
+        Ok(sample_heightfield(size, context, |at| {
             let offset = at - 0.5 * size.xz();
             let radius = offset.length();
             let (inner, outer) = ((radius / rim).min(1.0), ((radius - rim) / (foot - rim)).clamp(0.0, 1.0));
             // Flanks that flatten towards the foot, as a stratovolcano's do.
             let cone = size.y * (1.0 - outer).powi(2) - depth * (1.0 - inner * inner);
-            // Noise that changes faster around the cone than down it makes gullies. The crater's floor is spared.
+            // Noise that varies faster around the cone than down it makes gullies. It fades out towards the crater's
+            // floor.
             let gullies = noise(seed, offset / radius.max(rim) * 2.0 + offset / foot * 1.5);
             cone + roughness * size.y * gullies * inner * inner * (0.3 + 2.8 * outer * (1.0 - outer))
         }))

@@ -1,7 +1,7 @@
-//! A mesh from a file.
+//! A shape from a triangle mesh in a file.
 //!
-//! A closed body is solid throughout. An open one has no inside: as a solid it is a wall along its triangles,
-//! and as a fluid it is closed with a lid on each hole.
+//! A closed mesh is solid throughout. An open mesh has no inside: as a solid it is a thin wall along its triangles, and
+//! as a fluid it is closed with a lid on each hole.
 
 use std::sync::Arc;
 
@@ -10,21 +10,21 @@ use lahar_core::glam::{DAffine3, DMat3};
 use lahar_core::prelude::*;
 use lahar_formats::geometry::mesh::{self, Body, Hole};
 
-use super::placing::{PerAxis, about_file, pose};
+use super::placement::{PerAxis, in_file, pose};
 use super::polyhedron::{Facet, Polyhedron, Role};
 
 parameters! {
     /// Triangles from an OBJ, STL or PLY file; in two dimensions, the section through their middle.
     pub struct Mesh {
-        /// The file, relative to the scene's.
+        /// The path of the file, relative to the scene file.
         path: String,
         /// The file's axis that is to point up: Y, or Z as in most CAD.
         up: Axis = Axis::Y,
-        /// The metres to one of the file's units, or a factor for each axis.
+        /// The number of metres per unit of the file, or one such factor for each axis.
         scale: PerAxis = PerAxis::One(1.0),
-        /// Then, turns about x, y and z in that order.
+        /// Rotations about x, y and z, in that order, applied after scaling.
         rotate_degrees: PerAxis = PerAxis::Three([0.0; 3]),
-        /// Then, a move, m.
+        /// A translation, m, applied after the rotations.
         translate: Option<Point> = None,
         /// Whether a solid is only a wall along the triangles, as a tank is. By default, only if it is open.
         hollow: Option<bool> = None,
@@ -47,11 +47,11 @@ impl Mesh {
         Ok(pose * DAffine3::from_mat3(DMat3::from_diagonal(scale.into()) * upright))
     }
 
-    /// What a body's triangles and its lids are to be. There may be no lids.
+    /// The role of a body's triangles, and the role of the lids on its holes, or `None` if the holes stay open.
     fn roles(&self, body: &Body, context: &ShapeContext) -> (Role, Option<Role>) {
         let (area, spacing) = (body.area(), context.spacing);
         let is_crack = |hole: &Hole| hole.area() < (spacing * spacing).min(0.1 * area);
-        // A sheet with a triangle for each side is closed, but holds nothing.
+        // A sheet with a triangle for each side is closed, but encloses no volume.
         let is_flat = body.volume().abs() < 1e-6 * area * spacing;
         match self.hollow {
             _ if !context.is_solid => (Role::Face, Some(Role::Face)),
@@ -86,7 +86,7 @@ impl ShapeVariant for Mesh {
                 );
             }
         }
-        let doubt = match (context.is_solid, self.hollow) {
+        let warning = match (context.is_solid, self.hollow) {
             (false, Some(true)) => return Err(Problem::new("a fluid cannot be hollow").help("remove this").at("hollow")),
             (false, _) => has_holes.then(|| {
                 Problem::new("the mesh is open, and is filled as if each hole had a lid").help("close it to be sure of the volume")
@@ -101,7 +101,7 @@ impl ShapeVariant for Mesh {
             }),
             (true, Some(_)) => None,
         };
-        context.warnings.extend(doubt.map(|doubt| about_file(&self.path, doubt)));
+        context.warnings.extend(warning.map(|warning| in_file(&self.path, warning)));
         Polyhedron::build(facets, None, &self.path, context)
     }
 }

@@ -1,23 +1,23 @@
-//! The search for a surface's nearest point, through boxes within boxes.
+//! The state of a branch-and-bound search for a surface's nearest point, through a hierarchy of bounding boxes.
 
 use lahar_core::geometry::Triangle;
 use lahar_core::prelude::*;
 
-/// Distances are exact up to this many spacings, which is beyond the widest kernel's reach.
+/// Distances are exact up to this many spacings, which is more than the largest support radius of any kernel.
 pub(super) const EXACT_WITHIN: f64 = 6.5;
 
-/// A search under way.
-pub(super) struct Nearest {
-    /// The point that distances are from, m.
+/// A search in progress.
+pub(super) struct NearestSearch {
+    /// The query point, m.
     pub from: DVec3,
-    /// The least distance so far, m.
+    /// The smallest distance found so far, m.
     pub distance: f64,
-    /// Beyond this distance, m, an estimate from below will do.
+    /// Beyond this distance, m, a lower bound is accurate enough.
     exact_within: f64,
 }
 
-impl Nearest {
-    /// A search for what is nearer than `limit`, m.
+impl NearestSearch {
+    /// Starts a search for points that are nearer than `limit`, m.
     pub fn new(from: DVec3, limit: f64, exact_within: f64) -> Self {
         Self { from, distance: limit, exact_within }
     }
@@ -28,10 +28,10 @@ impl Nearest {
         (bounds.min - self.from).max(self.from - bounds.max).max(DVec3::ZERO).length_squared()
     }
 
-    /// Whether the contents of a box, which may reach `skin` metres beyond it, must be looked at. A box that
-    /// is small for its distance stands for them.
+    /// Whether the search must descend into a box whose contents may extend `skin` metres beyond it. If the box is far
+    /// away and small for its distance, the distance to the box is used in place of the distance to its contents.
     #[inline]
-    pub fn must_enter(&mut self, bounds: &Bounds, skin: f64) -> bool {
+    pub fn must_descend(&mut self, bounds: &Bounds, skin: f64) -> bool {
         let gap = self.gap_squared(bounds).sqrt() - skin;
         if gap > self.exact_within && gap * gap > 0.25 * bounds.size().length_squared() {
             self.distance = self.distance.min(gap);
@@ -39,9 +39,10 @@ impl Nearest {
         gap < self.distance
     }
 
-    /// A triangle's nearest point, if with `skin` metres taken off it is the nearest so far.
+    /// Tests a triangle that is thickened by `skin` metres. If it is the nearest so far, records its distance and
+    /// returns its nearest point.
     #[inline]
-    pub fn offer(&mut self, triangle: &Triangle, skin: f64) -> Option<DVec3> {
+    pub fn test_triangle(&mut self, triangle: &Triangle, skin: f64) -> Option<DVec3> {
         let point = triangle.nearest_within(self.from, self.distance + skin)?;
         self.distance = point.distance(self.from) - skin;
         Some(point)

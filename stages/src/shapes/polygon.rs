@@ -1,4 +1,4 @@
-//! An outline in the plane of x and y, drawn out along z in three dimensions.
+//! A polygon in the xy plane, which is extruded along z in three dimensions.
 
 use std::sync::Arc;
 
@@ -9,23 +9,23 @@ use lahar_core::prelude::*;
 parameters! {
     /// An outline in x and y, such as a weir or a beach. In three dimensions it is extruded along z.
     pub struct Polygon {
-        /// Its corners as (x, y), m, in order around it either way. Edges must not cross.
+        /// The corners as (x, y), m, in clockwise or anticlockwise order. Edges must not cross.
         points: Vec<(f64, f64)>,
-        /// Where it begins along z, m. By default it runs through the domain.
+        /// The z at which the extrusion begins, m. By default it runs through the whole domain.
         from: Option<f64> = None,
-        /// Where it ends along z, m.
+        /// The z at which the extrusion ends, m.
         to: Option<f64> = None,
     }
 }
 
-/// Each query looks at every edge.
-const MOST_POINTS: usize = 2000;
+/// The maximum number of corners. Each distance query visits every edge.
+const MAX_POINTS: usize = 2000;
 
 impl Polygon {
     fn corners(&self) -> Result<Vec<DVec2>, Problem> {
-        if self.points.len() > MOST_POINTS {
+        if self.points.len() > MAX_POINTS {
             let problem = Problem::new(format!(
-                "the polygon has {} points, and the limit is {MOST_POINTS}",
+                "the polygon has {} points, and the limit is {MAX_POINTS}",
                 self.points.len()
             ));
             return Err(problem.help("thin it out, or use a `Mesh`").at("points"));
@@ -57,11 +57,13 @@ impl Polygon {
         Ok(corners)
     }
 
-    /// Its ends along z, m.
+    /// The ends of the extrusion along z, m, or `None` in two dimensions.
     fn ends(&self, context: &ShapeContext) -> Result<Option<[f64; 2]>, Problem> {
         let through = context.domain.map(|domain| domain.bounds.grown(8.0 * context.spacing));
-        let (from, to) =
-            (self.from.or(through.map(|room| room.min.z)), self.to.or(through.map(|room| room.max.z)));
+        let (from, to) = (
+            self.from.or(through.map(|bounds| bounds.min.z)),
+            self.to.or(through.map(|bounds| bounds.max.z)),
+        );
         match (context.dimensions, from, to) {
             (Dimensions::Two, ..) if self.from.is_none() && self.to.is_none() => Ok(None),
             (Dimensions::Two, ..) => {
@@ -93,15 +95,15 @@ struct Prism {
 
 impl Shape for Prism {
     fn distance(&self, point: DVec3) -> f64 {
-        let (flat, mut square, mut is_inside) = (point.truncate(), f64::INFINITY, false);
+        let (in_plane, mut distance_squared, mut is_inside) = (point.truncate(), f64::INFINITY, false);
         for [a, b] in edges(&self.corners) {
-            let (edge, offset) = (b - a, flat - a);
-            square = square.min(
+            let (edge, offset) = (b - a, in_plane - a);
+            distance_squared = distance_squared.min(
                 (offset - edge * (offset.dot(edge) / edge.length_squared()).clamp(0.0, 1.0)).length_squared(),
             );
-            is_inside ^= (a.y > flat.y) != (b.y > flat.y) && offset.x < edge.x * offset.y / edge.y;
+            is_inside ^= (a.y > in_plane.y) != (b.y > in_plane.y) && offset.x < edge.x * offset.y / edge.y;
         }
-        let across = if is_inside { -square.sqrt() } else { square.sqrt() };
+        let across = if is_inside { -distance_squared.sqrt() } else { distance_squared.sqrt() };
         self.ends.map_or(across, |[from, to]| {
             let beyond = DVec2::new(across, (from - point.z).max(point.z - to));
             beyond.max(DVec2::ZERO).length() + beyond.max_element().min(0.0)

@@ -1,4 +1,4 @@
-//! A ball.
+//! A sphere.
 
 use std::sync::Arc;
 
@@ -7,9 +7,9 @@ use lahar_core::prelude::*;
 parameters! {
     /// A ball; a disc in two dimensions.
     pub struct Sphere {
-        /// Its middle, m.
+        /// The centre, m.
         centre: Point,
-        /// Its radius, m.
+        /// The radius, m.
         radius: f64,
     }
 }

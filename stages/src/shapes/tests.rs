@@ -1,4 +1,4 @@
-//! Shapes from files, against shapes whose distances are known.
+//! Tests of shapes from files, against shapes whose distances are known.
 
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ use super::*;
 use crate::rig::assert_near;
 
 const SPACING: f64 = 0.1;
-/// From 0 to 1 each way. The last face is the top.
+/// A unit cube in OBJ format. The last face is the top.
 const CUBE: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 1 0\nv 0 0 1\nv 1 0 1\nv 0 1 1\nv 1 1 1\n\
                     f 1 5 7 3\nf 2 4 8 6\nf 1 2 6 5\nf 1 3 4 2\nf 5 6 8 7\nf 3 7 8 4\n";
 
@@ -37,7 +37,7 @@ fn scatter(low: f64, high: f64) -> impl Iterator<Item = DVec3> {
     })
 }
 
-/// Exact near the surface, never too great, and with a normal that leads there.
+/// Asserts that the distance is exact near the surface and never too large, and that the normal leads to the surface.
 #[track_caller]
 fn assert_distances(shape: &dyn Shape, points: impl Iterator<Item = DVec3>, exact: impl Fn(DVec3) -> f64) {
     for point in points {
@@ -123,7 +123,7 @@ fn a_block_has_its_volume_in_wall_particles_however_it_lies_on_the_lattice() {
         let block =
             |path: &str| Mesh::new(path).scale(size).rotate_degrees(turns).translate(Point::from([shift; 3]));
         let (shape, mut samples) = (from_file(CUBE, &mut solid(), block), Vec::new());
-        // In slices, to show that they join.
+        // The wall is sampled in slices, to show that they join without a gap or an overlap.
         for slice in -9..9 {
             let [low, high] = [slice, slice + 1].map(|end| 0.17 * f64::from(end));
             let region = Bounds { min: DVec3::new(low, -2.0, -2.0), max: DVec3::new(high, 2.0, 2.0) };

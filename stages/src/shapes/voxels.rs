@@ -6,19 +6,19 @@ use lahar_core::geometry::Triangle;
 use lahar_core::prelude::*;
 use lahar_formats::geometry::voxels;
 
-use super::placing::{PerAxis, about_file, pose};
+use super::placement::{PerAxis, in_file, pose};
 use super::polyhedron::{Facet, Polyhedron, Role};
 
 parameters! {
     /// Cubes from a MagicaVoxel .vox file; in two dimensions, the section through their middle.
     pub struct Voxels {
-        /// The file, relative to the scene's.
+        /// The path of the file, relative to the scene file.
         path: String,
         /// The side of a voxel, m. By default the spacing.
         cell: Option<f64> = None,
-        /// Then, turns about x, y and z in that order.
+        /// Rotations about x, y and z, in that order, applied after scaling.
         rotate_degrees: PerAxis = PerAxis::Three([0.0; 3]),
-        /// Then, a move, m.
+        /// A translation, m, applied after the rotations.
         translate: Option<Point> = None,
     }
 }
@@ -29,7 +29,7 @@ impl ShapeVariant for Voxels {
         let pose = pose(self.rotate_degrees, self.translate, context.dimensions)?;
         let model =
             voxels::Voxels::read(&context.folder.join(&self.path)).map_err(|problem| problem.at("path"))?;
-        let surface = model.surface().map_err(|problem| about_file(&self.path, problem))?;
+        let surface = model.surface().map_err(|problem| in_file(&self.path, problem))?;
         let placed = |face: Triangle| Triangle(face.0.map(|corner| pose.transform_point3(corner * cell)));
         Polyhedron::build(
             surface.into_iter().map(|face| Facet::new(placed(face), Role::Face)).collect(),

@@ -2,42 +2,44 @@
 //!
 //! `φ = |x − x̄| − d̄`, where `dⱼ` is particle `j`'s own distance from the surface
 //!
-//! Under a plane surface `d̄` is the depth of `x̄`, however unevenly the particles lie. The paper carries `dⱼ` from
-//! step to step. Here every frame stands alone, so `dⱼ` is measured from Zhu and Bridson's surface.
+//! Under a flat surface, `d̄` is the depth of `x̄`, however unevenly the particles lie. The paper carries `dⱼ` from
+//! step to step. Here every frame is meshed independently, so `dⱼ` is measured from Zhu and Bridson's surface.
 
 use lahar_core::geometry::TriangleMesh;
 use lahar_core::prelude::*;
 use lahar_core::surface::{Grid, Points, Splat, SurfaceMethod};
 
-use super::{ZhuBridson, zhu_bridson};
+use super::zhu_bridson::{self, ZhuBridson};
 
-/// The cell of the first surface. Each of its vertices stands for a disc, whose radius is half a cell's diagonal.
+/// The grid cell size of the preliminary surface, in spacings. Each of its vertices stands for a disc whose radius is
+/// half a cell's diagonal.
 const CELL: f64 = 0.5;
-const DISC: f32 = 0.36;
+const DISC_RADIUS: f32 = 0.36;
 
 parameters! {
     /// As ZhuBridson, with each particle's own distance from the surface for its radius.
     pub struct Adams {
-        /// The radius of the mean, in spacings.
+        /// The radius over which the mean is taken, in spacings.
         radius: f64 = 2.0,
     }
 }
 
-/// By how much the nearest vertex's disc is nearer than `limit`.
+/// Finds how much nearer than `limit` the nearest vertex's disc is.
 #[derive(Clone, Copy)]
-struct Nearness {
+struct Proximity {
     limit: f32,
 }
 
-impl Splat<1> for Nearness {
+impl Splat<1> for Proximity {
     /// The vertex's normal.
     type Own = Vec3;
 
     #[inline(always)]
     fn terms<L: Lanes>(&self, offset: Vector<L>, normal: &Vec3) -> [L; 1] {
         let height = offset.x * normal.x + offset.y * normal.y + offset.z * normal.z;
-        let aside = ((offset.dot(offset) - height * height).positive_part().sqrt() - DISC).positive_part();
-        [(-(height * height + aside * aside).sqrt() + self.limit).positive_part()]
+        let lateral =
+            ((offset.dot(offset) - height * height).positive_part().sqrt() - DISC_RADIUS).positive_part();
+        [(-(height * height + lateral * lateral).sqrt() + self.limit).positive_part()]
     }
 
     #[inline(always)]
@@ -47,15 +49,15 @@ impl Splat<1> for Nearness {
 }
 
 impl Adams {
-    /// Each `dⱼ`, up to the radius: a deeper particle has no say at the surface.
+    /// Each particle's depth `dⱼ`, clamped to the radius, because a deeper particle does not affect the surface.
     fn depths(&self, particles: &Points) -> Result<Vec<f32>, Problem> {
         let first =
             ZhuBridson::new().radius(self.radius).surface(particles, &Grid::new(CELL, particles.simd()))?;
         let (vertices, limit) = (Points::new(&first.positions, particles.simd()), self.radius as f32);
         let normals: Vec<_> =
             vertices.sources().iter().map(|&vertex| first.normals[vertex as usize]).collect();
-        let nearness = vertices.sums(particles, limit + DISC, &Nearness { limit }, &normals);
-        Ok(nearness.into_iter().map(|[nearness]| limit - nearness).collect())
+        let proximity = vertices.sums(particles, limit + DISC_RADIUS, &Proximity { limit }, &normals);
+        Ok(proximity.into_iter().map(|[proximity]| limit - proximity).collect())
     }
 }
 
@@ -77,7 +79,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn each_layer_of_a_lattice_knows_its_depth() {
+    fn each_layer_of_a_lattice_gets_its_depth() {
         let particles = Points::new(&block([11, 8, 11], 0.0), Simd::widest());
         let depths = particles.positions().iter().zip(Adams::new().depths(&particles).unwrap());
         let middle: Vec<_> = depths.filter(|(at, _)| at.x == 5.5 && at.z == 5.5).collect();

@@ -1,14 +1,14 @@
-//! Kernels stretched along the liquid (Yu & Turk 2013).
+//! Anisotropic kernels, stretched along the liquid's surface (Yu & Turk 2013).
 //!
 //! `φ = level − Σⱼ W(Aⱼ⁻¹ (x − x̃ⱼ)) / det Aⱼ`, with the cubic spline of support 2 for `W`
 //!
-//! With weights `1 − (r/R)³`, `δⱼ` leads to the mean of a particle's neighbours, and `Cⱼ` is their covariance.
-//! `Aⱼ` is `Cⱼ + ‖Cⱼ‖ I/(stretch − 1)` scaled to a determinant of 1, so kernels flatten along surfaces and sheets.
-//! Adding that part of `I` bounds the stretch as the paper's clamp on eigenvalues does, without finding them.
-//! A particle with few neighbours gets a small round kernel.
+//! With the weights `1 − (r/R)³`, `δⱼ` is the offset from a particle to the mean of its neighbours, and `Cⱼ` is their
+//! covariance. `Aⱼ` is `Cⱼ + ‖Cⱼ‖ I/(stretch − 1)` scaled to a determinant of 1, so kernels flatten along surfaces and
+//! sheets. Adding that multiple of `I` bounds the stretch as the paper's clamp on the eigenvalues does, without
+//! computing them. A particle with few neighbours gets a small round kernel.
 //!
-//! The paper's centres, `xⱼ + λδⱼ`, shrink the liquid by about half a spacing all round. Here
-//! `x̃ⱼ = xⱼ + λ(δⱼ − δ̄ⱼ)`: the shift that the neighbours share is taken out, and the noise still goes.
+//! The paper's smoothed centres, `xⱼ + λδⱼ`, shrink the liquid by about half a spacing on all sides. Here
+//! `x̃ⱼ = xⱼ + λ(δⱼ − δ̄ⱼ)`, which subtracts the shift that the neighbours have in common, and still removes the noise.
 
 use lahar_core::geometry::TriangleMesh;
 use lahar_core::glam::Mat3;
@@ -20,17 +20,17 @@ use super::colour_field::spline;
 
 const SUPPORT: f32 = 2.0;
 /// The size of a lone particle's kernel, at which the drop has about the particle's volume.
-const LONE: f32 = 0.46;
-/// The sums of weights up to which a particle is alone, and from which it is not at all, over `R²`. A sheet one
-/// particle thick has 1.9.
-const COMPANY: [f32; 2] = [0.4, 1.3];
+const ISOLATED_SIZE: f32 = 0.46;
+/// Two thresholds on the sum of weights divided by `R²`. Below the first a particle counts as isolated, and above the
+/// second its kernel is fully anisotropic. A sheet one particle thick has 1.9.
+const BLEND_RANGE: [f32; 2] = [0.4, 1.3];
 
 parameters! {
     /// Smoothed centres, and kernels stretched along their neighbours: the smoothest, with thin sheets.
     pub struct Anisotropic {
         /// The radius within which neighbours shape a kernel, in spacings.
         radius: f64 = 3.0,
-        /// The most that a kernel's length can be over its thickness.
+        /// The maximum ratio of a kernel's length to its thickness.
         stretch: f64 = 4.0,
         /// How far centres move towards their neighbours' mean, from 0 to 1.
         centring: f64 = 0.9,
@@ -43,7 +43,7 @@ fn weight<L: Lanes>(offset: Vector<L>, radius: f32) -> L {
     (-(square * square.sqrt()) + 1.0).positive_part()
 }
 
-/// The neighbours' weight, and their first and second moments.
+/// The neighbours' total weight, and their first and second moments.
 #[derive(Clone, Copy)]
 struct Moments(f32);
 
@@ -71,6 +71,7 @@ impl Splat<3> for Shifts {
     }
 }
 
+/// The anisotropic kernel.
 #[derive(Clone, Copy)]
 struct Stretched;
 
@@ -90,7 +91,7 @@ impl Splat<1> for Stretched {
     }
 }
 
-/// `δⱼ`.
+/// The offset `δⱼ` from a particle to the mean of its neighbours.
 fn shift(&[weight, x, y, z, ..]: &[f32; 10]) -> Vec3 {
     -Vec3::new(x, y, z) / weight
 }
@@ -103,12 +104,12 @@ impl Anisotropic {
             - Mat3::from_cols(own * own.x, own * own.y, own * own.z);
         let norm = covariance.to_cols_array().iter().map(|entry| entry * entry).sum::<f32>().sqrt();
         let bounded = covariance + Mat3::IDENTITY * (norm / (self.stretch as f32 - 1.0) + 1e-3);
-        let company = weight / (self.radius * self.radius) as f32;
-        let company = ((company - COMPANY[0]) / (COMPANY[1] - COMPANY[0])).clamp(0.0, 1.0);
-        let axes = bounded * (company / libm::cbrtf(bounded.determinant()))
-            + Mat3::IDENTITY * (LONE * (1.0 - company));
+        let blend = weight / (self.radius * self.radius) as f32;
+        let blend = ((blend - BLEND_RANGE[0]) / (BLEND_RANGE[1] - BLEND_RANGE[0])).clamp(0.0, 1.0);
+        let axes = bounded * (blend / libm::cbrtf(bounded.determinant()))
+            + Mat3::IDENTITY * (ISOLATED_SIZE * (1.0 - blend));
 
-        let moved = self.centring as f32 * company * (own - Vec3::from(shifts) / weight);
+        let moved = self.centring as f32 * blend * (own - Vec3::from(shifts) / weight);
         let extent = SUPPORT * Vec3::from([0, 1, 2].map(|axis| axes.col(axis).length()));
         let own = ((axes * SUPPORT).inverse(), axes.determinant().recip());
         Bump { centre: at + moved.as_dvec3(), extent, own }
@@ -125,6 +126,7 @@ impl Anisotropic {
             .collect()
     }
 
+    /// The iso-level that puts the surface of a flat lattice half a spacing beyond its outer particles.
     fn level(&self) -> f32 {
         let radius = self.radius as f32;
         let of_layer = |layer| Pool::sums(Pool::particle(layer), radius, &Moments(radius), &[(0.0, ()); 12]);
@@ -147,7 +149,8 @@ impl SurfaceMethod for Anisotropic {
     }
 
     fn surface(&self, particles: &Points, grid: &Grid) -> Result<TriangleMesh, Problem> {
-        // The surface lies in the kernels' steep tails, whose root is straighter between samples.
+        // The surface lies in the kernels' steep tails. The square root of the field is closer to linear between
+        // samples there.
         let level = self.level().sqrt();
         grid.contour(&self.bumps(particles), &Stretched, |[sum]| level - sum.max(0.0).sqrt())
     }

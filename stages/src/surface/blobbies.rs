@@ -1,9 +1,9 @@
-//! A sum of equal bumps (Blinn 1982).
+//! Blobby surfaces, or metaballs: a sum of equal radial functions (Blinn 1982).
 //!
 //! `φ = level − Σⱼ (1 − |x − xⱼ|²/R²)⁴`
 //!
-//! The polynomial stands in for Blinn's Gaussian, and ends at `R`. It needs no neighbours, so it is the cheapest
-//! method. It is also the lumpiest: bumps narrow enough to keep lone drops show every particle.
+//! The polynomial replaces Blinn's Gaussian, and is zero beyond `R`. This method needs no neighbour search, so it is
+//! the cheapest. It is also the lumpiest, because blobs that are narrow enough to keep lone drops show every particle.
 
 use lahar_core::geometry::TriangleMesh;
 use lahar_core::prelude::*;
@@ -51,7 +51,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn two_drops_melt_together_as_they_approach() {
+    fn two_drops_merge_as_they_approach() {
         let pieces = |gap: f64| count_pieces(&mesh(Blobbies::new(), &[DVec3::ZERO, gap * DVec3::X], 0.1));
         assert_eq!([1.2, 2.0].map(pieces), [1, 2]);
     }

@@ -2,22 +2,22 @@
 //!
 //! `φ = level − Σⱼ mⱼ/ρⱼ W(x − xⱼ)`, with the cubic spline for `W`
 //!
-//! The density is summed afresh, `ρⱼ/mⱼ = Σₖ W(xⱼ − xₖ)`, so the surface does not depend on how the solver found
-//! it, and a lone particle reaches 1 as the bulk does.
+//! The density is summed afresh, `ρⱼ/mⱼ = Σₖ W(xⱼ − xₖ)`. So the surface does not depend on the solver's density
+//! method, and the field reaches 1 at a lone particle as it does in the bulk.
 
 use lahar_core::geometry::TriangleMesh;
 use lahar_core::prelude::*;
 use lahar_core::surface::{Bump, Grid, Points, Pool, Splat, SurfaceMethod};
 
 parameters! {
-    /// The share of space that the particles fill, smoothed by a kernel.
+    /// The fraction of space that the particles fill, smoothed by a kernel.
     pub struct ColourField {
         /// The kernel's support radius, in spacings. A wider one is smoother, and swells drops.
         radius: f64 = 2.0,
     }
 }
 
-/// The cubic spline at `q = r/R`, from 1 at the centre.
+/// The cubic spline at `q = r/R`, scaled to 1 at the centre.
 #[inline(always)]
 pub(super) fn spline<L: Lanes>(q: L) -> L {
     let (outer, inner) = ((-q + 1.0).positive_part(), (-q + 0.5).positive_part());
@@ -30,7 +30,7 @@ struct Colour {
 }
 
 impl Splat<1> for Colour {
-    /// The volume `mⱼ/ρⱼ`. The kernel's own factor cancels between it and the field.
+    /// The volume `mⱼ/ρⱼ`. The kernel's normalisation cancels between the volume and the field.
     type Own = f32;
 
     #[inline(always)]

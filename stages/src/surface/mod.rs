@@ -1,4 +1,4 @@
-//! Ways to find the liquid's surface. Each gives a field that is negative inside.
+//! Surface reconstruction methods. Each defines a scalar field that is negative inside the liquid.
 //!
 //! Lengths here are in spacings, and `x` is a point of the grid. Each method sets its level or its radius so that
 //! the surface of a lattice lies half a spacing beyond its outer particles.

@@ -1,4 +1,4 @@
-//! What must hold for every method.
+//! Tests of the properties that every surface reconstruction method must have.
 
 use std::sync::Arc;
 
@@ -95,7 +95,8 @@ fn no_blob_grows_between_drops_or_in_a_hollow() {
     for (name, mesher) in meshers(&open_space()) {
         let mesher = mesher.cell(0.25).unwrap();
         for gap in (20..42).map(|tenths| 0.1 * f64::from(tenths)) {
-            // Two walls, since they would make a whole sheet between them where drops make only a speck.
+            // Test two walls as well as two drops: walls would grow a whole sheet between them, where drops grow only a
+            // speck.
             let wall = block([1, 4, 4], 0.0);
             let walls = Vec::from_iter(wall.iter().flat_map(|&at| [at, at + gap * DVec3::X]));
             for points in [&walls[..2], &walls] {

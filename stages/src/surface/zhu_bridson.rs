@@ -2,8 +2,9 @@
 //!
 //! `φ = |x − x̄| − f r̄`, where means are weighted by `wⱼ = max(0, 1 − |x − xⱼ|²/R²)³`
 //!
-//! In a hollow, or between two drops, `x̄` can fall on `x` though no particle is near, and the paper's field grows
-//! a blob there. So `f` fades from 1 to 0 as the mean of `|x − xⱼ|²` rises beyond what liquid gives, `3R²/11`.
+//! In a hollow, or between two drops, `x̄` can coincide with `x` although no particle is near, and the paper's field
+//! grows a spurious blob there. So `f` fades from 1 to 0 as the mean of `|x − xⱼ|²` rises above its value inside the
+//! liquid, `3R²/11`.
 
 use lahar_core::geometry::TriangleMesh;
 use lahar_core::prelude::*;
@@ -13,9 +14,9 @@ use lahar_core::surface::{Bump, Grid, Points, Pool, Splat, SurfaceMethod};
 const FADE: [f32; 2] = [0.31, 0.39];
 
 parameters! {
-    /// The distance from the local mean of the particles, less a radius: flat where the liquid is.
+    /// The distance from the particles' local mean, minus a radius: smooth where the liquid is flat.
     pub struct ZhuBridson {
-        /// The radius of the mean, in spacings. A wider one is smoother, and swells drops and sheets.
+        /// The radius over which the mean is taken, in spacings. A wider one is smoother, and swells drops and sheets.
         radius: f64 = 2.0,
     }
 }
@@ -30,26 +31,37 @@ impl Splat<6> for Means {
     type Own = f32;
 
     #[inline(always)]
-    fn terms<L: Lanes>(&self, offset: Vector<L>, &own: &f32) -> [L; 6] {
+    fn terms<L: Lanes>(&self, offset: Vector<L>, &particle_radius: &f32) -> [L; 6] {
         let spread = offset.dot(offset) * (self.radius * self.radius).recip();
         let inside = (-spread + 1.0).positive_part();
         let weight = inside * inside * inside;
-        [weight, weight * offset.x, weight * offset.y, weight * offset.z, weight * own, weight * spread]
+        [
+            weight,
+            weight * offset.x,
+            weight * offset.y,
+            weight * offset.z,
+            weight * particle_radius,
+            weight * spread,
+        ]
     }
 }
 
-/// The surface for means over `radius`, and a radius `rⱼ` for each particle.
+/// Extracts the surface, with means taken over `radius`, and with a radius `rⱼ` for each particle.
 pub(super) fn contour(
     particles: &Points,
     radii: impl Iterator<Item = f32>,
     radius: f32,
     grid: &Grid,
 ) -> Result<TriangleMesh, Problem> {
-    let bumps = particles.positions().iter().zip(radii).map(|(&at, own)| Bump::round(at, radius, own));
-    grid.contour(&Vec::from_iter(bumps), &Means { radius }, |[weight, x, y, z, own, spread]| {
-        let share = weight.recip();
-        let fade = ((FADE[1] - spread * share) / (FADE[1] - FADE[0])).clamp(0.0, 1.0);
-        let distance = ((x * x + y * y + z * z).sqrt() - fade * own) * share;
+    let bumps = particles
+        .positions()
+        .iter()
+        .zip(radii)
+        .map(|(&at, particle_radius)| Bump::round(at, radius, particle_radius));
+    grid.contour(&Vec::from_iter(bumps), &Means { radius }, |[weight, x, y, z, particle_radius, spread]| {
+        let inverse_weight = weight.recip();
+        let fade = ((FADE[1] - spread * inverse_weight) / (FADE[1] - FADE[0])).clamp(0.0, 1.0);
+        let distance = ((x * x + y * y + z * z).sqrt() - fade * particle_radius) * inverse_weight;
         if weight > 1e-12 { distance } else { radius }
     })
 }
@@ -65,11 +77,12 @@ impl SurfaceMethod for ZhuBridson {
             let [weight, x, y, z, ..] = Pool::sums(at, radius, &Means { radius }, &[(0.0, 0.0); 5]);
             Vec3::new(x, y, z).length() / weight
         };
-        // The field curves, so the straight lines between samples lie above it. On average they do so as much
-        // as the line between two points this far to each side.
-        let aside = Vec3::Y * (grid.cell().min(1.0) / 6_f64.sqrt()) as f32;
-        let own = Pool::on_surface(|at| 0.5 * (from_mean(at + aside) + from_mean(at - aside)));
-        contour(particles, std::iter::repeat(own), radius, grid)
+        // The field is convex, so linear interpolation between samples overestimates it. The mean error equals that of
+        // interpolating between two points this far to each side.
+        let sample_offset = Vec3::Y * (grid.cell().min(1.0) / 6_f64.sqrt()) as f32;
+        let particle_radius =
+            Pool::on_surface(|at| 0.5 * (from_mean(at + sample_offset) + from_mean(at - sample_offset)));
+        contour(particles, std::iter::repeat(particle_radius), radius, grid)
     }
 }
 

@@ -1,7 +1,7 @@
-//! All that lies beneath a grid of heights, with the true distance to it.
+//! The solid beneath a grid of heights, with its exact signed distance.
 //!
-//! A search starts at the patch under the point, and widens only as far as that is away, through a pyramid of
-//! height ranges. So its cost does not depend on the size of the grid.
+//! A search for the nearest point starts at the patch under the query point. It then widens, through a pyramid of
+//! height ranges, only as far as the distance to that patch. So its cost does not depend on the size of the grid.
 
 mod patch;
 
@@ -11,23 +11,23 @@ use lahar_core::prelude::*;
 use lahar_formats::geometry::terrain::Grid;
 
 use self::patch::Patch;
-use super::nearest::{EXACT_WITHIN, Nearest};
+use super::nearest::{EXACT_WITHIN, NearestSearch};
 
-/// The finest cell that is kept, in spacings. Particles cannot feel less, and would only pay for it.
-const FINEST: f64 = 1.0 / 3.0;
+/// The smallest cell size that is kept, in spacings. Particles cannot resolve finer detail, which would only cost time.
+const MIN_CELL: f64 = 1.0 / 3.0;
 
-/// The least and greatest height in each block of patches, row by row.
+/// One level of the pyramid: the minimum and maximum height in each block of patches, row by row.
 struct Level {
     counts: [usize; 2],
     ranges: Vec<[f32; 2]>,
 }
 
 impl Level {
-    /// Blocks of two by two of what is below.
+    /// Builds a level whose blocks each merge two by two entries of the level below, which has the counts `below`.
     fn over(below: [usize; 2], range: impl Fn(usize, usize) -> [f32; 2]) -> Self {
         let counts = below.map(|count| count.div_ceil(2));
         let block = |index: usize| {
-            let parts = quarters([index % counts[0], index / counts[0]], below).map(|[i, j]| range(i, j));
+            let parts = children([index % counts[0], index / counts[0]], below).map(|[i, j]| range(i, j));
             parts.fold([f32::INFINITY, f32::NEG_INFINITY], |all, part| {
                 [all[0].min(part[0]), all[1].max(part[1])]
             })
@@ -41,42 +41,46 @@ impl Level {
     }
 }
 
-/// The parts of a block, on a level that has these counts.
+/// The up to four children of a block, on the level below, which has these counts.
 #[inline]
-fn quarters([i, j]: [usize; 2], counts: [usize; 2]) -> impl Iterator<Item = [usize; 2]> {
+fn children([i, j]: [usize; 2], counts: [usize; 2]) -> impl Iterator<Item = [usize; 2]> {
     (0..4)
         .map(move |part| [2 * i + part % 2, 2 * j + part / 2])
         .filter(move |&[i, j]| i < counts[0] && j < counts[1])
 }
 
-/// The cosine of a slope that is as steep each way as the steepest between two cells of this size, m.
-fn flatness(grid: &Grid, cell: DVec2) -> f64 {
-    let greatest =
+/// The cosine of a slope that combines the grid's steepest gradients along x and along z, for cells of this size, m.
+fn min_slope_cosine(grid: &Grid, cell: DVec2) -> f64 {
+    let max_difference =
         |from: &[f32], to: &[f32]| from.iter().zip(to).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
-    let east = grid.heights.chunks(grid.columns).map(|row| greatest(row, &row[1..])).fold(0.0, f32::max);
-    let south = greatest(&grid.heights, &grid.heights[grid.columns..]);
+    let east =
+        grid.heights.chunks(grid.columns).map(|row| max_difference(row, &row[1..])).fold(0.0, f32::max);
+    let south = max_difference(&grid.heights, &grid.heights[grid.columns..]);
     (DVec2::new(east.into(), south.into()) / cell).extend(1.0).length_recip()
 }
 
-/// The heights are at the centres of the cells, and patches lie between them: one more each way than cells.
+/// The heights lie at the centres of the cells, and the patches lie between them. So there is one more patch than cells
+/// along each axis.
 pub(super) struct Heightfield {
     grid: Grid,
     /// A cell's width and length, m.
     cell: DVec2,
-    /// Level `k` has blocks of `2ᵏ⁺¹` patches each way, and the last has one block.
+    /// Level `k` has blocks of `2ᵏ⁺¹` patches along each axis, and the last level has one block.
     levels: Vec<Level>,
-    /// The box that the body is cut from. The outermost patches run level to its sides.
+    /// The box that the solid is cut from. The outermost patches extend horizontally to its sides.
     body: Bounds,
     extent: Bounds,
-    /// The cosine of the steepest slope, or less. A point is at least this share of its height from the ground.
-    flatness: f64,
+    /// A lower bound on the cosine of the steepest slope. A point's distance from the ground is at least this fraction
+    /// of its height above the ground.
+    min_slope_cosine: f64,
     map: MapFrame,
     mask: DVec3,
     spacing: f64,
 }
 
 impl Heightfield {
-    /// From heights in metres without holes, on the cells of `map`. A flat scene takes the middle row.
+    /// Builds the shape from heights in metres, without holes, on the cells of `map`. A two-dimensional scene takes the
+    /// middle row.
     pub fn new(mut grid: Grid, mut map: MapFrame, context: &ShapeContext) -> Self {
         let (spacing, mask) = (context.spacing, context.dimensions.mask());
         if context.dimensions == Dimensions::Two {
@@ -84,7 +88,7 @@ impl Heightfield {
             grid = grid.cropped(0..grid.columns, grid.rows / 2..grid.rows / 2 + 1);
         }
         let size = map.cell * grid.counts();
-        let counts = (size / (FINEST * spacing)).ceil().min(grid.counts());
+        let counts = (size / (MIN_CELL * spacing)).ceil().min(grid.counts());
         if counts != grid.counts() {
             grid = grid.coarsened(counts.x as usize, counts.y as usize);
         }
@@ -100,7 +104,7 @@ impl Heightfield {
         let extent = Bounds { min: DVec3::Y * low, max: DVec3::new(size.x, high, size.y) * mask };
         Self {
             cell: size / counts,
-            flatness: flatness(&grid, size / counts),
+            min_slope_cosine: min_slope_cosine(&grid, size / counts),
             body: Self::body(&extent, context),
             grid,
             levels,
@@ -111,18 +115,20 @@ impl Heightfield {
         }
     }
 
-    /// It reaches down to the domain's floor. Where a solid's edge is out of the liquid's reach it goes on for
-    /// a kernel's width, so that liquid at the domain's face finds ground and not a cliff.
+    /// The box that the solid is cut from, which reaches down to the domain's floor. Where the terrain's edge is at or
+    /// beyond a face of the domain, the box extends by a further kernel width, so that liquid at that face finds ground
+    /// instead of a cliff.
     fn body(extent: &Bounds, context: &ShapeContext) -> Bounds {
         let margin = if context.is_solid { (EXACT_WITHIN + 1.0) * context.spacing } else { 0.0 };
-        let room = context.domain.map_or(*extent, |domain| domain.bounds).grown(-1e-3 * context.spacing);
+        let domain_box =
+            context.domain.map_or(*extent, |domain| domain.bounds).grown(-1e-3 * context.spacing);
         let mut body = *extent;
-        body.min.y = extent.min.y.min(room.min.y) - 2.0 * margin - context.spacing;
+        body.min.y = extent.min.y.min(domain_box.min.y) - 2.0 * margin - context.spacing;
         for axis in [Axis::X, Axis::Z] {
             let a = axis.index();
             if !context.domain.is_some_and(|domain| domain.is_periodic(axis)) {
-                body.min[a] -= if extent.min[a] <= room.min[a] { margin } else { 0.0 };
-                body.max[a] += if extent.max[a] >= room.max[a] { margin } else { 0.0 };
+                body.min[a] -= if extent.min[a] <= domain_box.min[a] { margin } else { 0.0 };
+                body.max[a] += if extent.max[a] >= domain_box.max[a] { margin } else { 0.0 };
             }
         }
         if context.dimensions == Dimensions::Two {
@@ -147,7 +153,7 @@ impl Heightfield {
         DVec2::select(index.cmpeq(DVec2::ZERO), self.body.min.xz(), within)
     }
 
-    /// The patch at an x and z, or the nearest.
+    /// The index of the patch at an x and z, or of the nearest patch if the point is outside the grid.
     #[inline]
     fn locate(&self, at: DVec2) -> [usize; 2] {
         (at / self.cell + 0.5).min(self.grid.counts()).to_array().map(|index| index as usize)
@@ -159,46 +165,46 @@ impl Heightfield {
         Patch { min: self.start(index), max: self.start(index.map(|i| i + 1)), heights }
     }
 
-    /// Looks in a block of `2^level` patches each way, but for the patch `done`.
+    /// Searches a block of `2^level` patches along each axis, skipping the patch `done`.
     fn visit(
         &self,
         level: usize,
         block: [usize; 2],
         done: Option<[usize; 2]>,
-        search: &mut Nearest,
+        search: &mut NearestSearch,
         found: &mut DVec3,
     ) {
         if level == 0 {
             let patch = self.patch(block);
             if done != Some(block) && !patch.is_beyond(search.from, search.distance) {
                 for triangle in patch.triangles(search.from) {
-                    *found = search.offer(&triangle, 0.0).unwrap_or(*found);
+                    *found = search.test_triangle(&triangle, 0.0).unwrap_or(*found);
                 }
             }
             return;
         }
         let [low, high] = self.levels[level - 1].range(block[0], block[1]).map(f64::from);
         let [min, max] = [0, 1].map(|end| self.start(block.map(|index| (index + end) << level)));
-        if search.must_enter(
+        if search.must_descend(
             &Bounds { min: DVec3::new(min.x, low, min.y), max: DVec3::new(max.x, high, max.y) },
             0.0,
         ) {
             let patches = [self.grid.columns + 1, self.grid.rows + 1];
             let below = level.checked_sub(2).map_or(patches, |level| self.levels[level].counts);
-            quarters(block, below).for_each(|part| self.visit(level - 1, part, done, search, found));
+            children(block, below).for_each(|part| self.visit(level - 1, part, done, search, found));
         }
     }
 
-    /// The point of the top that is nearest, if the search finds one.
-    fn search_top(&self, search: &mut Nearest) -> DVec3 {
+    /// The nearest point of the top surface, or the query point itself if the search finds none within its limit.
+    fn search_top(&self, search: &mut NearestSearch) -> DVec3 {
         let (at, mut found) = (search.from.xz(), search.from);
-        // The better the first guess, the less of the rest needs a close look.
+        // A good first guess lets the search prune more of the other patches.
         let (_, foot) = self.patch(self.locate(at)).foot(search.from);
         let own = self.locate(foot);
         self.visit(0, own, None, search, &mut found);
-        let [low, high] = [-search.distance, search.distance].map(|reach| self.locate(at + reach));
+        let [low, high] = [-search.distance, search.distance].map(|offset| self.locate(at + offset));
         let span = (high[0] - low[0]).max(high[1] - low[1]);
-        // A few patches are sooner looked at than their blocks.
+        // For a few patches, it is faster to test them directly than to descend through their blocks.
         let level = (if span < 4 { 0 } else { span.ilog2() as usize }).min(self.levels.len());
         for j in low[1] >> level..=high[1] >> level {
             for i in low[0] >> level..=high[0] >> level {
@@ -208,14 +214,14 @@ impl Heightfield {
         found
     }
 
-    /// Whether a point's height alone shows it to be more than `limit` outside, m.
+    /// Whether a point's height above the ground alone proves that it is more than `limit`, m, outside.
     #[inline]
     fn is_clear(&self, point: DVec3, limit: f64) -> bool {
-        (point.y - self.elevation((point * self.mask).xz())) * self.flatness > limit
+        (point.y - self.elevation((point * self.mask).xz())) * self.min_slope_cosine > limit
     }
 
-    /// The signed distance up to `limit`, m, and a vector out of the body that may be zero on its surface.
-    fn measure(&self, point: DVec3, limit: f64, exact_within: f64) -> (f64, DVec3) {
+    /// The signed distance up to `limit`, m, and an outward vector, which may be zero on the surface.
+    fn query(&self, point: DVec3, limit: f64, exact_within: f64) -> (f64, DVec3) {
         let point = point * self.mask;
         if !point.is_finite() {
             return (f64::INFINITY, DVec3::Y);
@@ -225,7 +231,7 @@ impl Heightfield {
         if is_under && clamped != point {
             return (point.distance(clamped), point - clamped);
         }
-        let mut search = Nearest::new(point, limit, exact_within);
+        let mut search = NearestSearch::new(point, limit, exact_within);
         let offset = point - self.search_top(&mut search);
         if !is_under {
             return (search.distance, offset);
@@ -243,14 +249,14 @@ impl Heightfield {
 
 impl Shape for Heightfield {
     fn distance(&self, point: DVec3) -> f64 {
-        self.measure(point, f64::INFINITY, EXACT_WITHIN * self.spacing).0
+        self.query(point, f64::INFINITY, EXACT_WITHIN * self.spacing).0
     }
 
     fn distance_up_to(&self, point: DVec3, limit: f64) -> f64 {
         if self.is_clear(point, limit) {
             return limit;
         }
-        self.measure(point, limit, f64::INFINITY).0.min(limit)
+        self.query(point, limit, f64::INFINITY).0.min(limit)
     }
 
     fn bounds(&self) -> Bounds {
@@ -258,20 +264,19 @@ impl Shape for Heightfield {
     }
 
     fn normal(&self, point: DVec3, scale: f64) -> DVec3 {
-        let measure = |point| self.measure(point, f64::INFINITY, f64::INFINITY);
-        let (distance, out) = measure(point);
-        // On the surface itself, rounding would choose the direction.
-        let out =
-            if distance.abs() > 1e-6 * scale { out } else { measure(point + 1e-3 * scale * DVec3::Y).1 };
+        let query = |point| self.query(point, f64::INFINITY, f64::INFINITY);
+        let (distance, out) = query(point);
+        // On the surface itself rounding would decide the direction, so measure from a point just above.
+        let out = if distance.abs() > 1e-6 * scale { out } else { query(point + 1e-3 * scale * DVec3::Y).1 };
         (out * self.mask).normalize_or(DVec3::Y)
     }
 
     fn contact(&self, point: DVec3, range: f64, scale: f64) -> Option<(f64, DVec3)> {
         let (distance, out) =
-            (!self.is_clear(point, range)).then(|| self.measure(point, range, f64::INFINITY))?;
-        let is_sure = (1e-6 * scale..range).contains(&distance.abs());
+            (!self.is_clear(point, range)).then(|| self.query(point, range, f64::INFINITY))?;
+        let is_reliable = (1e-6 * scale..range).contains(&distance.abs());
         let normal =
-            || if is_sure { (out * self.mask).normalize_or(DVec3::Y) } else { self.normal(point, scale) };
+            || if is_reliable { (out * self.mask).normalize_or(DVec3::Y) } else { self.normal(point, scale) };
         (distance < range).then(|| (distance, normal()))
     }
 

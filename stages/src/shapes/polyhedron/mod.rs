@@ -1,7 +1,8 @@
-//! A shape bounded by triangles, with the true distance to it.
+//! A shape bounded by triangles, with its exact signed distance.
 //!
-//! Liquid would feel through a wall that is thinner than a spacing, and could cross it in a step. So the facets
-//! of such a wall get a skin that makes it that thick. All others stay exactly where they are.
+//! Particles would interact through a wall that is thinner than a spacing, and could cross it in one step. So the
+//! facets of such a wall get a *skin*, an outward offset that makes the wall one spacing thick. All other facets stay
+//! exactly where they are.
 
 mod tree;
 
@@ -12,29 +13,30 @@ use lahar_core::glam::UVec3;
 use lahar_core::prelude::*;
 use lahar_core::problem::rounded;
 
-use self::tree::Tree;
-use super::nearest::{EXACT_WITHIN, Nearest};
-use super::placing::about_file;
+use self::tree::Bvh;
+use super::nearest::{EXACT_WITHIN, NearestSearch};
+use super::placement::in_file;
 
-/// The least thickness of a solid, in spacings: just over one, so that each side has a layer of wall particles.
-const THINNEST: f64 = 1.0001;
+/// The minimum thickness of a solid, in spacings. It is just over one, so that each side has a layer of wall particles.
+const MIN_THICKNESS: f64 = 1.0001;
 
-/// What a triangle is to the shape.
+/// The role that a triangle plays in the shape.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
     /// A part of a closed surface, facing out.
     Face,
     /// A wall with liquid on either side.
     Sheet,
-    /// It closes a crack, so that there is an inside, but is no wall itself.
+    /// A lid that closes a crack so that the shape has an inside, but that is not a wall itself.
     Seal,
 }
 
+/// A triangle of the shape's surface.
 #[derive(Clone, Copy)]
 pub(super) struct Facet {
     triangle: Triangle,
     role: Role,
-    /// How far the shape reaches beyond it, m.
+    /// How far the shape extends beyond the triangle, m.
     skin: f64,
 }
 
@@ -43,30 +45,30 @@ impl Facet {
         Self { triangle, role, skin: 0.0 }
     }
 
-    /// How far it is through the body to a face that looks the other way, m, up to `most`.
-    fn thickness(&self, tree: &Tree, most: f64) -> f64 {
+    /// The distance, m, through the body from a facet to a face that points the other way, up to `limit`.
+    fn thickness(&self, tree: &Bvh, limit: f64) -> f64 {
         let (start, inwards) = (self.triangle.centre(), -self.triangle.vector_area().normalize_or_zero());
-        let mut least = most;
+        let mut thickness = limit;
         tree.visit(
-            &Bounds::around(start).union(&Bounds::around(start + most * inwards)).grown(1e-6 * most),
+            &Bounds::around(start).union(&Bounds::around(start + limit * inwards)).grown(1e-6 * limit),
             &mut |other| {
                 let normal = other.triangle.vector_area().normalize_or_zero();
                 let along = (other.triangle.0[0] - start).dot(normal) / inwards.dot(normal);
                 let hit = start + along * inwards;
-                // At no distance at all, it is another body that touches this one.
+                // A hit at zero distance belongs to another body that touches this one, and is ignored.
                 let is_opposite = other.role == Role::Face
                     && inwards.dot(normal) > 0.7
-                    && (1e-6 * most..least).contains(&along);
-                if is_opposite && other.triangle.nearest_within(hit, 1e-6 * most).is_some() {
-                    least = along;
+                    && (1e-6 * limit..thickness).contains(&along);
+                if is_opposite && other.triangle.nearest_within(hit, 1e-6 * limit).is_some() {
+                    thickness = along;
                 }
             },
         );
-        least
+        thickness
     }
 }
 
-/// The section through the middle, as a band of triangles `2 half_width` wide around z = 0.
+/// The cross-section through the middle of the mesh, as a band of triangles `2 half_width` wide around z = 0.
 fn section(facets: &[Facet], half_width: f64) -> Vec<Facet> {
     let depths = || facets.iter().flat_map(|facet| facet.triangle.0).map(|corner| corner.z);
     let middle = 0.5 * (depths().fold(f64::INFINITY, f64::min) + depths().fold(f64::NEG_INFINITY, f64::max));
@@ -83,21 +85,21 @@ fn section(facets: &[Facet], half_width: f64) -> Vec<Facet> {
     facets.iter().filter_map(cut).flatten().collect()
 }
 
-/// The distance at the centres of coarse cells, each found when it is first wanted. It settles most
-/// questions about points that are not near the surface.
-struct Soundings {
+/// A cache of the signed distance at the centres of coarse cells, each computed when it is first needed. It answers
+/// most queries for points that are far from the surface.
+struct DistanceCache {
     corner: DVec3,
     cell: f64,
     counts: UVec3,
     distances: Vec<OnceLock<f64>>,
 }
 
-impl Soundings {
-    const MOST: f64 = 500_000.0;
+impl DistanceCache {
+    const MAX_CELLS: f64 = 500_000.0;
 
     fn new(bounds: &Bounds, spacing: f64) -> Self {
         let mut cell = spacing;
-        while (bounds.size() / cell + 1.0).element_product() > Self::MOST {
+        while (bounds.size() / cell + 1.0).element_product() > Self::MAX_CELLS {
             cell *= 1.25;
         }
         let counts = (bounds.size() / cell).as_uvec3() + 1;
@@ -111,20 +113,21 @@ impl Soundings {
 }
 
 pub(super) struct Polyhedron {
-    tree: Tree,
-    soundings: Soundings,
+    tree: Bvh,
+    cache: DistanceCache,
     bounds: Bounds,
     dimensions: Dimensions,
     spacing: f64,
-    /// A corner of the cubes that it is made of, if it is, m. On their lattice, wall particles miss no part of it.
-    cubes: Option<DVec3>,
+    /// For a voxel model, a corner of its voxels, m. Wall particles that are aligned with the voxels miss no part of
+    /// the model.
+    voxel_corner: Option<DVec3>,
 }
 
 impl Polyhedron {
     /// The shape with these facets, which come from the file at `path`.
     pub fn build(
         mut facets: Vec<Facet>,
-        cubes: Option<DVec3>,
+        voxel_corner: Option<DVec3>,
         path: &str,
         context: &mut ShapeContext,
     ) -> Result<Arc<dyn Shape>, Problem> {
@@ -135,68 +138,75 @@ impl Polyhedron {
         let area = |facet: &Facet| {
             if facet.role == Role::Seal { 0.0 } else { facet.triangle.vector_area().length() }
         };
-        let whole: f64 = facets.iter().map(area).sum();
-        if whole == 0.0 {
+        let total_area: f64 = facets.iter().map(area).sum();
+        if total_area == 0.0 {
             let problem = Problem::new("its surface has no area")
                 .help("a flat scene takes the section across z through its middle");
-            return Err(about_file(path, problem));
+            return Err(in_file(path, problem));
         }
-        let (mut tree, thinnest) = (Tree::new(facets), THINNEST * spacing);
+        let (mut tree, min_thickness) = (Bvh::new(facets), MIN_THICKNESS * spacing);
         if context.is_solid {
             tree.set_skins(|tree, facet| match facet.role {
-                Role::Face => 0.5 * (thinnest - facet.thickness(tree, thinnest)),
-                Role::Sheet => 0.5 * thinnest,
+                Role::Face => 0.5 * (min_thickness - facet.thickness(tree, min_thickness)),
+                Role::Sheet => 0.5 * min_thickness,
                 Role::Seal => 0.0,
             });
         }
         let thickened =
             tree.facets().iter().filter(|facet| facet.role == Role::Face && facet.skin > 0.05 * spacing);
-        let share = thickened.map(area).sum::<f64>() / whole;
-        if share > 0.01 {
+        let fraction = thickened.map(area).sum::<f64>() / total_area;
+        if fraction > 0.01 {
             let message = format!(
                 "{}% of its surface is on parts thinner than a spacing, which are made that thick",
-                rounded((100.0 * share).round())
+                rounded((100.0 * fraction).round())
             );
             context
                 .warnings
-                .push(about_file(path, Problem::new(message).help("a finer spacing keeps them as they are")));
+                .push(in_file(path, Problem::new(message).help("a finer spacing keeps them as they are")));
         }
         let boxes = tree.facets().iter().map(|facet| facet.triangle.bounds().grown(facet.skin));
         let bounds = boxes.fold(tree.facets()[0].triangle.bounds(), |all, one| all.union(&one));
         let bounds = Bounds { min: bounds.min * dimensions.mask(), max: bounds.max * dimensions.mask() };
         Ok(Arc::new(Self {
-            soundings: Soundings::new(&bounds, spacing),
+            cache: DistanceCache::new(&bounds, spacing),
             tree,
             bounds,
             dimensions,
             spacing,
-            cubes,
+            voxel_corner,
         }))
     }
 
-    /// The least that a point is from the surface, m, negative inside, and zero if the soundings cannot tell.
+    /// A lower bound on a point's distance from the surface, m. It is negative inside, and zero if the cache cannot
+    /// tell the side.
     #[inline]
-    fn sound(&self, point: DVec3) -> f64 {
-        let Soundings { corner, cell, counts, ref distances } = self.soundings;
+    fn distance_bound(&self, point: DVec3) -> f64 {
+        let DistanceCache { corner, cell, counts, ref distances } = self.cache;
         let index = ((point - corner) / cell).as_uvec3().min(counts - 1);
         let centre = (corner + (index.as_dvec3() + 0.5) * cell) * self.dimensions.mask();
         let distance = *distances[(index.x + counts.x * (index.y + counts.y * index.z)) as usize]
             .get_or_init(|| {
-                self.measure(centre, self.tree.encloses(centre), f64::INFINITY, EXACT_WITHIN * self.spacing)
+                self.signed_distance(
+                    centre,
+                    self.tree.encloses(centre),
+                    f64::INFINITY,
+                    EXACT_WITHIN * self.spacing,
+                )
             });
-        let least = (distance.abs() - point.distance(centre)).max(0.0).copysign(distance);
-        if self.bounds.contains(point) { least } else { least.max(self.bounds.distance(point)) }
+        let bound = (distance.abs() - point.distance(centre)).max(0.0).copysign(distance);
+        if self.bounds.contains(point) { bound } else { bound.max(self.bounds.distance(point)) }
     }
 
-    /// Whether the faces enclose a point with this sounding. A skin is within the shape, but not within them.
+    /// Whether the faces enclose a point that has this distance bound. A skin is inside the shape, but outside the
+    /// faces.
     #[inline]
-    fn encloses(&self, point: DVec3, sounding: f64) -> bool {
-        sounding < -self.tree.skin() || sounding <= 0.0 && self.tree.encloses(point)
+    fn encloses(&self, point: DVec3, bound: f64) -> bool {
+        bound < -self.tree.skin() || bound <= 0.0 && self.tree.encloses(point)
     }
 
     /// The signed distance up to `limit`, m.
-    fn measure(&self, point: DVec3, is_inside: bool, limit: f64, exact_within: f64) -> f64 {
-        let mut search = Nearest::new(point, limit, exact_within);
+    fn signed_distance(&self, point: DVec3, is_inside: bool, limit: f64, exact_within: f64) -> f64 {
+        let mut search = NearestSearch::new(point, limit, exact_within);
         self.tree.nearest(&mut search, is_inside);
         if is_inside { -search.distance } else { search.distance }
     }
@@ -205,20 +215,20 @@ impl Polyhedron {
 impl Shape for Polyhedron {
     fn distance(&self, point: DVec3) -> f64 {
         let point = point * self.dimensions.mask();
-        let sounding = self.sound(point);
-        if sounding.abs() > EXACT_WITHIN * self.spacing {
-            return sounding;
+        let bound = self.distance_bound(point);
+        if bound.abs() > EXACT_WITHIN * self.spacing {
+            return bound;
         }
-        self.measure(point, self.encloses(point, sounding), f64::INFINITY, EXACT_WITHIN * self.spacing)
+        self.signed_distance(point, self.encloses(point, bound), f64::INFINITY, EXACT_WITHIN * self.spacing)
     }
 
     fn distance_up_to(&self, point: DVec3, limit: f64) -> f64 {
         let point = point * self.dimensions.mask();
-        let sounding = self.sound(point);
-        if sounding.abs() > limit {
-            return limit.copysign(sounding);
+        let bound = self.distance_bound(point);
+        if bound.abs() > limit {
+            return limit.copysign(bound);
         }
-        self.measure(point, self.encloses(point, sounding), limit, f64::INFINITY).max(-limit)
+        self.signed_distance(point, self.encloses(point, bound), limit, f64::INFINITY).max(-limit)
     }
 
     fn bounds(&self) -> Bounds {
@@ -227,10 +237,11 @@ impl Shape for Polyhedron {
 
     fn normal(&self, point: DVec3, scale: f64) -> DVec3 {
         let (mask, point) = (self.dimensions.mask(), point * self.dimensions.mask());
-        let is_inside = self.encloses(point, self.sound(point));
-        let nearest = self.tree.nearest(&mut Nearest::new(point, f64::INFINITY, f64::INFINITY), is_inside);
+        let is_inside = self.encloses(point, self.distance_bound(point));
+        let nearest =
+            self.tree.nearest(&mut NearestSearch::new(point, f64::INFINITY, f64::INFINITY), is_inside);
         let out = nearest.map_or(DVec3::Y, |(facet, nearest)| match point - nearest {
-            // On the facet itself, rounding would choose the direction.
+            // On the facet itself rounding would decide the direction, so use the facet's normal.
             offset if offset.length() < 1e-6 * scale => facet.triangle.vector_area(),
             offset if is_inside => -offset,
             offset => offset,
@@ -239,12 +250,14 @@ impl Shape for Polyhedron {
     }
 
     fn sample_wall(&self, layers: &Layers, region: &Bounds, samples: &mut Vec<WallSample>) {
-        self.cubes.map_or(*layers, |corner| layers.aligned_with(corner)).beneath_edges(self, region, samples);
+        self.voxel_corner
+            .map_or(*layers, |corner| layers.aligned_with(corner))
+            .beneath_edges(self, region, samples);
     }
 
-    fn facets(&self, most: usize) -> Option<Vec<Triangle>> {
+    fn facets(&self, max_count: usize) -> Option<Vec<Triangle>> {
         let sides = |facet: &Facet| {
-            // Each side of a sheet a little off it, so that they do not flicker through each other.
+            // Offset each side of a sheet slightly, so that the two sides do not z-fight when they are drawn.
             let lifted = |side: Triangle| {
                 Triangle(
                     side.0
@@ -258,7 +271,7 @@ impl Shape for Polyhedron {
             }
         };
         let triangles = self.tree.facets().iter().flat_map(sides).flatten();
-        (self.dimensions == Dimensions::Three && triangles.clone().nth(most).is_none())
+        (self.dimensions == Dimensions::Three && triangles.clone().nth(max_count).is_none())
             .then(|| triangles.collect())
     }
 }

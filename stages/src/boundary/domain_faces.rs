@@ -1,4 +1,4 @@
-//! Some of the domain's faces, as formulas see them.
+//! Distances from the domain's faces, for traced formulas.
 
 use lahar_core::geometry::Face;
 use lahar_core::prelude::*;
@@ -6,20 +6,20 @@ use lahar_core::prelude::*;
 use super::contacts::{Bodies, Body};
 use super::pose::Pose;
 
-/// Faces of the domain, where they are at the end of the step.
-pub(crate) struct Enclosure {
+/// A selection of the domain's faces, placed as they are at the end of the step.
+pub(crate) struct DomainFaces {
     pub(super) pose: Pose,
     faces: Vec<Face>,
     bounds: Bounds,
     origin: DVec3,
 }
 
-/// How far a point is from one face.
+/// A point's signed distance from one face.
 #[derive(Clone, Copy)]
 pub(super) struct Gap {
-    /// m, negative beyond the face.
+    /// The distance, m, which is negative beyond the face.
     pub distance: Symbol,
-    /// The direction into the domain, at rest.
+    /// The direction into the domain, in rest coordinates.
     pub normal: Vec3,
 }
 
@@ -29,7 +29,7 @@ impl Gap {
     }
 }
 
-impl Enclosure {
+impl DomainFaces {
     pub fn new(scope: &mut Scope, bodies: &Bodies, faces: impl IntoIterator<Item = Face>) -> Self {
         let (pose, bounds) = (Pose::new(scope, &bodies.physics, Body(None)), bodies.physics.domain.bounds);
         Self { pose, faces: faces.into_iter().collect(), bounds, origin: bodies.origin }
@@ -40,6 +40,8 @@ impl Enclosure {
         Self::new(scope, bodies, bodies.physics.domain.walls())
     }
 
+    /// The gap to each face. `beyond` takes an axis and a face's coordinate, and returns the point's coordinate minus
+    /// the face's.
     fn gaps_by(&self, beyond: impl Fn(usize, f64) -> Symbol) -> Vec<Gap> {
         let gap = |&face: &Face| {
             let (beyond, sign) = (beyond(face.axis().index(), self.bounds.face(face)), face.side().sign());
@@ -51,15 +53,16 @@ impl Enclosure {
         self.faces.iter().map(gap).collect()
     }
 
-    /// From a point in the domain's rest coordinates.
+    /// The gap to each face, from a point in the domain's rest coordinates.
     pub(super) fn gaps_at_rest(&self, rest: Vector<Symbol>) -> Vec<Gap> {
         self.gaps_by(|axis, face| rest[axis] - (face - self.origin[axis]) as f32)
     }
 
-    /// From a position. Faces that stay in their place are measured in `f64`, and so exactly however far away they are.
+    /// The gap to each face, from a position in the scene. If the faces never move, the subtraction is done in `f64`,
+    /// so it is accurate however far they are from the origin.
     pub(super) fn gaps(&self, position: Vector<Precise>) -> Vec<Gap> {
         if self.pose.is_displaced() {
-            return self.gaps_at_rest(self.pose.at_rest(position.offset_from(self.origin)));
+            return self.gaps_at_rest(self.pose.point_to_rest(position.offset_from(self.origin)));
         }
         self.gaps_by(|axis, face| (position[axis] - face).narrow())
     }
@@ -79,7 +82,7 @@ impl Enclosure {
 }
 
 /// The displacement, m, in the domain's rest coordinates, that leaves every gap at least `margin` wide.
-pub(super) fn way_out(gaps: &[Gap], margin: f32) -> Vector<Symbol> {
+pub(super) fn push_out(gaps: &[Gap], margin: f32) -> Vector<Symbol> {
     let along = |axis: usize| {
         let pushes = gaps
             .iter()

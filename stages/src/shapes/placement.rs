@@ -1,4 +1,4 @@
-//! The parameters that put a file's geometry into a scene.
+//! The parameters and checks that place a file's geometry in a scene.
 
 use lahar_core::glam::{DAffine3, DMat3};
 use lahar_core::prelude::*;
@@ -7,9 +7,9 @@ use lahar_core::serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 /// One number, or one for each of x, y and z.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum PerAxis {
-    /// As in `2`.
+    /// One number, as in `2`.
     One(f64),
-    /// As in `(2, 1, 1)`.
+    /// A number for each axis, as in `(2, 1, 1)`.
     Three([f64; 3]),
 }
 
@@ -42,7 +42,8 @@ impl<'de> Deserialize<'de> for PerAxis {
     }
 }
 
-/// Turns about x, then y, then z, and then moves. One angle is about z, in a flat scene.
+/// The transform that rotates about x, then y, then z, and then translates. In a two-dimensional scene, a single angle
+/// is a rotation about z.
 pub(super) fn pose(
     degrees: PerAxis,
     translate: Option<Point>,
@@ -59,18 +60,18 @@ pub(super) fn pose(
         }
         PerAxis::Three(angles) => angles,
     };
-    let mut turn = DMat3::IDENTITY;
+    let mut rotation = DMat3::IDENTITY;
     for (axis, angle) in DVec3::AXES.into_iter().zip(degrees) {
-        // Not glam's rotations, whose sines are the platform's.
+        // glam's rotations use the platform's sine, whose last bits differ between machines, so use `libm` instead.
         let (sine, cosine) = libm::sincos(require::finite("rotate_degrees", angle)?.to_radians());
         let [x, y, z] = DVec3::AXES.map(|v| if v == axis { v } else { v * cosine + axis.cross(v) * sine });
-        turn = DMat3::from_cols(x, y, z) * turn;
+        rotation = DMat3::from_cols(x, y, z) * rotation;
     }
     let shift = translate.map_or(Ok(DVec3::ZERO), |shift| dimensions.vector("translate", shift))?;
-    Ok(DAffine3::from_mat3_translation(turn, shift))
+    Ok(DAffine3::from_mat3_translation(rotation, shift))
 }
 
-/// The field `size` of terrain, m. In a flat scene it is as long as it is wide.
+/// Checks and returns a terrain's `size` field, m. In a two-dimensional scene the length is set to the width.
 pub(super) fn ground_size(size: Point, dimensions: Dimensions) -> Result<DVec3, Problem> {
     let size = dimensions.vector("size", size)?;
     let size = if dimensions == Dimensions::Two { size.with_z(size.x) } else { size };
@@ -78,8 +79,8 @@ pub(super) fn ground_size(size: Point, dimensions: Dimensions) -> Result<DVec3, 
     require::between("size", size.max_element(), 1e-9..=1e9).map(|_| size)
 }
 
-/// A problem with the content of the file in the field `path`.
-pub(super) fn about_file(path: &str, mut problem: Problem) -> Problem {
+/// Prefixes a problem with the name of the file that it concerns, and points it at the scene's `path` field.
+pub(super) fn in_file(path: &str, mut problem: Problem) -> Problem {
     problem.message = format!("`{path}`: {}", problem.message);
     problem.at("path")
 }

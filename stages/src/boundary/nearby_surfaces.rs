@@ -1,4 +1,5 @@
-//! The surfaces near a particle, as formulas see them. [`Contacts`](super::contacts::Contacts) is the same for the host.
+//! The surfaces near a particle, for traced formulas. [`Contacts`](super::contacts::Contacts) answers the same queries
+//! on the host.
 
 use std::sync::Arc;
 
@@ -7,10 +8,10 @@ use lahar_core::trace::{ShapeQuery, Symbols};
 
 use super::clusters::Cluster;
 use super::contacts::{Bodies, Body, Contact};
-use super::enclosure::Enclosure;
+use super::domain_faces::DomainFaces;
 use super::pose::Pose;
 
-/// A solid or a cluster of them, where it is at the end of the step.
+/// A solid or a cluster of solids, placed as it is at the end of the step.
 pub(super) struct Obstacle {
     pub body: Body,
     pub pose: Pose,
@@ -18,7 +19,7 @@ pub(super) struct Obstacle {
 }
 
 impl Obstacle {
-    /// For distances within `band`, m.
+    /// Prepares queries for distances of up to `band`, m.
     pub fn new(scope: &mut Scope, bodies: &Bodies, cluster: &Cluster, band: f64) -> Self {
         let (physics, body) = (&*bodies.physics, cluster.body);
         let shape = ShapeQuery::new(
@@ -31,32 +32,32 @@ impl Obstacle {
         Self { body, pose: Pose::new(scope, physics, body), shape }
     }
 
-    /// The signed distance of a point in rest coordinates, held within `limit`, m.
+    /// The signed distance of a point in rest coordinates, clamped to `limit`, m.
     pub fn distance(&self, rest: Vector<Symbol>, limit: Symbol) -> Symbol {
         self.shape.is_near(rest, limit).then(limit, |_| self.shape.contact(rest, limit).0)
     }
 
-    /// The same, with the normal if the distance is below the limit.
+    /// The clamped signed distance and, if it is below the limit, the normal.
     pub fn contact(&self, rest: Vector<Symbol>, limit: Symbol) -> (Symbol, Vector<Symbol>) {
         self.shape.is_near(rest, limit).then((limit, Vector::zero()), |_| self.shape.contact(rest, limit))
     }
 }
 
-/// The place on one surface that is nearest to a particle.
+/// The point of one surface that is nearest to a particle: a [`Contact`] in traced values.
 #[derive(Clone, Copy)]
-pub(crate) struct Touch {
+pub(crate) struct TracedContact {
     pub body: Body,
-    /// m, negative within the body.
+    /// The signed distance, m, which is negative inside the body.
     pub distance: Symbol,
     /// The direction out of the body.
     pub normal: Vector<Symbol>,
-    /// The body's velocity there with that of its belt, m/s.
+    /// The velocity of the surface at the contact, including that of a belt, m/s.
     pub surface_velocity: Vector<Symbol>,
-    /// The body's acceleration there, m/s².
+    /// The body's acceleration at the contact, m/s².
     pub acceleration: Vector<Symbol>,
 }
 
-impl Touch {
+impl TracedContact {
     /// The point and the normal are in the body's rest coordinates.
     fn new(
         body: Body,
@@ -64,15 +65,15 @@ impl Touch {
         rest: Vector<Symbol>,
         (distance, normal): (Symbol, Vector<Symbol>),
     ) -> Self {
-        let (nearest, normal) = (rest - normal * distance, pose.turn(normal));
+        let (nearest, normal) = (rest - normal * distance, pose.direction_to_scene(normal));
         let (surface_velocity, acceleration) =
             (pose.surface_velocity(nearest, normal), pose.acceleration(nearest));
         Self { body, distance, normal, surface_velocity, acceleration }
     }
 }
 
-/// A contact that the host has found, as constants.
-impl From<&Contact<'_>> for Touch {
+/// Converts a contact that the host has found to traced constants.
+impl From<&Contact<'_>> for TracedContact {
     fn from(contact: &Contact) -> Self {
         let [normal, surface_velocity, acceleration] =
             [contact.normal, contact.surface_velocity(), contact.acceleration()]
@@ -87,51 +88,55 @@ impl From<&Contact<'_>> for Touch {
     }
 }
 
-/// One boundary's surfaces, out to some range.
-pub(crate) struct Surroundings {
-    walls: Option<Enclosure>,
+/// One boundary's surfaces, ready for contact queries within a given range.
+pub(crate) struct NearbySurfaces {
+    walls: Option<DomainFaces>,
     solids: Vec<Obstacle>,
     origin: DVec3,
-    /// m.
+    /// The range, m.
     range: f64,
 }
 
-impl Surroundings {
+impl NearbySurfaces {
     pub fn new(scope: &mut Scope, bodies: &Bodies, range: f64) -> Self {
-        let walls = bodies.list.contains(&Body(None)).then(|| Enclosure::walls(scope, bodies));
+        let walls = bodies.list.contains(&Body(None)).then(|| DomainFaces::walls(scope, bodies));
         let solids =
             bodies.clusters.iter().map(|cluster| Obstacle::new(scope, bodies, cluster, range)).collect();
         Self { walls, solids, origin: bodies.origin, range }
     }
 
-    /// Lets each of the domain's faces and each solid that is in range of a position change a state.
+    /// Folds `update` over the contacts with each of the domain's faces and each solid that is in range of a position.
     pub fn fold<S: Symbols>(
         &self,
         position: Vector<Precise>,
         mut state: S,
-        change: impl Fn(S, Touch) -> S,
+        update: impl Fn(S, TracedContact) -> S,
     ) -> S {
         let range = Symbol::from(self.range as f32);
         if let Some(walls) = &self.walls {
             state = walls.is_near(position, self.range).then(state, |state| {
-                let rest = walls.pose.at_rest(position.offset_from(self.origin));
+                let rest = walls.pose.point_to_rest(position.offset_from(self.origin));
                 walls.gaps(position).into_iter().fold(state, |state, gap| {
                     gap.distance.less(range).then(state, |state| {
-                        change(
+                        update(
                             state,
-                            Touch::new(Body(None), &walls.pose, rest, (gap.distance, gap.normal.into())),
+                            TracedContact::new(
+                                Body(None),
+                                &walls.pose,
+                                rest,
+                                (gap.distance, gap.normal.into()),
+                            ),
                         )
                     })
                 })
             });
         }
         for solid in &self.solids {
-            let rest = solid.pose.at_rest(position.offset_from(self.origin));
+            let rest = solid.pose.point_to_rest(position.offset_from(self.origin));
             let contact = solid.contact(rest, range);
-            state = contact
-                .0
-                .less(range)
-                .then(state, |state| change(state, Touch::new(solid.body, &solid.pose, rest, contact)));
+            state = contact.0.less(range).then(state, |state| {
+                update(state, TracedContact::new(solid.body, &solid.pose, rest, contact))
+            });
         }
         state
     }

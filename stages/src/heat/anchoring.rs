@@ -1,0 +1,184 @@
+//! Anchoring of frozen particles. A frozen particle is held still if a chain of other frozen particles connects it to a
+//! surface at rest.
+
+use lahar_core::prelude::*;
+
+use super::DUE;
+use crate::boundary::Bodies;
+
+const RESTING: Set = Set::RESTING;
+
+/// A particle's anchoring state: one of the four constants below.
+const ANCHOR_STATE: Field<u32> = Field::new("hold", "").internal();
+const FREE: u32 = 0;
+const ANCHORED: u32 = 1;
+/// The particle is part of a meltable solid, and stays where the scene put it.
+const FIXED: u32 = 2;
+/// The particle was anchored, but code outside this module returned it to the liquid and may have moved it. Its
+/// connection to the ground must be checked again.
+const UNVERIFIED: u32 = 3;
+
+/// One for a resting particle that is known to be connected to the ground, and otherwise zero.
+const CONNECTED: Field<f32> = Field::new("footing", "").internal().of(RESTING);
+/// The number of connected resting particles that a particle touches.
+const SUPPORTS: Field<f32> = Field::new("supports", "").internal();
+
+/// The distances, in spacings, within which a particle touches a surface and another particle. With larger ones, a
+/// frozen body would hang above the melt beneath it.
+const CONTACT_DISTANCE: [f64; 2] = [1.0, 1.5];
+
+const FROZEN: Tally = Tally::new("times that a particle froze to the ground");
+const THAWED: Tally = Tally::new("times that a frozen particle came loose");
+
+pub(super) fn install(thaw: f32, setup: &mut Setup) {
+    setup.initialise(ANCHOR_STATE, |seed| if seed.is_fixed { FIXED } else { FREE });
+    // Resting particles have their own values of these fields. For any other field, pair laws use the liquid particle's
+    // value.
+    setup.initialise(POSITION.of(RESTING), |seed| seed.position);
+    setup.initialise(MATERIAL.of(RESTING), |seed| seed.material as u32);
+    setup.initialise(ANCHOR_STATE.of(RESTING), |_| ANCHORED);
+    setup.initialise(REST_VOLUME.of(RESTING), |_| 1.0);
+    for field in [VELOCITY, FRICTION_VELOCITY] {
+        setup.initialise(field.of(RESTING), |_| Vec3::ZERO);
+    }
+    let count_supports = |set: Set| {
+        let law = SupportCount {
+            max_distance_squared: (CONTACT_DISTANCE[1] * setup.physics().spacing).powi(2) as f32,
+        };
+        PairSum::new("supports", law).for_set(set).over([RESTING]).produces(SUPPORTS)
+    };
+    let (for_liquid, for_resting, bodies) =
+        (count_supports(Set::LIQUID), count_supports(RESTING), Bodies::all(setup));
+    setup.add(connectivity_stage(for_resting, bodies.clone(), thaw));
+    setup.add(for_liquid.when(DUE));
+    setup.add(exchange_stage(bodies, thaw));
+}
+
+/// Returns a test of whether a point touches a surface that is at rest.
+fn ground_test<'a>(bodies: &'a Bodies, step: &Step<'a>) -> impl Fn(DVec3) -> bool + Sync + 'a {
+    let contacts = bodies.now(step, CONTACT_DISTANCE[0] * bodies.physics.spacing);
+    move |point| {
+        let mut touches = false;
+        contacts.visit(point, |contact| touches |= contact.body.motion(&bodies.physics).is_still());
+        touches
+    }
+}
+
+/// The stage that finds which resting particles are connected to the ground, by a flood fill from the ground through
+/// all particles that are still frozen.
+fn connectivity_stage(count_supports: PairSum, bodies: Bodies, thaw: f32) -> Task {
+    let (solid_fraction, anchor_state, supports) =
+        (SOLID_FRACTION.of(RESTING), ANCHOR_STATE.of(RESTING), SUPPORTS.of(RESTING));
+    let access = Access::new()
+        .reads(solid_fraction)
+        .amends(anchor_state)
+        .reads(POSITION.of(RESTING))
+        .produces(CONNECTED);
+    Task::new("trace the footing", access.including(count_supports.access()).when(DUE), move |step| {
+        let (solid_fraction, anchor_state, position) =
+            (&*step.read(solid_fraction), &mut *step.write(anchor_state), &*step.read(POSITION.of(RESTING)));
+        // A chain can only be broken by melting, or by an edit to the ground. Every edit is followed by a step of zero
+        // length.
+        let to_check = parallel::sum(solid_fraction.len(), |i| {
+            usize::from(solid_fraction.get(i) <= thaw || anchor_state.get(i) == UNVERIFIED)
+        });
+        if to_check == 0 && step.length() > 0.0 {
+            return step.write(CONNECTED).fill(|_| 1.0);
+        }
+        parallel::update(anchor_state.rows(), |_, anchor_state| {
+            *anchor_state = if *anchor_state == UNVERIFIED { ANCHORED } else { *anchor_state }
+        });
+        let (is_grounded, anchor_state) = (ground_test(&bodies, step), &*anchor_state);
+        step.write(CONNECTED).fill(|i| {
+            f32::from(
+                solid_fraction.get(i) > thaw
+                    && (anchor_state.get(i) == FIXED || is_grounded(position.get(i))),
+            )
+        });
+        let flood = || {
+            count_supports.run(step);
+            let supports = &*step.read(supports);
+            parallel::update_and_sum(step.write(CONNECTED).rows(), |i, connected| {
+                let joins = *connected == 0.0 && solid_fraction.get(i) > thaw && supports.get(i) > 0.0;
+                *connected += f32::from(joins);
+                usize::from(joins)
+            })
+        };
+        while flood() > 0 {}
+    })
+}
+
+/// The stage that moves particles between the liquid and the resting set, after all other stages of the step have used
+/// them.
+fn exchange_stage(bodies: Bodies, thaw: f32) -> Task {
+    let access = [Set::LIQUID, RESTING].into_iter().fold(Access::new(), |access, set| {
+        let local = LOCAL_POSITION.of(set);
+        access.reads(local).produces(local.at(Version::END)).rearranges(set)
+    });
+    let access = access.reads(POSITION).reads(SOLID_FRACTION).reads(SUPPORTS).reads(CONNECTED);
+    let access = access.amends(ANCHOR_STATE).amends(VELOCITY.at(Version::END));
+    let access = access.reads(ACCELERATION).produces(ACCELERATION.at(Version::END));
+    Task::new("anchor and release", access.when(DUE), move |step| {
+        let anchored = {
+            let (position, solid_fraction, supports) =
+                (&*step.read(POSITION), &*step.read(SOLID_FRACTION), &*step.read(SUPPORTS));
+            let is_grounded = ground_test(&bodies, step);
+            let (mut anchor_state, mut velocity, mut acceleration) =
+                (step.write(ANCHOR_STATE), step.write(VELOCITY), step.write(ACCELERATION));
+            parallel::update(
+                (anchor_state.rows(), (velocity.rows(), acceleration.rows())),
+                |i, (anchor_state, motion)| {
+                    if solid_fraction.get(i) <= thaw {
+                        *anchor_state = FREE;
+                    } else if *anchor_state == ANCHORED {
+                        *anchor_state = UNVERIFIED;
+                    } else if *anchor_state == FREE
+                        && solid_fraction.get(i) == 1.0
+                        && (supports.get(i) > 0.0 || is_grounded(position.get(i)))
+                    {
+                        *anchor_state = ANCHORED;
+                    }
+                    *motion = if *anchor_state == FREE { *motion } else { Default::default() };
+                },
+            );
+            let anchor_state = &*anchor_state;
+            step.indices(Set::LIQUID, |i| anchor_state.get(i) != FREE)
+        };
+        let connected = step.read(CONNECTED);
+        let released = step.indices(RESTING, |i| connected.get(i) == 0.0);
+        drop(connected);
+        step.set_aside(anchored);
+        let first = step.count(Set::LIQUID);
+        step.wake(released);
+        let mut anchor_state = step.write(ANCHOR_STATE);
+        (first..anchor_state.len()).for_each(|i| anchor_state.set(i, FREE));
+        // Particles that are anchored in a step of zero length were frozen already, so they are not counted.
+        step.tally(FROZEN, if step.length() > 0.0 { anchored.len() as u64 } else { 0 });
+        step.tally(THAWED, released.len() as u64);
+    })
+}
+
+/// The pair law that counts the connected resting particles that a particle touches.
+struct SupportCount {
+    /// The square of the contact distance, m².
+    max_distance_squared: f32,
+}
+
+inputs! {
+    struct Particle { connected: f32 = CONNECTED }
+}
+
+impl PairLaw for SupportCount {
+    type Inputs<L: Lanes> = Particle<L>;
+    type Sum<L: Lanes> = L;
+    const USES: Uses = Uses::DISTANCE;
+
+    #[inline(always)]
+    fn term<L: Lanes>(&self, pair: Pair<L>, _: Particle<L>, j: Particle<L>) -> L {
+        L::select(
+            pair.distance_squared().less(j.connected.splat(self.max_distance_squared)),
+            j.connected,
+            j.connected.splat(0.0),
+        )
+    }
+}
