@@ -8,7 +8,9 @@ use lahar_core::maps::{Scalars, Symbolic};
 use lahar_core::prelude::*;
 use lahar_core::serde::{Deserialize, Serialize};
 
-use super::{DUE, ENTHALPY, Needs};
+use super::clock::DUE;
+use super::fields::ENTHALPY;
+use super::requirements::Needs;
 
 /// One for a particle whose enthalpy has been counted in the totals, and zero for a new particle.
 const IS_COUNTED: Field<u32> = Field::new("heat_is_booked", "").internal();

@@ -6,7 +6,7 @@
 
 use lahar_core::prelude::*;
 
-use super::Needs;
+use super::requirements::Needs;
 
 /// Whether heat advances in this step.
 pub const DUE: Shared<bool> = Shared::new("heat is due");

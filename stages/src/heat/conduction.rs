@@ -8,8 +8,11 @@
 
 use lahar_core::prelude::*;
 
-use super::enthalpy_model::{EnthalpyModel, required_property};
-use super::{DUE, GROUND, HEATING, Needs, ground};
+use super::clock::DUE;
+use super::enthalpy_model::EnthalpyModel;
+use super::fields::{GROUND, HEATING};
+use super::ground;
+use super::requirements::{Needs, limit_step, register_heat_source, required_property};
 
 parameters! {
     /// Heat conduction within the liquid, and into and within solids that have a temperature.
@@ -28,7 +31,7 @@ const CONDUCTIVITY: Field<f32> = Field::new("conductivity", "W/(m K)").internal(
 
 impl Variant for Conduction {
     fn prepare(&self, setup: &mut Setup) {
-        super::register_heat_source(setup, "Conduction");
+        register_heat_source(setup, "Conduction");
         setup.note::<Needs>().ground = true;
     }
 
@@ -48,7 +51,7 @@ impl Variant for Conduction {
         let all = || liquids.iter().chain(&solids);
         let max_diffusivity =
             all().flat_map(|i| all().map(|j| i.max_diffusivity_with(j))).fold(0.0, f64::max);
-        let limit = super::limit_step(setup, 0.1 * physics.spacing.powi(2) / max_diffusivity);
+        let limit = limit_step(setup, 0.1 * physics.spacing.powi(2) / max_diffusivity);
         let own = liquids.iter().map(|liquid| liquid.max_diffusivity_with(liquid));
         super::warnings::check_skin_depth(&needs, own.fold(f64::INFINITY, f64::min), setup);
 

@@ -6,13 +6,12 @@
 
 use lahar_core::prelude::*;
 
+use super::balance;
+use super::clock::{DUE, HEAT_STEP};
 use super::enthalpy_model::EnthalpyModel;
-use super::{DUE, GROUND, HEAT_STEP, Needs, balance, temperature_at_birth};
-
-/// The specific enthalpy, J/kg, which is zero for a solid at 0 K.
-pub const ENTHALPY: Field<f64> = Field::new("enthalpy", "J/kg");
-/// The rate at which a particle gains heat, in W per m³ of its rest volume. Thermal stages add to it.
-pub const HEATING: Field<f32> = Field::new("heating", "W/m³").internal();
+use super::fields::{ENTHALPY, GROUND, HEATING};
+use super::initial_temperature::temperature_at_birth;
+use super::requirements::Needs;
 
 pub(super) fn install(stage: &str, needs: &Needs, setup: &mut Setup) -> Result<(), Problem> {
     let physics = setup.physics();

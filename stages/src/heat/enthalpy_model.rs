@@ -4,49 +4,8 @@
 
 use lahar_core::prelude::*;
 
-/// Returns a material property that a stage requires, or an error that names the stage and the property.
-pub(super) fn required_property(
-    stage: &str,
-    material: &Material,
-    property: &str,
-    unit: &str,
-    value: Option<f64>,
-) -> Result<f64, Problem> {
-    value.ok_or_else(|| {
-        Problem::new(format!(
-            "`{stage}` needs the `{property}` of the material {:?}, which has none",
-            material.name
-        ))
-        .help(format!("add it to the material, {unit}"))
-    })
-}
-
-/// The temperatures, K, between which a material melts, and its latent heat, J/kg.
-#[derive(Clone, Copy)]
-pub(super) struct MeltingRange {
-    solidus: f64,
-    liquidus: f64,
-    latent_heat: f64,
-}
-
-impl MeltingRange {
-    pub fn of(material: &Material) -> Result<Self, Problem> {
-        let (thermal, stage) = (&material.thermal, "PhaseChange");
-        Ok(Self {
-            latent_heat: required_property(stage, material, "latent_heat", "in J/kg", thermal.latent_heat)?,
-            solidus: required_property(stage, material, "solidus", "in kelvin", thermal.solidus)?,
-            liquidus: required_property(stage, material, "liquidus", "in kelvin", thermal.liquidus)?,
-        })
-    }
-
-    /// The solid fraction at a temperature, K. A material with a sharp melting point counts as liquid at that point.
-    pub fn solid_fraction(self, temperature: f64) -> f64 {
-        if temperature >= self.liquidus {
-            return 0.0;
-        }
-        ((self.liquidus - temperature) / (self.liquidus - self.solidus)).min(1.0)
-    }
-}
+use super::freezing::melting_range::MeltingRange;
+use super::requirements::required_property;
 
 /// The properties of a material that relate its enthalpy to its temperature.
 #[derive(Clone)]

@@ -9,7 +9,8 @@
 
 use lahar_core::prelude::*;
 
-use super::{DUE, Needs};
+use super::clock::DUE;
+use super::requirements::Needs;
 use crate::boundary::{Bodies, NearbySurfaces, WallTable};
 
 /// The exposed area, in faces of a lattice cell.
@@ -82,7 +83,7 @@ mod tests {
     use crate::rig::{Rig, assert_near};
 
     fn exposed_area(mut rig: Rig) -> f64 {
-        rig.pipeline.stages.push(Placed::of(super::super::SurfaceCooling::new()));
+        rig.pipeline.stages.push(Placed::of(crate::heat::SurfaceCooling::new()));
         rig.thermal().start().state().read(EXPOSURE).iter().map(f64::from).sum()
     }
 

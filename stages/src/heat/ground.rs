@@ -14,11 +14,11 @@ use lahar_core::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::balance::{TO_GROUND, TO_THERMOSTATS};
+use super::clock::{DUE, HEAT_STEP};
 use super::enthalpy_model::EnthalpyModel;
-use super::{DUE, ENTHALPY, HEAT_STEP, HEATING, Needs};
+use super::fields::{ENTHALPY, GROUND, HEATING};
+use super::requirements::Needs;
 
-/// The active cells of solids. A cell's `material` is an index into the solids that have a temperature.
-pub const GROUND: Set = Set("ground");
 /// A surface cell's rise in temperature since the start, K. It is zero if the change is negligible, and for cells below
 /// the surface.
 pub const WARMING: Field<f32> = Field::new("warming", "K").of(GROUND);

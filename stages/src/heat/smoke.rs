@@ -17,8 +17,9 @@ use std::sync::Arc;
 use lahar_core::glam::DVec2;
 use lahar_core::prelude::*;
 
+use super::clock::{DUE, HEAT_STEP};
 use super::exposure::EXPOSURE;
-use super::{DUE, HEAT_STEP, Needs};
+use super::requirements::{Needs, limit_step};
 use crate::boundary::Bodies;
 
 parameters! {
@@ -45,7 +46,7 @@ parameters! {
 
 /// The puffs of smoke.
 pub const SMOKE: Set = Set("smoke");
-/// How dense a puff looks, from 1 at birth to 0 at the end of its life.
+/// A puff's opacity, which falls from 1 when it is emitted to 0 at the end of its life.
 pub const OPACITY: Field<f32> = Field::new("opacity", "").of(SMOKE);
 /// The inverse of the number density, `1/n`.
 const INVERSE_DENSITY: Field<f32> = Field::new("room", "").internal().of(SMOKE);
@@ -74,7 +75,7 @@ impl Variant for Smoke {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         let plume = Arc::new(self.plume(setup)?);
         // Smoke checks for walls once in each heat step, which is at most a quarter of this limit.
-        super::limit_step(setup, 2.0 * plume.physics.spacing / (plume.rise + plume.wind).length());
+        limit_step(setup, 2.0 * plume.physics.spacing / (plume.rise + plume.wind).length());
         setup.add_set(SMOKE);
         setup.initialise(OPACITY, |_| 1.0);
         setup.show(SMOKE, OPACITY);

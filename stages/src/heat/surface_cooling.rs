@@ -9,9 +9,12 @@
 use lahar_core::prelude::*;
 
 use super::balance::TO_AIR;
-use super::enthalpy_model::{EnthalpyModel, required_property};
+use super::clock::{DUE, HEAT_STEP};
+use super::enthalpy_model::EnthalpyModel;
 use super::exposure::EXPOSURE;
-use super::{DUE, HEAT_STEP, HEATING, Needs, ROOM_TEMPERATURE};
+use super::fields::HEATING;
+use super::initial_temperature::ROOM_TEMPERATURE;
+use super::requirements::{Needs, limit_step, register_heat_source, required_property};
 
 /// `σ`, W/(m² K⁴).
 const STEFAN_BOLTZMANN: f64 = 5.670_374_419e-8;
@@ -43,7 +46,7 @@ impl SurfaceCooling {
 
 impl Variant for SurfaceCooling {
     fn prepare(&self, setup: &mut Setup) {
-        super::register_heat_source(setup, "SurfaceCooling");
+        register_heat_source(setup, "SurfaceCooling");
         let needs = setup.note::<Needs>();
         needs.exposure = true;
         needs.surroundings.push(self.ambient);
@@ -75,7 +78,7 @@ impl Variant for SurfaceCooling {
             limit = limit.min(0.05 * capacity * physics.spacing / max_coefficient.constant().unwrap_or(0.0));
             emissivities.push(emissivity);
         }
-        let limit = super::limit_step(setup, limit);
+        let limit = limit_step(setup, limit);
         let radiate = |set: Set| {
             let radiate = Reduce::new("radiate", |all| {
                 let temperature = all.read(TEMPERATURE.of(set).at(Version::START)).widen();

@@ -3,7 +3,9 @@
 use lahar_core::prelude::*;
 use lahar_core::problem::rounded;
 
-use super::{Needs, ground};
+use super::ground;
+use super::initial_temperature::starting_temperatures;
+use super::requirements::Needs;
 
 /// Above this temperature, K, a liquid is hot enough for its heat loss to the ground to matter.
 const HOT: f64 = 400.0;
@@ -56,7 +58,7 @@ pub(super) fn check(needs: &Needs, setup: &mut Setup) -> Result<(), Problem> {
         setup.warn(warning.help("add `Conduction` to the pipeline's `stages`").at(solid).at("solids"));
     }
     let mut temperatures =
-        (0..physics.materials.len()).flat_map(|material| super::starting_temperatures(&physics, material));
+        (0..physics.materials.len()).flat_map(|material| starting_temperatures(&physics, material));
     if temperatures.any(|temperature| temperature > HOT) {
         let has_floor = physics
             .domain

@@ -11,8 +11,9 @@ use std::sync::Arc;
 use lahar_core::prelude::*;
 use lahar_core::registry::Grip;
 
-use super::enthalpy_model::EnthalpyModel;
-use super::{Needs, anchoring};
+use super::anchoring;
+use crate::heat::enthalpy_model::EnthalpyModel;
+use crate::heat::requirements::{Needs, register_heat_source};
 
 parameters! {
     /// Liquid freezes with latent heat, becomes ground where it touches ground, and melts again.
@@ -28,7 +29,7 @@ parameters! {
 
 impl Variant for PhaseChange {
     fn prepare(&self, setup: &mut Setup) {
-        super::register_heat_source(setup, "PhaseChange");
+        register_heat_source(setup, "PhaseChange");
         setup.note::<Needs>().freezing = true;
         setup.add_walls(Arc::new(FrozenWalls));
     }

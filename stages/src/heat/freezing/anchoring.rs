@@ -3,8 +3,8 @@
 
 use lahar_core::prelude::*;
 
-use super::DUE;
 use crate::boundary::Bodies;
+use crate::heat::clock::DUE;
 
 const RESTING: Set = Set::RESTING;
 
