@@ -8,7 +8,7 @@ use std::sync::Arc;
 use lahar_core::geometry::{BoxTree, ShapeUnion};
 use lahar_core::prelude::*;
 
-use super::contacts::Body;
+use super::body::Body;
 
 /// With at most this many solids, each is a cluster of its own, and keeps its exact distances on a GPU.
 const MAX_UNCLUSTERED: usize = 16;

@@ -2,30 +2,12 @@
 
 use std::sync::Arc;
 
-use lahar_core::geometry::{Face, Movement, Placement, Slip};
+use lahar_core::geometry::{Face, Placement};
 use lahar_core::prelude::*;
 use lahar_core::registry::Surfaces;
 
+use super::body::Body;
 use super::clusters::{Cluster, clusters};
-
-/// A rigid body that bounds the liquid: `None` for the domain's walls, or the index of a solid.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Body(pub Option<usize>);
-
-impl Body {
-    pub fn motion(self, physics: &Physics) -> &Movement {
-        self.0.map_or(&physics.domain.motion, |index| &physics.solids[index].motion)
-    }
-
-    pub fn slip(self, physics: &Physics) -> Slip {
-        self.0.map_or(physics.domain.slip, |index| physics.solids[index].slip)
-    }
-
-    /// Zero for the domain's walls, and otherwise the solid's index plus one.
-    pub fn number(self) -> u32 {
-        self.0.map_or(0, |index| index as u32 + 1)
-    }
-}
 
 /// The bodies of one boundary.
 #[derive(Clone)]

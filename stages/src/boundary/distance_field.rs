@@ -18,7 +18,8 @@ use lahar_core::prelude::*;
 use lahar_core::registry::{Grip, Surfaces};
 
 use super::absorption::{Absorption, SLOW_RESPONSE};
-use super::contacts::{Bodies, Body};
+use super::body::Body;
+use super::contacts::Bodies;
 use super::guard::Guard;
 use super::nearby_surfaces::{NearbySurfaces, TracedContact};
 use super::wall_drag::NoSlipDrag;

@@ -3,7 +3,8 @@
 use lahar_core::geometry::Face;
 use lahar_core::prelude::*;
 
-use super::contacts::{Bodies, Body};
+use super::body::Body;
+use super::contacts::Bodies;
 use super::pose::Pose;
 
 /// A selection of the domain's faces, placed as they are at the end of the step.

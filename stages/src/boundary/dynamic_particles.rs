@@ -13,7 +13,8 @@ use std::sync::Arc;
 use lahar_core::prelude::*;
 use lahar_core::registry::{Grip, Surfaces};
 
-use super::contacts::{Bodies, Body};
+use super::body::Body;
+use super::contacts::Bodies;
 use super::guard::Guard;
 use super::nearby_surfaces::{NearbySurfaces, TracedContact};
 use super::wall_drag::NoSlipDrag;

@@ -22,7 +22,7 @@ use super::contacts::{Bodies, Contact, Contacts};
 use super::guard::Guard;
 use super::reaction;
 use super::wall_drag::NoSlipDrag;
-use super::wall_particles::BODY;
+use super::wall_fields::BODY;
 
 parameters! {
     /// Mirror images of the liquid near each wall. Exact for flat walls, and rebuilt in each step.

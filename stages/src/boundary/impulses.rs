@@ -6,7 +6,8 @@
 
 use lahar_core::prelude::*;
 
-use super::contacts::{Bodies, Body};
+use super::body::Body;
+use super::contacts::Bodies;
 
 /// The smoothed impulses of one guard.
 pub(super) struct Impulses {

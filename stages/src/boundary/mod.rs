@@ -1,6 +1,7 @@
 //! Boundary handling: the methods that keep liquid out of the domain's walls and out of solids.
 
 mod absorption;
+mod body;
 mod box_springs;
 mod clamp;
 mod clusters;
@@ -18,6 +19,7 @@ mod reaction;
 mod static_particles;
 mod wall_blocks;
 mod wall_drag;
+mod wall_fields;
 mod wall_motion;
 mod wall_particles;
 mod wall_table;

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use lahar_core::prelude::*;
 use lahar_core::trace::{ShapeQuery, Symbols};
 
+use super::body::Body;
 use super::clusters::Cluster;
-use super::contacts::{Bodies, Body, Contact};
+use super::contacts::{Bodies, Contact};
 use super::domain_faces::DomainFaces;
 use super::pose::Pose;
 

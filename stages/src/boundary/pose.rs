@@ -5,7 +5,7 @@
 
 use lahar_core::prelude::*;
 
-use super::contacts::Body;
+use super::body::Body;
 
 /// For each [`Body::number`], four affine maps: the pose, its inverse, the velocity and the acceleration.
 const POSES: Shared<Vec<f32>> = Shared::new("poses");

@@ -6,8 +6,8 @@
 use lahar_core::prelude::*;
 use rayon::prelude::*;
 
-use super::contacts::Body;
-use super::wall_particles::BODY;
+use super::body::Body;
+use super::wall_fields::BODY;
 
 /// The reaction force, N, on a body that gives the moving liquid particles these accelerations, m/s².
 pub(super) fn to_accelerations(state: &State, acceleration: impl Fn(usize) -> Vec3 + Sync) -> DVec3 {

@@ -16,7 +16,8 @@ use super::contacts::Bodies;
 use super::guard::Guard;
 use super::reaction;
 use super::wall_drag::NoSlipDrag;
-use super::wall_particles::{self, NORMAL, WALLS, WEIGHT_EPSILON};
+use super::wall_fields::{NORMAL, WALLS, WEIGHT_EPSILON};
+use super::wall_particles;
 use crate::pressure::{PhaseSums, Phases, has_high_density_ratio};
 use crate::viscosity::AddsDamping;
 

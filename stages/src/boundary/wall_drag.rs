@@ -15,7 +15,8 @@ use lahar_core::geometry::Slip;
 use lahar_core::prelude::*;
 use lahar_core::registry::Grip;
 
-use super::contacts::{Bodies, Body};
+use super::body::Body;
+use super::contacts::Bodies;
 use super::nearby_surfaces::{NearbySurfaces, TracedContact};
 use super::wall_table::WallTable;
 use crate::viscosity::WallFriction;

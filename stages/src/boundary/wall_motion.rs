@@ -7,11 +7,12 @@ use lahar_core::prelude::*;
 use lahar_core::space::SORT_RANK;
 use lahar_core::trace::Table;
 
-use super::contacts::{Bodies, Body};
+use super::body::Body;
+use super::contacts::Bodies;
 use super::domain_faces::DomainFaces;
 use super::nearby_surfaces::Obstacle;
 use super::pose::Pose;
-use super::wall_particles::{BODY, MIN_VOLUME, NORMAL, SURFACE_VELOCITY};
+use super::wall_fields::{BODY, MIN_VOLUME, NORMAL, SURFACE_VELOCITY};
 
 /// A wall particle's position, m, from the origin of local positions, and its normal, both in the body's rest
 /// coordinates.

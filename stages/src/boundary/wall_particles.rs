@@ -12,23 +12,14 @@ use lahar_core::prelude::*;
 use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
-use super::contacts::{Bodies, Body};
+use super::body::Body;
+use super::contacts::Bodies;
 use super::wall_blocks::{Blocks, Surface};
+use super::wall_fields::{BODY, MIN_VOLUME, NORMAL, SURFACE_VELOCITY, WALLS, WEIGHT_EPSILON};
 use super::wall_motion;
 
-/// The first set of wall particles. Pair laws name this set, and a sum for any other set of wall particles is
-/// redirected with `reading_set`.
-pub(super) const WALLS: Set = Set("walls");
-
-/// The wall's normal, which points towards the liquid.
-pub(super) const NORMAL: Field<Vec3> = Field::new("normal", "").internal();
 /// One at a free-slip wall, and otherwise zero.
 const IS_FREE_SLIP: Field<u32> = Field::new("slides", "").internal();
-/// The velocity of the wall's surface, including that of a belt, m/s.
-pub(super) const SURFACE_VELOCITY: Field<Vec3> = Field::new("surface_velocity", "m/s").internal();
-/// The [`Body::number`] of the body that the particle belongs to.
-pub(super) const BODY: Field<u32> = Field::new("body", "").internal();
-
 /// A hash that identifies a wall particle, and stays the same when the particle is sampled again.
 const SITE_HASH: Field<u64> = Field::new("site", "").internal();
 
@@ -137,9 +128,6 @@ fn save<'a>(step: &Step<'a>, set: Set, field: Field<f32>) -> &'a [(u64, f32)] {
     &all[..all.partition_point(|&(_, value)| value != 0.0)]
 }
 
-/// A wall particle with less volume than this, in lattice cells, is left out.
-pub(super) const MIN_VOLUME: f32 = 1e-6;
-
 /// Replaces the set's particles by those of each body's blocks. If any body `moves`, only rest coordinates are written,
 /// and the pose stage does the rest.
 fn write_particles(step: &Step, set: Set, bodies: &Bodies, blocks: &[Blocks], moves: bool) {
@@ -196,9 +184,6 @@ fn resolve_overlaps(samples: &mut [(Body, WallSample)], physics: &Physics) {
         *volume *= if one_period.owns(*position) { body.0.map_or(1.0, fraction) } else { 0.0 };
     });
 }
-
-/// Added to `Σ W`, so that `Σ f W / Σ W` is zero instead of NaN for a wall particle with no liquid near.
-pub(super) const WEIGHT_EPSILON: f32 = 1e-20;
 
 /// The Shepard mean of the liquid's velocity at a wall particle, `Σ v_f W / Σ W`.
 struct MeanVelocity;

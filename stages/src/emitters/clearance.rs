@@ -37,8 +37,8 @@ pub(super) fn stage(sites: &SiteTable, physics: &Physics) -> Map {
                     let [behind, ahead] = site.caps.map(|cap| cap * site.profile);
                     let height = (inlet.offset - site.base).dot(axis) + total_lift;
                     let axial_speed = (velocity - site.velocity).dot(axis) + total_boost;
-                    // The displacement also changes the velocity, for methods that integrate the density from velocities.
-                    // The change is limited so that the particle never outruns the cap.
+                    // The displacement also changes the velocity, for methods that integrate the density from
+                    // velocities. The change is limited so that the particle never outruns the cap.
                     let lift = (ahead - height).max(0.0);
                     let boost = (lift / step_length)
                         .min(FRONT_CAP as f32 * speed - axial_speed)

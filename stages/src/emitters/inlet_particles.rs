@@ -4,7 +4,7 @@
 
 use lahar_core::prelude::*;
 
-/// The set of all emitters' inlet particles. It is rebuilt in each step.
+/// The set of all emitters' inlet particles, which checkpoints and stage names call "buds". It is rebuilt in each step.
 pub(super) const INLET_PARTICLES: Set = Set("buds");
 
 /// The rate at which the rest volume grows, in lattice cells per second.

@@ -8,11 +8,12 @@ use lahar_core::prelude::*;
 use lahar_core::registry::Grip;
 use lahar_core::serde::{Deserialize, Serialize};
 
+use super::clearance;
 use super::inlet::{Inlet, InletPose, SiteBase};
 use super::inlet_particles::{self, InletParticle};
 use super::schedule::ReleaseSchedule;
 use super::site_table::{InletFlow, SiteCaps, SiteTable};
-use super::{BLOCKED, EMITTED, SHUT, WITHHELD, clearance};
+use super::status::{BLOCKED, EMITTED, SHUT, WITHHELD};
 
 /// The maximum random offset of a new particle from its site's axis, in spacings. Without this jitter, a slow column of
 /// particles would stay balanced on end for ever.

@@ -4,6 +4,7 @@
 //! facets of such a wall get a *skin*, an outward offset that makes the wall one spacing thick. All other facets stay
 //! exactly where they are.
 
+mod facet;
 mod tree;
 
 use std::sync::{Arc, OnceLock};
@@ -13,6 +14,7 @@ use lahar_core::glam::UVec3;
 use lahar_core::prelude::*;
 use lahar_core::problem::rounded;
 
+pub(super) use self::facet::{Facet, Role};
 use self::tree::Bvh;
 use super::nearest::{EXACT_WITHIN, NearestSearch};
 use super::placement::in_file;
@@ -20,52 +22,26 @@ use super::placement::in_file;
 /// The minimum thickness of a solid, in spacings. It is just over one, so that each side has a layer of wall particles.
 const MIN_THICKNESS: f64 = 1.0001;
 
-/// The role that a triangle plays in the shape.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
-    /// A part of a closed surface, facing out.
-    Face,
-    /// A wall with liquid on either side.
-    Sheet,
-    /// A lid that closes a crack so that the shape has an inside, but that is not a wall itself.
-    Seal,
-}
-
-/// A triangle of the shape's surface.
-#[derive(Clone, Copy)]
-pub(super) struct Facet {
-    triangle: Triangle,
-    role: Role,
-    /// How far the shape extends beyond the triangle, m.
-    skin: f64,
-}
-
-impl Facet {
-    pub fn new(triangle: Triangle, role: Role) -> Self {
-        Self { triangle, role, skin: 0.0 }
-    }
-
-    /// The distance, m, through the body from a facet to a face that points the other way, up to `limit`.
-    fn thickness(&self, tree: &Bvh, limit: f64) -> f64 {
-        let (start, inwards) = (self.triangle.centre(), -self.triangle.vector_area().normalize_or_zero());
-        let mut thickness = limit;
-        tree.visit(
-            &Bounds::around(start).union(&Bounds::around(start + limit * inwards)).grown(1e-6 * limit),
-            &mut |other| {
-                let normal = other.triangle.vector_area().normalize_or_zero();
-                let along = (other.triangle.0[0] - start).dot(normal) / inwards.dot(normal);
-                let hit = start + along * inwards;
-                // A hit at zero distance belongs to another body that touches this one, and is ignored.
-                let is_opposite = other.role == Role::Face
-                    && inwards.dot(normal) > 0.7
-                    && (1e-6 * limit..thickness).contains(&along);
-                if is_opposite && other.triangle.nearest_within(hit, 1e-6 * limit).is_some() {
-                    thickness = along;
-                }
-            },
-        );
-        thickness
-    }
+/// The distance, m, through the body from a facet to a face that points the other way, up to `limit`.
+fn thickness_behind(facet: &Facet, tree: &Bvh, limit: f64) -> f64 {
+    let (start, inwards) = (facet.triangle.centre(), -facet.triangle.vector_area().normalize_or_zero());
+    let mut thickness = limit;
+    tree.visit(
+        &Bounds::around(start).union(&Bounds::around(start + limit * inwards)).grown(1e-6 * limit),
+        &mut |other| {
+            let normal = other.triangle.vector_area().normalize_or_zero();
+            let along = (other.triangle.0[0] - start).dot(normal) / inwards.dot(normal);
+            let hit = start + along * inwards;
+            // A hit at zero distance belongs to another body that touches this one, and is ignored.
+            let is_opposite = other.role == Role::Face
+                && inwards.dot(normal) > 0.7
+                && (1e-6 * limit..thickness).contains(&along);
+            if is_opposite && other.triangle.nearest_within(hit, 1e-6 * limit).is_some() {
+                thickness = along;
+            }
+        },
+    );
+    thickness
 }
 
 /// The cross-section through the middle of the mesh, as a band of triangles `2 half_width` wide around z = 0.
@@ -147,7 +123,7 @@ impl Polyhedron {
         let (mut tree, min_thickness) = (Bvh::new(facets), MIN_THICKNESS * spacing);
         if context.is_solid {
             tree.set_skins(|tree, facet| match facet.role {
-                Role::Face => 0.5 * (min_thickness - facet.thickness(tree, min_thickness)),
+                Role::Face => 0.5 * (min_thickness - thickness_behind(facet, tree, min_thickness)),
                 Role::Sheet => 0.5 * min_thickness,
                 Role::Seal => 0.0,
             });

@@ -2,7 +2,7 @@
 
 use lahar_core::prelude::*;
 
-use super::{Facet, Role};
+use super::facet::{Facet, Role};
 use crate::shapes::nearest::NearestSearch;
 
 /// The maximum number of facets in a leaf.
