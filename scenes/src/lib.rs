@@ -1,7 +1,7 @@
 //! From a RON scene to a simulation that a host program can step.
 //!
 //! A [`Document`] is a scene's text with its overrides. A [`Blueprint`] is that scene checked, with its
-//! particles placed and its graph ordered. A [`Simulation`] is the blueprint running.
+//! particles placed and its stages ordered. A [`Simulation`] is the blueprint running.
 //!
 //! ```
 //! use lahar_scenes::{Document, Simulation};
@@ -13,73 +13,41 @@
 //! assert!(simulation.state().time() >= 0.1);
 //! # Ok::<(), lahar_scenes::Error>(())
 //! ```
+//!
+//! The source is grouped by what happens to a scene:
+//!
+//! | Folder | Job | Main types |
+//! |---|---|---|
+//! | `read` | Holds the schema, parses text, applies overrides and expands defaults | [`Document`], [`Scene`] |
+//! | `check` | Warns of suspect geometry, and tests for overlap, memory and run length | |
+//! | `build` | Builds physics, materials, diggable ground and the pipeline, and places particles | [`Blueprint`] |
+//! | `run` | Steps, edits, resumes, writes outputs and monitors the solution | [`Simulation`], [`Outputs`] |
+//! | `judge` | Compares runs with references and with each other | [`expect`], [`study`], [`validation`] |
+//!
+//! Each folder depends only on those above it, with one exception: `build` and `run` use [`expect`], because a scene's
+//! expectations are checked before it runs and the simulation reports their verdicts.
 
-mod blueprint;
-pub mod bundled;
-mod camera;
-mod choice;
-mod composite;
-mod crowd;
-mod defaults;
-mod device;
-mod doubts;
-mod edits;
-mod emitters;
-pub mod expect;
-mod fill;
-mod heat;
-mod material;
-mod memory;
-mod outputs;
-mod physics;
-mod rates;
-mod reader;
-mod repeated;
-mod resolved;
-mod resume;
+mod build;
+mod check;
+mod judge;
+mod read;
+mod run;
 pub mod scene;
-mod scheme;
-mod seamless;
-mod simulation;
-mod speed_scale;
-pub mod study;
-pub mod surface;
-mod terrain;
-mod text;
-pub mod validation;
-mod watch;
 
-pub use blueprint::{Blueprint, Options};
-pub use choice::Choice;
-pub use device::Device;
-pub use edits::Script;
+pub use build::{Blueprint, Device, Options, Script};
+pub use judge::{expect, study, validation};
 pub use lahar_core::engine::Divergence;
 pub use lahar_core::{fields, glam};
 pub use lahar_stages as stages;
-pub use outputs::Outputs;
-pub use scene::Scene;
-pub use simulation::{Series, Simulation};
-pub use text::{Diagnostic, Document, Location, split_assignment};
-pub use watch::EnergyBalance;
+pub use read::{Choice, Diagnostic, Document, Location, Scene, bundled, split_assignment};
+pub use run::{EnergyBalance, Error, Outputs, Series, Simulation, surface};
 
 /// A registry of all the built-in variants.
 pub fn registry() -> lahar_core::registry::Registry {
     let mut registry = lahar_stages::registry();
     lahar_formats::outputs::register(&mut registry);
     registry.add::<surface::Surface>(lahar_formats::outputs::OUTPUTS);
-    composite::register(&mut registry);
+    build::shapes::register(&mut registry);
     expect::register(&mut registry);
     registry
-}
-
-/// Why a simulation could not start or go on.
-#[derive(Clone, Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The scene has a mistake.
-    #[error(transparent)]
-    Scene(#[from] Diagnostic),
-    /// The run blew up.
-    #[error(transparent)]
-    Diverged(#[from] Divergence),
 }

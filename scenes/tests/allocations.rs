@@ -1,4 +1,4 @@
-//! A program of its own, because it counts every allocation in the process.
+//! A separate test program, because it counts every allocation in the process.
 
 use std::alloc::System;
 
@@ -10,7 +10,7 @@ static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 
 #[test]
 fn a_steady_step_allocates_nothing() {
-    // The vent grows a particle all the while, but is too slow to bear one.
+    // The vent accumulates volume throughout, but is too slow to emit a particle.
     let vent = "[(position: (0.12, 0, 0.12), rate: 1e-6, radius: 0.02)]";
     for (pressure, emitters) in [("Tait", "[]"), ("Pcisph", "[]"), ("Tait", vent)] {
         let mut document = Document::open("still_tank").unwrap();

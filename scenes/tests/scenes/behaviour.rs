@@ -1,3 +1,5 @@
+//! The physical behaviour of whole scenes: walls, motions, open faces and periodic domains.
+
 use lahar_core::engine::Seed;
 use lahar_core::fields::{OUTFLOW, POSITION};
 use lahar_core::glam::DVec3;
@@ -113,7 +115,7 @@ fn a_turning_drum_spins_its_liquid_up_the_right_way() {
 fn a_host_can_add_fluid_where_there_is_room_and_change_the_methods() {
     let mut simulation = run(&["duration=0.05"]);
     let at = |x, y| Seed::new(DVec3::new(x, y, 0.3), DVec3::ZERO, 0);
-    // In the liquid, in the air, on top of that one, and outside.
+    // Four particles: one in the liquid, one in the air, one on top of the second, and one outside the domain.
     assert_eq!(simulation.add_fluid(&[at(0.3, 0.3), at(1.0, 0.8), at(1.01, 0.8), at(2.0, 0.5)]), Ok(1));
 
     let mut changed = check(&dam(&["pipeline.pressure=Pcisph", "materials.water.density=2000"]))
@@ -139,7 +141,7 @@ const TANK: [&str; 5] = [
 fn assert_gains_no_energy(set: &[&str]) {
     let simulation = run(&[&TANK[..], set].concat());
     let energy = &simulation.probes()[0].value;
-    let gain = energy.iter().fold(0.0, |most, now| f64::max(most, now / energy[0] - 1.0));
+    let gain = energy.iter().fold(0.0, |max, now| f64::max(max, now / energy[0] - 1.0));
     assert!(gain < 0.02 && simulation.state().escaped() == 0, "{gain} for {set:?}");
 }
 
@@ -257,7 +259,7 @@ fn motions_that_cannot_do_what_was_meant_get_a_warning() {
         (icy(&piston(-3.0)), icy(&piston(-1.0)), "pass through"),
     ] {
         let warns =
-            |scene| check(scene).unwrap().warnings().iter().any(|doubt| doubt.message.contains(words));
+            |scene| check(scene).unwrap().warnings().iter().any(|warning| warning.message.contains(words));
         assert!(warns(&doubtful) && !warns(&sound), "{words}");
     }
     let refusal = check(&icy(r#"probes.f=Force(solid: "ice")"#)).err().unwrap();

@@ -1,4 +1,4 @@
-//! The defaults on scenes that nobody chose: any size, any lengths, overlapping fluids, and liquid thrown at a wall.
+//! The defaults on random scenes: any size, any lengths, overlapping fluids, and liquid thrown at a wall.
 
 use lahar_core::fields::DENSITY;
 use proptest::prelude::*;
@@ -12,9 +12,9 @@ struct Tank {
     spacing: f64,
     dimensions: usize,
     size: [f64; 3],
-    /// The share of the tank that a block in its corner takes along each axis.
+    /// The fraction of the tank that a block in its corner takes along each axis.
     block: [f64; 3],
-    /// The radius of a ball on the block's top, which overlaps it.
+    /// The radius of a ball that sits on the block and overlaps it.
     ball: f64,
     /// The block's speed towards the far wall, in units of `√(g × height)`.
     throw: f64,
@@ -74,7 +74,7 @@ fn tanks() -> impl Strategy<Value = Tank> {
     )
 }
 
-/// One variant for each of the slots that decide whether a run holds together.
+/// One variant for each of the slots that decide whether a run is stable.
 fn pipelines() -> impl Strategy<Value = String> {
     let any = |slot| prop::sample::select(registry().names(slot));
     (any("pressure"), any("boundary"), any("integrator"), any("kernel")).prop_map(|(pressure, boundary, integrator, kernel)| {
@@ -94,14 +94,15 @@ proptest! {
         let mut simulation = start(&Vec::from_iter(settings.iter().chain([&pipeline]).map(String::as_str)));
         let count = simulation.state().count();
         prop_assert_eq!(count == 1, tank.is_single_particle);
-        // On the default pipeline, since `Clamp` at once moves particles that fit nearer to a wall than half a spacing.
+        // Use the default pipeline here, because `Clamp` immediately moves fitted particles within half a spacing of a
+        // wall.
         let filled = start(&Vec::from_iter(settings.iter().map(String::as_str)));
         prop_assert!(filled.state().read(DENSITY).iter().all(|density| density < 1030.0), "fluids overlap");
         prop_assert_eq!(simulation.finish(), Ok(()));
         prop_assert_eq!((simulation.state().count(), simulation.state().escaped()), (count, 0));
 
         let [energy, compression] = [0, 1].map(|probe| &simulation.probes()[probe].value);
-        let gain = energy.iter().fold(0.0, |most, now| f64::max(most, now / energy[0] - 1.0));
+        let gain = energy.iter().fold(0.0, |max, now| f64::max(max, now / energy[0] - 1.0));
         prop_assert!(gain < 0.05, "it gains {gain} of its energy");
         let lost = compression.iter().sum::<f64>() / compression.len() as f64;
         prop_assert!(lost < 0.01, "it is compressed by {lost}");

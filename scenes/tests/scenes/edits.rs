@@ -1,4 +1,4 @@
-//! Diggable ground, and edits by the scene and by a host.
+//! Diggable ground, and edits by the scene and by a host program.
 
 use lahar_core::fields::{OUTFLOW, POSITION, VELOCITY};
 use lahar_core::glam::DVec3;
@@ -23,7 +23,7 @@ const LAKE: &str = r#"Scene(
     )],
     fluids: [(shape: Box(min: (0, 0, 0), max: (6, 3.5, 4)))],
 )"#;
-/// Diggable ground rounds the foot of the dam, which takes the room of one particle.
+/// The lake's particle count. Diggable ground rounds the foot of the dam, which takes the room of one particle.
 const FULL: usize = 479;
 const BREACH: &str = "dig: Cylinder(from: (5, 2, 2), to: (12, 1.5, 2), radius: 1.6)";
 const BOULDER: &str = "add: Sphere(centre: (3, 1.5, 2), radius: 1.4)";
@@ -52,14 +52,14 @@ fn behind_the_dam(simulation: &Simulation) -> usize {
     simulation.state().read(POSITION).iter().filter(|point| point.x < 6.0).count()
 }
 
-/// m/s.
+/// The largest particle speed, m/s.
 fn top_speed(simulation: &Simulation) -> f32 {
     simulation.state().read(VELOCITY).longest()
 }
 
-/// Runs to a time, s, and looks in every tenth step for liquid in the ground or missing.
+/// Runs to `time`, s, and checks in every tenth step that no liquid is in the ground or missing.
 #[track_caller]
-fn advance_watchfully(simulation: &mut Simulation, time: f64) {
+fn advance_checking_for_leaks(simulation: &mut Simulation, time: f64) {
     let watch = |state: &lahar_core::engine::State| {
         assert!(!state.steps().is_multiple_of(10) || state.escaped() == 0, "at {} s", state.time());
         assert_eq!(state.count() + state.tally(OUTFLOW) as usize, FULL);
@@ -73,11 +73,11 @@ fn a_timed_breach_drains_the_lake_with_every_boundary_that_accepts_it() {
     for boundary in BOUNDARIES {
         let set = [&format!("edits=[(at: 0.5, {BREACH})]")[..], &format!("pipeline.boundary={boundary}")];
         let mut simulation = begin(&lake(&set));
-        advance_watchfully(&mut simulation, 0.49);
+        advance_checking_for_leaks(&mut simulation, 0.49);
         assert_eq!(behind_the_dam(&simulation), FULL, "{boundary}");
-        advance_watchfully(&mut simulation, 7.0);
+        advance_checking_for_leaks(&mut simulation, 7.0);
         let (left, gone) = (behind_the_dam(&simulation), simulation.state().tally(OUTFLOW) as usize);
-        // Down to the last layer or two, which creep.
+        // The lake drains to the last layer or two, which only creep.
         assert!(left < FULL / 3 && gone > FULL / 2, "{boundary}: {left} are left and {gone} are gone");
     }
 }
@@ -93,9 +93,9 @@ fn ground_that_is_added_under_water_lifts_it_gently() {
         simulation.advance_to(0.3).unwrap();
         let (before, mut fastest) = (height(&simulation), 0.0_f32);
         simulation.edit(edit(BOULDER)).unwrap();
-        // Until the splash has settled.
+        // Run until the splash has settled.
         for tick in 1..=150 {
-            advance_watchfully(&mut simulation, 0.3 + 0.02 * f64::from(tick));
+            advance_checking_for_leaks(&mut simulation, 0.3 + 0.02 * f64::from(tick));
             fastest = fastest.max(top_speed(&simulation));
         }
         // A fall through the lake's depth gives 7 m/s. The boulder's 8.7 m³ are lifted by 1.8 m, in 60 m³.
@@ -107,15 +107,15 @@ fn ground_that_is_added_under_water_lifts_it_gently() {
 #[test]
 fn a_dam_that_is_built_again_holds_back_what_is_left() {
     let mut simulation = begin(&lake(&[&format!("edits=[({BREACH}), (at: 1, undo: true)]")]));
-    advance_watchfully(&mut simulation, 2.0);
+    advance_checking_for_leaks(&mut simulation, 2.0);
     let held = behind_the_dam(&simulation);
-    advance_watchfully(&mut simulation, 3.0);
+    advance_checking_for_leaks(&mut simulation, 3.0);
     assert!((FULL / 2..FULL - 20).contains(&held) && behind_the_dam(&simulation) == held, "{held}");
 }
 
 #[test]
 fn a_hosts_edits_repeat_exactly_as_a_scene_on_other_threads_and_across_a_restart() {
-    // The second solid has particles of its own, which give way where the ground overlaps it.
+    // The second solid has wall particles of its own, which are dropped where the ground overlaps it.
     let post = "solids.1=(shape: Box(min: (4, 0, 0.5), max: (5, 4, 1.5)), boundary: StaticParticles(absorption: 0.5))";
     for boundary in BOUNDARIES {
         let scene =
@@ -178,7 +178,7 @@ fn lava_from_a_spring_freezes_to_the_ground_and_falls_when_that_is_dug_away() {
     let mut simulation = begin(&scene);
     let lowest =
         |run: &Simulation| run.state().read(POSITION).iter().map(|point| point.y).fold(9.0, f64::min);
-    // Those that hold the ground's heat. The pit's own floor and sides, half a spacing away, have some too.
+    // The particles that hold the ground's heat. The pit's floor and sides, half a spacing away, have some too.
     let cells_in_the_pit = |run: &Simulation| {
         let is_within = |cell: &DVec3| {
             (8.25..11.75).contains(&cell.x) && (0.45..2.75).contains(&cell.y) && (0.0..4.0).contains(&cell.z)
@@ -262,7 +262,7 @@ fn mistakes_in_ground_and_edits_are_named() {
         let error = check(&lake(set)).err().unwrap_or_else(|| panic!("{set:?} passed"));
         assert!(error.to_string().contains(cause) && error.location.is_some(), "{set:?}: {error}");
     }
-    for (edit, doubt) in [
+    for (edit, expected) in [
         ("undo: true", Some("nothing")),
         ("dig: Sphere(centre: (30, 1, 2), radius: 1)", Some("outside the domain")),
         (&format!("at: 1.5, {BREACH}"), Some("after the end")),
@@ -270,7 +270,10 @@ fn mistakes_in_ground_and_edits_are_named() {
     ] {
         let blueprint = check(&lake(&[&format!("edits=[({edit})]")])).unwrap();
         let warning = blueprint.warnings().first().map(|warning| &warning.message);
-        assert_eq!(warning.is_some(), doubt.is_some(), "{edit}: {warning:?}");
-        assert!(warning.zip(doubt).is_none_or(|(warning, doubt)| warning.contains(doubt)), "{warning:?}");
+        assert_eq!(warning.is_some(), expected.is_some(), "{edit}: {warning:?}");
+        assert!(
+            warning.zip(expected).is_none_or(|(warning, expected)| warning.contains(expected)),
+            "{warning:?}"
+        );
     }
 }

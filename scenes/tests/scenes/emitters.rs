@@ -1,3 +1,5 @@
+//! Emitters and sinks in whole scenes.
+
 use std::f64::consts::PI;
 
 use lahar_core::prelude::*;
@@ -13,8 +15,8 @@ fn flat(set: &[&str]) -> Simulation {
     start(&[&FLAT, set].concat())
 }
 
-/// Runs to the end, and returns the least distance, in spacings, between a newborn particle and any other.
-fn closest_birth(simulation: &mut Simulation) -> f64 {
+/// Runs to the end, and returns the smallest distance, in spacings, between a new particle and any other.
+fn min_distance_at_emission(simulation: &mut Simulation) -> f64 {
     let (duration, mut known) = (simulation.scene().duration, simulation.state().count() as u64);
     let mut closest = f64::INFINITY;
     let outcome = simulation.advance_while(|state| {
@@ -38,7 +40,7 @@ fn emitted(simulation: &Simulation) -> f64 {
 
 #[track_caller]
 fn assert_delivers(mut simulation: Simulation, volume: f64, case: &str) -> Simulation {
-    let (before, closest) = (simulation.state().count(), closest_birth(&mut simulation));
+    let (before, closest) = (simulation.state().count(), min_distance_at_emission(&mut simulation));
     let state = simulation.state();
     let gained = (state.count() - before) as f64 * state.physics().cell_volume();
     assert!((gained / volume - 1.0).abs() < 0.03, "{gained} for {volume}: {case}");
@@ -49,7 +51,7 @@ fn assert_delivers(mut simulation: Simulation, volume: f64, case: &str) -> Simul
 
 #[test]
 fn a_jet_delivers_its_volume_at_any_width_speed_and_step() {
-    // In the last, five layers leave in each step.
+    // In the last case, five layers of particles are emitted in each step.
     for (radius, speed, step) in [(0.03, 6.0, 0.004), (0.13, 0.3, 0.01), (0.26, 0.08, 0.03), (0.2, 5.0, 0.1)]
     {
         let stop = if speed > 1.0 && radius > 0.1 { 0.43 } else { 3.0 };
@@ -152,7 +154,7 @@ fn a_bad_table_is_refused_with_its_name() {
 }
 
 #[test]
-fn mistakes_and_doubts_name_their_cause() {
+fn mistakes_and_warnings_name_their_cause() {
     let emitter = "emitters=[(position: (1, 0.5, 0.3), velocity: (0, -1, 0), radius: 0.1)]";
     let rock = "solids=[(shape: Sphere(centre: (1, 0.5, 0.3), radius: 0.4))]";
     for (change, cause) in [
@@ -173,7 +175,7 @@ fn mistakes_and_doubts_name_their_cause() {
         assert!(error.contains(cause), "{error}");
     }
     assert_eq!(check(&dam(&[emitter])).unwrap().warnings(), []);
-    for (change, doubt) in [
+    for (change, expected) in [
         ("emitters.0.stop=0.1", "only 3.14 particles"),
         ("emitters.0.start=5", "until the run is over"),
         ("emitters.0.position=(1, 0.2, 0.3)", "within three spacings"),
@@ -181,7 +183,7 @@ fn mistakes_and_doubts_name_their_cause() {
         ("sinks=[(shape: Sphere(centre: (9, 9, 9), radius: 1))]", "outside the domain"),
     ] {
         let blueprint = check(&dam(&[emitter, change])).unwrap();
-        assert!(blueprint.warnings().iter().any(|warning| warning.summary().contains(doubt)), "{change}");
+        assert!(blueprint.warnings().iter().any(|warning| warning.summary().contains(expected)), "{change}");
     }
 }
 

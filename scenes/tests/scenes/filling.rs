@@ -1,3 +1,5 @@
+//! Filling shapes with particles.
+
 use std::f64::consts::PI;
 
 use lahar_scenes::stages::probes::{KineticEnergy, Mass};
@@ -40,7 +42,7 @@ fn walls_and_solids_of_odd_sizes_give_no_kick() {
         let weightless = ["gravity=(0, 0, 0)", "pipeline.pressure.sound_speed=30", "duration=0.02"];
         let simulation =
             run(&[&weightless[..], &["spacing=0.05", "domain.max=(0.637, 1, 0.581)", &solid]].concat());
-        // Against the energy of a flow at a tenth of the speed of sound.
+        // The energy is relative to that of a flow at a tenth of the speed of sound.
         let share =
             simulation.measure(&KineticEnergy::new()) / (0.5 * simulation.measure(&Mass::new()) * 9.0);
         assert!(share < 1e-3, "{share} for {solid}");

@@ -10,9 +10,9 @@ const CUBE: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 1 0\nv 0 0 1\nv 1 0 1\nv 0 1 
                     f 1 5 7 3\nf 2 4 8 6\nf 1 2 6 5\nf 1 3 4 2\nf 5 6 8 7\nf 3 7 8 4\n";
 
 /// A folder of files for scenes to name.
-struct Yard(tempfile::TempDir);
+struct Fixtures(tempfile::TempDir);
 
-impl Yard {
+impl Fixtures {
     fn new() -> Self {
         let grid = |columns: i32, cell: f64, height: &dyn Fn(i32, i32) -> f64| {
             let heights = (0..columns * columns).map(|i| format!("{} ", height(i % columns, i / columns)));
@@ -35,7 +35,7 @@ impl Yard {
             &voxels,
         ]
         .concat();
-        let yard = Self(tempfile::tempdir().unwrap());
+        let fixtures = Self(tempfile::tempdir().unwrap());
         for (name, content) in [
             ("valley.asc", grid(5, 0.4, &|i, _| 0.8 * f64::from((i - 2).abs())).into()),
             ("fence.asc", grid(50, 0.04, &|i, _| if i == 25 { 3.0 } else { 0.0 }).into()),
@@ -46,9 +46,9 @@ impl Yard {
             ("wall.vox", vox),
             ("cube.obj", CUBE.into()),
         ] {
-            std::fs::write::<_, Vec<u8>>(yard.0.path().join(name), content).unwrap();
+            std::fs::write::<_, Vec<u8>>(fixtures.0.path().join(name), content).unwrap();
         }
-        yard
+        fixtures
     }
 
     fn check(&self, fields: &str) -> Result<Blueprint, Diagnostic> {
@@ -65,10 +65,10 @@ fn boundaries_for_solids() -> Vec<&'static str> {
     names
 }
 
-/// Throws water at a solid at 10 m/s. `side` is the distance from it, m, of a point at a time, s, on the side where
-/// the water starts. It must become small, and never negative.
-fn assert_tight(solid: &str, from: [f64; 3], towards: [f64; 3], side: impl Fn(DVec3, f64) -> f64) {
-    let (yard, [x, y, z]) = (Yard::new(), from);
+/// Throws water at a solid at 10 m/s. `side` gives the signed distance from the solid, m, of a point at a time, s. It
+/// is positive on the side where the water starts, and must become small but never negative.
+fn assert_watertight(solid: &str, from: [f64; 3], towards: [f64; 3], side: impl Fn(DVec3, f64) -> f64) {
+    let (fixtures, [x, y, z]) = (Fixtures::new(), from);
     let [u, v, w] = (10.0 * DVec3::from(towards).normalize()).to_array();
     for (boundary, pressure) in
         boundaries_for_solids().into_iter().flat_map(|boundary| [(boundary, "Tait"), (boundary, "Dfsph")])
@@ -78,7 +78,7 @@ fn assert_tight(solid: &str, from: [f64; 3], towards: [f64; 3], side: impl Fn(DV
              fluids: [(shape: Sphere(centre: ({x}, {y}, {z}), radius: 0.3), velocity: ({u}, {v}, {w}))],
              pipeline: (boundary: {boundary}, pressure: {pressure})"
         );
-        let blueprint = match yard.check(&fields) {
+        let blueprint = match fixtures.check(&fields) {
             // Some boundaries work only with an equation of state.
             Err(refusal) if pressure != "Tait" && refusal.message.contains("speed of sound") => continue,
             other => other.unwrap(),
@@ -98,9 +98,9 @@ fn assert_tight(solid: &str, from: [f64; 3], towards: [f64; 3], side: impl Fn(DV
 fn a_valley_is_tight_at_rest_and_rising() {
     let above = |point: DVec3| point.y - (2.0 * (point.x - 1.0).abs()).min(1.6);
     let valley = r#"shape: Heightmap(path: "valley.asc")"#;
-    assert_tight(valley, [1.0, 0.8, 0.7], [0.0, -1.0, 0.0], |point, _| above(point) / 5_f64.sqrt());
+    assert_watertight(valley, [1.0, 0.8, 0.7], [0.0, -1.0, 0.0], |point, _| above(point) / 5_f64.sqrt());
     let rising = format!("{valley}, motion: Move(velocity: (0, 2, 0))");
-    assert_tight(&rising, [1.0, 0.8, 0.7], [0.0, -1.0, 0.0], |point, time| {
+    assert_watertight(&rising, [1.0, 0.8, 0.7], [0.0, -1.0, 0.0], |point, time| {
         (above(point) - 2.0 * time) / 5_f64.sqrt()
     });
 }
@@ -108,7 +108,7 @@ fn a_valley_is_tight_at_rest_and_rising() {
 #[test]
 fn a_badly_wound_open_corner_is_tight() {
     let corner = r#"shape: Mesh(path: "corner.obj", translate: (0.33, 0.2, 0.27))"#;
-    assert_tight(corner, [0.83, 0.7, 0.77], [-1.0; 3], |point, _| {
+    assert_watertight(corner, [0.83, 0.7, 0.77], [-1.0; 3], |point, _| {
         (point - DVec3::new(0.33, 0.2, 0.27)).min_element()
     });
 }
@@ -119,10 +119,12 @@ fn one_triangle_is_tight_at_a_slant_and_moving() {
         r#"shape: Mesh(path: "sheet.obj", rotate_degrees: (0, 0, 30), translate: (1.3, 0, 0))"#,
         DVec3::new(0.75_f64.sqrt(), 0.5, 0.0),
     );
-    assert_tight(slanted, [0.4, 0.4, 0.7], [1.0, 0.0, 0.0], |point, _| (1.3 * DVec3::X - point).dot(normal));
+    assert_watertight(slanted, [0.4, 0.4, 0.7], [1.0, 0.0, 0.0], |point, _| {
+        (1.3 * DVec3::X - point).dot(normal)
+    });
     let moving =
         r#"shape: Mesh(path: "sheet.obj", translate: (1.2, 0, 0)), motion: Move(velocity: (-3, 0, 0))"#;
-    assert_tight(moving, [0.5, 0.5, 0.7], [1.0, 0.0, 0.0], |point, time| 1.2 - 3.0 * time - point.x);
+    assert_watertight(moving, [0.5, 0.5, 0.7], [1.0, 0.0, 0.0], |point, time| 1.2 - 3.0 * time - point.x);
 }
 
 #[test]
@@ -131,7 +133,7 @@ fn a_wall_of_one_voxel_or_one_narrow_cell_is_tight() {
         r#"shape: Voxels(path: "wall.vox", translate: (1, -0.2, 0))"#,
         r#"shape: Heightmap(path: "fence.asc")"#,
     ] {
-        assert_tight(solid, [0.5, 0.5, 0.7], [1.0, 0.0, 0.0], |point, _| 1.02 - point.x);
+        assert_watertight(solid, [0.5, 0.5, 0.7], [1.0, 0.0, 0.0], |point, _| 1.02 - point.x);
     }
 }
 
@@ -143,7 +145,7 @@ fn a_step_that_is_longer_than_a_wall_is_thick_does_not_get_through() {
             fluids: [(shape: Box(min: (0.43, 2, 0.5), max: (0.53, 2.1, 0.6)), velocity: (10, 0, 0))],
             pipeline: (boundary: {boundary}, pressure: IdealGas(stiffness: 1), time_step: Fixed(step: 0.007))"#
         );
-        let mut simulation = Yard::new().check(&fields).unwrap().start().unwrap();
+        let mut simulation = Fixtures::new().check(&fields).unwrap().start().unwrap();
         simulation.finish().unwrap();
         assert!(simulation.state().read(POSITION).get(0).x < 1.02, "{boundary}");
     }
@@ -156,7 +158,7 @@ fn a_pond_lies_as_still_behind_a_thin_wall_as_in_a_tank() {
             "duration: 0.5, domain: (min: (0, 0, 0), max: ({width}, 1, 0.5)), solids: [{solids}],
              fluids: [(shape: Box(min: (0, 0, 0), max: (0.5, 0.4, 0.5)))]"
         );
-        let mut simulation = Yard::new().check(&fields).unwrap().start().unwrap();
+        let mut simulation = Fixtures::new().check(&fields).unwrap().start().unwrap();
         simulation.finish().unwrap();
         simulation.state().read(VELOCITY).iter().map(|velocity| velocity.length()).fold(0.0, f32::max)
     };
@@ -182,7 +184,7 @@ fn a_body_with_sharp_edges_feels_its_buoyancy() {
                fluids: [(shape: Box(min: (0, 0, 0), max: (1.2, 1.3, 1.2)))],
                solids: [(name: "body", shape: {shape})], probes: {{"lift": Force(solid: "body", axis: Y)}}"#
         );
-        let mut simulation = Yard::new().check(&fields).unwrap().start().unwrap();
+        let mut simulation = Fixtures::new().check(&fields).unwrap().start().unwrap();
         simulation.finish().unwrap();
         let settled = &simulation.probes()[0].value[50..];
         assert_near(
@@ -195,7 +197,7 @@ fn a_body_with_sharp_edges_feels_its_buoyancy() {
 
 #[test]
 fn files_fill_with_their_volumes() {
-    let yard = Yard::new();
+    let fixtures = Fixtures::new();
     for (shape, volume) in [
         (r#"Voxels(path: "wall.vox", cell: 0.2)"#, 256.0 * 0.008),
         (r#"Mesh(path: "corner.obj", scale: 0.4)"#, 3.6_f64.powi(3) / 6.0),
@@ -203,15 +205,15 @@ fn files_fill_with_their_volumes() {
     ] {
         let fields =
             format!("duration: 1, domain: (min: (0, 0, 0), max: (4, 4, 4)), fluids: [(shape: {shape})]");
-        assert_near(yard.check(&fields).unwrap().particles() as f64 * 1e-3, volume, 0.05 * volume);
+        assert_near(fixtures.check(&fields).unwrap().particles() as f64 * 1e-3, volume, 0.05 * volume);
     }
 }
 
 #[test]
-fn terrain_gives_a_domain_and_its_doubts_and_errors_point_into_the_scene() {
-    let yard = Yard::new();
+fn terrain_gives_a_domain_and_its_warnings_and_errors_point_into_the_scene() {
+    let fixtures = Fixtures::new();
     let on = |shape: &str| {
-        yard.check(&format!("duration: 1, fluids: [(shape: Sphere(centre: (1, 1, 1), radius: 0.3))],\nsolids: [(shape: {shape})]"))
+        fixtures.check(&format!("duration: 1, fluids: [(shape: Sphere(centre: (1, 1, 1), radius: 0.3))],\nsolids: [(shape: {shape})]"))
     };
     let domain = on(r#"Heightmap(path: "slope.asc")"#).unwrap().physics().domain.clone();
     assert_eq!((domain.bounds.max.x, domain.bounds.max.z, domain.walls().count()), (4.0, 4.0, 1));
@@ -226,10 +228,10 @@ fn terrain_gives_a_domain_and_its_doubts_and_errors_point_into_the_scene() {
 
 #[test]
 fn terrain_and_meshes_give_the_same_bits_on_any_number_of_threads() {
-    let yard = Yard::new();
+    let fixtures = Fixtures::new();
     let fields = r#"duration: 0.3, fluids: [(shape: Sphere(centre: (1, 0.7, 1), radius: 0.6), velocity: (3, 0, 0))],
         solids: [(shape: Hills(size: (3, 0.5, 2))), (shape: Voxels(path: "wall.vox", translate: (1.7, 0, 0.2)))]"#;
-    let document = yard.check(fields).unwrap().resolved().clone();
+    let document = fixtures.check(fields).unwrap().resolved().clone();
     let [one, three] = [1, 3].map(|threads| {
         let mut options = options();
         options.threads = threads.try_into().unwrap();
@@ -271,7 +273,7 @@ fn many_solids_act_as_a_few_do() {
         ("DistanceField", ""),
     ] {
         let wet = String::from_iter([(0.7, 0.05), (0.7, 0.35), (0.8, 0.3)].map(|(x, z)| post(x, z, motion)));
-        // With these, which no liquid reaches, the solids are taken in clusters.
+        // These extra solids, which no liquid reaches, make the solids numerous enough to be grouped in clusters.
         let dry = String::from_iter((0..30).map(|index| post(5.0 + f64::from(index), 0.2, motion)));
         let [few, many] = ["", &dry].map(|more| {
             let set = [

@@ -247,7 +247,7 @@ fn thermal_mistakes_are_refused_by_name() {
 }
 
 #[test]
-fn what_would_be_wrong_in_silence_is_warned_of() {
+fn silent_thermal_mistakes_get_a_warning() {
     let warnings = |set: &[&str]| {
         String::from_iter(
             check(&dam(&[SLOPE, set].concat())).unwrap().warnings().iter().map(ToString::to_string),

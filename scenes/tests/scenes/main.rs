@@ -1,4 +1,4 @@
-//! Scenes, from their text to their results. One program, so that it is linked once.
+//! Tests of scenes, from their text to their results. They form one program, so that it is linked only once.
 
 mod behaviour;
 mod defaults;
@@ -39,7 +39,7 @@ fn dam(set: &[&str]) -> Document {
     document
 }
 
-/// On one thread, since tests run side by side.
+/// Options for one thread, because tests run in parallel.
 fn options() -> Options {
     let mut options = Options::default();
     options.threads = std::num::NonZeroUsize::MIN;

@@ -1,4 +1,4 @@
-//! What scenes ask of the methods: boundaries for each solid, thick liquids, and combinations that make no sense.
+//! Methods in whole scenes: a boundary for each solid, viscous liquids, and combinations that make no sense.
 
 use lahar_scenes::stages::probes::{CentreOfMass, Front};
 
@@ -56,7 +56,7 @@ fn each_solid_feels_its_buoyancy_through_a_boundary_of_its_own() {
         "domain=(min: (0, 0), max: (1.84, 0.6))",
         "fluids.0.shape=Box(min: (0, 0), max: (1.84, 0.4))",
         "pipeline.kernel=Wendland",
-        // Often enough to average the tank's ringing.
+        // Sample often enough to average out the tank's acoustic oscillation.
         "sample_every=0.005",
         &format!("solids=[{solids}]"),
         &format!("probes={{{probes}}}"),
@@ -85,7 +85,8 @@ fn a_floor_bears_the_whole_weight_of_a_film_that_runs_down_it() {
                 &format!("pipeline=(boundary: {boundary}, viscosity: {viscosity})"),
                 r#"probes={"drag": Force(solid: "floor", axis: X)}"#,
             ]);
-            // 10 kg for each metre of width, pulled along at 1 m/s². Sound rings in the film, so one sample will not do.
+            // The film is 10 kg for each metre of width, pulled along at 1 m/s². Sound waves in it make one sample
+            // unreliable.
             let steady = &simulation.probes()[0].value[50..];
             let drag = steady.iter().sum::<f64>() / steady.len() as f64;
             assert!((drag - 10.0).abs() < 0.1, "{boundary}, {viscosity}: {drag}");
@@ -110,7 +111,7 @@ fn halving_the_step_does_not_move_a_thick_flow() {
     let [long, short] = [0.009, 0.0045].map(|step| slump(1e6, step));
     assert!(long > 0.02, "{long}");
     assert_near(short, long, 0.02 * long);
-    // Creeping flow depends only on time over viscosity.
+    // Creeping flow depends only on time divided by viscosity.
     assert_near(slump(1e5, 0.009), long, 0.05 * long);
 }
 

@@ -1,3 +1,5 @@
+//! The errors and warnings for mistakes in a scene.
+
 use lahar_core::prelude::*;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -106,12 +108,12 @@ fn a_material_that_was_surely_meant_to_be_used_gets_a_warning() {
         let defined = format!("materials: {{{material:?}: (density: 900)}}, {more} spacing");
         let text = DAM.replacen("spacing", &defined, 1).replacen("material: \"water\",", named, 1);
         let blueprint = check(&Document::parse("dam.ron", &text).unwrap()).unwrap();
-        let mut unused = blueprint.warnings().iter().filter(|doubt| doubt.message.contains("is made of"));
-        unused.next().and_then(|doubt| doubt.help.clone())
+        let mut unused = blueprint.warnings().iter().filter(|warning| warning.message.contains("is made of"));
+        unused.next().and_then(|warning| warning.help.clone())
     };
     assert!(warning("Water", r#"material: "water","#, "").unwrap().contains("did you mean `water`?"));
     assert!(warning("oil", "", "").unwrap().contains(r#"material: "oil""#));
-    // Kept in store for an override or a comparison.
+    // The material may be defined for use in an override or a comparison.
     assert_eq!(warning("oil", r#"material: "water","#, ""), None);
     assert_eq!(warning("oil", "", r#"compare: {"fluids.0.material": ["oil", "water"]},"#), None);
     assert_eq!(warning("oil", r#"material: "oil","#, ""), None);
@@ -132,7 +134,7 @@ fn files_are_read_however_editors_save_them() {
 }
 
 parameters! {
-    /// Wants the final acceleration in order to add to it.
+    /// A stage that reads the final acceleration and also adds to it, which is a cycle.
     struct Ouroboros {}
 }
 
@@ -144,7 +146,7 @@ impl Variant for Ouroboros {
 }
 
 parameters! {
-    /// Divides by zero after a while.
+    /// A stage that divides by zero after a while.
     struct Poison {}
 }
 
@@ -172,7 +174,7 @@ fn a_graph_that_cannot_be_ordered_points_to_the_stage() {
 }
 
 #[test]
-fn a_blow_up_says_when_where_and_in_which_stage() {
+fn a_divergence_says_when_where_and_in_which_stage() {
     let unstable = start(&["pipeline.time_step=Fixed(step: 0.02)", "duration=5"]).finish().unwrap_err();
     assert!(
         unstable.stage == "Tait: pressure force" && unstable.time < 1.0 && unstable.position.is_some(),
@@ -193,7 +195,7 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 1500, rng_seed: RngSeed::Fixed(3), ..Default::default() })]
 
     #[test]
-    fn no_slip_of_the_fingers_panics(at in 0..DAM.len(), cut in 0..4_usize, typed in "[-0-9a-zA-Z_.,:(){}\\[\\]\"/*é ]{0,3}") {
+    fn no_typo_panics(at in 0..DAM.len(), cut in 0..4_usize, typed in "[-0-9a-zA-Z_.,:(){}\\[\\]\"/*é ]{0,3}") {
         let text = format!("{}{typed}{}", &DAM[..at], &DAM[(at + cut).min(DAM.len())..]);
         let mut options = options();
         options.memory = Some(10_000_000);

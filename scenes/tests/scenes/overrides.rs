@@ -1,3 +1,5 @@
+//! Overriding values in a scene's text.
+
 use lahar_scenes::scene::{Domain, Fluid, Pipeline};
 use lahar_scenes::stages::{pressure::Tait, shapes};
 use lahar_scenes::{Choice, Scene};

@@ -1,3 +1,5 @@
+//! Probes, checked against values worked out analytically.
+
 use super::*;
 
 #[test]

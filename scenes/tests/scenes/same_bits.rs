@@ -1,9 +1,11 @@
+//! Determinism: results are bit-identical across threads, instruction sets and restarts.
+
 use lahar_core::lanes::Simd;
 use lahar_core::prelude::*;
 
 use super::*;
 
-/// Scenes that between them use every kind of stage, each with more particles than one thread takes.
+/// Scenes that together use every kind of stage, each with enough particles to be split among threads.
 const SCENES: &[&[&str]] = &[
     &[
         "spacing=0.045",

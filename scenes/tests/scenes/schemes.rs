@@ -1,4 +1,4 @@
-//! Schemes, and that a variant's name means its paper.
+//! Tests of schemes, and that each variant follows the paper that it is named after.
 
 use lahar_core::prelude::*;
 use lahar_scenes::scene::Pipeline;
@@ -45,7 +45,7 @@ fn stages_add_to_a_schemes_and_one_of_the_same_name_replaces_it() {
 #[test]
 fn no_two_schemes_give_the_same_result() {
     let names = registry().names("scheme");
-    // A full box, which all of them accept.
+    // A full box, which every scheme accepts.
     let stirred = ["domain.max=(0.6, 0.6, 0.6)", "fluids.0.flow=TaylorGreen(speed: 1, wavelength: 1.2)"];
     let hash = |name: &&str| {
         run(&[&format!("pipeline.scheme={name}"), "duration=0.03", stirred[0], stirred[1]])
@@ -64,8 +64,8 @@ fn every_method_declares_its_departures_from_its_source() {
     }
 }
 
-/// The rms of `∇·v`, 1/s, a step after a periodic flow was given a wave of compression. Its mean is left out, since no pressure
-/// changes the volume of a periodic box.
+/// The rms of `∇·v`, 1/s, one step after a periodic flow was given a compression wave. The mean is subtracted, because
+/// no pressure can change the volume of a periodic box.
 fn divergence_after_a_step(solver: &str) -> f64 {
     let mut simulation = start(&[
         "dimensions=2",
@@ -103,7 +103,7 @@ fn dfsph_projects_the_velocity_where_iisph_only_keeps_the_density() {
 
 #[test]
 fn a_body_in_a_full_box_feels_the_same_load_whatever_the_background_pressure() {
-    // With none, half of the load is suction on its back.
+    // Without a background pressure, half of the load is suction on the back of the body.
     let impulse = |background: f64| {
         let mut simulation = start(&[
             "dimensions=2",

@@ -1,4 +1,4 @@
-//! A run that is wrong says so, and its advice cures it. A run that is right says nothing.
+//! A run that goes wrong gives a warning whose advice fixes the problem. A correct run gives none.
 
 use super::*;
 
@@ -13,7 +13,7 @@ fn flow(name: &str, set: &[&str]) -> Simulation {
     simulation
 }
 
-/// All that is said before and after a run.
+/// All the warnings from before and after a run.
 pub(super) fn said(simulation: &Simulation) -> String {
     simulation
         .scene_warnings()
@@ -29,7 +29,7 @@ fn assert_warns(simulation: &Simulation, words: &[&str]) {
     assert!(words.iter().all(|words| said.contains(words)), "{said}");
 }
 
-/// The mean of a probe over the last third of a run, which must be quiet.
+/// The mean of a probe over the last third of a run, which must have no warnings.
 #[track_caller]
 fn quiet_mean(simulation: &Simulation, probe: &str) -> f64 {
     assert_eq!(said(simulation), "");

@@ -14,7 +14,7 @@ use lahar_scenes::validation::{CASES, Tier};
 use super::*;
 
 parameters! {
-    /// Morris's viscosity, with the material's multiplied by a factor.
+    /// Morris's viscosity, with the material's viscosity multiplied by a factor.
     struct Scaled { factor: f64 }
 }
 
@@ -58,14 +58,14 @@ parameters! {
 
 impl KernelVariant for Misnormalised {
     fn build(&self, spacing: f64, dimensions: Dimensions) -> Result<Kernel, Problem> {
-        // The same reach, normalised for a lattice whose cells are larger by the factor.
+        // The same support radius, normalised for a lattice whose cells are larger by the factor.
         let stretch = self.factor.powf(1.0 / dimensions.count() as f64);
         Ok(Kernel::new(kernel::CubicSpline::new().support(2.0 / stretch), spacing * stretch, dimensions))
     }
 }
 
 parameters! {
-    /// Euler's method, which claims an order.
+    /// Euler's method, claiming a given order of accuracy.
     struct Boastful { order: u32 }
 }
 
@@ -94,7 +94,7 @@ impl Boundary for Misplaced {
 }
 
 parameters! {
-    /// The colour field's surface, moved out by some spacings and short of some triangles.
+    /// The colour field's surface, moved out by a number of spacings and with a number of triangles removed.
     struct Marred { spacings: f64 = 0.0, missing: usize = 0 }
 }
 

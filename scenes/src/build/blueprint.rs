@@ -1,0 +1,294 @@
+//! A scene that has passed every check short of running.
+
+use std::sync::Arc;
+
+use lahar_core::device::DeviceInfo;
+use lahar_core::engine::{Accuracy, Chosen, Engine, Physics, Plan, Seed};
+use lahar_core::glam::DVec3;
+use lahar_core::graph::Schedule;
+use lahar_core::problem::require;
+use lahar_core::registry::{Parameters, Registry};
+use lahar_core::surface::SurfaceMethod;
+use lahar_stages::pressure::{IdealGas, Tait, has_high_density_ratio};
+
+use super::fill::{FillSettings, InitialParticles};
+use super::options::Options;
+use super::reader::{PlannedOutput, Probes, Reader};
+use super::{emitters, speed_scale};
+use crate::check::run_length::check_length;
+use crate::check::{memory, warnings};
+use crate::judge::expect::Expectations;
+use crate::read::{Diagnostic, Document, Scene};
+
+/// What the run-time monitor needs to know about the pipeline. It follows from the scene, so checkpoints omit it.
+#[derive(Clone, Copy)]
+pub(crate) struct PipelineProperties {
+    pub accuracy: Accuracy,
+    /// Whether a stage, such as surface tension, does work on the liquid.
+    pub has_driving_stage: bool,
+}
+
+/// A checked scene, with its particles placed and its stages ordered.
+pub struct Blueprint {
+    /// The document as the caller gave it, before its scheme and defaults were expanded.
+    pub(crate) document: Document,
+    pub(crate) scene: Scene,
+    pub(crate) plan: Plan,
+    pub(crate) seeds: Vec<Seed>,
+    pub(crate) probes: Probes,
+    pub(crate) outputs: Vec<PlannedOutput>,
+    pub(crate) resolved: Document,
+    pub(crate) registry: Registry,
+    pub(crate) surface: Arc<dyn SurfaceMethod>,
+    pub(crate) sample_every: f64,
+    pub(crate) expectations: Expectations,
+    pub(crate) options: Options,
+    pub(crate) properties: PipelineProperties,
+    pub(crate) warnings: Vec<Diagnostic>,
+}
+
+fn bytes_per_particle(plan: &Plan) -> f64 {
+    plan.bytes_per_particle() + size_of::<Seed>() as f64
+}
+
+/// The number of particles after `duration` seconds, if none leave.
+fn final_particle_count(physics: &Physics, at_start: usize, duration: f64) -> f64 {
+    let room = physics.max_particles.saturating_sub(at_start as u64);
+    at_start as f64 + emitters::particles_due(physics, duration).round().min(room as f64)
+}
+
+/// The median position of the particles. Unlike the mean, it stays in the bulk when one drop is far away.
+fn median_position(seeds: &[Seed]) -> DVec3 {
+    DVec3::from([0, 1, 2].map(|axis| {
+        let mut coordinates: Vec<_> = seeds.iter().map(|seed| seed.position[axis]).collect();
+        *coordinates.select_nth_unstable_by(seeds.len() / 2, f64::total_cmp).1
+    }))
+}
+
+/// Writes the scheme and the edition of the defaults into the document. Returns the expanded document, its scene, and
+/// whether the scheme starts fluids with a hydrostatic pressure.
+fn expand_defaults(document: &Document, registry: &Registry) -> Result<(Document, Scene, bool), Diagnostic> {
+    let scene = document.scene()?;
+    if scene.pipeline.scheme.is_none() && scene.defaults.is_none() {
+        return Ok((document.clone(), scene, false));
+    }
+    let (document, is_hydrostatic) = crate::read::scheme::expand(document, &scene.pipeline, registry)?;
+    let document = crate::read::defaults::expand(&document, &document.scene()?)?;
+    document.scene().map(|scene| (document, scene, is_hydrostatic))
+}
+
+/// Whether the density must default to `Continuity`: the scene names no density variant, and has a gas beside a liquid
+/// under an equation of state. Density summation fails at such a density ratio.
+fn needs_continuity(document: &Document, scene: &Scene, physics: &Physics) -> bool {
+    let is_unnamed =
+        document.value_at(&["pipeline", "density"].map(str::to_owned)).is_none() && scene.defaults != Some(1);
+    is_unnamed
+        && has_high_density_ratio(physics)
+        && [Tait::NAME, IdealGas::NAME].contains(&scene.pipeline.pressure.name())
+}
+
+impl Blueprint {
+    /// Checks a scene against the variants of a registry.
+    ///
+    /// # Errors
+    ///
+    /// At the scene's first mistake, or if it would not fit in memory or on the device.
+    pub fn new(document: &Document, registry: &Registry, options: Options) -> Result<Self, Diagnostic> {
+        let (given, (document, scene, is_hydrostatic)) =
+            (document.clone(), expand_defaults(document, registry)?);
+        let document = &document;
+        let reader = Reader { document, registry, scene: &scene, warnings: Default::default() };
+        let mut physics = reader.setting()?;
+        reader.locate(&[], require::not_negative("duration", scene.duration))?;
+
+        let fluids = reader.fluids(&mut physics, is_hydrostatic)?;
+        reader.emitters_and_sinks(&mut physics)?;
+        if needs_continuity(document, &scene, &physics) {
+            let mut integrated = given.clone();
+            integrated.set("pipeline.density", "Continuity")?;
+            return Ok(Self { document: given, ..Self::new(&integrated, registry, options)? });
+        }
+        let pipeline = reader.pipeline(&physics)?;
+        let probes = reader.probes(&physics)?;
+        let surface = reader.surface()?;
+        reader.locate(
+            &["camera"],
+            scene.camera.iter().try_for_each(|camera| camera.check(physics.dimensions())),
+        )?;
+
+        // A provisional plan gives the memory per particle. The final plan needs the speed scale, and so the particles.
+        physics.is_full = true;
+        let bytes_each =
+            bytes_per_particle(&reader.locate(&[], pipeline.plan(physics.clone(), options.simd))?);
+        let filling = FillSettings { fits: scene.fit, memory: (bytes_each, options.memory) };
+        let InitialParticles { mut seeds, is_full } =
+            reader.locate(&[], options.pool()?.install(|| filling.fill(&physics, &fluids)))?;
+        (physics.is_full, physics.has_unequal_volumes) =
+            (is_full, seeds.iter().any(|seed| seed.volume != 1.0));
+        let (representative_particles, driven) =
+            (emitters::representative_particles(&physics, seeds.len()), pipeline.driven_speed(&physics));
+        let speed = match scene.speed_scale {
+            Some(given) => Some(reader.locate(&[], require::between("speed_scale", given, 1e-12..=1e9))?),
+            None => {
+                let moving = [&seeds, &representative_particles]
+                    .into_iter()
+                    .filter_map(|seeds| speed_scale::from_motion(&physics, seeds, driven));
+                let viscous = if scene.defaults == Some(1) {
+                    0.0
+                } else {
+                    speed_scale::from_viscous_pressure(&physics, &seeds)
+                };
+                moving.reduce(f64::max).map(|speed| speed.max(viscous))
+            }
+        };
+        // If nothing drives the flow, the speed scale falls back to ten spacings per second.
+        (physics.speed_scale, physics.is_driven) = (speed.unwrap_or(10.0 * physics.spacing), speed.is_some());
+        physics.focus = median_position(if seeds.is_empty() { &representative_particles } else { &seeds });
+        // Jitter comes after the speed scale, so that runs that differ only in jitter have the same defaults.
+        super::fill::jitter(
+            &physics,
+            reader.locate(&[], require::between("jitter", scene.jitter, 0.0..=0.25))?,
+            &mut seeds,
+        );
+
+        let decade = 10_f64.powi((2.0 * physics.spacing / physics.speed_scale).log10().floor() as i32);
+        let sample_every = reader.locate(
+            &[],
+            scene.sample_every.map_or(Ok(decade), |every| require::positive("sample_every", every)),
+        )?;
+        let expectations = Expectations::new(document, registry, &scene, &physics, &probes, sample_every)?;
+        let outputs = reader.outputs(&physics, sample_every)?;
+        let mut warnings = [
+            reader.warnings.take(),
+            warnings::about_geometry(&physics, scene.duration, scene.fit),
+            warnings::about_forces(document, &scene, &physics),
+            warnings::about_materials(document, &scene),
+        ]
+        .concat();
+        warnings.extend(expectations.warnings());
+        warnings.extend(emitters::warnings(&physics, seeds.len(), scene.duration));
+        let final_count = final_particle_count(&physics, seeds.len(), scene.duration);
+        match memory::check(final_count, final_count * bytes_each, options.memory) {
+            // If liquid can drain, the number of emitted particles that remain is unknown, so only warn.
+            Err(warning) if emitters::can_drain(&physics) => warnings.push(warning),
+            outcome => reader.locate(&[], outcome)?,
+        }
+        warnings.extend(reader.check_edits(&physics, options)?);
+        let held = if emitters::can_drain(&physics) { seeds.len() } else { final_count as usize };
+        let mut plan = reader.locate(&[], pipeline.plan(physics, options.simd))?;
+        warnings.extend(
+            plan.warnings.iter().cloned().chain(reader.locate(&[], check_length(&plan, scene.duration))?),
+        );
+        let for_short_runs = plan.warnings_if_brief.iter().filter(|(seconds, _)| scene.duration < *seconds);
+        warnings.extend(for_short_runs.map(|(_, warning)| warning.clone()));
+        for (name, probe) in &probes {
+            reader.locate(&["probes", name], probe.check_fields(&plan.engine.state()))?;
+        }
+        reader.locate(&[], options.attach(&mut plan.engine, held))?;
+        let warnings =
+            warnings::limit_repeats(warnings).into_iter().map(|warning| document.warning(warning)).collect();
+        let resolved = crate::read::resolved::resolve(document, &scene, &plan.chosen, sample_every)?;
+        Ok(Self {
+            document: given,
+            properties: PipelineProperties { accuracy: plan.accuracy, has_driving_stage: driven > 0.0 },
+            registry: registry.clone(),
+            surface,
+            outputs,
+            resolved,
+            scene,
+            plan,
+            seeds,
+            probes,
+            sample_every,
+            expectations,
+            options,
+            warnings,
+        })
+    }
+
+    /// Reads a scene's spacing, gravity, domain and solids, without placing its particles or checking the rest.
+    ///
+    /// # Errors
+    ///
+    /// If the spacing, gravity, domain or solids have a mistake.
+    pub fn setting(document: &Document, registry: &Registry) -> Result<Physics, Diagnostic> {
+        let document = &crate::read::defaults::expand(document, &document.scene()?)?;
+        Reader { document, registry, scene: &document.scene()?, warnings: Default::default() }.setting()
+    }
+
+    /// The scene with every slot named and every default that depends on the physics written out. It gives the same run
+    /// as the original.
+    pub fn resolved(&self) -> &Document {
+        &self.resolved
+    }
+
+    /// The scene.
+    pub fn scene(&self) -> &Scene {
+        &self.scene
+    }
+
+    /// The scene's physical set-up, including the speed scale.
+    pub fn physics(&self) -> &Physics {
+        self.plan.engine.state().physics()
+    }
+
+    /// Whether any probe samples along a line.
+    pub fn has_profiles(&self) -> bool {
+        self.probes.iter().any(|(_, probe)| !probe.stations().is_empty())
+    }
+
+    /// The number of particles at the start.
+    pub fn particles(&self) -> usize {
+        self.seeds.len()
+    }
+
+    /// The number of particles at the end, including emitted ones, if none leave.
+    pub fn most_particles(&self) -> usize {
+        final_particle_count(self.physics(), self.particles(), self.scene.duration) as usize
+    }
+
+    /// The particles at the start.
+    pub fn seeds(&self) -> &[Seed] {
+        &self.seeds
+    }
+
+    /// Warnings about the scene. They do not stop a run.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The defaults that variants took from the scene's physics.
+    pub fn chosen(&self) -> &[Chosen] {
+        &self.plan.chosen
+    }
+
+    /// The stages in running order.
+    pub fn schedule(&self) -> &Schedule {
+        self.plan.engine.schedule()
+    }
+
+    /// The GPU that the scene will run on, or `None` for the CPU.
+    pub fn device(&self) -> Option<DeviceInfo> {
+        self.plan.engine.device()
+    }
+
+    /// The engine with its stages ordered and no particles, for a host program that steps or inspects it directly.
+    pub fn into_engine(self) -> Engine {
+        self.plan.engine
+    }
+
+    /// The order of accuracy that the integrator claims.
+    pub fn claimed_order(&self) -> u32 {
+        self.plan.order
+    }
+
+    /// About how many steps the run will take.
+    pub fn estimated_steps(&self) -> u64 {
+        (self.scene.duration / self.plan.expected_step - 1e-6).ceil() as u64
+    }
+
+    /// About how much memory the run will take, in bytes.
+    pub fn estimated_memory(&self) -> u64 {
+        (self.most_particles() as f64 * bytes_per_particle(&self.plan)) as u64
+    }
+}

@@ -1,0 +1,111 @@
+//! The `Reader`, which turns each part of a scene into the engine's types, with errors that point into the text. The
+//! other files of `build` add methods to it.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use lahar_core::engine::{Interval, Physics};
+use lahar_core::geometry::{Movement, Shape};
+use lahar_core::glam::DVec3;
+use lahar_core::problem::{Problem, rounded};
+use lahar_core::registry::{Probe, Registry, ShapeContext, slots};
+use lahar_core::surface::SurfaceMethod;
+use lahar_formats::outputs::{OUTPUTS, Output};
+
+use crate::read::{Choice, Diagnostic, Document, Scene};
+
+/// A scene's probes, with their names.
+pub(crate) type Probes = Vec<(String, Box<dyn Probe>)>;
+
+/// One of a scene's outputs, checked.
+#[derive(Clone)]
+pub(crate) struct PlannedOutput {
+    /// The variant's name followed by its files' stem. Outputs with the same name are told apart by their order.
+    pub name: String,
+    pub output: Arc<dyn Output>,
+    pub interval: Interval,
+}
+
+/// Reads one document's variants from one registry.
+pub(crate) struct Reader<'a> {
+    pub document: &'a Document,
+    pub registry: &'a Registry,
+    pub scene: &'a Scene,
+    /// The warnings raised while reading.
+    pub warnings: RefCell<Vec<Problem>>,
+}
+
+impl Reader<'_> {
+    pub fn locate<T>(&self, path: &[&str], outcome: Result<T, Problem>) -> Result<T, Diagnostic> {
+        outcome.map_err(|problem| self.document.error(problem.within(path)))
+    }
+
+    pub fn shape(
+        &self,
+        physics: &Physics,
+        choice: &Choice,
+        path: &[&str],
+    ) -> Result<Arc<dyn Shape>, Diagnostic> {
+        let placed = self.document.variant(self.registry, &slots::SHAPES, choice, path)?;
+        let mut context = ShapeContext::new(physics.dimensions(), physics.spacing);
+        (context.seed, context.folder) = (physics.seed, self.document.folder());
+        context.domain = Some(&physics.domain).filter(|domain| domain.bounds.size() != DVec3::ZERO);
+        (context.physics, context.registry) = (Some(physics), Some(self.registry));
+        context.is_solid = path.first() == Some(&"solids");
+        let shape = self.locate(path, placed.variant.build(&mut context))?;
+        self.warnings.borrow_mut().extend(context.warnings.into_iter().map(|warning| warning.within(path)));
+        Ok(shape)
+    }
+
+    pub fn motion(
+        &self,
+        physics: &Physics,
+        choice: Option<&Choice>,
+        path: &[&str],
+    ) -> Result<Movement, Diagnostic> {
+        let Some(choice) = choice else { return Ok(Movement::default()) };
+        let variant = self.document.variant(self.registry, &slots::MOTIONS, choice, path)?.variant;
+        self.locate(path, variant.build(physics.dimensions(), self.document.folder())).map(Movement::new)
+    }
+
+    pub fn surface(&self) -> Result<Arc<dyn SurfaceMethod>, Diagnostic> {
+        let method =
+            self.document.variant(self.registry, &slots::SURFACE, &self.scene.surface, &["surface"])?.variant;
+        self.locate(&["surface"], method.reach()).map(|_| method.into())
+    }
+
+    pub fn outputs(&self, physics: &Physics, sample_every: f64) -> Result<Vec<PlannedOutput>, Diagnostic> {
+        let read = |(index, choice): (usize, _)| {
+            let path = ["outputs", &index.to_string()];
+            let mut placed = self.document.variant(self.registry, &OUTPUTS, choice, &path)?;
+            let linked = self.locate(&path, placed.variant.link(self.registry, self.document.text()))?;
+            placed.variant = linked.unwrap_or(placed.variant);
+            self.locate(&path, placed.variant.check(physics))?;
+            let every = self.locate(&path, placed.variant.interval())?.unwrap_or(sample_every);
+            let (duration, last) =
+                (self.scene.duration, (self.scene.duration / every + 1e-9).floor() * every);
+            if placed.variant.accumulates() && last < 0.99 * duration {
+                let warning = Problem::new(format!(
+                    "the last frame is at {} s, and leaves out the rest of the run",
+                    rounded(last)
+                ));
+                self.warnings
+                    .borrow_mut()
+                    .push(warning.help("choose an `every` that divides the `duration`").within(&path));
+            }
+            let name = format!("{}{}", placed.name, placed.variant.stem());
+            Ok(PlannedOutput { name, output: placed.variant.into(), interval: Interval::new(every) })
+        };
+        self.scene.outputs.iter().enumerate().map(read).collect()
+    }
+
+    pub fn probes(&self, physics: &Physics) -> Result<Probes, Diagnostic> {
+        let read = |(name, choice): (&String, _)| {
+            let probe =
+                self.document.variant(self.registry, &slots::PROBES, choice, &["probes", name])?.variant;
+            self.locate(&["probes", name], probe.check(physics))?;
+            Ok((name.clone(), probe))
+        };
+        self.scene.probes.iter().map(read).collect()
+    }
+}

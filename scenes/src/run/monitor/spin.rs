@@ -1,0 +1,60 @@
+//! Detecting a loss of angular momentum in liquid that touches nothing.
+
+use lahar_core::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::measures::{mass_by_index, percent};
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct Spin {
+    /// The angular momentum about the centre of mass at the first observation, kg m²/s.
+    first: Option<[f64; 3]>,
+    /// The largest fraction of that angular momentum that has been lost.
+    lost: f64,
+    /// Whether monitoring has ended, because the liquid has negligible spin or may have touched something.
+    is_over: bool,
+}
+
+impl Spin {
+    pub fn observe(&mut self, state: &State) {
+        let physics = state.physics();
+        self.is_over |=
+            !physics.domain.periodic.is_empty() || !physics.emitters.is_empty() || state.count() == 0;
+        self.is_over |=
+            state.tally(OUTFLOW) + state.tally(DRAINED) + state.tally(lahar_stages::boundary::PUT_BACK) > 0;
+        if self.is_over {
+            return;
+        }
+        let (mass, position, velocity) = (mass_by_index(state), state.read(POSITION), state.read(VELOCITY));
+        let sum = |term: &dyn Fn(DVec3, DVec3) -> DVec3| -> DVec3 {
+            position
+                .iter()
+                .zip(velocity.iter())
+                .enumerate()
+                .map(|(i, (x, v))| mass(i) * term(x, v.as_dvec3()))
+                .sum()
+        };
+        let centre = sum(&|x, _| x) / sum(&|_, _| DVec3::ONE);
+        let momentum = sum(&|x, v| (x - centre).cross(v));
+        let squares = sum(&|x, v| DVec3::new((x - centre).length_squared(), v.length_squared(), 0.0));
+        let has_no_spin = self.first.is_none() && momentum.length_squared() <= 0.05 * squares.x * squares.y;
+        // The liquid must be too far from every wall to have bounced off one since the last observation.
+        let max_travel = f64::from(velocity.longest())
+            * (2.0 * physics.spacing / physics.speed_scale).max(0.04 * state.time());
+        let (scenery, margin) = (physics.scenery(state.time()), state.kernel().reach() + 2.0 * max_travel);
+        self.is_over = has_no_spin || position.iter().any(|point| scenery.clearance(point) < margin);
+        if !self.is_over {
+            let first = DVec3::from(*self.first.get_or_insert(momentum.to_array()));
+            self.lost = self.lost.max(1.0 - momentum.dot(first) / first.length_squared());
+        }
+    }
+
+    pub fn warning(&self) -> Option<Problem> {
+        let problem = Problem::new(format!(
+            "the liquid lost {} of its angular momentum while it touched nothing",
+            percent(self.lost)
+        ));
+        let advice = "use `scheme: Accurate`, or a viscosity that keeps it: `Monaghan`, or `Implicit(operator: Monaghan)`";
+        (self.lost > 0.1).then(|| problem.help(advice))
+    }
+}

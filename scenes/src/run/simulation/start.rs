@@ -1,0 +1,143 @@
+//! Starting a simulation from a blueprint.
+
+use lahar_core::engine::{Interval, Snapshot};
+use lahar_core::problem::Problem;
+use lahar_core::registry::{Probe, read_ron};
+use lahar_formats::SavedSeries;
+
+use super::Simulation;
+use crate::build::{Blueprint, Options, Script};
+use crate::read::schema::Edit;
+use crate::read::{Diagnostic, Document};
+use crate::run::monitor::{self, Monitor};
+use crate::run::solid_editor::SolidEditor;
+use crate::run::stepper::Stepper;
+use crate::run::{Error, Series};
+
+/// The state from which a simulation begins.
+pub(crate) enum InitialState<'a> {
+    /// The scene's own particles.
+    FromScene,
+    /// Exactly the state in which another run stopped.
+    Resumed(&'a Snapshot),
+    /// Another run's particles and edits. The forces are recomputed.
+    Transferred(&'a Snapshot, &'a [Edit]),
+}
+
+impl Blueprint {
+    /// Creates the particles, computes their initial forces, and samples the probes at time zero.
+    ///
+    /// # Errors
+    ///
+    /// If the threads cannot be started, or the initial forces cannot be computed.
+    pub fn start(self) -> Result<Simulation, Error> {
+        Simulation::from_blueprint(self, InitialState::FromScene, Vec::new())
+    }
+}
+
+impl Simulation {
+    /// Starts a scene with the built-in variants and default options. [`Blueprint`] offers a choice of both.
+    ///
+    /// # Errors
+    ///
+    /// If the scene has a mistake.
+    pub fn new(document: &Document) -> Result<Self, Error> {
+        Blueprint::new(document, &crate::registry(), Options::default())?.start()
+    }
+
+    pub(crate) fn from_blueprint(
+        blueprint: Blueprint,
+        initial: InitialState,
+        samples: Vec<SavedSeries>,
+    ) -> Result<Self, Error> {
+        let Blueprint {
+            resolved,
+            outputs,
+            scene,
+            registry,
+            surface,
+            plan,
+            seeds,
+            probes,
+            sample_every,
+            expectations,
+            options,
+            properties,
+            warnings: scene_warnings,
+            ..
+        } = blueprint;
+        let pool = options.pool()?;
+        let series = |(name, probe): &(String, Box<dyn Probe>)| Series {
+            name: name.clone(),
+            unit: probe.unit(),
+            time: Vec::new(),
+            value: Vec::new(),
+            stations: probe.stations(),
+            profiles: Vec::new(),
+        };
+        let mut stepper = Stepper {
+            engine: plan.engine,
+            series: probes.iter().map(series).collect(),
+            probes: probes.into_iter().map(|(_, probe)| probe).collect(),
+            interval: Interval::new(sample_every),
+            step_seconds: 0.0,
+            steps: 0,
+            monitor: Monitor::default(),
+            properties,
+        };
+        if let InitialState::Resumed(snapshot) = initial {
+            let saved = snapshot.values.iter().find(|(name, _)| name == monitor::CHECKPOINT_KEY);
+            stepper.monitor = saved.and_then(|(_, text)| read_ron(text).ok()).unwrap_or_default();
+        }
+        for saved in samples.into_iter().filter(|saved| saved.time.len() == saved.value.len()) {
+            if let Some(series) = stepper.series.iter_mut().find(|series| series.name == saved.name) {
+                (series.time, series.value, series.profiles) = (saved.time, saved.value, saved.profiles);
+            }
+        }
+        let mut script = Script::new(&scene, resolved.folder(), &registry, options);
+        if let InitialState::Transferred(_, edits) = initial {
+            script.replace_edits(edits);
+        }
+        let editor = SolidEditor::new(&scene, registry, options);
+        let file_hashes = resolved.file_hashes();
+        let mut simulation = Self {
+            scene,
+            resolved,
+            file_hashes,
+            outputs,
+            surface,
+            pool,
+            expectations,
+            stepper,
+            editor,
+            script,
+            scene_warnings,
+        };
+        match initial {
+            InitialState::FromScene => simulation.stepper.engine.add_particles(&seeds),
+            InitialState::Resumed(snapshot) | InitialState::Transferred(snapshot, _) => {
+                let unusable = |problem| {
+                    Diagnostic::from(Problem::new(format!("the saved state cannot be used: {problem}")))
+                };
+                simulation.replay_until(snapshot.clock.time())?;
+                simulation.stepper.engine.restore(snapshot).map_err(unusable)?;
+            }
+        }
+        drop(seeds);
+        if !matches!(initial, InitialState::Resumed(_)) {
+            let Self { pool, stepper, .. } = &mut simulation;
+            pool.install(|| stepper.engine.start().and_then(|()| stepper.sample())).map_err(|failure| {
+                // No step has been taken, so a device failure means that the scene is too large for the device.
+                let refusal = Problem::new(format!("the device cannot run this scene: {}", failure.symptom));
+                let refusal = Diagnostic::from(
+                    refusal.help("use a coarser spacing, another adapter, or `--device cpu`"),
+                );
+                if failure.is_device_failure() { Error::from(refusal) } else { failure.into() }
+            })?;
+        }
+        let Self { pool, stepper, .. } = &mut simulation;
+        pool.install(|| stepper.observe())?;
+        simulation.apply_due_edits()?;
+        Ok(simulation)
+    }
+}
