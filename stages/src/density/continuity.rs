@@ -2,51 +2,48 @@
 //!
 //! `dρᵢ/dt = Σⱼ mⱼ vᵢⱼ·∇Wᵢⱼ + Dᵢ`, where `D` is one of the forms of [`Diffusion`].
 //!
-//! The density is right at a free surface and smooth everywhere. What is kept is `ρ/ρ₀ − 1`, since near zero `f32` loses no
-//! small change. Where densities differ greatly, each pair is weighted by `2ρⱼ/(ρᵢ + ρⱼ)`, so that an interface moves with its heavier side.
-//! That is the weight under which the density-weighted force conserves energy.
+//! The density is smooth, and has no deficit at a free surface. The stored value is `ρ/ρ₀ − 1`, because `f32` resolves
+//! small changes better near zero. If densities differ greatly, each pair is weighted by `2ρⱼ/(ρᵢ + ρⱼ)`, so that an
+//! interface moves with its heavier side. With that weight, the density-weighted pressure force conserves energy.
 //!
-//! An integrated density does not see what moves particles other than their velocities, such as an emitter, a wall's guard
-//! or shifting, and the liquid would lose volume unnoticed. So it is anchored: where the particles' packing `Σⱼ Vⱼ Wᵢⱼ` exceeds
-//! `ρ/ρ₀` by more than its own noise, the density is drawn up towards it. A free surface only lowers the packing, and is left alone.
+//! An integrated density misses any displacement that does not come from the velocities, as from an emitter, a wall's
+//! guard or particle shifting, and the liquid would slowly lose volume. So the density is anchored to the summed one:
+//! where the packing `Σⱼ Vⱼ Wᵢⱼ` exceeds `ρ/ρ₀` by more than the packing's own noise, the density relaxes up towards
+//! it. A free surface only lowers the packing, and so is not affected.
 
 use lahar_core::prelude::*;
 
 use super::Diffusion;
+use super::fields::{COMPRESSION, DENSITY_RATE, PACKING};
 use crate::integrator::Tableau;
-use crate::pressure::{Compressibility, has_high_density_ratio, unless_far_lighter};
+use crate::pressure::{Compressibility, has_high_density_ratio, volume_unless_much_lighter};
 
 parameters! {
-    /// Density integrated from the velocities, with δ-SPH diffusion. It gives smooth pressures.
+    /// Density integrated from the continuity equation, with δ-SPH diffusion. It gives smooth pressures.
     ///
     /// # Departures
     ///
-    /// - It is drawn up to the summed density where it falls short of that (`anchoring: 0` turns that off).
-    /// - The rate is taken at rest density, which differs by the compression, about 1%.
-    /// - No density diffuses into walls or unlike materials.
+    /// - The density relaxes up towards the summed density where it is below that (`anchoring: 0` turns that off).
+    /// - The rate is computed with the rest density, which differs from the density by about 1%.
+    /// - No density diffuses into walls or into materials of another density.
     pub struct Continuity {
-        /// The strength of the diffusion, as a pure number.
+        /// The strength δ of the diffusion, dimensionless.
         delta: f64 = 0.1,
-        /// Its form: `Molteni`, `Fourtakas`, `Antuono` or `Riemann`.
+        /// The form of the diffusion: `Molteni`, `Fourtakas`, `Antuono` or `Riemann`.
         diffusion: Diffusion = Diffusion::Antuono,
-        /// How fast the density is drawn up to the particles' packing, in speed scales for each spacing. Zero turns that off.
+        /// The rate at which the density relaxes up to the summed density, in units of speed scale / spacing. Zero
+        /// turns that off.
         anchoring: f64 = 0.3,
     }
 }
 
-/// `ρ/ρ₀ − 1`.
-pub(super) const EXCESS: Field<f32> = Field::new("density_excess", "").internal();
-/// How fast `ρ/ρ₀` rises, 1/s. Under [`Continuity`], further stages may add to it.
-pub const DENSITY_RATE: Field<f32> = Field::new("density_rate", "1/s").internal();
-/// `Σⱼ Vⱼ Wᵢⱼ` over liquid and wall particles: the `ρ/ρ₀` that summation would give. Only [`Continuity`] has it.
-pub const PACKING: Field<f32> = Field::new("packing", "").internal();
-/// What walls without particles add to the density now, and what they added a step ago.
-const SHARE: Field<f32> = Field::new("wall_share", "kg/m³").internal();
-const LAST_SHARE: Field<f32> = Field::new("last_wall_share", "kg/m³").internal();
-/// The last share of a particle that was not there a step ago. It begins at rest density, even beside a wall.
-const NEWBORN: f32 = -1.0;
-/// What an integrator with substeps keeps of the rate.
-const MEMORY: [Field<f32>; 2] =
+/// The density that walls without particles contribute now, and the same in the previous step.
+const WALL_DENSITY: Field<f32> = Field::new("wall_share", "kg/m³").internal();
+const PREVIOUS_WALL_DENSITY: Field<f32> = Field::new("last_wall_share", "kg/m³").internal();
+/// The [`PREVIOUS_WALL_DENSITY`] that marks a new particle, which keeps its initial density even beside a wall.
+const NEW_PARTICLE: f32 = -1.0;
+/// The fields in which an integrator with substeps accumulates the density's rates and increments.
+const ACCUMULATORS: [Field<f32>; 2] =
     [Field::new("mean_density_rate", "1/s").internal(), Field::new("density_advance", "").internal()];
 
 /// The [note](Setup::note) that tells whether the pipeline has a [`DENSITY_RATE`].
@@ -67,9 +64,10 @@ impl Variant for Continuity {
         }
         require::between("anchoring", self.anchoring, 0.0..=10.0)?;
         let tableau = *setup.note::<Option<Tableau>>();
-        // With substeps the density moves along with the positions, by the last rate. Without, it follows them.
-        let excess = if tableau.is_some() { EXCESS } else { EXCESS.at(Version::START) };
-        self.diffusion.install(require::not_negative("delta", self.delta)?, excess, setup);
+        // With substeps, the density advances together with the positions, at the previous rate. Without substeps, it
+        // advances after them, at the new rate.
+        let compression = if tableau.is_some() { COMPRESSION } else { COMPRESSION.at(Version::START) };
+        self.diffusion.install(require::not_negative("delta", self.delta)?, compression, setup);
         let sum = match has_high_density_ratio(&setup.physics()) {
             true => PairSum::new("density rate", Law::<true>),
             false => PairSum::new("density rate", Law::<false>),
@@ -78,17 +76,17 @@ impl Variant for Continuity {
         setup.add_from_walls(|walls| walls.swelling(DENSITY_RATE));
 
         let compressibility = setup.note::<Compressibility>().clone();
-        setup.initialise(EXCESS, move |seed| compressibility.strain(seed));
-        setup.initialise(LAST_SHARE, |_| NEWBORN);
+        setup.initialise(COMPRESSION, move |seed| compressibility.strain(seed));
+        setup.initialise(PREVIOUS_WALL_DENSITY, |_| NEW_PARTICLE);
         setup.add(Map::new("clear the walls' share", |particle| {
             particle.after_sort(Set::LIQUID);
-            particle.produce(SHARE, 0.0);
+            particle.produce(WALL_DENSITY, 0.0);
         }));
         setup.add(Map::new("clear the density rate", |particle| {
             particle.after_sort(Set::LIQUID);
             particle.produce(DENSITY_RATE, 0.0);
         }));
-        setup.add_from_walls(|walls| walls.density_share(When::Now, SHARE));
+        setup.add_from_walls(|walls| walls.density_share(When::Now, WALL_DENSITY));
         setup.add(self.integrate(tableau, setup));
         setup.add(super::volume_stage());
         Ok(())
@@ -98,31 +96,35 @@ impl Variant for Continuity {
 impl Continuity {
     fn integrate(&self, tableau: Option<Tableau>, setup: &Setup) -> Map {
         let (physics, support) = (setup.physics(), setup.kernel().support());
-        // By how much disorder alone makes the packing exceed one. It falls quickly as the kernel widens.
+        // The amount by which particle disorder alone raises the packing above one. It falls quickly with the support.
         let noise = (0.08 / (support * support)) as f32;
         let anchoring = (self.anchoring * physics.speed_scale / physics.spacing) as f32;
         Map::new("integrate density", |particle| {
-            let [share, rest_density] = [SHARE, REST_DENSITY].map(|field| particle.read(field));
-            let [excess, last_share] =
-                [EXCESS, LAST_SHARE].map(|field| particle.read(field.at(Version::START)));
-            let length = particle.step_length().narrow();
+            let [wall_density, rest_density] = [WALL_DENSITY, REST_DENSITY].map(|field| particle.read(field));
+            let [compression, previous_wall_density] =
+                [COMPRESSION, PREVIOUS_WALL_DENSITY].map(|field| particle.read(field.at(Version::START)));
+            let step = particle.step_length().narrow();
             let (change, packing) = match tableau {
                 Some(tableau) => {
                     let rate = particle.read(DENSITY_RATE.at(Version::START));
-                    (tableau.increment(particle, rate, MEMORY), particle.read(PACKING.at(Version::START)))
+                    (
+                        tableau.increment(particle, rate, ACCUMULATORS),
+                        particle.read(PACKING.at(Version::START)),
+                    )
                 }
-                None => (length * particle.read(DENSITY_RATE), particle.read(PACKING)),
+                None => (step * particle.read(DENSITY_RATE), particle.read(PACKING)),
             };
-            let is_newborn = last_share.equals(NEWBORN);
-            let advanced = excess + (change + (share - last_share) / rest_density);
-            let hidden = (packing + share / rest_density - (1.0 + noise) - advanced).max(0.0);
-            let anchored = advanced + hidden * (anchoring * length).min(0.5);
-            let is_moving = length.greater(0.0) | Flag::from(tableau.is_some());
-            // A particle that has left all others has lost no more than their part of the kernel.
-            let excess = Symbol::from(-0.75).max((is_moving & !is_newborn).select(anchored, excess));
-            particle.produce(EXCESS, excess);
-            particle.produce(LAST_SHARE, share);
-            particle.produce(DENSITY, rest_density * (1.0 + excess));
+            let is_new = previous_wall_density.equals(NEW_PARTICLE);
+            let advanced = compression + (change + (wall_density - previous_wall_density) / rest_density);
+            let missed_compression =
+                (packing + wall_density / rest_density - (1.0 + noise) - advanced).max(0.0);
+            let anchored = advanced + missed_compression * (anchoring * step).min(0.5);
+            let advances = step.greater(0.0) | Flag::from(tableau.is_some());
+            // Even an isolated particle keeps its own part of the kernel sum, so the density has a lower bound.
+            let compression = Symbol::from(-0.75).max((advances & !is_new).select(anchored, compression));
+            particle.produce(COMPRESSION, compression);
+            particle.produce(PREVIOUS_WALL_DENSITY, wall_density);
+            particle.produce(DENSITY, rest_density * (1.0 + compression));
         })
     }
 }
@@ -139,20 +141,20 @@ inputs! {
 
 impl<const IS_WEIGHTED: bool> PairLaw for Law<IS_WEIGHTED> {
     type Inputs<L: Lanes> = Particle<L>;
-    /// The rate, and the packing.
+    /// The rate of `ρ/ρ₀`, and the packing.
     type Sum<L: Lanes> = (L, L);
     const USES: Uses = Uses::GRADIENT.and(Uses::VALUE).and(Uses::ITSELF);
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> (L, L) {
-        let (mut moving, mut packed) = (j.rest_volume, j.rest_volume);
+        let (mut rate_volume, mut packing_volume) = (j.rest_volume, j.rest_volume);
         if IS_WEIGHTED {
-            moving = moving * j.rest_density * 2.0 / (i.rest_density + j.rest_density);
-            packed = unless_far_lighter(packed, i.rest_density, j.rest_density);
+            rate_volume = rate_volume * j.rest_density * 2.0 / (i.rest_density + j.rest_density);
+            packing_volume = volume_unless_much_lighter(packing_volume, i.rest_density, j.rest_density);
         }
-        let rate = moving * pair.slope() * (i.velocity - j.velocity).dot(pair.offset());
+        let rate = rate_volume * pair.slope() * (i.velocity - j.velocity).dot(pair.offset());
         // The gradient is not defined for the particle itself.
-        (rate.masked(rate.splat(0.0).less(pair.distance_squared())), packed * pair.value())
+        (rate.masked(rate.splat(0.0).less(pair.distance_squared())), packing_volume * pair.value())
     }
 }
 

@@ -1,33 +1,36 @@
-//! The diffusion of density that smooths the pressure under [`Continuity`](super::Continuity).
+//! The density diffusion of δ-SPH, which smooths the pressure under [`Continuity`](super::Continuity).
 //!
-//! `Dᵢ = 2 δ h c Σⱼ Vⱼ ψᵢⱼ (xᵢⱼ·∇Wᵢⱼ)/r²`, with `h = H/2`. Nothing diffuses into a wall or into a liquid of another density.
+//! `Dᵢ = 2 δ h c Σⱼ Vⱼ ψᵢⱼ (xᵢⱼ·∇Wᵢⱼ)/r²`, with `h = H/2`.
+//!
+//! Nothing diffuses into a wall or into a liquid of another rest density.
 
 use lahar_core::prelude::*;
 use lahar_core::serde::{Deserialize, Serialize};
 
-use super::DENSITY_RATE;
-use super::continuity::EXCESS;
+use super::fields::{COMPRESSION, DENSITY_RATE};
 use crate::moments::{self, SymmetricMatrix};
 use crate::pressure::Compressibility;
 
-/// The form of the difference `ψᵢⱼ`.
+/// The form of the density difference `ψᵢⱼ`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(crate = "lahar_core::serde")]
 #[non_exhaustive]
 pub enum Diffusion {
-    /// `ρᵢ − ρⱼ` (Molteni & Colagrossi 2009). It slowly wears away the hydrostatic pressure.
+    /// `ρᵢ − ρⱼ` (Molteni & Colagrossi 2009). It slowly diffuses the hydrostatic gradient away.
     Molteni,
-    /// `ρᵢ − ρⱼ − ρ₀ g·xᵢⱼ/c²` (Fourtakas et al. 2019), which leaves still water alone.
+    /// `ρᵢ − ρⱼ − ρ₀ g·xᵢⱼ/c²` (Fourtakas et al. 2019), which preserves the hydrostatic gradient.
     Fourtakas,
-    /// `ρᵢ − ρⱼ − ½ (⟨∇ρ⟩ᵢ + ⟨∇ρ⟩ⱼ)·xᵢⱼ` (Antuono et al. 2010), which leaves any linear density alone, and costs a pass.
+    /// `ρᵢ − ρⱼ − ½ (⟨∇ρ⟩ᵢ + ⟨∇ρ⟩ⱼ)·xᵢⱼ` (Antuono et al. 2010), which preserves any linear density field. It costs one
+    /// more pair sum.
     Antuono,
-    /// `ρᵢ − ρⱼ` with `r` in place of `2δh`: what a Riemann solver's star velocity adds (Zhang, Hu & Adams 2017).
+    /// `ρᵢ − ρⱼ`, with `r` in place of `2δh`. This is the diffusion that a Riemann solver's star velocity adds (Zhang,
+    /// Hu & Adams 2017).
     Riemann,
 }
 
-/// The gradient of `ρ/ρ₀` that does not diffuse, 1/m.
-const KEPT_GRADIENT: Field<Vec3> = Field::new("density_gradient", "1/m").internal();
-/// The sums from which Antuono's gradient is found.
+/// The gradient of `ρ/ρ₀` that is subtracted in `ψᵢⱼ`, so that it does not diffuse, 1/m.
+const PRESERVED_GRADIENT: Field<Vec3> = Field::new("density_gradient", "1/m").internal();
+/// The uncorrected density gradient and the moment matrix, from which Antuono's renormalised gradient is computed.
 const SUMS: [Field<Vec3>; 3] = [
     Field::new("uncorrected_density_gradient", "1/m").internal(),
     Field::new("liquid_moment_diagonal", "").internal(),
@@ -35,24 +38,25 @@ const SUMS: [Field<Vec3>; 3] = [
 ];
 
 impl Diffusion {
-    /// Adds the diffusion of this version of `ρ/ρ₀ − 1` to its rate.
-    pub(super) fn install(self, delta: f64, excess: Field<f32>, setup: &mut Setup) {
+    /// Adds the diffusion to [`DENSITY_RATE`]. `compression` is the version of [`COMPRESSION`] to read.
+    pub(super) fn install(self, delta: f64, compression: Field<f32>, setup: &mut Setup) {
         let (smoothing_length, sound_speed) = (0.5 * setup.kernel().reach(), setup.signal_speed());
         let diffusivity = if self == Self::Riemann { 0.5 } else { delta } * smoothing_length * sound_speed;
         if diffusivity == 0.0 {
             return;
         }
         if self == Self::Antuono {
-            let sum = PairSum::new("density gradient", Gradient).reading(EXCESS, excess);
+            let sum = PairSum::new("density gradient", DensityGradient).reading(COMPRESSION, compression);
             setup.add(SUMS.into_iter().fold(sum, PairSum::produces));
         }
-        let gradient = self.kept_gradient(setup);
+        let gradient = self.preserved_gradient(setup);
         setup.add(gradient);
         let law = match self {
             Self::Riemann => Law { strength: sound_speed as f32, grows_with_distance: true },
             _ => Law { strength: 2.0 * diffusivity as f32, grows_with_distance: false },
         };
-        let sum = PairSum::new("density diffusion", law).reading(EXCESS, excess).adds_to(DENSITY_RATE);
+        let sum =
+            PairSum::new("density diffusion", law).reading(COMPRESSION, compression).adds_to(DENSITY_RATE);
         setup.add(
             sum.limits_step(
                 0.2 * smoothing_length * smoothing_length / diffusivity,
@@ -61,7 +65,7 @@ impl Diffusion {
         );
     }
 
-    fn kept_gradient(self, setup: &mut Setup) -> Map {
+    fn preserved_gradient(self, setup: &mut Setup) -> Map {
         let (physics, compressibility) = (setup.physics(), setup.note::<Compressibility>().clone());
         let hydrostatic = |material: usize| {
             let sound_speed = compressibility.sound_speed(material).unwrap_or(setup.signal_speed());
@@ -75,24 +79,25 @@ impl Diffusion {
                 }
                 Self::Antuono => {
                     let [gradient, diagonal, off_diagonal] = SUMS.map(|field| particle.read(field));
-                    // In spray, some directions have no neighbours at all.
+                    // The added multiple of I keeps the matrix invertible in spray, where some directions have no
+                    // neighbours at all.
                     SymmetricMatrix { diagonal, off_diagonal }.plus_identity(3e-3).inverse().times(gradient)
                 }
             };
             particle.after_sort(Set::LIQUID);
-            particle.produce(KEPT_GRADIENT, gradient);
+            particle.produce(PRESERVED_GRADIENT, gradient);
         })
     }
 }
 
-/// `value` if the two rest densities are equal, and else zero.
+/// `value` if the two rest densities are equal, and otherwise zero.
 #[inline(always)]
-fn if_alike<L: Lanes>(value: L, own: L, other: L) -> L {
+fn if_same_density<L: Lanes>(value: L, own: L, other: L) -> L {
     value.masked((own - other).abs().less(own * 1e-6))
 }
 
 struct Law {
-    /// `2 δ h c`, m²/s; or `c`, m/s, if it grows with the distance.
+    /// `2 δ h c`, m²/s, or `c`, m/s, if `grows_with_distance` is set.
     strength: f32,
     grows_with_distance: bool,
 }
@@ -101,8 +106,8 @@ inputs! {
     struct Particle {
         rest_volume: f32 = REST_VOLUME,
         rest_density: f32 = REST_DENSITY,
-        excess: f32 = EXCESS,
-        gradient: Vec3 = KEPT_GRADIENT,
+        compression: f32 = COMPRESSION,
+        gradient: Vec3 = PRESERVED_GRADIENT,
     }
 }
 
@@ -113,11 +118,12 @@ impl PairLaw for Law {
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> L {
-        let mut difference = i.excess - j.excess - (i.gradient + j.gradient).dot(pair.offset()) * 0.5;
+        let mut difference =
+            i.compression - j.compression - (i.gradient + j.gradient).dot(pair.offset()) * 0.5;
         if self.grows_with_distance {
             difference = difference * pair.distance();
         }
-        if_alike(j.rest_volume, i.rest_density, j.rest_density) * difference * pair.slope()
+        if_same_density(j.rest_volume, i.rest_density, j.rest_density) * difference * pair.slope()
     }
 
     #[inline(always)]
@@ -126,27 +132,27 @@ impl PairLaw for Law {
     }
 }
 
-/// `Σⱼ Vⱼ (ρⱼ − ρᵢ) ∇Wᵢⱼ`, and the moments that correct it.
-struct Gradient;
+/// `Σⱼ Vⱼ (ρⱼ − ρᵢ) ∇Wᵢⱼ`, and the moment matrix that corrects it.
+struct DensityGradient;
 
 inputs! {
-    struct Dense {
+    struct GradientInputs {
         rest_volume: f32 = REST_VOLUME,
         rest_density: f32 = REST_DENSITY,
-        excess: f32 = EXCESS,
+        compression: f32 = COMPRESSION,
     }
 }
 
-impl PairLaw for Gradient {
-    type Inputs<L: Lanes> = Dense<L>;
+impl PairLaw for DensityGradient {
+    type Inputs<L: Lanes> = GradientInputs<L>;
     type Sum<L: Lanes> = (Vector<L>, (Vector<L>, Vector<L>));
     const USES: Uses = Uses::TIMES_SLOPE;
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, pair: Pair<L>, i: Dense<L>, j: Dense<L>) -> Self::Sum<L> {
+    fn term<L: Lanes>(&self, pair: Pair<L>, i: GradientInputs<L>, j: GradientInputs<L>) -> Self::Sum<L> {
         let gradient =
-            pair.offset() * (if_alike(j.rest_volume, i.rest_density, j.rest_density) * pair.slope());
-        (gradient * (j.excess - i.excess), moments::term(pair.offset(), gradient))
+            pair.offset() * (if_same_density(j.rest_volume, i.rest_density, j.rest_density) * pair.slope());
+        (gradient * (j.compression - i.compression), moments::term(pair.offset(), gradient))
     }
 }
 
@@ -157,7 +163,8 @@ mod tests {
     use crate::density::Continuity;
     use crate::rig::{Rig, assert_near, by_id};
 
-    /// The rates of `ρ/ρ₀` in a block of 11 by 11 at rest, where sound travels at 10 m/s, under a pressure, Pa.
+    /// The rates of `ρ/ρ₀` in a block of 11 by 11 particles at rest, with this pressure field, Pa, and a speed of sound
+    /// of 10 m/s.
     fn rates(diffusion: Diffusion, pressure: impl Fn(DVec3) -> f64) -> Vec<f32> {
         let mut rig = Rig::block(Dimensions::Two, 11, |_| DVec3::ZERO);
         rig.physics.gravity = -DVec3::Y;
@@ -177,14 +184,14 @@ mod tests {
 
     #[test]
     fn fourtakas_keeps_the_hydrostatic_gradient_at_a_surface_and_antuono_keeps_any() {
-        let fastest = |diffusion, gradient: DVec3| {
+        let max_rate = |diffusion, gradient: DVec3| {
             let rates = rates(diffusion, |x| 1000.0 * (2.0 + gradient.dot(x)));
             rates.into_iter().map(f32::abs).fold(0.0, f32::max)
         };
-        let worn = fastest(Diffusion::Molteni, -DVec3::Y);
-        assert!(worn > 5e-3 && fastest(Diffusion::Riemann, -DVec3::Y) > 4.0 * worn);
-        assert!(fastest(Diffusion::Fourtakas, -DVec3::Y) < 0.01 * worn);
-        assert!(fastest(Diffusion::Fourtakas, DVec3::X) > worn);
-        assert!(fastest(Diffusion::Antuono, DVec3::X) < 0.02 * worn);
+        let molteni = max_rate(Diffusion::Molteni, -DVec3::Y);
+        assert!(molteni > 5e-3 && max_rate(Diffusion::Riemann, -DVec3::Y) > 4.0 * molteni);
+        assert!(max_rate(Diffusion::Fourtakas, -DVec3::Y) < 0.01 * molteni);
+        assert!(max_rate(Diffusion::Fourtakas, DVec3::X) > molteni);
+        assert!(max_rate(Diffusion::Antuono, DVec3::X) < 0.02 * molteni);
     }
 }

@@ -1,11 +1,13 @@
-//! Ways to find the density.
+//! Ways to compute the density: by summation, or from the continuity equation.
 
 mod continuity;
 mod diffusion;
+mod fields;
 mod summation;
 
-pub use continuity::{Continuity, DENSITY_RATE, PACKING};
+pub use continuity::Continuity;
 pub use diffusion::Diffusion;
+pub use fields::{DENSITY_RATE, PACKING};
 use lahar_core::prelude::*;
 pub use summation::Summation;
 

@@ -1,30 +1,32 @@
-//! Density by summation, in the form that keeps unlike materials apart (Solenthaler & Pajarola 2008).
+//! Density by summation, in the form that keeps a density contrast sharp (Solenthaler & Pajarola 2008).
 //!
-//! `ρᵢ = mᵢ Σⱼ Wᵢⱼ`, where a wall particle counts by its share of a lattice cell.
+//! `ρᵢ = mᵢ Σⱼ Wᵢⱼ`, where a wall particle is weighted by its volume in lattice cells.
 //!
-//! Under an equation of state, a liquid does not count a gas that is far lighter, and meets it as a free surface. The gas could not
-//! resist the pressure that its own jostling would raise.
+//! Under an equation of state, a liquid particle does not count neighbours of a much lighter gas, and so treats the
+//! interface as a free surface. Otherwise the gas's own disorder would raise a pressure in the liquid that the gas
+//! could not resist.
 
 use lahar_core::prelude::*;
 
-use crate::pressure::{Compressibility, has_high_density_ratio, unless_far_lighter};
+use crate::pressure::{Compressibility, has_high_density_ratio, volume_unless_much_lighter};
 
 parameters! {
-    /// Density as the kernel-weighted count of neighbours. It falls short at a free surface.
+    /// Density as the kernel-weighted sum over the neighbours. It is too low at a free surface.
     ///
     /// # Departures
     ///
-    /// - It sums volumes and not masses, which differs only between unlike materials (Solenthaler and Pajarola
-    ///   2008).
-    /// - Under an equation of state, a liquid does not count a gas under a quarter as dense.
+    /// - It sums volumes and not masses, which differs only between materials of different density (Solenthaler and
+    ///   Pajarola 2008).
+    /// - Under an equation of state, a liquid does not count a gas of less than a quarter of its density.
     pub struct Summation {}
 }
 
 impl Variant for Summation {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
-        // The lattice is as it is, so a particle that starts under pressure holds that much more liquid.
+        // The initial positions are fixed, so a particle that starts under pressure gets its compression from a larger
+        // rest volume.
         let compressibility = setup.note::<Compressibility>().clone();
-        if compressibility.has_suction && setup.physics().is_driven && !setup.physics().is_full {
+        if compressibility.allows_negative_pressure && setup.physics().is_driven && !setup.physics().is_full {
             let problem = Problem::new(
                 "a summed density falls short at a free surface, and the negative pressure there will set the liquid moving",
             );
@@ -52,7 +54,7 @@ impl Variant for Summation {
     }
 }
 
-/// The sum itself, for solvers that measure a forecast density.
+/// The density sum alone, for solvers that evaluate it at predicted positions.
 pub(crate) fn sum_stage(setup: &Setup) -> PairSum {
     PairSum::new("density", Law::<false>).over(setup.surroundings())
 }
@@ -74,7 +76,7 @@ impl<const IS_WEIGHTED: bool> PairLaw for Law<IS_WEIGHTED> {
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> L {
         let volume = if IS_WEIGHTED {
-            unless_far_lighter(j.rest_volume, i.rest_density, j.rest_density)
+            volume_unless_much_lighter(j.rest_volume, i.rest_density, j.rest_density)
         } else {
             j.rest_volume
         };

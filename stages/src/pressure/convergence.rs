@@ -1,58 +1,61 @@
-//! The loop of an iterative solver, and the test that ends it.
+//! The loop of an iterative pressure solver, and its convergence test.
+//!
+//! An iteration is one prediction of the density. The first prediction, from the initial guess, counts too, so `n`
+//! iterations update the pressure `n − 1` times.
 
 use std::sync::Arc;
 
 use lahar_core::maps::Totals;
 use lahar_core::prelude::*;
 
-/// Passes of the pressure solver's loop, over the whole run.
+/// The number of iterations of the pressure solver, over the whole run.
 pub const ITERATIONS: Tally = Tally::new("pressure iterations");
 
-const PASSES: Shared<f64> = Shared::new("pressure passes");
-const GOES_ON: Shared<bool> = Shared::new("pressure loop goes on");
+const ITERATION_COUNT: Shared<f64> = Shared::new("pressure passes");
+const KEEP_ITERATING: Shared<bool> = Shared::new("pressure loop goes on");
 
-/// When to stop iterating.
+/// The limits on the number of iterations.
 #[derive(Clone, Copy)]
 pub(super) struct Convergence {
-    least: u32,
-    most: u32,
+    min_iterations: u32,
+    max_iterations: u32,
 }
 
-/// What a solver makes of a predicted density.
-pub(super) struct Assessment {
+/// The result of a solver's convergence test on a predicted density.
+pub(super) struct ConvergenceCheck {
     /// Whether the error is above the tolerance.
-    pub is_inaccurate: Flag,
-    /// Whether further passes would be of no use.
-    pub gives_up: Flag,
+    pub above_tolerance: Flag,
+    /// Whether to stop regardless of the error, because further iterations would be useless.
+    pub abort: Flag,
 }
 
 impl Convergence {
-    pub fn new(tolerance: f64, least: u32, most: u32) -> Result<Self, Problem> {
+    pub fn new(tolerance: f64, min_iterations: u32, max_iterations: u32) -> Result<Self, Problem> {
         require::between("tolerance", tolerance, 1e-7..=0.1)?;
-        require::between("max_iterations", most.into(), 1.0..=1e6)?;
-        Ok(Self { least: least.min(most), most })
+        require::between("max_iterations", max_iterations.into(), 1.0..=1e6)?;
+        Ok(Self { min_iterations: min_iterations.min(max_iterations), max_iterations })
     }
 
-    /// Assesses the prediction that has just been made. Then, until that says stop, it corrects the pressure, predicts
-    /// the density and assesses again.
+    /// Tests the prediction that has just been made. Then, until the test stops the loop, updates the pressure,
+    /// predicts the density and tests again.
     pub fn iterate(
         &self,
-        correct: impl Stage + 'static,
+        update_pressure: impl Stage + 'static,
         predict: Arc<dyn Stage>,
-        assess: impl Fn(&mut Totals) -> Assessment,
+        check_convergence: impl Fn(&mut Totals) -> ConvergenceCheck,
     ) -> Sequence {
         let test = |is_first: bool| {
             Reduce::new("test convergence", |all| {
-                let Assessment { is_inaccurate, gives_up } = assess(all);
-                let passes = if is_first { 1.0.into() } else { all.read(PASSES) + 1.0 };
-                let wants_more =
-                    passes.less(f64::from(self.least)) | is_inaccurate & passes.less(f64::from(self.most));
-                all.produce(PASSES, passes);
-                all.produce(GOES_ON, wants_more & !gives_up);
+                let ConvergenceCheck { above_tolerance, abort } = check_convergence(all);
+                let count = if is_first { 1.0.into() } else { all.read(ITERATION_COUNT) + 1.0 };
+                let needs_more = count.less(f64::from(self.min_iterations))
+                    | above_tolerance & count.less(f64::from(self.max_iterations));
+                all.produce(ITERATION_COUNT, count);
+                all.produce(KEEP_ITERATING, needs_more & !abort);
                 all.tally(ITERATIONS, 1.0.into());
             })
         };
-        let pass = Sequence::new("pressure pass").then(correct).then(predict).then(test(false));
-        Sequence::new("pressure loop").then(test(true)).then(Iterate::new(GOES_ON, pass))
+        let iteration = Sequence::new("pressure pass").then(update_pressure).then(predict).then(test(false));
+        Sequence::new("pressure loop").then(test(true)).then(Iterate::new(KEEP_ITERATING, iteration))
     }
 }

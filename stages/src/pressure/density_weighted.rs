@@ -2,27 +2,28 @@
 //!
 //! `aᵢ = −2/ρᵢ Σⱼ Vⱼ p̃ᵢⱼ ∇Wᵢⱼ`, with `p̃ᵢⱼ = (ρⱼ pᵢ + ρᵢ pⱼ)/(ρᵢ + ρⱼ)`.
 //!
-//! The interface then has the lighter side's pressure, and air is not thrown about by the noise in water's. A wall particle
-//! stands for the fluid, heavy or light, that there is more of around it. For one material this is the averaged force.
+//! The pressure at an interface is then close to that of the lighter fluid, so noise in the pressure of water does not
+//! scatter the air beside it. A wall particle represents whichever fluid, heavy or light, dominates its neighbourhood.
+//! For one material this force equals the averaged form.
 
 use lahar_core::prelude::*;
 
-/// The rest density of the fluid that a wall particle stands for, kg/m³.
+/// The rest density of the fluid that a wall particle represents, kg/m³.
 const LIQUID_DENSITY: Field<f32> = Field::new("liquid_density", "kg/m³").internal();
 
 /// The ratio of densities beyond which the usual forms of the force fail.
-const HIGH_RATIO: f32 = 4.0;
+const HIGH_DENSITY_RATIO: f32 = 4.0;
 
-/// Whether some material is over four times as dense as another, as water is than air.
+/// Whether one material is over four times as dense as another, as with water and air.
 pub fn has_high_density_ratio(physics: &Physics) -> bool {
     let [lightest, heaviest] = physics.density_range();
-    heaviest > f64::from(HIGH_RATIO) * lightest
+    heaviest > f64::from(HIGH_DENSITY_RATIO) * lightest
 }
 
-/// A neighbour's volume, or zero if its rest density is far below the particle's own.
+/// A neighbour's volume, or zero if its rest density is below a quarter of the particle's own.
 #[inline(always)]
-pub(crate) fn unless_far_lighter<L: Lanes>(volume: L, own: L, other: L) -> L {
-    volume - volume.masked((other * HIGH_RATIO).less(own))
+pub(crate) fn volume_unless_much_lighter<L: Lanes>(volume: L, own_density: L, neighbour_density: L) -> L {
+    volume - volume.masked((neighbour_density * HIGH_DENSITY_RATIO).less(own_density))
 }
 
 pub(super) fn install(setup: &mut Setup) {
@@ -63,30 +64,30 @@ impl PairLaw for Law {
     }
 }
 
-/// Means over the fluid around a wall particle that take only the heavy fluid or only the light one, whichever weighs more in
-/// the kernel. The interface then goes on into the wall as sharply as it comes.
+/// Computes a kernel-weighted mean around a wall particle over one phase only: the heavy or the light fluid, whichever
+/// has the larger sum of kernel weights. The interface then stays as sharp inside the wall as it is in the fluid.
 #[derive(Clone, Copy)]
 pub(crate) struct Phases {
-    /// The density that parts the two, kg/m³.
-    divide: f32,
+    /// The density that separates the light phase from the heavy one, kg/m³.
+    threshold_density: f32,
 }
 
-/// `Σ f W` and `Σ W`, over the light fluid and over the heavy one.
+/// `Σ f W` and `Σ W` over the light phase, and the same over the heavy phase.
 pub(crate) type PhaseSums<L> = ((L, L), (L, L));
 
 impl Phases {
     pub fn new(physics: &Physics) -> Self {
-        Self { divide: physics.density_range().iter().product::<f64>().sqrt() as f32 }
+        Self { threshold_density: physics.density_range().iter().product::<f64>().sqrt() as f32 }
     }
 
-    /// The term of a neighbour with this value, kernel weight and density, kg/m³.
+    /// One neighbour's contribution to the sums, given its value `f`, its kernel weight and its density, kg/m³.
     #[inline(always)]
     pub fn term<L: Lanes>(self, value: L, weight: L, density: L) -> PhaseSums<L> {
-        let light = weight.masked(density.less(density.splat(self.divide)));
+        let light = weight.masked(density.less(density.splat(self.threshold_density)));
         ((value * light, light), (value * (weight - light), weight - light))
     }
 
-    /// The mean; zero where there is no fluid.
+    /// The mean over the dominant phase, or zero where there is no fluid.
     #[inline(always)]
     pub fn mean<L: Lanes>((light, heavy): PhaseSums<L>) -> L {
         let is_heavy = light.1.less(heavy.1);

@@ -1,13 +1,13 @@
-//! What explicit pressure variants share: all but the equation itself.
+//! Weakly compressible SPH: everything that its variants share, apart from the equation of state itself.
 
 use lahar_core::prelude::*;
 use lahar_core::problem::rounded;
 
-use super::force::{Force, LOAD, PressureForce};
+use super::force::{Force, PressureForce, SCALED_PRESSURE};
 
-/// A pressure that follows from the density alone. [`WeaklyCompressible`] makes a pressure variant of one.
+/// A pressure that depends only on the density. [`WeaklyCompressible::install`] adds the stages around it.
 pub trait EquationOfState {
-    /// The pressure, Pa, at a density and a rest density, kg/m³, of a material in which sound travels at `sound_speed`, m/s.
+    /// The pressure, Pa, at a given density and rest density, kg/m³, for a material with this speed of sound, m/s.
     fn pressure(
         &self,
         density: Symbol,
@@ -17,8 +17,8 @@ pub trait EquationOfState {
     ) -> Symbol;
 }
 
-/// Weakly compressible SPH with any equation of state and any form of the force. It brings the walls' pressure, each
-/// material's own speed of sound, and the limits on the step.
+/// Weakly compressible SPH with any equation of state and any form of the force. It also handles the wall pressure,
+/// each material's own speed of sound, and the limits on the time step.
 ///
 /// ```
 /// use lahar_core::prelude::*;
@@ -30,8 +30,8 @@ pub trait EquationOfState {
 /// }
 ///
 /// impl EquationOfState for Logarithmic {
-///     fn pressure(&self, density: Symbol, rest: Symbol, sound_speed: f64, _: &Material) -> Symbol {
-///         rest * (sound_speed * sound_speed) as f32 * (density / rest).ln()
+///     fn pressure(&self, density: Symbol, rest_density: Symbol, sound_speed: f64, _: &Material) -> Symbol {
+///         rest_density * (sound_speed * sound_speed) as f32 * (density / rest_density).ln()
 ///     }
 /// }
 ///
@@ -45,25 +45,27 @@ pub trait EquationOfState {
 pub struct WeaklyCompressible<'a> {
     /// The speed of sound in materials that have none of their own, m/s.
     pub sound_speed: f64,
-    /// How pressures become forces. By default [`Force::Symmetric`].
+    /// The form of the pressure force. The default is [`Force::Symmetric`].
     pub force: &'a dyn PressureForce,
-    /// Whether negative pressure is taken as zero, as it is by default.
+    /// Whether negative pressure is clamped to zero, which is the default.
     pub clamp_negative: bool,
-    /// Added everywhere, Pa.
+    /// A constant that is added to the pressure everywhere, Pa.
     pub background_pressure: f64,
 }
 
-/// The [note](Setup::note) by which an equation of state tells how far a pressure compresses each material.
+/// A [note](Setup::note) from the equation of state to other variants: how much a pressure compresses each material.
 #[derive(Clone, Default)]
 pub(crate) struct Compressibility {
-    /// For each material: the speed of sound, m/s, and `K`, Pa, and `b` in `p = K ε (1 + b ε)`, where `ε = ρ/ρ₀ − 1`.
+    /// For each material: the speed of sound, m/s, the bulk modulus `K`, Pa, and the coefficient `b` of the fit
+    /// `p = K ε (1 + b ε)`, where `ε = ρ/ρ₀ − 1`.
     materials: Vec<[f64; 3]>,
-    /// Whether a density below that at rest gives a negative pressure.
-    pub has_suction: bool,
+    /// Whether a density below the rest density gives a negative pressure.
+    pub allows_negative_pressure: bool,
 }
 
 impl Compressibility {
-    /// `ρ/ρ₀ − 1` under a new particle's pressure. It is zero without an equation of state.
+    /// The compression `ρ/ρ₀ − 1` that gives a new particle its initial pressure. It is zero without an equation of
+    /// state.
     pub fn strain(&self, seed: &Seed) -> f32 {
         self.materials.get(seed.material).map_or(0.0, |&[_, modulus, curvature]| {
             let linear = f64::from(seed.pressure) / modulus;
@@ -78,12 +80,12 @@ impl Compressibility {
 }
 
 impl WeaklyCompressible<'_> {
-    /// With this speed of sound, m/s, and all else at its default.
+    /// Default settings with this speed of sound, m/s.
     pub fn new(sound_speed: f64) -> Self {
         Self { sound_speed, force: &Force::Symmetric, clamp_negative: true, background_pressure: 0.0 }
     }
 
-    /// Adds the stages.
+    /// Adds the stages that compute the pressure and its force, and limit the step.
     ///
     /// # Errors
     ///
@@ -91,13 +93,13 @@ impl WeaklyCompressible<'_> {
     pub fn install(&self, equation: &dyn EquationOfState, setup: &mut Setup) -> Result<(), Problem> {
         require::not_negative("background_pressure", self.background_pressure)?;
         let physics = setup.physics();
-        let speeds = Vec::from_iter(
+        let sound_speeds = Vec::from_iter(
             physics.materials.iter().map(|material| material.sound_speed.unwrap_or(self.sound_speed)),
         );
-        let slowest = speeds.iter().copied().fold(f64::INFINITY, f64::min);
-        let fastest = speeds.iter().copied().reduce(f64::max).unwrap_or(self.sound_speed);
-        if physics.is_driven && slowest < 0.3 * physics.default_sound_speed() {
-            let (sound, flow) = (rounded(slowest), rounded(physics.speed_scale));
+        let min_sound_speed = sound_speeds.iter().copied().fold(f64::INFINITY, f64::min);
+        let max_sound_speed = sound_speeds.iter().copied().reduce(f64::max).unwrap_or(self.sound_speed);
+        if physics.is_driven && min_sound_speed < 0.3 * physics.default_sound_speed() {
+            let (sound, flow) = (rounded(min_sound_speed), rounded(physics.speed_scale));
             let warning = format!(
                 "sound travels at {sound} m/s in a flow of about {flow} m/s: the liquid will be spongy"
             );
@@ -109,53 +111,62 @@ impl WeaklyCompressible<'_> {
         setup.note::<Compressibility>().materials = physics
             .materials
             .iter()
-            .zip(&speeds)
-            .map(|(material, &speed)| fit(equation, material, speed))
+            .zip(&sound_speeds)
+            .map(|(material, &speed)| fit_compressibility(equation, material, speed))
             .collect();
-        setup.note::<Compressibility>().has_suction = !self.clamp_negative;
-        setup.declare_signal_speed(fastest);
-        setup.add(Map::new("announce the speed of sound", |all| all.produce(SOUND_SPEED, fastest)));
-        setup.add(self.stage(equation, &physics.materials, &speeds));
-        setup.add_from_walls(|walls| walls.follow_pressure(fastest));
+        setup.note::<Compressibility>().allows_negative_pressure = !self.clamp_negative;
+        setup.declare_signal_speed(max_sound_speed);
+        setup.add(Map::new("announce the speed of sound", |all| all.produce(SOUND_SPEED, max_sound_speed)));
+        setup.add(self.pressure_stage(equation, &physics.materials, &sound_speeds));
+        setup.add_from_walls(|walls| walls.follow_pressure(max_sound_speed));
         self.force.install(setup);
-        setup.add_from_walls(|walls| walls.push(Push::Explicit, fastest));
+        setup.add_from_walls(|walls| walls.push(Push::Explicit, max_sound_speed));
         setup.add(force_limit(physics.spacing));
         Ok(())
     }
 
-    fn stage(&self, equation: &dyn EquationOfState, materials: &[Material], speeds: &[f64]) -> Map {
-        let are_alike = speeds.iter().all(|&speed| speed == speeds[0])
+    fn pressure_stage(
+        &self,
+        equation: &dyn EquationOfState,
+        materials: &[Material],
+        sound_speeds: &[f64],
+    ) -> Map {
+        let same_equation = sound_speeds.iter().all(|&speed| speed == sound_speeds[0])
             && materials.iter().all(|material| material.exponent == materials[0].exponent);
         Map::new("equation of state", |particle| {
             let (density, rest_density) = (particle.read(DENSITY), particle.read(REST_DENSITY));
-            let index = if are_alike { 0.0.into() } else { particle.read(MATERIAL) };
-            let distinct = materials.iter().zip(speeds).take(if are_alike { 1 } else { usize::MAX });
+            let index = if same_equation { 0.0.into() } else { particle.read(MATERIAL) };
+            let distinct =
+                materials.iter().zip(sound_speeds).take(if same_equation { 1 } else { usize::MAX });
             let pressure = index.pick(distinct, 0.0.into(), |(material, &speed)| {
                 equation.pressure(density, rest_density, speed, material)
             }) + self.background_pressure as f32;
             let pressure = if self.clamp_negative { Symbol::from(0.0).max(pressure) } else { pressure };
             let expansion = rest_density / density;
             particle.produce(PRESSURE, pressure);
-            particle.produce(LOAD, pressure * expansion * expansion);
+            particle.produce(SCALED_PRESSURE, pressure * expansion * expansion);
         })
     }
 }
 
-/// One material's entry in the [`Compressibility`], from the pressure at a compression of one per cent.
-fn fit(equation: &dyn EquationOfState, material: &Material, speed: f64) -> [f64; 3] {
+/// Fits one material's entry in [`Compressibility`] to the pressure at a compression of 1%.
+fn fit_compressibility(equation: &dyn EquationOfState, material: &Material, speed: f64) -> [f64; 3] {
     const STRAIN: f64 = 0.01;
-    let [density, rest] = [1.0 + STRAIN, 1.0].map(|ratio| Symbol::from((ratio * material.density) as f32));
+    let [density, rest_density] =
+        [1.0 + STRAIN, 1.0].map(|ratio| Symbol::from((ratio * material.density) as f32));
     let modulus = material.density * speed * speed;
-    let pressure =
-        equation.pressure(density, rest, speed, material).constant().map_or(modulus * STRAIN, f64::from);
+    let pressure = equation
+        .pressure(density, rest_density, speed, material)
+        .constant()
+        .map_or(modulus * STRAIN, f64::from);
     [speed, modulus, (pressure / (modulus * STRAIN) - 1.0) / STRAIN]
 }
 
-/// `Δt ≤ 0.25 √(Δ/|a|)`.
+/// The force condition on the time step: `Δt ≤ 0.25 √(Δ/|a|)`.
 fn force_limit(spacing: f64) -> Reduce {
     Reduce::new("force limit", |all| {
         let acceleration = all.read(ACCELERATION);
-        let hardest = all.longest(acceleration);
-        all.limit_step(0.25 * (spacing / hardest).sqrt(), "the strongest force");
+        let max_acceleration = all.longest(acceleration);
+        all.limit_step(0.25 * (spacing / max_acceleration).sqrt(), "the strongest force");
     })
 }

@@ -1,32 +1,33 @@
-//! The pressure force of an equation of state.
+//! The pressure force in weakly compressible SPH, in two forms.
 //!
 //! Symmetric: `aᵢ = −Σⱼ mⱼ (pᵢ/ρᵢ² + pⱼ/ρⱼ²) ∇Wᵢⱼ`
 //!
-//! It is written with the load `p (ρ₀/ρ)²` and rest volumes, which is the same for one material, and for
-//! several keeps their interface whole (Solenthaler & Pajarola 2008).
+//! The code writes this form with rest volumes and the scaled pressure `p (ρ₀/ρ)²`. For one material that is
+//! equivalent, and for several it avoids a gap at their interface (Solenthaler & Pajarola 2008).
 //!
 //! Averaged: `aᵢ = −Σⱼ mⱼ (pᵢ + pⱼ)/(ρᵢ ρⱼ) ∇Wᵢⱼ`
 //!
-//! Müller et al. (2003) print this with a further ½. The sum is then half the gradient, and still water
-//! would need twice its true pressure to stand, so the ½ is left out.
+//! Müller et al. (2003) print this form with a further factor of ½. Their sum is then half the gradient, and still
+//! water would need twice its true pressure to support its weight, so the factor is left out.
 //!
-//! Both conserve linear and angular momentum. At rest density, and so in an iterative solver, they are the same. Where
-//! one material is over four times as dense as another, both give way to the [density-weighted](super::density_weighted) force.
+//! Both forms conserve linear and angular momentum. They are equal at rest density, and therefore in an iterative
+//! solver. If one material is over four times as dense as another, the [density-weighted](super::density_weighted)
+//! force replaces both.
 
 use lahar_core::prelude::*;
 use lahar_core::serde::{Deserialize, Serialize};
 
-/// `p (ρ₀/ρ)²`, Pa. Wall particles are at rest density, so theirs is their pressure.
-pub(super) const LOAD: Field<f32> = Field::new("pressure_load", "Pa").internal();
+/// `p (ρ₀/ρ)²`, Pa. Wall particles are at rest density, so for them it equals the pressure.
+pub(super) const SCALED_PRESSURE: Field<f32> = Field::new("pressure_load", "Pa").internal();
 
-/// How a pair's pressures become its force.
+/// The discretisation of the pressure gradient.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(crate = "lahar_core::serde")]
 #[non_exhaustive]
 pub enum Force {
     /// `pᵢ/ρᵢ² + pⱼ/ρⱼ²`, which conserves energy under `Summation`.
     Symmetric,
-    /// `(pᵢ + pⱼ)/(ρᵢ ρⱼ)`, which does so under `Continuity`.
+    /// `(pᵢ + pⱼ)/(ρᵢ ρⱼ)`, which conserves energy under `Continuity`.
     Averaged,
 }
 
@@ -53,25 +54,25 @@ impl PressureForce for Force {
 struct Symmetric;
 
 inputs! {
-    struct Loaded {
-        load: f32 = LOAD; on_walls PRESSURE,
+    struct SymmetricInputs {
+        scaled_pressure: f32 = SCALED_PRESSURE; on_walls PRESSURE,
         rest_volume: f32 = REST_VOLUME,
         rest_density: f32 = REST_DENSITY,
     }
 }
 
 impl PairLaw for Symmetric {
-    type Inputs<L: Lanes> = Loaded<L>;
+    type Inputs<L: Lanes> = SymmetricInputs<L>;
     type Sum<L: Lanes> = Vector<L>;
     const USES: Uses = Uses::TIMES_SLOPE;
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, pair: Pair<L>, i: Loaded<L>, j: Loaded<L>) -> Vector<L> {
-        pair.offset() * (j.rest_volume * (i.load + j.load) * pair.slope())
+    fn term<L: Lanes>(&self, pair: Pair<L>, i: SymmetricInputs<L>, j: SymmetricInputs<L>) -> Vector<L> {
+        pair.offset() * (j.rest_volume * (i.scaled_pressure + j.scaled_pressure) * pair.slope())
     }
 
     #[inline(always)]
-    fn finish<L: Lanes>(&self, sum: Vector<L>, i: Loaded<L>) -> Vector<L> {
+    fn finish<L: Lanes>(&self, sum: Vector<L>, i: SymmetricInputs<L>) -> Vector<L> {
         -sum / i.rest_density
     }
 }
@@ -79,7 +80,7 @@ impl PairLaw for Symmetric {
 struct Averaged;
 
 inputs! {
-    struct Pressed {
+    struct AveragedInputs {
         pressure: f32 = PRESSURE,
         volume: f32 = VOLUME; on_walls REST_VOLUME,
         density: f32 = DENSITY,
@@ -87,17 +88,17 @@ inputs! {
 }
 
 impl PairLaw for Averaged {
-    type Inputs<L: Lanes> = Pressed<L>;
+    type Inputs<L: Lanes> = AveragedInputs<L>;
     type Sum<L: Lanes> = Vector<L>;
     const USES: Uses = Uses::TIMES_SLOPE;
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, pair: Pair<L>, i: Pressed<L>, j: Pressed<L>) -> Vector<L> {
+    fn term<L: Lanes>(&self, pair: Pair<L>, i: AveragedInputs<L>, j: AveragedInputs<L>) -> Vector<L> {
         pair.offset() * (j.volume * (i.pressure + j.pressure) * pair.slope())
     }
 
     #[inline(always)]
-    fn finish<L: Lanes>(&self, sum: Vector<L>, i: Pressed<L>) -> Vector<L> {
+    fn finish<L: Lanes>(&self, sum: Vector<L>, i: AveragedInputs<L>) -> Vector<L> {
         -sum / i.density
     }
 }
@@ -111,7 +112,7 @@ mod tests {
     #[test]
     fn both_forms_give_the_gradient_of_the_pressure() {
         for force in [Force::Symmetric, Force::Averaged] {
-            // Squeezed along y, and more so towards the top.
+            // The block is compressed along y, and more strongly towards the top.
             let mut rig = Rig::block(Dimensions::Two, 15, |_| DVec3::ZERO);
             rig.seeds.iter_mut().for_each(|seed| seed.position.y -= 0.002 * seed.position.y.powi(2));
             rig.pipeline.pressure = Placed::of(crate::pressure::Tait::new().force(force));

@@ -1,4 +1,4 @@
-//! Pressure in proportion to compression (Desbrun & Gascuel 1996).
+//! The linear, ideal-gas equation of state (Desbrun & Gascuel 1996).
 //!
 //! `p = k (ρ − ρ₀)`, with `k = c²`.
 
@@ -11,14 +11,14 @@ parameters! {
     ///
     /// # Departures
     ///
-    /// - Negative pressure counts as zero (`clamp_negative: false` turns that off).
-    /// - Between materials that differ over fourfold in density, the force is that of Hu and Adams (2007).
+    /// - Negative pressure is clamped to zero (`clamp_negative: false` turns that off).
+    /// - If materials differ over fourfold in density, the force is that of Hu and Adams (2007).
     pub struct IdealGas {
         /// The square of the speed of sound, m²/s². By default that speed is ten times the speed scale.
         stiffness: Option<f64> = None,
-        /// Added everywhere, Pa. In a closed flow it keeps voids from opening.
+        /// A constant added to the pressure everywhere, Pa. In a closed flow it keeps voids from opening.
         background_pressure: f64 = 0.0,
-        /// Whether negative pressure is taken as zero. Without that, a free surface pulls itself together.
+        /// Whether negative pressure is clamped to zero. Without clamping, the particles at a free surface clump.
         clamp_negative: bool = true,
         /// The form of the force: `Symmetric` or `Averaged`.
         force: Force = Force::Symmetric,
@@ -54,9 +54,9 @@ mod tests {
             let mut rig = Rig::block(Dimensions::Three, 5, |_| DVec3::ZERO);
             rig.pipeline.pressure = Placed::of(IdealGas::new().stiffness(100.0).clamp_negative(clamp));
             let engine = rig.start();
-            let shortfall = f64::from(by_id(&engine, DENSITY)[0]) - 1000.0;
-            assert!(shortfall < -300.0);
-            assert_near(by_id(&engine, PRESSURE)[0], if clamp { 0.0 } else { 100.0 * shortfall }, 0.1);
+            let density_error = f64::from(by_id(&engine, DENSITY)[0]) - 1000.0;
+            assert!(density_error < -300.0);
+            assert_near(by_id(&engine, PRESSURE)[0], if clamp { 0.0 } else { 100.0 * density_error }, 0.1);
         }
     }
 }

@@ -1,7 +1,7 @@
-//! Pressure solvers: equations of state, and iterations towards incompressibility.
+//! Pressure solvers: equations of state for weakly compressible SPH, and iterative solvers for incompressible SPH.
 //!
-//! A plugin adds an [`EquationOfState`] or a [`PressureForce`] through [`WeaklyCompressible`], and an [`IterativeSolver`]
-//! through [`Iteration`].
+//! A plugin adds an [`EquationOfState`] or a [`PressureForce`] through [`WeaklyCompressible`], and an
+//! [`IterativeSolver`] through [`Iteration`].
 
 mod convergence;
 mod density_weighted;
@@ -10,13 +10,13 @@ mod equation_of_state;
 mod force;
 mod ideal_gas;
 mod iisph;
-mod lattice;
-mod linear;
+mod inverse_diagonal;
+mod linear_prediction;
 mod pcisph;
 mod prediction;
 mod safeguards;
 mod solver;
-mod step_length;
+mod step_limits;
 mod tait;
 
 pub use dfsph::Dfsph;
@@ -36,12 +36,12 @@ pub(crate) fn register(registry: &mut Registry) {
 
 pub use convergence::ITERATIONS;
 pub use density_weighted::has_high_density_ratio;
-pub(crate) use density_weighted::{PhaseSums, Phases, unless_far_lighter};
+pub(crate) use density_weighted::{PhaseSums, Phases, volume_unless_much_lighter};
 pub(crate) use equation_of_state::Compressibility;
 pub use equation_of_state::{EquationOfState, WeaklyCompressible};
 pub use force::{Force, PressureForce};
-pub use lattice::INVERSE_DIAGONAL;
+pub use inverse_diagonal::INVERSE_DIAGONAL;
 pub use prediction::{DensityPrediction, PREDICTED_DENSITY, PREDICTED_VELOCITY};
 pub use safeguards::Safeguards;
 pub use solver::{Iteration, IterativeSolver};
-pub use step_length::inverse_step_squared;
+pub use step_limits::inverse_step_squared;

@@ -1,63 +1,69 @@
-//! What iterative solvers share: the warm start, the correction of the pressure, and the tolerance of each step.
+//! The loop that PCISPH, IISPH and DFSPH share: the warm start, the pressure update and the tolerance of each step.
 //!
-//! Each pass predicts the density `ρ*` and corrects the pressure: `pᵢ ← max(floorᵢ, pᵢ + ω/aᵢᵢ · (ρᵢ* − ρ₀)/Δt²)`. A solver
-//! says how `ρ*` is predicted, and how small the diagonal `aᵢᵢ` may be.
+//! Each iteration predicts the density `ρ*` at the end of the next step, and then updates the pressure by relaxed
+//! Jacobi:
 //!
-//! Plain corrections spread through deep liquid by diffusion, which is slow. Repeating a share of the last
-//! correction (Polyak's heavy ball) saves a third of the passes. A particle drops that momentum when its error
-//! changes sign (O'Donoghue & Candès 2015), or an overshoot could set off a burst. Much more than a half makes the
-//! pressure of still water five times as noisy.
+//! `pᵢ ← max(p_min, pᵢ + ω/Dᵢ · (ρᵢ* − ρ₀)/Δt²)`
+//!
+//! `ω` is the relaxation factor, and `Dᵢ = −aᵢᵢ/Δt²` comes from the diagonal `aᵢᵢ` of the pressure matrix. Each solver
+//! defines how `ρ*` is predicted, and which bounds apply to `Dᵢ`.
+//!
+//! Jacobi updates spread through deep liquid by diffusion, which is slow. Adding a fraction of the previous update
+//! (Polyak's heavy-ball momentum) saves a third of the iterations. A particle drops its momentum when its error changes
+//! sign (the adaptive restart of O'Donoghue & Candès 2015), because an overshoot could otherwise scatter particles
+//! violently. A momentum well above 0.5 makes the pressure in still water five times as noisy.
 
 use lahar_core::maps::Totals;
 use lahar_core::prelude::*;
 
 use super::Safeguards;
-use super::convergence::{Assessment, Convergence};
-use super::lattice::INVERSE_DIAGONAL;
+use super::convergence::{Convergence, ConvergenceCheck};
+use super::inverse_diagonal::INVERSE_DIAGONAL;
 use super::prediction::{DensityPrediction, Forces, PREDICTED_DENSITY};
-use super::step_length::{growth_limit, inverse_step_squared, step_too_long};
+use super::step_limits::{growth_limit, inverse_step_squared, step_too_long};
 
-const STOPPED_SHORT: Tally = Tally::warning(
+const NOT_CONVERGED: Tally = Tally::warning(
     "steps in which the pressure solver stopped short of its tolerance",
     "raise `max_iterations`, or shorten the step",
 );
-const SHORTENED: Tally = Tally::new("times that the pressure solver halved a step");
+const STEP_HALVINGS: Tally = Tally::new("times that the pressure solver halved a step");
 
-/// The least that the pressure may be, Pa.
-pub(super) const FLOOR: Field<f32> = Field::new("pressure_floor", "Pa").internal();
-/// The density to be reached, kg/m³: the rest density, unless that is too far for one step.
-const TARGET: Field<f32> = Field::new("target_density", "kg/m³").internal();
-/// The last correction, Pa.
-const CHANGE: Field<f32> = Field::new("pressure_change", "Pa").internal();
+/// The lower bound `p_min` on the pressure, Pa.
+pub(super) const MIN_PRESSURE: Field<f32> = Field::new("pressure_floor", "Pa").internal();
+/// The density that the solve aims for, kg/m³. It is the rest density, unless the error is too large for one step.
+const TARGET_DENSITY: Field<f32> = Field::new("target_density", "kg/m³").internal();
+/// The change of pressure in the previous iteration, Pa.
+const PRESSURE_CHANGE: Field<f32> = Field::new("pressure_change", "Pa").internal();
 
-/// The mean compression that the last solve predicted for the end of its step.
+/// The relative density error that the last solve predicted for the end of its step.
 const PREDICTED_ERROR: Shared<Option<f64>> = Shared::new("foreseen compression");
-/// The mean compression now, and the margin by which the predicted one must be below what is allowed.
-const COMPRESSION: Shared<[f64; 2]> = Shared::new("present compression");
-/// The mean compression that may be left after the next step.
-const ALLOWANCE: Shared<f64> = Shared::new("allowed compression");
-/// The share of the last pressure from which a solve starts.
+/// The current relative density error, and the margin by which the predicted error must be below [`ALLOWED_ERROR`].
+const CURRENT_ERROR: Shared<[f64; 2]> = Shared::new("present compression");
+/// The relative density error that may remain after the next step.
+const ALLOWED_ERROR: Shared<f64> = Shared::new("allowed compression");
+/// The fraction of the previous step's pressure that is the initial guess.
 const WARM_START: Shared<f32> = Shared::new("warm start");
-/// Whether a solve is needed: at first, and again whenever the step has proved too long.
+/// Whether a solve is needed. It is true at the start of a step, and again after each halving of the step.
 const MUST_SOLVE: Shared<bool> = Shared::new("pressure must be solved");
-/// The mean of `ρ*/ρ₀ − 1`, where no pressure can change it.
-const MEAN_EXCESS: Shared<f32> = Shared::new("mean predicted excess");
+/// The mean of the signed relative density error. A [singular](Iteration::is_singular) solve subtracts it.
+const MEAN_SIGNED_ERROR: Shared<f32> = Shared::new("mean predicted excess");
 
-/// The share of the density's error that a step undoes where the pressure may pull in a full vessel.
-const SHARE_UNDONE: f64 = 0.1;
+/// The fraction of the density error that one step corrects when the system is [singular](Iteration::is_singular).
+const SINGULAR_CORRECTION_FRACTION: f64 = 0.1;
 
-/// What sets one iterative solver apart from another. [`Iteration`] makes a pressure variant of one.
+/// The parts in which iterative pressure solvers differ. [`Iteration::install`] adds the loop around them.
 pub trait IterativeSolver {
-    /// How the density is predicted from the pressure. It may add stages that prepare for that.
+    /// Builds the stages that predict the density from the pressure. It may also add preparatory stages to `setup`.
     fn prediction(&self, setup: &mut Setup) -> DensityPrediction;
 
-    /// The pressure, Pa, that one pass adds for a predicted `excess` of density, kg/m³. By default that of relaxed Jacobi,
-    /// for which the prediction must produce the [`INVERSE_DIAGONAL`].
-    fn correction(&self, particle: &mut Scope, excess: Symbol) -> Symbol {
-        inverse_step_squared(particle) * particle.read(INVERSE_DIAGONAL) * excess
+    /// The pressure, Pa, that one iteration adds for a predicted density error `ρ* − ρ₀`, kg/m³. The default is relaxed
+    /// Jacobi, which requires the prediction to produce [`INVERSE_DIAGONAL`].
+    fn correction(&self, particle: &mut Scope, density_error: Symbol) -> Symbol {
+        inverse_step_squared(particle) * particle.read(INVERSE_DIAGONAL) * density_error
     }
 
-    /// Stages to run before the density is solved for. They may change the first guess, which is in [`PRESSURE`].
+    /// Stages to run before the density solve, such as DFSPH's divergence solve. They may change the initial guess,
+    /// which is in [`PRESSURE`].
     ///
     /// # Errors
     ///
@@ -67,14 +73,14 @@ pub trait IterativeSolver {
     }
 }
 
-/// The loop of any [`IterativeSolver`], with its settings. Their meanings and defaults are those of [`Iisph`](super::Iisph).
+/// The loop of an [`IterativeSolver`], with its settings. The defaults are those of [`Iisph`](super::Iisph).
 ///
 /// ```
 /// use lahar_core::prelude::*;
 /// use lahar_stages::pressure::{DensityPrediction, INVERSE_DIAGONAL, Iteration, IterativeSolver, Safeguards};
 ///
 /// parameters! {
-///     /// Jacobi passes at half the usual relaxation.
+///     /// Jacobi iteration at half the usual relaxation.
 ///     pub struct Cautious {}
 /// }
 ///
@@ -83,8 +89,9 @@ pub trait IterativeSolver {
 ///         DensityPrediction::linear(&Safeguards::new(), setup)
 ///     }
 ///
-///     fn correction(&self, particle: &mut Scope, excess: Symbol) -> Symbol {
-///         0.5 * lahar_stages::pressure::inverse_step_squared(particle) * particle.read(INVERSE_DIAGONAL) * excess
+///     fn correction(&self, particle: &mut Scope, density_error: Symbol) -> Symbol {
+///         let inverse_step_squared = lahar_stages::pressure::inverse_step_squared(particle);
+///         0.5 * inverse_step_squared * particle.read(INVERSE_DIAGONAL) * density_error
 ///     }
 /// }
 ///
@@ -97,50 +104,26 @@ pub trait IterativeSolver {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Iteration {
-    /// The compression at which to stop, as a fraction.
+    /// The relative density error at which to stop.
     pub tolerance: f64,
-    /// Whether that is the greatest compression, and not the mean.
+    /// Whether the tolerance applies to the maximum error instead of the mean error.
     pub greatest_error: bool,
-    /// The share of each correction that is repeated in the next.
+    /// The heavy-ball momentum: the fraction of each pressure update that is added to the next.
     pub momentum: f64,
-    /// The share of the last step's pressure from which a solve starts.
+    /// The fraction of the previous step's pressure that is the initial guess.
     pub warm_start: f64,
-    /// The fewest passes in a step.
+    /// The minimum number of iterations in a step.
     pub min_iterations: u32,
-    /// The most passes in a step.
+    /// The maximum number of iterations in a step.
     pub max_iterations: u32,
-    /// Whether negative pressure is taken as zero.
+    /// Whether negative pressure is clamped to zero.
     pub clamp_negative: bool,
-    /// Lahar's other additions.
+    /// Lahar's other additions to the published solvers.
     pub safeguards: Safeguards,
 }
 
-impl Default for Iteration {
-    fn default() -> Self {
-        let super::Iisph {
-            tolerance,
-            momentum,
-            warm_start,
-            min_iterations,
-            max_iterations,
-            clamp_negative,
-            safeguards,
-        } = super::Iisph::new();
-        Self {
-            tolerance,
-            greatest_error: false,
-            momentum,
-            warm_start,
-            min_iterations,
-            max_iterations,
-            clamp_negative,
-            safeguards,
-        }
-    }
-}
-
 impl Iteration {
-    /// Adds the stages.
+    /// Adds the stages that solve for the pressure and apply its acceleration.
     ///
     /// # Errors
     ///
@@ -148,26 +131,30 @@ impl Iteration {
     pub fn install(&self, solver: &dyn IterativeSolver, setup: &mut Setup) -> Result<(), Problem> {
         let convergence = Convergence::new(self.tolerance, self.min_iterations, self.max_iterations)?;
         require::between("momentum", self.momentum, 0.0..=0.9)?;
-        // The last step's pressure also undid that step's error. Starting from more than half of it is unstable.
+        // The previous pressure includes a part that corrected the previous step's error. A warm start from more than
+        // half of that pressure is unstable.
         require::between("warm_start", self.warm_start, 0.0..=0.5)?;
         let (physics, prediction) = (setup.physics(), solver.prediction(setup));
-        let predict = prediction.under(Forces::All);
-        let passes = convergence
-            .iterate(self.correct(solver, &physics), predict.clone(), |all| self.assess(all, &physics));
+        let predict = prediction.stage(Forces::All);
+        let iterations =
+            convergence.iterate(self.update_pressure(solver, &physics), predict.clone(), |all| {
+                self.check_convergence(all, &physics)
+            });
         let solve = Sequence::new("solve")
-            .then(self.begin(&physics))
+            .then(self.begin_solve(&physics))
             .then_all(solver.preliminary_solve(&prediction)?);
-        let solve = solve.then(predict).then(passes).then(conclude());
+        let solve = solve.then(predict).then(iterations).then(finish_solve());
         let apply = Map::new("apply the pressure", |particle| {
             let acceleration = particle.read(ACCELERATION) + particle.read(PRESSURE_ACCELERATION);
             particle.amend(ACCELERATION, acceleration);
         });
         setup.remember(PREDICTED_ERROR);
-        setup.accuracy().compression_tolerance =
-            Some(self.tolerance / if self.is_singular(&physics) { SHARE_UNDONE } else { 1.0 });
+        setup.accuracy().compression_tolerance = Some(
+            self.tolerance / if self.is_singular(&physics) { SINGULAR_CORRECTION_FRACTION } else { 1.0 },
+        );
         setup.add(
             Sequence::new("solve pressure")
-                .then(self.measure())
+                .then(self.measure_error())
                 .then(Iterate::new(MUST_SOLVE, solve))
                 .then(apply),
         );
@@ -177,116 +164,132 @@ impl Iteration {
         Ok(())
     }
 
-    /// Whether the pressure is free to pull, in a vessel that is full. Its mean then changes no density, so the mean error
-    /// must be left alone, or the pressure would drift without end.
+    /// Whether the pressure equation is singular: negative pressure is allowed, and the liquid fills a closed domain.
+    /// A uniform pressure then changes no density. The solve must ignore the mean error, or the pressure would drift
+    /// without bound.
     fn is_singular(&self, physics: &Physics) -> bool {
         !self.clamp_negative && physics.is_full && physics.domain.open.is_empty()
     }
 
-    /// The compression, with expansion too if pressure may pull.
-    fn error(&self, all: &mut Totals, excess: Symbol) -> Precise {
-        let error = if self.clamp_negative { excess.max(0.0) } else { excess.abs() };
+    /// The mean or maximum of the relative density error. Expansion counts only if negative pressure is allowed.
+    fn error(&self, all: &mut Totals, density_error: Symbol) -> Precise {
+        let error = if self.clamp_negative { density_error.max(0.0) } else { density_error.abs() };
         if self.greatest_error { all.greatest(error).max(0.0) } else { all.mean(error) }
     }
 
-    /// The predicted density error underestimates the real one. So the tolerance is tightened by the last step's shortfall,
-    /// clamped to 10 to 75% of it. The 10% is for a sudden collision.
-    fn measure(&self) -> Reduce {
+    /// Measures the current density error, and from it the margin on the tolerance.
+    ///
+    /// The predicted density error underestimates the real one. So the tolerance is tightened by the last step's
+    /// shortfall, clamped to 10 to 75% of the tolerance. The minimum of 10% allows for a sudden collision.
+    fn measure_error(&self) -> Reduce {
         Reduce::new("measure the compression", |all| {
-            let excess = all.read(DENSITY) / all.read(REST_DENSITY) - 1.0;
-            let (compression, tolerance) = (self.error(all, excess), self.tolerance);
+            let density_error = all.read(DENSITY) / all.read(REST_DENSITY) - 1.0;
+            let (compression, tolerance) = (self.error(all, density_error), self.tolerance);
             let (is_known, predicted) = all.read(PREDICTED_ERROR.at(Version::START));
             let shortfall = is_known.select(compression - predicted, 0.0.into());
             let margin = shortfall.clamp(0.1 * tolerance, 0.75 * tolerance);
-            let mean = all.mean(excess).narrow();
+            let mean = all.mean(density_error).narrow();
             all.produce(
-                COMPRESSION,
+                CURRENT_ERROR,
                 [compression, if self.safeguards.tightened_tolerance { margin } else { 0.0.into() }],
             );
-            all.produce(MEAN_EXCESS, mean);
+            all.produce(MEAN_SIGNED_ERROR, mean);
             all.produce(WARM_START, self.warm_start as f32);
             all.produce(MUST_SOLVE, true);
         })
     }
 
-    /// Sets the goals of a solve for the next step, and the first guess of the pressure.
-    fn begin(&self, physics: &Physics) -> Map {
+    /// Sets the target density and the allowed error for the next step, and the initial guess of the pressure.
+    fn begin_solve(&self, physics: &Physics) -> Map {
         Map::new("begin a solve", |particle| {
-            let (length, [owed, share]) = (particle.read(NEXT_STEP), particle.read(KICK));
-            particle.produce(FORECAST, [owed + share * length, length]);
+            let (step, [pending_kick, kick_fraction]) = (particle.read(NEXT_STEP), particle.read(KICK));
+            particle.produce(FORECAST, [pending_kick + kick_fraction * step, step]);
             let (density, rest_density) = (particle.read(DENSITY), particle.read(REST_DENSITY));
             if self.safeguards.capped_correction && self.is_singular(physics) {
-                // Much of the error is then the particles' disorder, which no smooth pressure undoes. Chasing all of it
-                // feeds energy in (Xu, Stansby & Laurence 2009).
-                particle.produce(TARGET, density + (rest_density - density) * SHARE_UNDONE as f32);
-                particle.produce(ALLOWANCE, self.tolerance);
+                // Much of the error then comes from particle disorder, which no smooth pressure can remove. Correcting
+                // all of it adds energy to the flow (Xu, Stansby & Laurence 2009).
+                particle.produce(
+                    TARGET_DENSITY,
+                    density + (rest_density - density) * SINGULAR_CORRECTION_FRACTION as f32,
+                );
+                particle.produce(ALLOWED_ERROR, self.tolerance);
             } else if self.safeguards.capped_correction {
-                // In spacings.
-                let travel = physics.speed_scale * length / physics.spacing;
-                // A compression that is already there takes the same displacement to undo however short the step, and so
-                // the greater a speed. Halving would then only make a burst worse. So a step undoes at most this fraction.
-                let most = (0.1 * travel).max(2.0 * self.tolerance);
-                particle.produce(TARGET, (density - most.narrow() * rest_density).max(rest_density));
-                // A hard impact can leave far more compression than the tolerance. Undoing that at once would throw deep
-                // liquid into the air, so a full step goes a third of the way to its target.
-                let [compression, _] = particle.read(COMPRESSION);
-                let left = compression.min(most) * (1.0 - travel.min(0.4) / 1.2);
-                particle.produce(ALLOWANCE, left.max(self.tolerance));
+                // The distance travelled in one step at the speed scale, in spacings.
+                let courant_number = physics.speed_scale * step / physics.spacing;
+                // Removing an existing compression takes the same displacement however short the step is, so a shorter
+                // step needs a higher speed, and halving the step would only scatter particles faster. One step
+                // therefore corrects at most this relative error.
+                let max_correction = (0.1 * courant_number).max(2.0 * self.tolerance);
+                particle.produce(
+                    TARGET_DENSITY,
+                    (density - max_correction.narrow() * rest_density).max(rest_density),
+                );
+                // A hard impact can leave far more compression than the tolerance. Removing it at once would throw deep
+                // liquid into the air, so a step at a Courant number of 0.4 or more goes a third of the way to the
+                // target density.
+                let [compression, _] = particle.read(CURRENT_ERROR);
+                let remaining_error = compression.min(max_correction) * (1.0 - courant_number.min(0.4) / 1.2);
+                particle.produce(ALLOWED_ERROR, remaining_error.max(self.tolerance));
             } else {
-                particle.produce(TARGET, rest_density);
-                particle.produce(ALLOWANCE, self.tolerance);
+                particle.produce(TARGET_DENSITY, rest_density);
+                particle.produce(ALLOWED_ERROR, self.tolerance);
             }
             let guess = particle.read(WARM_START) * particle.read(PRESSURE.at(Version::START));
             particle.produce(PRESSURE, guess);
-            particle.produce(CHANGE, 0.0);
-            particle.produce(FLOOR, if self.clamp_negative { 0.0 } else { f32::MIN });
+            particle.produce(PRESSURE_CHANGE, 0.0);
+            particle.produce(MIN_PRESSURE, if self.clamp_negative { 0.0 } else { f32::MIN });
         })
     }
 
-    fn assess(&self, all: &mut Totals, physics: &Physics) -> Assessment {
-        let mut excess = all.read(PREDICTED_DENSITY) / all.read(TARGET) - 1.0;
+    /// Compares the predicted density error with the allowed one, and checks whether the step must be halved.
+    fn check_convergence(&self, all: &mut Totals, physics: &Physics) -> ConvergenceCheck {
+        let mut density_error = all.read(PREDICTED_DENSITY) / all.read(TARGET_DENSITY) - 1.0;
         if self.is_singular(physics) {
-            let (earlier, mean) = (all.read(MEAN_EXCESS), all.mean(excess).narrow());
-            all.produce(MEAN_EXCESS, mean);
-            excess = excess - earlier;
+            let (previous_mean, mean) = (all.read(MEAN_SIGNED_ERROR), all.mean(density_error).narrow());
+            all.produce(MEAN_SIGNED_ERROR, mean);
+            density_error = density_error - previous_mean;
         }
-        let error = self.error(all, excess);
-        let gives_up = if self.safeguards.halved_steps {
+        let error = self.error(all, density_error);
+        let abort = if self.safeguards.halved_steps {
             step_too_long(all, physics.spacing as f32)
         } else {
             false.into()
         };
-        let tolerance = all.read(ALLOWANCE) - all.read(COMPRESSION)[1];
+        let tolerance = all.read(ALLOWED_ERROR) - all.read(CURRENT_ERROR)[1];
         all.produce(PREDICTED_ERROR, (true.into(), error));
-        all.produce(MUST_SOLVE, gives_up);
-        Assessment { is_inaccurate: error.greater(tolerance), gives_up }
+        all.produce(MUST_SOLVE, abort);
+        ConvergenceCheck { above_tolerance: error.greater(tolerance), abort }
     }
 
-    fn correct(&self, solver: &dyn IterativeSolver, physics: &Physics) -> Map {
+    /// One update of the pressure: the solver's correction, plus the momentum, clamped to the lower bound.
+    fn update_pressure(&self, solver: &dyn IterativeSolver, physics: &Physics) -> Map {
         Map::new("correct the pressure", |particle| {
-            let [pressure, change, floor, target] =
-                [PRESSURE, CHANGE, FLOOR, TARGET].map(|field| particle.read(field));
-            let target =
-                if self.is_singular(physics) { target * (1.0 + particle.read(MEAN_EXCESS)) } else { target };
-            let excess = particle.read(PREDICTED_DENSITY) - target;
-            let correction = solver.correction(particle, excess);
-            let carried =
+            let [pressure, change, min_pressure, target] =
+                [PRESSURE, PRESSURE_CHANGE, MIN_PRESSURE, TARGET_DENSITY].map(|field| particle.read(field));
+            let target = if self.is_singular(physics) {
+                target * (1.0 + particle.read(MEAN_SIGNED_ERROR))
+            } else {
+                target
+            };
+            let density_error = particle.read(PREDICTED_DENSITY) - target;
+            let correction = solver.correction(particle, density_error);
+            let momentum =
                 (correction * change).greater(0.0).select(self.momentum as f32 * change, 0.0.into());
-            let corrected = floor.max(pressure + correction + carried);
+            let corrected = min_pressure.max(pressure + correction + momentum);
             particle.produce(PRESSURE, corrected);
-            particle.produce(CHANGE, corrected - pressure);
+            particle.produce(PRESSURE_CHANGE, corrected - pressure);
         })
     }
 }
 
-/// Reports a solve, and halves the step if that has proved too long.
-fn conclude() -> Map {
+/// Updates the solver's counters, and halves the next step if it is too long. The repeated solve has no warm start.
+fn finish_solve() -> Map {
     Map::new("conclude a solve", |all| {
-        let (is_too_long, length) = (all.read(MUST_SOLVE), all.read(NEXT_STEP));
-        let is_short = all.read(PREDICTED_ERROR).1.greater(all.read(ALLOWANCE));
-        all.tally(SHORTENED, is_too_long.number().widen());
-        all.tally(STOPPED_SHORT, (is_short & !is_too_long).number().widen());
-        all.amend(NEXT_STEP, is_too_long.select(0.5 * length, length));
+        let (is_too_long, step) = (all.read(MUST_SOLVE), all.read(NEXT_STEP));
+        let not_converged = all.read(PREDICTED_ERROR).1.greater(all.read(ALLOWED_ERROR));
+        all.tally(STEP_HALVINGS, is_too_long.number().widen());
+        all.tally(NOT_CONVERGED, (not_converged & !is_too_long).number().widen());
+        all.amend(NEXT_STEP, is_too_long.select(0.5 * step, step));
         all.produce(WARM_START, 0.0);
     })
 }
@@ -306,7 +309,7 @@ mod tests {
         rig
     }
 
-    /// The compression after each step of a second.
+    /// The mean compression after each step of a run of one second.
     fn compressions(rig: &Rig) -> Vec<f64> {
         let (mut engine, mut compressions) = (rig.start(), Vec::new());
         while !engine.state().has_reached(1.0) {
@@ -317,7 +320,7 @@ mod tests {
     }
 
     #[test]
-    fn a_summed_forecast_keeps_a_collapsing_column_to_the_tolerance_in_every_step() {
+    fn pcisph_keeps_a_collapsing_column_within_the_tolerance_in_every_step() {
         for (tolerance, support, momentum) in
             [(1e-3, 2.0, 0.5), (2e-4, 2.0, 0.5), (1e-3, 3.0, 0.5), (1e-3, 2.0, 0.0)]
         {
@@ -327,9 +330,9 @@ mod tests {
         }
     }
 
-    /// It misses what is of second order in the step, so a tighter tolerance needs shorter steps.
+    /// A linear prediction omits terms of second order in the step, so a tighter tolerance needs shorter steps.
     #[test]
-    fn a_linear_forecast_keeps_to_it_on_average_and_nearly_so_in_every_step() {
+    fn iisph_and_dfsph_meet_the_tolerance_on_average_and_nearly_in_every_step() {
         for (tolerance, support, factor) in [(1e-3, 2.0, 0.4), (2e-4, 2.0, 0.1), (1e-3, 3.0, 0.4)] {
             for solver in
                 [Placed::of(Iisph::new().tolerance(tolerance)), Placed::of(Dfsph::new().tolerance(tolerance))]
@@ -348,7 +351,7 @@ mod tests {
     }
 
     #[test]
-    fn stopping_short_is_reported() {
+    fn failure_to_converge_is_reported() {
         let engine = tank(Placed::of(Pcisph::new().tolerance(1e-6).max_iterations(3_u32)), 2.0).run(0.1);
         assert!(engine.state().tallies().iter().any(|(tally, count)| tally.advice.is_some() && *count > 0));
     }

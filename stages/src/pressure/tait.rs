@@ -7,20 +7,20 @@ use lahar_core::prelude::*;
 use super::{EquationOfState, Force, WeaklyCompressible};
 
 parameters! {
-    /// Weakly compressible: pressure rises steeply with compression. Cheap steps, but many.
+    /// Weakly compressible SPH with Tait's equation of state. Its steps are cheap but short.
     ///
     /// # Departures
     ///
-    /// - Negative pressure counts as zero (`clamp_negative: false` turns that off).
-    /// - Between materials that differ over fourfold in density, the force is that of Hu and Adams (2007).
+    /// - Negative pressure is clamped to zero (`clamp_negative: false` turns that off).
+    /// - If materials differ over fourfold in density, the force is that of Hu and Adams (2007).
     pub struct Tait {
         /// The speed of sound, m/s. By default ten times the speed scale.
         sound_speed: Option<f64> = None,
-        /// The exponent, from 1 to 7.
+        /// The exponent γ, from 1 to 7.
         exponent: f64 = 7.0,
-        /// Added everywhere, Pa. In a closed flow it keeps voids from opening.
+        /// A constant added to the pressure everywhere, Pa. In a closed flow it keeps voids from opening.
         background_pressure: f64 = 0.0,
-        /// Whether negative pressure is taken as zero. Without that, a free surface pulls itself together.
+        /// Whether negative pressure is clamped to zero. Without clamping, the particles at a free surface clump.
         clamp_negative: bool = true,
         /// The form of the force: `Symmetric` or `Averaged`.
         force: Force = Force::Symmetric,
@@ -39,18 +39,26 @@ impl Variant for Tait {
 }
 
 impl EquationOfState for Tait {
-    fn pressure(&self, density: Symbol, rest: Symbol, sound_speed: f64, material: &Material) -> Symbol {
+    fn pressure(
+        &self,
+        density: Symbol,
+        rest_density: Symbol,
+        sound_speed: f64,
+        material: &Material,
+    ) -> Symbol {
         let exponent = material.exponent.unwrap_or(self.exponent);
-        rest * (sound_speed * sound_speed / exponent) as f32 * (power(density / rest, exponent) - 1.0)
+        rest_density
+            * (sound_speed * sound_speed / exponent) as f32
+            * (power(density / rest_density, exponent) - 1.0)
     }
 }
 
-/// `x` to a power from 1 to 7. A whole one takes a few multiplications, which are far cheaper than `pow`.
+/// `x` to a power from 1 to 7. An integer power is computed by repeated squaring, which is far cheaper than `pow`.
 fn power(x: Symbol, exponent: f64) -> Symbol {
     let squares = std::iter::successors(Some(x), |&power| Some(power * power));
     let factors = [1, 2, 4].into_iter().zip(squares).filter(|(bit, _)| exponent as u32 & bit != 0);
-    let whole = factors.map(|(_, power)| power).reduce(|product, power| product * power);
-    whole.filter(|_| exponent.fract() == 0.0).unwrap_or_else(|| x.pow(exponent as f32))
+    let integer_power = factors.map(|(_, power)| power).reduce(|product, power| product * power);
+    integer_power.filter(|_| exponent.fract() == 0.0).unwrap_or_else(|| x.pow(exponent as f32))
 }
 
 #[cfg(test)]
