@@ -1,11 +1,11 @@
-//! Small runs for the variants' tests.
+//! Small scenes and assertions for the unit tests of variants.
 
 use lahar_core::engine::Engine;
 use lahar_core::geometry::Domain;
 use lahar_core::lanes::Simd;
 use lahar_core::prelude::*;
 
-use crate::Pipeline;
+use crate::{Pipeline, Placed};
 
 /// A weightless liquid of 1000 kg/m³ at a spacing of 0.1 m, in a box from −5 to 5 m.
 pub(crate) struct Rig {
@@ -25,7 +25,7 @@ impl Rig {
         Self { physics, pipeline: Pipeline::default(), seeds: Vec::new(), simd: Simd::widest() }
     }
 
-    /// A block of `side` particles each way, with its lowest corner at the origin.
+    /// A block with `side` particles along each axis, and its lowest corner at the origin.
     pub fn block(dimensions: Dimensions, side: u32, velocity: impl Fn(DVec3) -> DVec3) -> Self {
         let mut rig = Self::new(dimensions);
         for index in 0..side.pow(dimensions.count() as u32) {
@@ -36,7 +36,7 @@ impl Rig {
         rig
     }
 
-    /// Shrinks the domain to fit a block.
+    /// Shrinks the domain to `side` spacings along each axis, starting at the origin.
     pub fn enclosed(mut self, side: u32) -> Self {
         self.physics.domain.bounds =
             Bounds { min: DVec3::ZERO, max: self.physics.dimensions().mask() * f64::from(side) * SPACING };
@@ -74,7 +74,7 @@ pub(crate) fn by_id<T: lahar_core::particles::Value>(engine: &Engine, field: Fie
     state.order_by_id().into_iter().map(|index| column.get(index)).collect()
 }
 
-/// The particle nearest to the middle of a block of an odd side.
+/// A field's value for the particle at the centre of a block with an odd `side`.
 pub(crate) fn middle<T: lahar_core::particles::Value>(engine: &Engine, field: Field<T>) -> T {
     by_id(engine, field)[engine.state().count() / 2]
 }
@@ -85,11 +85,21 @@ pub(crate) fn assert_near(value: impl Into<f64>, expected: f64, tolerance: f64) 
     assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance} of {expected}");
 }
 
-/// For a kernel of support 4 on a lattice of one metre.
+/// Asserts that the kernel's gradient is the derivative of its value. The kernel must have a support of 4 and a spacing
+/// of one metre.
 #[track_caller]
-pub(crate) fn assert_slope_is_derivative(kernel: &Kernel) {
+pub(crate) fn assert_gradient_is_derivative(kernel: &Kernel) {
     for r in [0.5, 1.9, 2.1, 3.5] {
         let derivative = (kernel.value(r + 0.01) - kernel.value(r - 0.01)) / 0.02;
         assert_near(kernel.slope(r) * r, derivative, 2e-3 * kernel.value(0.0));
     }
+}
+
+/// The viscous acceleration, m/s², at the centre of the flow `vₓ = y²` under a cubic spline of this support. The exact
+/// value is twice the kinematic viscosity, which is 0.01 m²/s for the test liquid.
+pub(crate) fn acceleration_in_parabolic_flow(viscosity: Placed<dyn Variant>, support: f64) -> f32 {
+    let mut rig = Rig::block(Dimensions::Three, 13, |x| DVec3::X * (x.y - 0.65).powi(2));
+    rig.pipeline.kernel = Placed::of(crate::kernel::CubicSpline::new().support(support));
+    rig.pipeline.viscosity = viscosity;
+    middle(&rig.start(), ACCELERATION).x
 }

@@ -5,7 +5,7 @@
 use lahar_core::prelude::*;
 
 parameters! {
-    /// The cubic B-spline, the field's standard kernel.
+    /// The cubic B-spline, the standard kernel of SPH.
     ///
     /// # Departures
     ///
@@ -23,28 +23,32 @@ impl Profile for CubicSpline {
 
     #[inline(always)]
     fn value<L: Lanes>(&self, q: L) -> L {
-        let rest = -q + 1.0;
-        L::select(q.less(q.splat(0.5)), q * q * rest * -3.0 + 0.5, rest * rest * rest)
+        let one_minus_q = -q + 1.0;
+        L::select(
+            q.less(q.splat(0.5)),
+            q * q * one_minus_q * -3.0 + 0.5,
+            one_minus_q * one_minus_q * one_minus_q,
+        )
     }
 
     #[inline(always)]
     fn slope<L: Lanes>(&self, q: L) -> L {
-        let rest = -q + 1.0;
-        L::select(q.less(q.splat(0.5)), q * 9.0 - 6.0, rest * rest * -3.0 / q)
+        let one_minus_q = -q + 1.0;
+        L::select(q.less(q.splat(0.5)), q * 9.0 - 6.0, one_minus_q * one_minus_q * -3.0 / q)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rig::{assert_near, assert_slope_is_derivative};
+    use crate::rig::{assert_gradient_is_derivative, assert_near};
 
     #[test]
-    fn it_matches_the_published_constant_and_its_own_derivative() {
+    fn value_matches_the_published_constant_and_gradient_matches_the_derivative() {
         let kernel = Kernel::new(CubicSpline::new().support(4.0), 1.0, Dimensions::Three);
         let peak = 8.0 / (std::f64::consts::PI * 64.0);
         assert_near(kernel.value(0.0), peak, 2e-3 * peak);
         assert_near(kernel.value(3.0), 2.0 * 0.25_f64.powi(3) * peak, 1e-4 * peak);
-        assert_slope_is_derivative(&kernel);
+        assert_gradient_is_derivative(&kernel);
     }
 }

@@ -1,4 +1,4 @@
-//! Smoothing kernels, as shapes in `q = r/H`. The engine normalises them on the lattice.
+//! Smoothing kernels, as unnormalised functions of `q = r/H`. The engine normalises them on the lattice.
 
 mod cubic_spline;
 mod gaussian;

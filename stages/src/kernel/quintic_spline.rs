@@ -1,7 +1,7 @@
 //! The quintic B-spline (Schoenberg 1946; Morris, Fox & Zhu 1997).
 //!
-//! `w = (1 − q)⁵ − 6 (⅔ − q)⁵ + 15 (⅓ − q)⁵`, where a bracket counts only while it is positive. In three dimensions its
-//! constant is `3⁷/(40πH³)`.
+//! `w = (1 − q)⁵ − 6 (⅔ − q)⁵ + 15 (⅓ − q)⁵`, where each bracket counts only while it is positive. In three dimensions
+//! its constant is `3⁷/(40πH³)`.
 
 use lahar_core::prelude::*;
 
@@ -20,9 +20,9 @@ parameters! {
 /// `(edge − q)⁴` and `(edge − q)⁵`, or zero beyond the edge.
 #[inline(always)]
 fn powers<L: Lanes>(q: L, edge: f32) -> (L, L) {
-    let rest = (-q + edge).positive_part();
-    let fourth = (rest * rest) * (rest * rest);
-    (fourth, fourth * rest)
+    let base = (-q + edge).positive_part();
+    let fourth = (base * base) * (base * base);
+    (fourth, fourth * base)
 }
 
 impl Profile for QuinticSpline {
@@ -37,7 +37,7 @@ impl Profile for QuinticSpline {
 
     #[inline(always)]
     fn slope<L: Lanes>(&self, q: L) -> L {
-        // Near the centre the three terms cancel, so their sum is written out there.
+        // Near the centre the three terms nearly cancel, so their sum is expanded as a polynomial there.
         let inner = q * q * (q * -50.0 + 40.0) - 40.0 / 9.0;
         L::select(
             q.less(q.splat(1.0 / 3.0)),
@@ -50,13 +50,13 @@ impl Profile for QuinticSpline {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rig::{assert_near, assert_slope_is_derivative};
+    use crate::rig::{assert_gradient_is_derivative, assert_near};
 
     #[test]
-    fn it_matches_the_published_constant_and_its_own_derivative() {
+    fn value_matches_the_published_constant_and_gradient_matches_the_derivative() {
         let kernel = Kernel::new(QuinticSpline::new().support(4.0), 1.0, Dimensions::Three);
         let peak = 66.0 * 27.0 / (120.0 * std::f64::consts::PI * 64.0);
         assert_near(kernel.value(0.0), peak, 2e-3 * peak);
-        assert_slope_is_derivative(&kernel);
+        assert_gradient_is_derivative(&kernel);
     }
 }

@@ -2,8 +2,8 @@
 //!
 //! `w = (1 − q)⁴ (1 + 4q)`. In three dimensions its constant is `21/(2πH³)`.
 //!
-//! Its Fourier transform is positive, so particles do not pair up however wide the support. It is more peaked
-//! than the cubic spline, and needs a fifth more support to smooth as much.
+//! Its Fourier transform is positive, so there is no pairing instability at any support. It is more sharply peaked than
+//! the cubic spline, and needs a support 20% wider to smooth as much.
 
 use lahar_core::prelude::*;
 
@@ -26,28 +26,28 @@ impl Profile for Wendland {
 
     #[inline(always)]
     fn value<L: Lanes>(&self, q: L) -> L {
-        let rest = -q + 1.0;
-        (rest * rest) * (rest * rest) * (q * 4.0 + 1.0)
+        let one_minus_q = -q + 1.0;
+        (one_minus_q * one_minus_q) * (one_minus_q * one_minus_q) * (q * 4.0 + 1.0)
     }
 
     #[inline(always)]
     fn slope<L: Lanes>(&self, q: L) -> L {
-        let rest = -q + 1.0;
-        rest * rest * rest * -20.0
+        let one_minus_q = -q + 1.0;
+        one_minus_q * one_minus_q * one_minus_q * -20.0
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rig::{assert_near, assert_slope_is_derivative};
+    use crate::rig::{assert_gradient_is_derivative, assert_near};
 
     #[test]
-    fn it_matches_the_published_constant_and_its_own_derivative() {
+    fn value_matches_the_published_constant_and_gradient_matches_the_derivative() {
         let kernel = Kernel::new(Wendland::new().support(4.0), 1.0, Dimensions::Three);
         let peak = 21.0 / (2.0 * std::f64::consts::PI * 64.0);
         assert_near(kernel.value(0.0), peak, 2e-3 * peak);
         assert_near(kernel.value(2.0), 3.0 / 16.0 * peak, 1e-3 * peak);
-        assert_slope_is_derivative(&kernel);
+        assert_gradient_is_derivative(&kernel);
     }
 }

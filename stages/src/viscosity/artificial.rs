@@ -2,23 +2,23 @@
 //!
 //! `aᵢ = α c h Σⱼ mⱼ/ρ̄ᵢⱼ · min(0, vᵢⱼ·xᵢⱼ)/(r² + η²) ∇Wᵢⱼ`, with `h = H/2`.
 //!
-//! Conserves linear and angular momentum. The material's own viscosity plays no part.
+//! Conserves linear and angular momentum. The material's own viscosity is not used.
 
 use lahar_core::prelude::*;
 
 use super::central::Central;
-use super::{Friction, Massive};
+use super::{DampingInputs, Friction};
 
 parameters! {
-    /// Damps particles that approach each other. It ignores the material's viscosity.
+    /// Artificial viscosity: damps particles that approach each other. It ignores the material's viscosity.
     ///
     /// # Departures
     ///
-    /// - It has no term in β, which is for shocks.
+    /// - It omits the quadratic term in β, which is for shocks.
     pub struct Artificial {
-        /// The strength, as a pure number.
+        /// The strength α, dimensionless.
         alpha: f64 = 0.1,
-        /// Whether it also acts on particles that part, as in δ-SPH. It then spares walls.
+        /// Whether it also acts on particles that move apart, as in δ-SPH. It then does not act at walls.
         all_pairs: bool = false,
     }
 }
@@ -31,7 +31,7 @@ impl Variant for Artificial {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         let (physics, alpha) = (setup.physics(), require::not_negative("alpha", self.alpha)?);
         if self.all_pairs {
-            Central { has_material: false, alpha, limiter: 0.0 }.install(setup);
+            Central { has_material_viscosity: false, alpha, limiter: 0.0 }.install(setup);
             return Ok(());
         }
         let strength = alpha * super::sound_speed(setup) * 0.5 * setup.kernel().reach();
@@ -47,19 +47,19 @@ struct Law {
 }
 
 impl PairLaw for Law {
-    type Inputs<L: Lanes> = Massive<L>;
+    type Inputs<L: Lanes> = DampingInputs<L>;
     type Sum<L: Lanes> = Vector<L>;
     const USES: Uses = Uses::TIMES_SLOPE;
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, pair: Pair<L>, i: Massive<L>, j: Massive<L>) -> Vector<L> {
+    fn term<L: Lanes>(&self, pair: Pair<L>, i: DampingInputs<L>, j: DampingInputs<L>) -> Vector<L> {
         let approach = (j.velocity - i.velocity).dot(pair.offset()).positive_part();
         let mass = j.rest_volume * j.rest_density;
         pair.offset() * (mass * approach * pair.slope() / ((i.density + j.density) * pair.softened_square()))
     }
 
     #[inline(always)]
-    fn finish<L: Lanes>(&self, sum: Vector<L>, i: Massive<L>) -> Vector<L> {
+    fn finish<L: Lanes>(&self, sum: Vector<L>, i: DampingInputs<L>) -> Vector<L> {
         sum * i.density.splat(-2.0 * self.strength)
     }
 }
@@ -71,15 +71,15 @@ mod tests {
     use crate::rig::{Rig, by_id};
 
     #[test]
-    fn it_slows_a_pair_that_approaches_and_leaves_one_that_parts() {
-        let push = |speed: f64| {
+    fn an_approaching_pair_is_slowed_and_a_separating_pair_is_not() {
+        let acceleration = |speed: f64| {
             let mut rig = Rig::new(Dimensions::Three);
             rig.seeds =
                 vec![Seed::new(DVec3::ZERO, speed * DVec3::X, 0), Seed::new(0.1 * DVec3::X, DVec3::ZERO, 0)];
             rig.pipeline.viscosity = Placed::of(Artificial::new());
             by_id(&rig.start(), ACCELERATION)[0].x
         };
-        assert!(push(1.0) < -0.1);
-        assert_eq!(push(-1.0), 0.0);
+        assert!(acceleration(1.0) < -0.1);
+        assert_eq!(acceleration(-1.0), 0.0);
     }
 }

@@ -1,141 +1,152 @@
-//! Preconditioned conjugate gradients for `(D + L) x = b`, with a vector for each particle.
+//! Conjugate gradients with a Jacobi preconditioner `M`, for `(D + L) x = b` with one vector unknown for each particle.
 //!
-//! `D` is a positive diagonal, and `L` a symmetric sum over pairs that a uniform `x` does not feel.
+//! `D` is a positive diagonal matrix. `L` is a symmetric sum over pairs, which is zero for a uniform `x`.
 
 use std::sync::Arc;
 
 use lahar_core::maps::Totals;
 use lahar_core::prelude::*;
 
-/// The first guess, and then the answer.
+/// `x`: the initial guess before the solve, and the solution after it.
 pub(super) const SOLUTION: Field<Vec3> = Field::new("viscous_velocity", "m/s").internal();
-/// `b`, and then what the answer leaves of it.
+/// `b` before the solve, and then the residual `r = b − (D + L) x`.
 pub(super) const RESIDUAL: Field<Vec3> = Field::new("viscous_residual", "N/m³").internal();
 /// `D`.
 pub(super) const DIAGONAL: Field<f32> = Field::new("viscous_diagonal", "kg/(m³ s)").internal();
-/// About the diagonal of `L`, for the preconditioner.
-pub(super) const COUPLING: Field<f32> = Field::new("viscous_coupling", "kg/(m³ s)").internal();
-/// What the sum over pairs reads.
+/// The approximate diagonal of `L`. The preconditioner `M` is `D` plus this.
+pub(super) const OPERATOR_DIAGONAL: Field<f32> = Field::new("viscous_coupling", "kg/(m³ s)").internal();
+/// The search direction `d`, which is the input of the operator `L`.
 pub(super) const DIRECTION: Field<Vec3> = Field::new("viscous_direction", "m/s").internal();
-/// What it writes.
+/// `L d`, the output of the operator. `D d` is then added to it.
 pub(super) const PRODUCT: Field<Vec3> = Field::new("viscous_product", "N/m³").internal();
 
-/// The preconditioned square of the residual, and the value of that at which to stop.
-const SQUARE: Shared<f64> = Shared::new("viscous residual");
-const GOAL: Shared<f64> = Shared::new("viscous goal");
-/// `α`: how far to go along the direction. It is zero if rounding has left the matrix no curvature there.
-const LENGTH: Shared<f32> = Shared::new("viscous step");
-/// `β`: the share of the last direction that is kept in the next.
-const KEPT: Shared<f32> = Shared::new("viscous direction kept");
-const PASSES: Shared<f64> = Shared::new("viscous passes");
-const GOES_ON: Shared<bool> = Shared::new("viscous loop goes on");
-/// The uniform vector that makes the residuals cancel, m/s.
+/// `r·M⁻¹r`, summed over the particles.
+const RESIDUAL_NORM_SQUARED: Shared<f64> = Shared::new("viscous residual");
+/// The value of [`RESIDUAL_NORM_SQUARED`] at which to stop.
+const THRESHOLD: Shared<f64> = Shared::new("viscous goal");
+/// `α`, the step along the search direction. It is zero if rounding has made `d·(D + L) d` zero or negative.
+const ALPHA: Shared<f32> = Shared::new("viscous step");
+/// `β`, the weight of the previous search direction in the next.
+const BETA: Shared<f32> = Shared::new("viscous direction kept");
+const ITERATION_COUNT: Shared<f64> = Shared::new("viscous passes");
+const KEEP_ITERATING: Shared<bool> = Shared::new("viscous loop goes on");
+/// The uniform vector that, added to the solution, makes the residuals sum to zero, m/s.
 const SHIFT: Shared<Vec3> = Shared::new("viscous shift");
 
 const ITERATIONS: Tally = Tally::new("viscosity iterations");
-const STOPPED_SHORT: Tally = Tally::warning(
+const NOT_CONVERGED: Tally = Tally::warning(
     "steps in which the viscosity solver stopped short of its tolerance",
     "raise its `max_iterations`, or shorten the step",
 );
 
 pub(super) struct ConjugateGradients {
-    /// `L`, from [`DIRECTION`] to [`PRODUCT`].
+    /// The stage that applies `L` to [`DIRECTION`] and produces [`PRODUCT`].
     pub operator: PairSum,
-    /// The share of `b` that may be left.
+    /// The norm of the residual at which to stop, as a fraction of the norm of `b`.
     pub tolerance: f64,
-    pub most: u32,
+    pub max_iterations: u32,
 }
 
-/// A vector divided by the matrix's diagonal.
+/// `M⁻¹` times a vector.
 fn preconditioned(particle: &mut Scope, vector: Vector<Symbol>) -> Vector<Symbol> {
-    vector / (particle.read(DIAGONAL) + particle.read(COUPLING))
+    vector / (particle.read(DIAGONAL) + particle.read(OPERATOR_DIAGONAL))
 }
 
-fn square(all: &mut Totals, residual: Vector<Symbol>) -> Precise {
+/// `r·M⁻¹r`, summed over the particles.
+fn norm_squared(all: &mut Totals, residual: Vector<Symbol>) -> Precise {
     let term = residual.dot(preconditioned(all, residual));
     all.sum(term)
 }
 
-/// `(D + L)` times the direction, once the operator has run.
+/// `(D + L) d`. The operator must have run first.
 fn product(particle: &mut Scope) -> Vector<Symbol> {
     particle.read(PRODUCT) + particle.read(DIRECTION) * particle.read(DIAGONAL)
 }
 
 impl ConjugateGradients {
-    /// The stage that improves [`SOLUTION`].
+    /// The stage that iterates from the initial guess in [`SOLUTION`] to the solution.
     pub fn stage(self) -> Sequence {
-        let (begin, descend, operator) =
-            (self.begin(), self.descend(), Arc::new(self.operator) as Arc<dyn Stage>);
+        let (initial_residual, update_solution, operator) =
+            (self.initial_residual(), self.update_solution(), Arc::new(self.operator) as Arc<dyn Stage>);
         let guess = Map::new("try the guess", |particle| {
             let guess = particle.read(SOLUTION);
             particle.produce(DIRECTION, guess);
         });
-        let turn = Map::new("choose a direction", |particle| {
+        let update_direction = Map::new("choose a direction", |particle| {
             let residual = particle.read(RESIDUAL);
             let direction =
-                particle.read(DIRECTION) * particle.read(KEPT) + preconditioned(particle, residual);
+                particle.read(DIRECTION) * particle.read(BETA) + preconditioned(particle, residual);
             particle.produce(DIRECTION, direction);
         });
-        let measure = Reduce::new("find the curvature", |all| {
+        let find_alpha = Reduce::new("find the curvature", |all| {
             let (product, direction) = (product(all), all.read(DIRECTION));
             let curvature = all.sum(product.dot(direction));
-            let length = curvature.greater(0.0).select(all.read(SQUARE) / curvature, 0.0.into());
+            let alpha =
+                curvature.greater(0.0).select(all.read(RESIDUAL_NORM_SQUARED) / curvature, 0.0.into());
             all.produce(PRODUCT, product);
-            all.produce(LENGTH, length.narrow());
+            all.produce(ALPHA, alpha.narrow());
         });
-        let pass =
-            Sequence::new("viscous pass").then(turn).then(Arc::clone(&operator)).then(measure).then(descend);
+        let iteration = Sequence::new("viscous pass")
+            .then(update_direction)
+            .then(Arc::clone(&operator))
+            .then(find_alpha)
+            .then(update_solution);
         Sequence::new("conjugate gradients")
             .then(guess)
             .then(operator)
-            .then(begin)
-            .then(Iterate::new(GOES_ON, pass))
-            .then(level())
+            .then(initial_residual)
+            .then(Iterate::new(KEEP_ITERATING, iteration))
+            .then(conserve_momentum())
     }
 
-    fn begin(&self) -> Reduce {
+    fn initial_residual(&self) -> Reduce {
         Reduce::new("find the residual", |all| {
             let (right_side, product) = (all.read(RESIDUAL), product(all));
-            let (whole, left) = (square(all, right_side), square(all, right_side - product));
+            let (right_side_norm, residual_norm) =
+                (norm_squared(all, right_side), norm_squared(all, right_side - product));
             all.produce(RESIDUAL, right_side - product);
-            all.produce(GOAL, self.tolerance * self.tolerance * whole);
-            all.produce(SQUARE, left);
-            all.produce(KEPT, 0.0);
-            all.produce(PASSES, 0.0);
-            // One pass at least, or a change that is small beside the velocity would never be made.
-            all.produce(GOES_ON, left.greater(0.0));
+            all.produce(THRESHOLD, self.tolerance * self.tolerance * right_side_norm);
+            all.produce(RESIDUAL_NORM_SQUARED, residual_norm);
+            all.produce(BETA, 0.0);
+            all.produce(ITERATION_COUNT, 0.0);
+            // Always iterate at least once. Otherwise a change that is small compared with the velocity would be within
+            // the tolerance, and would never be made.
+            all.produce(KEEP_ITERATING, residual_norm.greater(0.0));
         })
     }
 
-    fn descend(&self) -> Reduce {
+    fn update_solution(&self) -> Reduce {
         Reduce::new("descend", |all| {
-            let (length, before, passes) = (all.read(LENGTH), all.read(SQUARE), all.read(PASSES) + 1.0);
-            let solution = all.read(SOLUTION) + all.read(DIRECTION) * length;
-            let residual = all.read(RESIDUAL) - all.read(PRODUCT) * length;
-            let left = square(all, residual);
-            let goes_on =
-                left.greater(all.read(GOAL)) & length.greater(0.0) & passes.less(f64::from(self.most));
+            let (alpha, previous_norm, count) =
+                (all.read(ALPHA), all.read(RESIDUAL_NORM_SQUARED), all.read(ITERATION_COUNT) + 1.0);
+            let solution = all.read(SOLUTION) + all.read(DIRECTION) * alpha;
+            let residual = all.read(RESIDUAL) - all.read(PRODUCT) * alpha;
+            let residual_norm = norm_squared(all, residual);
+            let keep_iterating = residual_norm.greater(all.read(THRESHOLD))
+                & alpha.greater(0.0)
+                & count.less(f64::from(self.max_iterations));
             all.produce(SOLUTION, solution);
             all.produce(RESIDUAL, residual);
-            all.produce(KEPT, (left / before).narrow());
-            all.produce(SQUARE, left);
-            all.produce(PASSES, passes);
-            all.produce(GOES_ON, goes_on);
+            all.produce(BETA, (residual_norm / previous_norm).narrow());
+            all.produce(RESIDUAL_NORM_SQUARED, residual_norm);
+            all.produce(ITERATION_COUNT, count);
+            all.produce(KEEP_ITERATING, keep_iterating);
         })
     }
 }
 
-/// Reports the solve, and adds the uniform vector that makes the residuals cancel. Momentum is then conserved whatever the
-/// tolerance.
-fn level() -> Sequence {
+/// Updates the solver's counters, and shifts the solution by the uniform vector that makes the residuals sum to zero.
+/// Momentum is then conserved whatever the tolerance.
+fn conserve_momentum() -> Sequence {
     let total = Reduce::new("add up the residuals", |all| {
         let (residual, diagonal) = (all.read(RESIDUAL), all.read(DIAGONAL));
-        let weight = all.sum(diagonal);
-        let shift = Vector::from_fn(|axis| (all.sum(residual[axis]) / weight).narrow());
-        let (passes, is_short) = (all.read(PASSES), all.read(SQUARE).greater(all.read(GOAL)));
+        let diagonal_sum = all.sum(diagonal);
+        let shift = Vector::from_fn(|axis| (all.sum(residual[axis]) / diagonal_sum).narrow());
+        let (count, not_converged) =
+            (all.read(ITERATION_COUNT), all.read(RESIDUAL_NORM_SQUARED).greater(all.read(THRESHOLD)));
         all.produce(SHIFT, shift);
-        all.tally(ITERATIONS, passes);
-        all.tally(STOPPED_SHORT, is_short.number().widen());
+        all.tally(ITERATIONS, count);
+        all.tally(NOT_CONVERGED, not_converged.number().widen());
     });
     let shift = Map::new("level", |particle| {
         let solution = particle.read(SOLUTION) + particle.read(SHIFT);

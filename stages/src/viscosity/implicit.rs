@@ -2,20 +2,23 @@
 //!
 //! `ρ₀ (v′ − v)/Δt = ρ₀ (a + a_p) + Σⱼ Vᵢ Vⱼ (μᵢ + μⱼ) Lᵢⱼ (v′ᵢ − v′ⱼ) − μᵢ Gᵢ (v′ᵢ − v_w)`
 //!
-//! `L` is the operator of [`Morris`](super::Morris) or of [`Monaghan`](super::Monaghan), `G` the grip of no-slip walls, and `a`
-//! the other forces. `a_p` is the last acceleration that an iterative pressure solver found, which then supplies only the
-//! change. Without it, pressure would act for a whole step with no viscosity against it, and a thick flow's speed would follow
-//! the step.
+//! `L` is the operator of [`Morris`](super::Morris) or of [`Monaghan`](super::Monaghan), `G` is the drag coefficient of
+//! no-slip walls that move at `v_w`, and `a` is the acceleration from the other forces.
 //!
-//! `Δt` is the length of this step, since that of the next may depend on the answer. A steady flow does not depend on it.
+//! `a_p` is the pressure acceleration that an iterative pressure solver found in the previous step, so that solver only
+//! adds the change since then. Without `a_p`, pressure would act for a whole step with no viscosity opposing it, and
+//! the speed of a very viscous flow would depend on the time step.
+//!
+//! `Δt` is the length of the current step, since the length of the next may depend on the solution. A steady flow does
+//! not depend on `Δt`.
 
 use lahar_core::prelude::*;
 use lahar_core::serde::{Deserialize, Serialize};
 
 use super::conjugate_gradients::{
-    COUPLING, ConjugateGradients, DIAGONAL, DIRECTION, PRODUCT, RESIDUAL, SOLUTION,
+    ConjugateGradients, DIAGONAL, DIRECTION, OPERATOR_DIAGONAL, PRODUCT, RESIDUAL, SOLUTION,
 };
-use super::friction::{Friction, GRIP, add_grips};
+use super::friction::{Friction, WALL_DRAG, add_wall_drag};
 
 /// The pair operator of an implicit viscosity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,31 +27,31 @@ use super::friction::{Friction, GRIP, add_grips};
 pub enum Operator {
     /// Accurate in shear, but resists rotation.
     Morris,
-    /// Lets a thread bend and coil. It needs a support of 3 to be accurate.
+    /// Lets a thread of liquid bend and coil. It needs a support of 3 to be accurate.
     Monaghan,
 }
 
 parameters! {
-    /// The material's viscosity, solved implicitly: any thickness, at steps set by speed alone.
+    /// The material's viscosity, solved implicitly, so that no viscosity limits the time step.
     ///
     /// # Departures
     ///
-    /// - It includes the last step's pressure in the solve.
+    /// - The solve includes the previous step's pressure acceleration.
     /// - Its default operator is Morris's (`operator: Monaghan` gives the paper's).
-    /// - Walls act by their distance, and not by particles.
+    /// - The drag of a wall is computed from the distance to it, and not from wall particles.
     pub struct Implicit {
         /// The pair operator: `Morris`, or `Monaghan` for liquid that coils or folds.
         operator: Operator = Operator::Morris,
         /// The residual at which to stop, as a fraction of the right-hand side.
         tolerance: f64 = 1e-4,
-        /// The most passes in a step. Reaching it gives a warning.
+        /// The maximum number of iterations in a step. Reaching it gives a warning.
         max_iterations: u32 = 500,
     }
 }
 
 const WEIGHTS: Shared<Weights> = Shared::new("viscous weights");
-/// `v′ − v` in the last step, m/s: the warm start.
-const CHANGE: Field<Vec3> = Field::new("viscous_change", "m/s").internal();
+/// `v′ − v` in the previous step, m/s. It is the warm start.
+const VELOCITY_CHANGE: Field<Vec3> = Field::new("viscous_change", "m/s").internal();
 
 impl Variant for Implicit {
     fn prepare(&self, setup: &mut Setup) {
@@ -60,33 +63,38 @@ impl Variant for Implicit {
         let (dimensions, is_central) =
             (physics.dimensions().count() as f32, self.operator == Operator::Monaghan);
         setup.add(
-            PairSum::keeping("viscous weights", Weighing { is_central, dimensions }, WEIGHTS)
-                .produces(COUPLING),
+            PairSum::keeping("viscous weights", OperatorWeights { is_central, dimensions }, WEIGHTS)
+                .produces(OPERATOR_DIAGONAL),
         );
-        add_grips(setup, setup.ask_walls(|walls| walls.grip(GRIP)), Friction::MATERIAL);
+        add_wall_drag(setup, setup.ask_walls(|walls| walls.grip(WALL_DRAG)), Friction::MATERIAL);
 
         let operator = match self.operator {
-            Operator::Morris => PairSum::weighted("friction", Shearing, WEIGHTS),
-            Operator::Monaghan => PairSum::weighted("friction", Stretching, WEIGHTS),
+            Operator::Morris => PairSum::weighted("friction", MorrisOperator, WEIGHTS),
+            Operator::Monaghan => PairSum::weighted("friction", MonaghanOperator, WEIGHTS),
         };
         require::between("max_iterations", self.max_iterations.into(), 1.0..=1e6)?;
         let tolerance = require::between("tolerance", self.tolerance, 1e-7..=0.1)?;
-        let solver =
-            ConjugateGradients { operator: operator.produces(PRODUCT), tolerance, most: self.max_iterations };
+        let solver = ConjugateGradients {
+            operator: operator.produces(PRODUCT),
+            tolerance,
+            max_iterations: self.max_iterations,
+        };
 
-        // A run opens with a step of zero length. It solves for a short one, and the first real step is no longer.
-        let opening = 0.04 * physics.spacing / physics.speed_scale;
+        // A run begins with a step of zero length. That step solves for this short `Δt` instead, which also limits the
+        // first real step.
+        let first_step = 0.04 * physics.spacing / physics.speed_scale;
         setup.add(
             Sequence::new("solve viscosity")
-                .then(assemble(opening))
+                .then(assemble(first_step))
                 .then(solver.stage())
-                .then(apply(opening)),
+                .then(apply(first_step)),
         );
-        // An answer overshoots if it acts for much longer than it was solved for.
+        // The acceleration overshoots if it acts for much longer than the `Δt` that it was solved for, so the step may
+        // grow by at most 20%.
         setup.add(Map::new("growth limit", |all| {
-            let length = all.step_length();
+            let step = all.step_length();
             all.limit_step(
-                length.greater(0.0).select(1.2 * length, opening.into()),
+                step.greater(0.0).select(1.2 * step, first_step.into()),
                 "the length of the step before",
             );
         }));
@@ -94,61 +102,63 @@ impl Variant for Implicit {
     }
 }
 
-/// `1/Δt`, 1/s, and `a_p`, m/s². The step of zero length counts as `opening` seconds.
-fn rate_and_pressure(particle: &mut Scope, opening: f64) -> (Symbol, Vector<Symbol>) {
-    let length = particle.step_length();
-    let rate = 1.0 / length.greater(0.0).select(length, opening.into());
-    (rate.narrow(), particle.read_or(PRESSURE_ACCELERATION.at(Version::START), Vec3::ZERO))
+/// `1/Δt`, 1/s, and `a_p`, m/s². The initial step of zero length counts as `first_step` seconds.
+fn inverse_step_and_pressure(particle: &mut Scope, first_step: f64) -> (Symbol, Vector<Symbol>) {
+    let step = particle.step_length();
+    let inverse_step = 1.0 / step.greater(0.0).select(step, first_step.into());
+    (inverse_step.narrow(), particle.read_or(PRESSURE_ACCELERATION.at(Version::START), Vec3::ZERO))
 }
 
-/// The diagonal, the right-hand side and the first guess.
-fn assemble(opening: f64) -> Map {
+/// Assembles the diagonal, the right-hand side and the initial guess.
+fn assemble(first_step: f64) -> Map {
     Map::new("assemble", |particle| {
-        let (rate, pressure) = rate_and_pressure(particle, opening);
-        let [density, viscosity, grip] =
-            [REST_DENSITY, VISCOSITY, GRIP.strength].map(|field| particle.read(field));
-        let [velocity, acceleration, carried, change] =
-            [VELOCITY, ACCELERATION, GRIP.carried, CHANGE.at(Version::START)]
+        let (inverse_step, pressure) = inverse_step_and_pressure(particle, first_step);
+        let [density, viscosity, drag] =
+            [REST_DENSITY, VISCOSITY, WALL_DRAG.strength].map(|field| particle.read(field));
+        let [velocity, acceleration, weighted_wall_velocity, change] =
+            [VELOCITY, ACCELERATION, WALL_DRAG.carried, VELOCITY_CHANGE.at(Version::START)]
                 .map(|field| particle.read(field));
-        // Each row is times its particle's volume, which keeps the matrix symmetric.
+        // Each row is multiplied by its particle's volume, which keeps the matrix symmetric.
         let volume = particle.read(REST_VOLUME);
-        let right_side = (velocity * rate + acceleration + pressure) * density + carried * viscosity;
-        particle.produce(DIAGONAL, (density * rate + viscosity * grip) * volume);
+        let right_side = (velocity * inverse_step + acceleration + pressure) * density
+            + weighted_wall_velocity * viscosity;
+        particle.produce(DIAGONAL, (density * inverse_step + viscosity * drag) * volume);
         particle.produce(RESIDUAL, right_side * volume);
         particle.produce(SOLUTION, velocity + change);
     })
 }
 
-/// Leaves the acceleration that, with the last pressure, leads to the solution.
-fn apply(opening: f64) -> Map {
+/// Replaces the acceleration by the one that, together with `a_p`, leads to the solved velocity.
+fn apply(first_step: f64) -> Map {
     Map::new("apply the viscosity", |particle| {
-        let (rate, pressure) = rate_and_pressure(particle, opening);
+        let (inverse_step, pressure) = inverse_step_and_pressure(particle, first_step);
         let change = particle.read(SOLUTION) - particle.read(VELOCITY);
-        particle.produce(CHANGE, change);
-        particle.respond(ACCELERATION, change * rate - pressure);
+        particle.produce(VELOCITY_CHANGE, change);
+        particle.respond(ACCELERATION, change * inverse_step - pressure);
     })
 }
 
-struct Weighing {
+/// Computes each pair's weight in the operator, and the approximate diagonal for the preconditioner.
+struct OperatorWeights {
     /// Whether the force is along the line between two particles.
     is_central: bool,
     dimensions: f32,
 }
 
 inputs! {
-    struct Viscous {
+    struct WeightInputs {
         volume: f32 = VOLUME,
         viscosity: f32 = VISCOSITY,
     }
 }
 
-impl PairLaw for Weighing {
-    type Inputs<L: Lanes> = Viscous<L>;
+impl PairLaw for OperatorWeights {
+    type Inputs<L: Lanes> = WeightInputs<L>;
     type Sum<L: Lanes> = (L, L);
     const USES: Uses = Uses::TIMES_SLOPE;
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, pair: Pair<L>, i: Viscous<L>, j: Viscous<L>) -> (L, L) {
+    fn term<L: Lanes>(&self, pair: Pair<L>, i: WeightInputs<L>, j: WeightInputs<L>) -> (L, L) {
         let strength = -(i.volume * j.volume) * (i.viscosity + j.viscosity) * pair.softened_slope();
         let isotropic = strength * pair.distance_squared();
         let factor = self.dimensions + 2.0;
@@ -161,29 +171,41 @@ impl PairLaw for Weighing {
 }
 
 inputs! {
-    struct Moving { velocity: Vec3 = DIRECTION }
+    struct OperatorInputs { velocity: Vec3 = DIRECTION }
 }
 
-struct Shearing;
+struct MorrisOperator;
 
-impl WeightedLaw for Shearing {
-    type Inputs<L: Lanes> = Moving<L>;
+impl WeightedLaw for MorrisOperator {
+    type Inputs<L: Lanes> = OperatorInputs<L>;
     type Sum<L: Lanes> = Vector<L>;
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, weight: L, _: Vector<L>, i: Moving<L>, j: Moving<L>) -> Vector<L> {
+    fn term<L: Lanes>(
+        &self,
+        weight: L,
+        _: Vector<L>,
+        i: OperatorInputs<L>,
+        j: OperatorInputs<L>,
+    ) -> Vector<L> {
         (i.velocity - j.velocity) * weight
     }
 }
 
-struct Stretching;
+struct MonaghanOperator;
 
-impl WeightedLaw for Stretching {
-    type Inputs<L: Lanes> = Moving<L>;
+impl WeightedLaw for MonaghanOperator {
+    type Inputs<L: Lanes> = OperatorInputs<L>;
     type Sum<L: Lanes> = Vector<L>;
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, weight: L, offset: Vector<L>, i: Moving<L>, j: Moving<L>) -> Vector<L> {
+    fn term<L: Lanes>(
+        &self,
+        weight: L,
+        offset: Vector<L>,
+        i: OperatorInputs<L>,
+        j: OperatorInputs<L>,
+    ) -> Vector<L> {
         offset * ((i.velocity - j.velocity).dot(offset) * weight)
     }
 }
@@ -195,7 +217,7 @@ mod tests {
     use crate::probes::RmsSpeed;
     use crate::rig::{Rig, assert_near, middle};
 
-    fn thick(mut rig: Rig, operator: Operator) -> Rig {
+    fn very_viscous(mut rig: Rig, operator: Operator) -> Rig {
         rig.physics.materials[0].viscosity = 1e6;
         rig.pipeline.viscosity = Placed::of(Implicit::new().operator(operator));
         rig.pipeline.pressure = Placed::of(crate::pressure::Dfsph::new());
@@ -203,8 +225,8 @@ mod tests {
     }
 
     #[test]
-    fn a_thick_block_falls_freely_in_long_steps() {
-        let mut rig = thick(Rig::block(Dimensions::Three, 5, |_| DVec3::ZERO), Operator::Morris);
+    fn a_very_viscous_block_falls_freely_in_long_steps() {
+        let mut rig = very_viscous(Rig::block(Dimensions::Three, 5, |_| DVec3::ZERO), Operator::Morris);
         (rig.physics.gravity, rig.physics.speed_scale) = (-10.0 * DVec3::Y, 5.0);
         let engine = rig.run(0.5);
         assert_near(middle(&engine, VELOCITY).y, -10.0 * engine.state().time(), 1e-3);
@@ -213,11 +235,12 @@ mod tests {
 
     #[test]
     fn only_monaghans_operator_lets_a_block_spin() {
-        let kept = |operator| {
-            let rig = thick(Rig::block(Dimensions::Two, 7, |x| 0.1 * DVec3::Z.cross(x - 0.35)), operator);
+        let speed_ratio = |operator| {
+            let rig =
+                very_viscous(Rig::block(Dimensions::Two, 7, |x| 0.1 * DVec3::Z.cross(x - 0.35)), operator);
             RmsSpeed::new().measure(&rig.run(0.5).state()) / RmsSpeed::new().measure(&rig.start().state())
         };
-        assert_near(kept(Operator::Monaghan), 1.0, 0.01);
-        assert!(kept(Operator::Morris) < 0.01);
+        assert_near(speed_ratio(Operator::Monaghan), 1.0, 0.01);
+        assert!(speed_ratio(Operator::Morris) < 0.01);
     }
 }

@@ -1,4 +1,4 @@
-//! Viscous forces, and numerical damping.
+//! Viscous forces and numerical damping.
 
 mod artificial;
 mod central;
@@ -43,19 +43,19 @@ pub(crate) fn register(registry: &mut Registry) {
 #[derive(Default)]
 pub(crate) struct AddsDamping(pub bool);
 
-/// The speed of sound, m/s. An iterative solver has none, and gets the one that an equation of state would have.
+/// The speed of sound, m/s. An iterative solver has none, so this returns the default of an equation of state.
 fn sound_speed(setup: &Setup) -> f64 {
     if setup.signal_speed() > 0.0 { setup.signal_speed() } else { setup.physics().default_sound_speed() }
 }
 
 inputs! {
-    /// What most viscous laws read.
+    /// The fields that most viscous pair laws read.
     pub struct Particle {
-        /// m/s. A wall particle's is mirrored, which puts no slip at the true surface.
+        /// m/s. A wall particle's velocity is mirrored, so that the no-slip condition holds at the wall's true surface.
         velocity: Vec3 = VELOCITY; on_walls FRICTION_VELOCITY,
         /// `m/ρ`, in lattice cells.
         volume: f32 = VOLUME; on_walls REST_VOLUME,
-        /// Pa s. A wall is as viscous as the liquid that touches it.
+        /// Pa s. A wall particle takes the viscosity of the liquid particle that it is paired with.
         viscosity: f32 = VISCOSITY,
         /// kg/m³.
         density: f32 = DENSITY,
@@ -63,8 +63,8 @@ inputs! {
 }
 
 inputs! {
-    /// What numerical damping reads.
-    struct Massive {
+    /// The fields that the pair laws of numerical damping read.
+    struct DampingInputs {
         velocity: Vec3 = VELOCITY; on_walls FRICTION_VELOCITY,
         rest_volume: f32 = REST_VOLUME,
         rest_density: f32 = REST_DENSITY,

@@ -14,7 +14,7 @@ parameters! {
     ///
     /// # Departures
     ///
-    /// - Its weight is normalised on the lattice.
+    /// - The Laplacian is normalised on the lattice.
     pub struct Monaghan {}
 }
 
@@ -27,10 +27,10 @@ impl Variant for Monaghan {
     }
 }
 
-/// Warns if the support is too narrow for a variant that has the material's viscosity in this form.
+/// Warns if the support is too narrow for a variant that uses this form for the material's viscosity.
 pub(super) fn check_support(variant: &str, setup: &mut Setup) {
     let physics = setup.physics();
-    // At a higher Reynolds number for one spacing, the boundary layers are not resolved anyway.
+    // If the Reynolds number `V Δ/ν` is above 10, the boundary layers are not resolved anyway.
     if setup.kernel().support() < 2.5
         && physics.speed_scale * physics.spacing < 10.0 * setup.greatest_viscosity()
     {
@@ -52,8 +52,8 @@ impl PairLaw for Law {
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> Vector<L> {
-        let parting = (i.velocity - j.velocity).dot(pair.offset());
-        pair.offset() * (j.volume * (i.viscosity + j.viscosity) * parting * pair.softened_slope())
+        let v_dot_x = (i.velocity - j.velocity).dot(pair.offset());
+        pair.offset() * (j.volume * (i.viscosity + j.viscosity) * v_dot_x * pair.softened_slope())
     }
 
     #[inline(always)]
@@ -66,18 +66,15 @@ impl PairLaw for Law {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::rig::{Rig, acceleration_in_parabolic_flow, assert_near};
 
     #[test]
-    fn a_parabolic_profile_feels_its_laplacian() {
-        let mut rig = Rig::block(Dimensions::Three, 13, |x| DVec3::X * (x.y - 0.65).powi(2));
-        rig.pipeline.kernel = Placed::of(crate::kernel::CubicSpline::new().support(3.0));
-        rig.pipeline.viscosity = Placed::of(Monaghan::new());
-        assert_near(middle(&rig.start(), ACCELERATION).x, 2.0 * 0.01, 1.6e-3);
+    fn a_parabolic_profile_accelerates_by_its_laplacian() {
+        assert_near(acceleration_in_parabolic_flow(Placed::of(Monaghan::new()), 3.0), 2.0 * 0.01, 1.6e-3);
     }
 
     #[test]
-    fn a_rigid_spin_feels_nothing() {
+    fn rigid_rotation_has_no_viscous_force() {
         let mut rig = Rig::block(Dimensions::Three, 5, |x| DVec3::Z.cross(x));
         rig.pipeline.viscosity = Placed::of(Monaghan::new());
         assert_near(rig.start().state().read(ACCELERATION).longest(), 0.0, 1e-3);

@@ -9,11 +9,11 @@ use lahar_core::prelude::*;
 use super::{Friction, Particle};
 
 parameters! {
-    /// The material's viscosity, accurate in laminar flow. A spinning drop slows down.
+    /// The material's viscosity, accurate in laminar flow. It does not conserve angular momentum.
     ///
     /// # Departures
     ///
-    /// - Its weight is normalised on the lattice.
+    /// - The Laplacian is normalised on the lattice.
     pub struct Morris {}
 }
 
@@ -46,13 +46,10 @@ impl PairLaw for Law {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::rig::{acceleration_in_parabolic_flow, assert_near};
 
     #[test]
-    fn a_parabolic_profile_feels_its_laplacian() {
-        let mut rig = Rig::block(Dimensions::Three, 13, |x| DVec3::X * (x.y - 0.65).powi(2));
-        rig.pipeline.kernel = Placed::of(crate::kernel::CubicSpline::new().support(2.0));
-        rig.pipeline.viscosity = Placed::of(Morris::new());
-        assert_near(middle(&rig.start(), ACCELERATION).x, 2.0 * 0.01, 2e-4);
+    fn a_parabolic_profile_accelerates_by_its_laplacian() {
+        assert_near(acceleration_in_parabolic_flow(Placed::of(Morris::new()), 2.0), 2.0 * 0.01, 2e-4);
     }
 }

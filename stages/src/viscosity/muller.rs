@@ -9,22 +9,24 @@ use lahar_core::prelude::*;
 use super::{Friction, Particle};
 
 parameters! {
-    /// The material's viscosity through Müller's viscosity kernel: the classic of real-time graphics.
+    /// The material's viscosity through Müller's viscosity kernel, the standard in real-time graphics.
     ///
     /// # Departures
     ///
-    /// - Its weight is normalised on the lattice.
-    /// - Two materials take the mean of their viscosities.
+    /// - The Laplacian is normalised on the lattice.
+    /// - A pair of different materials uses the mean of their viscosities.
     pub struct Muller {}
 }
 
 impl Variant for Muller {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
-        let (physics, reach) = (setup.physics(), setup.kernel().reach());
-        // The Laplacian of r² is 2d.
-        let moment = setup.kernel().lattice_sum(|r| (reach - r) * r * r);
-        let law =
-            Law { reach: reach as f32, scale: (2.0 * physics.dimensions().count() as f64 / moment) as f32 };
+        let (physics, support_radius) = (setup.physics(), setup.kernel().reach());
+        // Normalise so that the lattice sum gives the exact Laplacian of r², which is 2d.
+        let moment = setup.kernel().lattice_sum(|r| (support_radius - r) * r * r);
+        let law = Law {
+            support_radius: support_radius as f32,
+            scale: (2.0 * physics.dimensions().count() as f64 / moment) as f32,
+        };
         Friction::MATERIAL.install(setup, law);
         Ok(())
     }
@@ -32,7 +34,7 @@ impl Variant for Muller {
 
 struct Law {
     /// `H`, m.
-    reach: f32,
+    support_radius: f32,
     /// The constant of `∇²W`, 1/m³.
     scale: f32,
 }
@@ -44,7 +46,8 @@ impl PairLaw for Law {
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> Vector<L> {
-        (j.velocity - i.velocity) * (j.volume * (i.viscosity + j.viscosity) * (-pair.distance() + self.reach))
+        (j.velocity - i.velocity)
+            * (j.volume * (i.viscosity + j.viscosity) * (-pair.distance() + self.support_radius))
     }
 
     #[inline(always)]
@@ -57,13 +60,10 @@ impl PairLaw for Law {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::rig::{acceleration_in_parabolic_flow, assert_near};
 
     #[test]
-    fn a_parabolic_profile_feels_its_laplacian() {
-        let mut rig = Rig::block(Dimensions::Three, 13, |x| DVec3::X * (x.y - 0.65).powi(2));
-        rig.pipeline.kernel = Placed::of(crate::kernel::CubicSpline::new().support(2.0));
-        rig.pipeline.viscosity = Placed::of(Muller::new());
-        assert_near(middle(&rig.start(), ACCELERATION).x, 2.0 * 0.01, 2e-4);
+    fn a_parabolic_profile_accelerates_by_its_laplacian() {
+        assert_near(acceleration_in_parabolic_flow(Placed::of(Muller::new()), 2.0), 2.0 * 0.01, 2e-4);
     }
 }

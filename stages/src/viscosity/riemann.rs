@@ -1,9 +1,11 @@
 //! The damping of the low-dissipation Riemann solver (Zhang, Hu & Adams 2017), with the material's viscosity.
 //!
-//! For two particles that approach at `u = −vᵢⱼ·xᵢⱼ/r`, the pressure between them is `p* = (pᵢ + pⱼ)/2 + ½ ρ̄ min(η u, c) u`. The mean
-//! is the pressure variant's part, and the rest is added here: `aᵢ = −Σⱼ mⱼ ρ̄ min(η u, c) u/(ρᵢ ρⱼ) ∇Wᵢⱼ`.
+//! For two particles that approach at the speed `u = −vᵢⱼ·xᵢⱼ/r`, the star pressure between them is
+//! `p* = (pᵢ + pⱼ)/2 + ½ ρ̄ min(η u, c) u`. The pressure variant applies the first term, and this variant the second:
 //!
-//! It is quadratic in `u`, so it damps impacts and spares smooth flow. The material's viscosity is in
+//! `aᵢ = −Σⱼ mⱼ ρ̄ min(η u, c) u/(ρᵢ ρⱼ) ∇Wᵢⱼ`
+//!
+//! The term is quadratic in `u`, so it damps impacts and hardly affects smooth flow. The material's viscosity is in
 //! [`Monaghan`](super::Monaghan)'s form, and so needs a support of 3 or more.
 
 use lahar_core::prelude::*;
@@ -11,15 +13,15 @@ use lahar_core::prelude::*;
 use super::central::Central;
 
 parameters! {
-    /// The material's viscosity, and damping that grows with the square of the speed of approach. It spares smooth flow.
+    /// The material's viscosity, plus Riemann damping, which acts on impacts and hardly on smooth flow.
     ///
     /// # Departures
     ///
     /// - Only the material's viscosity acts at walls, which have a Riemann term of their own.
     pub struct Riemann {
-        /// The factor η by which the speed of approach stands in for that of sound.
+        /// The factor η of the limiter, which replaces the speed of sound by η times the speed of approach.
         limiter: f64 = 3.0,
-        /// The strength of an artificial viscosity on all pairs, as a pure number. A trace of it calms still water.
+        /// The strength α of an artificial viscosity on all pairs, dimensionless. A small value calms still water.
         alpha: f64 = 0.0,
     }
 }
@@ -35,7 +37,7 @@ impl Variant for Riemann {
             require::not_negative("alpha", self.alpha)?,
         );
         super::monaghan::check_support("Riemann", setup);
-        Central { has_material: true, alpha, limiter }.install(setup);
+        Central { has_material_viscosity: true, alpha, limiter }.install(setup);
         Ok(())
     }
 }
@@ -47,7 +49,7 @@ mod tests {
     use crate::rig::{Rig, assert_near, by_id};
 
     #[test]
-    fn an_approach_is_damped_by_its_square_up_to_the_speed_of_sound_and_a_parting_is_not() {
+    fn damping_is_quadratic_up_to_the_speed_of_sound_and_zero_for_a_separating_pair() {
         for (speed, beta) in [(0.5, 1.5), (1.0, 3.0), (5.0, 10.0), (-1.0, 0.0)] {
             let mut rig = Rig::new(Dimensions::Three);
             rig.physics.materials[0].viscosity = 0.0;

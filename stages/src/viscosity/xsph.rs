@@ -1,23 +1,23 @@
-//! XSPH (Monaghan 1989) as damping (Schechter & Bridson 2012): each velocity is drawn towards its neighbours' mean.
+//! XSPH (Monaghan 1989) as damping (Schechter & Bridson 2012): each velocity relaxes towards its neighbours' mean.
 //!
 //! `aᵢ = ε/τ · Σⱼ mⱼ/ρ̄ᵢⱼ (vⱼ − vᵢ) Wᵢⱼ`
 //!
-//! It is usually applied once in each step, and so damps more the shorter the steps are. Here `τ = 0.4 Δ/V` is fixed, at the
-//! longest step of an incompressible solver, and `ε` means the same under every solver. The material's own viscosity plays
-//! no part.
+//! XSPH is usually applied once in each step, and so damps more when the steps are shorter. Here the time scale is
+//! fixed at `τ = 0.4 Δ/V`, the longest step of an incompressible solver, so `ε` has the same effect under every solver.
+//! The material's own viscosity is not used.
 
 use lahar_core::prelude::*;
 
-use super::{Friction, Massive};
+use super::{DampingInputs, Friction};
 
 parameters! {
-    /// Draws each velocity towards its neighbours' mean. It ignores the material's viscosity.
+    /// Relaxes each velocity towards its neighbours' mean. It ignores the material's viscosity.
     ///
     /// # Departures
     ///
     /// - It damps the velocity over a fixed time, where the paper moves particles with the mean velocity.
     pub struct Xsph {
-        /// The share of the difference that is removed while the flow crosses 0.4 spacings.
+        /// The fraction of the velocity difference that is removed while the flow crosses 0.4 spacings.
         epsilon: f64 = 0.03,
     }
 }
@@ -31,9 +31,9 @@ impl Variant for Xsph {
         let (physics, kernel) = (setup.physics(), setup.kernel());
         let rate =
             require::not_negative("epsilon", self.epsilon)? * physics.speed_scale / (0.4 * physics.spacing);
-        let spread =
+        let second_moment =
             kernel.lattice_sum(|r| kernel.value(r) * r * r) / (2.0 * physics.dimensions().count() as f64);
-        Friction::numerical(rate * spread).install(setup, Law { rate: rate as f32 });
+        Friction::numerical(rate * second_moment).install(setup, Law { rate: rate as f32 });
         Ok(())
     }
 }
@@ -44,17 +44,17 @@ struct Law {
 }
 
 impl PairLaw for Law {
-    type Inputs<L: Lanes> = Massive<L>;
+    type Inputs<L: Lanes> = DampingInputs<L>;
     type Sum<L: Lanes> = Vector<L>;
     const USES: Uses = Uses::VALUE;
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, pair: Pair<L>, i: Massive<L>, j: Massive<L>) -> Vector<L> {
+    fn term<L: Lanes>(&self, pair: Pair<L>, i: DampingInputs<L>, j: DampingInputs<L>) -> Vector<L> {
         (j.velocity - i.velocity) * (j.rest_volume * j.rest_density * pair.value() / (i.density + j.density))
     }
 
     #[inline(always)]
-    fn finish<L: Lanes>(&self, sum: Vector<L>, i: Massive<L>) -> Vector<L> {
+    fn finish<L: Lanes>(&self, sum: Vector<L>, i: DampingInputs<L>) -> Vector<L> {
         sum * i.density.splat(2.0 * self.rate)
     }
 }

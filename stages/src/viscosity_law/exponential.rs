@@ -5,15 +5,15 @@
 use lahar_core::prelude::*;
 
 parameters! {
-    /// The material's viscosity at one temperature, and a constant factor for each kelvin from there.
+    /// A viscosity that falls exponentially with temperature.
     ///
     /// # Departures
     ///
     /// None.
     pub struct Exponential {
-        /// The temperature at which it has the material's viscosity, K.
+        /// The temperature at which the law gives the material's viscosity, K.
         reference_temperature: f64,
-        /// The rise of its logarithm for each kelvin of cooling, 1/K.
+        /// The rise of the viscosity's natural logarithm for each kelvin of cooling, 1/K.
         rate: f64,
     }
 }
@@ -21,13 +21,13 @@ parameters! {
 impl ViscosityLaw for Exponential {
     fn build(&self, material: &Material, _: &mut Setup) -> Result<Rheology, Problem> {
         let reference = require::not_negative("reference_temperature", self.reference_temperature)?;
-        let (rate, viscosity) = (require::finite("rate", self.rate)?, super::scaled(material)?);
+        let (rate, viscosity) = (require::finite("rate", self.rate)?, super::reference_viscosity(material)?);
         Ok(Rheology::thermal_formula(move |temperature| viscosity * (rate * (reference - temperature)).exp()))
     }
 }
 
 #[test]
-fn each_equal_fall_in_temperature_doubles_it() {
+fn each_equal_fall_in_temperature_doubles_the_viscosity() {
     let at = |temperature| {
         super::viscosity_at(Exponential::new(400.0, std::f64::consts::LN_2 / 50.0), temperature)
     };

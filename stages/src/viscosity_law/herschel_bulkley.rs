@@ -1,25 +1,27 @@
 //! A yield stress and a power law (Herschel & Bulkley 1926).
 //!
-//! `μ = τ_y/γ̇ + K γ̇ⁿ⁻¹`, where the consistency `K` is the material's `viscosity`. With `n = 1` it is Bingham's plastic.
+//! `μ = τ_y/γ̇ + K γ̇ⁿ⁻¹`, where the consistency `K` is the material's `viscosity`. `n = 1` gives a Bingham plastic.
 //!
-//! At rest that is infinite, so `γ̇` is taken as at least a creep rate: below its yield stress the liquid is very thick, and
-//! not quite rigid (O'Donovan & Tanner 1984).
+//! The viscosity is infinite at rest, so `γ̇` is clamped to at least a creep rate. Below its yield stress the liquid is
+//! then very viscous, but not rigid (the bi-viscosity model of O'Donovan & Tanner 1984).
 
 use lahar_core::prelude::*;
+
+use super::creep_rate::choose_creep_rate;
 
 parameters! {
     /// A yield stress, and a viscosity that follows a power of the shear rate: mud, paste, lava.
     ///
     /// # Departures
     ///
-    /// - The shear rate counts as at least `creep_rate`, so the material creeps where it should be rigid.
+    /// - The shear rate is clamped to at least `creep_rate`, so the material creeps where it should be rigid.
     pub struct HerschelBulkley {
-        /// The stress below which it does not flow, Pa.
+        /// The stress below which the material does not flow, Pa.
         yield_stress: f64 = 0.0,
-        /// The power n: below 1 it thins with shear, and above 1 it thickens.
+        /// The flow index n. The material is shear-thinning below 1, and shear-thickening above 1.
         index: f64 = 1.0,
-        /// The shear rate below which the viscosity rises no further, 1/s. By default speed scale / 10,000 over the
-        /// domain's width under `Implicit`, and else over the spacing.
+        /// The shear rate below which the viscosity rises no further, 1/s. By default speed scale / 10,000, divided by
+        /// the domain's width under `Implicit`, and otherwise by the spacing.
         creep_rate: Option<f64> = None,
     }
 }
@@ -29,15 +31,15 @@ impl ViscosityLaw for HerschelBulkley {
         let yield_stress = require::not_negative("yield_stress", self.yield_stress)?;
         let (index, consistency) = (require::between("index", self.index, 0.05..=3.0)?, material.viscosity);
         // No flow that the particles can resolve shears faster.
-        let fastest = setup.physics().speed_scale / setup.physics().spacing;
-        let creep = super::creep_rate(self.creep_rate, setup)?;
+        let max_shear_rate = setup.physics().speed_scale / setup.physics().spacing;
+        let creep_rate = choose_creep_rate(self.creep_rate, setup)?;
         let viscosity = move |rate: Precise| {
-            let rate = rate.max(creep);
+            let rate = rate.max(creep_rate);
             yield_stress / rate + consistency * if index == 1.0 { 1.0.into() } else { rate.pow(index - 1.0) }
         };
-        let greatest =
-            viscosity(0.0.into()).max(viscosity(fastest.into())).constant().unwrap_or(f64::INFINITY);
-        Ok(Rheology::formula(greatest, move |conditions| viscosity(conditions.shear_rate)))
+        let max_viscosity =
+            viscosity(0.0.into()).max(viscosity(max_shear_rate.into())).constant().unwrap_or(f64::INFINITY);
+        Ok(Rheology::formula(max_viscosity, move |conditions| viscosity(conditions.shear_rate)))
     }
 }
 

@@ -1,7 +1,8 @@
-//! The shear rate `γ̇ = √(2 D:D)`, where `D` is the symmetric, traceless part of the velocity's gradient.
+//! The shear rate `γ̇ = √(2 D:D)`, where `D` is the symmetric, traceless part of the velocity gradient.
 //!
-//! `∇v = Σⱼ Vⱼ (vⱼ − vᵢ) ⊗ ∇Wᵢⱼ · B⁻¹`, with `B = −Σⱼ Vⱼ xᵢⱼ ⊗ ∇Wᵢⱼ` (Randles & Libersky 1996). `B` makes it exact for a linear
-//! flow where neighbours are missing, so a surface has its true shear and a spinning body has none.
+//! `∇v = Σⱼ Vⱼ (vⱼ − vᵢ) ⊗ ∇Wᵢⱼ · B⁻¹`, with `B = −Σⱼ Vⱼ xᵢⱼ ⊗ ∇Wᵢⱼ` (Randles & Libersky 1996). The correction `B⁻¹`
+//! makes the gradient exact for a linear flow even where neighbours are missing. So the shear rate is right at a free
+//! surface, and zero in a rigid rotation.
 
 use lahar_core::prelude::*;
 
@@ -10,7 +11,7 @@ use crate::moments::{self, SymmetricMatrix};
 /// 1/s.
 pub(super) const SHEAR_RATE: Field<f32> = Field::new("shear_rate", "1/s");
 
-/// The columns of the first sum, and then the diagonal of `B` and its other entries.
+/// The three columns of the uncorrected velocity gradient, and then the diagonal and off-diagonal entries of `B`.
 const SUMS: [Field<Vec3>; 5] = [
     Field::new("velocity_along_x", "1/s").internal(),
     Field::new("velocity_along_y", "1/s").internal(),
@@ -20,13 +21,13 @@ const SUMS: [Field<Vec3>; 5] = [
 ];
 
 pub(super) fn install(setup: &mut Setup) {
-    let sum = PairSum::new("velocity gradient", Gradient).over(setup.surroundings());
+    let sum = PairSum::new("velocity gradient", VelocityGradient).over(setup.surroundings());
     setup.add(SUMS.into_iter().fold(sum, PairSum::produces));
 
     let dimensions = setup.physics().dimensions().count();
     setup.add(Map::new("shear rate", |particle| {
         let [x, y, z, on, off] = SUMS.map(|field| particle.read(field));
-        // A thousandth is added, since in a sheet or a thread some directions have no neighbours at all.
+        // 0.001 I is added to keep `B` invertible: in a sheet or a thread, some directions have no neighbours at all.
         let inverse = SymmetricMatrix { diagonal: on, off_diagonal: off }.plus_identity(1e-3).inverse();
         let gradient = inverse.rows().map(|column| x * column.x + y * column.y + z * column.z);
 
@@ -36,13 +37,15 @@ pub(super) fn install(setup: &mut Setup) {
             if row == column && row < dimensions { symmetric - mean } else { symmetric }
         };
         let diagonal = Vector::from_fn(|axis| strain(axis, axis));
-        let beside = Vector::from_fn(|axis| strain(axis, (axis + 1) % 3));
-        particle
-            .produce(SHEAR_RATE, (2.0 * (diagonal.length_squared() + 2.0 * beside.length_squared())).sqrt());
+        let off_diagonal = Vector::from_fn(|axis| strain(axis, (axis + 1) % 3));
+        particle.produce(
+            SHEAR_RATE,
+            (2.0 * (diagonal.length_squared() + 2.0 * off_diagonal.length_squared())).sqrt(),
+        );
     }));
 }
 
-struct Gradient;
+struct VelocityGradient;
 
 inputs! {
     struct Particle {
@@ -53,16 +56,16 @@ inputs! {
 
 type Sums<L> = ((Vector<L>, Vector<L>), (Vector<L>, (Vector<L>, Vector<L>)));
 
-impl PairLaw for Gradient {
+impl PairLaw for VelocityGradient {
     type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = Sums<L>;
     const USES: Uses = Uses::GRADIENT;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> Sums<L> {
-        let (x, relative) = (pair.offset(), i.velocity - j.velocity);
+        let (x, relative_velocity) = (pair.offset(), i.velocity - j.velocity);
         let g = x * -(j.rest_volume * pair.slope());
-        ((relative * g.x, relative * g.y), (relative * g.z, moments::term(x, -g)))
+        ((relative_velocity * g.x, relative_velocity * g.y), (relative_velocity * g.z, moments::term(x, -g)))
     }
 }
 
@@ -73,7 +76,7 @@ mod tests {
     use crate::rig::{Rig, assert_near, by_id};
 
     #[test]
-    fn a_shear_has_its_rate_and_a_spin_none_right_to_the_corners() {
+    fn shear_rate_is_exact_for_shear_and_zero_for_rotation_even_in_corners() {
         let shear: fn(DVec3) -> DVec3 = |x| 3.0 * x.y * DVec3::X;
         for dimensions in [Dimensions::Two, Dimensions::Three] {
             for (flow, expected) in [(shear, 3.0), (|x| DVec3::Z.cross(x), 0.0)] {

@@ -1,4 +1,4 @@
-//! An eddy viscosity for the turbulence between the particles (Smagorinsky 1963; Dalrymple & Rogers 2006).
+//! An eddy viscosity for turbulence below the particle scale (Smagorinsky 1963; Dalrymple & Rogers 2006).
 //!
 //! `μ = μ₀ + ρ₀ (C Δ)² γ̇`, where `μ₀` is the material's `viscosity` and `γ̇ = √(2 S:S)`.
 
@@ -11,7 +11,7 @@ parameters! {
     ///
     /// - The subparticle stress has no isotropic part.
     pub struct Smagorinsky {
-        /// The constant C, as a pure number.
+        /// The Smagorinsky constant C, dimensionless.
         constant: f64 = 0.12,
     }
 }
@@ -21,9 +21,9 @@ impl ViscosityLaw for Smagorinsky {
         let (physics, viscosity) = (setup.physics(), material.viscosity);
         let length = require::between("constant", self.constant, 0.0..=10.0)? * physics.spacing;
         let factor = material.density * length * length;
-        // Neighbours do not pass each other at much more than a splash's speed.
-        let fastest = 4.0 * physics.speed_scale / physics.spacing;
-        Ok(Rheology::formula(viscosity + factor * fastest, move |conditions| {
+        // An upper estimate: neighbours do not pass each other much faster than a splash moves.
+        let max_shear_rate = 4.0 * physics.speed_scale / physics.spacing;
+        Ok(Rheology::formula(viscosity + factor * max_shear_rate, move |conditions| {
             viscosity + factor * conditions.shear_rate
         }))
     }

@@ -1,21 +1,21 @@
-//! The law of silicate melts and glasses (Vogel 1921, Fulcher 1925, Tammann & Hesse 1926).
+//! The Vogel–Fulcher–Tammann law for silicate melts and glasses (Vogel 1921, Fulcher 1925, Tammann & Hesse 1926).
 //!
-//! `log₁₀ μ = A + B/(T − C)`, with `μ` in Pa s. The material's `viscosity` plays no part. At and below `C` it has no end.
+//! `log₁₀ μ = A + B/(T − C)`, with `μ` in Pa s. The material's `viscosity` is not used. `μ` is infinite for `T ≤ C`.
 
 use lahar_core::prelude::*;
 
 parameters! {
-    /// The viscosity of a melt, which rises without end towards its glass. The defaults are a basalt's.
+    /// The viscosity of a melt, which diverges as it cools to a glass. The defaults are for basalt.
     ///
     /// # Departures
     ///
     /// None.
     pub struct Vft {
-        /// The logarithm of the viscosity in Pa s when very hot.
+        /// A: the base-10 logarithm of the viscosity in Pa s, in the limit of high temperature.
         a: f64 = -4.7,
-        /// K.
+        /// B: the pseudo-activation energy, as a temperature, K.
         b: f64 = 5429.7,
-        /// The temperature at which it would be infinite, K.
+        /// C: the temperature at which the viscosity would be infinite, K.
         c: f64 = 595.5,
     }
 }

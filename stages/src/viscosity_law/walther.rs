@@ -1,23 +1,23 @@
-//! The law of oils (Walther 1931), as graphics has applied it to lava.
+//! Walther's law for oils (Walther 1931), as computer graphics has applied it to lava.
 //!
-//! `log₁₀ log₁₀(μ + γ) = q − y log₁₀ T`, with `μ` in Pa s. The material's `viscosity` plays no part.
+//! `log₁₀ log₁₀(μ + γ) = q − y log₁₀ T`, with `μ` in Pa s. The material's `viscosity` is not used.
 //!
-//! Tables for oils fit it to centistokes, and their `q` and `y` do not carry over.
+//! Tables for oils fit the law to viscosities in centistokes, so their `q` and `y` cannot be used here.
 
 use lahar_core::prelude::*;
 
 parameters! {
-    /// A double logarithm of the viscosity, in a straight line with that of the temperature.
+    /// Walther's law for oils: the double logarithm of the viscosity is linear in the logarithm of the temperature.
     ///
     /// # Departures
     ///
-    /// - It is in Pa s, and not in centistokes.
+    /// - The viscosity is in Pa s, and not in centistokes.
     pub struct Walther {
-        /// The line's value at 1 K.
+        /// The intercept: the double logarithm at 1 K.
         q: f64,
-        /// How steeply it falls.
+        /// The slope with which the double logarithm falls.
         y: f64,
-        /// The offset, from 0.6 to 0.9.
+        /// The offset γ that is added to the viscosity, from 0.6 to 0.9.
         gamma: f64 = 0.7,
     }
 }
@@ -34,7 +34,7 @@ impl ViscosityLaw for Walther {
 }
 
 #[test]
-fn halving_the_temperature_squares_it_at_a_slope_of_one() {
+fn halving_the_temperature_squares_the_viscosity_at_a_slope_of_one() {
     let at = |temperature| super::viscosity_at(Walther::new(3.0, 1.0), temperature);
     assert_eq!([1000.0, 500.0].map(at), [9.3, 99.3]);
 }
