@@ -1,17 +1,17 @@
 //! The moment matrix of a particle's neighbourhood, `B = −Σⱼ Vⱼ xᵢⱼ ⊗ ∇Wᵢⱼ` (Randles & Libersky 1996).
 //!
-//! It is the identity on a full lattice. Its inverse corrects a gradient, and its least eigenvalue tells how much of the
-//! neighbourhood is missing: about a half at a flat free surface.
+//! `B` is the identity on a full lattice. Its inverse corrects an SPH gradient. Its minimum eigenvalue measures how
+//! complete the neighbourhood is, and is about 0.5 at a flat free surface.
 
 use lahar_core::prelude::*;
 
-/// The diagonal and the other entries of `B`, over liquid and wall particles.
+/// The diagonal and off-diagonal entries of `B`, summed over liquid and wall particles.
 const MOMENTS: [Field<Vec3>; 2] = [
     Field::new("neighbourhood_diagonal", "").internal(),
     Field::new("neighbourhood_off_diagonal", "").internal(),
 ];
 
-/// A symmetric matrix of three rows.
+/// A symmetric 3 × 3 matrix.
 #[derive(Clone, Copy)]
 pub(crate) struct SymmetricMatrix<L> {
     /// `xx`, `yy` and `zz`.
@@ -20,7 +20,7 @@ pub(crate) struct SymmetricMatrix<L> {
     pub off_diagonal: Vector<L>,
 }
 
-/// One pair's part of the diagonal of `B` and of its other entries, from `xᵢⱼ` and `Vⱼ ∇Wᵢⱼ`.
+/// One pair's contribution to the diagonal and off-diagonal entries of `B`, from `xᵢⱼ` and `Vⱼ ∇Wᵢⱼ`.
 #[inline(always)]
 pub(crate) fn term<L: Lanes>(x: Vector<L>, gradient: Vector<L>) -> (Vector<L>, Vector<L>) {
     let g = -gradient;
@@ -46,7 +46,7 @@ impl<L: Lanes> SymmetricMatrix<L> {
 }
 
 impl SymmetricMatrix<Symbol> {
-    /// Each particle's `B`, once [`install`] has been called. In two dimensions its last diagonal entry is one.
+    /// Reads the particle's `B`, which requires [`install`]. In two dimensions the `zz` entry is set to one.
     pub fn of_neighbourhood(particle: &mut Scope, dimensions: Dimensions) -> Self {
         let [diagonal, off_diagonal] = MOMENTS.map(|field| particle.read(field));
         let z = if dimensions == Dimensions::Two { 1.0.into() } else { diagonal.z };
@@ -68,14 +68,15 @@ impl SymmetricMatrix<Symbol> {
         Self { diagonal: [x.x, y.y, z.z].into(), off_diagonal: [y.z, z.x, x.y].into() }
     }
 
-    /// By the trigonometric solution of the characteristic cubic (Smith 1961), to a thousandth of the eigenvalues' spread.
-    pub fn least_eigenvalue(self) -> Symbol {
+    /// The minimum eigenvalue, by the trigonometric solution of the characteristic cubic (Smith 1961). It is accurate
+    /// to a thousandth of the spread of the eigenvalues.
+    pub fn min_eigenvalue(self) -> Symbol {
         let mean = (self.diagonal.x + self.diagonal.y + self.diagonal.z) / 3.0;
         let deviator = Self { diagonal: self.diagonal - Vector::from([mean; 3]), ..self };
         let square = (deviator.diagonal.length_squared() + 2.0 * self.off_diagonal.length_squared()) / 6.0;
         let spread = square.max(1e-12).sqrt();
         let cosine = (deviator.determinant() / (-2.0 * spread * spread * spread)).clamp(-1.0, 1.0);
-        // cos(⅓ acos x) as a cubic in cos(½ acos x), which is smooth where the arc cosine is not.
+        // Approximate cos(⅓ acos x) by a cubic in t = cos(½ acos x). It is smooth in t even where acos is not smooth.
         let t = (0.5 + 0.5 * cosine).sqrt();
         mean - 2.0 * spread * (0.5 + t * (0.5755 + t * (-0.0962 + t * 0.0207)))
     }
@@ -84,7 +85,7 @@ impl SymmetricMatrix<Symbol> {
 #[derive(Default)]
 struct IsInstalled(bool);
 
-/// Adds the sum that finds `B`, unless another variant has.
+/// Adds the pair sum that computes `B`, unless another variant has already added it.
 pub(crate) fn install(setup: &mut Setup) {
     if !std::mem::replace(&mut setup.note::<IsInstalled>().0, true) {
         let sum = PairSum::new("moments", Law).over(setup.surroundings());
@@ -117,18 +118,18 @@ mod tests {
     use crate::rig::assert_near;
 
     #[test]
-    fn a_turned_matrix_has_its_least_eigenvalue_and_its_inverse() {
-        let turn = Mat3::from_quat(Quat::from_axis_angle(Vec3::new(1.0, 2.0, 2.0) / 3.0, 0.7));
+    fn min_eigenvalue_and_inverse_of_a_rotated_matrix_are_right() {
+        let rotation = Mat3::from_quat(Quat::from_axis_angle(Vec3::new(1.0, 2.0, 2.0) / 3.0, 0.7));
         for eigenvalues in [[0.5, 1.0, 1.0], [0.3, 0.3, 1.0], [0.2, 0.6, 1.1], [0.4, 0.5, 1.0], [1.0; 3]] {
-            let [x, y, z] =
-                (turn * Mat3::from_diagonal(eigenvalues.into()) * turn.transpose()).to_cols_array_2d();
+            let [x, y, z] = (rotation * Mat3::from_diagonal(eigenvalues.into()) * rotation.transpose())
+                .to_cols_array_2d();
             let matrix = SymmetricMatrix::<Symbol> {
                 diagonal: Vec3::new(x[0], y[1], z[2]).into(),
                 off_diagonal: Vec3::new(y[2], z[0], x[1]).into(),
             };
-            assert_near(matrix.least_eigenvalue().constant().unwrap(), eigenvalues[0].into(), 1e-3);
-            let back = matrix.inverse().times(matrix.times(Vec3::ONE.into()));
-            assert_near(back.constant().unwrap().distance(Vec3::ONE), 0.0, 1e-5);
+            assert_near(matrix.min_eigenvalue().constant().unwrap(), eigenvalues[0].into(), 1e-3);
+            let round_trip = matrix.inverse().times(matrix.times(Vec3::ONE.into()));
+            assert_near(round_trip.constant().unwrap().distance(Vec3::ONE), 0.0, 1e-5);
         }
     }
 }

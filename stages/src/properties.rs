@@ -1,4 +1,4 @@
-//! What must hold for every registered variant, on seeded random particles.
+//! Property tests that every registered variant must pass, on seeded random particles.
 
 use lahar_core::engine::Engine;
 use lahar_core::lanes::Simd;
@@ -10,7 +10,8 @@ use proptest::test_runner::RngSeed;
 use crate::rig::{Rig, SPACING, assert_near, by_id};
 use crate::{Placed, registry};
 
-fn every<R: ?Sized + 'static>(slot: Slot<R>, fields: &str) -> Vec<Placed<R>> {
+/// Every registered variant of a slot, built with these `fields` in RON.
+fn all_variants<R: ?Sized + 'static>(slot: Slot<R>, fields: &str) -> Vec<Placed<R>> {
     let registry = registry();
     let build = |name| Placed::new(name, Vec::new(), registry.parser(&slot, name).unwrap()(fields).unwrap());
     registry.names(slot.name).into_iter().map(build).collect()
@@ -20,11 +21,11 @@ fn dimensions() -> impl Strategy<Value = Dimensions> {
     prop_oneof![Just(Dimensions::Two), Just(Dimensions::Three)]
 }
 
-fn unit_vectors(count: std::ops::Range<usize>) -> impl Strategy<Value = Vec<DVec3>> {
+fn points_in_unit_cube(count: std::ops::Range<usize>) -> impl Strategy<Value = Vec<DVec3>> {
     prop::collection::vec(prop::array::uniform3(0.0..1.0).prop_map(DVec3::from), count)
 }
 
-/// A rig whose domain begins at the origin, and its sides in those dimensions, m.
+/// An empty test scene whose domain begins at the origin, and the domain's size, m.
 fn empty_box(dimensions: Dimensions, size: [f64; 3], periodic: [bool; 3]) -> (Rig, DVec3) {
     let (mut rig, size) = (Rig::new(dimensions), DVec3::from(size) * dimensions.mask());
     rig.physics.domain.bounds = Bounds { min: DVec3::ZERO, max: size };
@@ -33,17 +34,17 @@ fn empty_box(dimensions: Dimensions, size: [f64; 3], periodic: [bool; 3]) -> (Ri
 }
 
 /// Counts each particle's neighbours and adds up their tags.
-struct Census;
+struct CountNeighbours;
 
 const TAG: Field<f32> = Field::new("tag", "");
 const COUNT: Field<f32> = Field::new("count", "");
-const TAGS: Field<f32> = Field::new("tags", "");
+const TAG_SUM: Field<f32> = Field::new("tags", "");
 
 inputs! {
     struct Tagged { tag: f32 = TAG }
 }
 
-impl PairLaw for Census {
+impl PairLaw for CountNeighbours {
     type Inputs<L: Lanes> = Tagged<L>;
     type Sum<L: Lanes> = (L, L);
     const USES: Uses = Uses::ITSELF;
@@ -58,13 +59,13 @@ fn tag(seed: &Seed) -> f32 {
     (seed.position.element_sum().to_bits() % 1009) as f32
 }
 
-/// An engine that moves each particle by its velocity, as metres in a step, and then takes the census.
-fn census(rig: &Rig, search: &Placed<dyn Variant>, simd: Simd, has_skin: bool) -> Engine {
+/// An engine that moves each particle by its velocity, taken as metres per step, and then counts the neighbours.
+fn counting_engine(rig: &Rig, search: &Placed<dyn Variant>, simd: Simd, has_skin: bool) -> Engine {
     let kernel = rig.pipeline.kernel.variant.build(SPACING, rig.physics.dimensions()).unwrap();
     let (mut setup, domain) = (Setup::new(rig.physics.clone(), kernel), rig.physics.domain.clone());
     search.variant.install(&mut setup).unwrap();
     setup.initialise(TAG, tag);
-    setup.add(PairSum::new("census", Census).produces(COUNT).produces(TAGS));
+    setup.add(PairSum::new("census", CountNeighbours).produces(COUNT).produces(TAG_SUM));
     let access = Access::new().reads(POSITION.at(Version::START)).reads(VELOCITY).produces(POSITION);
     setup.add(Task::new("move", access, move |step| {
         let velocity = &*step.read(VELOCITY);
@@ -79,20 +80,21 @@ fn census(rig: &Rig, search: &Placed<dyn Variant>, simd: Simd, has_skin: bool) -
     engine
 }
 
-fn found(engine: &Engine) -> Vec<(f32, f32)> {
-    by_id(engine, COUNT).into_iter().zip(by_id(engine, TAGS)).collect()
+fn counts_and_tag_sums(engine: &Engine) -> Vec<(f32, f32)> {
+    by_id(engine, COUNT).into_iter().zip(by_id(engine, TAG_SUM)).collect()
 }
 
-/// Takes the census again in `f64` and without any of the engine. A pair within rounding of the reach may go either way.
-fn assert_census_is_right(engine: &Engine) {
+/// Checks the counts against a direct computation in `f64` that does not use the engine. A pair within rounding error
+/// of the support radius may count or not.
+fn assert_counts_are_right(engine: &Engine) {
     let (points, tags, state) = (by_id(engine, POSITION), by_id(engine, TAG), engine.state());
-    let within = |point: DVec3, reach: f64| {
-        let is_near = |&j: &usize| state.physics().domain.nearest_image(point - points[j]).length() < reach;
+    let within = |point: DVec3, radius: f64| {
+        let is_near = |&j: &usize| state.physics().domain.nearest_image(point - points[j]).length() < radius;
         (0..points.len()).filter(is_near).fold((0.0, 0.0), |(count, sum), j| (count + 1.0, sum + tags[j]))
     };
-    for (&point, (count, sum)) in points.iter().zip(found(engine)) {
-        let (least, most) = (within(point, 0.2 - 1e-5), within(point, 0.2 + 1e-5));
-        assert!((least.0..=most.0).contains(&count) && (least.1..=most.1).contains(&sum));
+    for (&point, (count, sum)) in points.iter().zip(counts_and_tag_sums(engine)) {
+        let (lower, upper) = (within(point, 0.2 - 1e-5), within(point, 0.2 + 1e-5));
+        assert!((lower.0..=upper.0).contains(&count) && (lower.1..=upper.1).contains(&sum));
     }
 }
 
@@ -100,73 +102,87 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(2), ..Default::default() })]
 
     #[test]
-    fn every_search_finds_exactly_the_particles_within_reach(
+    fn every_search_finds_exactly_the_particles_within_the_support_radius(
         dimensions in dimensions(),
-        points in unit_vectors(1..600),
-        // From two supports, the shortest period, to sparse.
+        points in points_in_unit_cube(1..600),
+        // From two support radii, which is the shortest period allowed, to a sparse domain.
         size in prop::array::uniform3(prop_oneof![Just(0.4), 0.4..1.0, 1.0..30.0]),
         periodic in prop::array::uniform3(any::<bool>()),
         // A power above one piles the particles up in a corner.
-        crowding in 1..4_i32,
+        clustering in 1..4_i32,
     ) {
         let (mut rig, size) = empty_box(dimensions, size, periodic);
-        rig.seeds = points.iter().map(|point| Seed::new(point.map(|x| x.powi(crowding)) * size, DVec3::ZERO, 0)).collect();
+        let particle = |point: &DVec3| Seed::new(point.map(|x| x.powi(clustering)) * size, DVec3::ZERO, 0);
+        rig.seeds = points.iter().map(particle).collect();
 
-        let oracle = census(&rig, &Placed::of(crate::neighbours::BruteForce::new()), Simd::SCALAR, false);
-        assert_census_is_right(&oracle);
-        for search in every(slots::NEIGHBOURS, "()") {
+        let reference = counting_engine(&rig, &Placed::of(crate::neighbours::BruteForce::new()), Simd::SCALAR, false);
+        assert_counts_are_right(&reference);
+        for search in all_variants(slots::NEIGHBOURS, "()") {
             for simd in Simd::available() {
-                prop_assert!(found(&census(&rig, &search, simd, false)) == found(&oracle), "{} differs on {}", search.name, simd);
+                let found = counts_and_tag_sums(&counting_engine(&rig, &search, simd, false));
+                prop_assert!(found == counts_and_tag_sums(&reference), "{} differs on {}", search.name, simd);
             }
         }
     }
 
     #[test]
-    fn lists_that_are_kept_for_several_steps_miss_nobody(
+    fn lists_that_are_reused_for_several_steps_miss_no_neighbour(
         dimensions in dimensions(),
-        points in unit_vectors(200..300),
+        points in points_in_unit_cube(200..300),
         size in prop::array::uniform3(prop_oneof![Just(0.4), 0.4..1.2]),
         periodic in prop::array::uniform3(any::<bool>()),
-        // From a tenth of the skin in a step to more than all of it.
-        stride in 0.0008..0.01,
+        // The relative displacement in one step, from a tenth of the Verlet skin to more than all of it.
+        displacement in 0.0008..0.01,
     ) {
         let (mut rig, size) = empty_box(dimensions, size, periodic);
-        // Half go one way and half the other, which spends the skin exactly.
-        let velocity = |point: &DVec3| stride * (point.z - 0.5).signum() * 0.5 * ((points[0] - 0.5) * dimensions.mask()).normalize();
+        // Half of the particles move one way and half the opposite way, which is the worst case for the skin.
+        let direction = ((points[0] - 0.5) * dimensions.mask()).normalize();
+        let velocity = |point: &DVec3| displacement * (point.z - 0.5).signum() * 0.5 * direction;
         rig.seeds = points.iter().map(|point| Seed::new(point * size, velocity(point), 0)).collect();
-        let mut engines = Vec::from_iter(every(slots::NEIGHBOURS, "()").iter().map(|search| census(&rig, search, Simd::widest(), true)));
+        let searches = all_variants(slots::NEIGHBOURS, "()");
+        let mut engines =
+            Vec::from_iter(searches.iter().map(|search| counting_engine(&rig, search, Simd::widest(), true)));
         for _ in 0..14 {
             engines.iter_mut().for_each(|engine| engine.step().unwrap());
-            assert_census_is_right(&engines[0]);
-            prop_assert!(engines.iter().all(|engine| found(engine) == found(&engines[0])));
+            assert_counts_are_right(&engines[0]);
+            prop_assert!(engines.iter().all(|engine| counts_and_tag_sums(engine) == counts_and_tag_sums(&engines[0])));
         }
     }
 
     #[test]
-    fn every_kernel_is_normalised(dimensions in dimensions(), wider in 0.0..2.0_f64, spacing in 1e-3..10.0_f64) {
-        for (index, usual) in every(slots::KERNEL, "()").into_iter().enumerate() {
-            // Below its default support a kernel is too narrow for the lattice to tell its integral.
-            let support = usual.variant.build(spacing, dimensions).unwrap().support() + wider;
-            let variant = every(slots::KERNEL, &format!("(support: {support})")).swap_remove(index);
+    fn every_kernel_is_normalised(
+        dimensions in dimensions(),
+        extra_support in 0.0..2.0_f64,
+        spacing in 1e-3..10.0_f64,
+    ) {
+        for (index, default) in all_variants(slots::KERNEL, "()").into_iter().enumerate() {
+            // Below its default support, a kernel is too narrow for the lattice sum to approximate its integral.
+            let support = default.variant.build(spacing, dimensions).unwrap().support() + extra_support;
+            let variant = all_variants(slots::KERNEL, &format!("(support: {support})")).swap_remove(index);
             let kernel = variant.variant.build(spacing, dimensions).unwrap();
-            // On the lattice exactly: for a constant, and for the gradient of x and the Laplacian of x².
+            // The lattice sums are exact for a constant, for the gradient of x and for the Laplacian of x².
             let sum = |term: &dyn Fn(DVec3) -> f64| kernel.lattice().map(term).sum::<f64>();
             assert_near(sum(&|x| kernel.value(x.length())), 1.0, 1e-5);
             assert_near(sum(&|x| -x.x * x.x * kernel.slope(x.length())), 1.0, 1e-5);
             assert_near(sum(&|x| -2.0 * x.x * x.x * kernel.laplacian_weight(x.length())), 2.0, 2e-5);
-            // And as an integral, to within what a lattice can tell.
-            let shell = |r: f64| if dimensions == Dimensions::Two { 2.0 * r } else { 4.0 * r * r } * std::f64::consts::PI;
+            // The integral is one too, to within the error of a lattice sum.
+            let shell =
+                |r: f64| if dimensions == Dimensions::Two { 2.0 * r } else { 4.0 * r * r } * std::f64::consts::PI;
             let width = kernel.reach() / 1000.0;
-            let integral: f64 = (0..1000).map(|i| (f64::from(i) + 0.5) * width).map(|r| kernel.value(r) * shell(r) * width).sum();
+            let radii = (0..1000).map(|i| (f64::from(i) + 0.5) * width);
+            let integral: f64 = radii.map(|r| kernel.value(r) * shell(r) * width).sum();
             assert_near(integral / dimensions.volume(DVec3::splat(spacing)), 1.0, 0.02);
         }
     }
 
     #[test]
-    fn every_pressure_and_viscosity_conserves_momentum(dimensions in dimensions(), noise in unit_vectors(250..251)) {
+    fn every_pressure_and_viscosity_conserves_momentum(
+        dimensions in dimensions(),
+        noise in points_in_unit_cube(250..251),
+    ) {
         let mut rig = Rig::block(dimensions, 5, |_| DVec3::ZERO);
-        // Two materials, squeezed and shaken.
-rig.physics.speed_scale = 10.0;
+        // Two materials, compressed and randomly perturbed.
+        rig.physics.speed_scale = 10.0;
         rig.physics.materials.push(lahar_core::engine::Material::new("heavy", 2500.0, 40.0));
         for (seed, noise) in rig.seeds.iter_mut().zip(noise.chunks(2)) {
             seed.position = 0.99 * seed.position + 0.005 * noise[0] * dimensions.mask();
@@ -174,14 +190,16 @@ rig.physics.speed_scale = 10.0;
         }
         let check = |rig: &Rig| {
             let engine = rig.start();
-            let forces = by_id(&engine, ACCELERATION).into_iter().zip(by_id(&engine, REST_DENSITY)).map(|(a, density)| a.as_dvec3() * f64::from(density));
-            let (net, gross) = forces.fold((DVec3::ZERO, 0.0), |(net, gross), force| (net + force, gross + force.length()));
+            let particles = by_id(&engine, ACCELERATION).into_iter().zip(by_id(&engine, REST_DENSITY));
+            let forces = particles.map(|(a, density)| a.as_dvec3() * f64::from(density));
+            let (net, gross) =
+                forces.fold((DVec3::ZERO, 0.0), |(net, gross), force| (net + force, gross + force.length()));
             let names = (&rig.pipeline.pressure.name, &rig.pipeline.viscosity.name);
             assert!(gross > 0.0 && net.length() < 1e-5 * gross, "{names:?}: {net} of {gross}");
         };
-        for pressure in every(slots::PRESSURE, "()") {
+        for pressure in all_variants(slots::PRESSURE, "()") {
             rig.pipeline.pressure = pressure;
-            for viscosity in every(slots::VISCOSITY, "()") {
+            for viscosity in all_variants(slots::VISCOSITY, "()") {
                 rig.pipeline.viscosity = viscosity;
                 check(&rig);
             }

@@ -1,21 +1,22 @@
-//! The acoustic damper (Sun, Pilloton, Antuono & Colagrossi 2023): a bulk viscosity, which damps sound and spares flow that keeps
-//! its volume.
+//! The acoustic damper (Sun, Pilloton, Antuono & Colagrossi 2023): a bulk viscosity, which damps sound waves and does
+//! not affect divergence-free flow.
 //!
 //! `aᵢ = α c h/ρᵢ Σⱼ Vⱼ ρ̄ᵢⱼ ((∇·v)ᵢ + (∇·v)ⱼ) ∇Wᵢⱼ`, with `(∇·v)ᵢ = −Σⱼ Vⱼ vᵢⱼ·∇Wᵢⱼ` and `h = H/2`.
 //!
-//! That is the force of a pressure `α c h dρ/dt`. The force is the adjoint of the divergence, at walls too, so it only ever takes
-//! energy out. Between unlike materials, `ρ̄` is the harmonic mean and the divergence is weighted by `ρ̄/ρᵢ`.
+//! This is the force of a pressure `α c h dρ/dt`. The force is the adjoint of the divergence, at walls too, so it can
+//! only remove energy. Between materials of different density, `ρ̄` is the harmonic mean, and the divergence is
+//! weighted by `ρ̄/ρᵢ`.
 
 use lahar_core::prelude::*;
 
 parameters! {
-    /// Damps sound, and spares flow that keeps its volume. It needs an equation of state.
+    /// Damps sound waves without affecting divergence-free flow. It needs an equation of state.
     ///
     /// # Departures
     ///
     /// None.
     pub struct AcousticDamper {
-        /// The strength α, as a pure number from 0 to 1.
+        /// The strength α, dimensionless, from 0 to 1.
         alpha: f64 = 0.3,
     }
 }
@@ -39,7 +40,7 @@ impl Variant for AcousticDamper {
 struct Divergence;
 
 inputs! {
-    struct Moving {
+    struct DivergenceInputs {
         velocity: Vec3 = VELOCITY,
         rest_density: f32 = REST_DENSITY,
         rest_volume: f32 = REST_VOLUME,
@@ -47,14 +48,14 @@ inputs! {
 }
 
 impl PairLaw for Divergence {
-    type Inputs<L: Lanes> = Moving<L>;
+    type Inputs<L: Lanes> = DivergenceInputs<L>;
     type Sum<L: Lanes> = L;
     const USES: Uses = Uses::TIMES_SLOPE;
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, pair: Pair<L>, i: Moving<L>, j: Moving<L>) -> L {
-        let share = j.rest_density * 2.0 / (i.rest_density + j.rest_density);
-        j.rest_volume * share * (j.velocity - i.velocity).dot(pair.offset()) * pair.slope()
+    fn term<L: Lanes>(&self, pair: Pair<L>, i: DivergenceInputs<L>, j: DivergenceInputs<L>) -> L {
+        let density_weight = j.rest_density * 2.0 / (i.rest_density + j.rest_density);
+        j.rest_volume * density_weight * (j.velocity - i.velocity).dot(pair.offset()) * pair.slope()
     }
 }
 
@@ -79,8 +80,8 @@ impl PairLaw for Law {
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> Vector<L> {
         let divergence = if pair.is_with_wall() { i.divergence } else { i.divergence + j.divergence };
-        let share = j.rest_density / (i.rest_density + j.rest_density);
-        pair.offset() * (j.rest_volume * share * divergence * pair.slope())
+        let density_weight = j.rest_density / (i.rest_density + j.rest_density);
+        pair.offset() * (j.rest_volume * density_weight * divergence * pair.slope())
     }
 
     #[inline(always)]
@@ -96,14 +97,14 @@ mod tests {
     use crate::rig::{Rig, assert_near, middle};
 
     #[test]
-    fn it_pushes_by_the_gradient_of_the_divergence_and_spares_shear() {
-        let push = |flow: fn(DVec3) -> DVec3| {
+    fn force_is_the_gradient_of_the_divergence_and_zero_in_shear() {
+        let acceleration = |flow: fn(DVec3) -> DVec3| {
             let mut rig = Rig::block(Dimensions::Two, 13, flow);
             rig.pipeline.viscosity = Placed::of(crate::viscosity::Inviscid::new());
             rig.pipeline.stages.push(Placed::of(AcousticDamper::new()));
             middle(&rig.start(), ACCELERATION).x
         };
-        assert_near(push(|x| x.x * x.x * DVec3::X), 0.3 * 10.0 * 0.1 * 2.0, 5e-3);
-        assert_near(push(|x| x.y * x.y * DVec3::X), 0.0, 5e-3);
+        assert_near(acceleration(|x| x.x * x.x * DVec3::X), 0.3 * 10.0 * 0.1 * 2.0, 5e-3);
+        assert_near(acceleration(|x| x.y * x.y * DVec3::X), 0.0, 5e-3);
     }
 }

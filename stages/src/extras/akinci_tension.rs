@@ -2,31 +2,32 @@
 //!
 //! `aᵢ = −γ Σⱼ (mⱼ C(r) xᵢⱼ/r + β (nᵢ − nⱼ))`, with `nᵢ = H Σⱼ Vⱼ ∇Wᵢⱼ`.
 //!
-//! `C ∝ (1 − q)³ q³` beyond `q = ½`, and `2 (1 − q)³ q³ − 1/64` within: it repels at close range, so particles do not clump. The
-//! second term flattens the surface. As published, the two have different units and their balance changes with the spacing.
-//! Here `β` is set so that each gives a fixed share of the [tension](super::tension) asked for.
+//! The cohesion kernel is `C ∝ (1 − q)³ q³` for `q > ½`, and `2 (1 − q)³ q³ − 1/64` below that. It repels at close
+//! range, so particles do not clump. The curvature term flattens the surface. As published, the two terms have
+//! different units, and their balance changes with the spacing. Here `β` is set so that each term gives a fixed
+//! fraction of the requested [tension](super::tension).
 //!
-//! Their factor `2ρ₀/(ρᵢ + ρⱼ)` is left out: it has no potential, and nearly doubles the tension by an amount that depends on
-//! the kernel.
+//! The paper's factor `2ρ₀/(ρᵢ + ρⱼ)` is left out. With it the force has no potential, and the tension nearly doubles,
+//! by an amount that depends on the kernel.
 
 use lahar_core::prelude::*;
 
 use super::tension;
 
 parameters! {
-    /// Surface tension from cohesion and from the surface's curvature. It gives smoother drops.
+    /// Surface tension from cohesion and surface curvature. It gives smoother drops than `BeckerTension`.
     ///
     /// # Departures
     ///
-    /// - It is scaled to give the `tension` asked for, at any spacing.
-    /// - The curvature term gives a fixed share of the tension (`curvature`).
-    /// - The factor for missing neighbours is left out, and walls attract by the law of cohesion.
+    /// - It is scaled to give the requested `tension` at any spacing.
+    /// - The curvature term gives a fixed fraction of the tension (`curvature`).
+    /// - The factor for missing neighbours is left out, and adhesion to walls uses the cohesion kernel.
     pub struct AkinciTension {
-        /// The surface tension, N/m. Water's by default.
+        /// The surface tension, N/m. By default that of water in air.
         tension: f64 = tension::WATER,
-        /// How strongly walls attract, from 0 (they stay dry) to 1 (the liquid spreads), and up to 2.
+        /// How strongly walls attract the liquid: 0 for no wetting, 1 for complete wetting, and at most 2.
         adhesion: f64 = 0.0,
-        /// The share of the tension that comes from curvature, from 0 to 1. Above a half, drops may break up.
+        /// The fraction of the tension that comes from curvature, from 0 to 1. Above 0.5, drops may break up.
         curvature: f64 = 0.1,
     }
 }
@@ -35,20 +36,25 @@ const NORMAL: Field<Vec3> = Field::new("surface_normal", "").internal();
 
 impl Variant for AkinciTension {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
-        let (tension, share) = (
+        let (tension, curvature_fraction) = (
             require::not_negative("tension", self.tension)?,
             require::between("curvature", self.curvature, 0.0..=1.0)?,
         );
-        let reach = setup.kernel().reach();
-        let whole = tension / tension::of_pair_force(setup, |r| spline((r / reach) as f32).into());
-        let [cohesion, curvature, adhesion] =
-            [(1.0 - share) * whole, share * tension / of_curvature(setup), self.adhesion * whole]
-                .map(|strength| strength as f32);
-        let law = Law { inverse_reach: reach.recip() as f32, cohesion, curvature, adhesion };
-        let normals = PairSum::new("surface normals", Normals { reach: reach as f32 });
+        let support_radius = setup.kernel().reach();
+        let total_strength =
+            tension / tension::of_pair_force(setup, |r| cohesion_kernel((r / support_radius) as f32).into());
+        let [cohesion, curvature, adhesion] = [
+            (1.0 - curvature_fraction) * total_strength,
+            curvature_fraction * tension / tension_of_curvature_force(setup),
+            self.adhesion * total_strength,
+        ]
+        .map(|strength| strength as f32);
+        let law =
+            Law { inverse_support_radius: support_radius.recip() as f32, cohesion, curvature, adhesion };
+        let normals = PairSum::new("surface normals", Normals { support_radius: support_radius as f32 });
         setup.add(normals.produces(NORMAL));
         setup.add(tension::sum_stage(setup, law, self.adhesion)?);
-        tension::check_puddles(self.tension, self.adhesion, setup);
+        tension::warn_about_puddles(self.tension, self.adhesion, setup);
         Ok(())
     }
 
@@ -57,19 +63,20 @@ impl Variant for AkinciTension {
     }
 }
 
-/// The surface tension, N/m, of the force `−Σⱼ (nᵢ − nⱼ)` in newtons for each cubic metre.
+/// The surface tension, N/m, that the curvature force `−Σⱼ (nᵢ − nⱼ)` gives at a strength of 1 N/m³.
 ///
-/// It is the stress that the force leaves across a flat surface of the lattice, summed over the layers (Kirkwood & Buff 1949).
-fn of_curvature(setup: &Setup) -> f64 {
+/// It is the stress that this force causes at a flat surface of the lattice, summed over the layers of particles
+/// (Kirkwood & Buff 1949).
+fn tension_of_curvature_force(setup: &Setup) -> f64 {
     let (kernel, physics) = (setup.kernel(), setup.physics());
     let (spacing, support) = (physics.spacing, kernel.support());
     let normal = |layer: u32| -> f64 {
         let liquid = kernel.lattice().filter(|x| x.x < (f64::from(layer) + 0.5) * spacing);
         -kernel.reach() * liquid.map(|x| kernel.slope(x.length()) * x.x).sum::<f64>()
     };
-    // The neighbours in a layer that is this many away, as they are once the lattice has melted.
-    let neighbours = |apart: f64| {
-        let square = (support * support - apart * apart).max(0.0);
+    // The number of neighbours in the layer that is `separation` layers away, once the particles are disordered.
+    let neighbours = |separation: f64| {
+        let square = (support * support - separation * separation).max(0.0);
         if physics.dimensions() == Dimensions::Two {
             2.0 * square.sqrt()
         } else {
@@ -77,16 +84,16 @@ fn of_curvature(setup: &Setup) -> f64 {
         }
     };
     let layers = support.ceil() as u32;
-    let pairs = (0..layers).flat_map(|layer| (1..layers).map(move |apart| (layer, apart)));
-    let stress = |(layer, apart): (u32, u32)| {
-        (normal(layer + apart) - normal(layer)) * f64::from(apart) * neighbours(apart.into())
+    let pairs = (0..layers).flat_map(|layer| (1..layers).map(move |separation| (layer, separation)));
+    let stress = |(layer, separation): (u32, u32)| {
+        (normal(layer + separation) - normal(layer)) * f64::from(separation) * neighbours(separation.into())
     };
     spacing * spacing * pairs.map(stress).sum::<f64>()
 }
 
 /// `C(q)`, up to a constant.
 #[inline(always)]
-fn spline<L: Lanes>(q: L) -> L {
+fn cohesion_kernel<L: Lanes>(q: L) -> L {
     let product = (-q + 1.0) * q;
     let cube = product * product * product;
     L::select(q.less(q.splat(0.5)), cube * 2.0 - 1.0 / 64.0, cube)
@@ -94,26 +101,26 @@ fn spline<L: Lanes>(q: L) -> L {
 
 struct Normals {
     /// `H`, m.
-    reach: f32,
+    support_radius: f32,
 }
 
 inputs! {
-    struct Spread { volume: f32 = REST_VOLUME }
+    struct NormalInputs { volume: f32 = REST_VOLUME }
 }
 
 impl PairLaw for Normals {
-    type Inputs<L: Lanes> = Spread<L>;
+    type Inputs<L: Lanes> = NormalInputs<L>;
     type Sum<L: Lanes> = Vector<L>;
     const USES: Uses = Uses::GRADIENT;
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, pair: Pair<L>, _: Spread<L>, j: Spread<L>) -> Vector<L> {
-        pair.offset() * (j.volume * pair.slope() * self.reach)
+    fn term<L: Lanes>(&self, pair: Pair<L>, _: NormalInputs<L>, j: NormalInputs<L>) -> Vector<L> {
+        pair.offset() * (j.volume * pair.slope() * self.support_radius)
     }
 }
 
 struct Law {
-    inverse_reach: f32,
+    inverse_support_radius: f32,
     /// N/m³.
     cohesion: f32,
     /// N/m³.
@@ -138,9 +145,10 @@ impl PairLaw for Law {
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> Vector<L> {
         let strength = if pair.is_with_wall() { self.adhesion } else { self.cohesion };
-        let pull = pair.offset()
-            * (j.rest_volume * spline(pair.distance() * self.inverse_reach) * strength / pair.distance());
-        pull + (i.normal - j.normal) * j.rest_volume.splat(self.curvature)
+        let attraction = pair.offset()
+            * (j.rest_volume * cohesion_kernel(pair.distance() * self.inverse_support_radius) * strength
+                / pair.distance());
+        attraction + (i.normal - j.normal) * j.rest_volume.splat(self.curvature)
     }
 
     #[inline(always)]

@@ -2,24 +2,25 @@
 //!
 //! `aᵢ = −κ/mᵢ Σⱼ mⱼ xᵢⱼ Wᵢⱼ`
 //!
-//! The pull cancels in the bulk and is left over at a surface. It must reach further than pressure does, or the liquid falls into clumps. So `W ∝ 1 − q²` here,
-//! whatever the scene's kernel. `κ` follows from the [tension](super::tension) asked for.
+//! The attraction cancels in the bulk, and leaves a net force at a surface. It must have a longer range than the
+//! pressure force, or the liquid breaks up into clumps. So `W ∝ 1 − q²` here, whatever the scene's kernel. `κ` is
+//! computed from the requested [tension](super::tension).
 
 use lahar_core::prelude::*;
 
 use super::tension;
 
 parameters! {
-    /// Surface tension from a pull between neighbours. Simple, and it squeezes the liquid a little.
+    /// Surface tension from an attraction between neighbours. It is simple, and compresses the liquid a little.
     ///
     /// # Departures
     ///
-    /// - It is scaled to give the `tension` asked for, at any spacing.
+    /// - It is scaled to give the requested `tension` at any spacing.
     /// - It has a kernel of its own.
     pub struct BeckerTension {
-        /// The surface tension, N/m. Water's by default.
+        /// The surface tension, N/m. By default that of water in air.
         tension: f64 = tension::WATER,
-        /// How strongly walls attract, from 0 (they stay dry) to 1 (the liquid spreads), and up to 2.
+        /// How strongly walls attract the liquid: 0 for no wetting, 1 for complete wetting, and at most 2.
         adhesion: f64 = 0.0,
     }
 }
@@ -32,12 +33,16 @@ impl Variant for BeckerTension {
                 "surface tension shapes this flow, and at this support `BeckerTension` leaves drops angular";
             setup.warn(Problem::new(warning).help("use `kernel: Wendland`, or `AkinciTension`"));
         }
-        let inverse_square = setup.kernel().reach().powi(-2);
-        let unit = tension::of_pair_force(setup, |r| r * (1.0 - r * r * inverse_square));
-        let strength = (require::not_negative("tension", self.tension)? / unit) as f32;
-        let law = Law { strength, inverse_square: inverse_square as f32, adhesion: self.adhesion as f32 };
+        let inverse_radius_squared = setup.kernel().reach().powi(-2);
+        let unit_tension = tension::of_pair_force(setup, |r| r * (1.0 - r * r * inverse_radius_squared));
+        let strength = (require::not_negative("tension", self.tension)? / unit_tension) as f32;
+        let law = Law {
+            strength,
+            inverse_radius_squared: inverse_radius_squared as f32,
+            adhesion: self.adhesion as f32,
+        };
         setup.add(tension::sum_stage(setup, law, self.adhesion)?);
-        tension::check_puddles(self.tension, self.adhesion, setup);
+        tension::warn_about_puddles(self.tension, self.adhesion, setup);
         Ok(())
     }
 
@@ -50,7 +55,7 @@ struct Law {
     /// `κ ρ₀`, N/m⁴.
     strength: f32,
     /// `1/H²`, 1/m².
-    inverse_square: f32,
+    inverse_radius_squared: f32,
     adhesion: f32,
 }
 
@@ -68,7 +73,7 @@ impl PairLaw for Law {
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, _: Particle<L>, j: Particle<L>) -> Vector<L> {
-        let kernel = pair.distance_squared() * -self.inverse_square + 1.0;
+        let kernel = pair.distance_squared() * -self.inverse_radius_squared + 1.0;
         pair.offset() * (j.rest_volume * kernel * if pair.is_with_wall() { self.adhesion } else { 1.0 })
     }
 

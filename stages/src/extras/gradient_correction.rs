@@ -1,10 +1,11 @@
 //! The reversed kernel gradient correction of the pressure force (Zhang, Adams & Hu 2025).
 //!
-//! `aᵢ = −1/ρᵢ Σⱼ Vⱼ (pᵢ Lⱼ + pⱼ Lᵢ) ∇Wᵢⱼ`, where `L` is the inverse of the [moment matrix](crate::moments) (Bonet & Lok 1999). This stage
-//! adds what that has beyond the uncorrected force.
+//! `aᵢ = −1/ρᵢ Σⱼ Vⱼ (pᵢ Lⱼ + pⱼ Lᵢ) ∇Wᵢⱼ`, where `L` is the inverse of the [moment matrix](crate::moments) (Bonet &
+//! Lok 1999). This stage adds the difference between that force and the uncorrected one.
 //!
-//! It conserves linear momentum, and lets waves travel many lengths at a narrow support. It can feed energy in, most of all at a
-//! free surface, so `L` fades to the identity as the matrix's least eigenvalue falls.
+//! The correction conserves linear momentum, and lets waves travel many wavelengths at a narrow support. It can add
+//! energy, especially at a free surface, so `L` is blended to the identity as the minimum eigenvalue of the moment
+//! matrix falls.
 
 use lahar_core::prelude::*;
 
@@ -12,28 +13,29 @@ use crate::moments::{self, SymmetricMatrix};
 use crate::pressure::has_high_density_ratio;
 
 parameters! {
-    /// Makes the pressure force exact for a linear pressure, whatever the particles' order. It needs an equation of state.
+    /// Makes the pressure force exact for a linear pressure on disordered particles. It needs an equation of state.
     ///
     /// # Departures
     ///
     /// - It fades out near a free surface (`least_eigenvalue`).
-    /// - It does nothing where one material is over four times as dense as another, since the force then has another form.
+    /// - It does nothing if one material is over four times as dense as another, since the force then has another form.
     pub struct GradientCorrection {
-        /// The least eigenvalue of the moment matrix below which there is no correction. It is whole from 0.07 above that.
+        /// There is no correction where the moment matrix's minimum eigenvalue is below this value, and the full
+        /// correction from 0.07 above it.
         least_eigenvalue: f64 = 0.9,
     }
 }
 
-/// The range of the least eigenvalue over which the correction fades.
-const FADE: f32 = 0.07;
-/// The diagonal and the other entries of `L − I`.
+/// The range of the minimum eigenvalue over which the correction fades out.
+const BLEND_RANGE: f32 = 0.07;
+/// The diagonal and off-diagonal entries of `L − I`.
 const CORRECTION: [Field<Vec3>; 2] =
     [Field::new("correction_diagonal", "").internal(), Field::new("correction_off_diagonal", "").internal()];
 
 impl Variant for GradientCorrection {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         super::sound_speed(setup)?;
-        let least = require::between("least_eigenvalue", self.least_eigenvalue, 0.1..=0.93)? as f32;
+        let threshold = require::between("least_eigenvalue", self.least_eigenvalue, 0.1..=0.93)? as f32;
         if has_high_density_ratio(&setup.physics()) {
             return Ok(());
         }
@@ -41,10 +43,10 @@ impl Variant for GradientCorrection {
         let dimensions = setup.physics().dimensions();
         setup.add(Map::new("invert the moments", |particle| {
             let moments = SymmetricMatrix::of_neighbourhood(particle, dimensions);
-            let share = ((moments.least_eigenvalue() - least) / FADE).min(1.0);
+            let blend = ((moments.min_eigenvalue() - threshold) / BLEND_RANGE).min(1.0);
             let SymmetricMatrix { diagonal, off_diagonal } = moments.inverse().plus_identity(-1.0);
             for (field, entries) in CORRECTION.into_iter().zip([diagonal, off_diagonal]) {
-                particle.produce(field, share.greater(0.0).select(entries * share, Vector::zero()));
+                particle.produce(field, blend.greater(0.0).select(entries * blend, Vector::zero()));
             }
         }));
         setup.add(
@@ -93,7 +95,7 @@ mod tests {
     use crate::rig::{Rig, assert_near, middle};
 
     #[test]
-    fn it_gives_the_true_gradient_on_a_strained_lattice() {
+    fn corrected_gradient_is_exact_on_a_strained_lattice() {
         let acceleration = |is_corrected: bool| {
             let mut rig = Rig::block(Dimensions::Two, 15, |_| DVec3::ZERO);
             for seed in &mut rig.seeds {

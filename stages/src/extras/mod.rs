@@ -1,4 +1,4 @@
-//! Further stages, which a scene lists under `stages` in any order.
+//! Optional stages, which a scene lists under `stages` in any order.
 
 mod acoustic_damper;
 mod akinci_tension;
@@ -35,11 +35,11 @@ pub(crate) fn register(registry: &mut Registry) {
     registry.add::<Transport>(slots::STAGES);
 }
 
-/// The speed of sound, m/s, for a stage that works only with an equation of state.
+/// The speed of sound, m/s, for a stage that needs an equation of state. With an iterative solver it is an error.
 fn sound_speed(setup: &Setup) -> Result<f64, Problem> {
-    let refusal = || {
+    let error = || {
         Problem::new("this stage needs an equation of state, and the pressure variant is an iterative solver")
             .help("use `Tait` or `IdealGas`, or remove the stage")
     };
-    Some(setup.signal_speed()).filter(|&speed| speed > 0.0).ok_or_else(refusal)
+    Some(setup.signal_speed()).filter(|&speed| speed > 0.0).ok_or_else(error)
 }

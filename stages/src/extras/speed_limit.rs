@@ -1,4 +1,4 @@
-//! A cap on speed, as real-time codes use to survive long steps. It destroys momentum when it acts.
+//! A limit on speed, which real-time codes use to stay stable at long steps. It does not conserve momentum.
 
 use lahar_core::prelude::*;
 
@@ -9,7 +9,7 @@ parameters! {
     ///
     /// None.
     pub struct SpeedLimit {
-        /// The greatest speed, m/s. By default three times the speed scale.
+        /// The maximum speed, m/s. By default three times the speed scale.
         max: Option<f64> = None,
     }
 }
@@ -20,12 +20,13 @@ impl Variant for SpeedLimit {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         let max = setup.choose("max", self.max, 3.0 * setup.physics().speed_scale, "m/s, 3 V");
         let max = require::positive("max", max)? as f32;
-        // Before the drift, to limit how far particles go; and at the end, to limit what is reported.
+        // The limit is applied before the drift, to bound the displacement, and at the end of the step, to bound the
+        // reported velocity.
         for (name, version) in [("limit the drift", Version::KICKED), ("limit the end", Version::END)] {
             setup.add(Map::new(name, |particle| {
                 let velocity = particle.read(VELOCITY.at(version));
                 let (speed, is_too_fast) = (velocity.length(), velocity.length().greater(max));
-                // A little under, so that rounding does not make it count again.
+                // Slightly below the limit, so that rounding does not make the particle count a second time.
                 let slowed = velocity * (max / speed * (1.0 - 4.0 * f32::EPSILON));
                 particle.amend(VELOCITY.at(version), is_too_fast.select(slowed, velocity));
                 particle.tally_each(SLOWED, is_too_fast);
@@ -42,7 +43,7 @@ mod tests {
     use crate::rig::{Rig, assert_near, middle};
 
     #[test]
-    fn it_keeps_the_direction_and_counts() {
+    fn the_limit_keeps_the_direction_and_is_counted_once() {
         let mut rig = Rig::block(Dimensions::Three, 1, |_| DVec3::new(3.0, 4.0, 0.0));
         rig.pipeline.stages.push(Placed::of(SpeedLimit::new().max(1.0)));
         let engine = rig.run(0.1);

@@ -1,12 +1,12 @@
 //! Tensile instability control (Sun, Colagrossi, Marrone, Antuono & Zhang 2018).
 //!
-//! Under negative pressure the usual force draws particles into clumps, and voids open between them. Away from a
-//! [free surface](super::free_surface), a particle whose pressure is negative takes `pⱼ − pᵢ` in place of `pⱼ + pᵢ`:
+//! Under negative pressure the usual force pulls particles into clumps, and voids open between them. Away from a
+//! [free surface](super::free_surface), a particle whose pressure is negative uses `pⱼ − pᵢ` in place of `pⱼ + pᵢ`:
 //!
 //! `aᵢ += 2 min(pᵢ, 0)/ρᵢ Σⱼ Vⱼ ∇Wᵢⱼ`
 //!
-//! The sum is zero on an even lattice, so a smooth flow is not changed. Momentum is no longer exactly conserved. A solid
-//! still feels the whole suction, `pⱼ + pᵢ`.
+//! The sum is zero on a regular lattice, so a smooth flow is not changed. Momentum is not exactly conserved. The force
+//! on a solid still uses `pⱼ + pᵢ`, and so includes the full suction.
 
 use lahar_core::prelude::*;
 
@@ -65,7 +65,7 @@ mod tests {
     use crate::rig::{Rig, assert_near, by_id};
 
     #[test]
-    fn under_tension_it_stops_a_stray_particle_being_drawn_on_and_leaves_the_surface_alone() {
+    fn negative_pressure_does_not_pull_a_displaced_particle_further_and_the_surface_is_unchanged() {
         let accelerations = |is_controlled: bool| {
             let mut rig = Rig::block(Dimensions::Two, 15, |_| DVec3::ZERO);
             rig.seeds.iter_mut().for_each(|seed| seed.pressure = -500.0);

@@ -1,10 +1,12 @@
-//! What the models of surface tension share: a strength in N/m, and adhesion to walls.
+//! What the models of surface tension share: calibration to a tension in N/m, and adhesion to walls.
 //!
-//! A pair force has the surface tension of the work needed to cut the liquid in two. For a force `f(r)` between particles of
-//! number density `n`, that is `σ = π/8 · n² ∫ f r⁴ dr`, or `n²/3 · ∫ f r³ dr` in two dimensions (Rayleigh 1890; Tartakovsky &
-//! Panchenko 2016). Each model is scaled by it, so a scene gives the real tension and the spacing can change.
+//! The surface tension of a pair force follows from the work needed to cut the liquid in two. For a force `f(r)`
+//! between particles of number density `n`, it is `σ = π/8 · n² ∫ f r⁴ dr`, or `n²/3 · ∫ f r³ dr` in two dimensions
+//! (Rayleigh 1890; Tartakovsky & Panchenko 2016). Each pair model is scaled by this formula, so a scene gives the
+//! physical tension, whatever its spacing.
 //!
-//! Walls attract with a share `adhesion` of the liquid's own cohesion, which gives a contact angle of `acos(2 adhesion − 1)`.
+//! Walls attract with a fraction `adhesion` of the liquid's own cohesion, which gives a contact angle of
+//! `acos(2 adhesion − 1)`.
 
 use std::f64::consts::PI;
 
@@ -14,24 +16,25 @@ use lahar_core::problem::rounded;
 /// The surface tension of water in air, N/m.
 pub(super) const WATER: f64 = 0.072;
 
-/// The speed, m/s, that the tension can give to a few particles.
+/// The speed, m/s, that surface tension can give to a drop of a few particles.
 pub(super) fn capillary_speed(tension: f64, physics: &Physics) -> f64 {
     (8.0 * tension / (physics.density_range()[0] * physics.spacing)).sqrt()
 }
 
-/// The surface tension, N/m, of particles that pull on each other with `pull(r)` newtons for each cubic metre of one of them.
-pub(super) fn of_pair_force(setup: &Setup, pull: impl Fn(f64) -> f64) -> f64 {
+/// The surface tension, N/m, of a pair force. `attraction(r)` is the attraction per unit volume of one particle, N/m³.
+pub(super) fn of_pair_force(setup: &Setup, attraction: impl Fn(f64) -> f64) -> f64 {
     let (physics, width) = (setup.physics(), setup.kernel().reach() / 256.0);
     let weight = |r: f64| {
         if physics.dimensions() == Dimensions::Two { r * r * r / 3.0 } else { PI / 8.0 * (r * r) * (r * r) }
     };
     let integral: f64 =
-        (0..256).map(|i| (f64::from(i) + 0.5) * width).map(|r| pull(r) * weight(r) * width).sum();
+        (0..256).map(|i| (f64::from(i) + 0.5) * width).map(|r| attraction(r) * weight(r) * width).sum();
     integral / physics.cell_volume()
 }
 
-/// Warns if a puddle of this tension, N/m, is to find its own depth, which the pressure of a pair force keeps it from.
-pub(super) fn check_puddles(tension: f64, adhesion: f64, setup: &mut Setup) {
+/// Warns if the scene resolves the capillary length and has a floor. The pressure that a pair force raises then keeps a
+/// puddle from reaching its equilibrium depth.
+pub(super) fn warn_about_puddles(tension: f64, adhesion: f64, setup: &mut Setup) {
     let physics = setup.physics();
     let capillary_length =
         (tension / (physics.density_range()[1] * physics.settling_gravity().length())).sqrt();
@@ -51,7 +54,7 @@ pub(super) fn check_puddles(tension: f64, adhesion: f64, setup: &mut Setup) {
     }
 }
 
-/// A law of cohesion as a force, with the walls among its sources if the liquid adheres to them.
+/// The pair sum for a law of cohesion. It includes wall particles if `adhesion` is not zero.
 pub(super) fn sum_stage(setup: &Setup, law: impl PairLaw, adhesion: f64) -> Result<PairSum, Problem> {
     let sum = PairSum::new("surface tension", law).adds_to(ACCELERATION);
     if require::between("adhesion", adhesion, 0.0..=2.0)? == 0.0 {

@@ -1,29 +1,30 @@
-//! The transport velocity (Adami, Hu & Adams 2013): particles move with a velocity that a background pressure keeps even.
+//! The transport velocity (Adami, Hu & Adams 2013): particles are advected with a velocity that includes the effect of
+//! a background pressure, which keeps them evenly spaced.
 //!
 //! `ṽᵢ = vᵢ − Δt/2 · p_b/mᵢ Σⱼ (Vᵢ² + Vⱼ²) ∇Wᵢⱼ`
 //!
-//! Momentum gains `1/mᵢ Σⱼ (Vᵢ² + Vⱼ²) ½ (Aᵢ + Aⱼ)·∇Wᵢⱼ`, with `A = ρ v ⊗ (ṽ − v)`.
+//! The momentum equation gains the term `1/mᵢ Σⱼ (Vᵢ² + Vⱼ²) ½ (Aᵢ + Aⱼ)·∇Wᵢⱼ`, with `A = ρ v ⊗ (ṽ − v)`.
 //!
-//! A free surface would be blown apart, so it suits only flows that fill their domain.
+//! The background pressure would blow a free surface apart, so the method suits only flows that fill their domain.
 
 use lahar_core::prelude::*;
 
 parameters! {
-    /// Moves particles as if under a background pressure, which keeps them even. Only for flows with no free surface.
+    /// The transport velocity, whose background pressure keeps particles even. Only for flows with no free surface.
     ///
     /// # Departures
     ///
-    /// - Its stress is summed with the neighbour's volume, in place of the sum of two squares.
+    /// - The extra stress is weighted by the neighbour's volume, in place of the sum of the two squared volumes.
     pub struct Transport {
         /// The background pressure, as a multiple of ρ₀c².
         strength: f64 = 1.0,
     }
 }
 
-/// The background pressure's acceleration, for each unit of `−p_b/ρ₀`, 1/m.
-const CROWDING: Field<Vec3> = Field::new("transport_crowding", "1/m").internal();
+/// The acceleration from the background pressure, divided by `−p_b/ρ₀`, 1/m.
+const BACKGROUND_GRADIENT: Field<Vec3> = Field::new("transport_crowding", "1/m").internal();
 /// `ṽ − v` in this step, m/s.
-const DRIFT: Field<Vec3> = Field::new("transport_drift", "m/s").internal();
+const VELOCITY_CORRECTION: Field<Vec3> = Field::new("transport_drift", "m/s").internal();
 
 impl Variant for Transport {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
@@ -39,13 +40,17 @@ impl Variant for Transport {
             );
             return Err(problem.help("use `boundary: StaticParticles`"));
         }
-        setup
-            .add(PairSum::new("background pressure", Crowding).over(setup.surroundings()).produces(CROWDING));
+        setup.add(
+            PairSum::new("background pressure", BackgroundPressure)
+                .over(setup.surroundings())
+                .produces(BACKGROUND_GRADIENT),
+        );
         setup.add(Map::new("transport", |particle| {
-            let length = particle.step_length().narrow();
-            let drift = particle.read(CROWDING.at(Version::START)) * (-0.5 * pressure as f32 * length);
-            particle.add_with(POSITION, |_, position| position.moved_by(drift * length));
-            particle.produce(DRIFT, drift);
+            let step = particle.step_length().narrow();
+            let correction =
+                particle.read(BACKGROUND_GRADIENT.at(Version::START)) * (-0.5 * pressure as f32 * step);
+            particle.add_with(POSITION, |_, position| position.moved_by(correction * step));
+            particle.produce(VELOCITY_CORRECTION, correction);
         }));
         setup.add(PairSum::new("transport stress", Stress).adds_to(ACCELERATION));
         Ok(())
@@ -53,22 +58,23 @@ impl Variant for Transport {
 }
 
 inputs! {
-    struct Expanded {
+    struct VolumeInputs {
         volume: f32 = VOLUME; on_walls REST_VOLUME,
         rest_volume: f32 = REST_VOLUME,
     }
 }
 
-struct Crowding;
+struct BackgroundPressure;
 
-impl PairLaw for Crowding {
-    type Inputs<L: Lanes> = Expanded<L>;
+impl PairLaw for BackgroundPressure {
+    type Inputs<L: Lanes> = VolumeInputs<L>;
     type Sum<L: Lanes> = Vector<L>;
     const USES: Uses = Uses::GRADIENT;
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, pair: Pair<L>, i: Expanded<L>, j: Expanded<L>) -> Vector<L> {
-        // Written with each particle's expansion, which is the same for equal masses and stays even for unequal ones.
+    fn term<L: Lanes>(&self, pair: Pair<L>, i: VolumeInputs<L>, j: VolumeInputs<L>) -> Vector<L> {
+        // The sum is written with each particle's expansion `V/V₀`. For equal masses that is the paper's form, and for
+        // unequal masses it keeps the particles in balance.
         let (own, other) = (i.volume / i.rest_volume, j.volume / (j.rest_volume + 1e-20));
         pair.gradient() * (j.rest_volume * (own * own + other * other))
     }
@@ -79,7 +85,7 @@ struct Stress;
 inputs! {
     struct Particle {
         velocity: Vec3 = VELOCITY,
-        drift: Vec3 = DRIFT,
+        correction: Vec3 = VELOCITY_CORRECTION,
         volume: f32 = VOLUME,
         density: f32 = DENSITY,
     }
@@ -93,7 +99,8 @@ impl PairLaw for Stress {
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> Vector<L> {
         let gradient = pair.gradient() * j.volume;
-        i.velocity * (i.density * i.drift.dot(gradient)) + j.velocity * (j.density * j.drift.dot(gradient))
+        i.velocity * (i.density * i.correction.dot(gradient))
+            + j.velocity * (j.density * j.correction.dot(gradient))
     }
 
     #[inline(always)]

@@ -2,10 +2,10 @@
 
 use lahar_core::prelude::*;
 
-use super::moves::{announce_kick, drift, keep, kick};
+use super::kick_drift::{drift, forward_velocity, kick, publish_kick};
 
 parameters! {
-    /// Velocity, then position. First order.
+    /// Semi-implicit Euler: updates the velocity, then the position. First order.
     ///
     /// # Departures
     ///
@@ -17,8 +17,8 @@ impl Variant for Euler {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         setup.add(kick("kick", 1.0, Version::START, Version::KICKED));
         setup.add(drift());
-        setup.add(announce_kick(0.0, 1.0));
-        setup.add(keep(Version::PREDICTED, Version::END));
+        setup.add(publish_kick(0.0, 1.0));
+        setup.add(forward_velocity(Version::PREDICTED, Version::END));
         Ok(())
     }
 }
@@ -30,7 +30,7 @@ mod tests {
     use crate::rig::{Rig, assert_near, middle};
 
     #[test]
-    fn a_fall_is_ahead_by_half_g_t_dt() {
+    fn free_fall_is_ahead_by_half_g_t_dt() {
         let mut rig = Rig::new(Dimensions::Three);
         (rig.physics.gravity, rig.seeds) = (-10.0 * DVec3::Y, vec![Seed::new(DVec3::ZERO, DVec3::ZERO, 0)]);
         rig.pipeline.integrator = Placed::of(Euler::new());

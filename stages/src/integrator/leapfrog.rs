@@ -1,11 +1,11 @@
-//! Kick, drift, kick: `v += ½Δt a`, `x += Δt v`, new forces, `v += ½Δt a`.
+//! Leapfrog in kick-drift-kick form: `v += ½Δt a`, `x += Δt v`, new forces, `v += ½Δt a`.
 //!
-//! Second order for forces that depend on position alone. Viscous forces see the velocity between the
-//! kicks, and stay first order.
+//! It is of second order for forces that depend on position alone. Viscous forces are computed from the velocity
+//! between the kicks, and so remain of first order.
 
 use lahar_core::prelude::*;
 
-use super::moves::{announce_kick, drift, kick};
+use super::kick_drift::{drift, kick, publish_kick};
 
 parameters! {
     /// Kick, drift, kick. Second order, at nearly the cost of Euler.
@@ -21,7 +21,7 @@ impl Variant for Leapfrog {
         setup.claim_order(2);
         setup.add(kick("opening kick", 0.5, Version::START, Version::KICKED));
         setup.add(drift());
-        setup.add(announce_kick(0.5, 0.5));
+        setup.add(publish_kick(0.5, 0.5));
         setup.add(kick("closing kick", 0.5, Version::PREDICTED, Version::END));
         Ok(())
     }
@@ -34,7 +34,7 @@ mod tests {
     use crate::rig::{Rig, assert_near, middle};
 
     #[test]
-    fn a_fall_is_exact() {
+    fn free_fall_is_exact() {
         let mut rig = Rig::new(Dimensions::Three);
         (rig.physics.gravity, rig.seeds) = (-10.0 * DVec3::Y, vec![Seed::new(DVec3::ZERO, DVec3::ZERO, 0)]);
         rig.pipeline.integrator = Placed::of(Leapfrog::new());

@@ -1,11 +1,11 @@
-//! Ways to advance positions and velocities.
+//! Time integrators, which advance positions and velocities.
 //!
-//! Each is arranged so that a step ends by finding the forces at the new positions. Density and pressure
-//! then belong to the state that is reported, and the next step's length can be chosen from them.
+//! Each integrator ends a step by computing the forces at the new positions. The density and pressure then belong to
+//! the state that is reported, and the length of the next step can be chosen from them.
 
 mod euler;
+mod kick_drift;
 mod leapfrog;
-mod moves;
 mod runge_kutta;
 mod symplectic;
 mod tableau;

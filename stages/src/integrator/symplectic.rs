@@ -1,16 +1,16 @@
 //! The symplectic position Verlet step of DualSPHysics (Leimkuhler et al. 1996; Domínguez et al. 2022).
 //!
-//! Euler's method predicts `x`, `v` and `ρ` at the half step, and the forces are found there. Then `v⁺ = v + Δt a½`,
+//! Euler's method predicts `x`, `v` and `ρ` at the half step, and the forces are computed there. Then `v⁺ = v + Δt a½`,
 //! `x⁺ = x + Δt (v + v⁺)/2` and `ρ⁺ = ρ + Δt (dρ/dt)½`.
 //!
-//! It finds the forces twice in a step, and is second order for viscosity and `Continuity` too.
+//! It computes the forces twice in a step, and is of second order for viscosity and `Continuity` too.
 
 use lahar_core::prelude::*;
 
 use super::Tableau;
 
 parameters! {
-    /// A predictor and a corrector. Second order for every force, at twice the cost of Leapfrog.
+    /// The predictor-corrector of DualSPHysics. Second order for every force, at twice the cost of Leapfrog.
     ///
     /// # Departures
     ///

@@ -1,7 +1,7 @@
-//! Explicit Runge–Kutta methods in which each stage needs only the rate before it.
+//! Explicit Runge–Kutta methods in which each intermediate substep needs only the rate from the substep before it.
 //!
-//! A value is advanced by increments, and never put back to where the step began. So what a wall's guard, a periodic face or
-//! an emitter does to a particle in one substep still holds in the next.
+//! A value advances by increments, and is never reset to its value at the start of the step. So a change that a wall's
+//! guard, a periodic face or an emitter makes to a particle in one substep is still there in the next.
 
 use std::ops::{Add, Mul, Sub};
 
@@ -11,46 +11,48 @@ use lahar_core::prelude::*;
 
 use crate::viscosity_law::Stability;
 
-/// An integrator's substeps. As an `Option`, it is the [note](Setup::note) by which a stage that integrates a field of its own
-/// learns of them.
+/// The Butcher tableau of an integrator with substeps. The integrator leaves an `Option<Tableau>` as a
+/// [note](Setup::note), for stages that integrate a field of their own.
 #[derive(Clone, Copy, Debug)]
 pub struct Tableau {
-    /// The fraction of the step at which each substep ends. All but the last go there from the step's start, at the
-    /// latest rate.
+    /// The fraction of the step at which each substep ends. Every substep but the last extrapolates to that time from
+    /// the start of the step, at the latest rate.
     pub ends: &'static [f64],
-    /// The weight, in the last substep, of the rate with which each substep began.
+    /// For each substep, the weight of its starting rate in the final update, which the last substep makes.
     pub weights: &'static [f64],
 }
 
 impl Tableau {
-    /// What to add to a value in this substep, given its `rate` at the end of the last. The two `memory` fields are the value's
-    /// own, and hold the weighted sum of the rates and the increments so far.
-    pub fn increment<O: Value, S>(&self, particle: &mut Scope, rate: S, memory: [Field<O>; 2]) -> S
+    /// The amount to add to a value in this substep, given its `rate` at the end of the previous substep.
+    ///
+    /// Each integrated value needs its own two `accumulators`. They hold the weighted sum of the rates, and the total
+    /// increment so far in this step.
+    pub fn increment<O: Value, S>(&self, particle: &mut Scope, rate: S, accumulators: [Field<O>; 2]) -> S
     where
         Field<O>: Operand<Symbols = S>,
         S: Copy + Add<Output = S> + Sub<Output = S> + Mul<Symbol, Output = S>,
     {
-        let [index, length] = particle.read(SUBSTEP).map(Precise::narrow);
-        let [end, weight] =
-            [self.ends, self.weights].map(|all| index.pick(all, 0.0.into(), |&own| Symbol::from(own as f32)));
+        let [index, step] = particle.read(SUBSTEP).map(Precise::narrow);
+        let [end, weight] = [self.ends, self.weights]
+            .map(|entries| index.pick(entries, 0.0.into(), |&entry| Symbol::from(entry as f32)));
         let (is_later, is_last) =
             (index.greater(0.0).number(), index.equals(self.ends.len() as f32 - 1.0).number());
-        let [sum, applied] = memory.map(|field| particle.read(field.at(Version::START)) * is_later);
+        let [sum, applied] = accumulators.map(|field| particle.read(field.at(Version::START)) * is_later);
         let sum = sum + rate * weight;
-        let whole = (rate * (end * (1.0 - is_last)) + sum * is_last) * length;
-        particle.produce(memory[0], sum);
-        particle.produce(memory[1], whole);
-        whole - applied
+        let total = (rate * (end * (1.0 - is_last)) + sum * is_last) * step;
+        particle.produce(accumulators[0], sum);
+        particle.produce(accumulators[1], total);
+        total - applied
     }
 
-    /// Divides the step, and adds the stages that advance the velocity and the position. `displacement` is a substep's, m, from
-    /// the velocities before and after it.
+    /// Divides the step into substeps, and adds the stages that advance the velocity and the position. `displacement`
+    /// computes a substep's displacement, m, from the velocities before and after it.
     pub(super) fn install(
         &self,
         setup: &mut Setup,
         displacement: impl FnOnce(&mut Scope, [Vector<Symbol>; 2]) -> Vector<Symbol>,
     ) -> Result<(), Problem> {
-        const MEMORY: [Field<Vec3>; 2] = [
+        const ACCUMULATORS: [Field<Vec3>; 2] = [
             Field::new("mean_acceleration", "m/s²").internal(),
             Field::new("velocity_advance", "m/s").internal(),
         ];
@@ -64,14 +66,14 @@ impl Tableau {
         setup.add(Map::new("advance", |particle| {
             let [before, acceleration] =
                 [VELOCITY, ACCELERATION].map(|field| particle.read(field.at(Version::START)));
-            let after = before + self.increment(particle, acceleration, MEMORY);
+            let after = before + self.increment(particle, acceleration, ACCUMULATORS);
             let position =
                 particle.read(POSITION.at(Version::START)).moved_by(displacement(particle, [before, after]));
             particle.produce(VELOCITY.at(Version::KICKED), after);
             particle.produce(POSITION, position);
         }));
-        setup.add(super::moves::keep(Version::KICKED, Version::PREDICTED));
-        setup.add(super::moves::keep(Version::PREDICTED, Version::END));
+        setup.add(super::kick_drift::forward_velocity(Version::KICKED, Version::PREDICTED));
+        setup.add(super::kick_drift::forward_velocity(Version::PREDICTED, Version::END));
         Ok(())
     }
 }

@@ -1,10 +1,10 @@
-//! Every particle against every other. It uses no grid, so it checks the variants that do.
+//! Tests every particle against every other. It uses no grid, so it serves to check the searches that do.
 
 use lahar_core::prelude::*;
 use lahar_core::space::{Batch, Query, Search};
 
 parameters! {
-    /// Tests every pair. Its cost grows with the square of the particles; it is the others' oracle.
+    /// Tests every pair, at a cost quadratic in the number of particles. It is the reference for the other searches.
     ///
     /// # Departures
     ///
@@ -26,14 +26,14 @@ impl Search for BruteForce {
     fn list<L: Lanes, const WRAPS: bool>(&self, zero: L, query: &Query, (): &(), batch: &mut Batch) {
         for tile in query.tiles() {
             let targets = query.targets(zero, &tile);
-            let mut kept = 0;
+            let mut count = 0;
             for source in 0..query.source_count() {
                 if L::bits(query.space.in_reach::<L, WRAPS>(targets, query.source(zero, source))) != 0 {
-                    batch.room(kept + 1)[kept] = source as u32;
-                    kept += 1;
+                    batch.room(count + 1)[count] = source as u32;
+                    count += 1;
                 }
             }
-            batch.close_tile(kept);
+            batch.close_tile(count);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! What searches with cubic cells of their own share: the cells, and a tile's list from their contents.
+//! Shared code for searches that have their own grid of cells: the grid, and building a tile's list from its cells.
 
 use std::ops::RangeInclusive;
 
@@ -11,28 +11,30 @@ use lahar_core::space::{Batch, Query, Space};
 /// A division of space into cells, a whole number of which fit along each periodic axis.
 #[derive(Clone, Copy)]
 pub(super) struct Cells {
-    /// The reach, and what rounding may add to it, m.
-    reach: DVec3,
+    /// The search radius, plus a margin for rounding, m.
+    radius: DVec3,
+    /// The number of cells in a metre along each axis.
     per_metre: DVec3,
-    /// Zero along an axis that does not wrap.
+    /// The number of cells in a period, or zero along an axis that is not periodic.
     per_period: IVec3,
 }
 
 impl Cells {
-    /// Cells of at least `supports` supports to a side.
+    /// Cells whose side is at least `supports` times the search radius.
     pub fn new(space: &Space, supports: f64) -> Self {
         let period = space.period().as_dvec3();
-        let reach = f64::from(space.reach()) * 1.00001 + period * 1e-6;
-        let side = supports * reach * 1.00001;
+        let radius = f64::from(space.reach()) * 1.00001 + period * 1e-6;
+        let side = supports * radius * 1.00001;
         let (wraps, count) = (period.cmpgt(DVec3::ZERO), (period / side).floor().max(DVec3::ONE));
         Self {
-            reach,
+            radius,
             per_metre: DVec3::select(wraps, count / period, side.recip()),
             per_period: IVec3::select(wraps, count.as_ivec3(), IVec3::ZERO),
         }
     }
 
-    /// Particles further out share the last cell, which is slow but right.
+    /// The cell of a point, before periodic wrapping. Points beyond the range of the index share the last cell, which
+    /// is slow but correct.
     fn unwrapped(&self, point: DVec3) -> IVec3 {
         (point * self.per_metre).floor().clamp(DVec3::splat(-1e9), DVec3::splat(1e9)).as_ivec3()
     }
@@ -42,12 +44,13 @@ impl Cells {
         IVec3::new(wrap(0), wrap(1), wrap(2))
     }
 
-    /// The cell of one source.
+    /// The cell that holds one source particle.
     pub fn of(&self, sources: [&[f32]; 3], index: usize) -> IVec3 {
         self.wrapped(self.unwrapped(Vec3::from(sources.map(|axis| axis[index])).as_dvec3()))
     }
 
-    /// Writes each tile's list. `key` names the group that holds a cell's sources, and `members` gives those.
+    /// Writes each tile's neighbour list. `key` maps a cell to the key under which its sources are stored, and
+    /// `members` returns the sources with a key.
     #[inline(always)]
     pub fn list<'a, L: Lanes, const WRAPS: bool, K: Ord + Copy>(
         &self,
@@ -59,12 +62,12 @@ impl Cells {
     ) {
         for tile in query.tiles() {
             let mut keys = ArrayVec::<K, { 27 * MOST_LANES }>::new();
-            let mut last = None;
+            let mut previous_range = None;
             for particle in tile.clone() {
                 let Vector { x, y, z } = query.target(0.0_f32, particle);
                 let point = Vec3::new(x, y, z).as_dvec3();
-                let (low, high) = (self.unwrapped(point - self.reach), self.unwrapped(point + self.reach));
-                if last.replace((low, high)) != Some((low, high)) {
+                let (low, high) = (self.unwrapped(point - self.radius), self.unwrapped(point + self.radius));
+                if previous_range.replace((low, high)) != Some((low, high)) {
                     let along =
                         |axis: usize| -> RangeInclusive<i32> { low[axis]..=high[axis].min(low[axis] + 2) };
                     let rows = along(2).flat_map(|z| along(1).map(move |y| (y, z)));
@@ -74,24 +77,24 @@ impl Cells {
             }
             keys.sort_unstable();
 
-            let (targets, mut kept) = (query.targets(zero, &tile), 0);
-            for same in keys.chunk_by(K::eq) {
-                let members = members(same[0]);
-                let list = batch.room(kept + members.len());
+            let (targets, mut count) = (query.targets(zero, &tile), 0);
+            for equal_keys in keys.chunk_by(K::eq) {
+                let members = members(equal_keys[0]);
+                let list = batch.room(count + members.len());
                 for &source in members {
-                    let reached =
+                    let is_neighbour =
                         query.space.in_reach::<L, WRAPS>(targets, query.source(zero, source as usize));
-                    list[kept] = source;
-                    kept += usize::from(L::bits(reached) != 0);
+                    list[count] = source;
+                    count += usize::from(L::bits(is_neighbour) != 0);
                 }
             }
-            batch.room(kept).sort_unstable();
-            batch.close_tile(kept);
+            batch.room(count).sort_unstable();
+            batch.close_tile(count);
         }
     }
 }
 
-/// The sources in order of a key.
+/// The indices of the source particles, sorted by a key.
 #[derive(Default)]
 pub struct Sorted<K> {
     pairs: Vec<(K, u32)>,

@@ -1,7 +1,7 @@
-//! Cells two supports wide, of which a particle's reach touches only eight.
+//! A grid of cells two support radii wide, of which a particle's support overlaps only eight.
 //!
 //! That is fewer cells to look up than the usual 27, but over twice the volume to test. The sources are sorted by
-//! cell, and a cell is found by bisection.
+//! cell, and a cell is found by binary search.
 
 use lahar_core::prelude::*;
 use lahar_core::space::{Batch, Query, Search, Space};
@@ -9,7 +9,7 @@ use lahar_core::space::{Batch, Query, Search, Space};
 use super::cells::{Cells, Sorted};
 
 parameters! {
-    /// Cells of two supports, eight of them visited for each particle.
+    /// A grid of cells two support radii wide, of which each particle visits eight.
     ///
     /// # Departures
     ///
@@ -25,7 +25,7 @@ impl Variant for EightCell {
 }
 
 impl Search for EightCell {
-    /// By each cell's z, y and x.
+    /// The sources, sorted by their cell's z, y and x.
     type Index = Sorted<[i32; 3]>;
 
     fn index(&self, space: &Space, sources: [&[f32]; 3], index: &mut Self::Index) {

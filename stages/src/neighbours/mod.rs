@@ -1,4 +1,4 @@
-//! Ways to find neighbours. They differ in cost only: all give the same bits.
+//! Neighbour searches. They differ only in cost: all give bit-identical results.
 
 mod brute_force;
 mod cells;

@@ -1,6 +1,6 @@
-//! A list for each particle, from the sorted grid: the classic layout.
+//! The classic layout: one neighbour list for each particle, built from the sorted grid.
 //!
-//! Few lanes are masked, but a pass must gather every value that it reads.
+//! Few SIMD lanes are masked, but a pair sum must gather every value that it reads.
 
 use arrayvec::ArrayVec;
 use lahar_core::lanes::{LANE_NUMBERS, MOST_LANES};
@@ -8,7 +8,7 @@ use lahar_core::prelude::*;
 use lahar_core::space::{Batch, NOBODY, Query, Search};
 
 parameters! {
-    /// A list for each particle, gathered into lanes: the layout of most SPH codes.
+    /// One neighbour list for each particle, as in most SPH codes.
     ///
     /// # Departures
     ///

@@ -1,8 +1,8 @@
-//! One list for each tile, from the sorted grid.
+//! One neighbour list for each tile, built from the sorted grid. A tile has one particle for each SIMD lane.
 //!
-//! The list holds every particle within reach of any lane: about 114 entries for 16 lanes, where each lane
-//! has some 30 neighbours. A pass broadcasts each entry to all lanes and masks those out of reach, which
-//! costs less than gathering the 30.
+//! The list holds every particle within the support radius of any particle of the tile. That is about 114 entries for
+//! 16 lanes, where each particle has about 30 neighbours. A pair sum broadcasts each entry to all lanes and masks those
+//! that are out of range, which costs less than gathering the 30.
 
 use arrayvec::ArrayVec;
 use lahar_core::lanes::{LANE_NUMBERS, MOST_LANES};
@@ -10,7 +10,7 @@ use lahar_core::prelude::*;
 use lahar_core::space::{Batch, Query, Search, Space};
 
 parameters! {
-    /// One list for each tile of particles, found on the sorted grid. The fastest.
+    /// One neighbour list for each tile of particles, built from the sorted grid. The fastest search.
     ///
     /// # Departures
     ///
@@ -31,8 +31,8 @@ impl Search for SortedGrid {
     #[inline(always)]
     fn list<L: Lanes, const WRAPS: bool>(&self, zero: L, query: &Query, (): &(), batch: &mut Batch) {
         let (space, mut nearby, mut runs) = (*query.space, query.nearby(), ArrayVec::new());
-        let reach_squared = zero.splat(space.reach() * space.reach() * 1.0001);
-        let mut candidates = Candidates { positions: [[0.0; ROOM]; 3], indices: [0; ROOM] };
+        let radius_squared = zero.splat(space.reach() * space.reach() * 1.0001);
+        let mut candidates = Candidates { positions: [[0.0; CAPACITY]; 3], indices: [0; CAPACITY] };
         for tile in query.tiles() {
             let targets = query.targets(zero, &tile);
             let x = targets.x.extremes();
@@ -45,16 +45,18 @@ impl Search for SortedGrid {
             let (low, high) = (Vec3::new(x.0, y.0, z.0), Vec3::new(x.1, y.1, z.1));
             let list = batch.room(runs.iter().map(ExactSizeIterator::len).sum::<usize>() + L::COUNT);
 
-            // First by the tile's box, which is grown by what rounding may lose; then exactly.
-            let slack = (low.abs() + high.abs() + space.period()) * (2.0 * f32::EPSILON);
-            let (centre, half) = (Vector::splat(zero, 0.5 * (low + high)), 0.5 * (high - low) + slack);
-            let (mut waiting, mut kept) = (0, 0);
+            // Candidates are first tested against the tile's bounding box, enlarged by a margin for rounding, and then
+            // against each particle.
+            let margin = (low.abs() + high.abs() + space.period()) * (2.0 * f32::EPSILON);
+            let (centre, half) = (Vector::splat(zero, 0.5 * (low + high)), 0.5 * (high - low) + margin);
+            let (mut pending, mut listed) = (0, 0);
             for run in &runs {
                 let mut first = run.start;
                 while first < run.end {
-                    if waiting > ROOM - L::COUNT {
-                        kept += candidates.sift::<L, WRAPS>(&space, targets, waiting, &mut list[kept..]);
-                        waiting = 0;
+                    if pending > CAPACITY - L::COUNT {
+                        listed +=
+                            candidates.filter_into::<L, WRAPS>(&space, targets, pending, &mut list[listed..]);
+                        pending = 0;
                     }
                     let sources = query.sources(zero, first);
                     let offset = space.offset::<L, WRAPS>(sources, centre);
@@ -63,35 +65,36 @@ impl Search for SortedGrid {
                         y: (offset.y.abs() - half.y).positive_part(),
                         z: (offset.z.abs() - half.z).positive_part(),
                     };
-                    let near = gap.length_squared().less(reach_squared);
-                    candidates.add(waiting, near, first, sources);
-                    waiting += count_first::<L>(near, run.end - first);
+                    let near = gap.length_squared().less(radius_squared);
+                    candidates.add(pending, near, first, sources);
+                    pending += count_first::<L>(near, run.end - first);
                     first += L::COUNT;
                 }
             }
-            kept += candidates.sift::<L, WRAPS>(&space, targets, waiting, &mut list[kept..]);
-            batch.close_tile(kept);
+            listed += candidates.filter_into::<L, WRAPS>(&space, targets, pending, &mut list[listed..]);
+            batch.close_tile(listed);
         }
     }
 }
 
-/// How many of the first `lanes` are set. Packing keeps the order, so what is set beyond them needs no mask.
+/// The number of set lanes among the first `lanes`. Packing keeps the order, so later lanes need not be masked out.
 #[inline(always)]
 fn count_first<L: Lanes>(mask: L::Mask, lanes: usize) -> usize {
     (L::bits(mask) & ((1 << lanes.min(L::COUNT)) - 1)).count_ones() as usize
 }
 
-const ROOM: usize = 256;
+/// The capacity of the buffer of candidates.
+const CAPACITY: usize = 256;
 
-/// Sources that are near a tile's box, packed side by side.
+/// Source particles that are near a tile's bounding box, packed contiguously.
 #[repr(align(64))]
 struct Candidates {
-    positions: [[f32; ROOM]; 3],
-    indices: [u32; ROOM],
+    positions: [[f32; CAPACITY]; 3],
+    indices: [u32; CAPACITY],
 }
 
 impl Candidates {
-    /// Writes the `near` lanes of the sources from `first` on, starting at `at`.
+    /// Stores the `near` lanes of `sources` from position `at` on. `first` is the index of the source in lane zero.
     #[inline(always)]
     fn add<L: Lanes>(&mut self, at: usize, near: L::Mask, first: usize, sources: Vector<L>) {
         sources.x.pack(near, &mut self.positions[0][at..]);
@@ -100,9 +103,10 @@ impl Candidates {
         sources.x.pack_indices(near, first as u32, &LANE_NUMBERS, &mut self.indices[at..]);
     }
 
-    /// Lists those of the first `count` that some particle of the tile reaches. Returns how many they were.
+    /// Writes to `list` those of the first `count` candidates that are within range of any particle of the tile.
+    /// Returns their number.
     #[inline(always)]
-    fn sift<L: Lanes, const WRAPS: bool>(
+    fn filter_into<L: Lanes, const WRAPS: bool>(
         &self,
         space: &Space,
         targets: Vector<L>,
@@ -114,21 +118,21 @@ impl Candidates {
         targets.x.store(&mut lanes[0]);
         targets.y.store(&mut lanes[1]);
         targets.z.store(&mut lanes[2]);
-        let (mut first, mut kept) = (0, 0);
+        let (mut first, mut listed) = (0, 0);
         while first < count {
             let sources =
                 Vector { x: zero.load(&x[first..]), y: zero.load(&y[first..]), z: zero.load(&z[first..]) };
             let mut nearest = zero.splat(f32::MAX);
-            // Idle lanes repeat the first, and a loop of fixed length is unrolled.
+            // Unused lanes repeat the first particle, so the loop can have a fixed length and be unrolled.
             for lane in 0..L::COUNT {
                 let target = Vector::splat(zero, Vec3::from(lanes.each_ref().map(|axis| axis[lane])));
                 nearest = space.offset::<L, WRAPS>(sources, target).length_squared().min(nearest);
             }
-            let reached = nearest.less(zero.splat(space.reach() * space.reach()));
-            zero.pack_indices(reached, 0, &self.indices[first..], &mut list[kept..]);
-            kept += count_first::<L>(reached, count - first);
+            let is_neighbour = nearest.less(zero.splat(space.reach() * space.reach()));
+            zero.pack_indices(is_neighbour, 0, &self.indices[first..], &mut list[listed..]);
+            listed += count_first::<L>(is_neighbour, count - first);
             first += L::COUNT;
         }
-        kept
+        listed
     }
 }

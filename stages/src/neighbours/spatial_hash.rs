@@ -1,9 +1,9 @@
-//! Cells one support wide, hashed into a table (Teschner et al. 2003).
+//! Spatial hashing with cells one support radius wide (Teschner et al. 2003).
 //!
 //! `bucket = (73856093 x xor 19349663 y xor 83492791 z) mod n`, with about as many buckets as sources.
 //!
-//! Nothing in it depends on the domain, and a cell is found in constant time however far the particles are
-//! scattered. Cells that share a bucket only add candidates, which the exact test removes.
+//! The table does not depend on the domain, and a cell is found in constant time however widely the particles are
+//! scattered. Cells that share a bucket only add candidates, which the exact distance test removes.
 
 use lahar_core::glam::IVec3;
 use lahar_core::prelude::*;
@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::cells::{Cells, Sorted};
 
 parameters! {
-    /// A hash table of cells, which knows nothing of the domain's bounds.
+    /// A hash table of cells, which is independent of the domain's bounds.
     ///
     /// # Departures
     ///
@@ -32,14 +32,14 @@ impl Variant for SpatialHash {
 #[derive(Default)]
 pub struct Table {
     sorted: Sorted<u32>,
-    /// Where each bucket's members begin, and then their count.
+    /// The position at which each bucket's members begin, followed by the total number of members.
     starts: Vec<u32>,
 }
 
 fn bucket(cell: IVec3, sources: usize) -> u32 {
-    let mixed = cell.as_uvec3().wrapping_mul([73_856_093, 19_349_663, 83_492_791].into());
-    // Odd, so that the high bits count too.
-    (mixed.x ^ mixed.y ^ mixed.z) % (sources as u32 | 1)
+    let products = cell.as_uvec3().wrapping_mul([73_856_093, 19_349_663, 83_492_791].into());
+    // An odd modulus makes the high bits of the hash count too.
+    (products.x ^ products.y ^ products.z) % (sources as u32 | 1)
 }
 
 impl Search for SpatialHash {
@@ -51,10 +51,10 @@ impl Search for SpatialHash {
         starts.resize(count + 2, 0);
         starts.par_chunks_mut(parallel::CHUNK).enumerate().for_each(|(chunk, starts)| {
             let first = (chunk * parallel::CHUNK) as u32;
-            let mut place = sorted.keys.partition_point(|&key| key < first);
+            let mut position = sorted.keys.partition_point(|&key| key < first);
             for (bucket, start) in (first..).zip(starts) {
-                place += sorted.keys[place..].iter().take_while(|&&key| key < bucket).count();
-                *start = place as u32;
+                position += sorted.keys[position..].iter().take_while(|&&key| key < bucket).count();
+                *start = position as u32;
             }
         });
     }

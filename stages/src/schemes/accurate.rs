@@ -1,14 +1,14 @@
-//! Lahar's own recipe for waves, loads and slow flows.
+//! Lahar's own combination of methods for waves, loads on solids and slow flows.
 //!
-//! Under pressure, particles resist shear like a weak solid. A wide kernel and the gradient correction take most of that away. The
-//! damping then acts only on what is not the flow: the Riemann term on impacts, and the acoustic damper on sound. Tensile control
-//! and, in a full vessel, shifting keep voids from opening under suction.
+//! Under pressure, SPH particles resist shear like a weak solid. A wide kernel and the gradient correction remove most
+//! of that resistance. The damping hardly affects the flow itself: the Riemann term acts on impacts, and the acoustic
+//! damper on sound. Tensile control and, in a full domain, shifting keep voids from opening under negative pressure.
 
 use lahar_core::prelude::*;
 use lahar_core::registry::Scheme;
 
 parameters! {
-    /// Lahar's best for waves, loads and slow flows, at several times the cost of the defaults.
+    /// Lahar's most accurate scheme for waves, loads and slow flows, at several times the cost of the defaults.
     ///
     /// # Departures
     ///
@@ -18,7 +18,7 @@ parameters! {
 
 impl Scheme for Accurate {
     fn choices(&self) -> Vec<(&str, String)> {
-        super::owned(&[
+        super::to_choices(&[
             ("kernel", "Wendland(support: 4)"),
             ("density", "Continuity(diffusion: Fourtakas)"),
             ("pressure", "Tait(exponent: 1, clamp_negative: false, force: Averaged)"),

@@ -1,7 +1,7 @@
 //! Consistent δ⁺-SPH (Sun, Colagrossi, Marrone, Antuono & Zhang 2019).
 //!
-//! δ-SPH with Wendland's kernel at `h = 2Δ`, the material's viscosity and an artificial one with `α = 0.01`, shifting with its terms in
-//! both equations, and the tensile control of Sun et al. (2018).
+//! δ-SPH with Wendland's kernel at `h = 2Δ`; the material's viscosity plus artificial viscosity with `α = 0.01`;
+//! shifting, with its terms in the continuity and momentum equations; and the tensile control of Sun et al. (2018).
 
 use lahar_core::prelude::*;
 use lahar_core::registry::Scheme;
@@ -11,7 +11,7 @@ parameters! {
     ///
     /// # Departures
     ///
-    /// - The diffusion is found anew in each substep, and the step is shorter.
+    /// - The diffusion is recomputed in each substep, and the step is shorter.
     /// - Shifting and tensile control find the free surface by the moment matrix alone. Near both a wall and
     ///   the surface, shifting fades out.
     /// - The walls are Lahar's layers of particles with an extrapolated pressure, and a guard puts back a
@@ -21,7 +21,7 @@ parameters! {
 
 impl Scheme for DeltaPlusSph {
     fn choices(&self) -> Vec<(&str, String)> {
-        super::owned(&[
+        super::to_choices(&[
             ("kernel", "Wendland(support: 4)"),
             ("density", "Continuity(diffusion: Antuono, anchoring: 0)"),
             ("pressure", "Tait(exponent: 1, clamp_negative: false, force: Averaged)"),

@@ -1,7 +1,7 @@
 //! Implicit incompressible SPH (Ihmsen, Cornelis, Solenthaler, Horvath & Teschner 2014).
 //!
-//! The cubic spline; relaxed Jacobi passes from half the last pressure; at least two of them, until the mean compression is 0.1%;
-//! artificial viscosity; and semi-implicit Euler steps at a Courant number of 0.4.
+//! The cubic spline; at least two relaxed Jacobi iterations from half the previous pressure, until the mean compression
+//! is below 0.1%; artificial viscosity; and semi-implicit Euler steps at a Courant number of 0.4.
 
 use lahar_core::prelude::*;
 use lahar_core::registry::Scheme;
@@ -19,7 +19,7 @@ parameters! {
 
 impl Scheme for Iisph2014 {
     fn choices(&self) -> Vec<(&str, String)> {
-        super::owned(&[
+        super::to_choices(&[
             ("kernel", "CubicSpline"),
             ("density", "Summation"),
             (

@@ -1,4 +1,4 @@
-//! Whole methods: Lahar's own best, and those of published papers. Each fills the slots that a scene does not name.
+//! Complete methods: Lahar's own, and those of published papers. Each fills the slots that a scene does not name.
 
 mod accurate;
 mod delta_plus_sph;
@@ -33,6 +33,6 @@ pub(crate) fn register(registry: &mut Registry) {
     registry.add::<Dfsph2015>(slots::SCHEME);
 }
 
-fn owned(choices: &[(&'static str, &str)]) -> Vec<(&'static str, String)> {
+fn to_choices(choices: &[(&'static str, &str)]) -> Vec<(&'static str, String)> {
     choices.iter().map(|&(slot, choice)| (slot, choice.to_owned())).collect()
 }

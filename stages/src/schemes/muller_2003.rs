@@ -1,7 +1,7 @@
 //! Particle-based fluids for interactive applications (Müller, Charypar & Gross 2003).
 //!
-//! Three kernels, for the density, the pressure and the viscosity; summed density; `p = k (ρ − ρ₀)`; the mean of two pressures in the
-//! force; leapfrog steps; and walls that put a particle back and reflect its velocity.
+//! Three kernels, for the density, the pressure and the viscosity; summed density; `p = k (ρ − ρ₀)`; the mean of two
+//! pressures in the force; leapfrog steps; and walls that put a particle back and reflect its velocity.
 
 use lahar_core::prelude::*;
 use lahar_core::registry::Scheme;
@@ -11,17 +11,17 @@ parameters! {
     ///
     /// # Departures
     ///
-    /// - Negative pressure counts as zero. At a stiffness that holds water, the free surface would otherwise
+    /// - Negative pressure is clamped to zero. At a stiffness that supports water, the free surface would otherwise
     ///   explode.
-    /// - The force lacks the paper's further ½, which only halves the stiffness.
-    /// - Surface tension is left to the scene. So is the paper's high viscosity, without which the method gains
+    /// - The force lacks the paper's further factor of ½, which only halves the stiffness.
+    /// - The scene must supply any surface tension, and the paper's high viscosity, without which the method gains
     ///   energy.
     pub struct Muller2003 {}
 }
 
 impl Scheme for Muller2003 {
     fn choices(&self) -> Vec<(&str, String)> {
-        super::owned(&[
+        super::to_choices(&[
             ("kernel", "Muller"),
             ("density", "Summation"),
             ("pressure", "IdealGas(force: Averaged)"),

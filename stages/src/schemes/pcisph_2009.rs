@@ -1,7 +1,7 @@
 //! Predictive-corrective incompressible SPH (Solenthaler & Pajarola 2009).
 //!
-//! Müller's kernels and viscosity; one `δ` for all particles; a pressure that starts from zero in each step; at least three passes,
-//! until no particle is compressed by more than 1%; and semi-implicit Euler steps.
+//! Müller's kernels and viscosity; one `δ` for all particles; a pressure that starts from zero in each step; at least
+//! three pressure updates, until no particle is compressed by more than 1%; and semi-implicit Euler steps.
 
 use lahar_core::prelude::*;
 use lahar_core::registry::Scheme;
@@ -11,15 +11,14 @@ parameters! {
     ///
     /// # Departures
     ///
-    /// - The relaxation is lowered for a wide kernel, and the step follows the speed where the paper's is
-    ///   fixed.
+    /// - The relaxation is lowered for a wide kernel, and the step adapts to the speed where the paper's is fixed.
     /// - The walls are Lahar's `StaticParticles`, with their damping and guard.
     pub struct Pcisph2009 {}
 }
 
 impl Scheme for Pcisph2009 {
     fn choices(&self) -> Vec<(&str, String)> {
-        super::owned(&[
+        super::to_choices(&[
             ("kernel", "Muller"),
             ("density", "Summation"),
             (

@@ -1,7 +1,7 @@
 //! SPH with a low-dissipation Riemann solver (Zhang, Hu & Adams 2017).
 //!
-//! Wendland's kernel at `h = 1.3Δ`; the star velocity in the continuity equation, and the star pressure with its limiter between
-//! particles and at walls; a linear equation of state; and kick, drift, kick at `0.25 h/(c + |v|)`.
+//! Wendland's kernel at `h = 1.3Δ`; the star velocity in the continuity equation; the star pressure with its limiter,
+//! between particles and at walls; a linear equation of state; and kick-drift-kick steps of `0.25 h/(c + |v|)`.
 
 use lahar_core::prelude::*;
 use lahar_core::registry::Scheme;
@@ -18,7 +18,7 @@ parameters! {
 
 impl Scheme for RiemannSph {
     fn choices(&self) -> Vec<(&str, String)> {
-        super::owned(&[
+        super::to_choices(&[
             ("kernel", "Wendland(support: 2.6)"),
             ("density", "Continuity(diffusion: Riemann, anchoring: 0)"),
             ("pressure", "Tait(exponent: 1, clamp_negative: false, force: Averaged)"),

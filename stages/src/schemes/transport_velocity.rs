@@ -1,7 +1,7 @@
 //! The transport-velocity formulation (Adami, Hu & Adams 2013).
 //!
-//! The quintic spline at `h = Δ`; summed density; a linear equation of state that may go negative; the material's viscosity alone;
-//! and kick, drift, kick at `0.25 h/(c + |v|)`, with the drift at the transport velocity.
+//! The quintic spline at `h = Δ`; summed density; a linear equation of state that allows negative pressure; the
+//! material's viscosity alone; and kick-drift-kick steps of `0.25 h/(c + |v|)`, drifting at the transport velocity.
 
 use lahar_core::prelude::*;
 use lahar_core::registry::Scheme;
@@ -12,7 +12,7 @@ parameters! {
     /// # Departures
     ///
     /// - Pressure and viscosity are summed in Monaghan's and Morris's forms, which differ from the paper's by
-    ///   the compression.
+    ///   terms of the order of the compression.
     /// - The particles start from a lattice, where the paper relaxes them first. Give the scene some `jitter`.
     /// - A guard puts back a particle that reaches a wall.
     pub struct TransportVelocity {}
@@ -20,7 +20,7 @@ parameters! {
 
 impl Scheme for TransportVelocity {
     fn choices(&self) -> Vec<(&str, String)> {
-        super::owned(&[
+        super::to_choices(&[
             ("kernel", "QuinticSpline"),
             ("density", "Summation"),
             ("pressure", "Tait(exponent: 1, clamp_negative: false)"),

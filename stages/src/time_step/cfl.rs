@@ -1,4 +1,4 @@
-//! The longest step that every stage allows.
+//! An adaptive time step: the longest that the CFL condition and every stage allow.
 //!
 //! `Δt = min(factor · Δ/(c + |v|), max, the stages' limits)`, with no `c` for an iterative solver.
 
@@ -8,13 +8,13 @@ use super::{COURANT_NUMBER, typical_step};
 use crate::integrator::Tableau;
 
 parameters! {
-    /// The longest step that speed, force and viscosity allow, chosen anew each time.
+    /// An adaptive step: the longest that speed, force and viscosity allow.
     ///
     /// # Departures
     ///
     /// None.
     pub struct Cfl {
-        /// The fraction of a spacing that sound or the fastest particle may cross in a step.
+        /// The Courant number: the fraction of a spacing that sound or the fastest particle may cross in a step.
         factor: f64 = COURANT_NUMBER,
         /// The longest step, s. By default factor × spacing / speed scale.
         max: Option<f64> = None,
@@ -27,25 +27,25 @@ impl Variant for Cfl {
         let distance = require::positive("factor", self.factor)? * physics.spacing;
         let max = setup.choose("max", self.max, distance / physics.speed_scale, "s, factor · Δ/V");
         require::positive("max", max)?;
-        // Sound may cross about a smoothing length in a step, and twice that under four substeps.
+        // Sound may cross about one smoothing length in a step, or two with an integrator of four substeps.
         let substeps = setup.note::<Option<Tableau>>().map_or(1, |tableau| tableau.ends.len());
-        let widening =
+        let spacings_per_smoothing_length =
             if setup.signal_speed() > 0.0 { (0.5 * setup.kernel().support()).max(1.0) } else { 1.0 };
-        let most = widening * if substeps < 4 { 1.0 } else { 2.0 };
-        if self.factor > most {
-            let warning = Problem::new(format!("a factor above {most} is seldom stable"));
+        let max_factor = spacings_per_smoothing_length * if substeps < 4 { 1.0 } else { 2.0 };
+        if self.factor > max_factor {
+            let warning = Problem::new(format!("a factor above {max_factor} is seldom stable"));
             setup.warn(warning.help("0.4 is usual").at("factor"));
         }
         setup.expect_step(typical_step(setup, self.factor).seconds.min(max));
 
-        let (signal_speed, longest) = (setup.signal_speed(), setup.step_limit().seconds.min(max));
+        let (signal_speed, max_step) = (setup.signal_speed(), setup.step_limit().seconds.min(max));
         setup.add(Reduce::new("choose the next step", |all| {
             let velocity = all.read(VELOCITY);
-            let by_speed = distance / (signal_speed + all.longest(velocity));
-            let length = by_speed.min(longest).min(all.read(STEP_LIMIT).seconds);
+            let cfl_step = distance / (signal_speed + all.longest(velocity));
+            let length = cfl_step.min(max_step).min(all.read(STEP_LIMIT).seconds);
             all.produce(NEXT_STEP, length);
-            // Shortening without end would let a solver that cannot converge bring time to a halt.
-            all.produce(LEAST_STEP, length.min(longest / 64.0));
+            // Without a lower bound, a solver that cannot converge would halve the step for ever.
+            all.produce(LEAST_STEP, length.min(max_step / 64.0));
         }));
         Ok(())
     }

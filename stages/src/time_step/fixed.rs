@@ -1,4 +1,4 @@
-//! Steps of one length, whatever happens.
+//! A constant time step, which ignores the stages' limits.
 
 use lahar_core::prelude::*;
 use lahar_core::problem::rounded;
@@ -6,13 +6,13 @@ use lahar_core::problem::rounded;
 use super::{COURANT_NUMBER, typical_step};
 
 parameters! {
-    /// Steps of one length, for benchmarks and studies of convergence.
+    /// A constant step, for benchmarks and convergence studies.
     ///
     /// # Departures
     ///
     /// None.
     pub struct Fixed {
-        /// The length, s. By default what `Cfl` would allow at three times the speed scale, as in a splash.
+        /// The step, s. By default what `Cfl` would allow at three times the speed scale, as in a splash.
         step: Option<f64> = None,
     }
 }
@@ -20,9 +20,9 @@ parameters! {
 impl Variant for Fixed {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         let (physics, stable) = (setup.physics(), typical_step(setup, COURANT_NUMBER));
-        let in_a_splash =
+        let splash_step =
             COURANT_NUMBER * physics.spacing / (setup.signal_speed() + 3.0 * physics.speed_scale);
-        let length = setup.choose("step", self.step, stable.seconds.min(in_a_splash), "s, stable up to 3 V");
+        let length = setup.choose("step", self.step, stable.seconds.min(splash_step), "s, stable up to 3 V");
         require::positive("step", length)?;
         if length > 1.5 * stable.seconds {
             let (limit, reason) = (rounded(stable.seconds), stable.reason);

@@ -1,4 +1,4 @@
-//! Ways to choose the length of a step.
+//! Ways to choose the time step.
 
 mod cfl;
 mod fixed;
@@ -12,10 +12,10 @@ pub(crate) fn register(registry: &mut Registry) {
     registry.add::<Fixed>(slots::TIME_STEP);
 }
 
-/// The fraction of a spacing that a signal may cross in a step, unless the scene says otherwise.
+/// The default fraction of a spacing that a signal may cross in a step.
 const COURANT_NUMBER: f64 = 0.4;
 
-/// The step, s, that stays stable while the flow keeps to the scene's speed scale.
+/// The step, s, that is stable as long as the flow is no faster than the scene's speed scale.
 fn typical_step(setup: &Setup, factor: f64) -> StepLimit {
     let physics = setup.physics();
     let mut limit = setup.step_limit();

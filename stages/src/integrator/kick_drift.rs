@@ -1,4 +1,4 @@
-//! The stages that integrators are made of.
+//! The kick and drift stages that integrators are built from.
 
 use lahar_core::prelude::*;
 
@@ -22,16 +22,17 @@ pub(super) fn drift() -> Map {
     drift.declaring(|access| access.produces(VELOCITY))
 }
 
-/// Makes one version of the velocity the next, unchanged, since other stages may wait for either.
-pub(super) fn keep(from: Version, to: Version) -> Map {
+/// Declares that one version of the velocity becomes the next unchanged, since other stages may depend on either.
+pub(super) fn forward_velocity(from: Version, to: Version) -> Map {
     Map::new("keep the velocity", |_| ())
         .declaring(|access| access.reads(VELOCITY.at(from)).produces(VELOCITY.at(to)))
 }
 
-/// Tells iterative solvers how long their answer will act: for parts of this step and of the next.
-pub(super) fn announce_kick(of_this: f64, of_next: f64) -> Map {
+/// Tells iterative solvers how long their acceleration will act before the next drift: for a fraction of this step,
+/// plus a fraction of the next.
+pub(super) fn publish_kick(this_step_fraction: f64, next_step_fraction: f64) -> Map {
     Map::new("announce the kick", |all| {
-        let owed = of_this * all.step_length();
-        all.produce(KICK, [owed, of_next.into()]);
+        let pending_kick = this_step_fraction * all.step_length();
+        all.produce(KICK, [pending_kick, next_step_fraction.into()]);
     })
 }
