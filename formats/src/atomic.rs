@@ -1,4 +1,4 @@
-//! Writing a file so that it is either whole or as it was.
+//! Atomic writes: a file is either replaced completely or left unchanged.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -12,7 +12,7 @@ use tempfile::NamedTempFile;
 #[error("cannot {action} `{}`: {cause}", path.display())]
 #[non_exhaustive]
 pub struct FileError {
-    /// What was being done, such as `write`.
+    /// The operation that failed, such as `write`.
     pub action: &'static str,
     /// The file.
     pub path: PathBuf,
@@ -21,28 +21,30 @@ pub struct FileError {
 }
 
 impl FileError {
-    /// For `map_err`: turns a cause into the error of doing `action` to `path`.
+    /// Returns a function for `map_err` that wraps an I/O error with the `action` and the `path`.
     pub fn doing(action: &'static str, path: &Path) -> impl Fn(io::Error) -> Self {
         move |cause| Self { action, path: path.to_owned(), cause }
     }
 }
 
-/// A temporary file's name is these two around some random letters.
+/// The prefix and suffix of a temporary file's name. Random letters go between them.
 const TEMPORARY: [&str; 2] = [".lahar-", ".tmp"];
 
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// A new file that stays locked while it is open, so that it can be told from one whose writer was killed.
+/// Creates a temporary file in the folder of `path`. The file stays locked while it is open, which distinguishes it
+/// from one that a killed process left behind.
 fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
     if path.is_dir() {
         return Err(io::ErrorKind::IsADirectory.into());
     }
     tempfile::Builder::new().prefix(TEMPORARY[0]).suffix(TEMPORARY[1]).make_in(folder_of(path), |path| {
-        // Opened as any new file is, so that it gets the usual permissions and not a temporary's private ones.
+        // Create it as an ordinary file, so that it gets the usual permissions and not a temporary file's private ones.
         let file = File::create_new(path)?;
-        // If it was taken for abandoned before it was locked, this error has another name tried.
+        // Another process may have removed the file as stale before it was locked. This error makes `tempfile` try
+        // another name.
         if file.lock().is_ok() && !path.exists() {
             Err(io::ErrorKind::AlreadyExists.into())
         } else {
@@ -51,7 +53,7 @@ fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
     })
 }
 
-/// Removes the temporary files that killed programs have left in the folder of `path`, as far as it can.
+/// Removes the temporary files that killed processes have left in the folder of `path`. Failures are ignored.
 pub fn remove_abandoned_beside(path: &Path) {
     let is_temporary = |name: &str| name.starts_with(TEMPORARY[0]) && name.ends_with(TEMPORARY[1]);
     for entry in folder_of(path).read_dir().into_iter().flatten().flatten() {
@@ -59,26 +61,26 @@ pub fn remove_abandoned_beside(path: &Path) {
             && let Ok(file) = File::options().append(true).open(entry.path())
             && file.try_lock().is_ok()
         {
-            // A file that stays does no harm beyond the room that it takes.
+            // A file that cannot be removed only wastes space.
             let _ = std::fs::remove_file(entry.path());
         }
     }
 }
 
-/// Finds out now, rather than after a long run, whether a file can be written.
+/// Checks that a file can be written, so that a failure is found before a long run and not after it.
 ///
 /// # Errors
 ///
-/// If it cannot.
+/// If the file cannot be written.
 pub fn check_writable(path: &Path) -> Result<(), FileError> {
     temporary_beside(path).map(drop).map_err(FileError::doing("write", path))
 }
 
-/// Writes to a temporary file, which takes the place of `path` only once it is complete.
+/// Writes to a temporary file, which replaces `path` only once it is complete.
 ///
 /// # Errors
 ///
-/// If `write` fails, or the file cannot be made. Whatever was at `path` is then still there.
+/// If `write` fails, or the file cannot be created. Any existing file at `path` is then unchanged.
 pub fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -86,12 +88,12 @@ pub fn write_atomically(
     replace(path, false, write)
 }
 
-/// Writes a file that another program may be showing. Windows lets no file be replaced while it is open, so it is then
-/// written under a new name, and the warning that is returned says which.
+/// Writes a file that another program may have open. Windows does not allow an open file to be replaced, so if writing
+/// fails the content goes to a new name, and the returned warning gives that name.
 ///
 /// # Errors
 ///
-/// If neither can be written.
+/// If the file cannot be written under either name.
 pub fn write_or_set_beside(
     path: &Path,
     write: impl Fn(&mut dyn Write) -> io::Result<()>,
@@ -107,8 +109,8 @@ pub fn write_or_set_beside(
     Ok(Some(warning.help("another program may have the file open: close it there, and rename the new one")))
 }
 
-/// The same as [`write_atomically`], but the new file is on the disk before it replaces the old, so a power cut
-/// leaves one of them.
+/// Like [`write_atomically`], but syncs the new file to disk before it replaces the old one, so that one of the two
+/// survives a power cut.
 pub(crate) fn write_durably(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,

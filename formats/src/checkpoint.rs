@@ -1,4 +1,4 @@
-//! All that a run needs to go on exactly as it would have: one chunk of the container.
+//! Checkpoints: all that a run needs to resume exactly, stored as a single chunk of the container format.
 
 use std::fs::File;
 use std::io::{self, BufReader};
@@ -11,7 +11,7 @@ use crate::atomic::write_durably;
 use crate::container::{CHECKPOINT, Head, Shuffled, invalid, write_chunk};
 use crate::{FileError, PROGRAM_VERSION};
 
-/// One probe's samples. Its fields are those of the file's version 1.
+/// One probe's samples. Its fields are fixed by version 1 of the file format.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SavedSeries {
     /// The probe's name.
@@ -20,11 +20,11 @@ pub struct SavedSeries {
     pub time: Vec<f64>,
     /// The samples.
     pub value: Vec<f64>,
-    /// For a probe along a line, each sample's values there.
+    /// For a probe along a line, the values along that line at each sample time.
     pub profiles: Vec<Vec<f64>>,
 }
 
-/// How far one output has come. Its fields are those of the file's version 1.
+/// The frames that one output has written. Its fields are fixed by version 1 of the file format.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct OutputProgress {
     /// The output's variant, and a number if the scene has several of it.
@@ -33,7 +33,7 @@ pub struct OutputProgress {
     pub times: Vec<f64>,
 }
 
-/// A run between two steps.
+/// The state of a run between two steps.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Checkpoint {
@@ -47,12 +47,12 @@ pub struct Checkpoint {
     pub outputs: Vec<OutputProgress>,
 }
 
-/// The file's version 1. Postcard stores no names, so any change here is a new version.
+/// The layout of version 1 of the file. Postcard stores no field names, so any change here needs a new version.
 #[derive(Serialize, Deserialize)]
 struct Stored {
     program: String,
     scene: String,
-    /// Femtoseconds, steps, the last step's length and the longest's.
+    /// The time in femtoseconds, the number of steps, and the lengths of the last step and of the longest step.
     clock: (u128, u64, f64, f64),
     next_id: u64,
     /// Each column's set, name and components.
@@ -64,11 +64,11 @@ struct Stored {
 }
 
 impl Checkpoint {
-    /// Writes it atomically, and waits until it is on the disk.
+    /// Writes the checkpoint atomically, and waits until it is on disk.
     ///
     /// # Errors
     ///
-    /// If the file cannot be written. Whatever was at `path` is then still there.
+    /// If the file cannot be written. Any existing file at `path` is then unchanged.
     pub fn write(&self, path: &Path) -> Result<(), FileError> {
         let Snapshot { clock, next_id, columns, values, tallies, .. } = &self.snapshot;
         let column = |column: &SavedColumn| {
@@ -91,7 +91,7 @@ impl Checkpoint {
         })
     }
 
-    /// Reads one.
+    /// Reads a checkpoint file.
     ///
     /// # Errors
     ///

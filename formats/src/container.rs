@@ -1,8 +1,8 @@
-//! The layout that recordings and checkpoints share.
+//! The container format that recordings and checkpoints share.
 //!
-//! A file is eight bytes that name its kind, a `u32` version, and then chunks. A chunk is a head of four
-//! eight-byte numbers (the payload's length, a time, the payload's XXH3, and the XXH3 of those three) and a
-//! payload, which is postcard compressed by LZ4. All numbers are little-endian.
+//! A file has eight magic bytes that name its kind, a `u32` version, and then chunks. A chunk has a header and a
+//! payload. The header is four eight-byte numbers: the payload's length, a time, the payload's XXH3 hash, and the XXH3
+//! hash of those three. The payload is postcard data compressed with LZ4. All numbers are little-endian.
 
 use std::io::{self, Read, Write};
 
@@ -15,7 +15,7 @@ pub(crate) fn invalid(cause: impl Into<String>) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, cause.into())
 }
 
-/// A kind of file.
+/// A kind of container file, with the latest version of its format.
 pub(crate) struct Kind {
     magic: [u8; 8],
     name: &'static str,
@@ -36,6 +36,7 @@ impl Kind {
         input.read_exact(&mut magic).is_ok() && magic == self.magic
     }
 
+    /// Reads the magic bytes and the version, and fails unless the file is of this kind and has a known version.
     pub fn expect(&self, input: &mut dyn Read) -> io::Result<()> {
         let mut start = Vec::new();
         input.take(12).read_to_end(&mut start)?;
@@ -66,7 +67,7 @@ fn damaged() -> io::Error {
     invalid("it is damaged: a checksum does not match")
 }
 
-/// What comes before a chunk's payload.
+/// The header that precedes a chunk's payload.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Head {
     pub length: u64,
@@ -87,7 +88,7 @@ impl Head {
     }
 
     pub fn read_payload<T: DeserializeOwned>(&self, input: &mut dyn Read) -> io::Result<T> {
-        // Grown as bytes arrive, so a false length allocates nothing.
+        // The buffer grows only as bytes arrive, so a corrupt length cannot cause a huge allocation.
         let mut payload = Vec::new();
         if input.take(self.length).read_to_end(&mut payload)? as u64 != self.length {
             return Err(cut_short());
@@ -97,7 +98,7 @@ impl Head {
         }
         let unreadable = || invalid("its contents cannot be understood");
         let (size, compressed) = payload.split_first_chunk().ok_or_else(unreadable)?;
-        // LZ4 expands at most 255 times.
+        // LZ4 data expands by a factor of at most 255, so a larger size is corrupt.
         let size = usize::try_from(u64::from_le_bytes(*size))
             .ok()
             .filter(|size| size / 255 <= compressed.len())
@@ -119,13 +120,13 @@ pub(crate) fn write_chunk(out: &mut dyn Write, time: f64, value: &impl Serialize
     write_payload(out, time, &[&(plain.len() as u64).to_le_bytes(), &lz4_flex::compress(&plain)[..]].concat())
 }
 
-/// A chunk with no payload: the mark of a file that was closed properly.
+/// Writes a chunk with no payload, which marks a file as properly closed.
 pub(crate) fn write_end(out: &mut dyn Write) -> io::Result<()> {
     write_payload(out, 0.0, &[])
 }
 
-/// Numbers with their first bytes together, then their second, and so on: high bytes vary little, and
-/// compress well side by side.
+/// Numbers after a byte shuffle: all their first bytes, then all their second bytes, and so on. The high bytes vary
+/// little, so they compress well when they are adjacent.
 #[derive(Serialize, serde::Deserialize)]
 pub(crate) struct Shuffled {
     kind: u8,
@@ -133,7 +134,7 @@ pub(crate) struct Shuffled {
     bytes: Vec<u8>,
 }
 
-/// A kind is stored as its place in this list.
+/// A scalar kind is stored as its index in this list.
 const KINDS: [ScalarKind; 4] = [ScalarKind::F32, ScalarKind::F64, ScalarKind::U32, ScalarKind::U64];
 
 fn transpose(bytes: &[u8], columns: usize) -> Vec<u8> {

@@ -1,11 +1,11 @@
-//! Comma-separated values: one header row, and numbers at full precision.
+//! Writing comma-separated values: one header row, and numbers at full precision.
 
 use std::borrow::Cow;
 use std::io::{self, Write};
 
 use crate::Frame;
 
-/// Text that a spreadsheet will not take for a formula.
+/// Prefixes text with an apostrophe if a spreadsheet would otherwise take it for a formula.
 pub fn as_text(text: &str) -> Cow<'_, str> {
     if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}").into() } else { text.into() }
 }
@@ -48,7 +48,7 @@ pub fn write_columns(out: &mut dyn Write, columns: &[(&str, &[f64])]) -> io::Res
     writer.flush()
 }
 
-/// Writes rows that are each a label and some numbers.
+/// Writes a header, and then rows that each have a label followed by `N` numbers.
 ///
 /// # Errors
 ///

@@ -1,4 +1,4 @@
-//! Telling whether a file has changed.
+//! Hashing a file, to detect whether it has changed.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader};
@@ -6,7 +6,7 @@ use std::path::Path;
 
 use xxhash_rust::xxh3::Xxh3;
 
-/// The XXH3 of a file's bytes, or nothing if it cannot be read or is a pipe, which reading would empty.
+/// The XXH3 hash of a file's bytes. Returns `None` if the file cannot be read, or is a pipe, which reading would empty.
 pub fn digest(path: &Path) -> Option<u128> {
     let file = File::open(Some(path).filter(|path| path.is_file())?).ok()?;
     let (mut reader, mut hasher) = (BufReader::with_capacity(1 << 16, file), Xxh3::new());

@@ -1,4 +1,4 @@
-//! A copy of the liquid at one instant, in order of id.
+//! A copy of the liquid's particles at one instant, sorted by id.
 
 use std::fmt;
 use std::path::Path;
@@ -8,16 +8,16 @@ use lahar_core::particles::{Field, ScalarKind, Set};
 
 use crate::{FileError, csv, ply, vtk, write_atomically};
 
-/// A field's numbers, with each particle's components side by side.
+/// A field's values, interleaved so that each particle's components are adjacent.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Values {
     /// Single precision.
     F32(Vec<f32>),
     /// Double precision.
     F64(Vec<f64>),
-    /// Small whole numbers.
+    /// 32-bit unsigned integers.
     U32(Vec<u32>),
-    /// Large whole numbers.
+    /// 64-bit unsigned integers.
     U64(Vec<u64>),
 }
 
@@ -54,7 +54,7 @@ impl Values {
         }
     }
 
-    /// One number, as the nearest `f64`.
+    /// The number at `index`, as the nearest `f64`.
     #[inline]
     pub fn number(&self, index: usize) -> f64 {
         match self {
@@ -65,7 +65,7 @@ impl Values {
         }
     }
 
-    /// One number, which displays with all the digits that it needs to be read back exactly.
+    /// Formats the number at `index` with as many digits as are needed to read it back exactly.
     pub fn show(&self, index: usize) -> impl fmt::Display {
         fmt::from_fn(move |f| match self {
             Self::F32(values) => write!(f, "{:?}", values[index]),
@@ -84,7 +84,7 @@ pub struct FrameField {
     pub name: String,
     /// Its unit.
     pub unit: String,
-    /// One or three.
+    /// The number of components for each particle: one or three.
     pub components: usize,
     /// Its numbers.
     pub values: Values,
@@ -111,7 +111,7 @@ impl FrameField {
         }
     }
 
-    /// A name for each component, for formats that have only numbers.
+    /// A column name for each component, for formats that store only scalars.
     pub fn column_names(&self) -> Vec<String> {
         match (self.name.as_str(), self.components) {
             (name, 1) => vec![name.to_owned()],
@@ -132,11 +132,12 @@ pub struct Frame {
     pub step: u64,
     /// The number of particles.
     pub count: usize,
-    /// Id, position, velocity, density and pressure, and then the rest by name.
+    /// Id, position, velocity, density and pressure, followed by the other fields in order of name.
     pub fields: Vec<FrameField>,
-    /// The latest sample of each probe, by name, where the frame comes from a run's outputs.
+    /// The name and latest sample of each probe, if the frame comes from a run's outputs.
     pub probes: Vec<(String, f64)>,
-    /// What is to be seen of other sets, such as smoke and warmed ground, by their names. Of files, only recordings hold them.
+    /// The visible particles of other sets, such as smoke and warmed ground, with each set's name. Recordings are the
+    /// only files that store them.
     pub companions: Vec<(String, Frame)>,
 }
 
@@ -180,7 +181,7 @@ impl Frame {
         self.fields.iter().find(|field| field.name == name)
     }
 
-    /// The same frame turned a quarter about x, so that z is up: every vector becomes `(x, −z, y)`.
+    /// The same frame rotated by 90° about x, so that z is up: every vector becomes `(x, −z, y)`.
     pub fn with_z_up(&self) -> Self {
         fn turn<T: Copy + Default + std::ops::Sub<Output = T>>(values: &mut [T]) {
             for [_, y, z] in values.as_chunks_mut().0 {
@@ -199,7 +200,7 @@ impl Frame {
     }
 }
 
-/// A format for one frame.
+/// A file format for one frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum FrameFormat {
@@ -220,7 +221,7 @@ impl FrameFormat {
             .find(|format| extension.eq_ignore_ascii_case(format.extension()))
     }
 
-    /// Its extension, without the dot.
+    /// The format's file extension, without the dot.
     pub fn extension(self) -> &'static str {
         match self {
             Self::Csv => "csv",

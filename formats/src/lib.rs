@@ -26,5 +26,5 @@ pub use digest::digest;
 pub use frame::{Frame, FrameField, FrameFormat, Values};
 pub use recording::{Recording, RecordingWriter};
 
-/// The version of this program, which its files note.
+/// The version of Lahar, which is stored in recordings and checkpoints.
 pub const PROGRAM_VERSION: &str = env!("CARGO_PKG_VERSION");

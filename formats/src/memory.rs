@@ -1,10 +1,11 @@
-//! How much memory this process may take.
+//! Finding how much memory this process may use.
 
 use lahar_core::problem::{Problem, rounded};
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
-/// The bytes that this process can have, if that can be told: the least of the machine's memory, the limits of the
-/// control groups around the process (a container, a Slurm job), and what `ulimit -v` and `ulimit -d` still leave.
+/// The number of bytes available to this process, if that can be determined. It is the minimum of the machine's memory,
+/// the limits of the process's control groups (a container, a Slurm job), and what remains under `ulimit -v` and
+/// `ulimit -d`.
 pub fn available() -> Option<u64> {
     let (mut system, own) = (System::new().ok()?, sysinfo::get_current_pid().ok());
     system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
@@ -23,7 +24,8 @@ fn address_space_left(process: &sysinfo::Process) -> Option<u64> {
 
     let left = |resource, used: u64| Some(getrlimit(resource).current?.saturating_sub(used));
     let left = [left(Resource::As, process.virtual_memory()), left(Resource::Data, process.memory())];
-    // These limits count what is reserved and never touched, such as the spare half of a vector that has grown.
+    // Halve the result, because these limits also count memory that is reserved but never touched, such as the spare
+    // capacity of a vector that has grown.
     left.into_iter().flatten().min().map(|bytes| bytes / 2)
 }
 
@@ -32,9 +34,9 @@ fn address_space_left(_: &sysinfo::Process) -> Option<u64> {
     None
 }
 
-/// Refuses to read a file that would take more than there is.
+/// Fails if reading a file would need more bytes of memory than are available.
 pub(crate) fn check(bytes: u64) -> Result<(), Problem> {
-    /// Asking the system costs more than reading a file of less than this.
+    /// Below this size, querying the system costs more than reading the file.
     const SMALL: u64 = 16 << 20;
     let Some(limit) = (bytes > SMALL).then(available).flatten().filter(|&limit| bytes > limit) else {
         return Ok(());

@@ -1,4 +1,4 @@
-//! Meshes for other programs: binary PLY, which carries fields, and OBJ.
+//! Writing meshes for other programs: binary PLY, which can carry fields, and OBJ.
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{FileError, write_atomically};
 
-/// A format for one mesh.
+/// A file format for one mesh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum MeshFormat {
@@ -19,23 +19,23 @@ pub enum MeshFormat {
     Obj,
 }
 
-/// A mesh, and what its file says besides.
+/// A mesh, together with the other data to write in its file.
 #[derive(Clone, Copy)]
 pub struct MeshFile<'a> {
     /// The mesh, in the scene's coordinates.
     pub mesh: &'a TriangleMesh,
-    /// Names, each with a value for every vertex. They are written as they are, whatever is up.
+    /// Named fields with one value for each vertex. They are not rotated, whichever axis is up.
     pub fields: &'a [(String, Vec<f32>)],
     /// The simulated time, s.
     pub time: f64,
-    /// With Z, positions and normals are turned to `(x, −z, y)`.
+    /// The axis that points up in the file. With Z, positions and normals are rotated to `(x, −z, y)`.
     pub up: Axis,
-    /// The least length that text must keep, m.
+    /// The smallest length that coordinates written as text must resolve, m.
     pub resolution: f64,
 }
 
 impl MeshFormat {
-    /// Its extension, without the dot.
+    /// The format's file extension, without the dot.
     pub fn extension(self) -> &'static str {
         match self {
             Self::Ply => "ply",
@@ -57,14 +57,14 @@ impl MeshFormat {
 }
 
 impl MeshFile<'_> {
-    /// Each position and normal, turned.
+    /// The position and normal of each vertex, rotated so that the chosen axis is up.
     fn vertices(&self) -> impl Iterator<Item = [DVec3; 2]> {
         let turn = |v: DVec3| if self.up == Axis::Z { DVec3::new(v.x, 0.0 - v.z, v.y) } else { v };
         let pairs = self.mesh.positions.iter().zip(&self.mesh.normals);
         pairs.map(move |(&position, normal)| [position, normal.as_dvec3()].map(turn))
     }
 
-    /// The Blender script reads these.
+    /// Writes the time and the up axis as comments, which the Blender import script reads.
     fn write_comments(&self, out: &mut dyn Write, mark: &str) -> io::Result<()> {
         writeln!(out, "{mark} time {} s\n{mark} up {:?}", self.time, self.up)
     }

@@ -1,8 +1,8 @@
-//! Numbers with a decimal point or a decimal comma, and with their thousands grouped or not.
+//! Parsing numbers that have a decimal point or a decimal comma, with or without thousands separators.
 
 use lahar_core::problem::Problem;
 
-/// What stands before a number's fraction.
+/// The character that separates a number's whole part from its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mark {
     Point,
@@ -10,7 +10,7 @@ pub(crate) enum Mark {
 }
 
 impl Mark {
-    /// The only mark with which a cell is a number, if there is just one.
+    /// The decimal mark with which the cell parses as a number, if exactly one of the two marks works.
     pub fn shown_by(cell: &str) -> Option<Self> {
         match (Self::Point.parse(cell), Self::Comma.parse(cell)) {
             (Some(_), None) => Some(Self::Point),
@@ -42,14 +42,14 @@ pub(crate) fn is_number(cell: &str) -> bool {
     Mark::Point.parse(cell).or_else(|| Mark::Comma.parse(cell)).is_some()
 }
 
-/// Whether a cell is blank, or says that it has no value in the words of R, GRASS, a spreadsheet or a C library.
+/// Whether a cell is blank, or holds a missing-value marker of R, GRASS, a spreadsheet or a C library.
 pub(crate) fn is_gap(cell: &str) -> bool {
     const GAPS: [&str; 10] = ["", "nan", "na", "n/a", "#n/a", "null", "nan(ind)", "1.#ind", "1.#qnan", "*"];
     let word = cell.strip_prefix('-').filter(|word| !word.is_empty()).unwrap_or(cell);
     GAPS.iter().any(|gap| word.eq_ignore_ascii_case(gap))
 }
 
-/// A cell's number. `mark` is the one that other cells have shown, if they have.
+/// Parses a cell as a number. `mark` is the decimal mark that other cells imply, if they imply one.
 pub(crate) fn read(cell: &str, mark: Option<Mark>, separator: u8) -> Result<f64, Problem> {
     let shown: String = cell.chars().take(40).collect();
     let refuse = |message: String, help: &str| Err(Problem::new(message).help(help));
@@ -63,7 +63,7 @@ pub(crate) fn read(cell: &str, mark: Option<Mark>, separator: u8) -> Result<f64,
             "a cell holds a plain number, without its unit; delete rows of totals and of missing values",
         ),
         (Some(point), Some(comma), _) if point == comma => Ok(point),
-        // Semicolons separate cells just where the comma is the decimal mark.
+        // Programs separate cells with semicolons precisely when the comma is the decimal mark.
         (Some(_), Some(comma), _) if separator == b';' && cell.contains(',') => Ok(comma),
         (Some(point), Some(_), _) if separator != b';' && cell.contains('.') => Ok(point),
         (Some(point), Some(comma), _) => refuse(

@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use crate::{Frame, FrameField, Values};
 
-/// PLY has no 64-bit integers. They are written in 32 bits where all fit, and else as doubles.
+/// Converts values to a type that PLY has, and returns its name. PLY has no 64-bit integers, so they are written in 32
+/// bits if all of them fit, and otherwise as doubles.
 fn storable(values: &Values) -> (&'static str, Values) {
     match values {
         Values::F32(_) => ("float", values.clone()),

@@ -1,7 +1,7 @@
 //! A run's frames in one file: a chunk with the scene, a chunk for each frame, and an end mark.
 //!
-//! Frames are lossless and stand alone, and each chunk's head says where the next begins. So any frame is
-//! one seek away, and a file that a crash cut short is whole up to its last complete frame.
+//! Frames are lossless and independent, and each chunk's header says where the next chunk begins. So any frame can be
+//! reached with one seek, and a file truncated by a crash is readable up to its last complete frame.
 
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::container::{Head, RECORDING, Shuffled, invalid, write_chunk, write_end};
 use crate::{FileError, Frame, FrameField, PROGRAM_VERSION, Values, write_atomically};
 
-/// The first chunk in version 1. Postcard stores no names, so any change here is a new version.
+/// The first chunk in version 1. Postcard stores no field names, so any change here needs a new version.
 #[derive(Serialize, Deserialize)]
 struct Preface {
     program: String,
@@ -29,7 +29,7 @@ struct StoredFrame {
     probes: Vec<(String, f64)>,
 }
 
-/// Stands between a companion's name and that of its field.
+/// Separates the name of a companion set from the name of its field.
 const OF_SET: char = '\t';
 
 impl StoredFrame {
@@ -96,13 +96,13 @@ pub struct Recording {
     file: File,
     scene: String,
     times: Vec<f64>,
-    /// Where each frame's chunk begins, and then where the last one ends.
+    /// The file offset of each frame's chunk, followed by the offset of the end of the last one.
     offsets: Vec<u64>,
     is_complete: bool,
 }
 
 impl Recording {
-    /// Whether a file begins as a recording does, whatever its name.
+    /// Whether a file begins with a recording's magic bytes, whatever its name.
     pub fn is_one(path: &Path) -> bool {
         path.is_file() && File::open(path).is_ok_and(|mut file| RECORDING.is_at_start_of(&mut file))
     }
@@ -143,7 +143,7 @@ impl Recording {
             self.times.push(head.time);
             self.offsets.push(self.file.seek(SeekFrom::Start(end))?);
         }
-        // After a power cut the last frames can have their full length and not their contents.
+        // After a power cut, the last frames can have their full length but invalid contents.
         while !self.is_complete
             && self.times.len().checked_sub(1).is_some_and(|last| self.frame(last).is_err())
         {
@@ -163,7 +163,7 @@ impl Recording {
         &self.times
     }
 
-    /// Whether it was closed properly. If not, it is still being written, or was cut short or damaged after
+    /// Whether the recording was closed properly. If not, it is still being written, or is truncated or damaged after
     /// its last readable frame.
     pub fn is_complete(&self) -> bool {
         self.is_complete
@@ -203,7 +203,7 @@ impl RecordingWriter {
         Self::append(path, f64::INFINITY)
     }
 
-    /// Goes on with a recording after its frames up to a time, s. Later ones are dropped.
+    /// Reopens a recording to append to it. Frames later than `time`, s, are discarded.
     ///
     /// # Errors
     ///

@@ -1,4 +1,4 @@
-//! Finding and opening adapters.
+//! Finding and opening GPU adapters.
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -11,10 +11,11 @@ use crate::device::Session;
 use crate::shader::views::{SMALL, View};
 use crate::shader::{Binding, Resource, Shader};
 
-/// The most pipelines that are kept for later runs. A comparison's runs share most of theirs.
+/// The maximum number of compiled pipelines that are cached for later runs. The runs of a comparison share most of
+/// theirs.
 const MOST_PIPELINES: usize = 2000;
 
-/// An adapter that has been opened. Clones share it, and so do all runs that open the same one.
+/// An open adapter. It is shared by its clones, and by all runs that open the same adapter.
 #[derive(Clone)]
 pub struct Gpu(Arc<Opened>);
 
@@ -24,16 +25,18 @@ struct Opened {
     adapter: wgpu::Adapter,
     device: wgpu::Device,
     queue: wgpu::Queue,
-    /// Why it can no longer be used.
+    /// Why the device was lost, if it was.
     loss: Arc<OnceLock<String>>,
+    /// The first error that no error scope caught.
     error: Arc<OnceLock<String>>,
     /// Held while commands are submitted.
     submitting: Mutex<()>,
-    /// By the text of their shaders.
+    /// Compiled pipelines, keyed by their WGSL source.
     pipelines: Mutex<FxHashMap<String, (wgpu::ComputePipeline, wgpu::BindGroupLayout)>>,
 }
 
-/// Drivers are slow to open, and some fail when two threads do so at once.
+/// The adapters that are open. They are shared, and opened under this lock, because drivers are slow to open and some
+/// fail when two threads open them at once.
 static OPENED: Mutex<Vec<Gpu>> = Mutex::new(Vec::new());
 
 fn instance() -> &'static wgpu::Instance {
@@ -45,7 +48,7 @@ fn instance() -> &'static wgpu::Instance {
     })
 }
 
-/// The adapters that can compute, the best first.
+/// The adapters that support compute shaders, best first.
 fn ranked() -> Vec<wgpu::Adapter> {
     let mut all = pollster::block_on(instance().enumerate_adapters(wgpu::Backends::PRIMARY));
     all.retain(|adapter| {
@@ -65,7 +68,7 @@ fn describe(adapter: &wgpu::Adapter) -> DeviceInfo {
     DeviceInfo::new(info.name, info.backend.to_str().to_owned(), info.device_type == wgpu::DeviceType::Cpu)
 }
 
-/// This machine's adapters, the best first. Their places in this list are their indices.
+/// This machine's adapters, best first. An adapter's index is its position in this list.
 pub fn adapters() -> Vec<DeviceInfo> {
     let _one_at_a_time = OPENED.lock();
     ranked().iter().map(describe).collect()
@@ -86,7 +89,8 @@ fn missing(index: usize, count: usize) -> Problem {
 }
 
 impl Gpu {
-    /// Opens the adapter with this [index](adapters), with all the limits that it has. The best is 0.
+    /// Opens the adapter with this [index](adapters), requesting the highest limits that it supports. Index 0 is the
+    /// best.
     ///
     /// # Errors
     ///
@@ -135,17 +139,17 @@ impl Gpu {
         Ok(gpu)
     }
 
-    /// What it is.
+    /// The adapter's name and kind.
     pub fn info(&self) -> &DeviceInfo {
         &self.0.info
     }
 
-    /// Moves an engine that has no particles yet to this adapter, for a run with up to `particles` of liquid. If
-    /// `is_timed`, the time in each kernel is measured where the adapter can, which slows the run a little.
+    /// Moves an engine that has no particles yet to this adapter, for a run with up to `particles` liquid particles. If
+    /// `is_timed`, each shader is timed where the adapter supports that, which slows the run a little.
     ///
     /// # Errors
     ///
-    /// If the pipeline or that many particles are beyond the adapter's limits.
+    /// If the pipeline or the number of particles exceeds the adapter's limits.
     pub fn attach(&self, engine: &mut Engine, particles: usize, is_timed: bool) -> Result<(), Problem> {
         engine.attach(Box::new(Session::new(self.clone(), is_timed)), particles)
     }
@@ -155,7 +159,7 @@ impl Gpu {
         (instance(), &self.0.adapter, &self.0.device, &self.0.queue)
     }
 
-    /// Does something while no run submits work. wgpu needs that when a window on the same device changes its size.
+    /// Calls `action` while no run can submit work. wgpu requires that when a window on the same device is resized.
     pub fn while_quiet<T>(&self, act: impl FnOnce() -> T) -> T {
         let _held = self.0.submitting.lock();
         act()
@@ -173,6 +177,7 @@ impl Gpu {
         &self.0.queue
     }
 
+    /// Why the adapter can no longer be used, if it has failed.
     pub(crate) fn failure(&self) -> Option<&String> {
         if self.0.error.get().is_some() {
             // An error may be only the first sign of a loss, which wgpu reports when it is next polled.
@@ -181,13 +186,14 @@ impl Gpu {
         self.0.loss.get().or(self.0.error.get())
     }
 
-    /// The bytes in the largest buffer that a shader can use.
+    /// The size of the largest buffer that a shader can bind, in bytes.
     pub(crate) fn largest_binding(&self) -> u64 {
         let limits = self.device().limits();
         limits.max_storage_buffer_binding_size.min(limits.max_buffer_size)
     }
 
-    /// How many [small](crate::shader::views::SMALL) uniform buffers a shader can have. The sets' layout is always one.
+    /// How many uniform buffers of [`SMALL`] bytes a shader can bind. The count includes the sets' layout, which is
+    /// always a uniform buffer.
     pub(crate) fn most_uniforms(&self) -> u32 {
         let limits = self.device().limits();
         if limits.max_uniform_buffer_binding_size >= SMALL as u64 {
@@ -197,7 +203,7 @@ impl Gpu {
         }
     }
 
-    /// Does something whose failure need not end the other runs on this adapter.
+    /// Calls `action` and catches its wgpu errors, so that a failure does not end the other runs on this adapter.
     pub(crate) fn attempt<T>(&self, act: impl FnOnce(&wgpu::Device) -> T) -> Result<T, String> {
         use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
         let scopes = [OutOfMemory, Validation, Internal].map(|filter| self.device().push_error_scope(filter));
@@ -209,7 +215,7 @@ impl Gpu {
             .map_or(Ok(made), |error| Err(self.failure().cloned().unwrap_or_else(|| cause_of(error))))
     }
 
-    /// A shader, compiled.
+    /// Compiles a shader, or takes it from the cache.
     pub(crate) fn pipeline(
         &self,
         shader: &Shader,

@@ -1,8 +1,9 @@
-//! Shapes on the device: sparse bricks of distances and normals, sampled by the host near the liquid.
+//! Shapes on the device, as sparse signed distance fields. The host samples distances and normals near the liquid, in
+//! small blocks called bricks.
 //!
-//! A brick's samples follow from the shape alone, so no result depends on which other bricks exist. A brick that is far
-//! outside the shape is left out, and one that is far inside is only marked. `shader/bricks.wgsl` reads them.
-//! Voxel ground is sampled at its own corners, so the device has the very distances that the host has.
+//! A brick's samples depend only on the shape, so no result depends on which other bricks exist. A brick that is far
+//! outside the shape is omitted, and one that is far inside is only marked as inside. `shader/bricks.wgsl` reads the
+//! bricks. Voxel ground is sampled at its own voxel corners, so the device has exactly the distances that the host has.
 
 use std::sync::Arc;
 
@@ -17,13 +18,17 @@ use crate::buffers::Buffers;
 use crate::recorder::Recorder;
 use crate::shader::Resource;
 
-/// Samples to a spacing, intervals to a side of a brick, and bricks to a side of the chunks in which they are made.
+/// The number of samples per particle spacing.
 const RESOLUTION: f64 = 2.0;
+/// The number of sample intervals along each side of a brick.
 const SIDE: i64 = 4;
+/// The number of bricks along each side of a chunk. Bricks are created and removed a chunk at a time.
 const CHUNK: i64 = 4;
-/// Where the origin lies between samples, so that they do not fall on the edges of shapes that fit the particles' lattice.
+/// The offset of the origin from the samples, in intervals. It keeps samples off the edges of shapes that are aligned
+/// with the particle lattice.
 const SHIFT: DVec3 = DVec3::new(0.31, 0.43, 0.37);
-/// An entry of the index has its shape's number above these bits, and below them [`INSIDE`] or its place plus two.
+/// An index entry holds its shape's number above this many bits. The bits below hold the brick's code: either
+/// [`INSIDE`], or the brick's slot in the buffer plus two.
 const SHAPE_SHIFT: u32 = 20;
 const INSIDE: u32 = 1;
 
@@ -33,33 +38,37 @@ type Sample = [f32; 4];
 /// One shape's bricks.
 struct Sampled {
     query: Arc<ShapeQuery>,
-    /// The widest band of all who ask about it, m.
+    /// The largest distance from the surface that any query of this shape needs, m.
     band: f64,
+    /// For each sampled chunk, the coordinates and code of each of its bricks.
     chunks: FxHashMap<I64Vec3, Vec<(I64Vec3, u32)>>,
-    /// The revisions of the territory and of the shape for which the chunks suffice.
+    /// The revision of the liquid's territory (the boxes that bound it) that the chunks cover.
     territory: Option<u64>,
+    /// The revision of the voxel ground from which the chunks were sampled.
     edits: usize,
 }
 
+/// The bricks of all the shapes in a run.
 #[derive(Default)]
 pub(crate) struct Bricks {
     shapes: Vec<Sampled>,
-    /// The places that have been used, and those among them that are free again.
+    /// The number of slots in the brick buffer that have ever been used.
     places: u32,
+    /// The slots that have been freed for reuse.
     free: Vec<u32>,
 }
 
-/// The lattice of samples.
+/// The lattice on which a shape is sampled.
 struct Lattice<'a> {
     query: &'a ShapeQuery,
     band: f64,
-    /// One along the scene's axes, and zero along z in a flat scene.
+    /// One along each of the scene's axes, and zero along z in a two-dimensional scene.
     mask: DVec3,
     interval: f64,
     shift: DVec3,
 }
 
-/// The distance between a shape's samples, m, and where among them the query's origin lies.
+/// The distance between a shape's samples, m, and the offset of the query's origin from them, in intervals.
 pub(crate) fn interval_and_shift(query: &ShapeQuery) -> (f64, DVec3) {
     query.shape.voxels().map_or((query.scale / RESOLUTION, SHIFT), |ground| {
         (ground.cell(), ((query.origin - query.shape.bounds().min) / ground.cell()).fract_gl())
@@ -80,7 +89,8 @@ impl Lattice<'_> {
         whole_points(low, high)
     }
 
-    /// Whether a cube of `side` intervals is inside the shape, if all of it is beyond the band.
+    /// Whether a cube that is `side` intervals wide lies inside the shape. Returns `None` if any of the cube may be
+    /// within the band around the surface.
     fn side_of(&self, cube: I64Vec3, side: i64) -> Option<bool> {
         let clear = self.band + 0.5 * self.mask.length() * side as f64 * self.interval;
         let distance =
@@ -88,7 +98,7 @@ impl Lattice<'_> {
         (distance.abs() > clear).then_some(distance < 0.0)
     }
 
-    /// A chunk's bricks. One that is inside the shape has no samples.
+    /// Samples a chunk's bricks. A brick that is far inside the shape has no samples.
     fn sample(&self, chunk: I64Vec3) -> Vec<(I64Vec3, Vec<Sample>)> {
         let (ShapeQuery { shape, scale, .. }, mask) = (self.query, self.mask.as_i64vec3());
         let (whole, range) = (self.side_of(chunk, SIDE * CHUNK), self.band + scale);
@@ -110,7 +120,7 @@ impl Lattice<'_> {
     }
 }
 
-/// The same function as in the shader.
+/// The index table's hash function. It must match `find_brick` in `shader/bricks.wgsl`.
 fn hash(brick: I64Vec3, shape: u32) -> u32 {
     let parts = brick
         .as_ivec3()
@@ -122,7 +132,8 @@ fn hash(brick: I64Vec3, shape: u32) -> u32 {
 }
 
 impl Bricks {
-    /// The number of a query's shape, and its band, m. Ask for every query before the first shader is printed.
+    /// Registers a query, and returns its shape's number and band, m. Register every query before generating the first
+    /// shader, because a later query may widen the band.
     pub fn register(&mut self, query: &Arc<ShapeQuery>) -> (usize, f64) {
         let known = self.shapes.iter().position(|own| Arc::ptr_eq(&own.query.shape, &query.shape));
         let number = known.unwrap_or_else(|| {
@@ -134,7 +145,7 @@ impl Bricks {
         (number, self.shapes[number].band)
     }
 
-    /// Makes the bricks that the liquid's territory needs, and forgets those where a shape has been edited.
+    /// Samples the bricks that the liquid's territory needs, and resamples those where a shape has been edited.
     pub fn supply(&mut self, host: &Host, recorder: &mut Recorder, buffers: &mut Buffers) -> Option<()> {
         let (physics, mut has_changed) = (host.physics(), buffers.get(Resource::BrickIndex).is_none());
         let mask = physics.dimensions().mask();
@@ -167,7 +178,7 @@ impl Bricks {
             );
             wanted.sort_unstable_by_key(I64Vec3::to_array);
             wanted.dedup();
-            // In parts, which bounds the host's memory.
+            // Sample in batches, which bounds the memory used on the host.
             for part in wanted.chunks(256) {
                 let made: Vec<_> = part.par_iter().map(|&chunk| lattice.sample(chunk)).collect();
                 let sampled = made.iter().flatten().filter(|(_, samples)| !samples.is_empty()).count();
@@ -197,7 +208,7 @@ impl Bricks {
         if has_changed { self.write_index(recorder, buffers) } else { Some(()) }
     }
 
-    /// An open-addressed table, at most half full.
+    /// Uploads the index of bricks: a hash table with open addressing that is at most half full.
     fn write_index(&self, recorder: &mut Recorder, buffers: &mut Buffers) -> Option<()> {
         if self.places + INSIDE + 1 >= 1 << SHAPE_SHIFT || self.shapes.len() > 1 << (32 - SHAPE_SHIFT) {
             return recorder

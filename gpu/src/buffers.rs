@@ -1,4 +1,4 @@
-//! The buffers of one run, by what they hold.
+//! The GPU buffers of one run, keyed by what they hold.
 
 use rustc_hash::FxHashMap;
 use wgpu::Buffer;
@@ -15,12 +15,13 @@ impl Buffers {
         self.0.get(&resource)
     }
 
-    /// The bytes in all.
+    /// The total size of the buffers, in bytes.
     pub fn memory(&self) -> u64 {
         self.0.values().map(Buffer::size).sum()
     }
 
-    /// Replaces a buffer by one of zeros, unless it has exactly this size. A shader can then tell its length.
+    /// Returns a buffer of exactly this size, so that a shader can rely on its length. A buffer of any other size is
+    /// replaced by one filled with zeros.
     pub fn exactly(&mut self, recorder: &mut Recorder, resource: Resource, bytes: usize) -> Option<&Buffer> {
         if self.get(resource).is_none_or(|buffer| buffer.size() != bytes as u64) {
             self.0.insert(resource, recorder.buffer(bytes)?);
@@ -28,7 +29,8 @@ impl Buffers {
         self.get(resource)
     }
 
-    /// Makes room for `bytes`, and keeps the first `kept`. A buffer that has had to grow gets room to grow further.
+    /// Returns a buffer of at least `bytes` bytes. If it has to grow, its first `kept` bytes are preserved, and it
+    /// grows by at least a quarter so that it need not grow again soon.
     pub fn at_least(
         &mut self,
         recorder: &mut Recorder,

@@ -1,7 +1,8 @@
-//! Columns on the device: a buffer for each, with a particle's components side by side.
+//! Particle columns on the device. Each has its own buffer, in which a particle's components are adjacent.
 //!
-//! A column whose rows are all the same, and that no shader writes, is kept as one row. That spares a scene of one material
-//! its constants, and walls at rest their velocities. Shaders hold every index within the buffer, and so need not know.
+//! A column whose rows are all equal, and that no shader writes, is stored as a single row. This saves the material
+//! constants in a scene of one material, and the velocities of walls at rest. Shaders clamp every index to the buffer's
+//! length, so they need no special case.
 
 use lahar_core::device::host::{HostColumn, Place};
 use lahar_core::particles::FieldInfo;
@@ -11,17 +12,18 @@ use crate::buffers::Buffers;
 use crate::recorder::Recorder;
 use crate::shader::Resource;
 
-/// The bytes of one particle's value.
+/// The size of one particle's value, in bytes.
 pub(crate) fn row_bytes(info: FieldInfo) -> usize {
     info.components * info.kind.bytes()
 }
 
-/// Which columns have a row for each particle.
+/// Tracks which columns have a row for each particle on the device, as opposed to a single row.
 #[derive(Default)]
 pub(crate) struct Columns {
     full: FxHashSet<Place>,
 }
 
+/// Whether all rows from `first` on equal row 0.
 fn is_uniform(column: HostColumn, first: usize) -> bool {
     let (values, width) = (column.values(), column.info().kind.bytes());
     let is_same =
@@ -47,7 +49,7 @@ impl Columns {
         self.full.contains(&place)
     }
 
-    /// Sends the rows that the device lacks, and says whether there were any.
+    /// Uploads the rows that the device lacks, and returns whether there were any.
     pub fn send(
         &mut self,
         (recorder, buffers): (&mut Recorder, &mut Buffers),
@@ -63,7 +65,7 @@ impl Columns {
                 recorder.write(buffer, 0, &interleaved(column, 0..1));
             }
         } else {
-            // No shader has changed a column of one row, so the host has all of it.
+            // No shader has changed a single-row column, so the host still has all its values and can upload them.
             first = if self.full.insert(place) { 0 } else { first };
             let buffer = buffers.at_least(recorder, resource, count.max(2) * row, first * row)?;
             if first < count {
@@ -77,7 +79,7 @@ impl Columns {
     }
 }
 
-/// Brings the host's copies of columns up to date.
+/// Downloads columns, to bring the host's copies up to date.
 pub(crate) fn receive(recorder: &mut Recorder, buffers: &Buffers, columns: &[HostColumn]) -> Option<()> {
     let columns = Vec::from_iter(columns.iter().filter(|column| column.rows_on_device() > 0));
     let sources = columns.iter().map(|column| {

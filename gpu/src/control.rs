@@ -1,6 +1,6 @@
-//! The control block: one small buffer with the clock, the shared values, the tallies and the state of loops.
+//! The control block: one small buffer with the clock, the shared values, the counters and the state of loops.
 //!
-//! Each slot holds an `f64`, or two counts. The host reads the whole block whenever it waits.
+//! Each slot holds an `f64` or two `u32` counts. The host reads the whole block whenever it waits for the device.
 
 use lahar_core::device::host::{Host, Place};
 use lahar_core::engine::MOST_STEPS;
@@ -8,29 +8,32 @@ use lahar_core::graph::Tally;
 use lahar_core::maps::program::SharedNumbers;
 use rustc_hash::FxHashMap;
 
-/// Zero while the device runs. Every shader does nothing otherwise.
+/// The halt flag. Shaders do nothing unless it is zero.
 pub(crate) const HALT: usize = 0;
-/// The number of steps after the first that have begun.
+/// The number of steps that have begun after the batch's first.
 pub(crate) const STEPS: usize = 1;
-/// See [`Horizon`](lahar_core::device::Horizon).
+/// This slot and the next two hold the limits of the batch of steps: see [`Horizon`](lahar_core::device::Horizon).
 pub(crate) const SECONDS_LEFT: usize = 2;
 pub(crate) const SHORTEST_STEP: usize = 3;
 pub(crate) const MOST_TRAVEL: usize = 4;
-/// The length of the present step, and the time at its end.
+/// The length of the current step, s.
 pub(crate) const STEP_LENGTH: usize = 5;
+/// The simulated time, s, as the host set it when the batch began.
 pub(crate) const TIME: usize = 6;
 /// The number of particles that the last map has marked for removal.
 pub(crate) const REMOVED: usize = 7;
-/// The lengths of the steps after the first.
+/// The first slot of the log of step lengths, which omits the batch's first step.
 pub(crate) const LOG: usize = 8;
+/// The total number of slots.
 pub(crate) const SLOTS: usize = 4096;
 
-/// The values of [`HALT`]. A loop that has converged skips its remaining passes by halting with its own slot's number.
+/// The value of [`HALT`] when the device has stopped for the host. A loop that has converged instead sets [`HALT`] to
+/// its own slot's number, to skip its remaining iterations.
 pub(crate) const STOPPED: u32 = 1;
-/// Added to that number by a loop that has run out of recorded passes.
+/// A loop that has used up its recorded iterations without converging sets [`HALT`] to this plus its slot's number.
 pub(crate) const UNFINISHED: u32 = 1 << 16;
 
-/// Which side has changed a shared value since they last agreed.
+/// Which side has changed a shared value since the host and the device were last in sync.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Newer {
     Neither,
@@ -44,7 +47,7 @@ pub(crate) struct SharedSlots {
     pub newer: Newer,
 }
 
-/// How many passes a loop takes. Its slot counts the passes and the times that it has ended.
+/// The recent iteration counts of a loop. The loop's slot counts its iterations and the times that it has ended.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct LoopHistory {
     seen: [u32; 2],
@@ -52,7 +55,8 @@ pub(crate) struct LoopHistory {
 }
 
 impl LoopHistory {
-    /// How many passes to record. A spare one costs a few empty dispatches, and a missing one a wait.
+    /// How many iterations to record: the recent maximum plus a third. A surplus iteration costs a few empty
+    /// dispatches, whereas a missing one makes the host wait.
     pub fn expected(&self) -> u32 {
         let most = self.recent.into_iter().fold(1, u32::max);
         most + most / 3
@@ -67,11 +71,11 @@ impl LoopHistory {
     }
 }
 
-/// What the slots hold.
+/// The allocation of the control block's slots.
 pub(crate) struct Control {
     pub used: usize,
     pub shared: FxHashMap<Place, SharedSlots>,
-    /// Each with its slot, which only grows, and what the host has taken from it so far.
+    /// Each counter, its slot (whose value only grows), and the total that has already been passed to the host.
     tallies: Vec<(Tally, usize, f64)>,
     pub loops: FxHashMap<usize, LoopHistory>,
 }
@@ -93,7 +97,7 @@ impl Control {
         self.used - count
     }
 
-    /// The first slot of a shared value.
+    /// The first slot of a shared value. The slots are allocated on first use.
     pub fn slot_of(&mut self, numbers: SharedNumbers) -> usize {
         if let Some(known) = self.shared.get(&numbers.key.place()) {
             return known.first;
@@ -118,7 +122,7 @@ impl Control {
         slot
     }
 
-    /// Hands the host what the device has changed.
+    /// Passes the device's changes to shared values and counters on to the host, and updates the loops' histories.
     pub fn take_in(&mut self, host: &Host, slots: &[u64]) {
         for own in self.shared.values_mut().filter(|own| own.newer == Newer::Device) {
             (0..own.numbers.count).for_each(|index| {

@@ -1,27 +1,27 @@
-//! The cells by which a device sorts and searches.
+//! The grid of cells that the device uses for sorting and for the neighbour search.
 //!
-//! Cells are a support radius wide. Their table wraps round along every axis, so its size follows the particles and not
-//! the domain. Far cells may then share an entry, which costs time and changes no result: a sum visits the cells around a
-//! particle in a fixed order, and tests every distance.
+//! Cells are one support radius wide. The cell table wraps around along every axis, so its size depends on the number
+//! of particles and not on the size of the domain. Distant cells may then share an entry. That costs time but changes
+//! no result, because a sum visits the cells around a particle in a fixed order and tests every distance.
 
 use lahar_core::device::host::Host;
 use lahar_core::geometry::Axis;
 use lahar_core::glam::{DVec3, UVec3};
 
-/// The most cells that the periodic axes have together. Beyond that they get wider cells.
+/// The maximum product of the cell counts along the periodic axes. Beyond it, those axes get wider cells.
 const MOST_PERIODIC_CELLS: f64 = (1 << 21) as f64;
 
 pub(crate) struct Grid {
-    /// m.
+    /// The size of a cell, m.
     pub cell: DVec3,
-    /// The cells along each axis of the domain, with a border.
+    /// The number of cells along each axis of the domain, including a border on the axes that are not periodic.
     spanned: UVec3,
     pub is_periodic: [bool; 3],
 }
 
 impl Grid {
     pub fn new(host: &Host) -> Self {
-        // A little over, so that rounding does not put neighbours two cells apart.
+        // Cells are slightly wider than the support radius, so that rounding cannot put neighbours two cells apart.
         let (domain, least) = (&host.physics().domain, f64::from(host.space().reach()) * 1.0001);
         let (size, is_periodic) = (domain.bounds.size(), Axis::ALL.map(|axis| domain.is_periodic(axis)));
         let mut whole = DVec3::select(is_periodic.into(), (size / least).floor().max(DVec3::ONE), DVec3::ONE);
@@ -38,13 +38,13 @@ impl Grid {
         }
     }
 
-    /// The cells around a particle's own along each axis, with that: three, unless the table is shorter.
+    /// How many cells to search along each axis, including the particle's own: three, unless the table is shorter.
     pub fn span(&self) -> UVec3 {
         self.spanned.min(UVec3::splat(3))
     }
 
-    /// The table's entries along each axis, for a set of so many particles. It depends on nothing else, so a resumed run
-    /// sorts as an unbroken one does.
+    /// The dimensions of the cell table for a set with this many particles. They do not depend on the run's history, so
+    /// a resumed run sorts exactly as an uninterrupted one does.
     pub fn table(&self, particles: usize) -> UVec3 {
         let (mut table, most) = (self.spanned, (2 * particles.next_power_of_two()).max(4096) as f64);
         while table.as_dvec3().element_product() > most {

@@ -1,9 +1,10 @@
 //! Runs a Lahar graph on a GPU, through wgpu.
 //!
-//! This crate names no variant. Maps, reductions, pair laws and kernels reach it as [tapes](lahar_core::trace), which it
-//! prints as WGSL. It adds what a graph takes for granted: the sort, the search, the reductions and the clock.
+//! This crate knows no particular variant. Maps, reductions, pair laws and smoothing kernels reach it as
+//! [tapes](lahar_core::trace) of recorded operations, which it translates to WGSL. It supplies the parts that a graph
+//! assumes: the sort, the neighbour search, the reductions and the clock.
 //!
-//! Scenes and the command line choose a device with `Options::device` and `--device`. A host that builds its own
+//! Scenes and the command line choose a device with `Options::device` and `--device`. A program that builds its own
 //! [`Engine`](lahar_core::engine::Engine) opens a [`Gpu`] and [attaches](Gpu::attach) it.
 
 mod adapter;

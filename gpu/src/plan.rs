@@ -1,4 +1,4 @@
-//! From work to shaders, each of which is printed once. Nothing here needs an adapter.
+//! Translating [`Work`] into shaders, each of which is generated only once. Nothing here needs an adapter.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -18,25 +18,25 @@ use crate::shader::{Directory, MOST_SETS, Resource, Shader, clock, map, sum};
 /// Shaders that run one after another, by their indices in [`Planner::shaders`].
 pub(crate) type Kernels = Range<usize>;
 
-/// What the device does for some [`Work`].
+/// The device's plan for a piece of [`Work`].
 #[derive(Clone)]
 pub(crate) enum Action {
     Run(Kernels),
-    /// Removes the particles that the map before it has marked.
+    /// Removes the particles that the preceding map has marked.
     Remove(Set),
-    /// A sort, and the columns that it need not carry along.
+    /// Sorts a set. The listed columns are stale, and need not be permuted.
     Sort(Set, Vec<Place>),
     Sequence(Vec<Action>),
-    /// A loop's slot, the first of its two [tests](clock::loop_tests), and its body.
+    /// A loop's slot, the index of the first of its two [test shaders](clock::loop_tests), and its body.
     Loop(usize, usize, Box<Action>),
 }
 
-/// What some shaders are for.
+/// What a group of shaders is for. It is the key under which they are cached.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Purpose {
-    /// By the address of the program, or the identities of the sums.
+    /// A map or some pair sums, identified by the address of the program or the identities of the sums.
     Stages(Vec<usize>),
-    /// By its slot.
+    /// The tests of the loop with this slot.
     Loop(usize),
     HaltIf(Place),
     NextStep,
@@ -50,13 +50,13 @@ pub(crate) struct Planner {
     pub directory: Directory,
     pub shaders: Vec<Arc<Shader>>,
     known: FxHashMap<Purpose, Kernels>,
-    /// The slot of each loop, by the first stage of the work that it is in and its place among that work's loops.
+    /// The slot of each loop, keyed by the first stage of the enclosing work and the loop's index within that work.
     loops: FxHashMap<(usize, usize), usize>,
-    /// The sums that keep weights.
+    /// The sums that store pair weights for other sums to read.
     keepers: Vec<Sum>,
-    /// Keeps alive the stages whose addresses are keys.
+    /// Keeps alive the stages whose addresses are used as keys.
     seen: Vec<Work>,
-    /// The most buffers that a shader may have.
+    /// The maximum number of storage buffers that a shader may bind.
     most_bindings: usize,
 }
 
@@ -73,7 +73,7 @@ fn bindings(shader: &Shader) -> usize {
 }
 
 impl Planner {
-    /// Prints the shaders for all the work of a run.
+    /// Generates the shaders for all the work of a run.
     pub fn new(host: &Host, all: &Work, most_bindings: usize) -> Result<Self, Problem> {
         let (shaders, known, loops, keepers, seen) = Default::default();
         let mut planner =
@@ -114,6 +114,7 @@ impl Planner {
         Err(Problem::new(problem).help("use another adapter, or `--device cpu`"))
     }
 
+    /// Returns the shaders cached under `key`, and calls `generate` first if there are none.
     fn printed(&mut self, purpose: Purpose, print: impl FnOnce(&mut Self) -> Vec<Shader>) -> Kernels {
         if let Some(known) = self.known.get(&purpose) {
             return known.clone();
@@ -124,7 +125,7 @@ impl Planner {
         first..self.shaders.len()
     }
 
-    /// Shaders that are the device's own, and no stage's.
+    /// The built-in shaders with this key, which belong to no stage: those of the clock, the sort and the removal.
     pub fn own(&mut self, host: &Host, purpose: Purpose) -> Kernels {
         self.printed(purpose.clone(), |Self { directory, .. }| match purpose {
             Purpose::NextStep => vec![clock::next_step(host, directory)],
@@ -180,7 +181,7 @@ impl Planner {
         }
     }
 
-    /// One shader for all, unless that would have too many buffers.
+    /// Generates one shader for all the sums, or one for each if that would bind too many buffers.
     fn sums(&mut self, host: &Host, sums: &[Sum]) -> Vec<Shader> {
         let keeper_of = |sum: &Sum| {
             let weights = sum.reads_weights()?;

@@ -1,4 +1,4 @@
-//! The liquid at one instant, copied within the device so that it can be drawn from there while the run goes on.
+//! A snapshot of the liquid, copied within the device so that it can be drawn from there while the run continues.
 
 use std::ops::Range;
 
@@ -11,23 +11,23 @@ use crate::columns::row_bytes;
 use crate::device::Session;
 use crate::recorder::Recorder;
 
-/// One field of some particles.
+/// One field of a particle set, in a GPU buffer.
 #[non_exhaustive]
 pub struct DeviceField {
     /// Its name and type.
     pub info: FieldInfo,
-    /// A storage buffer with a row for each particle, whose components lie side by side in the host's own format.
+    /// A storage buffer with a row for each particle. A row's components are adjacent, in the host's number format.
     pub buffer: wgpu::Buffer,
-    /// The rows in it. There is only one if all particles have the same value.
+    /// The number of rows. There is only one if all particles have the same value.
     pub rows: usize,
 }
 
 /// The particles of one set.
 #[non_exhaustive]
 pub struct DeviceParticles {
-    /// How many there are. It is not zero.
+    /// The number of particles. It is not zero.
     pub count: usize,
-    /// Their positions from the portrait's origin, m, as three `f32`.
+    /// Their positions relative to the snapshot's origin, m, as three `f32`.
     pub offsets: DeviceField,
     /// Their other fields, without the internal ones, in order of name.
     pub fields: Vec<DeviceField>,
@@ -44,11 +44,11 @@ pub struct Portrait {
     pub sets: Vec<DeviceParticles>,
 }
 
-/// The rows in each of the stretches that make up a sample.
+/// The number of consecutive rows in each block of a subsample.
 const STRETCH: usize = 64;
 
 impl Portrait {
-    /// Nothing if the engine is not on a GPU, or that has failed.
+    /// Takes a snapshot. Returns `None` if the engine is not on a GPU, or the GPU has failed.
     pub fn of(engine: &Engine) -> Option<Self> {
         engine.with_device(|session: &mut Session, host| session.portrait(host))?
     }
@@ -58,8 +58,8 @@ impl Portrait {
         self.sets.iter().map(|set| set.count).sum()
     }
 
-    /// Copies about `most` particles, spread through the liquid, to the host: the offsets and then each field, with a
-    /// column for each component. Nothing if the device has failed.
+    /// Downloads about `max_particles` particles, spread through the liquid. The result has the offsets and then each
+    /// field, with a column for each component. Returns `None` if the device has failed.
     pub fn read(&self, most: usize) -> Option<Vec<(FieldInfo, Vec<Vec<f32>>)>> {
         let (mut recorder, mut read) = (Recorder::new(self.gpu.clone(), false), Vec::<(_, Vec<_>)>::new());
         let stride = self.count().div_ceil(most.max(1)).max(1);
@@ -97,7 +97,7 @@ impl Portrait {
 }
 
 impl DeviceField {
-    /// A buffer with these rows one after another, and its bytes.
+    /// Copies these blocks of rows into one contiguous buffer, and returns it with the number of bytes used.
     fn gather(&self, recorder: &mut Recorder, stretches: &[Range<usize>]) -> Option<(wgpu::Buffer, usize)> {
         let row = row_bytes(self.info);
         if self.rows == 1 || stretches.len() == 1 {

@@ -1,4 +1,4 @@
-//! The stream of commands to a device, and the count of what passes to and from it.
+//! Recording and submitting commands to a device, and counting the traffic to and from it.
 
 use std::sync::{Arc, mpsc};
 
@@ -8,14 +8,14 @@ use wgpu::{Buffer, BufferUsages};
 
 use crate::Gpu;
 
-/// The work at which commands are submitted, in threads of a cheap kernel. A slow integrated GPU does that in about a
-/// tenth of a second, and a desktop's watchdog allows two.
+/// The amount of recorded work that triggers a submission, measured in threads of a cheap shader. A slow integrated GPU
+/// does this much in about 0.1 s, and a desktop's watchdog allows 2 s.
 const MOST_WORK: u64 = 1 << 25;
-/// The same for the number of dispatches, so that the device starts while the host is still recording.
+/// The number of dispatches that triggers a submission, so that the device starts while the host is still recording.
 const MOST_DISPATCHES: u32 = 256;
-/// The timestamps that are kept before they are read.
+/// The number of timestamps that are collected before they are read.
 const TIMESTAMPS: u32 = 4096;
-/// The most workgroups along one axis that every adapter allows.
+/// The maximum number of workgroups along one axis that every adapter allows.
 const MOST_GROUPS: u32 = 65_535;
 
 /// One launch of a shader.
@@ -24,11 +24,11 @@ pub(crate) struct Launch<'a> {
     pub pipeline: &'a wgpu::ComputePipeline,
     pub bindings: &'a wgpu::BindGroup,
     pub groups: u32,
-    /// See [`MOST_WORK`].
+    /// The estimated cost, in the units of [`MOST_WORK`].
     pub work: u64,
 }
 
-/// Times for each kernel, from a pair of timestamps around each dispatch.
+/// Measures the time in each shader, from a pair of timestamps around each dispatch.
 struct Stopwatch {
     queries: wgpu::QuerySet,
     waiting: Vec<Arc<str>>,
@@ -37,12 +37,12 @@ struct Stopwatch {
 
 pub(crate) struct Recorder {
     pub gpu: Gpu,
-    // The pass must end before its encoder does.
+    // Declared before the encoder, because the pass must be dropped first.
     pass: Option<wgpu::ComputePass<'static>>,
     encoder: Option<wgpu::CommandEncoder>,
     /// The work and the dispatches since the last submission.
     pending: (u64, u32),
-    /// Where small results are read. Large ones get a buffer for the moment.
+    /// A staging buffer that is reused for reading small results. Large results get a temporary one.
     window: Option<Buffer>,
     stopwatch: Option<Stopwatch>,
     pub traffic: Traffic,
@@ -72,7 +72,7 @@ impl Recorder {
         self.gpu.failure().or(self.failure.as_ref())
     }
 
-    /// The value, or else nothing and the end of the run.
+    /// Returns the value, or else records the error, which ends the run, and returns `None`.
     pub fn or_fail<T>(&mut self, outcome: Result<T, String>) -> Option<T> {
         outcome.map_err(|cause| self.failure.get_or_insert(cause)).ok()
     }
@@ -82,7 +82,7 @@ impl Recorder {
         self.or_fail(self.gpu.attempt(|device| device.create_buffer(&descriptor)))
     }
 
-    /// A new buffer of zeros, for shaders.
+    /// Creates a buffer of zeros that shaders can bind.
     pub fn buffer(&mut self, bytes: usize) -> Option<Buffer> {
         let (size, most) = (bytes as u64, self.gpu.largest_binding());
         if size > most {
@@ -137,7 +137,7 @@ impl Recorder {
         self.traffic.dispatches += 1;
     }
 
-    /// Writes to a buffer, after all that has been recorded so far.
+    /// Writes to a buffer. The write takes effect after all commands recorded so far.
     pub fn write(&mut self, buffer: &Buffer, offset: usize, bytes: &[u8]) {
         self.submit();
         if self.failure().is_none() && !bytes.is_empty() {
@@ -146,17 +146,18 @@ impl Recorder {
         }
     }
 
-    /// Copies the first bytes of one buffer to another, on the device.
+    /// Copies the first `bytes` bytes of one buffer to another, on the device.
     pub fn copy(&mut self, from: &Buffer, to: &Buffer, bytes: usize) {
         self.copy_part((from, 0), (to, 0), bytes);
     }
 
-    /// The same from and to an offset in each.
+    /// Like [`copy`](Self::copy), with a byte offset into each buffer.
     pub fn copy_part(&mut self, from: (&Buffer, usize), to: (&Buffer, usize), bytes: usize) {
         self.encoder().copy_buffer_to_buffer(from.0, from.1 as u64, to.0, to.1 as u64, bytes as u64);
     }
 
-    /// Waits for the device, and hands the first bytes of each buffer to `receive`, with its index.
+    /// Waits for the device, and downloads the given number of bytes from the start of each buffer. `receive` is called
+    /// with each buffer's index and its bytes.
     pub fn read(
         &mut self,
         buffers: &[(&Buffer, usize)],
@@ -197,7 +198,7 @@ impl Recorder {
         Some(())
     }
 
-    /// Adds the dispatches that have been timed to the totals. What that costs is not counted as traffic.
+    /// Adds the times of the pending dispatches to the totals. Reading them is not counted as traffic.
     fn read_stopwatch(&mut self) -> Option<()> {
         let stopwatch = self.stopwatch.as_mut().filter(|own| !own.waiting.is_empty())?;
         let (names, queries, traffic) =

@@ -1,4 +1,4 @@
-//! A run's shaders as text, to read or to check on a machine that has no adapter.
+//! Generating a run's shaders as text, to read or validate them on a machine that has no adapter.
 
 use std::sync::Arc;
 
@@ -13,17 +13,18 @@ use crate::plan::{Planner, Purpose};
 use crate::shader::Shader;
 use crate::shader::views::View;
 
-/// A device that prints its shaders and runs nothing.
+/// A device that generates its shaders but runs nothing.
 struct Transcript {
     info: DeviceInfo,
     shaders: Vec<(String, String)>,
 }
 
-/// The name and the WGSL of each shader that a GPU would run for an engine; and the stages that would stay on the host.
+/// The name and WGSL of each shader that a GPU would run for an engine, and the names of the stages that would stay on
+/// the host.
 ///
 /// # Errors
 ///
-/// If the pipeline is beyond any adapter.
+/// If the pipeline exceeds limits that apply to every adapter.
 #[expect(clippy::type_complexity, reason = "two lists of texts")]
 pub fn shaders(mut engine: Engine) -> Result<(Vec<(String, String)>, Vec<String>), Problem> {
     let info = DeviceInfo::new("transcript".to_owned(), "none".to_owned(), true);

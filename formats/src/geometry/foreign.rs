@@ -1,10 +1,10 @@
-//! Formats that are known and not read, so that a refusal can say how to convert them.
+//! Recognising unsupported formats, so that the error can say how to convert them.
 
 use std::path::Path;
 
 use lahar_core::problem::Problem;
 
-/// Each grid's name, and the bytes that its files begin with.
+/// The name of each grid format, and the magic bytes that its files may begin with.
 const BY_CONTENT: [(&str, &[&[u8]]); 12] = [
     ("a Surfer grid", &[b"DSAA", b"DSBB", b"DSRB"]),
     ("a GRASS ASCII grid", &[b"north:", b"proj:"]),
@@ -20,7 +20,7 @@ const BY_CONTENT: [(&str, &[&[u8]]); 12] = [
     ("a Terragen terrain", &[b"TERRAGENTERRAIN"]),
 ];
 
-/// Those that no bytes give away, with their extensions.
+/// The grid formats that have no magic bytes, with their extensions.
 const BY_EXTENSION: [(&str, &str); 6] = [
     ("a raw ESRI or ENVI grid", "bil bip bsq flt hdr"),
     ("an ArcInfo binary grid", "adf"),
@@ -35,7 +35,7 @@ fn refusal(format: &str) -> Problem {
         .help("convert it to GeoTIFF: gdal_translate IN OUT.tif")
 }
 
-/// The refusal of a file that begins with these bytes, if they give its format away.
+/// The error for a file that begins with these bytes, if they identify an unsupported format.
 pub(super) fn by_content(bytes: &[u8]) -> Option<Problem> {
     if bytes.starts_with(b"LASF") {
         let problem = Problem::new("it is a LAS point cloud, which is not read");
@@ -47,7 +47,7 @@ pub(super) fn by_content(bytes: &[u8]) -> Option<Problem> {
     BY_CONTENT.iter().find(|(_, magics)| magics.iter().any(begins)).map(|(format, _)| refusal(format))
 }
 
-/// The refusal of a file that could not be read, if its name gives its format away.
+/// The error for a file that could not be read, if its extension identifies an unsupported format.
 pub(super) fn by_extension(path: &Path) -> Option<Problem> {
     let extension = path.extension()?;
     let has = |extensions: &str| extensions.split(' ').any(|other| extension.eq_ignore_ascii_case(other));

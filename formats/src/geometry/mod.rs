@@ -1,5 +1,5 @@
-//! Terrain, meshes and voxel models from other programs. A file is known by its content and not by its name,
-//! except an SRTM tile, which has no header.
+//! Reading terrain, meshes and voxel models from other programs. A format is recognised by the file's content and not
+//! by its name. The exception is an SRTM tile, which has no header.
 
 mod foreign;
 pub mod mesh;
@@ -19,16 +19,16 @@ use self::mesh::Mesh;
 use self::terrain::{TableOptions, Terrain};
 use self::voxels::Voxels;
 
-/// The most cells that terrain may have.
+/// The maximum number of cells in a terrain.
 pub const MOST_CELLS: usize = 400_000_000;
-/// The most triangles that a mesh, or the surface of a voxel model, may have.
+/// The maximum number of triangles in a mesh, or in the surface of a voxel model.
 pub const MOST_TRIANGLES: usize = 20_000_000;
-/// The most voxels that a model may have.
+/// The maximum number of voxels in a model.
 pub const MOST_VOXELS: usize = 100_000_000;
-/// The most bytes that a file may have.
+/// The maximum size of a file, in bytes.
 const LARGEST_FILE: u64 = 8 << 30;
 
-/// What a file holds.
+/// The content of a geometry file.
 #[derive(Clone, Debug)]
 pub enum Geometry {
     /// Heights on a grid.
@@ -40,11 +40,11 @@ pub enum Geometry {
 }
 
 impl Geometry {
-    /// Reads a file of any of the formats, and for terrain its [sidecars](terrain::sidecars).
+    /// Reads a file in any supported format. For terrain, its [sidecar files](terrain::sidecars) are read too.
     ///
     /// # Errors
     ///
-    /// If it cannot be read, is of no known format, is damaged, or is beyond a limit. The message names it.
+    /// If the file cannot be read, is in no known format, is damaged, or exceeds a limit. The message names the file.
     pub fn read(path: &Path) -> Result<Self, Problem> {
         Self::read_with(path, &TableOptions::default())
     }
@@ -55,7 +55,7 @@ impl Geometry {
             let geometry = if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("hgt"))
             {
                 terrain::hgt::read(&bytes, path).map(Self::Terrain).or_else(|problem| {
-                    // Another format under that name.
+                    // The file may be in another format, despite its extension.
                     Self::parse(&bytes).map_err(|_| problem)
                 })
             } else {
@@ -70,11 +70,11 @@ impl Geometry {
         read().map_err(|problem| unreadable(path, problem))
     }
 
-    /// Reads a file's content.
+    /// Parses a file's content.
     ///
     /// # Errors
     ///
-    /// If it is of no known format, is damaged, or is beyond a limit.
+    /// If the content is in no known format, is damaged, or exceeds a limit.
     pub fn parse(bytes: &[u8]) -> Result<Self, Problem> {
         Self::parse_with(bytes.into(), &TableOptions::default())
     }
@@ -110,7 +110,7 @@ impl Geometry {
         if let Some(refusal) = foreign::by_content(text.as_bytes()) {
             return Err(refusal);
         }
-        // A title or a comment may come before the first word that gives the format away.
+        // A title or a comment may precede the first keyword that identifies the format.
         for (_, line) in text::lines(text).take(10_000) {
             let word = line.split_whitespace().next().unwrap_or_default().to_lowercase();
             match &*word {
@@ -129,7 +129,7 @@ impl Geometry {
         terrain::sheet::read(text, table).map(Self::Terrain)
     }
 
-    /// The error of finding this in a file where `wanted` should be.
+    /// The error for a file that holds this kind of geometry when `wanted` was expected.
     fn mistaken_for(&self, wanted: &str, path: &Path) -> Problem {
         let (found, shape) = match self {
             Self::Terrain(_) => ("terrain", "Heightmap"),
@@ -174,12 +174,12 @@ fn unknown() -> Problem {
     )
 }
 
-/// The error for a file that is not what its format requires.
+/// The error for a file that does not conform to its format.
 fn damaged(format: &str, cause: impl std::fmt::Display) -> Problem {
     Problem::new(format!("this {format} is cut short or damaged: {cause}")).help("copy or export it again")
 }
 
-/// Refuses a count that is beyond its limit.
+/// Returns `count`, or an error if it exceeds `limit`.
 fn check_limit(count: u128, most: usize, things: &str) -> Result<usize, Problem> {
     usize::try_from(count).ok().filter(|&count| count <= most).ok_or_else(|| {
         Problem::new(format!("it has {count} {things}, and the limit is {} million", most / 1_000_000))

@@ -1,4 +1,5 @@
-//! MagicaVoxel's `.vox`: models of up to 256 voxels each way, placed by a graph of transforms. z is up.
+//! Reading MagicaVoxel's `.vox` files: models of up to 256 voxels along each axis, placed by a scene graph of
+//! transforms. In the file, z is up.
 
 use std::path::Path;
 
@@ -18,8 +19,8 @@ const FORMAT: &str = "MagicaVoxel file";
 pub struct Voxels {
     /// Each model as stored: its size along the file's x, y and z, and its number of voxels.
     pub models: Vec<([u32; 3], usize)>,
-    /// The visible voxels where the file places them, ascending. They are turned so that y is up, as
-    /// `(x, z, −y)`, and moved so that each coordinate starts at zero.
+    /// The visible voxels where the file places them, in ascending order. They are rotated to `(x, z, −y)` so that y is
+    /// up, and shifted so that each coordinate starts at zero.
     pub cells: Vec<[i32; 3]>,
 }
 
@@ -45,12 +46,12 @@ impl Voxels {
     ///
     /// # Errors
     ///
-    /// If they are beyond the limit on triangles.
+    /// If the surface exceeds the limit on triangles.
     pub fn surface(&self) -> Result<Vec<Triangle>, Problem> {
         let mut triangles = Vec::new();
         for (axis, sign) in (0..3).flat_map(|axis| [(axis, -1), (axis, 1)]) {
             let [out, u, v] = [0, 1, 2].map(|next| IVec3::AXES[(axis + next) % 3]);
-            // The neighbours ascend as the cells do, so one pass finds them all.
+            // The cells are sorted, and so their neighbours in one direction are too: one pass finds them all.
             let mut others = self.cells.iter().peekable();
             for cell in self.cells.iter().copied().map(IVec3::from) {
                 let neighbour = (cell + sign * out).to_array();
@@ -68,8 +69,8 @@ impl Voxels {
     }
 }
 
-/// Each chunk's name and its first number. `dot_vox` passes over chunks that it cannot read, and drops the numbers by
-/// which nodes and layers are known.
+/// Lists each chunk's name and its first number. This is needed because `dot_vox` skips chunks that it cannot read, and
+/// discards the ids of nodes and layers.
 fn chunks(bytes: &[u8]) -> Result<Vec<(&[u8], u32)>, Problem> {
     let short = || damaged(FORMAT, format!("a chunk goes on beyond its {} bytes", bytes.len()));
     let split = |bytes| {
@@ -109,7 +110,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Voxels, Problem> {
     crate::memory::check(12 * total as u64)?;
     let mut cells = Vec::with_capacity(total);
     for (model, pose) in placed {
-        // A model turns about the corner at its middle.
+        // A model rotates about the voxel corner nearest to its centre.
         let pivot = DVec3::from([model.size.x, model.size.y, model.size.z].map(|size| f64::from(size / 2)));
         cells.extend(model.voxels.iter().map(|voxel| {
             let centre =
@@ -132,7 +133,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Voxels, Problem> {
     Ok(Voxels { models: models.collect(), cells })
 }
 
-/// Each visible use of a model, with its place. Of an animation, the first frame counts.
+/// Each visible instance of a model, with its pose. Only the first frame of an animation is used.
 fn instances<'a>(
     file: &'a DotVoxData,
     nodes: &FxHashMap<u32, &SceneNode>,
@@ -167,7 +168,8 @@ fn instances<'a>(
 fn transform(frame: &Dict) -> Option<DAffine3> {
     let shift = frame.get("_t").map_or("0 0 0", String::as_str).split_whitespace();
     let shift: Vec<_> = shift.map(|word| word.parse::<i32>().ok().map(f64::from)).collect::<Option<_>>()?;
-    // Two bits each for the columns of the ones in the first two rows, and then a sign for each row.
+    // The rotation is a signed permutation matrix. Two bits each give the column of the non-zero entry in the first and
+    // second rows, and the next three bits give the sign of each row.
     let bits: usize = frame.get("_r").map_or(Some(0b0100), |text| text.parse().ok())?;
     let (first, second) = (bits & 3, bits >> 2 & 3);
     let third = (0..3)

@@ -1,4 +1,4 @@
-//! Outputs with a numbered file for each frame.
+//! Outputs that write a numbered file for each frame.
 
 use std::path::PathBuf;
 
@@ -18,7 +18,7 @@ macro_rules! numbered_files {
             pub struct $name {
                 /// The time between frames, s. By default the scene's `sample_every`.
                 every: Option<f64> = None,
-                /// Frames for each simulated second, in place of `every`.
+                /// Frames per simulated second, as an alternative to `every`.
                 fps: Option<f64> = None,
                 /// The axis that points up in the files: Y, or Z as in Blender.
                 up: Axis = Axis::Y,
@@ -59,6 +59,7 @@ numbered_files! {
     Ply
 }
 
+/// Whether a name is that of a numbered frame in this format, or of the `.pvd` collection that goes with VTK frames.
 fn is_numbered(file_name: &str, format: FrameFormat) -> bool {
     let Some((middle, extension)) = file_name.strip_prefix(STEM).and_then(|rest| rest.rsplit_once('.'))
     else {
@@ -83,7 +84,7 @@ struct Files {
     next: usize,
     /// The frames that are in the folder, with their times.
     written: Vec<(f64, String)>,
-    /// Whether the collection that ParaView opens lists them all, or needs to list none.
+    /// Whether the `.pvd` collection for ParaView lists all written frames. It is always true for the other formats.
     is_listed: bool,
 }
 
@@ -119,8 +120,8 @@ impl FrameSink for Files {
         self.format.write(&self.folder.join(&name), turned.as_ref().unwrap_or(frame))?;
         self.written.push((frame.time, name));
         self.next += 1;
-        // Kept up to date for a run that is watched or killed, but ever more seldom as it grows long. A viewer that
-        // holds the collection open is no reason to stop: a later frame tries again.
+        // Update the collection during the run, in case the run is being watched or gets killed, but less often as the
+        // collection grows. A failure, as when a viewer holds the file open, is ignored: a later frame tries again.
         self.is_listed = self.format != FrameFormat::Vtk
             || self.next.is_multiple_of(1 + self.next / 200)
                 && write_atomically(&self.collection(), |out| vtk::write_collection(out, &self.written))

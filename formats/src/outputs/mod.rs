@@ -1,4 +1,4 @@
-//! The `outputs` slot: what a run writes as it goes.
+//! The `outputs` slot: the files that a run writes while it is running.
 
 mod files;
 mod ours;
@@ -15,7 +15,7 @@ pub use raster::{Quantity, Raster};
 
 use crate::{FileError, Frame};
 
-/// The slot itself.
+/// The registry's slot for outputs.
 pub const OUTPUTS: Slot<dyn Output> = Slot::new("outputs");
 
 /// Adds the built-in outputs.
@@ -33,27 +33,29 @@ pub fn register(registry: &mut Registry) {
 pub struct Destination<'a> {
     /// The run's folder.
     pub folder: &'a Path,
-    /// To be added to the stem of each file's name: empty, or `-2` and so on for a variant's later uses.
+    /// The suffix to add to the stem of each file's name. It is empty for the first output of a variant, and `-2`, `-3`
+    /// and so on for later ones.
     pub suffix: &'a str,
     /// The resolved scene, as RON.
     pub scene: &'a str,
     /// If the run is resumed, the times of the frames written before, s.
     pub earlier: &'a [f64],
-    /// The scene's spacing, domain and solids, or why they cannot be had: a recording's terrain may be gone.
+    /// The scene's spacing, domain and solids, or the reason why they are unavailable. For example, the terrain file of
+    /// a recording may no longer exist.
     pub physics: Result<&'a Physics, &'a str>,
 }
 
 /// One output variant's parameters.
 pub trait Output: Send + Sync {
-    /// Checks the parameters, and gives the time between frames, s, if the scene sets one.
+    /// Checks the parameters, and returns the time between frames, s, if the scene sets one.
     ///
     /// # Errors
     ///
-    /// If one is out of range.
+    /// If a parameter is out of range.
     fn interval(&self) -> Result<Option<f64>, Problem>;
 
-    /// For an output that names variants of other slots: itself with those looked up, to be used in its place.
-    /// `scene` is the scene's RON.
+    /// Resolves any variants of other slots that this output names, and returns the output to use in its place. `scene`
+    /// is the scene's RON.
     ///
     /// # Errors
     ///
@@ -66,26 +68,26 @@ pub trait Output: Send + Sync {
     ///
     /// # Errors
     ///
-    /// If one does not fit.
+    /// If a parameter does not suit the scene.
     fn check(&self, _physics: &Physics) -> Result<(), Problem> {
         Ok(())
     }
 
-    /// Whether a file of this name is of a kind that the variant writes, whatever its parameters, and so part of a run's results.
+    /// Whether this variant, with any parameters, could write a file of this name. Such files count as a run's results.
     fn writes(&self, file_name: &str) -> bool;
 
-    /// Whether it could write a file of this name with its own parameters, this [suffix](Destination::suffix), and at most
-    /// so many frames. `--force` removes no other file of a run that was killed.
+    /// Whether this output could write a file of this name with its own parameters, this [suffix](Destination::suffix),
+    /// and at most `frames` frames. These are the only files of a killed run that `--force` removes.
     fn writes_within(&self, file_name: &str, _suffix: &str, frames: u64) -> bool {
         self.writes(file_name) && frame_number(file_name).is_none_or(|(_, number)| number < frames)
     }
 
-    /// How its files' names begin, if its parameters decide that. Uses with different stems need no suffix.
+    /// The start of its files' names, if that depends on its parameters. Outputs with different stems need no suffix.
     fn stem(&self) -> &'static str {
         ""
     }
 
-    /// Whether each frame sums up those before it, so that the last is taken for the run's result.
+    /// Whether each frame summarises all earlier ones, so that the last frame is the run's result.
     fn accumulates(&self) -> bool {
         false
     }
@@ -94,34 +96,34 @@ pub trait Output: Send + Sync {
     ///
     /// # Errors
     ///
-    /// If its files cannot be made.
+    /// If its files cannot be created.
     fn open(&self, destination: Destination) -> Result<Writer, FileError>;
 }
 lahar_core::role!(Output);
 
-/// An output that has begun.
+/// An output that has been opened.
 pub enum Writer {
-    /// It takes frames.
+    /// The output receives frames.
     Frames(Box<dyn FrameSink>),
-    /// It wants the run's checkpoints in this file.
+    /// The output asks for the run's checkpoints to be written to this file.
     Checkpoints(std::path::PathBuf),
 }
 
-/// Takes a run's frames, on a thread other than the solver's.
+/// Receives a run's frames, on a thread other than the solver's.
 pub trait FrameSink: Send {
     /// Writes the next frame.
     ///
     /// # Errors
     ///
-    /// If it cannot. Earlier frames must stay whole.
+    /// If the frame cannot be written. Earlier frames must remain intact.
     fn write(&mut self, frame: &Frame) -> Result<(), FileError>;
 
-    /// Brings up to date any file that only lists the frames, before the output ends. Gives a warning if another
-    /// program holds that file.
+    /// Updates any index file that lists the frames, before the output ends. Returns a warning if another program holds
+    /// that file open.
     ///
     /// # Errors
     ///
-    /// If nothing can be written.
+    /// If the index cannot be written under any name.
     fn write_index(&mut self) -> Result<Option<Problem>, FileError> {
         Ok(None)
     }
@@ -130,7 +132,7 @@ pub trait FrameSink: Send {
     ///
     /// # Errors
     ///
-    /// If it cannot.
+    /// If its files cannot be completed.
     fn finish(self: Box<Self>) -> Result<(), FileError> {
         Ok(())
     }
@@ -152,12 +154,12 @@ pub fn interval(every: Option<f64>, fps: Option<f64>) -> Result<Option<f64>, Pro
     }
 }
 
-/// The [`Destination::suffix`] of an output that follows so many others with its variant and stem.
+/// The [`Destination::suffix`] of an output, given the number of `earlier` outputs with the same variant and stem.
 pub fn suffix(earlier: usize) -> String {
     if earlier == 0 { String::new() } else { format!("-{}", earlier + 1) }
 }
 
-/// For a name such as `particles_00012.csv`, what stands before the number, and the number.
+/// Splits a name such as `particles_00012.csv` into its stem and its frame number.
 pub fn frame_number(file_name: &str) -> Option<(&str, u64)> {
     let (stem, digits) = file_name.rsplit_once('.')?.0.rsplit_once('_')?;
     Some((stem, digits.parse().ok().filter(|number| format!("{number:05}") == digits)?))

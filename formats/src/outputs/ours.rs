@@ -1,4 +1,4 @@
-//! Outputs in Lahar's own formats.
+//! Outputs in Lahar's native formats: recordings and checkpoints.
 
 use lahar_core::parameters;
 use lahar_core::problem::Problem;
@@ -14,7 +14,7 @@ parameters! {
     pub struct Recording {
         /// The time between frames, s. By default the scene's `sample_every`.
         every: Option<f64> = None,
-        /// Frames for each simulated second, in place of `every`.
+        /// Frames per simulated second, as an alternative to `every`.
         fps: Option<f64> = None,
     }
 }
@@ -58,7 +58,7 @@ parameters! {
     pub struct Checkpoint {
         /// The time between checkpoints, s. By default the scene's `sample_every`.
         every: Option<f64> = None,
-        /// Checkpoints for each simulated second, in place of `every`.
+        /// Checkpoints per simulated second, as an alternative to `every`.
         fps: Option<f64> = None,
     }
 }

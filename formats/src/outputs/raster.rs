@@ -1,7 +1,8 @@
 //! Maps of the liquid for a GIS, as GeoTIFF in the coordinates of the terrain's file.
 //!
-//! A cell's thickness is the volume above it over its area. Each particle's volume is shared among the cells that
-//! its cube stands over, so the map holds all the liquid and a lattice gives no stripes.
+//! A cell's thickness is the volume of liquid above it divided by its area. Each particle is treated as a cube whose
+//! volume is shared among the cells beneath it. The map therefore conserves volume, and particles on a lattice cause no
+//! stripes.
 
 use std::io;
 use std::path::PathBuf;
@@ -18,13 +19,13 @@ use crate::geometry::terrain::{Grid, Place, geotiff};
 use crate::{FileError, Frame, write_atomically};
 
 const MOST_CELLS: f64 = 1e8;
-/// In the names of maps that know nothing of the time before a checkpoint.
+/// Added to the names of accumulated maps that lack the frames from before the checkpoint.
 const SINCE_RESUME: &str = "_since_resume";
 
 /// What a raster shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Quantity {
-    /// The vertical thickness now, m.
+    /// The vertical thickness in the current frame, m.
     Thickness,
     /// The greatest thickness in any frame so far, m.
     #[serde(alias = "MaxThickness")]
@@ -49,18 +50,18 @@ impl Quantity {
 parameters! {
     /// A GeoTIFF map for each frame, in the coordinates of the terrain's file.
     pub struct Raster {
-        /// Thickness, GreatestThickness or ArrivalTime. The last two are over this output's frames so far.
+        /// Thickness, GreatestThickness or ArrivalTime. The last two accumulate over this output's frames so far.
         quantity: Quantity = Quantity::Thickness,
-        /// The side of a cell, m. By default as many of the terrain's cells as span a spacing, or two spacings.
+        /// The side of a cell, m. By default enough terrain cells to span one spacing, or two spacings without terrain.
         cell: Option<f64> = None,
         /// The time between frames, s. By default the scene's `sample_every`.
         every: Option<f64> = None,
-        /// Frames for each simulated second, in place of `every`.
+        /// Frames per simulated second, as an alternative to `every`.
         fps: Option<f64> = None,
     }
 }
 
-/// The cells under the domain. They line up with the terrain's.
+/// The map's cells, which cover the domain and are aligned with the terrain's cells.
 struct Layout {
     /// The x and z of the north-west corner, and the size of a cell, m.
     corner: DVec2,
@@ -68,7 +69,7 @@ struct Layout {
     counts: DVec2,
     place: Place,
     spacing: f64,
-    /// The domain's, unless there is terrain to stay on.
+    /// The motion that the map follows: that of the domain, or none if there is terrain.
     motion: Movement,
 }
 
@@ -121,7 +122,7 @@ impl Layout {
             let position = [0, 1, 2].map(|axis| positions.values.number(3 * particle + axis));
             let at = to_map.transform_point3(position.into()).xz();
             let [low, high] = [-0.5, 0.5].map(|side| (at + side * self.spacing - self.corner) / self.cell);
-            // Without the cells that only rounding reaches.
+            // The tolerance excludes cells that the particle overlaps only by rounding error.
             let (first, end) = ((low + 1e-9).as_uvec2(), (high - 1e-9).ceil().min(self.counts).as_uvec2());
             for (row, column) in
                 (first.y..end.y).flat_map(|row| (first.x..end.x).map(move |column| (row, column)))
@@ -199,7 +200,7 @@ struct Maps {
     folder: PathBuf,
     stem: String,
     next: usize,
-    /// As last written.
+    /// The values of the last map written.
     values: Grid,
 }
 
@@ -208,7 +209,7 @@ impl Maps {
         self.folder.join(format!("{}_{index:05}.tif", self.stem))
     }
 
-    /// Goes on from the last frame before a checkpoint, if its file is there and has these cells.
+    /// Loads the last map written before the checkpoint. Returns false if its file is missing or has different cells.
     fn recall(&mut self) -> bool {
         let place = Some((self.layout.place.corner, self.layout.place.cell * DVec2::new(1.0, -1.0)));
         let saved =

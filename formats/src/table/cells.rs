@@ -1,4 +1,4 @@
-//! From a file's bytes to rows of cells.
+//! Reading a table's file and splitting it into rows of cells.
 
 use std::io::Read;
 use std::path::Path;
@@ -8,10 +8,10 @@ use lahar_core::problem::Problem;
 use crate::number::is_number;
 
 const LARGEST_FILE: u64 = 128 << 20;
-/// How many rows the separator is judged by.
+/// The number of rows that are examined to detect the separator.
 const SAMPLE: usize = 500;
 
-/// A row with something in it.
+/// A row that is not blank.
 #[derive(Clone, Debug)]
 pub(super) struct Row {
     /// Its line in the file, from 1.
@@ -50,7 +50,7 @@ pub(super) fn read(path: &Path) -> Result<String, Problem> {
 
 fn rows(text: &str, separator: u8) -> Box<dyn Iterator<Item = Row> + '_> {
     let row = move |line: usize, mut cells: Vec<String>| {
-        // A spreadsheet's `#N/A` or `#DIV/0!` is a cell that went wrong, and must not vanish as a comment.
+        // A spreadsheet's `#N/A` or `#DIV/0!` is an error value, and must not be skipped as a comment.
         let is_error =
             |cell: &str| cell.starts_with("#N/A") || cell.ends_with(['!', '?']) && !cell.contains(' ');
         let is_comment = cells.first().is_some_and(|cell| cell.starts_with('#') && !is_error(cell));
@@ -69,7 +69,7 @@ fn rows(text: &str, separator: u8) -> Box<dyn Iterator<Item = Row> + '_> {
     // Reading text from memory, with rows of any length, cannot fail.
     Box::new(builder.from_reader(text.as_bytes()).into_records().map_while(Result::ok).filter_map(
         move |record| {
-            // A record's position is before the blank lines that lead up to it.
+            // A record's reported position is before any blank lines that precede it.
             let (byte, line) =
                 record.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
             let blank = text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
@@ -78,7 +78,7 @@ fn rows(text: &str, separator: u8) -> Box<dyn Iterator<Item = Row> + '_> {
     ))
 }
 
-/// Commas and spaces also occur within numbers, so they separate only if nothing else does.
+/// Detects the separator. Commas and spaces also occur inside numbers, so tabs, semicolons and bars are preferred.
 fn find_separator(text: &str) -> u8 {
     let count = |separator, test: fn(&Row) -> bool| {
         rows(text, separator)
@@ -94,10 +94,10 @@ fn find_separator(text: &str) -> u8 {
     clear.unwrap_or(if all(b' ') > all(b',') || some(b',') == 0 && most > 0 { b' ' } else { b',' })
 }
 
-/// The separator, and the rows that are not blank.
+/// Splits the text into its rows that are not blank. Also returns the separator, which is detected unless `given`.
 pub(super) fn split(text: &str, given: Option<u8>) -> (u8, Vec<Row>) {
     let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-    // Excel's own way to name the separator.
+    // Excel's convention for declaring the separator is a first line such as `sep=;`.
     let (separator, body) = match text.as_bytes() {
         [b's', b'e', b'p', b'=', separator, b'\n', ..] => (given.unwrap_or(*separator), &text[5..]),
         _ => (given.unwrap_or_else(|| find_separator(&text)), &text[..]),

@@ -1,4 +1,4 @@
-//! What a scene can say about a table, in place of what would be found from the file.
+//! The options with which a scene overrides what would be detected from a table's file.
 
 use std::fmt;
 
@@ -6,18 +6,18 @@ use lahar_core::problem::Problem;
 use serde::de::{self, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-/// How a table is laid out. Whatever is left out is found from the file.
+/// How a table is laid out. Anything that is omitted is detected from the file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Layout {
-    /// What stands between cells. A space stands for any run of spaces and tabs.
+    /// The character between cells. A space stands for any run of spaces and tabs.
     pub separator: Option<u8>,
     /// The line of the header, from 1, or 0 if there is none.
     pub header: Option<usize>,
 }
 
 impl Layout {
-    /// From a scene's fields `separator` and `header`.
+    /// Builds a layout from a scene's fields `separator` and `header`.
     ///
     /// # Errors
     ///
@@ -36,9 +36,9 @@ impl Layout {
 /// A column of a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Column {
-    /// The one under this header.
+    /// The column with this header.
     Name(String),
-    /// The one at this place, counting from 1.
+    /// The column at this position, counting from 1.
     Number(usize),
 }
 

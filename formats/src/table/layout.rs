@@ -1,4 +1,4 @@
-//! Telling a table's header and body from the titles and notes around them.
+//! Separating a table's header and body from the titles and notes around them.
 
 use lahar_core::problem::Problem;
 
@@ -7,13 +7,14 @@ use super::cells::Row;
 use super::unit::is_unit;
 use crate::number::is_number;
 
-/// Text that is not a number gone wrong, as `12 cm` and `n/a` are.
+/// Whether a cell is ordinary text, as opposed to a malformed or missing number such as `12 cm` or `n/a`.
 fn is_word(cell: &str) -> bool {
     let is_missing = ["na", "n/a", "nan", "inf", "infinity", "null"].contains(&&*cell.to_lowercase());
     !is_missing && cell.starts_with(|c: char| !c.is_numeric() && !"+-−.,#".contains(c))
 }
 
-/// Whether a row holds the units of the row above. Only the first needs to be a known unit.
+/// Whether a row holds the units of the row above. If the rows are equally wide, only its first cell must be a known
+/// unit.
 fn is_units(row: &Row, above: &Row) -> bool {
     let is_as_wide = row.filled().count() == above.filled().count();
     row.filled().all(is_unit)
@@ -22,7 +23,7 @@ fn is_units(row: &Row, above: &Row) -> bool {
             && row.filled().all(|cell| is_word(cell) || is_unit(cell))
 }
 
-/// The indices of the header on a given line, or of none for line 0, and of the body's first row.
+/// The row indices of the header and of the body's first row, given the header's line. Line 0 means no header.
 fn given_start(rows: &[Row], line: usize) -> Result<(Option<usize>, usize), Problem> {
     if line == 0 {
         return Ok((None, 0));
@@ -36,7 +37,7 @@ fn given_start(rows: &[Row], line: usize) -> Result<(Option<usize>, usize), Prob
     Ok((Some(header), header + 1 + usize::from(has_units)))
 }
 
-/// The indices of the header, if any, and of the body's first row.
+/// Detects the row indices of the header, if there is one, and of the body's first row.
 fn find_start(rows: &[Row]) -> Option<(Option<usize>, usize)> {
     let numeric = || rows.iter().filter(|row| !row.is_comment && row.filled().any(is_number));
     let mut counts = vec![0; rows.iter().map(|row| row.cells.len()).max()?];
@@ -47,7 +48,7 @@ fn find_start(rows: &[Row]) -> Option<(Option<usize>, usize)> {
     let columns: Vec<_> = (0..counts.len()).filter(|&index| 2 * counts[index] > most).collect();
     let first = *columns.first()?;
 
-    // `Sample rate, 100` has a number too, so the body is where every such column has one.
+    // A note such as `Sample rate, 100` has a number too, so look for a row with a number in every numeric column.
     let is_full = |row: &Row| !row.is_comment && columns.iter().all(|&index| is_number(row.cell(index)));
     let full =
         rows.iter().position(is_full).or_else(|| rows.iter().position(|row| is_number(row.cell(first))))?;
@@ -57,7 +58,7 @@ fn find_start(rows: &[Row]) -> Option<(Option<usize>, usize)> {
             && cells.next().is_some_and(|cell| !is_word(cell) && !is_unit(cell) || is_number(cell))
     };
     let mut start = rows[..full].iter().rposition(|row| !is_data(row)).map_or(0, |index| index + 1);
-    // A data frame leaves its index without a name.
+    // A data frame leaves the header of its index column blank.
     let is_wide = |index: &usize| {
         rows[*index].filled().count() + usize::from(rows[*index].cell(first).is_empty() && columns.len() == 2)
             >= columns.len().min(2)
@@ -73,19 +74,19 @@ fn find_start(rows: &[Row]) -> Option<(Option<usize>, usize)> {
             (header, start) = (Some(above), last);
         }
     }
-    // A remark or a title in words is no header unless it has the body's width.
+    // A comment is a header only if it is as wide as the body. Otherwise use the last row of words above the body.
     let fits = |index: &usize| !rows[*index].is_comment || rows[*index].cells.len() == rows[full].cells.len();
     let named = || (0..start).rev().find(|index| !rows[*index].is_comment).filter(is_words);
     Some((header.filter(fits).or_else(named), start))
 }
 
-/// A header and a unit for each column that is in use, and the body's rows.
+/// Returns the header and the unit of each column that is in use, and the body's rows.
 pub(super) fn find(
     mut rows: Vec<Row>,
     separator: u8,
     given: Layout,
 ) -> Result<([Vec<String>; 2], Vec<Row>), Problem> {
-    // A stray quote would make one cell of all the rows up to the next, and they would go missing.
+    // A stray quote would merge all rows up to the next quote into one cell, and they would be lost silently.
     let is_row =
         |line: &str| line.split(char::from(separator)).filter(|cell| is_number(cell.trim())).count() > 1;
     if let Some(row) = rows.iter().find(|row| row.filled().any(|cell| cell.lines().skip(1).any(is_row))) {
@@ -109,10 +110,11 @@ pub(super) fn find(
     let used = |row: &Row| row.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
     let width = body.iter().map(used).max().unwrap_or(0);
     let units = header.and_then(|index| rows.get(index + 1).filter(|row| is_units(row, &rows[index])));
-    // Where spaces separate, they may also be within headers, which then cannot be matched to columns.
+    // If spaces are the separator, a header that contains a space cannot be matched to its column.
     let header = header.map(|index| &rows[index]).filter(|row| separator != b' ' || used(row) == width);
 
-    // A decimal comma among separating commas moves every later cell along, and so does a gap among spaces.
+    // A decimal comma in a comma-separated row shifts all later cells, and so does a blank cell in a space-separated
+    // row.
     let above = header.or(rows.last().filter(|row| row.line + 1 == body.first().map_or(0, |row| row.line)));
     let expected = header.or(body.first()).map_or(0, |row| row.cells.len());
     let is_off = |row: &&Row| used(row) > expected || separator == b' ' && used(row) < expected;

@@ -1,8 +1,7 @@
 //! Tables of numbers, as spreadsheets save them.
 //!
-//! The separator and the header are found from the file, unless a [`Layout`] gives them. Titles above the header,
-//! comments, and blank rows and columns are passed over. Whatever could be read in two ways is an
-//! error that names the line.
+//! The separator and the header are detected from the file, unless a [`Layout`] gives them. Titles above the header,
+//! comments, and blank rows and columns are skipped. Anything ambiguous is an error that names the line.
 
 mod cells;
 mod choice;
@@ -20,13 +19,13 @@ pub use self::choice::{Column, Layout};
 pub use self::unit::{Measure, size_unless_si};
 use crate::number::{self, Mark, is_gap};
 
-/// A table's headers and cells. A column becomes numbers only when asked for, so others may hold text.
+/// A table's headers and cells. A column is parsed as numbers only on request, so other columns may hold text.
 #[derive(Clone, Debug)]
 pub struct Table {
     name: String,
     separator: u8,
     headers: Vec<String>,
-    /// From a row of their own, beneath the headers.
+    /// The unit of each column, if the file has a row of units beneath the headers.
     units: Vec<String>,
     rows: Vec<Row>,
 }
@@ -51,7 +50,7 @@ impl Table {
         Self::parse_with(&name, &cells::read(path).map_err(|problem| named(&name, problem))?, layout)
     }
 
-    /// Reads a file's text. `name` stands for it in messages.
+    /// Parses a file's text. `name` identifies the file in error messages.
     ///
     /// # Errors
     ///
@@ -72,7 +71,7 @@ impl Table {
         &self.headers
     }
 
-    /// A column's header, followed in brackets by its unit if the file has a row of those.
+    /// A column's header, followed by its unit in brackets if the file has a row of units.
     pub fn label(&self, index: usize) -> String {
         let [header, unit] =
             [&self.headers, &self.units].map(|row| row.get(index).map_or("", String::as_str));
@@ -87,8 +86,8 @@ impl Table {
         self.headers.len()
     }
 
-    /// The index of the column under a header. Case, spaces, punctuation and a unit in brackets count only
-    /// if they must, to tell columns apart.
+    /// The index of the column with this header. Case, spaces, punctuation and a unit in brackets are ignored unless
+    /// they are needed to tell columns apart.
     ///
     /// # Errors
     ///
@@ -135,7 +134,7 @@ impl Table {
         }
     }
 
-    /// Whether the first column is a data frame's index: whole numbers that rise, under no name of their own.
+    /// Whether the first column is a data frame's index: increasing integers under a blank or placeholder header.
     pub fn has_index(&self) -> bool {
         let is_unnamed =
             |header: &String| ["", "index", "Unnamed: 0", "...1", "#"].contains(&header.as_str());
@@ -145,7 +144,7 @@ impl Table {
             && counts.is_some_and(|counts| counts.is_sorted_by(|a, b| a < b))
     }
 
-    /// Whether a column's label has one of these words, which are in lower case with spaces between.
+    /// Whether a column's label contains one of `names`, a space-separated list of lower-case words.
     pub fn mentions(&self, index: usize, names: &str) -> bool {
         let label = self.label(index).to_lowercase();
         label
@@ -167,7 +166,7 @@ impl Table {
         Ok(self.column(index)?.into_iter().map(|value| factor * value).collect())
     }
 
-    /// Whether a column holds remarks: some text, or nothing at all.
+    /// Whether a column holds remarks: it has at least one cell of text, or no values at all.
     pub fn is_remarks(&self, index: usize) -> bool {
         let mut cells = self.rows.iter().map(|row| row.cell(index)).filter(|cell| !is_gap(cell)).peekable();
         cells.peek().is_none() || !cells.all(number::is_number)
@@ -177,12 +176,12 @@ impl Table {
     ///
     /// # Errors
     ///
-    /// If there is no such column, or a cell is blank, is not a finite number, or could be either of two.
+    /// If there is no such column, or a cell is blank, is not a finite number, or has an ambiguous decimal mark.
     pub fn column(&self, index: usize) -> Result<Vec<f64>, Problem> {
         self.numbers(index, &self.rows.iter().collect::<Vec<_>>())
     }
 
-    /// The numbers in a column, with NaN for each cell that is blank or says that it has no value.
+    /// The numbers in a column, with NaN for each cell that is blank or holds a missing-value marker.
     ///
     /// # Errors
     ///
@@ -202,14 +201,14 @@ impl Table {
             .collect())
     }
 
-    /// Whether a column holds some text, and no number.
+    /// Whether a column holds text and no numbers.
     pub fn is_words(&self, index: usize) -> bool {
         let mut cells = self.rows.iter().map(|row| row.cell(index));
         !cells.clone().all(is_gap) && !cells.any(number::is_number)
     }
 
-    /// Two columns side by side, without the rows in which the second is blank: one gauge may stop before
-    /// another.
+    /// The values of two columns as pairs. Rows in which the second is blank are skipped, because one gauge may stop
+    /// before another.
     ///
     /// # Errors
     ///

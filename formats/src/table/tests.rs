@@ -1,3 +1,5 @@
+//! Tests of reading tables in the many ways that they are saved.
+
 use super::{Layout, Table};
 
 fn columns(text: &str) -> Result<[Vec<f64>; 2], String> {

@@ -1,8 +1,8 @@
-//! The unit that a column's label names.
+//! Parsing the unit in a column's label, and converting it to SI.
 
 use std::f64::consts::PI;
 
-/// What a column measures.
+/// The physical quantity that a column holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Measure {
@@ -18,7 +18,7 @@ pub enum Measure {
     DischargePerWidth,
 }
 
-/// The powers of length, time, angle, and of all else together.
+/// The exponents of length, time, angle, and all other dimensions together.
 type Dimension = [i32; 4];
 
 const TIME: Dimension = [0, 1, 0, 0];
@@ -32,7 +32,7 @@ const FOOT: f64 = 0.3048;
 const US_GALLON: f64 = 3.785_411_784e-3;
 
 /// Each unit's names in lower case, its size in SI units and its dimension. A size of NaN marks a unit that has no
-/// single factor, as a year, a gallon or a degree Celsius.
+/// single conversion factor, such as a year, a gallon or a degree Celsius.
 const UNITS: &[(&str, f64, Dimension)] = &[
     ("s sec secs second seconds", 1.0, TIME),
     ("ms msec millisecond milliseconds", 1e-3, TIME),
@@ -74,7 +74,7 @@ const UNITS: &[(&str, f64, Dimension)] = &[
 /// A word or a number in a label.
 struct Term {
     word: String,
-    /// The power that follows it, or 1.
+    /// The exponent that follows the word, or 1.
     power: i32,
     /// Whether it follows a slash or `per`.
     divides: bool,
@@ -115,8 +115,8 @@ fn terms(text: &str) -> Vec<Term> {
     terms
 }
 
-/// The terms of a label that stand for its unit: all in its last brackets, or else those that can be told from
-/// its name.
+/// The terms of a label that denote its unit. These are all the terms in its last brackets or, without brackets, those
+/// that can be distinguished from the column's name.
 fn unit_terms(label: &str) -> Vec<Term> {
     if let Some((_, inside)) = label.rsplit_once(['(', '[', '（']) {
         let mut terms = terms(inside.split([')', ']', '）']).next().unwrap_or_default());
@@ -158,7 +158,8 @@ fn unit_terms(label: &str) -> Vec<Term> {
         .collect()
 }
 
-/// The size and dimension of a product of units. In a discharge, time always divides, as in `Q_m3_s`.
+/// The size and dimension of a product of units. With `time_divides`, which is for discharges, a unit of time is always
+/// in the denominator, as in `Q_m3_s`.
 fn product(terms: &[Term], time_divides: bool) -> Option<(f64, Dimension)> {
     terms.iter().try_fold((1.0, [0; 4]), |(size, total): (f64, Dimension), term| {
         let (own, dimension) = term.unit()?;
@@ -172,8 +173,8 @@ fn product(terms: &[Term], time_divides: bool) -> Option<(f64, Dimension)> {
 }
 
 impl Measure {
-    /// What a column with this label is multiplied by to give SI units, or nothing if the label names a unit that
-    /// is unknown or of another kind.
+    /// The factor that converts a column with this label to SI units. Returns `None` if the label names a unit that is
+    /// unknown or measures another quantity.
     pub fn factor(self, label: &str) -> Option<f64> {
         let terms = unit_terms(label);
         let has_brackets = label.contains(['(', '[', '（']);
@@ -183,7 +184,7 @@ impl Measure {
             Self::Length => dimension == LENGTH,
             Self::Angle => dimension == ANGLE,
             Self::Discharge => dimension == DISCHARGE,
-            // A flat scene is a metre wide.
+            // A two-dimensional scene is one metre wide, so m³/s is accepted too.
             Self::DischargePerWidth => dimension == [2, -1, 0, 0] || dimension == DISCHARGE && size == 1.0,
         };
         match &terms[..] {
@@ -201,7 +202,7 @@ impl Measure {
         if self == Self::Angle { PI / 180.0 } else { 1.0 }
     }
 
-    /// Some units that are understood, for a message.
+    /// Examples of accepted units, for an error message.
     pub(super) fn examples(self) -> &'static str {
         match self {
             Self::Time => "s, ms, min, h or d",
@@ -213,7 +214,8 @@ impl Measure {
     }
 }
 
-/// If a label names a unit that is not SI: that unit's size in SI units, or NaN where no factor is known.
+/// The size in SI units of the non-SI unit that a label names, or NaN if no factor is known. Returns `None` if the
+/// label names an SI unit or no unit.
 pub fn size_unless_si(label: &str) -> Option<f64> {
     let terms = unit_terms(label);
     match product(&terms, false) {
@@ -227,14 +229,14 @@ pub fn size_unless_si(label: &str) -> Option<f64> {
     }
 }
 
-/// The metres to a unit of length that is named in words, such as `US survey foot`.
+/// The size in metres of a unit of length that is named in words, such as `US survey foot`.
 pub(crate) fn length(name: &str) -> Option<f64> {
-    // `us` is microseconds, and is passed over with the other words that are no lengths.
+    // `us` parses as microseconds, and is skipped like every other word that is not a length.
     let mut lengths = terms(name).into_iter().filter_map(|term| term.unit()).filter(|unit| unit.1 == LENGTH);
     lengths.next().map(|(size, _)| size).filter(|size| size.is_finite())
 }
 
-/// Whether a cell could be a unit beneath a header. Capital letters that stand alone are more often names.
+/// Whether a cell could be a unit beneath a header. A single capital letter other than N, J or K is taken for a name.
 pub(super) fn is_unit(cell: &str) -> bool {
     let is_capital = cell.len() == 1 && cell.starts_with(char::is_uppercase) && !"NJK".contains(cell);
     let is_known = |terms: &[Term]| !terms.is_empty() && product(terms, false).is_some();

@@ -1,4 +1,4 @@
-//! Launching one shader, once the device has all that it reads.
+//! Launching a shader: uploading its inputs, compiling it, binding its buffers and dispatching it.
 
 use lahar_core::device::host::{Host, Place};
 use lahar_core::fields::POSITION;
@@ -17,12 +17,12 @@ pub(super) struct Kernel {
     pipeline: wgpu::ComputePipeline,
     layout: wgpu::BindGroupLayout,
     views: Vec<View>,
-    /// The buffers that it last ran with.
+    /// The buffers that it last ran with, and their bind group.
     bound: Option<(Vec<wgpu::Buffer>, wgpu::BindGroup)>,
 }
 
 impl Session {
-    /// Makes a set's count known to the device; and the size of its table of cells, if that is given.
+    /// Uploads a set's particle count, and the dimensions of its cell table if `table` is given.
     pub(super) fn write_layout(&mut self, host: &Host, set: Set, table: Option<UVec3>) -> Option<()> {
         let (number, own) =
             (self.planner.as_mut()?.directory.number_of(set), self.sets.entry(set).or_default());
@@ -38,7 +38,7 @@ impl Session {
         Some(())
     }
 
-    /// Sends what the device lacks of a column.
+    /// Uploads the rows of a column that the device lacks.
     pub(super) fn send_column(&mut self, host: &Host, place: Place, will_write: bool) -> Option<()> {
         let (column, set) = (host.column(place)?, place.set?);
         let is_new = self.columns.send(
@@ -78,7 +78,8 @@ impl Session {
         self.sets.get(&set).map_or(0, |own| own.layout[1..].iter().product::<u32>() as usize)
     }
 
-    /// Makes a buffer ready for a shader that runs over so many particles, and writes so many partial results.
+    /// Uploads or allocates a binding's buffer, for a shader that runs over `particles` particles and writes `partials`
+    /// partial results.
     fn provide(
         &mut self,
         host: &Host,
@@ -104,6 +105,7 @@ impl Session {
         self.buffers.at_least(&mut self.recorder, resource, bytes, 0).map(drop)
     }
 
+    /// Chooses how each of a shader's buffers is declared.
     fn views(&self, shader: &Shader) -> Vec<View> {
         let gpu = &self.recorder.gpu;
         let mut room = gpu.most_uniforms() - 1;
@@ -141,7 +143,7 @@ impl Session {
             .bindings
             .iter()
             .try_for_each(|binding| self.provide(host, binding, particles, groups * shader.partials))?;
-        // After the columns, since new particles widen the territory.
+        // Update the bricks after the columns, because new particles widen the liquid's territory.
         if shader.bindings.iter().any(|binding| binding.resource == Resource::Bricks) {
             self.planner.as_mut()?.directory.bricks.supply(host, &mut self.recorder, &mut self.buffers)?;
         }

@@ -1,8 +1,9 @@
-//! Recording actions, loops among them, and waiting for them.
+//! Recording actions, including iterative loops, and waiting for them to finish.
 //!
-//! The host cannot know how many passes a loop will take, so it records as many as it has lately taken, and goes on to what
-//! follows. A loop that converges sooner skips the rest. One that has not converged halts the device. The host finds that out
-//! when it next waits, and records again from that loop on.
+//! The host cannot know how many iterations a loop will take, so it records a few more than the loop has recently
+//! needed, and goes on to record what follows. A loop that converges sooner skips its remaining iterations. A loop that
+//! has not converged halts the device. The host discovers that when it next waits, and records everything again from
+//! that loop on.
 
 use lahar_core::device::host::Host;
 
@@ -11,10 +12,10 @@ use crate::control::{HALT, UNFINISHED};
 use crate::plan::Action;
 use crate::shader::Resource;
 
-/// The most passes that are recorded at a time.
+/// The maximum number of iterations of a loop that are recorded at a time.
 const MOST_PASSES: u32 = 512;
 
-/// Where recording goes on: the slot of a loop that has not ended, and the further passes to give it.
+/// Where to resume recording: the slot of a loop that has not converged, and how many more iterations to record.
 type Resume = Option<(usize, u32)>;
 
 impl Action {
@@ -29,8 +30,10 @@ impl Action {
 }
 
 impl Session {
+    /// Records an action, and logs it for replay if it contains or follows a loop that may not converge in time.
     pub(super) fn take_on(&mut self, host: &Host, action: Action) -> Option<()> {
-        // The host keeps track of rearrangements, so it must be sure that they happen when they are recorded.
+        // The host tracks sorts and removals as it records them, so they must never be skipped or replayed. Finish any
+        // pending loops first.
         if action.any(&|part| matches!(part, Action::Sort(..) | Action::Remove(_))) {
             if let Action::Sequence(parts) = action {
                 return parts.into_iter().try_for_each(|part| self.take_on(host, part));
@@ -46,7 +49,7 @@ impl Session {
         Some(())
     }
 
-    /// Records an action. While there is a place to `resume` at, all that comes before it is passed over.
+    /// Records an action. If `resume` is set, everything before that loop is skipped.
     fn record(&mut self, host: &Host, action: &Action, resume: &mut Resume) -> Option<()> {
         match *action {
             Action::Sequence(ref parts) => parts.iter().try_for_each(|part| self.record(host, part, resume)),
@@ -55,7 +58,8 @@ impl Session {
                 if let Some((_, more)) = resume.take_if(|(unfinished, _)| *unfinished == slot) {
                     passes = more;
                 } else if resume.is_some() {
-                    // It may be a loop within this one that has not ended. One pass of this one has then begun.
+                    // The unconverged loop may be nested in this one. If so, resuming it completes one iteration of
+                    // this loop.
                     self.record(host, body, resume)?;
                     if resume.is_some() {
                         return Some(());
@@ -75,7 +79,7 @@ impl Session {
         }
     }
 
-    /// Waits until all that has been recorded is done, and hands the host the shared values and the tallies.
+    /// Waits until all recorded work is done, and passes the shared values and the counters to the host.
     pub(super) fn settle(&mut self, host: &Host) -> Option<()> {
         let (journal, mut last) = (Action::Sequence(std::mem::take(&mut self.journal)), (0, 0));
         while std::mem::take(&mut self.is_ahead) {

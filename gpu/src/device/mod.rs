@@ -1,4 +1,4 @@
-//! One run on an adapter.
+//! The GPU's implementation of [`Device`]: the state of one run on an adapter.
 
 mod launch;
 mod loops;
@@ -21,31 +21,32 @@ use crate::plan::{Action, Planner, Purpose};
 use crate::recorder::Recorder;
 use crate::shader::{Resource, SPARE_WORDS};
 
-/// What the host knows of one set on the device.
+/// What the host knows about one particle set on the device.
 #[derive(Clone, Copy, Default)]
 struct Arrangement {
-    /// Its row of [`Resource::Layout`], as that was last written.
+    /// The set's row of [`Resource::Layout`], as last uploaded.
     layout: [u32; 4],
-    /// Whether its cells and local positions hold for its positions.
+    /// Whether the set's cell table and local positions are up to date with its positions.
     is_sorted: bool,
 }
 
-/// A run's state on an adapter. Methods that return an `Option` return nothing once the device has failed.
+/// A run's state on an adapter. Methods that return an `Option` return `None` once the device has failed.
 pub(crate) struct Session {
     recorder: Recorder,
-    /// There is one once the run has been prepared.
+    /// `None` until the run has been prepared.
     planner: Option<Planner>,
-    /// By the indices of their shaders. Each is compiled when it is first needed.
+    /// Compiled shaders, keyed by shader index. Each is compiled when it is first needed.
     kernels: FxHashMap<usize, Kernel>,
     buffers: Buffers,
     columns: Columns,
     sets: FxHashMap<Set, Arrangement>,
-    /// The shared tables that the host has not changed since they were sent.
+    /// The shared tables that the host has not changed since they were uploaded.
     tables: FxHashSet<Place>,
-    /// What has been recorded since the first loop that is not known to have ended.
+    /// The actions recorded since the first loop that is not yet known to have converged.
     journal: Vec<Action>,
-    /// The control block as it was last read, and whether any shader has run since.
+    /// The control block as it was last read.
     slots: Vec<u64>,
+    /// Whether any shader has been launched since the control block was read.
     is_ahead: bool,
 }
 
@@ -133,7 +134,7 @@ impl Device for Session {
     fn finish(&mut self, host: &Host) -> Vec<f64> {
         let steps = self.settle(host).and(self.slots.get(STEPS)).map_or(0, |&steps| steps as usize);
         let lengths = self.slots.iter().skip(LOG).take(steps).map(|&bits| f64::from_bits(bits)).collect();
-        // Whatever has halted it, the host may now want to run stages again to find the cause.
+        // Clear the halt flag, whatever set it: the host may want to run stages again to find the cause.
         if self.slots.first().is_some_and(|&halt| halt != 0) {
             self.write_slots(0, &[0]);
         }

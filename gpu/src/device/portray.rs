@@ -1,4 +1,4 @@
-//! Copying the liquid within the device, to be drawn.
+//! Taking a snapshot of the liquid by copying its buffers within the device, for drawing.
 
 use lahar_core::device::host::{Host, HostColumn};
 use lahar_core::fields::{LOCAL_POSITION, POSITION};

@@ -1,4 +1,4 @@
-//! Sorting a set, and removing particles from it.
+//! Sorting a particle set, and removing particles from it.
 
 use lahar_core::device::host::{Host, Place};
 use lahar_core::fields::{LOCAL_POSITION, POSITION};
@@ -12,7 +12,8 @@ use crate::plan::Purpose;
 use crate::shader::SPARE_WORDS;
 
 impl Session {
-    /// Sends a set's columns but for some, and returns those whose rows differ, in groups that fit the spare buffer.
+    /// Uploads a set's columns other than those in `except`. Returns the ones that have a row for each particle, and so
+    /// must be permuted, in groups that each fit the scratch buffer.
     fn columns_to_carry(&mut self, host: &Host, set: Set, except: &[Place]) -> Option<Vec<Vec<Place>>> {
         let mut groups: Vec<(usize, Vec<Place>)> = Vec::new();
         for column in host.columns(set).into_iter().filter(|column| !except.contains(&column.place())) {
@@ -49,7 +50,8 @@ impl Session {
         Some(())
     }
 
-    /// The host waits to learn how many particles leave, so that it always knows the counts.
+    /// Removes the marked particles. The host waits to learn how many there are, so that it always knows each set's
+    /// count.
     pub(super) fn remove(&mut self, host: &Host, set: Set) -> Option<()> {
         if host.count(set) == 0 {
             return Some(());

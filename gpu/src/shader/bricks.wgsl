@@ -1,6 +1,7 @@
-// A shape's normal and distance, from the bricks that `bricks.rs` samples. `LAYERS` is 2, or 1 in a flat scene.
+// Looks up a shape's normal and signed distance in the bricks that `bricks.rs` samples. `LAYERS` is 2, or 1 in a
+// two-dimensional scene.
 
-// Zero if the brick is far outside the shape, one if it is far inside, and else its place plus two.
+// A brick's code: 0 if it is far outside the shape, 1 if it is far inside, and otherwise its slot in the buffer plus 2.
 fn find_brick(brick: vec3i, shape: u32) -> u32 {
     let key = bitcast<vec3u>(brick);
     let mixed = key.x * 0x9e3779b1u + key.y * 0x85ebca77u + key.z * 0xc2b2ae3du + shape * 0x27d4eb2fu;
@@ -15,13 +16,14 @@ fn find_brick(brick: vec3i, shape: u32) -> u32 {
     return 0u;
 }
 
-// Where a sample of a brick is kept. `code` is what `find_brick` gave.
+// The index of one of a brick's samples in the buffer. `code` is the result of `find_brick`.
 fn sample_index(code: u32, sample: vec3f) -> u32 {
     let within = vec3u(vec3i(sample) & vec3i(3));
     return (code - 2u) * select(25u, 125u, LAYERS == 2u) + within.x + 5u * within.y + 25u * within.z;
 }
 
-// Voxel ground, which fills the box from `low` to `high`, as the host reads it: the trilinear distance and its gradient.
+// The normal and distance of voxel ground that fills the box from `low` to `high`. As on the host, the distance is
+// interpolated trilinearly and the normal is its gradient.
 fn voxel_contact(shape: u32, point: vec3f, low: vec3f, high: vec3f, density: vec3f, shift: vec3f, limit: f32) -> vec4f {
     let place = clamp(point, low, high) * density + shift;
     let first = floor(place);
@@ -50,11 +52,13 @@ fn voxel_contact(shape: u32, point: vec3f, low: vec3f, high: vec3f, density: vec
     return vec4f(select(vec3f(0.0, 1.0, 0.0), normalize(gradient), is_known), clamp(distance, -limit, limit));
 }
 
-// `place` is in samples, which are `interval` metres apart. The distance is held within `limit`, m.
+// The normal and distance of any other shape. `place` is measured in samples, which are `interval` metres apart. The
+// distance is clamped to `limit`, m.
 //
-// Each of the samples around the point gives a tangent plane. Where their normals agree, the mean of the planes and of the
-// samples' distances is exact for a curved surface. Where they do not, the point is near an edge, a crease or the middle of
-// a thin sheet. The highest plane is then exact if the shape is convex there, and the lowest if it is concave.
+// Each sample around the point defines a tangent plane. Where their normals agree, the surface is smooth, and averaging
+// the distance to the planes with the interpolated distance cancels the error due to curvature. Where they disagree,
+// the point is near an edge, a crease or the middle of a thin sheet. The largest distance to a plane is then exact if
+// the shape is convex there, and the smallest if it is concave.
 fn contact(shape: u32, place: vec3f, interval: f32, limit: f32) -> vec4f {
     let first = floor(clamp(place, vec3f(-1e9), vec3f(1e9)));
     let code = find_brick(vec3i(first) >> vec3u(2u), shape);

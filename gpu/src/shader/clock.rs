@@ -1,4 +1,4 @@
-//! The shaders of one thread that steer the others: they begin steps, end loops and halt the device.
+//! Single-thread shaders that control the others: they begin steps, end loops and halt the device.
 
 use lahar_core::device::host::Host;
 use lahar_core::fields::NEXT_STEP;
@@ -9,7 +9,7 @@ use crate::control::{
     HALT, LOG, MOST_TRAVEL, SECONDS_LEFT, SHORTEST_STEP, STEP_LENGTH, STEPS, STOPPED, UNFINISHED,
 };
 
-/// `body` is given the name of [`HALT`].
+/// Builds a single-thread shader. `body` receives the WGSL expression for the [`HALT`] flag, and returns the code.
 fn steering(
     host: &Host,
     directory: &mut Directory,
@@ -23,7 +23,7 @@ fn steering(
     writer.finish(name, 1, Threads::Group)
 }
 
-/// Begins a further step, or halts if the host must look first.
+/// The shader that begins another step, or halts if the batch has reached a limit and the host must take over.
 pub(crate) fn next_step(host: &Host, directory: &mut Directory) -> Shader {
     steering(host, directory, "clock", |writer, halt| {
         let (length, travel) =
@@ -44,13 +44,15 @@ pub(crate) fn next_step(host: &Host, directory: &mut Directory) -> Shader {
     })
 }
 
+/// The shader that halts the device if a shared flag is set.
 pub(crate) fn halt_if(host: &Host, directory: &mut Directory, flag: SharedNumbers) -> Shader {
     steering(host, directory, "clock", |writer, halt| {
         format!("if ({halt} == 0u) & ({}.y != 0u) {{ {halt} = {STOPPED}u; }}", writer.shared(flag, 0, false))
     })
 }
 
-/// The shader before each pass of the loop with this slot, and the one after the last pass that has been recorded.
+/// The two test shaders of the loop with this slot. The first runs before each iteration, and the second after the last
+/// recorded iteration.
 pub(crate) fn loop_tests(
     host: &Host,
     directory: &mut Directory,

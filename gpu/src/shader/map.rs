@@ -1,7 +1,8 @@
-//! Maps and reductions: one shader for the particles, and one that finishes the reductions and writes the shared values.
+//! Shaders for maps and reductions. One runs over the particles, and a second finishes the reductions and writes the
+//! shared values.
 //!
-//! A reduction adds the threads of each workgroup in order, and then the workgroups in a fixed order. There are no atomics,
-//! so its bits do not depend on timing.
+//! A reduction combines the threads of each workgroup in order, and then the workgroups in a fixed order. It uses no
+//! atomics, so its result does not depend on timing.
 
 use lahar_core::device::host::Host;
 use lahar_core::maps::program::{Input, Program};
@@ -13,7 +14,7 @@ use super::print::Printed;
 use super::{Directory, GROUP, Resource, Shader, Threads, Writer, literal};
 use crate::control::{HALT, REMOVED, STEP_LENGTH, TIME};
 
-/// One reduction of a program.
+/// The accumulator of one of a program's reductions.
 struct Total {
     node: usize,
     term: Value,
@@ -38,7 +39,7 @@ impl Total {
         }
     }
 
-    /// The statement that takes a term into this total's variable.
+    /// The WGSL statement that accumulates a term.
     fn take(&self, term: &str) -> String {
         let total = format!("total{}", self.node);
         match self.reduction {
@@ -53,7 +54,7 @@ impl Total {
     }
 }
 
-/// The shaders of a program, in running order. Either may be missing.
+/// The shaders of a program, in the order in which they run. Either of the two is omitted if it has nothing to do.
 pub(crate) fn shaders(host: &Host, directory: &mut Directory, program: &Program) -> Vec<Shader> {
     let totals = &Total::all(program);
     let for_particles =
@@ -86,7 +87,8 @@ fn input(writer: &mut Writer, program: &Program, number: usize) -> Expression {
     value.as_type(kind)
 }
 
-/// Combines the totals of a workgroup's threads, and opens a block for the one thread that has the result.
+/// Combines the accumulators of a workgroup's threads. It leaves a WGSL block open, which only the thread that has the
+/// result enters, and which the caller must close.
 fn combine_threads(writer: &mut Writer, totals: &[Total]) {
     for Total { node, is_wide, .. } in totals {
         writer.globals += &format!(

@@ -1,4 +1,4 @@
-//! Shaders as text, with what each must be given. Nothing here needs an adapter.
+//! Generating shaders as WGSL text, each with a list of the resources that it needs. Nothing here needs an adapter.
 //!
 //! No name or other text from a scene or a plugin goes into a shader: buffers and values are numbered.
 
@@ -20,13 +20,13 @@ use crate::bricks::Bricks;
 use crate::control::{Control, HALT};
 use crate::grid::Grid;
 
-/// The threads in a workgroup.
+/// The number of threads in a workgroup.
 pub(crate) const GROUP: usize = 128;
-/// The most sets that a run can have.
+/// The maximum number of particle sets in a run.
 pub(crate) const MOST_SETS: usize = 64;
-/// The values that one thread of a prefix sum takes.
+/// The number of consecutive values that one thread of a prefix sum handles.
 pub(crate) const STRETCH: usize = 64;
-/// The words of [`Resource::Spare`] for each particle: enough for the widest column.
+/// The number of 32-bit words of [`Resource::Spare`] for each particle: enough for the widest column.
 pub(crate) const SPARE_WORDS: usize = 6;
 
 /// What a buffer holds.
@@ -34,16 +34,16 @@ pub(crate) const SPARE_WORDS: usize = 6;
 pub(crate) enum Resource {
     /// See [`control`](crate::control).
     Control,
-    /// For each set, its count and the entries of its table of cells along each axis.
+    /// For each set, its particle count and the three dimensions of its cell table.
     Layout,
     Column(Place),
-    /// The first particle of each of a set's cells, and then its count.
+    /// A set's cell table: the index of the first particle in each cell, followed by the number of particles.
     Cells(Set),
     /// Working space for the sort.
     Spare,
     /// The index that each particle had before the sort.
     Order,
-    /// What each workgroup has found, in a reduction or a prefix sum.
+    /// The partial result of each workgroup, in a reduction or a prefix sum.
     Partials,
     /// A shared table.
     Table(Place),
@@ -58,11 +58,11 @@ pub(crate) enum Resource {
 pub(crate) enum Threads {
     /// One workgroup.
     Group,
-    /// One for each particle of a set.
+    /// One thread for each particle of a set.
     Particles(Set),
-    /// One for every so many particles of a set, and one more.
+    /// One thread for each block of this many removal flags. A set has a flag for each particle, and one more.
     Flags(Set, usize),
-    /// The same for the cells of its table.
+    /// One thread for each block of this many entries of a set's cell table.
     Cells(Set, usize),
 }
 
@@ -77,9 +77,9 @@ pub(crate) struct Binding {
 
 /// A compute shader.
 pub(crate) struct Shader {
-    /// For timings and errors.
+    /// The name that is shown in timings and errors.
     pub name: Arc<str>,
-    /// Its [text](Self::text) but for the declarations of its buffers.
+    /// Its [text](Self::text), without the declarations of its buffers.
     source: String,
     pub bindings: Vec<Binding>,
     /// The shared values that it uses, each with whether it writes them.
@@ -87,13 +87,13 @@ pub(crate) struct Shader {
     /// The sets whose counts it reads.
     pub sets: Vec<Set>,
     pub threads: Threads,
-    /// The slots of [`Resource::Partials`] that it writes for each workgroup.
+    /// The number of slots of [`Resource::Partials`] that each workgroup writes.
     pub partials: usize,
-    /// What a thread costs, beside one of a cheap map.
+    /// The cost of one thread, relative to a thread of a cheap map.
     pub cost: u64,
 }
 
-/// The numbers by which all of a run's shaders know things.
+/// The numbering of control slots, shapes, sets and constant tables, and the grid, which all of a run's shaders share.
 pub(crate) struct Directory {
     pub control: Control,
     pub bricks: Bricks,
@@ -108,13 +108,13 @@ impl Directory {
         Self { control, bricks, grid: Grid::new(host), sets, constants }
     }
 
-    /// A set's place in [`Resource::Layout`].
+    /// A set's row in [`Resource::Layout`].
     pub fn number_of(&mut self, set: Set) -> usize {
         position_in(&mut self.sets, set, PartialEq::eq)
     }
 }
 
-/// The index of an item, which is added if it is new.
+/// The index of an item, which is appended if it is not yet in the list.
 fn position_in<T>(items: &mut Vec<T>, item: T, is_same: impl Fn(&T, &T) -> bool) -> usize {
     items.iter().position(|other| is_same(other, &item)).unwrap_or_else(|| {
         items.push(item);
@@ -122,7 +122,7 @@ fn position_in<T>(items: &mut Vec<T>, item: T, is_same: impl Fn(&T, &T) -> bool)
     })
 }
 
-/// An `f32` in WGSL, which has no literals for numbers that are not finite.
+/// Formats an `f32` as WGSL. Infinities and NaN have no literals, so they are built from their bits.
 fn literal(value: f32) -> String {
     if value.is_finite() { format!("({value:e}f)") } else { format!("from_bits({}u)", value.to_bits()) }
 }
@@ -131,11 +131,11 @@ fn vector(value: DVec3) -> String {
     format!("vec3f({})", value.as_vec3().to_array().map(literal).join(", "))
 }
 
-/// A shader being written.
+/// Builds the text of one shader, and collects the resources that it uses.
 struct Writer<'a> {
     host: &'a Host<'a>,
     directory: &'a mut Directory,
-    /// Each with the type of its elements, and whether it is written.
+    /// Each bound resource, the type of its elements, and whether the shader writes it.
     bindings: Vec<(Resource, &'static str, bool)>,
     shared: Vec<(Place, bool)>,
     sets: Vec<Set>,
@@ -144,7 +144,7 @@ struct Writer<'a> {
     /// Statements that come before the body.
     prologue: String,
     body: String,
-    /// The number of names that have been given out.
+    /// The number of variable names generated so far.
     names: usize,
 }
 
@@ -173,7 +173,7 @@ impl<'a> Writer<'a> {
         format!("v{}", self.names)
     }
 
-    /// Gives an expression a name.
+    /// Binds an expression to a new variable, and returns the variable's name.
     fn define(&mut self, expression: String) -> String {
         let name = self.fresh_name();
         self.line(format!("let {name} = {expression};"));
@@ -190,14 +190,14 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// The name of a buffer, as an array of `element`.
+    /// Binds a buffer as an array of `element`, and returns its name in WGSL.
     fn bind(&mut self, resource: Resource, element: &'static str, writes: bool) -> String {
         let index = position_in(&mut self.bindings, (resource, element, writes), |a, b| a.0 == b.0);
         self.bindings[index].2 |= writes;
         self.name_of(index)
     }
 
-    /// A set's count, and then the entries of its table of cells, as a `vec4u`.
+    /// The expression for a `vec4u` with a set's particle count and the three dimensions of its cell table.
     fn layout(&mut self, set: Set) -> String {
         position_in(&mut self.sets, set, PartialEq::eq);
         format!("{}[{}]", self.bind(Resource::Layout, "vec4u", false), self.directory.number_of(set))
@@ -207,7 +207,7 @@ impl<'a> Writer<'a> {
         self.layout(set) + ".x"
     }
 
-    /// One component of a column's row, if the pipeline has the column.
+    /// The expression for one component of a column's row. Returns `None` if the pipeline has no such column.
     fn column(&mut self, place: Place, row: &str, component: usize, writes: bool) -> Option<String> {
         let info = self.host.column(place)?.info();
         let element = match info.kind {
@@ -224,18 +224,18 @@ impl<'a> Writer<'a> {
         Some(format!("{buffer}[min({row}, last_{buffer}) * {width}u + {component}u]"))
     }
 
-    /// A row of a column of three `f32`.
+    /// The expression for a row of a column of three `f32`, as a `vec3f`.
     fn vector(&mut self, place: Place, row: &str) -> Option<String> {
         let components = (0..3).map(|component| self.column(place, row, component, false));
         Some(format!("vec3f({})", components.collect::<Option<Vec<_>>>()?.join(", ")))
     }
 
-    /// A slot of the control block.
+    /// The expression for a slot of the control block.
     fn slot(&mut self, slot: usize, writes: bool) -> String {
         format!("{}[{slot}]", self.bind(Resource::Control, "vec2u", writes))
     }
 
-    /// The slot of one of a shared value's numbers.
+    /// The expression for the slot that holds one of a shared value's numbers.
     fn shared(&mut self, numbers: SharedNumbers, index: usize, writes: bool) -> String {
         let known = position_in(&mut self.shared, (numbers.key.place(), writes), |a, b| a.0 == b.0);
         self.shared[known].1 |= writes;
@@ -243,13 +243,13 @@ impl<'a> Writer<'a> {
         self.slot(first + index, writes)
     }
 
-    /// Ends every thread if the device has halted, and those from `count` on.
+    /// Makes a thread return at once if the device has halted, or if its index is `count` or more.
     fn only_first(&mut self, count: &str) {
         self.prologue += &format!("    if (control[{HALT}].x != 0u) | (i >= {count}) {{ return; }}\n");
     }
 
-    /// The shader, for workgroups of `size` threads. Its body knows its thread as `i`, within its workgroup as `thread`,
-    /// and its workgroup as `group`.
+    /// Completes the shader, for workgroups of `size` threads. In the body, `i` is the global index of the thread,
+    /// `thread` is its index within the workgroup, and `group` is the index of the workgroup.
     fn finish(self, name: &str, size: usize, threads: Threads) -> Shader {
         let binding = |(index, &(resource, element, writes))| Binding {
             resource,

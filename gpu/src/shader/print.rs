@@ -1,7 +1,8 @@
-//! Printing a tape as WGSL.
+//! Translating a tape to WGSL.
 //!
-//! An `f64` is kept whole, in two `u32`, through sums, differences, comparisons and choices, and through products of whole
-//! ones. Any other function of it is found in `f32`.
+//! WGSL has no `f64`, so it is emulated in two `u32` (see `wide.wgsl`). Such values are called wide, and `f32` values
+//! narrow. Sums, differences, comparisons and selections keep full precision, and so do products in which neither
+//! factor is narrow. Any other function of an `f64` is computed in `f32`.
 
 use std::sync::Arc;
 
@@ -51,7 +52,7 @@ impl Expression {
         }
     }
 
-    /// Whether an `f32` holds all of it.
+    /// Whether an `f32` represents the value exactly.
     fn fits(&self) -> bool {
         match self {
             Wide(_) => false,
@@ -60,7 +61,7 @@ impl Expression {
         }
     }
 
-    /// It in the one form that every value of a type can take.
+    /// Converts the value to the canonical representation of a tape's type.
     pub fn as_type(&self, kind: Type) -> Self {
         match kind {
             Type::Single => Narrow(self.narrow()),
@@ -73,7 +74,7 @@ impl Expression {
         if let Narrow(text) | Wide(text) | Flag(text) = self { text.clone() } else { self.narrow() }
     }
 
-    /// Another expression of the same form.
+    /// An expression with the same representation as this one, and different text.
     fn with(&self, text: String) -> Self {
         match self {
             Wide(_) => Wide(text),
@@ -83,7 +84,7 @@ impl Expression {
     }
 }
 
-/// Where a tape's values have been printed.
+/// The WGSL expression of each node of a tape that has been emitted so far.
 pub(super) struct Printed(Vec<Option<Expression>>);
 
 impl Printed {
@@ -91,7 +92,7 @@ impl Printed {
         Self(vec![None; tape.nodes.len()])
     }
 
-    /// Takes a node's value as given.
+    /// Sets a node's expression, so that no code is emitted for that node.
     pub fn set(&mut self, node: usize, value: Expression) {
         self.0[node] = Some(value);
     }
@@ -118,12 +119,13 @@ fn unary(op: Unary, a: &Expression, to: Type) -> Expression {
         (Unary::Floor, _) => call("floor"),
         (Unary::Exp, _) => call("exp"),
         (Unary::Ln, _) => call("log"),
-        // By its bits, since a compiler may assume that every number is finite.
+        // Test the bits, because a shader compiler may assume that every number is finite.
         (Unary::IsFinite, _) => Flag(format!("(bitcast<u32>({}) & 0x7f800000u) != 0x7f800000u", a.narrow())),
         (Unary::Not, _) => Flag(format!("!{}", a.flag())),
     }
 }
 
+/// A binary operation in emulated `f64`. Returns `None` if the operation is to be done in `f32` instead.
 fn wide_binary(op: Binary, a: &Expression, b: &Expression, multiplies_whole: bool) -> Option<Expression> {
     let (p, q, is_whole) = (a.wide(), b.wide(), |value: &Expression| !matches!(value, Narrow(_)));
     Some(match op {
@@ -159,7 +161,8 @@ fn binary(op: Binary, a: &Expression, b: &Expression, from: Type) -> Expression 
 }
 
 impl Writer<'_> {
-    /// Prints the nodes that `results` need and that are not printed yet. `input` gives the input with a number.
+    /// Emits the nodes that `results` depend on and that have not been emitted yet. `input` supplies the expression for
+    /// the input with a given number.
     pub(super) fn print(
         &mut self,
         tape: &Tape,
@@ -167,7 +170,7 @@ impl Writer<'_> {
         printed: &mut Printed,
         mut input: impl FnMut(&mut Self, usize) -> Expression,
     ) {
-        // What is given needs none of its operands.
+        // Treat nodes that already have an expression as inputs, so that their operands are not emitted.
         let mut cut = tape.clone();
         cut.nodes
             .iter_mut()
@@ -179,7 +182,8 @@ impl Writer<'_> {
             (0..is_needed.len()).filter(|&index| is_needed[index] && printed.0[index].is_none()),
         );
         let is_per_particle = wanted.iter().any(|&index| tape.nodes[index].phase == Phase::Each);
-        // Inputs, and what is the same for all particles, may be used outside the branch that first needed them.
+        // Emit inputs, and values that are the same for all particles, first: they may be used outside the branch that
+        // first needs them.
         let is_in_order = |index: &usize| {
             tape.nodes[*index].phase != Phase::Before && !matches!(tape.nodes[*index].op, Op::Input(_))
         };
@@ -191,7 +195,8 @@ impl Writer<'_> {
                 Op::Input(number) => input(self, number),
                 Op::Unary(op, a) => unary(op, &of(a), node.kind),
                 Op::Binary(op, a, b) => {
-                    // Every thread would repeat a product of shared values, whose result it needs only as an `f32`.
+                    // In per-particle code, multiply shared values in `f32`. Every thread would otherwise repeat a
+                    // costly wide product whose result it needs only as an `f32`.
                     let multiplies_whole = !is_per_particle || node.phase == Phase::Each;
                     let wide = (tape.kind(a) == Type::Double)
                         .then(|| wide_binary(op, &of(a), &of(b), multiplies_whole));
@@ -256,7 +261,8 @@ impl Writer<'_> {
                     });
                     continue;
                 }
-                // A normal comes with its distance, and a reduction is given. A call never reaches a device.
+                // A normal is set together with its distance, and a reduction is set by the caller. A tape with a call
+                // never reaches a device.
                 Op::Normal(..) | Op::Reduce(..) | Op::Call(..) => continue,
             };
             printed.set(index, value.with(self.define(value.text())));
@@ -272,12 +278,12 @@ impl Writer<'_> {
                 Arc::ptr_eq,
             )),
         };
-        // A table begins with its length, since its buffer may be longer. It has one entry at least.
+        // A table begins with its length, because its buffer may be longer. It has at least one entry.
         let table = self.bind(resource, "f32", false);
         format!("{table}[1u + min(u32(clamp({at}, 0.0, 1e9)), bitcast<u32>({table}[0]) - 1u)]")
     }
 
-    /// The name of a `vec4f` with a shape's normal and distance.
+    /// Emits a shape query, and returns the name of a `vec4f` with the shape's normal and distance.
     fn contact(&mut self, query: &Arc<ShapeQuery>, [x, y, z, limit]: [String; 4]) -> String {
         let ((shape, band), mask) =
             (self.directory.bricks.register(query), self.host.physics().dimensions().mask());

@@ -1,8 +1,8 @@
-//! The sort and the removal of particles.
+//! Shaders for sorting particles by cell, and for removing particles.
 //!
-//! The sort counts the particles in each cell, and turns the counts into places by a prefix sum. Atomics hand out the places
-//! within a cell in no fixed order, so each particle then counts those in its cell that were before it. That makes the sort
-//! stable, and its result the same in every run.
+//! The sort is a counting sort: it counts the particles in each cell, and turns the counts into offsets by a prefix
+//! sum. Atomics assign the positions within a cell in no fixed order, so each particle then counts the particles in its
+//! cell that should precede it. That makes the sort stable, and its result the same in every run.
 
 use lahar_core::device::host::{Host, Place};
 use lahar_core::fields::POSITION;
@@ -24,7 +24,7 @@ pub(crate) struct Sorter<'a> {
 }
 
 impl Writer<'_> {
-    /// A particle's local position, from its position.
+    /// The expression for a particle's local position: its position relative to the origin, in `f32`.
     fn localised(&mut self, set: Set) -> String {
         let component = |axis: usize| {
             let position =
@@ -34,14 +34,14 @@ impl Writer<'_> {
         format!("vec3f({})", [0, 1, 2].map(component).join(", "))
     }
 
-    /// The number of a set's cells, and one more for the end of the last.
+    /// The expression for the length of a set's cell table: one entry for each cell, and one for the end of the last.
     fn cell_entries(&mut self, set: Set) -> String {
         format!("({0}.y * {0}.z * {0}.w + 1u)", self.layout(set))
     }
 }
 
 impl Sorter<'_> {
-    /// A shader with a thread for each particle. `body` is given their count.
+    /// Builds a shader with a thread for each particle. `body` receives the expression for the particle count.
     fn for_particles(&mut self, body: impl FnOnce(&mut Writer, &str) -> String) -> Shader {
         let mut writer = Writer::new(self.host, self.directory);
         let count = writer.count(self.set);
@@ -59,7 +59,8 @@ impl Sorter<'_> {
         writer.line(format!("{cells}[i] = 0u;"));
         let mut shaders = vec![writer.finish("sort", GROUP, Threads::Cells(set, 1))];
 
-        // The spare buffer has each particle's cell, then its place in that, and then the particles in those places.
+        // The scratch buffer holds three arrays: each particle's cell, its position within that cell, and the particle
+        // indices in that provisional order.
         shaders.push(self.for_particles(|writer, count| {
             let (cells, spare) = (
                 writer.bind(Resource::Cells(set), "atomic<u32>", true),
@@ -117,8 +118,9 @@ impl Sorter<'_> {
         shaders
     }
 
-    /// Replaces each of a buffer's first values by the sum of those before it. A thread adds up each stretch, one workgroup
-    /// finds where the stretches start, and each thread goes through its stretch again.
+    /// The three shaders of an exclusive prefix sum, done in place. In the first, each thread sums one block of values.
+    /// In the second, one workgroup computes the offset of each block. In the third, each thread scans its block from
+    /// that offset.
     fn prefix_sum(
         &mut self,
         values: Resource,
@@ -158,7 +160,8 @@ impl Sorter<'_> {
         vec![add_up, writer.finish("sort", GROUP, Threads::Group), fill_in]
     }
 
-    /// The shaders that put columns in the [`Resource::Order`], by way of the spare buffer, in which they must fit.
+    /// The shaders that permute columns according to [`Resource::Order`]. The first gathers the columns into the
+    /// scratch buffer, in which they must fit, and the second copies them back.
     pub fn permute(&mut self, places: &[Place]) -> Vec<Shader> {
         let host = self.host;
         let shader = |is_gathering: bool| {

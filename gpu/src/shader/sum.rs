@@ -1,10 +1,11 @@
-//! Pair sums: a thread for each particle, which searches the cells around it as it sums.
+//! Shaders for pair sums. Each particle has a thread, which searches the surrounding cells as it sums.
 //!
-//! The three cells of a row along x are adjacent in memory. A thread first tests up to 32 of their particles, which is cheap,
-//! and then runs the laws for those in reach. Its workgroup so spends little time waiting on pairs that do not count.
+//! The three cells of a row along x are adjacent in memory. A thread first tests the distances of up to 32 of their
+//! particles, which is cheap, and then evaluates the pair laws for those within the support radius. The workgroup
+//! therefore spends little time waiting on pairs that contribute nothing.
 //!
-//! No weights are kept. A weighted law finds each again from the law that would keep it, which costs a GPU less than the
-//! memory would.
+//! Pair weights are not stored. A law that reads weights recomputes each from the law that would have stored it, which
+//! on a GPU is cheaper than the memory traffic.
 
 use lahar_core::device::host::{Host, Place};
 use lahar_core::fields::LOCAL_POSITION;
@@ -21,7 +22,7 @@ use super::{Directory, GROUP, Resource, Shader, Threads, Writer, literal, vector
 struct Traversal<'a> {
     writer: Writer<'a>,
     targets: Set,
-    /// The particle's own inputs, which are read once.
+    /// The variables that hold the particle's own inputs, which are read only once.
     own: FxHashMap<(Place, usize), String>,
 }
 
@@ -30,7 +31,8 @@ pub(super) fn local_position(set: Set) -> Place {
 }
 
 impl Writer<'_> {
-    /// Declares `cell_of(position, table)`: the entry of a table of cells that a local position falls in, along each axis.
+    /// Declares the WGSL function `cell_of(position, table)`, which gives the coordinates of a local position's entry
+    /// in a cell table.
     pub(super) fn declare_cells(&mut self) {
         let grid = &self.directory.grid;
         let (density, wraps) =
@@ -46,7 +48,8 @@ impl Writer<'_> {
     }
 }
 
-/// The shader of sums that share a traversal. Each comes with the sum that keeps its weights, if it reads any.
+/// The shader for sums that share one traversal of the neighbours. A sum that reads weights is paired with the sum that
+/// computes them.
 pub(crate) fn shader(
     host: &Host,
     directory: &mut Directory,
@@ -90,7 +93,7 @@ impl Traversal<'_> {
         Some(())
     }
 
-    /// One of the particle's own inputs. It is zero if its set lacks it.
+    /// The variable for one of the particle's own inputs. The value is zero if the particle's set lacks that column.
     fn own(&mut self, source: Option<(Place, usize)>) -> String {
         let mut read = |(place, component): (Place, usize)| {
             if !self.own.contains_key(&(place, component)) {
@@ -104,7 +107,7 @@ impl Traversal<'_> {
         source.and_then(&mut read).unwrap_or_else(|| "from_bits(0u)".to_owned())
     }
 
-    /// Prints the first `count` results of a tape. `other` gives the inputs from [`input::OTHER`] on.
+    /// Emits the first `count` results of a tape. `other` supplies the inputs from [`input::OTHER`] on.
     fn print(
         &mut self,
         sum: &Sum,
@@ -131,7 +134,7 @@ impl Traversal<'_> {
         results.iter().map(|&result| printed.of(result).narrow()).collect()
     }
 
-    /// Prints the first `count` components of a law's term for the neighbour `j` in a set.
+    /// Emits the first `count` components of a law's term for the neighbour `j` in a set.
     fn term(&mut self, sum: &Sum, set: Set, count: usize) -> Vec<String> {
         let (own, theirs) = (sum.inputs(self.targets), sum.inputs(set));
         self.print(sum, &sum.term(self.writer.host.kernel(), set), count, |traversal, index| {
@@ -141,7 +144,7 @@ impl Traversal<'_> {
         })
     }
 
-    /// Adds the terms of the neighbours in one set.
+    /// Emits the loop that adds the terms of all neighbours in one set.
     fn over(&mut self, set: Set, sums: &[(&Sum, Option<&Sum>)]) -> Option<()> {
         let (reach, writer) = (self.writer.host.space().reach(), &mut self.writer);
         let (layout, cells, span) = (
@@ -153,7 +156,7 @@ impl Traversal<'_> {
         let displaced = sums[0].0.displaced().map(|key| writer.vector(key.of(set).place(), "j"));
         let (measured, [x, y, z], reach) =
             (displaced.flatten().unwrap_or(there.clone()), span.to_array(), literal(reach * reach));
-        // A row that wraps round the table is two runs of particles, which are numbered as one.
+        // A row that wraps around the table consists of two ranges of particles, which are numbered as one.
         writer.line(format!(
             "if {layout}.x > 0u {{
     let table = {layout}.yzw;

@@ -1,12 +1,12 @@
 //! How a shader declares the buffers that it reads.
 //!
-//! A GPU takes them all as storage buffers. Mesa's software driver reads those one lane at a time, and uniform buffers
-//! fifteen times as fast. So a software adapter gets small buffers as uniform ones, which is what makes it practical to run
-//! the tests and the validation there. The arithmetic is the same either way.
+//! On a GPU, they are all storage buffers. Mesa's software driver reads storage buffers one lane at a time, but uniform
+//! buffers fifteen times as fast. So on a software adapter small buffers are declared as uniform, which makes it
+//! practical to run the tests and the validation there. The arithmetic is the same either way.
 
 use super::{Binding, MOST_SETS, Resource, Shader};
 
-/// The size of a buffer that can be read as a uniform one.
+/// The size in bytes of a buffer that can be bound as a uniform buffer.
 pub(crate) const SMALL: usize = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,7 +19,7 @@ pub(crate) enum View {
 }
 
 impl Binding {
-    /// Whether it may have a view other than [`View::Storage`].
+    /// Whether the binding may have a view other than [`View::Storage`].
     pub fn is_plain_input(&self) -> bool {
         !self.writes
             && !matches!(
@@ -29,7 +29,7 @@ impl Binding {
     }
 }
 
-/// Turns each `name[index]` into `name_at(index)`.
+/// Rewrites each `name[index]` in the source as `name_at(index)`.
 fn through_function(source: &str, name: &str) -> String {
     let (mut text, mut closers) = (String::new(), Vec::new());
     for character in source.chars() {
@@ -47,7 +47,7 @@ fn through_function(source: &str, name: &str) -> String {
 }
 
 impl Shader {
-    /// Its WGSL, with a view for each of its bindings.
+    /// The shader's complete WGSL, given a view for each of its bindings.
     pub fn text(&self, views: &[View]) -> String {
         let (mut declarations, mut source) = (String::new(), self.source.clone());
         for (index, (Binding { resource, name, element, writes }, view)) in

@@ -1,6 +1,6 @@
-// `f64` in two `u32`, the low half first. WGSL has no such type, and a compiler may undo a compensated sum of `f32`.
-// The bits are those of the host, so nothing is lost on the way there and back. Ties round away from zero, and numbers too
-// small to be normal count as zero.
+// Emulates `f64` in two `u32`, the low half first. WGSL has no such type, and a compiler may optimise away a
+// compensated sum of `f32`. The bit layout is the host's, so uploads and downloads lose nothing. Ties round away from
+// zero, and subnormal numbers are treated as zero.
 
 const SIGN = 0x80000000u;
 
@@ -31,12 +31,12 @@ fn exponent_of(a: vec2u) -> u32 {
     return (a.y >> 20u) & 0x7ffu;
 }
 
-// With its leading one in the top bit.
+// The mantissa, with its leading one in the top bit.
 fn mantissa_of(a: vec2u) -> vec2u {
     return vec2u(a.x << 11u, SIGN | (a.y << 11u) | (a.x >> 21u));
 }
 
-// The number whose mantissa's top bit has this exponent.
+// Normalises, rounds and packs a number. `exponent` is the biased exponent of the mantissa's top bit.
 fn compose(sign: u32, exponent: i32, mantissa: vec2u) -> vec2u {
     let zeros = select(countLeadingZeros(mantissa.y), 32u + countLeadingZeros(mantissa.x), mantissa.y == 0u);
     let normal = shift_left(mantissa, zeros);
@@ -82,7 +82,7 @@ fn wide_is_number(a: vec2u) -> bool {
     return (a.y & ~SIGN) <= 0x7ff00000u;
 }
 
-// A whole number that orders as the `f64` does.
+// A 64-bit unsigned integer that sorts in the same order as the `f64`.
 fn rank_of(a: vec2u) -> vec2u {
     return select(select(vec2u(a.x, a.y | SIGN), ~a, a.y >= SIGN), vec2u(0u, SIGN), exponent_of(a) == 0u);
 }

@@ -1,16 +1,16 @@
-//! Which faces meet at each edge of a mesh.
+//! Half-edges, for finding the faces that meet at each edge of a mesh, and a union-find for grouping them.
 
 /// One face's use of an edge.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Side {
-    /// The lower index first.
+    /// The edge's two vertices, with the lower index first.
     pub ends: [u32; 2],
     pub face: u32,
-    /// Whether the face runs along it from the lower to the higher.
+    /// Whether the face traverses the edge from the lower index to the higher.
     pub ascends: bool,
 }
 
-/// Sets of vertices or faces that are joined, each known by its lowest member.
+/// Disjoint sets of vertices or faces. Each set is represented by its lowest member.
 pub(super) struct Groups(Vec<u32>);
 
 impl Groups {
@@ -23,6 +23,7 @@ impl Groups {
         groups
     }
 
+    /// The representative of the set that contains `member`.
     pub fn of(&mut self, mut member: u32) -> u32 {
         while self.0[member as usize] != member {
             self.0[member as usize] = self.0[self.0[member as usize] as usize];
@@ -32,7 +33,7 @@ impl Groups {
     }
 }
 
-/// Every side of every face, with those along one edge together.
+/// The three half-edges of every face, sorted so that those of the same edge are adjacent.
 pub(super) fn sides(faces: &[[u32; 3]]) -> Vec<Side> {
     let sides_of = |(face, &[a, b, c]): (u32, &[u32; 3])| {
         [(a, b), (b, c), (c, a)].map(|(from, to)| Side {
@@ -46,7 +47,7 @@ pub(super) fn sides(faces: &[[u32; 3]]) -> Vec<Side> {
     sides
 }
 
-/// The [`sides`] along each edge.
+/// Groups the sorted [`half_edges`] into one slice for each edge.
 pub(super) fn edges(sides: &[Side]) -> impl Iterator<Item = &[Side]> {
     sides.chunk_by(|a, b| a.ends == b.ends)
 }

@@ -1,4 +1,4 @@
-//! Surfaces of triangles.
+//! Reading triangle meshes.
 
 mod edges;
 pub(super) mod obj;
@@ -22,7 +22,7 @@ use super::{Geometry, MOST_TRIANGLES, check_limit, damaged};
 #[derive(Clone, Debug)]
 pub struct Mesh {
     format: &'static str,
-    /// No two coincide, and each is in use.
+    /// No two vertices coincide, and every vertex is used by a face.
     vertices: Vec<DVec3>,
     faces: Vec<[u32; 3]>,
 }
@@ -45,12 +45,12 @@ impl Mesh {
         self.format
     }
 
-    /// Its triangles, as the file has them.
+    /// The triangles, with the order and winding that they have in the file.
     pub fn triangles(&self) -> impl ExactSizeIterator<Item = Triangle> {
         self.faces.iter().map(|&face| self.triangle(face))
     }
 
-    /// The least box that holds it.
+    /// The axis-aligned bounding box.
     pub fn bounds(&self) -> Bounds {
         bounds_of(self.vertices.iter().copied())
     }
@@ -59,7 +59,7 @@ impl Mesh {
         Triangle(face.map(|index| self.vertices[index as usize]))
     }
 
-    /// From polygons, each a list of indices into `points`.
+    /// Builds a mesh from polygons, each of which is a list of indices into `points`.
     fn from_polygons<'a>(
         format: &'static str,
         points: &[DVec3],
@@ -99,9 +99,9 @@ impl Mesh {
     }
 }
 
-/// Refuses more triangles than the limit or the memory allows.
+/// Returns `count`, or an error if that many triangles exceed the limit or the available memory.
 fn count_triangles(count: usize) -> Result<usize, Problem> {
-    /// For reading, mending and searching one triangle.
+    /// The memory needed to read, repair and search one triangle.
     const BYTES_EACH: u64 = 300;
     check_limit(count as u128, MOST_TRIANGLES, "triangles")?;
     crate::memory::check(BYTES_EACH * count as u64).map(|()| count)

@@ -1,4 +1,4 @@
-//! Wavefront OBJ. Only vertices and faces count, so a missing material library does no harm.
+//! Reading Wavefront OBJ. Only vertices and faces are used, so a missing material library does no harm.
 
 use lahar_core::glam::DVec3;
 use lahar_core::problem::Problem;
@@ -8,7 +8,8 @@ use crate::geometry::{damaged, text};
 
 const FORMAT: &str = "OBJ";
 
-/// The text with all else blanked out, line for line: `tobj` refuses a file for flaws in what is not needed.
+/// Blanks out everything but vertices and faces, keeping the line numbers. Otherwise `tobj` would refuse a file for
+/// errors in data that is not needed.
 fn bare(text: &str) -> Result<String, Problem> {
     let numbers = text::Numbers::in_lines(text.lines().filter(|line| line.trim_start().starts_with("v ")));
     let (mut bare, mut joined) = (String::with_capacity(text.len()), 0);
@@ -60,10 +61,10 @@ pub(in crate::geometry) fn read(text: &str) -> Result<Mesh, Problem> {
             },
         )
     })?;
-    // With no groups left, there is one model.
+    // The groups have been blanked out, so there is a single model.
     let model = models.into_iter().next().map(|model| model.mesh).unwrap_or_default();
     let points: Vec<_> = model.positions.chunks_exact(3).map(DVec3::from_slice).collect();
-    // There are no counts if all faces are triangles.
+    // `tobj` leaves the list of corner counts empty if all faces are triangles.
     let (mut counts, mut indices) = (model.face_arities.iter(), &model.indices[..]);
     let polygons =
         std::iter::from_fn(|| indices.split_off(..counts.next().map_or(3, |&count| count as usize)));

@@ -1,4 +1,4 @@
-//! PLY meshes, as text or binary in either byte order.
+//! Reading PLY meshes, as text or as binary in either byte order.
 
 use lahar_core::glam::DVec3;
 use lahar_core::problem::Problem;
@@ -11,7 +11,7 @@ use crate::geometry::{damaged, text};
 const FORMAT: &str = "PLY";
 const END: &[u8] = b"end_header";
 
-/// What is kept of a vertex or a face.
+/// The properties that are needed from a vertex or a face.
 struct Element {
     position: DVec3,
     corners: Vec<u32>,
@@ -39,7 +39,7 @@ impl PropertyAccess for Element {
     }
 }
 
-/// The header without its last line's end, and what follows that.
+/// Splits a file into its header, without the final line ending, and its body.
 fn split(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
     let (header, rest) = bytes.split_at(bytes.windows(END.len()).position(|word| word == END)? + END.len());
     Some((header, &rest[rest.iter().position(|&byte| byte == b'\n')? + 1..]))
@@ -49,8 +49,8 @@ pub(in crate::geometry) fn is_binary(bytes: &[u8]) -> bool {
     split(bytes).is_some_and(|(header, _)| String::from_utf8_lossy(header).contains("format binary"))
 }
 
-/// The header's lines that matter, in the one layout that the parser takes. It refuses names with punctuation,
-/// which programs give to fields that are not needed here.
+/// Rewrites the header without comments, in the only layout that the parser accepts. Unused properties are renamed,
+/// because programs put punctuation in their names and the parser refuses it.
 fn tidy(header: &str) -> String {
     let is_remark = |line: &str| line.starts_with("comment") || line.starts_with("obj_info");
     let tidy_line = |(number, line): (usize, &str)| {
@@ -66,7 +66,7 @@ fn tidy(header: &str) -> String {
     text::lines(header).filter(|(_, line)| !is_remark(line)).map(tidy_line).collect()
 }
 
-/// The parser's own line numbers are those of the tidied header, and would mislead.
+/// The parser's message without its line number, which refers to the normalised header and would mislead.
 fn cause(error: &ParseError) -> String {
     let message = error.to_string();
     let message =
@@ -81,7 +81,8 @@ fn read_header(header: &[u8]) -> Result<Header, Problem> {
     read.map_err(|error| damaged(FORMAT, format!("in its header: {}", cause(&error))))
 }
 
-/// The parser takes neither `nan` nor `1.`, so a text's numbers are read as those of the other formats are.
+/// Reads a text PLY. The library's parser accepts neither `nan` nor `1.`, so the body is parsed here, with the same
+/// number reader as the other text formats.
 pub(in crate::geometry) fn read_text(text: &str) -> Result<Mesh, Problem> {
     let (header, body) = split(text.as_bytes()).ok_or_else(|| damaged(FORMAT, "its header has no end"))?;
     let (head, body) = text.split_at(text.len() - body.len());
@@ -124,7 +125,7 @@ pub(in crate::geometry) fn read_binary(bytes: &[u8]) -> Result<Mesh, Problem> {
     })
 }
 
-/// Gathers the mesh from a body of `length` bytes, in which `read_all` reads the next kind of element.
+/// Builds the mesh from a body of `length` bytes. `read_all` reads all the elements of the next kind.
 fn read(
     header: &Header,
     length: usize,

@@ -1,12 +1,13 @@
-//! Cutting a polygon into triangles.
+//! Triangulating a polygon by ear clipping.
 
 use lahar_core::glam::DVec3;
 
-/// Clipping ears takes the square of the corners, so a larger polygon is taken to be convex.
+/// The cost of ear clipping grows at least as the square of the number of corners, so a polygon with more corners than
+/// this is assumed to be convex.
 const MOST_CORNERS: usize = 1000;
 
-/// Adds two triangles fewer than it has corners: a fan from the first if it is convex, and otherwise ears, since
-/// a fan would reach outside it.
+/// Appends the `n − 2` triangles of a polygon with `n` corners to `faces`. A convex polygon becomes a fan from its
+/// first corner. A concave one is ear-clipped, because a fan would extend outside it.
 pub(super) fn triangulate(polygon: &[u32], points: &[DVec3], faces: &mut Vec<[u32; 3]>) {
     let fan = |ring: &[u32], faces: &mut Vec<_>| {
         faces.extend(ring.windows(2).skip(1).map(|pair| [ring[0], pair[0], pair[1]]));

@@ -1,21 +1,22 @@
-//! Sorting out faces that coincide or touch, which their shared edges alone cannot tell apart.
+//! Separating surfaces that coincide or touch, which shared edges alone cannot tell apart.
 
 use lahar_core::glam::DVec3;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::edges::{Groups, Side, edges, sides};
 
-/// The unit vector within a face that points from one of its edges squarely into it.
+/// The unit vector in the plane of a face that is perpendicular to one of its edges and points into the face.
 fn inwards(side: &Side, faces: &[[u32; 3]], vertices: &[DVec3]) -> DVec3 {
     let [from, to] = side.ends.map(|end| vertices[end as usize]);
     let apex = faces[side.face as usize].into_iter().find(|corner| !side.ends.contains(corner));
     (apex.map_or(from, |apex| vertices[apex as usize]) - from).reject_from(to - from).normalize_or_zero()
 }
 
-/// Removes the second side of each surface that is there twice, as programs export them for display.
+/// Removes one side of each double-sided surface. Programs export such surfaces for display.
 ///
-/// The two sides of a quadrilateral may be cut along different diagonals, so triangles cannot just be matched. Each
-/// side is followed across its edges instead, and goes if another lies on it all over.
+/// The two sides of a quadrilateral may be split along different diagonals, so matching identical triangles is not
+/// enough. Instead, the faces of each side are joined across their edges into a sheet, and a sheet that coincides with
+/// another is removed.
 pub(super) fn remove_second_sides(faces: &mut Vec<[u32; 3]>, vertices: &[DVec3]) {
     let sides = sides(faces);
     let coincide =
@@ -37,7 +38,7 @@ pub(super) fn remove_second_sides(faces: &mut Vec<[u32; 3]>, vertices: &[DVec3])
                     junctions.extend(edge.iter().map(|side| side.face));
                     continue;
                 };
-                // Neighbours on one side run along their edge in opposite directions.
+                // Adjacent faces of the same side traverse their shared edge in opposite directions.
                 let [b, other] = if b.ascends != a.ascends { [b, other] } else { [other, b] };
                 links.extend([[a.face, b.face], [twin.face, other.face]]);
                 twins.push([a.face, twin.face]);
@@ -50,7 +51,8 @@ pub(super) fn remove_second_sides(faces: &mut Vec<[u32; 3]>, vertices: &[DVec3])
     }
     let mut sheets = Groups::new(faces.len(), links.into_iter());
     let (mut is_joined, mut is_second) = (vec![false; faces.len()], vec![false; faces.len()]);
-    // Where two bodies share a face it is there twice too, but other faces meet it.
+    // A face that two bodies share also appears twice, but must stay. It is recognised by the other faces that meet it
+    // at a junction.
     junctions.into_iter().for_each(|face| is_joined[sheets.of(face) as usize] = true);
     for pair in twins {
         let [a, b] = pair.map(|face| sheets.of(face) as usize);
@@ -60,10 +62,11 @@ pub(super) fn remove_second_sides(faces: &mut Vec<[u32; 3]>, vertices: &[DVec3])
     faces.retain(|_| numbers.next().is_some_and(|face| !is_second[sheets.of(face) as usize]));
 }
 
-/// Cuts the faces into runs, each of which ends where all its edges have been paired.
+/// Splits the faces into consecutive runs. A run ends as soon as each of its edges has been used an even number of
+/// times, so that it is closed.
 ///
-/// Files list one part after another. Parts that touch share edges or corners once their points are merged, and only
-/// their order still tells them apart, so that each can be turned outwards by itself.
+/// Files list one part after another. Once vertices are welded, parts that touch share edges or corners, and only the
+/// order of their faces separates them. They must be separated so that each can be oriented outwards by itself.
 pub(super) fn closed_runs(faces: &[[u32; 3]]) -> impl Iterator<Item = &[[u32; 3]]> {
     let mut unpaired = 0;
     faces.split_inclusive(move |&[a, b, c]| {

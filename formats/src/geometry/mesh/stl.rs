@@ -1,4 +1,5 @@
-//! STL, as text or binary. A binary file may begin with `solid` as text does, so its length decides.
+//! Reading STL, as text or binary. A binary file may begin with `solid` just as a text file does, so binary files are
+//! recognised by their length.
 
 use lahar_core::glam::{DVec3, Vec3};
 use lahar_core::problem::Problem;
@@ -7,23 +8,25 @@ use super::{Mesh, count_triangles};
 use crate::geometry::{MOST_TRIANGLES, check_limit, damaged, text};
 
 const FORMAT: &str = "STL";
-/// The bytes before the first triangle, and those of each.
+/// The number of bytes before the first triangle of a binary file.
 pub(in crate::geometry) const HEADER: usize = 84;
+/// The number of bytes for each triangle.
 const RECORD: usize = 50;
 
-/// The number of triangles, if this is a binary STL.
+/// The number of triangles that the header declares, assuming that the file is a binary STL.
 fn claimed(bytes: &[u8]) -> Option<usize> {
     Some(u32::from_le_bytes(*bytes.get(..HEADER)?.last_chunk()?) as usize)
 }
 
-/// Some programs add a line's end or other padding.
+/// Whether the length matches the declared number of triangles. Trailing line endings and other padding, which some
+/// programs add, are allowed.
 pub(in crate::geometry) fn is_whole_binary(bytes: &[u8]) -> bool {
     let spare = |count| bytes.len().checked_sub(HEADER + RECORD * count);
     let is_padding = |spare: usize| bytes[bytes.len() - spare..].iter().all(|byte| b"\0\r\n ".contains(byte));
     claimed(bytes).filter(|&count| count > 0).and_then(spare).is_some_and(is_padding)
 }
 
-/// Refuses a file of `length` bytes that begins with `header`, if it is an STL too large to read.
+/// Refuses a binary STL that is too large to read, judging only by its `header` and its `length` in bytes.
 pub(in crate::geometry) fn check_header(header: &[u8], length: u64) -> Result<(), Problem> {
     let fits = |count: &usize| {
         (length as usize).checked_sub(HEADER + RECORD * count).is_some_and(|spare| spare < RECORD)
@@ -31,7 +34,8 @@ pub(in crate::geometry) fn check_header(header: &[u8], length: u64) -> Result<()
     claimed(header).filter(fits).map_or(Ok(()), |count| count_triangles(count).map(drop))
 }
 
-/// Why binary content of no other format is no STL either, if it could have been one.
+/// The error for binary content that matches no format, saying why it is not a valid binary STL. Returns `None` if the
+/// content is too short to have an STL header.
 pub(in crate::geometry) fn explain_length(bytes: &[u8]) -> Option<Problem> {
     let count = claimed(bytes)?;
     let cause = check_limit(count as u128, MOST_TRIANGLES, "triangles").map_or_else(
@@ -51,7 +55,7 @@ pub(in crate::geometry) fn explain_length(bytes: &[u8]) -> Option<Problem> {
 
 pub(in crate::geometry) fn read_binary(bytes: &[u8]) -> Result<Mesh, Problem> {
     let count = count_triangles(claimed(bytes).unwrap_or_default())?;
-    // Each record is a normal, three corners and two spare bytes.
+    // Each record has a normal, three corners and two unused bytes.
     let corners =
         bytes[HEADER..].chunks_exact(RECORD).take(count).flat_map(|record| record[12..48].chunks_exact(12));
     from_corners(&Vec::from_iter(

@@ -1,4 +1,4 @@
-//! How a mesh's triangles join up: its bodies, their holes, and which way is out.
+//! A mesh's topology: its connected bodies, their holes, and their outward orientation.
 
 use std::collections::BTreeMap;
 
@@ -9,35 +9,35 @@ use rustc_hash::FxHashMap;
 use super::edges::{Groups, Side, edges, sides};
 use super::{Mesh, bounds_of, shells};
 
-/// A mesh taken apart and mended.
+/// A mesh that has been split into bodies and repaired.
 #[derive(Clone, Debug)]
 pub struct Survey {
     /// Whether every edge of every body has exactly two triangles.
     pub is_watertight: bool,
-    /// Whether triangles that meet in pairs all agree on which side is outside.
+    /// Whether every two triangles that share an edge agree on which side is outside.
     pub is_wound_consistently: bool,
     /// Its connected parts.
     pub bodies: Vec<Body>,
 }
 
-/// Triangles that hang together, turned to face out of the material.
+/// A connected set of triangles, oriented to face out of the material.
 #[derive(Clone, Debug, Default)]
 pub struct Body {
-    /// Those of the file.
+    /// The triangles that come from the file.
     pub triangles: Vec<Triangle>,
-    /// Where they do not close.
+    /// The holes in the surface.
     pub holes: Vec<Hole>,
 }
 
 /// A gap in a body's surface.
 #[derive(Clone, Debug)]
 pub struct Hole {
-    /// A fan from the middle of its rim, which closes it.
+    /// A fan of triangles from the centroid of the hole's rim, which closes the hole.
     pub lid: Vec<Triangle>,
 }
 
 impl Hole {
-    /// Its area as seen squarely, in the file's units. A crack has none, however long it is.
+    /// The magnitude of the hole's vector area, in the file's units. It is zero for a crack, however long.
     pub fn area(&self) -> f64 {
         self.lid.iter().map(Triangle::vector_area).sum::<DVec3>().length()
     }
@@ -49,14 +49,14 @@ impl Body {
         self.triangles.iter().map(|triangle| triangle.vector_area().length()).sum()
     }
 
-    /// Its volume with the lids on, in the file's units. That of a cavity is negative.
+    /// The volume with the holes closed by their lids, in the file's units. A cavity's volume is negative.
     pub fn volume(&self) -> f64 {
         let apex = self.triangles.first().map_or(DVec3::ZERO, Triangle::centre);
         let all = self.triangles.iter().chain(self.holes.iter().flat_map(|hole| &hole.lid));
         all.map(|triangle| triangle.vector_area().dot(triangle.0[0] - apex) / 3.0).sum()
     }
 
-    /// Puts its triangles and lids through a function.
+    /// Replaces each triangle, including those of the lids, by the result of a function.
     pub fn change(&mut self, change: impl Fn(&Triangle) -> Triangle) {
         for triangle in self.triangles.iter_mut().chain(self.holes.iter_mut().flat_map(|hole| &mut hole.lid))
         {
@@ -68,7 +68,7 @@ impl Body {
         bounds_of(self.triangles.iter().flat_map(|triangle| triangle.0))
     }
 
-    /// Whether it surrounds another body, judged by some points spread over that one's surface.
+    /// Whether this body encloses another, tested at up to 16 points spread over the other's surface.
     fn surrounds(&self, other: &Self) -> bool {
         const POINTS: usize = 16;
         let all = || self.triangles.iter().chain(self.holes.iter().flat_map(|hole| &hole.lid));
@@ -83,8 +83,7 @@ impl Body {
 }
 
 impl Mesh {
-    /// Finds the bodies, winds each consistently, and makes a lid for each hole. A surface that is there twice, once
-    /// for each side, counts once.
+    /// Finds the bodies, winds each consistently, and makes a lid for each hole. A double-sided surface counts once.
     pub fn survey(&self) -> Survey {
         let mut faces: Vec<_> =
             self.faces.iter().copied().filter(|[a, b, c]| a != b && b != c && c != a).collect();
@@ -100,7 +99,7 @@ impl Mesh {
 impl Survey {
     /// Adds the bodies that these faces make up.
     fn add(&mut self, faces: &[[u32; 3]], all_vertices: &[DVec3]) {
-        // Numbered afresh, so that the cost follows these faces and not the whole mesh.
+        // Renumber the vertices, so that the cost is proportional to these faces and not to the whole mesh.
         let (mut numbers, mut vertices) = (FxHashMap::default(), Vec::new());
         let mut renumber = |index: u32| {
             *numbers.entry(index).or_insert_with(|| {
@@ -134,7 +133,7 @@ impl Survey {
     }
 }
 
-/// Which faces to turn over, as few as possible, so that each agrees with its neighbours.
+/// For each face, whether to flip it so that its winding agrees with its neighbours'. As few as possible are flipped.
 fn flips<'a>(count: usize, edges: impl Iterator<Item = &'a [Side]>) -> Vec<bool> {
     // For each face, its neighbours and whether each disagrees with it.
     let mut neighbours = vec![[None; 3]; count];
@@ -169,7 +168,8 @@ fn flips<'a>(count: usize, edges: impl Iterator<Item = &'a [Side]>) -> Vec<bool>
     flips
 }
 
-/// For each hole, the edges that more faces run along than back, from start to end.
+/// The rim of each hole: the edges that more faces traverse in one direction than in the other, each as its start and
+/// end vertex.
 fn rims<'a>(vertices: usize, edges: impl Iterator<Item = &'a [Side]>, flips: &[bool]) -> Vec<Vec<[u32; 2]>> {
     let mut open = Vec::new();
     for edge in edges {
@@ -187,11 +187,13 @@ fn rims<'a>(vertices: usize, edges: impl Iterator<Item = &'a [Side]>, flips: &[b
     rims.into_values().collect()
 }
 
-/// Gives each body a positive volume, unless it is a cavity: within a larger body, and wound against it.
+/// Orients each body to have a positive volume, unless it is a cavity. A cavity is a closed body that lies inside a
+/// larger one and has the opposite winding.
 fn turn_outwards(bodies: &mut [Body]) {
-    /// Only so many bodies may have cavities, which keeps the time linear.
+    /// Only this many of the largest bodies may have cavities, which keeps the time linear in the number of bodies.
     const HOSTS: usize = 100;
-    /// The triangles that may be looked at to tell cavities. Past that, a body within a host's box is taken for one.
+    /// The budget of triangles for containment tests. Once it is spent, a body inside a host's bounding box is assumed
+    /// to be inside the host.
     const MOST_WORK: usize = 50_000_000;
     let measures = Vec::from_iter(bodies.iter().map(|body| (body.volume(), body.bounds())));
     let mut largest = Vec::from_iter(0..bodies.len());

@@ -1,4 +1,4 @@
-//! What a terrain file leaves unsaid, and its numbers suggest.
+//! Warnings about what a terrain file does not declare but its numbers suggest: no-data values, degrees and feet.
 
 use lahar_core::glam::DVec2;
 use lahar_core::problem::{Problem, rounded};
@@ -11,17 +11,17 @@ use super::{MapUnits, Terrain};
 pub struct Void {
     /// The height.
     pub value: f64,
-    /// How many cells have it.
+    /// The number of cells with that height.
     pub cells: usize,
 }
 
 impl Void {
-    /// Whether it could also be meant: zero may be the sea.
+    /// Whether the value could be a real height. Zero may be sea level.
     pub fn is_plausible(&self) -> bool {
         self.value == 0.0
     }
 
-    /// A warning that says what is done about it.
+    /// A warning that says how these cells are treated.
     pub fn warning(&self) -> Problem {
         let (cells, value) = (self.cells, self.value as f32);
         let help = if self.is_plausible() {
@@ -35,7 +35,7 @@ impl Void {
 }
 
 impl Terrain {
-    /// A customary no-data value that lies far from all the other heights.
+    /// Looks for a conventional no-data value that lies far from all the other heights.
     pub fn undeclared_void(&self) -> Option<Void> {
         const CUSTOMARY: [f64; 10] =
             [0., -999., -9999., -99999., -999999., -32767., -32768., 9999., 32767., 65535.];
@@ -51,7 +51,7 @@ impl Terrain {
             }
             let relief = furthest - gap;
             let is_apart = gap > 100.0 && gap > 0.25 * relief && gap.is_finite();
-            // A wall on a level floor has only two heights.
+            // Zero is not suspect if there is only one other height, as for a wall on a level floor.
             (is_apart && (value != 0.0 || relief > 0.0)).then_some(Void { value, cells })
         };
         let is_customary = |value: &f64| CUSTOMARY.contains(value) || value.abs() > 1e15;
@@ -61,8 +61,9 @@ impl Terrain {
             .find_map(examine)
     }
 
-    /// The units of its place: those that the file states, or else degrees if as metres it would be a needle.
-    /// A warning comes with that guess, and with a coordinate system that is not understood.
+    /// The units of the map's coordinates. If the file states none, they are taken for metres, unless the coordinates
+    /// fit the globe and the terrain would be over ten times as high as it is wide: then they are taken for degrees. A
+    /// warning is returned with that guess, and with a coordinate system that is not understood.
     pub fn map_units(&self) -> (MapUnits, Option<Problem>) {
         let Some(place) = &self.place else { return (MapUnits::Metres, None) };
         if let Some(units) = place.units {
@@ -79,7 +80,8 @@ impl Terrain {
         (MapUnits::Metres, self.crs.map_warning.clone())
     }
 
-    /// A warning if the file leaves the unit of its heights in doubt, or they look like feet on a map in these units.
+    /// Returns a warning if the unit of height is uncertain, or if the heights appear to be in feet. `units` are those
+    /// of the map's coordinates.
     pub fn feet(&self, units: MapUnits) -> Option<Problem> {
         if let Some(warning) = &self.crs.height_warning {
             return Some(warning.clone());
@@ -91,7 +93,7 @@ impl Terrain {
         } else if (8900.0..30_000.0).contains(&top) {
             format!("they reach {top:.0}, which is above Everest")
         } else {
-            // Loose rock rests at some 35°, and hardly any landscape is mostly steeper.
+            // The angle of repose of loose rock is about 35°, and hardly any landscape has a steeper median slope.
             let slope = (top > 3000.0 && cell.min_element() > 5.0).then(|| self.median_slope(cell))?;
             let degrees = Some(libm::atan(slope).to_degrees()).filter(|&degrees| degrees > 35.0)?;
             format!("they reach {top:.0}, and half the ground is steeper than {}°", rounded(degrees))
@@ -102,7 +104,7 @@ impl Terrain {
         )
     }
 
-    /// Over a sample of the cells, which have this size, m.
+    /// The median slope, as rise over run, of a sample of the cells. `cell` is their size, m.
     fn median_slope(&self, cell: DVec2) -> f64 {
         let grid = &self.grid;
         let slope = |index: usize| {

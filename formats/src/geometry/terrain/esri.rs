@@ -1,4 +1,4 @@
-//! ESRI ASCII grids: a few lines of keys and values, and then the heights from the north-west corner.
+//! Reading ESRI ASCII grids: a header of keys and values, followed by the heights from the north-west corner.
 
 use std::collections::BTreeMap;
 
@@ -72,7 +72,7 @@ pub(in crate::geometry) fn read(text: &str) -> Result<Terrain, Problem> {
         line.starts_with(char::is_alphabetic) && !line.split_whitespace().next().is_some_and(is_gap)
     };
     let (keys, lines) = (text::lines(text).take_while(is_key), text::lines(text).skip_while(is_key));
-    // Programs may print the header and the heights in different ways.
+    // A program may use different decimal marks in the header and in the heights.
     let in_header = Numbers::in_lines(keys.clone().map(|(_, line)| line));
     let in_body = Numbers::in_lines(lines.clone().map(|(_, line)| line));
     let (in_header, in_body) = (in_header.or(in_body), in_body.or(in_header));
@@ -83,7 +83,7 @@ pub(in crate::geometry) fn read(text: &str) -> Result<Terrain, Problem> {
     let (columns, rows) = (header.count("ncols")?, header.count("nrows")?);
     let (cells, place) = (count_cells(columns, rows)?, header.place(rows as f64)?);
 
-    // Each height takes at least two characters, whatever the header claims.
+    // Each height takes at least two characters, which bounds the allocation whatever the header claims.
     let mut heights = Vec::with_capacity(cells.min(text.len() / 2));
     for (line, content) in lines {
         for word in content.split_whitespace() {

@@ -1,4 +1,4 @@
-//! Heights in rows and columns.
+//! A regular grid of heights, with interpolation, hole filling and resampling.
 
 use std::ops::Range;
 
@@ -12,20 +12,20 @@ use crate::geometry::{MOST_CELLS, check_limit};
 pub struct Grid {
     /// The number of cells from west to east. It is not zero.
     pub columns: usize,
-    /// The number from north to south. It is not zero.
+    /// The number of cells from north to south. It is not zero.
     pub rows: usize,
-    /// Row by row from the north-west corner. NaN is a hole.
+    /// The heights, row by row from the north-west corner. NaN marks a hole.
     pub heights: Vec<f32>,
 }
 
-/// A summary of a grid's heights, without its holes.
+/// Statistics of a grid's heights, ignoring its holes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Statistics {
-    /// The lowest.
+    /// The lowest height.
     pub min: f64,
-    /// The highest.
+    /// The highest height.
     pub max: f64,
-    /// The mean.
+    /// The mean height.
     pub mean: f64,
     /// The number of holes.
     pub holes: usize,
@@ -33,13 +33,14 @@ pub struct Statistics {
     pub summit: [usize; 2],
 }
 
-/// The number of cells in a grid of the size that a header claims.
+/// The number of cells in a grid of the size that a header declares. Fails if there are none, or if they exceed the
+/// limit or the available memory.
 pub(super) fn count_cells(columns: u64, rows: u64) -> Result<usize, Problem> {
     if columns == 0 || rows == 0 {
         return Err(Problem::new(format!("it has no cells: it is {columns} by {rows}")));
     }
     let cells = check_limit(u128::from(columns) * u128::from(rows), MOST_CELLS, "cells")?;
-    // Four bytes for the height, and as many while it is decoded or cropped.
+    // Each cell needs four bytes for its height, and four more while the grid is decoded or cropped.
     crate::memory::check(8 * cells as u64).map(|()| cells)
 }
 
@@ -56,13 +57,14 @@ impl Grid {
         DVec2::new(self.columns as f64, self.rows as f64)
     }
 
-    /// A cell's height. Beyond the last column or row, that in the last.
+    /// A cell's height. The column and row are clamped to the grid.
     #[inline]
     pub fn at(&self, column: usize, row: usize) -> f32 {
         self.heights[row.min(self.rows - 1) * self.columns + column.min(self.columns - 1)]
     }
 
-    /// The height between the cells' centres, at a place in cells from the north-west corner.
+    /// Interpolates bilinearly between the cells' centres. The position is measured in cells from the north-west
+    /// corner.
     pub fn bilinear(&self, place: DVec2) -> f64 {
         let place = (place - 0.5).max(DVec2::ZERO);
         let (column, row, share) = (place.x as usize, place.y as usize, place.fract());
@@ -71,7 +73,7 @@ impl Grid {
         mix(along(row), along(row + 1), share.y)
     }
 
-    /// The range and the mean.
+    /// Computes the range and mean of the heights, the number of holes, and the summit.
     pub fn statistics(&self) -> Statistics {
         let (mut min, mut max, mut sum, mut count, mut summit) =
             (f64::INFINITY, f64::NEG_INFINITY, 0.0, 0, 0);
@@ -86,8 +88,8 @@ impl Grid {
         Statistics { min, max, mean: sum / count as f64, holes: self.heights.len() - count, summit }
     }
 
-    /// Makes a hole of every cell with this height. Programs print the lowest `f32` with too few digits, so
-    /// any huge value stands for those near it.
+    /// Turns every cell with this height into a hole. Programs print the lowest `f32` with too few digits, so a value
+    /// beyond ±10³⁰ matches all heights within 1% of it.
     pub fn punch(&mut self, no_data: f64) {
         let value = no_data.clamp(f32::MIN.into(), f32::MAX.into()) as f32;
         let slack = if value.abs() > 1e30 { 0.01 * value.abs() } else { 0.0 };
@@ -113,13 +115,15 @@ impl Grid {
         })
     }
 
-    /// Gives each hole a height that joins smoothly with those around it, in time proportional to the cells.
+    /// Fills the holes with heights that join smoothly to their surroundings, in time proportional to the number of
+    /// cells.
     pub fn fill_holes(&mut self) {
         const SWEEPS: usize = 12;
         if self.heights.len() == 1 || !self.heights.iter().any(|height| height.is_nan()) {
             return;
         }
-        // Smoothing alone would take as many sweeps as a hole has cells, so a coarser grid gives it a start.
+        // Smoothing alone would need as many sweeps as a hole has cells, so the initial guess comes from a coarser
+        // grid.
         let mut coarse = Self::from_fn(self.columns.div_ceil(2), self.rows.div_ceil(2), |column, row| {
             let four = [0, 1, 2, 3].map(|part| self.at(2 * column + part % 2, 2 * row + part / 2));
             let known = four.iter().filter(|height| !height.is_nan());
@@ -140,9 +144,10 @@ impl Grid {
         }
     }
 
-    /// The same area in fewer cells, each with the mean of what it covers.
+    /// Resamples the same area onto fewer cells. Each new cell has the area-weighted mean of the old cells that it
+    /// covers.
     pub fn coarsened(&self, columns: usize, rows: usize) -> Self {
-        // The old cells under a new one, each with its share.
+        // Along one axis, the old cells that a new cell overlaps, each with its weight.
         let shares = |index: usize, old: usize, new: usize| {
             let (start, end) = (index * old, (index + 1) * old);
             let overlap = move |cell: usize| end.min((cell + 1) * new) - start.max(cell * new);

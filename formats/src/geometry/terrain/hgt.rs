@@ -1,4 +1,5 @@
-//! SRTM tiles: a square degree of big-endian heights in metres. They have no header, so the name says where they are.
+//! Reading SRTM tiles: one square degree of big-endian heights in metres. A tile has no header, so its location comes
+//! from the file's name.
 
 use std::path::Path;
 
@@ -14,7 +15,7 @@ const FORMAT: &str = "SRTM tile";
 const VOID: i16 = i16::MIN;
 const WGS_84: u16 = 4326;
 
-/// The longitude and latitude of the south-west corner, from a name that begins as `N46W123` does.
+/// The longitude and latitude of the south-west corner, parsed from a name that begins like `N46W123`.
 fn corner(name: &str) -> Option<DVec2> {
     let degrees = |text: &str, [positive, negative]: [&str; 2], most: u8| {
         let (letter, digits) = text.split_at_checked(1)?;
@@ -32,7 +33,7 @@ pub(in crate::geometry) fn read(bytes: &[u8], path: &Path) -> Result<Terrain, Pr
         Problem::new("only its name can say where an SRTM tile lies")
             .help("name it after its south-west corner again, as in N46W123.hgt")
     })?;
-    // Three, one or a third of a second of arc; far north, half as many columns.
+    // The resolution is 3, 1 or 1/3 arc seconds. Tiles in the far north have half as many columns.
     const SIZES: [(usize, usize); 4] = [(1201, 1201), (3601, 3601), (1801, 3601), (10801, 10801)];
     let (columns, rows) =
         SIZES.into_iter().find(|(columns, rows)| 2 * columns * rows == bytes.len()).ok_or_else(|| {

@@ -1,4 +1,4 @@
-//! Heights on a grid, and where on Earth they are.
+//! Reading terrain: a grid of heights and its location on Earth.
 
 mod crs;
 mod doubts;
@@ -33,21 +33,22 @@ pub struct Terrain {
     pub format: &'static str,
     /// The heights, with NaN where the file declares that it has none.
     pub grid: Grid,
-    /// Where it is, if the file says.
+    /// The grid's location on a map, if the file gives one.
     pub place: Option<Place>,
-    /// For a picture, the level of white.
+    /// For a greyscale image, the value of white.
     pub white: Option<f32>,
-    /// The metres to a unit of height, if the file says.
+    /// The size of a unit of height in metres, if the file gives one.
     pub height_unit: Option<f64>,
-    /// What had to be guessed in reading it.
+    /// Warnings about whatever had to be guessed while reading the file.
     pub guesses: Vec<Problem>,
     crs: Box<Crs>,
-    /// Whether the file has its columns from the east, and its rows from the south.
+    /// Whether the file stores its columns from the east, and whether it stores its rows from the south.
     is_reversed: [bool; 2],
 }
 
 impl Terrain {
-    /// Reads a GeoTIFF, an ESRI ASCII grid, an SRTM tile, a PNG, a matrix or a list of points. At least one cell has a height.
+    /// Reads a GeoTIFF, an ESRI ASCII grid, an SRTM tile, a PNG, a matrix or a list of points. At least one cell of the
+    /// result has a height.
     ///
     /// # Errors
     ///
@@ -56,7 +57,7 @@ impl Terrain {
         Self::read_with(path, &TableOptions::default())
     }
 
-    /// The same, with what is known about the file in case it is a table.
+    /// Like [`read`](Self::read), with options that apply if the file is a table.
     ///
     /// # Errors
     ///
@@ -68,8 +69,8 @@ impl Terrain {
         }
     }
 
-    /// The metres on the ground to one of the file's own [units](Self::map_units), eastwards and northwards, around
-    /// a point of its map. A projection's stretching is taken out.
+    /// The ground length of one [map unit](Self::map_units) eastwards and northwards, m, near a point of the map. It is
+    /// corrected for the projection's scale error.
     pub fn metres_per_unit(&self, point: DVec2) -> DVec2 {
         match self.map_units().0 {
             MapUnits::Metres | MapUnits::Feet => self.crs.metres_at(point),
@@ -77,7 +78,8 @@ impl Terrain {
         }
     }
 
-    /// The metres to a unit of its map, if that is none of the [`MapUnits`], as a link or a kilometre.
+    /// The size of a map unit in metres, if that unit is none of the [`MapUnits`]. Examples are the link and the
+    /// kilometre.
     pub fn other_unit(&self) -> Option<f64> {
         self.crs.other_unit
     }
@@ -96,6 +98,7 @@ impl Terrain {
         .checked()
     }
 
+    /// Turns infinite heights into holes, and fails if no height is left or the location is invalid.
     fn checked(mut self) -> Result<Self, Problem> {
         let heights = &mut self.grid.heights;
         heights.iter_mut().filter(|height| height.is_infinite()).for_each(|height| *height = f32::NAN);
@@ -108,7 +111,7 @@ impl Terrain {
         Ok(self)
     }
 
-    /// Gives its place what its coordinate system says.
+    /// Copies the coordinate system's units, EPSG code and keys into `place`.
     fn settled(mut self) -> Self {
         if let Some(place) = &mut self.place {
             (place.units, place.epsg, place.system) =

@@ -1,4 +1,4 @@
-//! Greyscale PNG, in which white is highest and a transparent pixel is a hole.
+//! Reading a greyscale PNG as terrain. White is highest, and a transparent pixel is a hole.
 
 use std::io::Cursor;
 
@@ -9,7 +9,7 @@ use super::{Grid, Terrain};
 use crate::geometry::damaged;
 
 pub(super) const FORMAT: &str = "PNG";
-/// Deflate cannot shrink anything by more than this.
+/// The highest compression ratio that Deflate can reach.
 const BEST_COMPRESSION: usize = 1032;
 
 pub(in crate::geometry) fn read(bytes: &[u8]) -> Result<Terrain, Problem> {

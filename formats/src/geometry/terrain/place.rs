@@ -1,4 +1,4 @@
-//! From a map's coordinates to metres on the ground.
+//! Georeferencing: where a grid lies on a map, and how map coordinates convert to metres on the ground.
 
 use lahar_core::geometry::CoordinateSystem;
 use lahar_core::glam::DVec2;
@@ -7,13 +7,13 @@ use serde::{Deserialize, Serialize};
 
 use super::Grid;
 
-/// The equator's radius, m, and the square of the eccentricity, of WGS 84.
+/// The equatorial radius, m, and the squared eccentricity of the WGS 84 ellipsoid.
 const RADIUS: f64 = 6_378_137.0;
 const ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
 /// A foot, m.
 pub(super) const FOOT: f64 = 0.3048;
 
-/// What a map's coordinates count.
+/// The units of a map's coordinates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum MapUnits {
     /// Metres on the ground, as in UTM.
@@ -23,18 +23,18 @@ pub enum MapUnits {
     Feet,
     /// Longitude and latitude.
     Degrees,
-    /// The metres of web maps, which are true only at the equator.
+    /// The metres of web maps, which are true to scale only at the equator.
     WebMercator,
 }
 
 /// Where a grid lies on a map.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Place {
-    /// The east and north of its north-west corner.
+    /// The easting and northing of the grid's north-west corner.
     pub corner: DVec2,
     /// The width and length of a cell, both above zero.
     pub cell: DVec2,
-    /// The units of both, if the file says.
+    /// The units of `corner` and `cell`, if the file gives them.
     pub units: Option<MapUnits>,
     /// The coordinate system's EPSG code, if the file gives one.
     pub epsg: Option<u16>,
@@ -42,7 +42,7 @@ pub struct Place {
     pub system: CoordinateSystem,
 }
 
-/// Where a file's pixels lie on a map.
+/// The affine transform from a file's pixels to map coordinates.
 #[derive(Clone, Copy)]
 pub(super) struct Affine {
     /// The outer corner of the first pixel.
@@ -54,7 +54,7 @@ pub(super) struct Affine {
 }
 
 impl Affine {
-    /// The same, where `corner` was the first pixel's centre.
+    /// Corrects a transform whose `corner` is really the centre of the first pixel.
     pub fn of_centres(self) -> Self {
         Self { corner: self.corner - 0.5 * (self.across + self.down), ..self }
     }
@@ -64,17 +64,17 @@ impl Affine {
         [self.across.x < 0.0, self.down.y > 0.0]
     }
 
-    /// The refusal of a grid that is not upright.
+    /// The error for a rotated grid.
     pub fn turned() -> Problem {
         Problem::new("its rows do not run from west to east").help("turn it north up: gdalwarp IN OUT")
     }
 }
 
 impl Place {
-    /// Turns a grid north up, and says where it then is.
+    /// Flips a grid so that north is up and west is on the left, and returns its location.
     pub(super) fn of(grid: &mut Grid, affine: Affine) -> Result<Self, Problem> {
         let step = DVec2::new(affine.across.x, affine.down.y);
-        // A rotation that moves no pixel by a thousandth of its size is rounding.
+        // A rotation that moves no pixel by more than a thousandth of its size is treated as rounding error.
         let shift = DVec2::new(affine.down.x * grid.rows as f64, affine.across.y * grid.columns as f64);
         if shift.abs().cmpgt(1e-3 * step.abs()).any() {
             return Err(Affine::turned());
@@ -84,12 +84,12 @@ impl Place {
         Ok(Self::new(DVec2::new(corner.x.min(far.x), corner.y.max(far.y)), step.abs()))
     }
 
-    /// A place in an unknown coordinate system.
+    /// A location in an unknown coordinate system.
     pub fn new(corner: DVec2, cell: DVec2) -> Self {
         Self { corner, cell, units: None, epsg: None, system: CoordinateSystem::default() }
     }
 
-    /// The east and north of a place in cells from the north-west corner.
+    /// The easting and northing of a point that is given in cells from the north-west corner.
     pub fn at(&self, cells: DVec2) -> DVec2 {
         self.corner + cells * self.cell * DVec2::new(1.0, -1.0)
     }
@@ -109,9 +109,9 @@ impl Place {
 }
 
 impl MapUnits {
-    /// The metres on the ground to one unit eastwards and northwards, at a north in these units.
+    /// The ground length of one unit eastwards and northwards, m, at the northing `north`, which is in these units.
     pub fn metres(self, north: f64) -> DVec2 {
-        // The metres to a radian of longitude and of latitude.
+        // The ground length of one radian of longitude and of latitude, m.
         let radii = |latitude: f64| {
             let (sine, cosine) = libm::sincos(latitude);
             let squash = 1.0 - ECCENTRICITY_SQUARED * sine * sine;

@@ -1,4 +1,4 @@
-//! XYZ lists: the centres of a grid's cells in any order, each with its height.
+//! Reading XYZ lists: the centres of a grid's cells in any order, each with its height.
 
 use lahar_core::glam::DVec2;
 use lahar_core::problem::Problem;
@@ -10,21 +10,21 @@ use super::sheet::Sheet;
 use super::{Grid, MapUnits, Place, Terrain};
 use crate::table::unit;
 
-/// The words by which headers name east, north and height. Those of a later group count only if no column has one
-/// of an earlier group.
+/// The header names for easting, northing and height. Each has groups of names in order of preference: a later group is
+/// tried only if no column matches an earlier one.
 const NAMES: [&[&str]; 3] = [
     &["x east easting xcoord xcoo utmx", "lon long lng longitude", "e"],
     &["y north northing ycoord ycoo utmy", "lat latitude", "n"],
     &["z zcoord height elev elevation alt altitude", "h dem dtm dsm value gridcode rastervalu band1"],
 ];
 
-/// The refusal of a list whose columns cannot be told.
+/// The error for a list of points whose columns cannot be identified.
 pub(super) fn unnamed(cause: &str) -> Problem {
     Problem::new(format!("it is a list of points, but {cause}"))
         .help(r#"head its columns x, y and z, or name them in the scene: `columns: (x: "east", y: 2, z: 5)`"#)
 }
 
-/// Whether a header is one of these words, or has one among its own.
+/// Whether a header, ignoring any unit in brackets, equals or contains one of the space-separated `names`.
 fn mentions(header: &str, names: &str) -> bool {
     let header = header.to_lowercase();
     let name = header.split(['(', '[']).next().unwrap_or_default();
@@ -32,9 +32,9 @@ fn mentions(header: &str, names: &str) -> bool {
     names.split(' ').any(|name| words().any(|word| word == name) || String::from_iter(words()) == name)
 }
 
-/// The columns of east, north and height, if the headers name the first two.
+/// The indices of the easting, northing and height columns, if the headers name the first two.
 pub(super) fn columns(headers: &[String]) -> Result<Option<[usize; 3]>, Problem> {
-    // A matrix may lie under a spreadsheet's letters.
+    // Many one-letter headers are a spreadsheet's column letters above a matrix.
     if headers.iter().filter(|header| header.len() == 1).count() > 8 {
         return Ok(None);
     }
@@ -53,7 +53,8 @@ pub(super) fn columns(headers: &[String]) -> Result<Option<[usize; 3]>, Problem>
     }
 }
 
-/// The first two neighbouring columns that hold the points of a lattice, each once, as heights would not.
+/// Finds two adjacent columns that list the points of a regular lattice, each once, and returns the index of the first.
+/// Columns of heights would not do that.
 pub(super) fn lattice(sheet: &Sheet) -> Option<usize> {
     let count = sheet.rows().len() as u64;
     let is_lattice = |&first: &usize| {
@@ -76,12 +77,13 @@ struct Ruler {
 }
 
 impl Ruler {
+    /// Fits a regular axis to the coordinates. Returns `None` if they are not evenly spaced.
     fn through(coordinates: impl Iterator<Item = f64>) -> Option<Self> {
         let mut marks: Vec<_> = coordinates.collect();
         marks.sort_unstable_by(f64::total_cmp);
         let (first, span) = (*marks.first()?, marks.last()? - marks.first()?);
         marks.dedup_by(|next, mark| *next - *mark < 1e-7 * span);
-        // Gap by gap, so that the rounding of printed coordinates does not add up.
+        // Count the steps in each gap separately, so that the rounding of printed coordinates does not accumulate.
         let gaps = || marks.windows(2).map(|pair| pair[1] - pair[0]);
         let least = gaps().reduce(f64::min)?;
         let steps: f64 = gaps().map(|gap| (gap / least).round()).sum();
@@ -102,7 +104,7 @@ pub(super) fn read(sheet: &Sheet, [east, north, height]: [usize; 3]) -> Result<T
         );
     }
     let [across, up] = [east, north].map(|column| Ruler::through(sheet.rows().map(|row| row[column])));
-    // Scattered points with rounded coordinates are on a grid too, but fill almost none of it.
+    // Scattered points with rounded coordinates also lie on a grid, but fill almost none of it. Require a tenth.
     let is_filled = |(across, up): &(Ruler, Ruler)| {
         across.count.saturating_mul(up.count) <= 10 * sheet.rows().len() as u64
     };

@@ -1,4 +1,4 @@
-//! Terrain in a table: a matrix of heights with north at the top, or a list of points.
+//! Reading terrain from a table: either a matrix of heights with north at the top, or a list of points.
 
 use lahar_core::parameters;
 use lahar_core::problem::Problem;
@@ -8,11 +8,11 @@ use super::{Grid, Terrain, points};
 use crate::number::is_gap;
 use crate::table::{Column, Layout, Table};
 
-/// A spreadsheet's habits take much memory to undo, so a larger file must be plain.
+/// The largest file, in bytes, for the lenient parser, which needs much memory. A larger file must be plain numbers.
 const LARGEST_UNTIDY: usize = 128 << 20;
 
 parameters! {
-    /// The columns of a list of points, each by its header in quotes or its number from 1.
+    /// The columns of a list of points. Give each as its header in quotes, or as its number counted from 1.
     pub struct PointColumns {
         /// The column of eastings or longitudes.
         x: Column,
@@ -23,21 +23,21 @@ parameters! {
     }
 }
 
-/// What is known about terrain in a table. Whatever is left out is found from the file.
+/// Options for reading terrain from a table. Any that are omitted are detected from the file.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct TableOptions {
-    /// Its separator and header.
+    /// The table's separator and header line.
     pub layout: Layout,
-    /// Its columns, if it is a list of points.
+    /// The columns to use, if the table is a list of points.
     pub columns: Option<PointColumns>,
 }
 
-/// Numbers in rows of one length.
+/// A rectangular table of numbers.
 pub(super) struct Sheet {
-    /// One for each column. They are empty where the file has none.
+    /// One header for each column. A header is empty if the file has none.
     pub headers: Vec<String>,
-    /// Row by row. NaN is a gap.
+    /// The numbers, row by row. NaN marks a missing value.
     values: Vec<f64>,
 }
 
@@ -67,7 +67,8 @@ pub(in crate::geometry) fn read(text: &str, options: &TableOptions) -> Result<Te
 }
 
 impl Sheet {
-    /// Reads what programs write: perhaps a header, and then only numbers. Otherwise, gives the line at fault.
+    /// Parses a plain table as programs write it: an optional header, and then only numbers. The error is the number of
+    /// the first line that does not conform.
     fn plain(text: &str) -> Result<Self, usize> {
         let mut lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty()).peekable();
         let &(_, first) = lines.peek().ok_or(1_usize)?;
@@ -100,7 +101,7 @@ impl Sheet {
         if values.is_empty() { Err(1) } else { Ok(Self { headers, values }) }
     }
 
-    /// Reads what people and spreadsheets write, and gives the columns of its points if they are named.
+    /// Parses a table as people and spreadsheets write it. Also returns the x, y and z columns if they are named.
     fn untidy(text: &str, options: &TableOptions) -> Result<(Self, Option<[usize; 3]>), Problem> {
         let unnamed = |mut problem: Problem| {
             problem.message = problem.message.replacen("in ``, ", "as a table of heights, ", 1);
@@ -114,7 +115,7 @@ impl Sheet {
             }
             None => points::columns(table.headers())?,
         };
-        // Beside named coordinates there may be columns of anything, and beside a matrix, columns of words.
+        // If the coordinates are named, keep only their columns. For a matrix, drop only the columns of text.
         let numeric = || (0..table.width()).filter(|&index| !table.is_words(index)).collect();
         let kept = named.map_or_else(numeric, Vec::from);
         let mut sheet =
@@ -126,11 +127,11 @@ impl Sheet {
         Ok((sheet, named.map(|_| [0, 1, 2])))
     }
 
-    /// Reads a table whose headers name no coordinates: as points if its numbers are those of points.
+    /// Interprets a table whose headers name no coordinates. Its numbers decide whether it is points or a matrix.
     fn unnamed(&self) -> Result<Terrain, Problem> {
         let (width, rows) = (self.width(), self.rows().len());
         if width == 3 {
-            // So few rows may be a small matrix.
+            // With fewer than nine rows, it may be a small matrix instead.
             return points::read(self, [0, 1, 2])
                 .or_else(|problem| if rows < 9 { self.matrix() } else { Err(problem) });
         }
@@ -162,7 +163,8 @@ impl Sheet {
         self.values.chunks_exact(self.width().max(1))
     }
 
-    /// How many rows and columns, one or none, hold labels and not heights, and what had to be guessed.
+    /// The number of leading rows and of leading columns (0 or 1 each) that hold labels and not heights, and a warning
+    /// if that is a guess.
     fn labels(&self) -> (usize, usize, Option<&'static str>) {
         let column = |index: usize, from: usize| Vec::from_iter(self.rows().skip(from).map(|row| row[index]));
         let row = |index: usize| &self.values[index * self.width()..][..self.width()];
@@ -170,7 +172,8 @@ impl Sheet {
             if row(0)[0].is_nan() && is_even(&row(0)[1..]) && is_even(&column(0, 1)) {
                 return (1, 1, None);
             }
-            // A ramp counts too, but does so in every row.
+            // A first row of 0, 1, 2, ... could be the heights of a ramp, but then the next row would be evenly spaced
+            // too.
             let is_header = is_count(row(0)) && !is_even(row(1));
             return (
                 is_header.into(),
@@ -210,13 +213,13 @@ impl Sheet {
     }
 }
 
-/// Whether the values go up or down in equal steps, but for gaps.
+/// Whether the values rise or fall in equal steps, ignoring missing values.
 fn is_even(values: &[f64]) -> bool {
     let mut steps = values.windows(2).map(|pair| pair[1] - pair[0]).filter(|step| step.is_finite());
     steps.next().map_or(values.len() < 2, |first| steps.all(|step| (step - first).abs() < 0.01 * first.abs()))
 }
 
-/// Whether the values count from zero or one.
+/// Whether the values are consecutive integers that start at zero or one.
 fn is_count(values: &[f64]) -> bool {
     [0, 1].iter().any(|&first| (first..).zip(values).all(|(count, &value)| value == f64::from(count)))
 }

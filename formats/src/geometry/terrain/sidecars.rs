@@ -1,4 +1,4 @@
-//! The files beside a grid that say where it is and which of its cells count.
+//! Sidecar files: those next to a grid's file that give its location, its coordinate system and its mask.
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -11,10 +11,10 @@ use super::place::{Affine, Place};
 use super::{Terrain, geotiff};
 use crate::geometry::{load, text};
 
-/// Neither a `.prj` nor a world file comes near this size, in bytes.
+/// The maximum number of bytes read from a `.prj` or a world file. Real ones are far smaller.
 const LARGEST_TEXT: u64 = 1 << 20;
 
-/// The first file beside `path` that has its stem and one of these extensions, in either case.
+/// The first file that has the same folder and stem as `path` and one of these extensions, in lower or upper case.
 fn beside(path: &Path, extensions: &[&str]) -> Option<PathBuf> {
     let cases = extensions.iter().flat_map(|extension| [extension.to_lowercase(), extension.to_uppercase()]);
     cases.map(|extension| path.with_extension(extension)).find(|other| other != path && other.is_file())
@@ -24,7 +24,7 @@ fn prj(path: &Path) -> Option<PathBuf> {
     beside(path, &["prj"])
 }
 
-/// For `.tif`, it ends in `.tfw`, `.tifw` or `.wld`.
+/// Finds the world file. For a `.tif`, its extension is `.tfw`, `.tifw` or `.wld`.
 fn world_file(path: &Path) -> Option<PathBuf> {
     let extension = path.extension()?.to_str()?;
     let short = format!("{}{}w", extension.chars().next()?, extension.chars().last()?);
@@ -52,7 +52,7 @@ fn read_text(path: &Path) -> Result<String, Problem> {
     Ok(text::with_line_feeds(&crate::text::decode(&bytes).unwrap_or_default()).into_owned())
 }
 
-/// Six numbers: the steps along a row and down a column, and the centre of the first pixel.
+/// Parses a world file's six numbers: the step along a row, the step down a column, and the centre of the first pixel.
 fn read_world_file(path: &Path) -> Result<Affine, Problem> {
     let text = read_text(path)?;
     let reader = text::Numbers::in_lines(text.lines());
@@ -69,7 +69,7 @@ fn read_world_file(path: &Path) -> Result<Affine, Problem> {
 }
 
 impl Terrain {
-    /// Adds what the files beside `path` say. What the file itself says comes first.
+    /// Adds the information in the sidecar files of `path`. The main file's own information takes precedence.
     pub(in crate::geometry) fn with_sidecars(mut self, path: &Path) -> Result<Self, Problem> {
         if let Some(file) = mask(path) {
             let masked = load(&file).and_then(|bytes| geotiff::apply_mask_file(bytes, &mut self));

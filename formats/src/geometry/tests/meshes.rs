@@ -1,7 +1,9 @@
+//! Tests of reading and repairing meshes.
+
 use super::*;
 use crate::geometry::mesh::{Body, Survey};
 
-/// A box of 1 by 2 by 3. Bit `k` of a corner's index says which end of axis `k` it is at.
+/// The faces of a box of 1 by 2 by 3. Bit `k` of a corner's index says at which end of axis `k` the corner lies.
 const QUADS: [[usize; 4]; 6] =
     [[0, 4, 6, 2], [1, 3, 7, 5], [0, 1, 5, 4], [2, 6, 7, 3], [0, 2, 3, 1], [4, 5, 7, 6]];
 
@@ -13,7 +15,7 @@ fn vertices(prefix: &str, corners: impl Iterator<Item = [f32; 3]>) -> String {
     corners.map(|[x, y, z]| format!("{prefix}{x} {y} {z}\n")).collect()
 }
 
-/// With indices that count back, so that two can be joined.
+/// An OBJ of a box. It uses negative (relative) indices, so that two such texts can be concatenated.
 fn obj(quads: &[[usize; 4]], scale: f32, shift: f32) -> String {
     let face =
         |quad: &[usize; 4]| format!("f {}\n", quad.map(|index| format!("-{}/1/1", 8 - index)).join(" "));
@@ -113,13 +115,13 @@ fn a_part_that_is_inside_out_is_turned_wherever_it_lies() {
         let corners = (0..8).map(|index| std::array::from_fn(|axis| corner(index)[axis] + by[axis]));
         vertices("v ", corners) + &obj(quads, 1.0, 0.0).lines().skip(8).collect::<Vec<_>>().join("\n") + "\n"
     };
-    // It shares a face, an edge or a corner with the other.
+    // The second box shares a face, an edge or a corner with the first.
     for by in [[1.0, 0.0, 0.0], [1.0, 2.0, 0.0], [1.0, 2.0, 3.0]] {
         for quads in [QUADS, reversed] {
             assert_volume(&survey(obj(&QUADS, 1.0, 0.0) + &moved(&quads, by)), 12.0);
         }
     }
-    // It lies within the box around a tetrahedron, but outside that.
+    // The box lies inside a tetrahedron's bounding box, but outside the tetrahedron.
     let tetrahedron = "v 0 0 0\nv 12 0 0\nv 0 12 0\nv 0 0 12\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
     assert_volume(&survey(tetrahedron.to_owned() + &obj(&reversed, 1.0, 8.0)), 288.0 + 6.0);
 }
@@ -128,7 +130,7 @@ fn a_part_that_is_inside_out_is_turned_wherever_it_lies() {
 fn an_stl_past_the_limit_is_refused_from_its_header() {
     let (file, count) = (tempfile::NamedTempFile::new().unwrap(), 150_000_000_u32);
     std::fs::write(&file, [&[0; 80][..], &count.to_le_bytes()].concat()).unwrap();
-    // The rest is a hole in the file, which takes no room on the disk.
+    // The rest of the file is sparse, and takes no disk space.
     file.as_file().set_len(84 + 50 * u64::from(count)).unwrap();
     assert!(Geometry::read(file.path()).unwrap_err().message.contains("150000000 triangles"));
 }

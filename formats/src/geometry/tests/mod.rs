@@ -1,4 +1,4 @@
-//! Files of every format, made here: whole, cut short and corrupted.
+//! Tests on generated files of every format: intact, truncated and corrupted.
 
 mod meshes;
 mod terrain;
@@ -20,7 +20,7 @@ fn samples() -> Vec<Vec<u8>> {
     [terrain::samples(), meshes::samples(), vec![voxels::sample()]].concat()
 }
 
-/// All that a scene goes on to ask of a file.
+/// Parses a file, and runs all the processing that a scene would apply to it.
 fn use_up(bytes: &[u8]) {
     match Geometry::parse(bytes) {
         Ok(Geometry::Terrain(mut terrain)) => {
@@ -43,7 +43,7 @@ fn a_file_that_states_its_length_is_refused_wherever_it_is_cut() {
         };
         for length in 0..sample.len() {
             use_up(&sample[..length]);
-            // The last few bytes are a number's last digits, a name or a closing chunk.
+            // The last few bytes are a number's final digits, a name or a closing chunk, whose loss may go unnoticed.
             let is_lacking = states_length && length + 16 < sample.len();
             assert!(
                 !is_lacking || Geometry::parse(&sample[..length]).is_err(),

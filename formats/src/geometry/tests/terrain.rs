@@ -1,3 +1,5 @@
+//! Tests of reading terrain.
+
 use std::io::Cursor;
 
 use lahar_core::glam::DVec2;
@@ -30,7 +32,7 @@ fn esri(corner: [f64; 2], cell: f64, rows: &str) -> String {
     )
 }
 
-/// With the first pixel at (100, 230).
+/// A GeoTIFF whose first pixel is at (100, 230).
 fn tiff(length: f64, keys: &[u16]) -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());
     let mut encoder = TiffEncoder::new(&mut bytes)
@@ -58,7 +60,7 @@ fn png(colour: png::ColorType, depth: png::BitDepth, pixels: &[u8]) -> Vec<u8> {
     bytes
 }
 
-/// South first, and column by column.
+/// The grid as a list of points, column by column and from south to north.
 fn points(line: impl Fn(usize, usize, u16) -> String) -> String {
     (0..12)
         .map(|i| (i / 3, 2 - i % 3))
@@ -101,7 +103,7 @@ fn every_format_gives_the_same_heights_in_the_same_place() {
 
 #[test]
 fn a_geotiff_may_have_a_negative_scale_or_count_from_a_centre_or_be_in_other_units() {
-    // A negative length in the pixel scale is a known slip of writers, which GDAL passes over.
+    // A negative length in the pixel scale is a known mistake of writers, and GDAL ignores its sign.
     let negative = read(tiff(-10.0, &[]));
     assert_eq!(
         (&negative.grid, negative.place.unwrap().corner.y, negative.guesses.len()),

@@ -1,3 +1,5 @@
+//! Tests of reading MagicaVoxel files.
+
 use super::*;
 
 fn words(words: &[i32]) -> Vec<u8> {
@@ -32,7 +34,7 @@ fn read(bytes: &[u8]) -> Voxels {
 #[test]
 fn a_model_stands_upright_and_is_turned_as_its_graph_says() {
     assert_eq!(read(&sample()).cells, [[0, 0, 0], [0, 1, 0], [1, 0, 0]]);
-    // A quarter turn about the file's z takes its x to its y, which is our −z.
+    // A quarter turn about the file's z axis takes its x axis to its y axis, which is Lahar's −z.
     assert_eq!(read(&file(1, "17")).cells, [[0, 0, 0], [0, 0, 1], [0, 1, 1]]);
 }
 

@@ -1,4 +1,4 @@
-//! A coordinate reference system as GeoTIFF's keys (OGC 19-008r4).
+//! Reading and writing a coordinate reference system as GeoTIFF keys (OGC 19-008r4).
 
 use lahar_core::geometry::CoordinateSystem;
 use proj_core::{CrsDef, lookup_epsg, lookup_vertical_epsg};
@@ -19,19 +19,20 @@ const SCALE_FACTOR: u16 = 3092;
 const VERTICAL_SYSTEM: u16 = 4096;
 const VERTICAL_UNITS: u16 = 4099;
 
-/// The values of `MODEL`, and the value of any key whose meaning other keys spell out.
+/// The values of the key `MODEL`.
 const PROJECTED: u16 = 1;
 const GEOGRAPHIC: u16 = 2;
+/// The value of a key whose meaning is defined by other keys.
 const USER_DEFINED: u16 = 32767;
 
-/// The tags in which a key's value may be kept.
+/// The TIFF tags in which a key's value may be stored.
 const IN_NUMBERS: u16 = 34736;
 const IN_TEXT: u16 = 34737;
 
-/// What GDAL and ArcGIS put before a system in WKT that keys cannot express.
+/// The prefix that GDAL and ArcGIS put before the well-known text (WKT) of a system that keys cannot express.
 const WKT_PREFIX: &str = "ESRI PE String = ";
 
-/// The metres to the unit with this EPSG code.
+/// The size in metres of the unit with this EPSG code.
 fn unit_of_length(code: u16) -> Option<f64> {
     match code {
         9001 => Some(1.0),
@@ -52,7 +53,7 @@ impl Keys<'_> {
         self.0.keys.iter().find(|entry| entry[..2] == [key, place]).map(|entry| entry[3])
     }
 
-    /// Zero means that a key is undefined.
+    /// A key's value, or `None` if it is absent or zero, which means undefined.
     fn value(&self, key: u16) -> Option<u16> {
         self.entry(key, 0).filter(|&value| value != 0)
     }
@@ -85,7 +86,7 @@ impl Crs {
             (crs.units, crs.map_warning) = (Some(MapUnits::WebMercator), None);
         }
         crs.add_vertical(&keys);
-        // The values of results are no elevations.
+        // The kept keys label maps of results, whose values are not elevations, so drop the vertical keys.
         system.keys.retain(|entry| (MODEL..VERTICAL_SYSTEM).contains(&entry[0]));
         Self { system, ..crs }
     }
@@ -103,7 +104,7 @@ impl Crs {
         // 3785 is the withdrawn code of Web Mercator.
         let registered = crs.epsg.and_then(|code| lookup_epsg(if code == 3785 { 3857 } else { code.into() }));
         let projected = registered.as_ref().and_then(CrsDef::as_projected);
-        // A unit beside the code overrides it: older programs pair a state plane in metres with feet.
+        // An explicit unit overrides that of the code: older programs combine a metric State Plane code with feet.
         let stated = keys.code(LINEAR_UNITS).and_then(unit_of_length).or(keys.number(LINEAR_UNIT_SIZE));
         let unit = stated
             .filter(|unit| unit.is_normal() && *unit > 0.0)
@@ -168,7 +169,7 @@ impl Crs {
         }
     }
 
-    /// The keys that carry a system's WKT whole, unless it is too long for them.
+    /// The keys that embed a system's whole WKT. There are no keys if the text is too long to embed.
     pub(super) fn keys_of_wkt(wkt: &str) -> CoordinateSystem {
         let text = format!("{WKT_PREFIX}{}|", wkt.trim().replace(['|', '\0'], " "));
         let keys = |length| vec![[MODEL, 0, 1, USER_DEFINED], [PROJECTED_CITATION, IN_TEXT, length, 0]];

@@ -1,4 +1,5 @@
-//! What a coordinate reference system says about lengths on the ground. Codes are looked up in the EPSG registry.
+//! Converting the units of a coordinate reference system to lengths on the ground. Codes are looked up in the EPSG
+//! registry.
 
 mod keys;
 mod prj;
@@ -12,34 +13,35 @@ use proj_core::{CrsDef, GeographicCrsDef, LinearUnit, ProjectedCrsDef, Projectio
 use super::MapUnits;
 use super::place::FOOT;
 
-/// A projection that stretches the ground by less than this is taken as true to scale, as surveyors take UTM.
+/// A projection whose scale error is below this fraction is treated as true to scale, as surveyors treat UTM.
 const TRUE_TO_SCALE: f64 = 0.01;
 
 /// A file's coordinate reference system.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Crs {
-    /// As GeoTIFF states it, for the maps of results.
+    /// The system as GeoTIFF keys, to be copied into maps of results.
     pub system: CoordinateSystem,
     pub epsg: Option<u16>,
     pub units: Option<MapUnits>,
-    /// The metres to a unit of the map, where that is neither the metre nor a foot.
+    /// The size of a map unit in metres, if that unit is neither the metre nor a foot.
     pub other_unit: Option<f64>,
     projection: Option<ProjectedCrsDef>,
-    /// The metres to a unit of height.
+    /// The size of a unit of height, m.
     pub height_unit: Option<f64>,
-    /// Why the size of a cell may be wrong.
+    /// A warning that the cell size may be wrong.
     pub map_warning: Option<Problem>,
-    /// Why the heights may be wrong.
+    /// A warning that the heights may be wrong.
     pub height_warning: Option<Problem>,
 }
 
-/// The surveyors' feet differ from the international one by a hundred thousandth at most, which no flow can tell.
+/// Replaces a survey foot by the international foot. They differ by at most 1 part in 10⁵, which does not matter to a
+/// flow.
 fn with_one_foot(metres: f64) -> f64 {
     if (metres / FOOT - 1.0).abs() < 1e-5 { FOOT } else { metres }
 }
 
 impl Crs {
-    /// Sets the metres to a unit of a projected map.
+    /// Sets the size of a projected map's unit, m.
     pub fn set_unit(&mut self, metres: f64) {
         let metres = with_one_foot(metres);
         self.units = Some(if metres == FOOT { MapUnits::Feet } else { MapUnits::Metres });
@@ -51,7 +53,7 @@ impl Crs {
         if method == ProjectionMethod::WebMercator {
             self.units = Some(MapUnits::WebMercator);
         } else if let Ok(unit) = LinearUnit::from_meters_per_unit(self.nominal_unit()) {
-            // The choice of an ellipsoid changes the scale by far less than is neglected.
+            // WGS 84 is always used: the choice of ellipsoid changes the scale by far less than the scale tolerance.
             self.projection = Some(ProjectedCrsDef::new(0, proj_core::datum::WGS84, method, unit, ""));
         }
     }
@@ -63,7 +65,7 @@ impl Crs {
     fn set_height_unit(&mut self, metres: f64, counts_depths: bool) {
         self.height_unit = Some(with_one_foot(metres));
         if counts_depths {
-            // Charts name a datum of depths whichever way their numbers count.
+            // Nautical charts name a depth datum whether their values increase upwards or downwards.
             let warning =
                 Problem::new("its vertical system counts depths, but its values are taken for heights");
             self.height_warning = Some(warning.help(format!(
@@ -73,27 +75,27 @@ impl Crs {
         }
     }
 
-    /// Notes that `cause` leaves the unit of the map unknown.
+    /// Records a warning that the map's unit is uncertain because of `cause`.
     fn warn_of_map(&mut self, cause: &str) {
         let warning = Problem::new(format!("{cause}, so the size of its cells on the ground is not certain"));
         self.map_warning =
             Some(warning.help("say what its coordinates count with `units`, or give `cell` in metres"));
     }
 
-    /// Notes that `cause` leaves the unit of height unknown.
+    /// Records a warning that the unit of height is uncertain because of `cause`.
     pub fn warn_of_heights(&mut self, cause: &str) {
         let warning = Problem::new(format!("{cause}, so the unit of its heights is not certain"));
         self.height_warning = Some(warning.help("give the metres to one unit with `vertical_scale`"));
     }
 
-    /// The metres on the ground to one unit eastwards and northwards, around a point of a projected map.
+    /// The ground length of one map unit eastwards and northwards, m, near a point of a projected map.
     pub fn metres_at(&self, point: DVec2) -> DVec2 {
         let nominal = DVec2::splat(self.nominal_unit());
         let is_stretched = |scale: &DVec2| (*scale / nominal - 1.0).abs().max_element() > TRUE_TO_SCALE;
         self.measure(point).filter(is_stretched).unwrap_or(nominal)
     }
 
-    /// The same, by taking a short step along each axis back to longitude and latitude.
+    /// Measures the ground length of a map unit, by converting a 100 m step along each axis to longitude and latitude.
     fn measure(&self, point: DVec2) -> Option<DVec2> {
         let projected = self.projection.clone()?;
         let globe = CrsDef::Geographic(GeographicCrsDef::new(0, projected.datum().clone(), ""));
@@ -104,21 +106,23 @@ impl Crs {
             let [from, to] = [degrees(point - 0.5 * step * axis)?, degrees(point + 0.5 * step * axis)?];
             let change = DVec2::new(libm::remainder(to.x - from.x, 360.0), to.y - from.y);
             let metres = (change * MapUnits::Degrees.metres(0.5 * (from.y + to.y))).length() / step;
-            // Rounded, because the registry's sines are the platform's, and a run must have the same bits on all.
+            // Round the result: `proj_core` uses the platform's trigonometry, and a run must give identical bits on all
+            // platforms.
             format!("{metres:.4e}").parse().ok().filter(|metres: &f64| metres.is_normal())
         };
         Some(DVec2::new(along(DVec2::X)?, along(DVec2::Y)?))
     }
 }
 
-/// A projection that a file describes by its parameters and not by a code.
+/// A cylindrical projection that a file describes by its parameters and not by a code.
 enum Cylinder {
     Mercator,
     Equidistant,
 }
 
 impl Cylinder {
-    /// The scale of both depends on nothing but the distance from the equator. `false_northing` is in metres.
+    /// Builds the projection. Its scale depends only on the distance from the equator, so the parameters of longitude
+    /// are set to zero. `false_northing` is in metres.
     fn method(self, standard_parallel: f64, scale_factor: f64, false_northing: f64) -> ProjectionMethod {
         let (lon0, lat_ts, false_easting) = (0.0, standard_parallel, 0.0);
         match self {

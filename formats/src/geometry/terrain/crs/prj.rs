@@ -1,4 +1,4 @@
-//! A coordinate reference system as a `.prj` file gives it.
+//! Reading a coordinate reference system from a `.prj` file.
 
 use proj_core::{
     CrsDef, ProjectionMethod as Method, lookup_datum_code_for_crs, lookup_datum_code_for_name, lookup_epsg,
@@ -12,7 +12,7 @@ const PROJECTED: &str = "PROJCS PROJCRS PROJECTEDCRS LOCAL_CS ENGCRS";
 const GEOGRAPHIC: &str = "GEOGCS GEOGCRS GEODCRS GEOGRAPHICCRS";
 const VERTICAL: &str = "VERTCS VERT_CS VERTCRS VERTICALCRS";
 
-/// In lower case, and without spaces or punctuation, in which dialects differ.
+/// Converts a name to lower case and removes its spaces and punctuation, in which WKT dialects differ.
 fn plain(name: &str) -> String {
     name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "")
 }
@@ -50,8 +50,9 @@ impl Projection {
         self.parameters.iter().find(|(name, _)| name.contains(word)).map(|&(_, value)| value)
     }
 
-    /// Whether it is this registered method. Dialects name and order the parameters differently, and leave out
-    /// zeros and ones, so only the other values are compared, and then the origin's longitude and easting by name.
+    /// Whether this projection is the given method from the EPSG registry. Dialects name and order the parameters
+    /// differently, and omit zeros and ones. So the other values are compared regardless of name and order, and then
+    /// the origin's longitude, easting and northing are compared by name.
     fn matches(&self, method: Method) -> bool {
         let (words, [longitude, easting, northing], rest) = match method {
             Method::TransverseMercator { lon0, lat0, k0, false_easting: x, false_northing: y } => {
@@ -94,7 +95,7 @@ impl Projection {
             }
             _ => return false,
         };
-        // Angles agree to some nine digits, and false origins in feet are rounded to a millimetre.
+        // Angles agree to about nine digits, and false origins in feet are rounded to a millimetre.
         let is_near = |a: f64, b: f64| (a - b).abs() < if a.abs() > 360.0 { 0.01 } else { 1e-7 };
         let covers = |values: &[f64], others: &[f64]| {
             others.iter().all(|&other| [0.0, 1.0].iter().chain(values).any(|&value| is_near(value, other)))
@@ -110,7 +111,8 @@ impl Projection {
     }
 }
 
-/// The code that a system gives for itself, or else the first in the registry that has its datum and `fits`.
+/// The EPSG code that a system states. If it states none, a code from the registry that has the same datum and
+/// satisfies `fits`.
 fn identify(system: &Node, fits: impl Fn(&CrsDef) -> bool) -> Option<u16> {
     let stated = system.child("AUTHORITY ID").filter(|node| node.name().eq_ignore_ascii_case("EPSG"));
     if let Some(code) = stated.and_then(|node| node.values.get(1)?.parse().ok()) {
@@ -121,7 +123,8 @@ fn identify(system: &Node, fits: impl Fn(&CrsDef) -> bool) -> Option<u16> {
     let found = (1024..32767)
         .filter(has_datum)
         .filter_map(|code| Some((code, lookup_epsg(code.into()).filter(&fits)?)));
-    // Some have twins under other names, which mean the same on the ground.
+    // Some systems are registered under several names that are equivalent on the ground. Prefer a matching name, and
+    // then the shortest.
     let is_namesake = |known: &CrsDef| {
         known.name().rsplit('/').next().is_some_and(|end| plain(system.name()).ends_with(&plain(end)))
     };
@@ -129,7 +132,7 @@ fn identify(system: &Node, fits: impl Fn(&CrsDef) -> bool) -> Option<u16> {
 }
 
 impl Crs {
-    /// Interprets a `.prj` file's text. What cannot be understood leaves a warning.
+    /// Interprets a `.prj` file's text. Text that cannot be understood results in a warning.
     pub fn from_prj(text: &str) -> Self {
         Self::from_wkt(text).or_else(|| Self::from_keywords(text)).unwrap_or_else(|| {
             let mut crs = Self::default();
@@ -197,7 +200,7 @@ impl Crs {
         Some(())
     }
 
-    /// The lines of a keyword and a value that ArcInfo wrote before there was WKT.
+    /// Parses ArcInfo's format from before WKT, in which each line has a keyword and a value.
     fn from_keywords(text: &str) -> Option<Self> {
         let value = |keyword: &str| {
             let mut pairs = text.lines().filter_map(|line| line.trim().split_once(char::is_whitespace));

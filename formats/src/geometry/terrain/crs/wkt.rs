@@ -1,19 +1,19 @@
-//! The tree of a coordinate system's well-known text, in any of its dialects.
+//! Parsing a coordinate system's well-known text (WKT), in any dialect, into a tree.
 
-/// Real systems are nested some six deep.
+/// The maximum nesting depth. Real systems are nested about six deep.
 const DEEPEST: usize = 32;
 
-/// `KEYWORD[value, ..., CHILD[...], ...]`.
+/// A node of the form `KEYWORD[value, ..., CHILD[...], ...]`.
 #[derive(Default)]
 pub(super) struct Node<'a> {
     keyword: &'a str,
-    /// Without their quotes.
+    /// The values, without their quotes.
     pub values: Vec<&'a str>,
     pub children: Vec<Node<'a>>,
 }
 
 impl<'a> Node<'a> {
-    /// A nameless node that holds all that the text does, or nothing if its brackets do not match.
+    /// Parses the text into a nameless root node. Returns `None` if the brackets do not match or are nested too deeply.
     pub fn parse(text: &'a str) -> Option<Self> {
         let (mut open, mut start, mut is_quoted) = (vec![Self::default()], 0, false);
         for (at, mark) in text.match_indices(['[', '(', ']', ')', ',', '"']) {
@@ -35,17 +35,17 @@ impl<'a> Node<'a> {
         open.pop().filter(|_| open.is_empty())
     }
 
-    /// Whether its keyword is one of these, which have spaces between.
+    /// Whether the node's keyword is in a space-separated list.
     pub fn is(&self, keywords: &str) -> bool {
         keywords.split(' ').any(|keyword| keyword.eq_ignore_ascii_case(self.keyword))
     }
 
-    /// The first node directly within it that has one of these keywords.
+    /// The first direct child that has one of these keywords.
     pub fn child(&self, keywords: &str) -> Option<&Self> {
         self.children.iter().find(|child| child.is(keywords))
     }
 
-    /// The first such node at any depth.
+    /// The first descendant, at any depth, that has one of these keywords.
     pub fn find(&self, keywords: &str) -> Option<&Self> {
         self.child(keywords).or_else(|| self.children.iter().find_map(|child| child.find(keywords)))
     }

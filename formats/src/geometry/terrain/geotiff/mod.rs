@@ -1,4 +1,5 @@
-//! GeoTIFF, in and out. Crates decode and encode the pixels; the tags that place them are read here, as GDAL reads them.
+//! Reading and writing GeoTIFF. Libraries decode and encode the pixels. The georeferencing tags are interpreted here,
+//! in the same way as GDAL interprets them.
 
 mod pixels;
 mod write;
@@ -18,9 +19,9 @@ use crate::table::unit;
 
 const FORMAT: &str = "GeoTIFF";
 const GDAL_METADATA: Tag = Tag::Unknown(42112);
-/// What stands for a hole in the files that are written.
+/// The value that marks a hole in the files that Lahar writes.
 const NO_DATA: f32 = -9999.0;
-/// The key that says whether coordinates are those of a pixel's corner, 1, or of its centre, 2.
+/// The key that says whether coordinates refer to a pixel's corner (value 1) or to its centre (value 2).
 const RASTER_KEY: u16 = 1025;
 
 fn explain(error: TiffError) -> Problem {
@@ -37,7 +38,7 @@ fn explain(error: TiffError) -> Problem {
 }
 
 fn open(bytes: Vec<u8>) -> Result<TiffFile, Problem> {
-    // Each strip is read once, and one strip may be the whole grid.
+    // Each strip is read only once, so no cache is needed. A single strip may hold the whole grid.
     let options = OpenOptions {
         block_cache_bytes: 0,
         decode_output_bytes: MOST_CELLS.saturating_mul(8),
@@ -50,7 +51,8 @@ fn numbers(image: &Ifd, tag: Tag) -> Vec<f64> {
     image.tag(tag.to_u16()).and_then(|tag| tag.value.as_f64_vec()).unwrap_or_default()
 }
 
-/// A byte that is not UTF-8 becomes one question mark, so that the keys' offsets into the text still hold.
+/// A tag's text. A byte that is not UTF-8 becomes one question mark, so that the keys' offsets into the text stay
+/// valid.
 fn text(image: &Ifd, tag: Tag) -> String {
     image.tag(tag.to_u16()).and_then(|tag| tag.value.as_str()).unwrap_or_default().replace('\u{fffd}', "?")
 }
@@ -67,7 +69,7 @@ fn system(image: &Ifd) -> CoordinateSystem {
     }
 }
 
-/// What GDAL has noted about the first band in a role, such as `scale`.
+/// The item of GDAL's XML metadata that has this role, such as `scale`, for the first band.
 fn band_item(metadata: &str, role: &str) -> Option<String> {
     let document = roxmltree::Document::parse(metadata).ok()?;
     let is_wanted = |item: &roxmltree::Node| {
@@ -84,7 +86,7 @@ pub(crate) fn read(bytes: Vec<u8>) -> Result<Terrain, Problem> {
 
     let (mut system, metadata, mut guesses) = (system(image), text(image, GDAL_METADATA), Vec::new());
     let (is_vertical, is_centred) = (Crs::is_vertical(&system), system.keys.contains(&[RASTER_KEY, 0, 1, 2]));
-    // Results count from corners.
+    // The kept keys label maps of results, whose coordinates always refer to pixel corners.
     system.keys.retain(|entry| entry[0] != RASTER_KEY);
     let mut crs = Crs::from_keys(system);
     let [scale, offset] =
@@ -119,7 +121,7 @@ pub(crate) fn read(bytes: Vec<u8>) -> Result<Terrain, Problem> {
     .settled())
 }
 
-/// The metres to a unit of height. The band's own word comes before its vertical system.
+/// The size of a unit of height, m. The band's own unit, `word`, takes precedence over that of the vertical system.
 fn height_unit(word: Option<String>, crs: &mut Crs) -> Option<f64> {
     let Some(word) = word else { return crs.height_unit };
     let shown: String = word.chars().take(40).collect();
@@ -135,14 +137,14 @@ fn height_unit(word: Option<String>, crs: &mut Crs) -> Option<f64> {
     unit::length(&word).or(crs.height_unit)
 }
 
-/// The scale and offset of heights in the tags that place the pixels.
+/// The scale and offset of the heights according to the georeferencing tags.
 fn vertical_transform(image: &Ifd) -> Option<(f64, f64)> {
     let &scale = numbers(image, Tag::ModelPixelScaleTag).get(2).filter(|&&scale| scale != 0.0)?;
     let &[_, _, value, _, _, height] = numbers(image, Tag::ModelTiepointTag).first_chunk()?;
     Some((scale, height - value * scale))
 }
 
-/// Where the pixels lie on the map, if the file says.
+/// The transform from pixels to map coordinates, if the file has one.
 fn affine(image: &Ifd, guesses: &mut Vec<Problem>) -> Result<Option<Affine>, Problem> {
     let [scale, tie, matrix] = [Tag::ModelPixelScaleTag, Tag::ModelTiepointTag, Tag::ModelTransformationTag]
         .map(|tag| numbers(image, tag));
@@ -172,17 +174,18 @@ fn affine(image: &Ifd, guesses: &mut Vec<Problem>) -> Result<Option<Affine>, Pro
     Ok(Some(Affine { corner: point - across * pixel.x - down * pixel.y, across, down }))
 }
 
-/// Makes holes of what a `.msk` file hides.
+/// Turns the cells that a `.msk` file masks out into holes.
 pub(super) fn apply_mask_file(bytes: Vec<u8>, terrain: &mut Terrain) -> Result<(), Problem> {
     let file = open(bytes)?;
-    // The mask lies as the file's pixels do.
+    // The mask has the orientation of the file's pixels, so undo the reversal while applying it.
     terrain.grid.reverse(terrain.is_reversed);
     pixels::mask(&file, file.ifd(0).map_err(explain)?, 0, &mut terrain.grid)?;
     terrain.grid.reverse(terrain.is_reversed);
     Ok(())
 }
 
-/// Reads back what [`write`] wrote, which may be all holes, with its corner and the size of its cells.
+/// Reads back a file from [`write`], which may consist only of holes. Returns the grid, its corner and its signed cell
+/// size.
 pub(crate) fn read_band(bytes: Vec<u8>) -> Result<(Grid, Option<(DVec2, DVec2)>), Problem> {
     let file = open(bytes)?;
     let image = file.ifd(0).map_err(explain)?;

@@ -1,4 +1,4 @@
-//! A TIFF's first band as numbers, with holes where it has no data.
+//! Decoding a TIFF's first band into a grid, with holes where there is no data.
 
 use lahar_core::problem::Problem;
 use tiff_reader::{ByteOrder, ExtraSample, Ifd, RasterLayout, TiffFile};
@@ -10,7 +10,7 @@ use crate::geometry::terrain::grid::count_cells;
 
 const LERC: u16 = 34887;
 const NEW_SUBFILE_TYPE: u16 = 254;
-/// That tag's value for a mask at full resolution.
+/// The value of `NEW_SUBFILE_TYPE` for a mask at full resolution.
 const MASK: u32 = 4;
 
 /// The values of the tag `SampleFormat`.
@@ -18,7 +18,7 @@ const UNSIGNED: u16 = 1;
 const SIGNED: u16 = 2;
 const FLOAT: u16 = 3;
 
-/// How a sample's bytes become a number.
+/// Chooses the function that converts a sample's bytes to a number.
 fn converter(layout: &RasterLayout) -> Result<fn(&[u8]) -> f32, Problem> {
     macro_rules! cast {
         ($kind:ty) => {
@@ -41,7 +41,7 @@ fn converter(layout: &RasterLayout) -> Result<fn(&[u8]) -> f32, Problem> {
     })
 }
 
-/// One band of an image. The strips or tiles that a sparse file leaves out are NaN.
+/// Reads one band of an image. The strips or tiles that a sparse file omits become NaN.
 fn band(file: &TiffFile, image: &Ifd, band: usize) -> Result<Grid, Problem> {
     let layout = image.raster_layout().map_err(explain)?;
     let (columns, rows, convert) = (layout.width, layout.height, converter(&layout)?);
@@ -55,7 +55,7 @@ fn band(file: &TiffFile, image: &Ifd, band: usize) -> Result<Grid, Problem> {
     let lengths = lengths.get(first..first + across * down);
     let lengths = lengths.ok_or_else(|| damaged(FORMAT, "its strips or tiles do not fit its size"))?;
 
-    // The decoder looks through all strips for each window, so windows are few. They still bound the memory.
+    // The decoder scans all strips for each window, so read only about 64 windows. That still bounds the memory.
     let window = height * (down / 64).max(1);
     let mut heights = Vec::new();
     for top in (0..rows).step_by(window) {
@@ -74,7 +74,7 @@ fn band(file: &TiffFile, image: &Ifd, band: usize) -> Result<Grid, Problem> {
     Ok(Grid { columns, rows, heights })
 }
 
-/// Makes a hole of each cell that a mask leaves out.
+/// Turns each cell into a hole where band `index` of the mask image is zero or missing.
 pub(super) fn mask(file: &TiffFile, image: &Ifd, index: usize, grid: &mut Grid) -> Result<(), Problem> {
     let mask = band(file, image, index)?;
     if mask.counts() != grid.counts() {
@@ -86,7 +86,8 @@ pub(super) fn mask(file: &TiffFile, image: &Ifd, index: usize, grid: &mut Grid) 
     Ok(())
 }
 
-/// The first band without what its mask or its alpha hides, and its level of white if it could be a picture.
+/// Reads the first band, with holes where its mask or its alpha channel hides it. Also returns the value of white if
+/// the image could be a greyscale picture.
 pub(super) fn read(file: &TiffFile, image: &Ifd) -> Result<(Grid, Option<f32>), Problem> {
     let layout = image.raster_layout().map_err(explain)?;
     let photometric = image.photometric_interpretation().unwrap_or(1);
@@ -94,7 +95,7 @@ pub(super) fn read(file: &TiffFile, image: &Ifd) -> Result<(Grid, Option<f32>), 
         return Err(Problem::new("it is a picture in colour or in very few shades, not a band of heights")
             .help("export the heights themselves, not a rendering of them"));
     }
-    // libtiff swaps such bytes before it compresses them, and the decoder does not swap them back.
+    // For big-endian LERC, libtiff swaps the bytes before compressing them, and the decoder does not swap them back.
     if image.compression() == LERC && file.byte_order() == ByteOrder::BigEndian {
         return Err(explain(tiff_reader::TiffError::UnsupportedCompression(LERC)));
     }
@@ -114,7 +115,7 @@ pub(super) fn read(file: &TiffFile, image: &Ifd) -> Result<(Grid, Option<f32>), 
     }
     let white = (layout.sample_format == UNSIGNED && layout.bits_per_sample <= 16)
         .then(|| ((1_u32 << layout.bits_per_sample) - 1) as f32);
-    // In such a picture, zero is white.
+    // Photometric interpretation 0 means that zero is white.
     if let Some(white) = white.filter(|_| photometric == 0) {
         grid.heights.iter_mut().for_each(|height| *height = white - *height);
     }

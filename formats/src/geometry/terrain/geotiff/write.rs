@@ -10,7 +10,7 @@ use tiff::tags::{Tag, Type};
 use super::{NO_DATA, RASTER_KEY};
 use crate::geometry::terrain::{Grid, Place};
 
-/// Text in a tag. TIFF asks for ASCII and the encoder insists, but GDAL writes and reads names in UTF-8.
+/// The text of a tag. TIFF requires ASCII and the encoder enforces that, but GDAL reads and writes names in UTF-8.
 struct Text<'a>(&'a str);
 
 impl TiffValue for Text<'_> {
@@ -26,7 +26,7 @@ impl TiffValue for Text<'_> {
     }
 }
 
-/// Writes one band of `f32`, with a description. Holes are written as −9999, and declared.
+/// Writes one band of `f32`, with a description. Holes are written as −9999, which is declared as the no-data value.
 pub(crate) fn write(out: &mut dyn Write, grid: &Grid, place: &Place, description: &str) -> io::Result<()> {
     let encode = || -> TiffResult<Vec<u8>> {
         let mut bytes = Cursor::new(Vec::new());
