@@ -28,7 +28,7 @@ impl FileError {
 }
 
 /// The prefix and suffix of a temporary file's name. Random letters go between them.
-const TEMPORARY: [&str; 2] = [".lahar-", ".tmp"];
+const TEMPORARY_AFFIXES: [&str; 2] = [".lahar-", ".tmp"];
 
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
@@ -40,22 +40,26 @@ fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
     if path.is_dir() {
         return Err(io::ErrorKind::IsADirectory.into());
     }
-    tempfile::Builder::new().prefix(TEMPORARY[0]).suffix(TEMPORARY[1]).make_in(folder_of(path), |path| {
-        // Create it as an ordinary file, so that it gets the usual permissions and not a temporary file's private ones.
-        let file = File::create_new(path)?;
-        // Another process may have removed the file as stale before it was locked. This error makes `tempfile` try
-        // another name.
-        if file.lock().is_ok() && !path.exists() {
-            Err(io::ErrorKind::AlreadyExists.into())
-        } else {
-            Ok(file)
-        }
-    })
+    tempfile::Builder::new().prefix(TEMPORARY_AFFIXES[0]).suffix(TEMPORARY_AFFIXES[1]).make_in(
+        folder_of(path),
+        |path| {
+            // Create it as an ordinary file, so that it gets the usual permissions and not a temporary file's private ones.
+            let file = File::create_new(path)?;
+            // Another process may have removed the file as stale before it was locked. This error makes `tempfile` try
+            // another name.
+            if file.lock().is_ok() && !path.exists() {
+                Err(io::ErrorKind::AlreadyExists.into())
+            } else {
+                Ok(file)
+            }
+        },
+    )
 }
 
 /// Removes the temporary files that killed processes have left in the folder of `path`. Failures are ignored.
 pub fn remove_abandoned_beside(path: &Path) {
-    let is_temporary = |name: &str| name.starts_with(TEMPORARY[0]) && name.ends_with(TEMPORARY[1]);
+    let is_temporary =
+        |name: &str| name.starts_with(TEMPORARY_AFFIXES[0]) && name.ends_with(TEMPORARY_AFFIXES[1]);
     for entry in folder_of(path).read_dir().into_iter().flatten().flatten() {
         if entry.file_name().to_str().is_some_and(is_temporary)
             && let Ok(file) = File::options().append(true).open(entry.path())
@@ -144,13 +148,13 @@ mod tests {
     #[test]
     fn a_temporary_file_is_removed_only_once_its_writer_is_gone() {
         let folder = tempfile::tempdir().unwrap();
-        let (path, own) = (folder.path().join("frame.csv"), folder.path().join(".lahar-backup"));
-        std::fs::write(&own, "mine").unwrap();
+        let (path, user_file) = (folder.path().join("frame.csv"), folder.path().join(".lahar-backup"));
+        std::fs::write(&user_file, "mine").unwrap();
         let (file, temporary) = temporary_beside(&path).unwrap().keep().unwrap();
         remove_abandoned_beside(&path);
         assert!(temporary.exists());
         drop(file);
         remove_abandoned_beside(&path);
-        assert!(!temporary.exists() && own.exists());
+        assert!(!temporary.exists() && user_file.exists());
     }
 }

@@ -8,7 +8,7 @@ use lahar_core::engine::{Clock, SavedColumn, Snapshot};
 use serde::{Deserialize, Serialize};
 
 use crate::atomic::write_durably;
-use crate::container::{CHECKPOINT, Head, Shuffled, invalid, write_chunk};
+use crate::container::{CHECKPOINT, ChunkHeader, Shuffled, invalid, write_chunk};
 use crate::{FileError, PROGRAM_VERSION};
 
 /// One probe's samples. Its fields are fixed by version 1 of the file format.
@@ -49,7 +49,7 @@ pub struct Checkpoint {
 
 /// The layout of version 1 of the file. Postcard stores no field names, so any change here needs a new version.
 #[derive(Serialize, Deserialize)]
-struct Stored {
+struct StoredCheckpoint {
     program: String,
     scene: String,
     /// The time in femtoseconds, the number of steps, and the lengths of the last step and of the longest step.
@@ -75,7 +75,7 @@ impl Checkpoint {
             let components = column.components.iter().map(|bytes| Shuffled::new(column.kind, bytes));
             (column.set.clone(), column.name.clone(), components.collect())
         };
-        let stored = Stored {
+        let stored = StoredCheckpoint {
             program: PROGRAM_VERSION.to_owned(),
             scene: self.scene.clone(),
             clock: (clock.ticks, clock.steps, clock.step_length, clock.longest_step),
@@ -100,12 +100,12 @@ impl Checkpoint {
         let read = || {
             let input = &mut BufReader::new(File::open(path)?);
             CHECKPOINT.expect(input)?;
-            Self::from_stored(Head::read(input)?.read_payload(input)?)
+            Self::from_stored(ChunkHeader::read(input)?.read_payload(input)?)
         };
         read().map_err(FileError::doing("read the checkpoint", path))
     }
 
-    fn from_stored(stored: Stored) -> io::Result<Self> {
+    fn from_stored(stored: StoredCheckpoint) -> io::Result<Self> {
         let mut snapshot = Snapshot::default();
         for (set, name, components) in stored.columns {
             let (kinds, components): (Vec<_>, _) =

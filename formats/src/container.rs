@@ -16,16 +16,16 @@ pub(crate) fn invalid(cause: impl Into<String>) -> io::Error {
 }
 
 /// A kind of container file, with the latest version of its format.
-pub(crate) struct Kind {
+pub(crate) struct FileKind {
     magic: [u8; 8],
     name: &'static str,
     version: u32,
 }
 
-pub(crate) const RECORDING: Kind = Kind { magic: *b"LAHARREC", name: "recording", version: 1 };
-pub(crate) const CHECKPOINT: Kind = Kind { magic: *b"LAHARCKP", name: "checkpoint", version: 1 };
+pub(crate) const RECORDING: FileKind = FileKind { magic: *b"LAHARREC", name: "recording", version: 1 };
+pub(crate) const CHECKPOINT: FileKind = FileKind { magic: *b"LAHARCKP", name: "checkpoint", version: 1 };
 
-impl Kind {
+impl FileKind {
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         out.write_all(&self.magic)?;
         out.write_all(&self.version.to_le_bytes())
@@ -48,7 +48,7 @@ impl Kind {
             }
             Some(_) => {}
         }
-        let version = u32::from_le_bytes(start[8..].try_into().map_err(|_| cut_short())?);
+        let version = u32::from_le_bytes(start[8..].try_into().map_err(|_| truncated())?);
         if !(1..=self.version).contains(&version) {
             return Err(invalid(format!(
                 "it is a {name} of version {version}, and this Lahar reads up to {}",
@@ -59,7 +59,7 @@ impl Kind {
     }
 }
 
-pub(crate) fn cut_short() -> io::Error {
+pub(crate) fn truncated() -> io::Error {
     io::Error::new(io::ErrorKind::UnexpectedEof, "it is cut short")
 }
 
@@ -69,18 +69,18 @@ fn damaged() -> io::Error {
 
 /// The header that precedes a chunk's payload.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Head {
+pub(crate) struct ChunkHeader {
     pub length: u64,
     pub time: f64,
     checksum: u64,
 }
 
-impl Head {
+impl ChunkHeader {
     pub fn read(input: &mut dyn Read) -> io::Result<Self> {
         let mut words = [0_u64; 4];
-        let short =
-            |error: io::Error| if error.kind() == io::ErrorKind::UnexpectedEof { cut_short() } else { error };
-        input.read_exact(bytemuck::cast_slice_mut(&mut words)).map_err(short)?;
+        let map_eof =
+            |error: io::Error| if error.kind() == io::ErrorKind::UnexpectedEof { truncated() } else { error };
+        input.read_exact(bytemuck::cast_slice_mut(&mut words)).map_err(map_eof)?;
         if xxh3_64(bytemuck::cast_slice(&words[..3])) != words[3] {
             return Err(damaged());
         }
@@ -91,7 +91,7 @@ impl Head {
         // The buffer grows only as bytes arrive, so a corrupt length cannot cause a huge allocation.
         let mut payload = Vec::new();
         if input.take(self.length).read_to_end(&mut payload)? as u64 != self.length {
-            return Err(cut_short());
+            return Err(truncated());
         }
         if xxh3_64(&payload) != self.checksum {
             return Err(damaged());

@@ -183,20 +183,20 @@ impl Frame {
 
     /// The same frame rotated by 90° about x, so that z is up: every vector becomes `(x, −z, y)`.
     pub fn with_z_up(&self) -> Self {
-        fn turn<T: Copy + Default + std::ops::Sub<Output = T>>(values: &mut [T]) {
+        fn rotate<T: Copy + Default + std::ops::Sub<Output = T>>(values: &mut [T]) {
             for [_, y, z] in values.as_chunks_mut().0 {
                 (*y, *z) = (T::default() - *z, *y);
             }
         }
-        let mut turned = self.clone();
-        for field in turned.fields.iter_mut().filter(|field| field.components == 3) {
+        let mut rotated = self.clone();
+        for field in rotated.fields.iter_mut().filter(|field| field.components == 3) {
             match &mut field.values {
-                Values::F32(values) => turn(values),
-                Values::F64(values) => turn(values),
+                Values::F32(values) => rotate(values),
+                Values::F64(values) => rotate(values),
                 Values::U32(_) | Values::U64(_) => {}
             }
         }
-        turned
+        rotated
     }
 }
 

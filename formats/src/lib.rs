@@ -5,6 +5,7 @@ compile_error!("the binary formats copy numbers as they lie in memory, and are l
 
 mod atomic;
 mod checkpoint;
+mod compat;
 mod container;
 pub mod csv;
 mod digest;

@@ -7,11 +7,11 @@ use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 /// the limits of the process's control groups (a container, a Slurm job), and what remains under `ulimit -v` and
 /// `ulimit -d`.
 pub fn available() -> Option<u64> {
-    let (mut system, own) = (System::new().ok()?, sysinfo::get_current_pid().ok());
+    let (mut system, pid) = (System::new().ok()?, sysinfo::get_current_pid().ok());
     system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
     let wanted = ProcessRefreshKind::nothing().with_memory();
-    system.refresh_processes_specifics(ProcessesToUpdate::Some(own.as_slice()), false, wanted);
-    let process = own.and_then(|own| system.process(own));
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(pid.as_slice()), false, wanted);
+    let process = pid.and_then(|pid| system.process(pid));
     let groups = [system.cgroup_limits(), process.and_then(sysinfo::Process::cgroup_limits)];
     let physical =
         groups.into_iter().flatten().map(|group| group.total_memory).chain([system.total_memory()]);
@@ -37,8 +37,9 @@ fn address_space_left(_: &sysinfo::Process) -> Option<u64> {
 /// Fails if reading a file would need more bytes of memory than are available.
 pub(crate) fn check(bytes: u64) -> Result<(), Problem> {
     /// Below this size, querying the system costs more than reading the file.
-    const SMALL: u64 = 16 << 20;
-    let Some(limit) = (bytes > SMALL).then(available).flatten().filter(|&limit| bytes > limit) else {
+    const MIN_CHECKED_BYTES: u64 = 16 << 20;
+    let Some(limit) = (bytes > MIN_CHECKED_BYTES).then(available).flatten().filter(|&limit| bytes > limit)
+    else {
         return Ok(());
     };
     let [needed, limit] = [bytes, limit].map(|bytes| rounded(bytes as f64 / 1e9));

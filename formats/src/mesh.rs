@@ -59,14 +59,14 @@ impl MeshFormat {
 impl MeshFile<'_> {
     /// The position and normal of each vertex, rotated so that the chosen axis is up.
     fn vertices(&self) -> impl Iterator<Item = [DVec3; 2]> {
-        let turn = |v: DVec3| if self.up == Axis::Z { DVec3::new(v.x, 0.0 - v.z, v.y) } else { v };
+        let rotate = |v: DVec3| if self.up == Axis::Z { DVec3::new(v.x, 0.0 - v.z, v.y) } else { v };
         let pairs = self.mesh.positions.iter().zip(&self.mesh.normals);
-        pairs.map(move |(&position, normal)| [position, normal.as_dvec3()].map(turn))
+        pairs.map(move |(&position, normal)| [position, normal.as_dvec3()].map(rotate))
     }
 
     /// Writes the time and the up axis as comments, which the Blender import script reads.
-    fn write_comments(&self, out: &mut dyn Write, mark: &str) -> io::Result<()> {
-        writeln!(out, "{mark} time {} s\n{mark} up {:?}", self.time, self.up)
+    fn write_comments(&self, out: &mut dyn Write, comment_prefix: &str) -> io::Result<()> {
+        writeln!(out, "{comment_prefix} time {} s\n{comment_prefix} up {:?}", self.time, self.up)
     }
 
     fn write_ply(&self, out: &mut dyn Write) -> io::Result<()> {

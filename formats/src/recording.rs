@@ -9,12 +9,12 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::container::{Head, RECORDING, Shuffled, invalid, write_chunk, write_end};
+use crate::container::{ChunkHeader, RECORDING, Shuffled, invalid, write_chunk, write_end};
 use crate::{FileError, Frame, FrameField, PROGRAM_VERSION, Values, write_atomically};
 
 /// The first chunk in version 1. Postcard stores no field names, so any change here needs a new version.
 #[derive(Serialize, Deserialize)]
-struct Preface {
+struct StoredScene {
     program: String,
     scene: String,
 }
@@ -30,11 +30,11 @@ struct StoredFrame {
 }
 
 /// Separates the name of a companion set from the name of its field.
-const OF_SET: char = '\t';
+const SET_SEPARATOR: char = '\t';
 
 impl StoredFrame {
     fn new(frame: &Frame) -> Self {
-        let companions = frame.companions.iter().map(|(set, frame)| (format!("{set}{OF_SET}"), frame));
+        let companions = frame.companions.iter().map(|(set, frame)| (format!("{set}{SET_SEPARATOR}"), frame));
         let fields = [(String::new(), frame)].into_iter().chain(companions).flat_map(|(prefix, frame)| {
             frame.fields.iter().map(move |field| {
                 let numbers = Shuffled::new(field.values.kind(), field.values.bytes());
@@ -62,7 +62,7 @@ impl StoredFrame {
         for (name, unit, components, numbers) in self.fields {
             let ((kind, bytes), components) = (numbers.unshuffle()?, usize::from(components));
             let length = bytes.len() / kind.bytes();
-            let (owner, name) = match name.split_once(OF_SET) {
+            let (owner, name) = match name.split_once(SET_SEPARATOR) {
                 None => (&mut frame, name.as_str()),
                 Some((set, name)) => {
                     let known = frame.companions.iter().position(|(other, _)| other == set);
@@ -116,12 +116,12 @@ impl Recording {
         let open = || {
             let mut file = File::open(path)?;
             RECORDING.expect(&mut file)?;
-            let preface: Preface = Head::read(&mut file)?.read_payload(&mut file)?;
+            let stored: StoredScene = ChunkHeader::read(&mut file)?.read_payload(&mut file)?;
             let offsets = vec![file.stream_position()?];
             let mut recording = Self {
                 path: path.to_owned(),
                 file,
-                scene: preface.scene,
+                scene: stored.scene,
                 times: Vec::new(),
                 offsets,
                 is_complete: false,
@@ -134,13 +134,13 @@ impl Recording {
 
     fn find_frames(&mut self) -> io::Result<()> {
         let size = self.file.metadata()?.len();
-        while let Ok(head) = Head::read(&mut self.file) {
-            let end = self.file.stream_position()?.saturating_add(head.length);
-            self.is_complete = head.length == 0;
-            if self.is_complete || end > size || !head.time.is_finite() {
+        while let Ok(header) = ChunkHeader::read(&mut self.file) {
+            let end = self.file.stream_position()?.saturating_add(header.length);
+            self.is_complete = header.length == 0;
+            if self.is_complete || end > size || !header.time.is_finite() {
                 break;
             }
-            self.times.push(head.time);
+            self.times.push(header.time);
             self.offsets.push(self.file.seek(SeekFrom::Start(end))?);
         }
         // After a power cut, the last frames can have their full length but invalid contents.
@@ -178,7 +178,7 @@ impl Recording {
         let mut read = || {
             let time = *self.times.get(index).ok_or_else(|| invalid("there is no such frame"))?;
             self.file.seek(SeekFrom::Start(self.offsets[index]))?;
-            Head::read(&mut self.file)?.read_payload::<StoredFrame>(&mut self.file)?.into_frame(time)
+            ChunkHeader::read(&mut self.file)?.read_payload::<StoredFrame>(&mut self.file)?.into_frame(time)
         };
         let in_frame = |error: io::Error| io::Error::new(error.kind(), format!("at frame {index}, {error}"));
         read().map_err(in_frame).map_err(FileError::doing("read the recording", &self.path))
@@ -198,8 +198,8 @@ impl RecordingWriter {
     ///
     /// If the file cannot be written.
     pub fn create(path: &Path, scene: &str) -> Result<Self, FileError> {
-        let preface = Preface { program: PROGRAM_VERSION.to_owned(), scene: scene.to_owned() };
-        write_atomically(path, |out| RECORDING.write(out).and_then(|()| write_chunk(out, 0.0, &preface)))?;
+        let stored = StoredScene { program: PROGRAM_VERSION.to_owned(), scene: scene.to_owned() };
+        write_atomically(path, |out| RECORDING.write(out).and_then(|()| write_chunk(out, 0.0, &stored)))?;
         Self::append(path, f64::INFINITY)
     }
 

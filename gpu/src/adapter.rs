@@ -8,18 +8,18 @@ use lahar_core::problem::Problem;
 use rustc_hash::FxHashMap;
 
 use crate::device::Session;
-use crate::shader::views::{SMALL, View};
+use crate::shader::views::{UNIFORM_BYTES, View};
 use crate::shader::{Binding, Resource, Shader};
 
 /// The maximum number of compiled pipelines that are cached for later runs. The runs of a comparison share most of
 /// theirs.
-const MOST_PIPELINES: usize = 2000;
+const MAX_PIPELINES: usize = 2000;
 
 /// An open adapter. It is shared by its clones, and by all runs that open the same adapter.
 #[derive(Clone)]
-pub struct Gpu(Arc<Opened>);
+pub struct Gpu(Arc<OpenAdapter>);
 
-struct Opened {
+struct OpenAdapter {
     index: usize,
     info: DeviceInfo,
     adapter: wgpu::Adapter,
@@ -37,7 +37,7 @@ struct Opened {
 
 /// The adapters that are open. They are shared, and opened under this lock, because drivers are slow to open and some
 /// fail when two threads open them at once.
-static OPENED: Mutex<Vec<Gpu>> = Mutex::new(Vec::new());
+static OPEN_ADAPTERS: Mutex<Vec<Gpu>> = Mutex::new(Vec::new());
 
 fn instance() -> &'static wgpu::Instance {
     static INSTANCE: OnceLock<wgpu::Instance> = OnceLock::new();
@@ -49,7 +49,7 @@ fn instance() -> &'static wgpu::Instance {
 }
 
 /// The adapters that support compute shaders, best first.
-fn ranked() -> Vec<wgpu::Adapter> {
+fn ranked_adapters() -> Vec<wgpu::Adapter> {
     let mut all = pollster::block_on(instance().enumerate_adapters(wgpu::Backends::PRIMARY));
     all.retain(|adapter| {
         adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
@@ -70,11 +70,11 @@ fn describe(adapter: &wgpu::Adapter) -> DeviceInfo {
 
 /// This machine's adapters, best first. An adapter's index is its position in this list.
 pub fn adapters() -> Vec<DeviceInfo> {
-    let _one_at_a_time = OPENED.lock();
-    ranked().iter().map(describe).collect()
+    let _one_at_a_time = OPEN_ADAPTERS.lock();
+    ranked_adapters().iter().map(describe).collect()
 }
 
-fn missing(index: usize, count: usize) -> Problem {
+fn no_such_adapter(index: usize, count: usize) -> Problem {
     if count > 0 {
         let problem = Problem::new(format!(
             "there is no adapter {index}: this machine's are numbered from 0 to {}",
@@ -96,13 +96,13 @@ impl Gpu {
     ///
     /// If there is no such adapter, or its driver refuses.
     pub fn open(index: usize) -> Result<Self, Problem> {
-        let mut opened = OPENED.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut opened = OPEN_ADAPTERS.lock().unwrap_or_else(PoisonError::into_inner);
         opened.retain(|gpu| gpu.failure().is_none());
         if let Some(gpu) = opened.iter().find(|gpu| gpu.0.index == index) {
             return Ok(gpu.clone());
         }
-        let all = ranked();
-        let adapter = all.get(index).ok_or_else(|| missing(index, all.len()))?.clone();
+        let all = ranked_adapters();
+        let adapter = all.get(index).ok_or_else(|| no_such_adapter(index, all.len()))?.clone();
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("Lahar"),
             required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
@@ -124,7 +124,7 @@ impl Gpu {
             }))
         });
         device.on_uncaptured_error(Arc::new(move |error| drop(on_error.set(cause_of(&error)))));
-        let gpu = Self(Arc::new(Opened {
+        let gpu = Self(Arc::new(OpenAdapter {
             index,
             info,
             adapter,
@@ -160,9 +160,9 @@ impl Gpu {
     }
 
     /// Calls `action` while no run can submit work. wgpu requires that when a window on the same device is resized.
-    pub fn while_quiet<T>(&self, act: impl FnOnce() -> T) -> T {
+    pub fn while_quiet<T>(&self, action: impl FnOnce() -> T) -> T {
         let _held = self.0.submitting.lock();
-        act()
+        action()
     }
 
     pub(crate) fn submit(&self, commands: wgpu::CommandBuffer) {
@@ -187,16 +187,16 @@ impl Gpu {
     }
 
     /// The size of the largest buffer that a shader can bind, in bytes.
-    pub(crate) fn largest_binding(&self) -> u64 {
+    pub(crate) fn max_binding_bytes(&self) -> u64 {
         let limits = self.device().limits();
         limits.max_storage_buffer_binding_size.min(limits.max_buffer_size)
     }
 
-    /// How many uniform buffers of [`SMALL`] bytes a shader can bind. The count includes the sets' layout, which is
+    /// How many uniform buffers of [`UNIFORM_BYTES`] bytes a shader can bind. The count includes the sets' layout, which is
     /// always a uniform buffer.
-    pub(crate) fn most_uniforms(&self) -> u32 {
+    pub(crate) fn max_uniform_buffers(&self) -> u32 {
         let limits = self.device().limits();
-        if limits.max_uniform_buffer_binding_size >= SMALL as u64 {
+        if limits.max_uniform_buffer_binding_size >= UNIFORM_BYTES as u64 {
             limits.max_uniform_buffers_per_shader_stage
         } else {
             1
@@ -204,15 +204,15 @@ impl Gpu {
     }
 
     /// Calls `action` and catches its wgpu errors, so that a failure does not end the other runs on this adapter.
-    pub(crate) fn attempt<T>(&self, act: impl FnOnce(&wgpu::Device) -> T) -> Result<T, String> {
+    pub(crate) fn catch_errors<T>(&self, action: impl FnOnce(&wgpu::Device) -> T) -> Result<T, String> {
         use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
         let scopes = [OutOfMemory, Validation, Internal].map(|filter| self.device().push_error_scope(filter));
-        let made = act(self.device());
+        let result = action(self.device());
         let errors =
             Vec::from_iter(scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())));
         errors
             .last()
-            .map_or(Ok(made), |error| Err(self.failure().cloned().unwrap_or_else(|| cause_of(error))))
+            .map_or(Ok(result), |error| Err(self.failure().cloned().unwrap_or_else(|| cause_of(error))))
     }
 
     /// Compiles a shader, or takes it from the cache.
@@ -221,19 +221,19 @@ impl Gpu {
         shader: &Shader,
         views: &[View],
     ) -> Result<(wgpu::ComputePipeline, wgpu::BindGroupLayout), String> {
-        let known = || self.0.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
+        let cache = || self.0.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
         let text = shader.text(views);
-        if let Some(pipeline) = known().get(&text) {
+        if let Some(pipeline) = cache().get(&text) {
             return Ok(pipeline.clone());
         }
         let compiled = self
-            .attempt(|device| compile(device, shader, views, &text))
+            .catch_errors(|device| compile(device, shader, views, &text))
             .map_err(|cause| format!("in `{}`: {cause}", shader.name))?;
-        let mut known = known();
-        if known.len() >= MOST_PIPELINES {
-            known.clear();
+        let mut cache = cache();
+        if cache.len() >= MAX_PIPELINES {
+            cache.clear();
         }
-        known.insert(text, compiled.clone());
+        cache.insert(text, compiled.clone());
         Ok(compiled)
     }
 }

@@ -19,14 +19,14 @@ use crate::recorder::Recorder;
 use crate::shader::Resource;
 
 /// The number of samples per particle spacing.
-const RESOLUTION: f64 = 2.0;
+const SAMPLES_PER_SPACING: f64 = 2.0;
 /// The number of sample intervals along each side of a brick.
-const SIDE: i64 = 4;
+const BRICK_SIDE: i64 = 4;
 /// The number of bricks along each side of a chunk. Bricks are created and removed a chunk at a time.
-const CHUNK: i64 = 4;
+const CHUNK_SIDE: i64 = 4;
 /// The offset of the origin from the samples, in intervals. It keeps samples off the edges of shapes that are aligned
 /// with the particle lattice.
-const SHIFT: DVec3 = DVec3::new(0.31, 0.43, 0.37);
+const ORIGIN_OFFSET: DVec3 = DVec3::new(0.31, 0.43, 0.37);
 /// An index entry holds its shape's number above this many bits. The bits below hold the brick's code: either
 /// [`INSIDE`], or the brick's slot in the buffer plus two.
 const SHAPE_SHIFT: u32 = 20;
@@ -36,7 +36,7 @@ const INSIDE: u32 = 1;
 type Sample = [f32; 4];
 
 /// One shape's bricks.
-struct Sampled {
+struct ShapeBricks {
     query: Arc<ShapeQuery>,
     /// The largest distance from the surface that any query of this shape needs, m.
     band: f64,
@@ -45,15 +45,15 @@ struct Sampled {
     /// The revision of the liquid's territory (the boxes that bound it) that the chunks cover.
     territory: Option<u64>,
     /// The revision of the voxel ground from which the chunks were sampled.
-    edits: usize,
+    shape_revision: usize,
 }
 
 /// The bricks of all the shapes in a run.
 #[derive(Default)]
 pub(crate) struct Bricks {
-    shapes: Vec<Sampled>,
+    shapes: Vec<ShapeBricks>,
     /// The number of slots in the brick buffer that have ever been used.
-    places: u32,
+    slots: u32,
     /// The slots that have been freed for reuse.
     free: Vec<u32>,
 }
@@ -70,7 +70,7 @@ struct Lattice<'a> {
 
 /// The distance between a shape's samples, m, and the offset of the query's origin from them, in intervals.
 pub(crate) fn interval_and_shift(query: &ShapeQuery) -> (f64, DVec3) {
-    query.shape.voxels().map_or((query.scale / RESOLUTION, SHIFT), |ground| {
+    query.shape.voxels().map_or((query.scale / SAMPLES_PER_SPACING, ORIGIN_OFFSET), |ground| {
         (ground.cell(), ((query.origin - query.shape.bounds().min) / ground.cell()).fract_gl())
     })
 }
@@ -84,24 +84,26 @@ impl Lattice<'_> {
         let [low, high] = [region.min, region.max].map(|point| {
             let sample = (point - self.query.origin) / self.interval + self.shift;
             let sample = DVec3::select(self.mask.cmpgt(DVec3::ZERO), sample, DVec3::ZERO);
-            (sample / (SIDE * CHUNK) as f64).floor().as_i64vec3()
+            (sample / (BRICK_SIDE * CHUNK_SIDE) as f64).floor().as_i64vec3()
         });
         whole_points(low, high)
     }
 
     /// Whether a cube that is `side` intervals wide lies inside the shape. Returns `None` if any of the cube may be
     /// within the band around the surface.
-    fn side_of(&self, cube: I64Vec3, side: i64) -> Option<bool> {
-        let clear = self.band + 0.5 * self.mask.length() * side as f64 * self.interval;
-        let distance =
-            self.query.shape.distance_up_to(self.point((cube.as_dvec3() + 0.5) * side as f64), 1.01 * clear);
-        (distance.abs() > clear).then_some(distance < 0.0)
+    fn classify(&self, cube: I64Vec3, side: i64) -> Option<bool> {
+        let clearance = self.band + 0.5 * self.mask.length() * side as f64 * self.interval;
+        let distance = self
+            .query
+            .shape
+            .distance_up_to(self.point((cube.as_dvec3() + 0.5) * side as f64), 1.01 * clearance);
+        (distance.abs() > clearance).then_some(distance < 0.0)
     }
 
     /// Samples a chunk's bricks. A brick that is far inside the shape has no samples.
     fn sample(&self, chunk: I64Vec3) -> Vec<(I64Vec3, Vec<Sample>)> {
         let (ShapeQuery { shape, scale, .. }, mask) = (self.query, self.mask.as_i64vec3());
-        let (whole, range) = (self.side_of(chunk, SIDE * CHUNK), self.band + scale);
+        let (whole, range) = (self.classify(chunk, BRICK_SIDE * CHUNK_SIDE), self.band + scale);
         let sample = |sample: I64Vec3| {
             let point = self.point(sample.as_dvec3());
             if let Some(ground) = shape.voxels() {
@@ -112,11 +114,16 @@ impl Lattice<'_> {
             let (distance, normal) = contact.unwrap_or((distance, DVec3::ZERO));
             (normal * self.mask).extend(distance).as_vec4().to_array()
         };
-        let brick = |brick: I64Vec3| match whole.or_else(|| self.side_of(brick, SIDE)) {
+        let brick = |brick: I64Vec3| match whole.or_else(|| self.classify(brick, BRICK_SIDE)) {
             Some(is_inside) => is_inside.then(|| (brick, Vec::new())),
-            None => Some((brick, whole_points(SIDE * brick, SIDE * (brick + mask)).map(sample).collect())),
+            None => Some((
+                brick,
+                whole_points(BRICK_SIDE * brick, BRICK_SIDE * (brick + mask)).map(sample).collect(),
+            )),
         };
-        whole_points(CHUNK * chunk, CHUNK * chunk + (CHUNK - 1) * mask).filter_map(brick).collect()
+        whole_points(CHUNK_SIDE * chunk, CHUNK_SIDE * chunk + (CHUNK_SIDE - 1) * mask)
+            .filter_map(brick)
+            .collect()
     }
 }
 
@@ -135,10 +142,13 @@ impl Bricks {
     /// Registers a query, and returns its shape's number and band, m. Register every query before generating the first
     /// shader, because a later query may widen the band.
     pub fn register(&mut self, query: &Arc<ShapeQuery>) -> (usize, f64) {
-        let known = self.shapes.iter().position(|own| Arc::ptr_eq(&own.query.shape, &query.shape));
+        let known = self
+            .shapes
+            .iter()
+            .position(|sampled_shape| Arc::ptr_eq(&sampled_shape.query.shape, &query.shape));
         let number = known.unwrap_or_else(|| {
             let (query, chunks) = (Arc::clone(query), FxHashMap::default());
-            self.shapes.push(Sampled { query, band: 0.0, chunks, territory: None, edits: 0 });
+            self.shapes.push(ShapeBricks { query, band: 0.0, chunks, territory: None, shape_revision: 0 });
             self.shapes.len() - 1
         });
         self.shapes[number].band = self.shapes[number].band.max(query.band);
@@ -146,15 +156,15 @@ impl Bricks {
     }
 
     /// Samples the bricks that the liquid's territory needs, and resamples those where a shape has been edited.
-    pub fn supply(&mut self, host: &Host, recorder: &mut Recorder, buffers: &mut Buffers) -> Option<()> {
+    pub fn update(&mut self, host: &Host, recorder: &mut Recorder, buffers: &mut Buffers) -> Option<()> {
         let (physics, mut has_changed) = (host.physics(), buffers.get(Resource::BrickIndex).is_none());
         let mask = physics.dimensions().mask();
-        let bytes = size_of::<Sample>() * (SIDE * mask.as_i64vec3() + 1).element_product() as usize;
-        for Sampled { query, band, chunks, territory, edits } in &mut self.shapes {
+        let bytes = size_of::<Sample>() * (BRICK_SIDE * mask.as_i64vec3() + 1).element_product() as usize;
+        for ShapeBricks { query, band, chunks, territory, shape_revision } in &mut self.shapes {
             let (interval, shift) = interval_and_shift(query);
             let lattice = Lattice { query, band: *band, mask, interval, shift };
-            if let Some(ground) = query.shape.voxels().filter(|ground| ground.revision() != *edits) {
-                let changes = ground.changes_since(std::mem::replace(edits, ground.revision()));
+            if let Some(ground) = query.shape.voxels().filter(|ground| ground.revision() != *shape_revision) {
+                let changes = ground.changes_since(std::mem::replace(shape_revision, ground.revision()));
                 let edited = changes
                     .iter()
                     .flat_map(|region| lattice.chunks(&region.grown(*band + 2.0 * query.scale)));
@@ -168,7 +178,7 @@ impl Bricks {
                 continue;
             }
             let (placement, bounds) =
-                (physics.place(&query.motion, host.clock().time()), query.shape.bounds().grown(*band));
+                (physics.slot(&query.motion, host.clock().time()), query.shape.bounds().grown(*band));
             let images = host.territory().into_iter().flat_map(|region| physics.domain.images(region));
             let regions = images.filter_map(|image| placement.bounds_to_rest(&image).intersection(&bounds));
             let mut wanted = Vec::from_iter(
@@ -179,25 +189,30 @@ impl Bricks {
             wanted.sort_unstable_by_key(I64Vec3::to_array);
             wanted.dedup();
             // Sample in batches, which bounds the memory used on the host.
-            for part in wanted.chunks(256) {
-                let made: Vec<_> = part.par_iter().map(|&chunk| lattice.sample(chunk)).collect();
-                let sampled = made.iter().flatten().filter(|(_, samples)| !samples.is_empty()).count();
-                let (used, more) = (self.places as usize, sampled.saturating_sub(self.free.len()));
-                let buffer =
-                    buffers.at_least(recorder, Resource::Bricks, (used + more) * bytes, used * bytes)?;
+            for batch in wanted.chunks(256) {
+                let batch_bricks: Vec<_> = batch.par_iter().map(|&chunk| lattice.sample(chunk)).collect();
+                let sampled =
+                    batch_bricks.iter().flatten().filter(|(_, samples)| !samples.is_empty()).count();
+                let (used, more) = (self.slots as usize, sampled.saturating_sub(self.free.len()));
+                let buffer = buffers.ensure_capacity(
+                    recorder,
+                    Resource::Bricks,
+                    (used + more) * bytes,
+                    used * bytes,
+                )?;
                 let mut appended = Vec::new();
-                for (&chunk, bricks) in part.iter().zip(made) {
-                    let mut place = |samples: Vec<Sample>| {
-                        let Some(place) = self.free.pop() else {
+                for (&chunk, bricks) in batch.iter().zip(batch_bricks) {
+                    let mut slot = |samples: Vec<Sample>| {
+                        let Some(slot) = self.free.pop() else {
                             appended.extend(samples);
-                            self.places += 1;
-                            return self.places - 1;
+                            self.slots += 1;
+                            return self.slots - 1;
                         };
-                        recorder.write(buffer, place as usize * bytes, bytemuck::cast_slice(&samples));
-                        place
+                        recorder.write(buffer, slot as usize * bytes, bytemuck::cast_slice(&samples));
+                        slot
                     };
                     let code = |(brick, samples): (_, Vec<_>)| {
-                        (brick, if samples.is_empty() { INSIDE } else { place(samples) + INSIDE + 1 })
+                        (brick, if samples.is_empty() { INSIDE } else { slot(samples) + INSIDE + 1 })
                     };
                     has_changed |= !bricks.is_empty();
                     chunks.insert(chunk, bricks.into_iter().map(code).collect());
@@ -210,13 +225,13 @@ impl Bricks {
 
     /// Uploads the index of bricks: a hash table with open addressing that is at most half full.
     fn write_index(&self, recorder: &mut Recorder, buffers: &mut Buffers) -> Option<()> {
-        if self.places + INSIDE + 1 >= 1 << SHAPE_SHIFT || self.shapes.len() > 1 << (32 - SHAPE_SHIFT) {
+        if self.slots + INSIDE + 1 >= 1 << SHAPE_SHIFT || self.shapes.len() > 1 << (32 - SHAPE_SHIFT) {
             return recorder
                 .or_fail(Err("the solids near the liquid are too many or too large to sample".to_owned()));
         }
-        let all = (0..)
-            .zip(&self.shapes)
-            .flat_map(|(shape, own)| own.chunks.values().flatten().map(move |brick| (shape, brick)));
+        let all = (0..).zip(&self.shapes).flat_map(|(shape, sampled_shape)| {
+            sampled_shape.chunks.values().flatten().map(move |brick| (shape, brick))
+        });
         let mut index = vec![[0_u32; 4]; (2 * all.clone().count() + 1).next_power_of_two()];
         let last = index.len() - 1;
         for (shape, &(brick, code)) in all {
@@ -224,8 +239,8 @@ impl Bricks {
             let entry = probes.into_iter().find(|&entry| index[entry][3] == 0)?;
             index[entry] = brick.as_ivec3().as_uvec3().extend(shape << SHAPE_SHIFT | code).to_array();
         }
-        buffers.at_least(recorder, Resource::Bricks, 0, 0)?;
-        let buffer = buffers.exactly(recorder, Resource::BrickIndex, size_of_val(&index[..]))?;
+        buffers.ensure_capacity(recorder, Resource::Bricks, 0, 0)?;
+        let buffer = buffers.ensure_size(recorder, Resource::BrickIndex, size_of_val(&index[..]))?;
         recorder.write(buffer, 0, bytemuck::cast_slice(&index));
         Some(())
     }

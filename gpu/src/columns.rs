@@ -50,7 +50,7 @@ impl Columns {
     }
 
     /// Uploads the rows that the device lacks, and returns whether there were any.
-    pub fn send(
+    pub fn upload(
         &mut self,
         (recorder, buffers): (&mut Recorder, &mut Buffers),
         column: HostColumn,
@@ -60,14 +60,14 @@ impl Columns {
         let (place, row, mut first) = (column.place(), row_bytes(column.info()), column.rows_on_device());
         let (resource, is_new) = (Resource::Column(place), first < count);
         if !self.is_full(place) && !will_write && is_uniform(column, first) {
-            let buffer = buffers.exactly(recorder, resource, row)?;
+            let buffer = buffers.ensure_size(recorder, resource, row)?;
             if first == 0 && count > 0 {
                 recorder.write(buffer, 0, &interleaved(column, 0..1));
             }
         } else {
             // No shader has changed a single-row column, so the host still has all its values and can upload them.
             first = if self.full.insert(place) { 0 } else { first };
-            let buffer = buffers.at_least(recorder, resource, count.max(2) * row, first * row)?;
+            let buffer = buffers.ensure_capacity(recorder, resource, count.max(2) * row, first * row)?;
             if first < count {
                 recorder.write(buffer, first * row, &interleaved(column, first..count));
             }

@@ -15,7 +15,7 @@ pub(crate) const STEPS: usize = 1;
 /// This slot and the next two hold the limits of the batch of steps: see [`Horizon`](lahar_core::device::Horizon).
 pub(crate) const SECONDS_LEFT: usize = 2;
 pub(crate) const SHORTEST_STEP: usize = 3;
-pub(crate) const MOST_TRAVEL: usize = 4;
+pub(crate) const MAX_TRAVEL: usize = 4;
 /// The length of the current step, s.
 pub(crate) const STEP_LENGTH: usize = 5;
 /// The simulated time, s, as the host set it when the batch began.
@@ -58,15 +58,15 @@ impl LoopHistory {
     /// How many iterations to record: the recent maximum plus a third. A surplus iteration costs a few empty
     /// dispatches, whereas a missing one makes the host wait.
     pub fn expected(&self) -> u32 {
-        let most = self.recent.into_iter().fold(1, u32::max);
-        most + most / 3
+        let recent_max = self.recent.into_iter().fold(1, u32::max);
+        recent_max + recent_max / 3
     }
 
-    fn note(&mut self, [passes, ends]: [u32; 2]) {
+    fn update(&mut self, [iterations, ends]: [u32; 2]) {
         if ends != self.seen[1] {
             self.recent.rotate_left(1);
-            self.recent[3] = passes.wrapping_sub(self.seen[0]).div_ceil(ends.wrapping_sub(self.seen[1]));
-            self.seen = [passes, ends];
+            self.recent[3] = iterations.wrapping_sub(self.seen[0]).div_ceil(ends.wrapping_sub(self.seen[1]));
+            self.seen = [iterations, ends];
         }
     }
 }
@@ -76,7 +76,7 @@ pub(crate) struct Control {
     pub used: usize,
     pub shared: FxHashMap<Place, SharedSlots>,
     /// Each counter, its slot (whose value only grows), and the total that has already been passed to the host.
-    tallies: Vec<(Tally, usize, f64)>,
+    counters: Vec<(Tally, usize, f64)>,
     pub loops: FxHashMap<usize, LoopHistory>,
 }
 
@@ -85,7 +85,7 @@ impl Default for Control {
         Self {
             used: LOG + MOST_STEPS,
             shared: FxHashMap::default(),
-            tallies: Vec::new(),
+            counters: Vec::new(),
             loops: FxHashMap::default(),
         }
     }
@@ -107,11 +107,11 @@ impl Control {
         first
     }
 
-    pub fn slot_of_tally(&mut self, tally: Tally) -> usize {
-        let known = self.tallies.iter().find(|(other, ..)| *other == tally).map(|&(_, slot, _)| slot);
+    pub fn slot_of_counter(&mut self, tally: Tally) -> usize {
+        let known = self.counters.iter().find(|(other, ..)| *other == tally).map(|&(_, slot, _)| slot);
         known.unwrap_or_else(|| {
             let slot = self.reserve(1);
-            self.tallies.push((tally, slot, 0.0));
+            self.counters.push((tally, slot, 0.0));
             slot
         })
     }
@@ -123,17 +123,17 @@ impl Control {
     }
 
     /// Passes the device's changes to shared values and counters on to the host, and updates the loops' histories.
-    pub fn take_in(&mut self, host: &Host, slots: &[u64]) {
-        for own in self.shared.values_mut().filter(|own| own.newer == Newer::Device) {
-            (0..own.numbers.count).for_each(|index| {
-                host.set_number(own.numbers, index, f64::from_bits(slots[own.first + index]))
+    pub fn update_host(&mut self, host: &Host, slots: &[u64]) {
+        for shared in self.shared.values_mut().filter(|shared| shared.newer == Newer::Device) {
+            (0..shared.numbers.count).for_each(|index| {
+                host.set_number(shared.numbers, index, f64::from_bits(slots[shared.first + index]))
             });
-            own.newer = Newer::Neither;
+            shared.newer = Newer::Neither;
         }
-        for (tally, slot, taken) in &mut self.tallies {
+        for (tally, slot, taken) in &mut self.counters {
             let total = f64::from_bits(slots[*slot]);
             host.tally(*tally, (total - std::mem::replace(taken, total)) as u64);
         }
-        self.loops.iter_mut().for_each(|(&slot, history)| history.note(bytemuck::cast(slots[slot])));
+        self.loops.iter_mut().for_each(|(&slot, history)| history.update(bytemuck::cast(slots[slot])));
     }
 }

@@ -9,45 +9,47 @@ use lahar_core::geometry::Axis;
 use lahar_core::glam::{DVec3, UVec3};
 
 /// The maximum product of the cell counts along the periodic axes. Beyond it, those axes get wider cells.
-const MOST_PERIODIC_CELLS: f64 = (1 << 21) as f64;
+const MAX_PERIODIC_CELLS: f64 = (1 << 21) as f64;
 
 pub(crate) struct Grid {
     /// The size of a cell, m.
     pub cell: DVec3,
     /// The number of cells along each axis of the domain, including a border on the axes that are not periodic.
-    spanned: UVec3,
+    domain_cells: UVec3,
     pub is_periodic: [bool; 3],
 }
 
 impl Grid {
     pub fn new(host: &Host) -> Self {
         // Cells are slightly wider than the support radius, so that rounding cannot put neighbours two cells apart.
-        let (domain, least) = (&host.physics().domain, f64::from(host.space().reach()) * 1.0001);
+        let (domain, min_cell) = (&host.physics().domain, f64::from(host.space().reach()) * 1.0001);
         let (size, is_periodic) = (domain.bounds.size(), Axis::ALL.map(|axis| domain.is_periodic(axis)));
-        let mut whole = DVec3::select(is_periodic.into(), (size / least).floor().max(DVec3::ONE), DVec3::ONE);
-        while whole.element_product() > MOST_PERIODIC_CELLS {
-            let longest = whole.max_position();
-            whole[longest] = (0.5 * whole[longest]).ceil();
+        let mut periodic_cells =
+            DVec3::select(is_periodic.into(), (size / min_cell).floor().max(DVec3::ONE), DVec3::ONE);
+        while periodic_cells.element_product() > MAX_PERIODIC_CELLS {
+            let longest = periodic_cells.max_position();
+            periodic_cells[longest] = (0.5 * periodic_cells[longest]).ceil();
         }
-        let open =
-            (((size / least).ceil() + 2.0).min(DVec3::splat(1e9)) * domain.dimensions.mask()).max(DVec3::ONE);
+        let open = (((size / min_cell).ceil() + 2.0).min(DVec3::splat(1e9)) * domain.dimensions.mask())
+            .max(DVec3::ONE);
         Self {
-            cell: DVec3::select(is_periodic.into(), size / whole, DVec3::splat(least)),
-            spanned: DVec3::select(is_periodic.into(), whole, open).as_uvec3(),
+            cell: DVec3::select(is_periodic.into(), size / periodic_cells, DVec3::splat(min_cell)),
+            domain_cells: DVec3::select(is_periodic.into(), periodic_cells, open).as_uvec3(),
             is_periodic,
         }
     }
 
     /// How many cells to search along each axis, including the particle's own: three, unless the table is shorter.
     pub fn span(&self) -> UVec3 {
-        self.spanned.min(UVec3::splat(3))
+        self.domain_cells.min(UVec3::splat(3))
     }
 
     /// The dimensions of the cell table for a set with this many particles. They do not depend on the run's history, so
     /// a resumed run sorts exactly as an uninterrupted one does.
     pub fn table(&self, particles: usize) -> UVec3 {
-        let (mut table, most) = (self.spanned, (2 * particles.next_power_of_two()).max(4096) as f64);
-        while table.as_dvec3().element_product() > most {
+        let (mut table, max_entries) =
+            (self.domain_cells, (2 * particles.next_power_of_two()).max(4096) as f64);
+        while table.as_dvec3().element_product() > max_entries {
             let open = (0..3).filter(|&axis| !self.is_periodic[axis] && table[axis] >= 6);
             let Some(longest) = open.max_by_key(|&axis| table[axis]) else { break };
             table[longest] = table[longest].div_ceil(2);

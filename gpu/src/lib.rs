@@ -13,13 +13,13 @@ mod buffers;
 mod columns;
 mod control;
 mod device;
+mod dump;
 mod grid;
 mod plan;
-mod portrait;
 mod recorder;
 mod shader;
-mod transcript;
+mod snapshot;
 
 pub use adapter::{Gpu, adapters};
-pub use portrait::{DeviceField, DeviceParticles, Portrait};
-pub use transcript::shaders;
+pub use dump::shaders;
+pub use snapshot::{DeviceField, DeviceParticles, Portrait};

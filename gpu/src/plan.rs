@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use crate::control::SLOTS;
 use crate::shader::sort::Sorter;
-use crate::shader::{Directory, MOST_SETS, Resource, Shader, clock, map, sum};
+use crate::shader::{MAX_SETS, Resource, ResourceTable, Shader, clock, map, sum};
 
 /// Shaders that run one after another, by their indices in [`Planner::shaders`].
 pub(crate) type Kernels = Range<usize>;
@@ -33,7 +33,7 @@ pub(crate) enum Action {
 
 /// What a group of shaders is for. It is the key under which they are cached.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) enum Purpose {
+pub(crate) enum ShaderKey {
     /// A map or some pair sums, identified by the address of the program or the identities of the sums.
     Stages(Vec<usize>),
     /// The tests of the loop with this slot.
@@ -47,17 +47,17 @@ pub(crate) enum Purpose {
 }
 
 pub(crate) struct Planner {
-    pub directory: Directory,
+    pub resources: ResourceTable,
     pub shaders: Vec<Arc<Shader>>,
-    known: FxHashMap<Purpose, Kernels>,
+    cache: FxHashMap<ShaderKey, Kernels>,
     /// The slot of each loop, keyed by the first stage of the enclosing work and the loop's index within that work.
     loops: FxHashMap<(usize, usize), usize>,
     /// The sums that store pair weights for other sums to read.
-    keepers: Vec<Sum>,
+    weight_sources: Vec<Sum>,
     /// Keeps alive the stages whose addresses are used as keys.
-    seen: Vec<Work>,
+    kept_alive: Vec<Work>,
     /// The maximum number of storage buffers that a shader may bind.
-    most_bindings: usize,
+    max_bindings: usize,
 }
 
 fn identities(work: &Work) -> Vec<usize> {
@@ -68,72 +68,80 @@ fn identities(work: &Work) -> Vec<usize> {
     }
 }
 
-fn bindings(shader: &Shader) -> usize {
+fn storage_buffer_count(shader: &Shader) -> usize {
     shader.bindings.iter().filter(|binding| binding.resource != Resource::Layout).count()
 }
 
 impl Planner {
     /// Generates the shaders for all the work of a run.
-    pub fn new(host: &Host, all: &Work, most_bindings: usize) -> Result<Self, Problem> {
-        let (shaders, known, loops, keepers, seen) = Default::default();
-        let mut planner =
-            Self { directory: Directory::new(host), shaders, known, loops, keepers, seen, most_bindings };
+    pub fn new(host: &Host, all: &Work, max_bindings: usize) -> Result<Self, Problem> {
+        let (shaders, cache, loops, weight_sources, kept_alive) = Default::default();
+        let mut planner = Self {
+            resources: ResourceTable::new(host),
+            shaders,
+            cache,
+            loops,
+            weight_sources,
+            kept_alive,
+            max_bindings,
+        };
         all.visit(&mut |work| match work {
-            Work::Sums(sums) => {
-                planner.keepers.extend(sums.iter().filter(|sum| sum.keeps_weights().is_some()).cloned())
-            }
+            Work::Sums(sums) => planner
+                .weight_sources
+                .extend(sums.iter().filter(|sum| sum.keeps_weights().is_some()).cloned()),
             Work::Map(program) => program.tape.nodes.iter().for_each(|node| {
                 if let Op::Distance(query, _) = &node.op {
-                    planner.directory.bricks.register(query);
+                    planner.resources.bricks.register(query);
                 }
             }),
             _ => {}
         });
         let parts = if let Work::Sequence(parts) = all { &parts[..] } else { std::slice::from_ref(all) };
         parts.iter().for_each(|work| drop(planner.plan(host, work)));
-        planner.own(host, Purpose::NextStep);
+        planner.builtin(host, ShaderKey::NextStep);
         planner.check().map(|()| planner)
     }
 
     fn check(&self) -> Result<(), Problem> {
-        let problem = match self.shaders.iter().find(|shader| bindings(shader) > self.most_bindings) {
-            Some(shader) => format!(
-                "`{}` needs {} buffers, and this adapter allows {}",
-                shader.name,
-                bindings(shader),
-                self.most_bindings
-            ),
-            None if self.directory.sets.len() > MOST_SETS => {
-                format!("a device holds at most {MOST_SETS} sets of particles")
-            }
-            None if self.directory.control.used > SLOTS => {
-                format!("a device holds at most {SLOTS} shared numbers")
-            }
-            None => return Ok(()),
-        };
+        let problem =
+            match self.shaders.iter().find(|shader| storage_buffer_count(shader) > self.max_bindings) {
+                Some(shader) => format!(
+                    "`{}` needs {} buffers, and this adapter allows {}",
+                    shader.name,
+                    storage_buffer_count(shader),
+                    self.max_bindings
+                ),
+                None if self.resources.sets.len() > MAX_SETS => {
+                    format!("a device holds at most {MAX_SETS} sets of particles")
+                }
+                None if self.resources.control.used > SLOTS => {
+                    format!("a device holds at most {SLOTS} shared numbers")
+                }
+                None => return Ok(()),
+            };
         Err(Problem::new(problem).help("use another adapter, or `--device cpu`"))
     }
 
     /// Returns the shaders cached under `key`, and calls `generate` first if there are none.
-    fn printed(&mut self, purpose: Purpose, print: impl FnOnce(&mut Self) -> Vec<Shader>) -> Kernels {
-        if let Some(known) = self.known.get(&purpose) {
-            return known.clone();
+    fn cached(&mut self, key: ShaderKey, generate: impl FnOnce(&mut Self) -> Vec<Shader>) -> Kernels {
+        if let Some(cache) = self.cache.get(&key) {
+            return cache.clone();
         }
-        let (new, first) = (print(self), self.shaders.len());
+        let (new, first) = (generate(self), self.shaders.len());
         self.shaders.extend(new.into_iter().map(Arc::new));
-        self.known.insert(purpose, first..self.shaders.len());
+        self.cache.insert(key, first..self.shaders.len());
         first..self.shaders.len()
     }
 
     /// The built-in shaders with this key, which belong to no stage: those of the clock, the sort and the removal.
-    pub fn own(&mut self, host: &Host, purpose: Purpose) -> Kernels {
-        self.printed(purpose.clone(), |Self { directory, .. }| match purpose {
-            Purpose::NextStep => vec![clock::next_step(host, directory)],
-            Purpose::FindOrder(set) => Sorter { host, directory, set }.find_order(),
-            Purpose::FindSurvivors(set) => Sorter { host, directory, set }.find_survivors(),
-            Purpose::Permute(set, places) => Sorter { host, directory, set }.permute(&places),
-            Purpose::Localise(set) => Sorter { host, directory, set }.localise(),
-            Purpose::Stages(_) | Purpose::Loop(_) | Purpose::HaltIf(_) => Vec::new(),
+    pub fn builtin(&mut self, host: &Host, key: ShaderKey) -> Kernels {
+        self.cached(key.clone(), |Self { resources, .. }| match key {
+            ShaderKey::NextStep => vec![clock::next_step(host, resources)],
+            ShaderKey::FindOrder(set) => Sorter { host, resources, set }.find_order(),
+            ShaderKey::FindSurvivors(set) => Sorter { host, resources, set }.find_survivors(),
+            ShaderKey::Permute(set, places) => Sorter { host, resources, set }.permute(&places),
+            ShaderKey::Localise(set) => Sorter { host, resources, set }.localise(),
+            ShaderKey::Stages(_) | ShaderKey::Loop(_) | ShaderKey::HaltIf(_) => Vec::new(),
         })
     }
 
@@ -146,21 +154,21 @@ impl Planner {
     fn action(&mut self, host: &Host, work: &Work, next_loop: &mut (usize, usize)) -> Action {
         match work {
             Work::Map(program) => {
-                let run = Action::Run(self.printed(Purpose::Stages(identities(work)), |planner| {
-                    planner.seen.push(work.clone());
-                    map::shaders(host, &mut planner.directory, program)
+                let run = Action::Run(self.cached(ShaderKey::Stages(identities(work)), |planner| {
+                    planner.kept_alive.push(work.clone());
+                    map::shaders(host, &mut planner.resources, program)
                 }));
                 let Some(set) = program.removal.and(program.set) else { return run };
-                self.own(host, Purpose::FindSurvivors(set));
+                self.builtin(host, ShaderKey::FindSurvivors(set));
                 Action::Sequence(vec![run, Action::Remove(set)])
             }
-            Work::Sums(sums) => Action::Run(self.printed(Purpose::Stages(identities(work)), |planner| {
-                planner.seen.push(work.clone());
+            Work::Sums(sums) => Action::Run(self.cached(ShaderKey::Stages(identities(work)), |planner| {
+                planner.kept_alive.push(work.clone());
                 planner.sums(host, sums)
             })),
             Work::Sort(set, stale) => {
-                self.own(host, Purpose::FindOrder(*set));
-                self.own(host, Purpose::Localise(*set));
+                self.builtin(host, ShaderKey::FindOrder(*set));
+                self.builtin(host, ShaderKey::Localise(*set));
                 Action::Sort(*set, stale.clone())
             }
             Work::Sequence(parts) => {
@@ -168,31 +176,31 @@ impl Planner {
             }
             Work::Iterate(flag, body) => {
                 let slot =
-                    *self.loops.entry(*next_loop).or_insert_with(|| self.directory.control.slot_for_loop());
+                    *self.loops.entry(*next_loop).or_insert_with(|| self.resources.control.slot_for_loop());
                 next_loop.1 += 1;
-                let tests = self.printed(Purpose::Loop(slot), |planner| {
-                    clock::loop_tests(host, &mut planner.directory, *flag, slot)
+                let tests = self.cached(ShaderKey::Loop(slot), |planner| {
+                    clock::loop_tests(host, &mut planner.resources, *flag, slot)
                 });
                 Action::Loop(slot, tests.start, Box::new(self.action(host, body, next_loop)))
             }
-            Work::HaltIf(flag) => Action::Run(self.printed(Purpose::HaltIf(flag.key.place()), |planner| {
-                vec![clock::halt_if(host, &mut planner.directory, *flag)]
+            Work::HaltIf(flag) => Action::Run(self.cached(ShaderKey::HaltIf(flag.key.place()), |planner| {
+                vec![clock::halt_if(host, &mut planner.resources, *flag)]
             })),
         }
     }
 
     /// Generates one shader for all the sums, or one for each if that would bind too many buffers.
     fn sums(&mut self, host: &Host, sums: &[Sum]) -> Vec<Shader> {
-        let keeper_of = |sum: &Sum| {
+        let weight_source_of = |sum: &Sum| {
             let weights = sum.reads_weights()?;
-            self.keepers
+            self.weight_sources
                 .iter()
-                .find(|keeper| keeper.keeps_weights() == Some(weights) && keeper.targets() == sum.targets())
+                .find(|source| source.keeps_weights() == Some(weights) && source.targets() == sum.targets())
         };
-        let sums = Vec::from_iter(sums.iter().map(|sum| (sum, keeper_of(sum))));
-        match sum::shader(host, &mut self.directory, &sums) {
-            Some(shader) if bindings(&shader) > self.most_bindings => {
-                sums.chunks(1).filter_map(|alone| sum::shader(host, &mut self.directory, alone)).collect()
+        let sums = Vec::from_iter(sums.iter().map(|sum| (sum, weight_source_of(sum))));
+        match sum::shader(host, &mut self.resources, &sums) {
+            Some(shader) if storage_buffer_count(&shader) > self.max_bindings => {
+                sums.chunks(1).filter_map(|alone| sum::shader(host, &mut self.resources, alone)).collect()
             }
             shader => Vec::from_iter(shader),
         }

@@ -10,13 +10,13 @@ use crate::Gpu;
 
 /// The amount of recorded work that triggers a submission, measured in threads of a cheap shader. A slow integrated GPU
 /// does this much in about 0.1 s, and a desktop's watchdog allows 2 s.
-const MOST_WORK: u64 = 1 << 25;
+const MAX_WORK: u64 = 1 << 25;
 /// The number of dispatches that triggers a submission, so that the device starts while the host is still recording.
-const MOST_DISPATCHES: u32 = 256;
+const MAX_DISPATCHES: u32 = 256;
 /// The number of timestamps that are collected before they are read.
 const TIMESTAMPS: u32 = 4096;
 /// The maximum number of workgroups along one axis that every adapter allows.
-const MOST_GROUPS: u32 = 65_535;
+const MAX_GROUPS: u32 = 65_535;
 
 /// One launch of a shader.
 pub(crate) struct Launch<'a> {
@@ -24,12 +24,12 @@ pub(crate) struct Launch<'a> {
     pub pipeline: &'a wgpu::ComputePipeline,
     pub bindings: &'a wgpu::BindGroup,
     pub groups: u32,
-    /// The estimated cost, in the units of [`MOST_WORK`].
+    /// The estimated cost, in the units of [`MAX_WORK`].
     pub work: u64,
 }
 
 /// Measures the time in each shader, from a pair of timestamps around each dispatch.
-struct Stopwatch {
+struct ShaderTimer {
     queries: wgpu::QuerySet,
     waiting: Vec<Arc<str>>,
     totals: Vec<Timing>,
@@ -43,29 +43,29 @@ pub(crate) struct Recorder {
     /// The work and the dispatches since the last submission.
     pending: (u64, u32),
     /// A staging buffer that is reused for reading small results. Large results get a temporary one.
-    window: Option<Buffer>,
-    stopwatch: Option<Stopwatch>,
+    staging: Option<Buffer>,
+    timer: Option<ShaderTimer>,
     pub traffic: Traffic,
     failure: Option<String>,
 }
 
 impl Recorder {
     pub fn new(gpu: Gpu, is_timed: bool) -> Self {
-        let stopwatch =
+        let timer =
             (is_timed && gpu.device().features().contains(wgpu::Features::TIMESTAMP_QUERY)).then(|| {
                 let descriptor = wgpu::QuerySetDescriptor {
                     label: None,
                     ty: wgpu::QueryType::Timestamp,
                     count: TIMESTAMPS,
                 };
-                Stopwatch {
+                ShaderTimer {
                     queries: gpu.device().create_query_set(&descriptor),
                     waiting: Vec::new(),
                     totals: Vec::new(),
                 }
             });
-        let (pass, encoder, pending, window, traffic, failure) = Default::default();
-        Self { gpu, pass, encoder, pending, window, stopwatch, traffic, failure }
+        let (pass, encoder, pending, staging, traffic, failure) = Default::default();
+        Self { gpu, pass, encoder, pending, staging, timer, traffic, failure }
     }
 
     pub fn failure(&self) -> Option<&String> {
@@ -79,15 +79,18 @@ impl Recorder {
 
     fn allocate(&mut self, size: u64, usage: BufferUsages) -> Option<Buffer> {
         let descriptor = wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
-        self.or_fail(self.gpu.attempt(|device| device.create_buffer(&descriptor)))
+        self.or_fail(self.gpu.catch_errors(|device| device.create_buffer(&descriptor)))
     }
 
     /// Creates a buffer of zeros that shaders can bind.
     pub fn buffer(&mut self, bytes: usize) -> Option<Buffer> {
-        let (size, most) = (bytes as u64, self.gpu.largest_binding());
-        if size > most {
-            let cause =
-                format!("it needs a buffer of {} MiB, and allows {} MiB", size.div_ceil(1 << 20), most >> 20);
+        let (size, max_size) = (bytes as u64, self.gpu.max_binding_bytes());
+        if size > max_size {
+            let cause = format!(
+                "it needs a buffer of {} MiB, and allows {} MiB",
+                size.div_ceil(1 << 20),
+                max_size >> 20
+            );
             return self.or_fail(Err(cause));
         }
         self.allocate(
@@ -109,15 +112,15 @@ impl Recorder {
     }
 
     pub fn dispatch(&mut self, Launch { name, pipeline, bindings, groups, work }: Launch) {
-        if self.pending.0 + work > MOST_WORK || self.pending.1 >= MOST_DISPATCHES {
+        if self.pending.0 + work > MAX_WORK || self.pending.1 >= MAX_DISPATCHES {
             self.submit();
         }
-        if self.stopwatch.as_ref().is_some_and(|own| 2 * own.waiting.len() >= TIMESTAMPS as usize) {
-            self.read_stopwatch();
+        if self.timer.as_ref().is_some_and(|timer| 2 * timer.waiting.len() >= TIMESTAMPS as usize) {
+            self.read_timer();
         }
-        let timed = self.stopwatch.as_mut().map(|own| {
-            own.waiting.push(Arc::clone(name));
-            (own.queries.clone(), 2 * own.waiting.len() as u32)
+        let timed = self.timer.as_mut().map(|timer| {
+            timer.waiting.push(Arc::clone(name));
+            (timer.queries.clone(), 2 * timer.waiting.len() as u32)
         });
         let mut pass = self.pass.take().filter(|_| timed.is_none()).unwrap_or_else(|| {
             let timestamp_writes = timed.as_ref().map(|(query_set, end)| wgpu::ComputePassTimestampWrites {
@@ -129,7 +132,7 @@ impl Recorder {
                 .begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes })
                 .forget_lifetime()
         });
-        let rows = groups.div_ceil(MOST_GROUPS);
+        let rows = groups.div_ceil(MAX_GROUPS);
         pass.set_pipeline(pipeline);
         pass.set_bind_group(0, bindings, &[]);
         pass.dispatch_workgroups(groups.div_ceil(rows), rows, 1);
@@ -163,46 +166,50 @@ impl Recorder {
         buffers: &[(&Buffer, usize)],
         mut receive: impl FnMut(usize, &[u8]),
     ) -> Option<()> {
-        const SMALL: u64 = 1 << 16;
-        let mut windows = Vec::new();
+        const STAGING_BYTES: u64 = 1 << 16;
+        let mut staging_buffers = Vec::new();
         for &(buffer, bytes) in buffers {
-            let kept = self.window.take_if(|_| bytes as u64 <= SMALL);
-            let window = kept.or_else(|| {
-                self.allocate(SMALL.max(bytes as u64), BufferUsages::MAP_READ | BufferUsages::COPY_DST)
+            let kept = self.staging.take_if(|_| bytes as u64 <= STAGING_BYTES);
+            let staging = kept.or_else(|| {
+                self.allocate(
+                    STAGING_BYTES.max(bytes as u64),
+                    BufferUsages::MAP_READ | BufferUsages::COPY_DST,
+                )
             })?;
-            self.copy(buffer, &window, bytes);
-            windows.push((window, bytes as u64));
+            self.copy(buffer, &staging, bytes);
+            staging_buffers.push((staging, bytes as u64));
         }
         self.submit();
         self.failure().is_none().then_some(())?;
         let (sender, outcomes) = mpsc::channel();
-        for ((window, bytes), sender) in windows.iter().zip(std::iter::repeat(sender)) {
-            window.map_async(wgpu::MapMode::Read, ..*bytes, move |outcome| drop(sender.send(outcome)));
+        for ((staging, bytes), sender) in staging_buffers.iter().zip(std::iter::repeat(sender)) {
+            staging.map_async(wgpu::MapMode::Read, ..*bytes, move |outcome| drop(sender.send(outcome)));
         }
         let waited =
             self.gpu.device().poll(wgpu::PollType::wait_indefinitely()).map_err(|error| error.to_string());
         self.or_fail(waited)?;
-        let mapped = outcomes.iter().take(windows.len()).filter(Result::is_ok).count() == windows.len();
+        let mapped = outcomes.iter().take(staging_buffers.len()).filter(Result::is_ok).count()
+            == staging_buffers.len();
         let lost = || self.gpu.failure().cloned().unwrap_or_else(|| "it was lost".to_owned());
         self.or_fail(if mapped && self.failure().is_none() { Ok(()) } else { Err(lost()) })?;
         self.traffic.waits += 1;
-        for (index, (window, bytes)) in windows.into_iter().enumerate() {
+        for (index, (staging, bytes)) in staging_buffers.into_iter().enumerate() {
             receive(
                 index,
-                &self.or_fail(window.get_mapped_range(..bytes).map_err(|error| error.to_string()))?,
+                &self.or_fail(staging.get_mapped_range(..bytes).map_err(|error| error.to_string()))?,
             );
-            window.unmap();
+            staging.unmap();
             self.traffic.bytes += bytes;
-            self.window = self.window.take().or((window.size() == SMALL).then_some(window));
+            self.staging = self.staging.take().or((staging.size() == STAGING_BYTES).then_some(staging));
         }
         Some(())
     }
 
     /// Adds the times of the pending dispatches to the totals. Reading them is not counted as traffic.
-    fn read_stopwatch(&mut self) -> Option<()> {
-        let stopwatch = self.stopwatch.as_mut().filter(|own| !own.waiting.is_empty())?;
+    fn read_timer(&mut self) -> Option<()> {
+        let timer = self.timer.as_mut().filter(|timer| !timer.waiting.is_empty())?;
         let (names, queries, traffic) =
-            (std::mem::take(&mut stopwatch.waiting), stopwatch.queries.clone(), self.traffic);
+            (std::mem::take(&mut timer.waiting), timer.queries.clone(), self.traffic);
         let resolved =
             self.allocate(16 * names.len() as u64, BufferUsages::QUERY_RESOLVE | BufferUsages::COPY_SRC)?;
         self.encoder().resolve_query_set(&queries, 0..2 * names.len() as u32, &resolved, 0);
@@ -210,7 +217,7 @@ impl Recorder {
         self.read(&[(&resolved, 16 * names.len())], |_, bytes| ticks = bytemuck::pod_collect_to_vec(bytes))?;
         self.traffic = traffic;
         let (tick, totals) =
-            (1e-9 * f64::from(self.gpu.queue().get_timestamp_period()), &mut self.stopwatch.as_mut()?.totals);
+            (1e-9 * f64::from(self.gpu.queue().get_timestamp_period()), &mut self.timer.as_mut()?.totals);
         for (name, [start, end]) in names.iter().zip(ticks) {
             let index = totals.iter().position(|total| *total.stage == **name).unwrap_or_else(|| {
                 totals.push(Timing::new(name.to_string(), 0.0));
@@ -222,9 +229,10 @@ impl Recorder {
     }
 
     pub fn timings(&mut self, reset: bool) -> Vec<Timing> {
-        self.read_stopwatch();
-        let totals =
-            |own: &mut Stopwatch| if reset { std::mem::take(&mut own.totals) } else { own.totals.clone() };
-        self.stopwatch.as_mut().map(totals).unwrap_or_default()
+        self.read_timer();
+        let totals = |timer: &mut ShaderTimer| {
+            if reset { std::mem::take(&mut timer.totals) } else { timer.totals.clone() }
+        };
+        self.timer.as_mut().map(totals).unwrap_or_default()
     }
 }

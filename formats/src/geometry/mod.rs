@@ -1,12 +1,12 @@
 //! Reading terrain, meshes and voxel models from other programs. A format is recognised by the file's content and not
 //! by its name. The exception is an SRTM tile, which has no header.
 
-mod foreign;
 pub mod mesh;
 pub mod terrain;
 #[cfg(test)]
 mod tests;
 mod text;
+mod unsupported;
 pub mod voxels;
 
 use std::borrow::Cow;
@@ -18,15 +18,18 @@ use lahar_core::problem::Problem;
 use self::mesh::Mesh;
 use self::terrain::{TableOptions, Terrain};
 use self::voxels::Voxels;
+#[doc(hidden)]
+#[allow(deprecated)]
+pub use crate::compat::{MOST_CELLS, MOST_TRIANGLES, MOST_VOXELS};
 
 /// The maximum number of cells in a terrain.
-pub const MOST_CELLS: usize = 400_000_000;
+pub const MAX_CELLS: usize = 400_000_000;
 /// The maximum number of triangles in a mesh, or in the surface of a voxel model.
-pub const MOST_TRIANGLES: usize = 20_000_000;
+pub const MAX_TRIANGLES: usize = 20_000_000;
 /// The maximum number of voxels in a model.
-pub const MOST_VOXELS: usize = 100_000_000;
+pub const MAX_VOXELS: usize = 100_000_000;
 /// The maximum size of a file, in bytes.
-const LARGEST_FILE: u64 = 8 << 30;
+const MAX_FILE_BYTES: u64 = 8 << 30;
 
 /// The content of a geometry file.
 #[derive(Clone, Debug)]
@@ -60,7 +63,7 @@ impl Geometry {
                 })
             } else {
                 Self::parse_with(bytes.into(), table)
-                    .map_err(|problem| foreign::by_extension(path).unwrap_or(problem))
+                    .map_err(|problem| unsupported::by_extension(path).unwrap_or(problem))
             };
             match geometry? {
                 Self::Terrain(terrain) => terrain.with_sidecars(path).map(Self::Terrain),
@@ -86,7 +89,7 @@ impl Geometry {
             [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => {
                 terrain::geotiff::read(content.into_owned()).map(Self::Terrain)
             }
-            [0x89, b'P', b'N', b'G', ..] => terrain::picture::read(bytes).map(Self::Terrain),
+            [0x89, b'P', b'N', b'G', ..] => terrain::image::read(bytes).map(Self::Terrain),
             [b'V', b'O', b'X', b' ', ..] => voxels::read(bytes).map(Self::Voxels),
             [b'p', b'l', b'y', b'\r' | b'\n', ..] if mesh::ply::is_binary(bytes) => {
                 mesh::ply::read_binary(bytes).map(Self::Mesh)
@@ -98,16 +101,16 @@ impl Geometry {
             }
             [0xff, 0xd8, 0xff, ..] => Err(Problem::new("it is a JPEG").help("save it as a greyscale PNG")),
             _ => match crate::text::decode(bytes) {
-                Some(text) => Self::parse_text(&text::with_line_feeds(&text), table),
-                None => Err(foreign::by_content(bytes)
+                Some(text) => Self::parse_text(&text::normalise_line_endings(&text), table),
+                None => Err(unsupported::by_content(bytes)
                     .or_else(|| mesh::stl::explain_length(bytes))
-                    .unwrap_or_else(unknown)),
+                    .unwrap_or_else(unknown_format)),
             },
         }
     }
 
     fn parse_text(text: &str, table: &TableOptions) -> Result<Self, Problem> {
-        if let Some(refusal) = foreign::by_content(text.as_bytes()) {
+        if let Some(refusal) = unsupported::by_content(text.as_bytes()) {
             return Err(refusal);
         }
         // A title or a comment may precede the first keyword that identifies the format.
@@ -124,13 +127,13 @@ impl Geometry {
         let starts_number = |word: &str| word.trim_start_matches(['"', '-']).starts_with(char::is_numeric);
         let has_numbers = |line: &str| line.split([',', ';', '|', '\t', ' ']).any(starts_number);
         if !text::lines(text).any(|(_, line)| has_numbers(line)) {
-            return Err(unknown());
+            return Err(unknown_format());
         }
-        terrain::sheet::read(text, table).map(Self::Terrain)
+        terrain::tabular::read(text, table).map(Self::Terrain)
     }
 
     /// The error for a file that holds this kind of geometry when `wanted` was expected.
-    fn mistaken_for(&self, wanted: &str, path: &Path) -> Problem {
+    fn wrong_kind_error(&self, wanted: &str, path: &Path) -> Problem {
         let (found, shape) = match self {
             Self::Terrain(_) => ("terrain", "Heightmap"),
             Self::Mesh(_) => ("a mesh", "Mesh"),
@@ -149,8 +152,8 @@ fn load(path: &Path) -> Result<Vec<u8>, Problem> {
     if !metadata.is_file() {
         return Err(Problem::new("it is a folder or a device, not a file"));
     }
-    if metadata.len() > LARGEST_FILE {
-        let problem = Problem::new(format!("it is larger than the limit of {} GiB", LARGEST_FILE >> 30));
+    if metadata.len() > MAX_FILE_BYTES {
+        let problem = Problem::new(format!("it is larger than the limit of {} GiB", MAX_FILE_BYTES >> 30));
         return Err(problem.help("cut out the part that you need"));
     }
     let mut header = Vec::new();
@@ -167,7 +170,7 @@ fn unreadable(path: &Path, mut problem: Problem) -> Problem {
     problem
 }
 
-fn unknown() -> Problem {
+fn unknown_format() -> Problem {
     Problem::new("it is in no format that is known").help(
         "terrain is read from GeoTIFF, ESRI ASCII, SRTM, PNG, CSV and XYZ; meshes from OBJ, STL and PLY; \
          and voxels from MagicaVoxel's .vox; `gdal_translate IN OUT.tif` converts other grids",
@@ -180,9 +183,9 @@ fn damaged(format: &str, cause: impl std::fmt::Display) -> Problem {
 }
 
 /// Returns `count`, or an error if it exceeds `limit`.
-fn check_limit(count: u128, most: usize, things: &str) -> Result<usize, Problem> {
-    usize::try_from(count).ok().filter(|&count| count <= most).ok_or_else(|| {
-        Problem::new(format!("it has {count} {things}, and the limit is {} million", most / 1_000_000))
+fn check_limit(count: u128, limit: usize, noun: &str) -> Result<usize, Problem> {
+    usize::try_from(count).ok().filter(|&count| count <= limit).ok_or_else(|| {
+        Problem::new(format!("it has {count} {noun}, and the limit is {} million", limit / 1_000_000))
             .help("cut out the part that you need, or make it coarser")
     })
 }

@@ -9,7 +9,7 @@ use lahar_core::glam::{DAffine3, DMat3, DVec3, IVec3};
 use lahar_core::problem::Problem;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Geometry, MOST_TRIANGLES, MOST_VOXELS, check_limit, damaged};
+use super::{Geometry, MAX_TRIANGLES, MAX_VOXELS, check_limit, damaged};
 
 const FORMAT: &str = "MagicaVoxel file";
 
@@ -33,7 +33,7 @@ impl Voxels {
     pub fn read(path: &Path) -> Result<Self, Problem> {
         match Geometry::read(path)? {
             Geometry::Voxels(voxels) => Ok(voxels),
-            other => Err(other.mistaken_for("voxels", path)),
+            other => Err(other.wrong_kind_error("voxels", path)),
         }
     }
 
@@ -61,7 +61,7 @@ impl Voxels {
                         [IVec3::ZERO, u, u + v, v].map(|step| (cell + sign.max(0) * out + step).as_dvec3());
                     let halves = [Triangle([a, b, c]), Triangle([a, c, d])];
                     triangles.extend(halves.map(|half| if sign < 0 { half.flipped() } else { half }));
-                    check_limit(triangles.len() as u128, MOST_TRIANGLES, "or more triangles on its surface")?;
+                    check_limit(triangles.len() as u128, MAX_TRIANGLES, "or more triangles on its surface")?;
                 }
             }
         }
@@ -75,8 +75,8 @@ fn chunks(bytes: &[u8]) -> Result<Vec<(&[u8], u32)>, Problem> {
     let short = || damaged(FORMAT, format!("a chunk goes on beyond its {} bytes", bytes.len()));
     let split = |bytes| {
         let (head, rest) = <[u8]>::split_first_chunk::<12>(bytes)?;
-        let [_, own, children]: [u32; 3] = bytemuck::pod_read_unaligned(head);
-        let (children, rest) = rest.get(own as usize..)?.split_at_checked(children as usize)?;
+        let [_, local, children]: [u32; 3] = bytemuck::pod_read_unaligned(head);
+        let (children, rest) = rest.get(local as usize..)?.split_at_checked(children as usize)?;
         Some((&head[..4], children, rest))
     };
     let (_, mut chunks, _) = bytes.get(8..).and_then(split).ok_or_else(short)?;
@@ -106,7 +106,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Voxels, Problem> {
         ids(&[b"LAYR"]).into_iter().zip(&file.layers).filter(|(_, layer)| layer.hidden()).map(|(id, _)| id);
     let placed = instances(&file, &nodes.into_iter().zip(&file.scenes).collect(), &hidden.collect())?;
     let total = placed.iter().map(|(model, _)| model.voxels.len() as u128).sum();
-    let total = check_limit(total, MOST_VOXELS, "voxels")?;
+    let total = check_limit(total, MAX_VOXELS, "voxels")?;
     crate::memory::check(12 * total as u64)?;
     let mut cells = Vec::with_capacity(total);
     for (model, pose) in placed {
@@ -139,7 +139,7 @@ fn instances<'a>(
     nodes: &FxHashMap<u32, &SceneNode>,
     hidden_layers: &FxHashSet<u32>,
 ) -> Result<Vec<(&'a dot_vox::Model, DAffine3)>, Problem> {
-    const MOST_NODES: usize = 1_000_000;
+    const MAX_NODES: usize = 1_000_000;
     if file.scenes.is_empty() {
         return Ok(Vec::from_iter(file.models.first().map(|model| (model, DAffine3::IDENTITY))));
     }
@@ -147,13 +147,13 @@ fn instances<'a>(
     let (mut instances, mut pending, mut visits) = (Vec::new(), vec![(0, DAffine3::IDENTITY)], 0);
     while let Some((node, pose)) = pending.pop() {
         visits += 1;
-        match nodes.get(&node).filter(|_| visits + pending.len() < MOST_NODES).ok_or_else(broken)? {
+        match nodes.get(&node).filter(|_| visits + pending.len() < MAX_NODES).ok_or_else(broken)? {
             SceneNode::Transform { attributes, frames, child, layer_id } => {
                 let is_hidden = attributes.get("_hidden").is_some_and(|flag| flag == "1")
                     || hidden_layers.contains(layer_id);
-                let own =
+                let local =
                     frames.first().map_or(Some(DAffine3::IDENTITY), |frame| transform(&frame.attributes));
-                pending.extend((!is_hidden).then_some((*child, pose * own.ok_or_else(broken)?)));
+                pending.extend((!is_hidden).then_some((*child, pose * local.ok_or_else(broken)?)));
             }
             SceneNode::Group { children, .. } => pending.extend(children.iter().map(|&child| (child, pose))),
             SceneNode::Shape { models, .. } => {
@@ -177,6 +177,6 @@ fn transform(frame: &Dict) -> Option<DAffine3> {
         .filter(|_| first != second && first.max(second) < 3)?;
     let row =
         |row: usize, column: usize| DVec3::AXES[column] * if bits >> (4 + row) & 1 == 1 { -1.0 } else { 1.0 };
-    let turn = DMat3::from_cols(row(0, first), row(1, second), row(2, third)).transpose();
-    Some(DAffine3::from_mat3_translation(turn, <[f64; 3]>::try_from(shift).ok()?.into()))
+    let rotation = DMat3::from_cols(row(0, first), row(1, second), row(2, third)).transpose();
+    Some(DAffine3::from_mat3_translation(rotation, <[f64; 3]>::try_from(shift).ok()?.into()))
 }

@@ -44,7 +44,7 @@ macro_rules! numbered_files {
             }
 
             fn open(&self, destination: Destination) -> Result<Writer, FileError> {
-                Ok(Writer::Frames(Box::new(Files::new(FrameFormat::$name, self.up, destination))))
+                Ok(Writer::Frames(Box::new(NumberedFiles::new(FrameFormat::$name, self.up, destination))))
             }
         }
     )*};
@@ -76,7 +76,7 @@ fn is_numbered(file_name: &str, format: FrameFormat) -> bool {
     }
 }
 
-struct Files {
+struct NumberedFiles {
     format: FrameFormat,
     up: Axis,
     folder: PathBuf,
@@ -85,10 +85,10 @@ struct Files {
     /// The frames that are in the folder, with their times.
     written: Vec<(f64, String)>,
     /// Whether the `.pvd` collection for ParaView lists all written frames. It is always true for the other formats.
-    is_listed: bool,
+    is_index_current: bool,
 }
 
-impl Files {
+impl NumberedFiles {
     fn new(format: FrameFormat, up: Axis, destination: Destination) -> Self {
         let (folder, stem) = (destination.folder.to_owned(), format!("{STEM}{}", destination.suffix));
         let mut files = Self {
@@ -98,7 +98,7 @@ impl Files {
             stem,
             next: destination.earlier.len(),
             written: Vec::new(),
-            is_listed: format != FrameFormat::Vtk,
+            is_index_current: format != FrameFormat::Vtk,
         };
         let earlier = destination.earlier.iter().enumerate().map(|(index, &time)| (time, files.name(index)));
         files.written = earlier.filter(|(_, name)| destination.folder.join(name).exists()).collect();
@@ -114,15 +114,15 @@ impl Files {
     }
 }
 
-impl FrameSink for Files {
+impl FrameSink for NumberedFiles {
     fn write(&mut self, frame: &Frame) -> Result<(), FileError> {
-        let (name, turned) = (self.name(self.next), (self.up == Axis::Z).then(|| frame.with_z_up()));
-        self.format.write(&self.folder.join(&name), turned.as_ref().unwrap_or(frame))?;
+        let (name, rotated) = (self.name(self.next), (self.up == Axis::Z).then(|| frame.with_z_up()));
+        self.format.write(&self.folder.join(&name), rotated.as_ref().unwrap_or(frame))?;
         self.written.push((frame.time, name));
         self.next += 1;
         // Update the collection during the run, in case the run is being watched or gets killed, but less often as the
         // collection grows. A failure, as when a viewer holds the file open, is ignored: a later frame tries again.
-        self.is_listed = self.format != FrameFormat::Vtk
+        self.is_index_current = self.format != FrameFormat::Vtk
             || self.next.is_multiple_of(1 + self.next / 200)
                 && write_atomically(&self.collection(), |out| vtk::write_collection(out, &self.written))
                     .is_ok();
@@ -130,7 +130,7 @@ impl FrameSink for Files {
     }
 
     fn write_index(&mut self) -> Result<Option<Problem>, FileError> {
-        if std::mem::replace(&mut self.is_listed, true) {
+        if std::mem::replace(&mut self.is_index_current, true) {
             return Ok(None);
         }
         write_or_set_beside(&self.collection(), |out| vtk::write_collection(out, &self.written))

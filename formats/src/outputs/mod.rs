@@ -1,7 +1,7 @@
 //! The `outputs` slot: the files that a run writes while it is running.
 
 mod files;
-mod ours;
+mod native;
 mod raster;
 
 use std::path::Path;
@@ -10,7 +10,7 @@ pub use files::{Csv, Ply, Vtk};
 use lahar_core::engine::Physics;
 use lahar_core::problem::{Problem, require};
 use lahar_core::registry::{Registry, Slot};
-pub use ours::{CHECKPOINT_FILE, Checkpoint, Recording};
+pub use native::{CHECKPOINT_FILE, Checkpoint, Recording};
 pub use raster::{Quantity, Raster};
 
 use crate::{FileError, Frame};

@@ -18,7 +18,7 @@ use super::{Destination, FrameSink, Output, Writer, frame_number, interval, is_s
 use crate::geometry::terrain::{Grid, Place, geotiff};
 use crate::{FileError, Frame, write_atomically};
 
-const MOST_CELLS: f64 = 1e8;
+const MAX_CELLS: f64 = 1e8;
 /// Added to the names of accumulated maps that lack the frames from before the checkpoint.
 const SINCE_RESUME: &str = "_since_resume";
 
@@ -89,9 +89,9 @@ impl Raster {
         };
         let first = (bounds.min.xz() / cell + 1e-6).floor();
         let counts = ((bounds.max.xz() / cell - 1e-6).ceil() - first).max(DVec2::ONE);
-        if counts.element_product() > MOST_CELLS {
+        if counts.element_product() > MAX_CELLS {
             let message = format!(
-                "the map would have {} cells, and the limit is {MOST_CELLS:e}",
+                "the map would have {} cells, and the limit is {MAX_CELLS:e}",
                 rounded(counts.element_product())
             );
             return Err(Problem::new(message).help("give a larger `cell`, or a smaller domain").at("cell"));
@@ -118,7 +118,7 @@ impl Layout {
         let volumes = frame.field(lahar_core::fields::PARTICLE_VOLUME.info().name);
         for particle in 0..frame.count {
             let height =
-                volumes.map_or(self.spacing, |own| own.values.number(particle) / self.spacing.powi(2));
+                volumes.map_or(self.spacing, |field| field.values.number(particle) / self.spacing.powi(2));
             let position = [0, 1, 2].map(|axis| positions.values.number(3 * particle + axis));
             let at = to_map.transform_point3(position.into()).xz();
             let [low, high] = [-0.5, 0.5].map(|side| (at + side * self.spacing - self.corner) / self.cell);
@@ -178,7 +178,7 @@ impl Output for Raster {
         let layout = layout.map_err(|cause| {
             FileError::doing("write maps to", destination.folder)(io::Error::other(cause))
         })?;
-        let mut maps = Maps {
+        let mut maps = MapWriter {
             quantity: self.quantity,
             folder: destination.folder.to_owned(),
             stem: format!("{}{}", self.stem(), destination.suffix),
@@ -186,15 +186,15 @@ impl Output for Raster {
             values: layout.filled(if self.quantity == Quantity::ArrivalTime { f32::NAN } else { 0.0 }),
             layout,
         };
-        if maps.next > 0 && self.accumulates() && !maps.recall() {
+        if maps.next > 0 && self.accumulates() && !maps.load_previous() {
             maps.stem += SINCE_RESUME;
-            maps.recall();
+            maps.load_previous();
         }
         Ok(Writer::Frames(Box::new(maps)))
     }
 }
 
-struct Maps {
+struct MapWriter {
     quantity: Quantity,
     layout: Layout,
     folder: PathBuf,
@@ -204,13 +204,13 @@ struct Maps {
     values: Grid,
 }
 
-impl Maps {
+impl MapWriter {
     fn path(&self, index: usize) -> PathBuf {
         self.folder.join(format!("{}_{index:05}.tif", self.stem))
     }
 
     /// Loads the last map written before the checkpoint. Returns false if its file is missing or has different cells.
-    fn recall(&mut self) -> bool {
+    fn load_previous(&mut self) -> bool {
         let place = Some((self.layout.place.corner, self.layout.place.cell * DVec2::new(1.0, -1.0)));
         let saved =
             std::fs::read(self.path(self.next - 1)).ok().and_then(|bytes| geotiff::read_band(bytes).ok());
@@ -219,7 +219,7 @@ impl Maps {
     }
 }
 
-impl FrameSink for Maps {
+impl FrameSink for MapWriter {
     fn write(&mut self, frame: &Frame) -> Result<(), FileError> {
         for (value, thickness) in self.values.heights.iter_mut().zip(self.layout.thickness(frame).heights) {
             *value = match self.quantity {

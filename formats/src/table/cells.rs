@@ -7,9 +7,9 @@ use lahar_core::problem::Problem;
 
 use crate::number::is_number;
 
-const LARGEST_FILE: u64 = 128 << 20;
+const MAX_FILE_BYTES: u64 = 128 << 20;
 /// The number of rows that are examined to detect the separator.
-const SAMPLE: usize = 500;
+const SAMPLE_ROWS: usize = 500;
 
 /// A row that is not blank.
 #[derive(Clone, Debug)]
@@ -34,14 +34,15 @@ impl Row {
 
 pub(super) fn read(path: &Path) -> Result<String, Problem> {
     let mut bytes = Vec::new();
-    let read = std::fs::File::open(path).and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes));
+    let read =
+        std::fs::File::open(path).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
     let length = read.map_err(|error| {
         Problem::new(format!("nothing can be read: {error}"))
             .help("a path in a scene is relative to its file")
     })?;
-    if length as u64 > LARGEST_FILE {
+    if length as u64 > MAX_FILE_BYTES {
         let problem =
-            Problem::new(format!("there are over {} MiB, too much for a table", LARGEST_FILE >> 20));
+            Problem::new(format!("there are over {} MiB, too much for a table", MAX_FILE_BYTES >> 20));
         return Err(problem.help("thin out its rows"));
     }
     let text = crate::text::decode(&bytes).map(String::from);
@@ -83,15 +84,24 @@ fn find_separator(text: &str) -> u8 {
     let count = |separator, test: fn(&Row) -> bool| {
         rows(text, separator)
             .filter(|row| !row.is_comment)
-            .take(SAMPLE)
+            .take(SAMPLE_ROWS)
             .filter(|row| row.filled().count() > 1 && test(row))
             .count()
     };
-    let some = |separator| count(separator, |row| row.filled().any(is_number));
-    let all = |separator| count(separator, |row| row.filled().all(is_number));
-    let most = b"\t;|, ".map(some).into_iter().max().unwrap_or(0);
-    let clear = b"\t;|".iter().copied().find(|&separator| most > 0 && 2 * some(separator) >= most);
-    clear.unwrap_or(if all(b' ') > all(b',') || some(b',') == 0 && most > 0 { b' ' } else { b',' })
+    let rows_with_a_number = |separator| count(separator, |row| row.filled().any(is_number));
+    let rows_of_numbers = |separator| count(separator, |row| row.filled().all(is_number));
+    let max_rows = b"\t;|, ".map(rows_with_a_number).into_iter().max().unwrap_or(0);
+    let preferred = b"\t;|"
+        .iter()
+        .copied()
+        .find(|&separator| max_rows > 0 && 2 * rows_with_a_number(separator) >= max_rows);
+    preferred.unwrap_or(
+        if rows_of_numbers(b' ') > rows_of_numbers(b',') || rows_with_a_number(b',') == 0 && max_rows > 0 {
+            b' '
+        } else {
+            b','
+        },
+    )
 }
 
 /// Splits the text into its rows that are not blank. Also returns the separator, which is detected unless `given`.

@@ -44,8 +44,8 @@ fn find_start(rows: &[Row]) -> Option<(Option<usize>, usize)> {
     for row in numeric() {
         counts.iter_mut().zip(&row.cells).for_each(|(count, cell)| *count += usize::from(is_number(cell)));
     }
-    let most = *counts.iter().max()?;
-    let columns: Vec<_> = (0..counts.len()).filter(|&index| 2 * counts[index] > most).collect();
+    let max_count = *counts.iter().max()?;
+    let columns: Vec<_> = (0..counts.len()).filter(|&index| 2 * counts[index] > max_count).collect();
     let first = *columns.first()?;
 
     // A note such as `Sample rate, 100` has a number too, so look for a row with a number in every numeric column.
@@ -117,8 +117,8 @@ pub(super) fn find(
     // row.
     let above = header.or(rows.last().filter(|row| row.line + 1 == body.first().map_or(0, |row| row.line)));
     let expected = header.or(body.first()).map_or(0, |row| row.cells.len());
-    let is_off = |row: &&Row| used(row) > expected || separator == b' ' && used(row) < expected;
-    if let Some(row) = body.iter().find(is_off).filter(|_| b", ".contains(&separator)) {
+    let is_misaligned = |row: &&Row| used(row) > expected || separator == b' ' && used(row) < expected;
+    if let Some(row) = body.iter().find(is_misaligned).filter(|_| b", ".contains(&separator)) {
         let (line, count) = (row.line, used(row));
         let problem = Problem::new(format!("line {line} has {count} cells where {expected} are expected"));
         return Err(
@@ -142,9 +142,9 @@ pub(super) fn find(
     let is_used = |&index: &usize| header.into_iter().chain(&body).any(|row| !row.cell(index).is_empty());
     let columns: Vec<_> = (0..width).filter(is_used).collect();
     let keep = |row: &Row| columns.iter().map(|&index| row.cell(index).to_owned()).collect::<Vec<_>>();
-    let heads = [header, units].map(|row| row.map_or_else(|| vec![String::new(); columns.len()], keep));
+    let headings = [header, units].map(|row| row.map_or_else(|| vec![String::new(); columns.len()], keep));
     if columns.len() < width {
         body.iter_mut().for_each(|row| row.cells = keep(row));
     }
-    Ok((heads, body))
+    Ok((headings, body))
 }

@@ -4,8 +4,8 @@
 //! comments, and blank rows and columns are skipped. Anything ambiguous is an error that names the line.
 
 mod cells;
-mod choice;
 mod layout;
+mod options;
 #[cfg(test)]
 mod tests;
 pub(crate) mod unit;
@@ -15,9 +15,9 @@ use std::path::Path;
 use lahar_core::problem::{Problem, suggest};
 
 use self::cells::Row;
-pub use self::choice::{Column, Layout};
+pub use self::options::{Column, Layout};
 pub use self::unit::{Measure, size_unless_si};
-use crate::number::{self, Mark, is_gap};
+use crate::number::{self, DecimalMark, is_missing_value};
 
 /// A table's headers and cells. A column is parsed as numbers only on request, so other columns may hold text.
 #[derive(Clone, Debug)]
@@ -168,7 +168,8 @@ impl Table {
 
     /// Whether a column holds remarks: it has at least one cell of text, or no values at all.
     pub fn is_remarks(&self, index: usize) -> bool {
-        let mut cells = self.rows.iter().map(|row| row.cell(index)).filter(|cell| !is_gap(cell)).peekable();
+        let mut cells =
+            self.rows.iter().map(|row| row.cell(index)).filter(|cell| !is_missing_value(cell)).peekable();
         cells.peek().is_none() || !cells.all(number::is_number)
     }
 
@@ -191,7 +192,7 @@ impl Table {
             let message = format!("line {} has {} cells of {}", row.line, row.cells.len(), self.width());
             return Err(self.problem(message).help("the file may have been cut short"));
         }
-        let has_value = |row: &&Row| !is_gap(row.cell(index));
+        let has_value = |row: &&Row| !is_missing_value(row.cell(index));
         let mut numbers =
             self.numbers(index, &Vec::from_iter(self.rows.iter().filter(has_value)))?.into_iter();
         Ok(self
@@ -204,7 +205,7 @@ impl Table {
     /// Whether a column holds text and no numbers.
     pub fn is_words(&self, index: usize) -> bool {
         let mut cells = self.rows.iter().map(|row| row.cell(index));
-        !cells.clone().all(is_gap) && !cells.any(number::is_number)
+        !cells.clone().all(is_missing_value) && !cells.any(number::is_number)
     }
 
     /// The values of two columns as pairs. Rows in which the second is blank are skipped, because one gauge may stop
@@ -227,11 +228,11 @@ impl Table {
     }
 
     /// The decimal mark of a column, from its own cells or else from the rest of the file.
-    fn mark(&self, index: usize) -> Option<Mark> {
-        let own = self.rows.iter().find_map(|row| Mark::shown_by(row.cell(index)));
+    fn mark(&self, index: usize) -> Option<DecimalMark> {
+        let own = self.rows.iter().find_map(|row| DecimalMark::implied_by(row.cell(index)));
         own.or_else(|| {
             let mut shown =
-                self.rows.iter().flat_map(|row| &row.cells).filter_map(|cell| Mark::shown_by(cell));
+                self.rows.iter().flat_map(|row| &row.cells).filter_map(|cell| DecimalMark::implied_by(cell));
             shown.next().filter(|&first| shown.all(|mark| mark == first))
         })
     }

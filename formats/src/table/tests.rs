@@ -79,7 +79,7 @@ fn a_given_separator_and_header_settle_what_the_file_leaves_open() {
 }
 
 #[test]
-fn old_and_wide_encodings_are_read() {
+fn windows_1252_and_utf_16_are_read() {
     let (folder, text) = (tempfile::tempdir().unwrap(), "t;Höhe\n0,5;2\n");
     let wide: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     for bytes in [&wide[..], &encoding_rs::WINDOWS_1252.encode(text).0] {

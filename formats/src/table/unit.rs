@@ -162,11 +162,11 @@ fn unit_terms(label: &str) -> Vec<Term> {
 /// in the denominator, as in `Q_m3_s`.
 fn product(terms: &[Term], time_divides: bool) -> Option<(f64, Dimension)> {
     terms.iter().try_fold((1.0, [0; 4]), |(size, total): (f64, Dimension), term| {
-        let (own, dimension) = term.unit()?;
+        let (unit_size, dimension) = term.unit()?;
         let divides = term.divides || time_divides && dimension == TIME;
         let power = if divides { -term.power.abs() } else { term.power };
         Some((
-            size * libm::pow(own, power.into()),
+            size * libm::pow(unit_size, power.into()),
             std::array::from_fn(|base| total[base] + power * dimension[base]),
         ))
     })
@@ -222,9 +222,9 @@ pub fn size_unless_si(label: &str) -> Option<f64> {
         Some((size, _)) => Some(size).filter(|&size| size != 1.0),
         // Several words in brackets are more likely a remark than a unit.
         None => {
-            let is_foreign = |term: &Term| term.unit().is_some_and(|(size, _)| size != 1.0);
+            let is_non_si = |term: &Term| term.unit().is_some_and(|(size, _)| size != 1.0);
             let is_one_word = matches!(&terms[..], [term] if !term.word.is_empty() && term.power == 1);
-            (is_one_word && label.contains(['(', '[']) || terms.iter().any(is_foreign)).then_some(f64::NAN)
+            (is_one_word && label.contains(['(', '[']) || terms.iter().any(is_non_si)).then_some(f64::NAN)
         }
     }
 }

@@ -9,8 +9,8 @@ use lahar_core::particles::Set;
 use super::Session;
 use crate::control::Newer;
 use crate::recorder::Launch;
-use crate::shader::views::{SMALL, View};
-use crate::shader::{Binding, GROUP, MOST_SETS, Resource, SPARE_WORDS, Shader, Threads};
+use crate::shader::views::{UNIFORM_BYTES, View};
+use crate::shader::{Binding, GROUP_SIZE, MAX_SETS, Resource, SCRATCH_WORDS, Shader, Threads};
 
 /// A shader that has been compiled.
 pub(super) struct Kernel {
@@ -24,24 +24,24 @@ pub(super) struct Kernel {
 impl Session {
     /// Uploads a set's particle count, and the dimensions of its cell table if `table` is given.
     pub(super) fn write_layout(&mut self, host: &Host, set: Set, table: Option<UVec3>) -> Option<()> {
-        let (number, own) =
-            (self.planner.as_mut()?.directory.number_of(set), self.sets.entry(set).or_default());
-        let [x, y, z] = table.map_or([own.layout[1], own.layout[2], own.layout[3]], UVec3::into);
+        let (number, state) =
+            (self.planner.as_mut()?.resources.number_of(set), self.sets.entry(set).or_default());
+        let [x, y, z] = table.map_or([state.layout[1], state.layout[2], state.layout[3]], UVec3::into);
         let (layout, buffer) = (
             [host.count(set) as u32, x, y, z],
-            self.buffers.exactly(&mut self.recorder, Resource::Layout, 16 * MOST_SETS)?,
+            self.buffers.ensure_size(&mut self.recorder, Resource::Layout, 16 * MAX_SETS)?,
         );
-        if layout != own.layout {
-            (own.layout, own.is_sorted) = (layout, false);
+        if layout != state.layout {
+            (state.layout, state.is_sorted) = (layout, false);
             self.recorder.write(buffer, 16 * number, bytemuck::cast_slice(&layout));
         }
         Some(())
     }
 
     /// Uploads the rows of a column that the device lacks.
-    pub(super) fn send_column(&mut self, host: &Host, place: Place, will_write: bool) -> Option<()> {
+    pub(super) fn upload_column(&mut self, host: &Host, place: Place, will_write: bool) -> Option<()> {
         let (column, set) = (host.column(place)?, place.set?);
-        let is_new = self.columns.send(
+        let is_new = self.columns.upload(
             (&mut self.recorder, &mut self.buffers),
             column,
             host.count(set),
@@ -53,19 +53,19 @@ impl Session {
         Some(())
     }
 
-    fn send_table(&mut self, resource: Resource, table: &[f32]) -> Option<()> {
+    fn upload_table(&mut self, resource: Resource, table: &[f32]) -> Option<()> {
         let entries = if table.is_empty() { &[0.0] } else { table };
         let numbers = [&[f32::from_bits(entries.len() as u32)], entries].concat();
-        let buffer = self.buffers.at_least(&mut self.recorder, resource, 4 * numbers.len(), 0)?;
+        let buffer = self.buffers.ensure_capacity(&mut self.recorder, resource, 4 * numbers.len(), 0)?;
         self.recorder.write(buffer, 0, bytemuck::cast_slice(&numbers));
         Some(())
     }
 
-    fn send_shared(&mut self, host: &Host, place: Place, will_write: bool) -> Option<()> {
-        let own = self.planner.as_mut()?.directory.control.shared.get_mut(&place)?;
-        let (numbers, first, was) = (own.numbers, own.first, own.newer);
-        own.newer = if will_write || was == Newer::Device { Newer::Device } else { Newer::Neither };
-        if was == Newer::Host {
+    fn upload_shared(&mut self, host: &Host, place: Place, will_write: bool) -> Option<()> {
+        let state = self.planner.as_mut()?.resources.control.shared.get_mut(&place)?;
+        let (numbers, first, previous) = (state.numbers, state.first, state.newer);
+        state.newer = if will_write || previous == Newer::Device { Newer::Device } else { Newer::Neither };
+        if previous == Newer::Host {
             self.write_slots(
                 first,
                 &Vec::from_iter((0..numbers.count).map(|index| host.number(numbers, index).to_bits())),
@@ -75,12 +75,12 @@ impl Session {
     }
 
     fn cells(&self, set: Set) -> usize {
-        self.sets.get(&set).map_or(0, |own| own.layout[1..].iter().product::<u32>() as usize)
+        self.sets.get(&set).map_or(0, |state| state.layout[1..].iter().product::<u32>() as usize)
     }
 
     /// Uploads or allocates a binding's buffer, for a shader that runs over `particles` particles and writes `partials`
     /// partial results.
-    fn provide(
+    fn prepare_binding(
         &mut self,
         host: &Host,
         &Binding { resource, writes, .. }: &Binding,
@@ -88,35 +88,35 @@ impl Session {
         partials: usize,
     ) -> Option<()> {
         let bytes = match resource {
-            Resource::Column(place) => return self.send_column(host, place, writes),
+            Resource::Column(place) => return self.upload_column(host, place, writes),
             Resource::Table(place) if self.tables.insert(place) => {
-                return self.send_table(resource, &host.table(place)?);
+                return self.upload_table(resource, &host.table(place)?);
             }
             Resource::Constants(number) if self.buffers.get(resource).is_none() => {
-                let table = self.planner.as_ref()?.directory.constants[number].clone();
-                return self.send_table(resource, &table);
+                let table = self.planner.as_ref()?.resources.constants[number].clone();
+                return self.upload_table(resource, &table);
             }
             Resource::Cells(set) => 4 * (self.cells(set) + 1),
-            Resource::Spare => 4 * SPARE_WORDS * particles,
+            Resource::Scratch => 4 * SCRATCH_WORDS * particles,
             Resource::Order => 4 * particles,
             Resource::Partials => 8 * partials,
             _ => return Some(()),
         };
-        self.buffers.at_least(&mut self.recorder, resource, bytes, 0).map(drop)
+        self.buffers.ensure_capacity(&mut self.recorder, resource, bytes, 0).map(drop)
     }
 
     /// Chooses how each of a shader's buffers is declared.
     fn views(&self, shader: &Shader) -> Vec<View> {
         let gpu = &self.recorder.gpu;
-        let mut room = gpu.most_uniforms() - 1;
+        let mut free_uniforms = gpu.max_uniform_buffers() - 1;
         let view = |binding: &Binding| match (
             binding.resource,
             self.buffers.get(binding.resource).map(wgpu::Buffer::size),
         ) {
             _ if !gpu.info().software || !binding.is_plain_input() => View::Storage,
             (Resource::Column(place), _) if !self.columns.is_full(place) => View::OneRow,
-            (_, Some(size)) if size == SMALL as u64 && room > 0 => {
-                room -= 1;
+            (_, Some(size)) if size == UNIFORM_BYTES as u64 && free_uniforms > 0 => {
+                free_uniforms -= 1;
                 View::Uniform
             }
             _ => View::Storage,
@@ -137,15 +137,14 @@ impl Session {
         if threads == 0 {
             return Some(());
         }
-        let groups = threads.div_ceil(GROUP);
-        shader.shared.iter().try_for_each(|&(place, writes)| self.send_shared(host, place, writes))?;
-        shader
-            .bindings
-            .iter()
-            .try_for_each(|binding| self.provide(host, binding, particles, groups * shader.partials))?;
+        let groups = threads.div_ceil(GROUP_SIZE);
+        shader.shared.iter().try_for_each(|&(place, writes)| self.upload_shared(host, place, writes))?;
+        shader.bindings.iter().try_for_each(|binding| {
+            self.prepare_binding(host, binding, particles, groups * shader.partials)
+        })?;
         // Update the bricks after the columns, because new particles widen the liquid's territory.
         if shader.bindings.iter().any(|binding| binding.resource == Resource::Bricks) {
-            self.planner.as_mut()?.directory.bricks.supply(host, &mut self.recorder, &mut self.buffers)?;
+            self.planner.as_mut()?.resources.bricks.update(host, &mut self.recorder, &mut self.buffers)?;
         }
 
         let views = self.views(&shader);
@@ -176,7 +175,7 @@ impl Session {
             groups: groups as u32,
             work: threads as u64 * shader.cost,
         });
-        self.is_ahead = true;
+        self.has_pending_work = true;
         for &Binding { resource, writes, .. } in &shader.bindings {
             if let (Resource::Column(place), true) = (resource, writes) {
                 host.column(place)?.mark_written();

@@ -13,7 +13,7 @@ use crate::plan::Action;
 use crate::shader::Resource;
 
 /// The maximum number of iterations of a loop that are recorded at a time.
-const MOST_PASSES: u32 = 512;
+const MAX_ITERATIONS: u32 = 512;
 
 /// Where to resume recording: the slot of a loop that has not converged, and how many more iterations to record.
 type Resume = Option<(usize, u32)>;
@@ -31,20 +31,20 @@ impl Action {
 
 impl Session {
     /// Records an action, and logs it for replay if it contains or follows a loop that may not converge in time.
-    pub(super) fn take_on(&mut self, host: &Host, action: Action) -> Option<()> {
+    pub(super) fn enqueue(&mut self, host: &Host, action: Action) -> Option<()> {
         // The host tracks sorts and removals as it records them, so they must never be skipped or replayed. Finish any
         // pending loops first.
         if action.any(&|part| matches!(part, Action::Sort(..) | Action::Remove(_))) {
             if let Action::Sequence(parts) = action {
-                return parts.into_iter().try_for_each(|part| self.take_on(host, part));
+                return parts.into_iter().try_for_each(|part| self.enqueue(host, part));
             }
-            if !self.journal.is_empty() {
-                self.settle(host)?;
+            if !self.replay_log.is_empty() {
+                self.synchronise(host)?;
             }
         }
         self.record(host, &action, &mut None)?;
-        if !self.journal.is_empty() || action.any(&|part| matches!(part, Action::Loop(..))) {
-            self.journal.push(action);
+        if !self.replay_log.is_empty() || action.any(&|part| matches!(part, Action::Loop(..))) {
+            self.replay_log.push(action);
         }
         Some(())
     }
@@ -54,9 +54,9 @@ impl Session {
         match *action {
             Action::Sequence(ref parts) => parts.iter().try_for_each(|part| self.record(host, part, resume)),
             Action::Loop(slot, test, ref body) => {
-                let mut passes = self.planner.as_ref()?.directory.control.loops.get(&slot)?.expected();
+                let mut iterations = self.planner.as_ref()?.resources.control.loops.get(&slot)?.expected();
                 if let Some((_, more)) = resume.take_if(|(unfinished, _)| *unfinished == slot) {
-                    passes = more;
+                    iterations = more;
                 } else if resume.is_some() {
                     // The unconverged loop may be nested in this one. If so, resuming it completes one iteration of
                     // this loop.
@@ -64,9 +64,9 @@ impl Session {
                     if resume.is_some() {
                         return Some(());
                     }
-                    passes -= 1;
+                    iterations -= 1;
                 }
-                for _ in 0..passes.min(MOST_PASSES) {
+                for _ in 0..iterations.min(MAX_ITERATIONS) {
                     self.launch(host, test)?;
                     self.record(host, body, &mut None)?;
                 }
@@ -80,18 +80,18 @@ impl Session {
     }
 
     /// Waits until all recorded work is done, and passes the shared values and the counters to the host.
-    pub(super) fn settle(&mut self, host: &Host) -> Option<()> {
-        let (journal, mut last) = (Action::Sequence(std::mem::take(&mut self.journal)), (0, 0));
-        while std::mem::take(&mut self.is_ahead) {
-            let (control, slots) = (&mut self.planner.as_mut()?.directory.control, &mut self.slots);
+    pub(super) fn synchronise(&mut self, host: &Host) -> Option<()> {
+        let (replay_log, mut last) = (Action::Sequence(std::mem::take(&mut self.replay_log)), (0, 0));
+        while std::mem::take(&mut self.has_pending_work) {
+            let (control, slots) = (&mut self.planner.as_mut()?.resources.control, &mut self.slots);
             let block = (self.buffers.get(Resource::Control)?, 8 * control.used);
             self.recorder.read(&[block], |_, bytes| *slots = bytemuck::pod_collect_to_vec(bytes))?;
-            control.take_in(host, slots);
+            control.update_host(host, slots);
             if let Some(slot) = (slots[HALT] as u32).checked_sub(UNFINISHED).map(|slot| slot as usize) {
                 let more = if last.0 == slot { 2 * last.1 } else { control.loops.get(&slot)?.expected() + 1 };
-                last = (slot, more.min(MOST_PASSES));
+                last = (slot, more.min(MAX_ITERATIONS));
                 self.write_slots(HALT, &[0])?;
-                self.record(host, &journal, &mut Some(last))?;
+                self.record(host, &replay_log, &mut Some(last))?;
             }
         }
         self.recorder.failure().is_none().then_some(())

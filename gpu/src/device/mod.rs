@@ -2,8 +2,8 @@
 
 mod launch;
 mod loops;
-mod portray;
 mod rearrange;
+mod snapshot;
 
 use lahar_core::device::host::{Host, HostColumn, Place};
 use lahar_core::device::{Device, DeviceInfo, Horizon, Traffic, Work};
@@ -17,13 +17,13 @@ use crate::Gpu;
 use crate::buffers::Buffers;
 use crate::columns::{self, Columns};
 use crate::control::{LOG, Newer, SLOTS, STEPS};
-use crate::plan::{Action, Planner, Purpose};
+use crate::plan::{Action, Planner, ShaderKey};
 use crate::recorder::Recorder;
-use crate::shader::{Resource, SPARE_WORDS};
+use crate::shader::{Resource, SCRATCH_WORDS};
 
 /// What the host knows about one particle set on the device.
 #[derive(Clone, Copy, Default)]
-struct Arrangement {
+struct SetState {
     /// The set's row of [`Resource::Layout`], as last uploaded.
     layout: [u32; 4],
     /// Whether the set's cell table and local positions are up to date with its positions.
@@ -39,20 +39,21 @@ pub(crate) struct Session {
     kernels: FxHashMap<usize, Kernel>,
     buffers: Buffers,
     columns: Columns,
-    sets: FxHashMap<Set, Arrangement>,
+    sets: FxHashMap<Set, SetState>,
     /// The shared tables that the host has not changed since they were uploaded.
     tables: FxHashSet<Place>,
     /// The actions recorded since the first loop that is not yet known to have converged.
-    journal: Vec<Action>,
+    replay_log: Vec<Action>,
     /// The control block as it was last read.
     slots: Vec<u64>,
     /// Whether any shader has been launched since the control block was read.
-    is_ahead: bool,
+    has_pending_work: bool,
 }
 
 impl Session {
     pub fn new(gpu: Gpu, is_timed: bool) -> Self {
-        let (planner, kernels, buffers, columns, sets, tables, journal, slots, is_ahead) = Default::default();
+        let (planner, kernels, buffers, columns, sets, tables, replay_log, slots, has_pending_work) =
+            Default::default();
         Self {
             recorder: Recorder::new(gpu, is_timed),
             planner,
@@ -61,21 +62,21 @@ impl Session {
             columns,
             sets,
             tables,
-            journal,
+            replay_log,
             slots,
-            is_ahead,
+            has_pending_work,
         }
     }
 
     /// Writes slots of the control block.
     fn write_slots(&mut self, first: usize, slots: &[u64]) -> Option<()> {
-        let control = self.buffers.exactly(&mut self.recorder, Resource::Control, 8 * SLOTS)?;
+        let control = self.buffers.ensure_size(&mut self.recorder, Resource::Control, 8 * SLOTS)?;
         self.recorder.write(control, 8 * first, bytemuck::cast_slice(slots));
         Some(())
     }
 
-    fn run_own(&mut self, host: &Host, purpose: Purpose) -> Option<()> {
-        self.planner.as_mut()?.own(host, purpose).try_for_each(|kernel| self.launch(host, kernel))
+    fn run_builtin(&mut self, host: &Host, key: ShaderKey) -> Option<()> {
+        self.planner.as_mut()?.builtin(host, key).try_for_each(|kernel| self.launch(host, kernel))
     }
 }
 
@@ -85,19 +86,19 @@ impl Device for Session {
     }
 
     fn prepare(&mut self, host: &Host, work: &Work) -> Result<(), Problem> {
-        let most_bindings = self.recorder.gpu.device().limits().max_storage_buffers_per_shader_stage;
-        self.planner = Some(Planner::new(host, work, most_bindings as usize)?);
+        let max_bindings = self.recorder.gpu.device().limits().max_storage_buffers_per_shader_stage;
+        self.planner = Some(Planner::new(host, work, max_bindings as usize)?);
         Ok(())
     }
 
     fn check_room(&self, _: &Host, particles: usize) -> Result<(), Problem> {
-        let (largest, name) = (self.recorder.gpu.largest_binding(), &self.info().name);
-        let most = largest.min(u32::MAX.into()) / (4 * SPARE_WORDS as u64) - 1;
-        if particles as u64 <= most {
+        let (largest, name) = (self.recorder.gpu.max_binding_bytes(), &self.info().name);
+        let max_particles = largest.min(u32::MAX.into()) / (4 * SCRATCH_WORDS as u64) - 1;
+        if particles as u64 <= max_particles {
             return Ok(());
         }
         let message = format!(
-            "the scene has {particles} particles, and {name} holds at most {most}: its buffers stop at {} MiB",
+            "the scene has {particles} particles, and {name} holds at most {max_particles}: its buffers stop at {} MiB",
             largest >> 20
         );
         Err(Problem::new(message)
@@ -107,7 +108,7 @@ impl Device for Session {
 
     fn begin(&mut self, host: &Host, Horizon { seconds, shortest_step, travel }: Horizon) {
         let clock = host.clock();
-        self.settle(host);
+        self.synchronise(host);
         self.write_slots(
             0,
             &[0.0, 0.0, seconds, shortest_step, travel, clock.step_length, clock.time()].map(f64::to_bits),
@@ -116,23 +117,23 @@ impl Device for Session {
     }
 
     fn go_on(&mut self, host: &Host) {
-        self.run_own(host, Purpose::NextStep);
+        self.run_builtin(host, ShaderKey::NextStep);
     }
 
     fn run(&mut self, host: &Host, work: &Work) {
         if let Some(action) = self.planner.as_mut().map(|planner| planner.plan(host, work)) {
-            self.take_on(host, action);
+            self.enqueue(host, action);
         }
     }
 
     fn finish_loops(&mut self, host: &Host) {
-        if !self.journal.is_empty() {
-            self.settle(host);
+        if !self.replay_log.is_empty() {
+            self.synchronise(host);
         }
     }
 
     fn finish(&mut self, host: &Host) -> Vec<f64> {
-        let steps = self.settle(host).and(self.slots.get(STEPS)).map_or(0, |&steps| steps as usize);
+        let steps = self.synchronise(host).and(self.slots.get(STEPS)).map_or(0, |&steps| steps as usize);
         let lengths = self.slots.iter().skip(LOG).take(steps).map(|&bits| f64::from_bits(bits)).collect();
         // Clear the halt flag, whatever set it: the host may want to run stages again to find the cause.
         if self.slots.first().is_some_and(|&halt| halt != 0) {
@@ -148,14 +149,14 @@ impl Device for Session {
 
     fn share(&mut self, host: &Host, place: Place, will_change: bool) {
         let newer =
-            |session: &Self| Some(session.planner.as_ref()?.directory.control.shared.get(&place)?.newer);
+            |session: &Self| Some(session.planner.as_ref()?.resources.control.shared.get(&place)?.newer);
         if newer(self) == Some(Newer::Device) {
-            self.settle(host);
+            self.synchronise(host);
         }
         if will_change {
             self.tables.remove(&place);
             let shared =
-                self.planner.as_mut().and_then(|planner| planner.directory.control.shared.get_mut(&place));
+                self.planner.as_mut().and_then(|planner| planner.resources.control.shared.get_mut(&place));
             shared.into_iter().for_each(|shared| shared.newer = Newer::Host);
         }
     }

@@ -4,19 +4,19 @@ use lahar_core::device::host::Host;
 use lahar_core::fields::NEXT_STEP;
 use lahar_core::maps::program::SharedNumbers;
 
-use super::{Directory, Shader, Threads, Writer};
+use super::{ResourceTable, Shader, Threads, Writer};
 use crate::control::{
-    HALT, LOG, MOST_TRAVEL, SECONDS_LEFT, SHORTEST_STEP, STEP_LENGTH, STEPS, STOPPED, UNFINISHED,
+    HALT, LOG, MAX_TRAVEL, SECONDS_LEFT, SHORTEST_STEP, STEP_LENGTH, STEPS, STOPPED, UNFINISHED,
 };
 
 /// Builds a single-thread shader. `body` receives the WGSL expression for the [`HALT`] flag, and returns the code.
-fn steering(
+fn control_shader(
     host: &Host,
-    directory: &mut Directory,
+    resources: &mut ResourceTable,
     name: &str,
     body: impl FnOnce(&mut Writer, &str) -> String,
 ) -> Shader {
-    let mut writer = Writer::new(host, directory);
+    let mut writer = Writer::new(host, resources);
     let halt = writer.slot(HALT, true) + ".x";
     let body = body(&mut writer, &halt);
     writer.line(body);
@@ -24,15 +24,15 @@ fn steering(
 }
 
 /// The shader that begins another step, or halts if the batch has reached a limit and the host must take over.
-pub(crate) fn next_step(host: &Host, directory: &mut Directory) -> Shader {
-    steering(host, directory, "clock", |writer, halt| {
+pub(crate) fn next_step(host: &Host, resources: &mut ResourceTable) -> Shader {
+    control_shader(host, resources, "clock", |writer, halt| {
         let (length, travel) =
             (writer.shared(NEXT_STEP.into(), 0, false), writer.shared(host.travel(), 0, false));
         format!(
             "if {halt} != 0u {{ return; }}
     let seconds = {length};
     let is_sound = wide_is_finite(seconds) & !wide_less(seconds, control[{SHORTEST_STEP}]);
-    if !is_sound | !wide_less(vec2u(), control[{SECONDS_LEFT}]) | wide_less(control[{MOST_TRAVEL}], {travel}) {{
+    if !is_sound | !wide_less(vec2u(), control[{SECONDS_LEFT}]) | wide_less(control[{MAX_TRAVEL}], {travel}) {{
         {halt} = {STOPPED}u;
         return;
     }}
@@ -45,8 +45,8 @@ pub(crate) fn next_step(host: &Host, directory: &mut Directory) -> Shader {
 }
 
 /// The shader that halts the device if a shared flag is set.
-pub(crate) fn halt_if(host: &Host, directory: &mut Directory, flag: SharedNumbers) -> Shader {
-    steering(host, directory, "clock", |writer, halt| {
+pub(crate) fn halt_if(host: &Host, resources: &mut ResourceTable, flag: SharedNumbers) -> Shader {
+    control_shader(host, resources, "clock", |writer, halt| {
         format!("if ({halt} == 0u) & ({}.y != 0u) {{ {halt} = {STOPPED}u; }}", writer.shared(flag, 0, false))
     })
 }
@@ -55,20 +55,20 @@ pub(crate) fn halt_if(host: &Host, directory: &mut Directory, flag: SharedNumber
 /// recorded iteration.
 pub(crate) fn loop_tests(
     host: &Host,
-    directory: &mut Directory,
+    resources: &mut ResourceTable,
     flag: SharedNumbers,
     slot: usize,
 ) -> Vec<Shader> {
-    let before = steering(host, directory, "loops", |writer, halt| {
-        let goes_on = writer.shared(flag, 0, false);
+    let before = control_shader(host, resources, "loops", |writer, halt| {
+        let continues = writer.shared(flag, 0, false);
         format!(
-            "if {halt} == 0u {{ if {goes_on}.y != 0u {{ control[{slot}].x += 1u; }} else {{ {halt} = {slot}u; }} }}"
+            "if {halt} == 0u {{ if {continues}.y != 0u {{ control[{slot}].x += 1u; }} else {{ {halt} = {slot}u; }} }}"
         )
     });
-    let after = steering(host, directory, "loops", |writer, halt| {
-        let goes_on = writer.shared(flag, 0, false);
+    let after = control_shader(host, resources, "loops", |writer, halt| {
+        let continues = writer.shared(flag, 0, false);
         format!(
-            "if ({halt} == 0u) & ({goes_on}.y != 0u) {{ {halt} = {UNFINISHED}u + {slot}u; }}
+            "if ({halt} == 0u) & ({continues}.y != 0u) {{ {halt} = {UNFINISHED}u + {slot}u; }}
     if ({halt} == 0u) | ({halt} == {slot}u) {{ {halt} = 0u; control[{slot}].y += 1u; }}"
         )
     });

@@ -3,8 +3,8 @@
 //! No name or other text from a scene or a plugin goes into a shader: buffers and values are numbered.
 
 pub(crate) mod clock;
+mod emit;
 pub(crate) mod map;
-mod print;
 pub(crate) mod sort;
 pub(crate) mod sum;
 pub(crate) mod views;
@@ -21,13 +21,13 @@ use crate::control::{Control, HALT};
 use crate::grid::Grid;
 
 /// The number of threads in a workgroup.
-pub(crate) const GROUP: usize = 128;
+pub(crate) const GROUP_SIZE: usize = 128;
 /// The maximum number of particle sets in a run.
-pub(crate) const MOST_SETS: usize = 64;
+pub(crate) const MAX_SETS: usize = 64;
 /// The number of consecutive values that one thread of a prefix sum handles.
-pub(crate) const STRETCH: usize = 64;
-/// The number of 32-bit words of [`Resource::Spare`] for each particle: enough for the widest column.
-pub(crate) const SPARE_WORDS: usize = 6;
+pub(crate) const SCAN_BLOCK: usize = 64;
+/// The number of 32-bit words of [`Resource::Scratch`] for each particle: enough for the widest column.
+pub(crate) const SCRATCH_WORDS: usize = 6;
 
 /// What a buffer holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,7 +40,7 @@ pub(crate) enum Resource {
     /// A set's cell table: the index of the first particle in each cell, followed by the number of particles.
     Cells(Set),
     /// Working space for the sort.
-    Spare,
+    Scratch,
     /// The index that each particle had before the sort.
     Order,
     /// The partial result of each workgroup, in a reduction or a prefix sum.
@@ -94,7 +94,7 @@ pub(crate) struct Shader {
 }
 
 /// The numbering of control slots, shapes, sets and constant tables, and the grid, which all of a run's shaders share.
-pub(crate) struct Directory {
+pub(crate) struct ResourceTable {
     pub control: Control,
     pub bricks: Bricks,
     pub grid: Grid,
@@ -102,7 +102,7 @@ pub(crate) struct Directory {
     pub constants: Vec<Arc<[f32]>>,
 }
 
-impl Directory {
+impl ResourceTable {
     pub fn new(host: &Host) -> Self {
         let (control, bricks, sets, constants) = Default::default();
         Self { control, bricks, grid: Grid::new(host), sets, constants }
@@ -110,12 +110,12 @@ impl Directory {
 
     /// A set's row in [`Resource::Layout`].
     pub fn number_of(&mut self, set: Set) -> usize {
-        position_in(&mut self.sets, set, PartialEq::eq)
+        find_or_push(&mut self.sets, set, PartialEq::eq)
     }
 }
 
 /// The index of an item, which is appended if it is not yet in the list.
-fn position_in<T>(items: &mut Vec<T>, item: T, is_same: impl Fn(&T, &T) -> bool) -> usize {
+fn find_or_push<T>(items: &mut Vec<T>, item: T, is_same: impl Fn(&T, &T) -> bool) -> usize {
     items.iter().position(|other| is_same(other, &item)).unwrap_or_else(|| {
         items.push(item);
         items.len() - 1
@@ -134,7 +134,7 @@ fn vector(value: DVec3) -> String {
 /// Builds the text of one shader, and collects the resources that it uses.
 struct Writer<'a> {
     host: &'a Host<'a>,
-    directory: &'a mut Directory,
+    resources: &'a mut ResourceTable,
     /// Each bound resource, the type of its elements, and whether the shader writes it.
     bindings: Vec<(Resource, &'static str, bool)>,
     shared: Vec<(Place, bool)>,
@@ -149,11 +149,11 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn new(host: &'a Host<'a>, directory: &'a mut Directory) -> Self {
+    fn new(host: &'a Host<'a>, resources: &'a mut ResourceTable) -> Self {
         let (shared, sets, globals, prologue, body) = Default::default();
         Self {
             host,
-            directory,
+            resources,
             bindings: vec![(Resource::Control, "vec2u", false)],
             shared,
             sets,
@@ -192,15 +192,15 @@ impl<'a> Writer<'a> {
 
     /// Binds a buffer as an array of `element`, and returns its name in WGSL.
     fn bind(&mut self, resource: Resource, element: &'static str, writes: bool) -> String {
-        let index = position_in(&mut self.bindings, (resource, element, writes), |a, b| a.0 == b.0);
+        let index = find_or_push(&mut self.bindings, (resource, element, writes), |a, b| a.0 == b.0);
         self.bindings[index].2 |= writes;
         self.name_of(index)
     }
 
     /// The expression for a `vec4u` with a set's particle count and the three dimensions of its cell table.
     fn layout(&mut self, set: Set) -> String {
-        position_in(&mut self.sets, set, PartialEq::eq);
-        format!("{}[{}]", self.bind(Resource::Layout, "vec4u", false), self.directory.number_of(set))
+        find_or_push(&mut self.sets, set, PartialEq::eq);
+        format!("{}[{}]", self.bind(Resource::Layout, "vec4u", false), self.resources.number_of(set))
     }
 
     fn count(&mut self, set: Set) -> String {
@@ -237,14 +237,14 @@ impl<'a> Writer<'a> {
 
     /// The expression for the slot that holds one of a shared value's numbers.
     fn shared(&mut self, numbers: SharedNumbers, index: usize, writes: bool) -> String {
-        let known = position_in(&mut self.shared, (numbers.key.place(), writes), |a, b| a.0 == b.0);
+        let known = find_or_push(&mut self.shared, (numbers.key.place(), writes), |a, b| a.0 == b.0);
         self.shared[known].1 |= writes;
-        let first = self.directory.control.slot_of(numbers);
+        let first = self.resources.control.slot_of(numbers);
         self.slot(first + index, writes)
     }
 
     /// Makes a thread return at once if the device has halted, or if its index is `count` or more.
-    fn only_first(&mut self, count: &str) {
+    fn return_unless_below(&mut self, count: &str) {
         self.prologue += &format!("    if (control[{HALT}].x != 0u) | (i >= {count}) {{ return; }}\n");
     }
 

@@ -10,16 +10,16 @@ use lahar_core::graph::Key;
 use lahar_core::particles::Set;
 use lahar_core::space::SORT_RANK;
 
-use super::print::Expression::Constant;
+use super::emit::Expression::Constant;
 use super::sum::local_position;
-use super::{Directory, GROUP, Resource, STRETCH, Shader, Threads, Writer};
+use super::{GROUP_SIZE, Resource, ResourceTable, SCAN_BLOCK, Shader, Threads, Writer};
 use crate::columns::row_bytes;
 use crate::control::HALT;
 
 /// Writes the shaders that rearrange one set.
 pub(crate) struct Sorter<'a> {
     pub host: &'a Host<'a>,
-    pub directory: &'a mut Directory,
+    pub resources: &'a mut ResourceTable,
     pub set: Set,
 }
 
@@ -43,59 +43,63 @@ impl Writer<'_> {
 impl Sorter<'_> {
     /// Builds a shader with a thread for each particle. `body` receives the expression for the particle count.
     fn for_particles(&mut self, body: impl FnOnce(&mut Writer, &str) -> String) -> Shader {
-        let mut writer = Writer::new(self.host, self.directory);
+        let mut writer = Writer::new(self.host, self.resources);
         let count = writer.count(self.set);
-        writer.only_first(&count);
+        writer.return_unless_below(&count);
         let body = body(&mut writer, &count);
         writer.line(body);
-        writer.finish("sort", GROUP, Threads::Particles(self.set))
+        writer.finish("sort", GROUP_SIZE, Threads::Particles(self.set))
     }
 
     /// The shaders that fill [`Resource::Cells`] and [`Resource::Order`].
     pub fn find_order(&mut self) -> Vec<Shader> {
-        let (set, mut writer) = (self.set, Writer::new(self.host, self.directory));
+        let (set, mut writer) = (self.set, Writer::new(self.host, self.resources));
         let (entries, cells) = (writer.cell_entries(set), writer.bind(Resource::Cells(set), "u32", true));
-        writer.only_first(&entries);
+        writer.return_unless_below(&entries);
         writer.line(format!("{cells}[i] = 0u;"));
-        let mut shaders = vec![writer.finish("sort", GROUP, Threads::Cells(set, 1))];
+        let mut shaders = vec![writer.finish("sort", GROUP_SIZE, Threads::Cells(set, 1))];
 
         // The scratch buffer holds three arrays: each particle's cell, its position within that cell, and the particle
         // indices in that provisional order.
         shaders.push(self.for_particles(|writer, count| {
-            let (cells, spare) = (
+            let (cells, scratch) = (
                 writer.bind(Resource::Cells(set), "atomic<u32>", true),
-                writer.bind(Resource::Spare, "u32", true),
+                writer.bind(Resource::Scratch, "u32", true),
             );
             let (layout, position) = (writer.layout(set), writer.localised(set));
             writer.declare_cells();
             format!(
                 "let cell = cell_of({position}, {layout}.yzw);
     let key = (cell.z * {layout}.z + cell.y) * {layout}.y + cell.x;
-    {spare}[i] = key;
-    {spare}[{count} + i] = atomicAdd(&{cells}[key], 1u);"
+    {scratch}[i] = key;
+    {scratch}[{count} + i] = atomicAdd(&{cells}[key], 1u);"
             )
         }));
-        shaders.extend(self.prefix_sum(Resource::Cells(set), Threads::Cells(set, STRETCH), |writer| {
+        shaders.extend(self.prefix_sum(Resource::Cells(set), Threads::Cells(set, SCAN_BLOCK), |writer| {
             writer.cell_entries(set)
         }));
         shaders.push(self.for_particles(|writer, count| {
-            let (cells, spare) =
-                (writer.bind(Resource::Cells(set), "u32", false), writer.bind(Resource::Spare, "u32", true));
-            format!("{spare}[2u * {count} + {cells}[{spare}[i]] + {spare}[{count} + i]] = i;")
+            let (cells, scratch) = (
+                writer.bind(Resource::Cells(set), "u32", false),
+                writer.bind(Resource::Scratch, "u32", true),
+            );
+            format!("{scratch}[2u * {count} + {cells}[{scratch}[i]] + {scratch}[{count} + i]] = i;")
         }));
         shaders.push(self.for_particles(|writer, count| {
-            let (cells, spare) =
-                (writer.bind(Resource::Cells(set), "u32", false), writer.bind(Resource::Spare, "u32", false));
+            let (cells, scratch) = (
+                writer.bind(Resource::Cells(set), "u32", false),
+                writer.bind(Resource::Scratch, "u32", false),
+            );
             let order = writer.bind(Resource::Order, "u32", true);
             let mut rank = |row: &str| {
                 writer.column(Key::from(SORT_RANK.of(set)).place(), row, 0, false).unwrap_or("0u".to_owned())
             };
             let (own, other) = (rank("i"), rank("j"));
             format!(
-                "let key = {spare}[i];
+                "let key = {scratch}[i];
     var place = {cells}[key];
     for (var member = place; member < {cells}[key + 1u]; member += 1u) {{
-        let j = {spare}[2u * {count} + member];
+        let j = {scratch}[2u * {count} + member];
         place += u32(({other} < {own}) | (({other} == {own}) & (j < i)));
     }}
     {order}[place] = i;"
@@ -104,15 +108,15 @@ impl Sorter<'_> {
         shaders
     }
 
-    /// The shaders that fill [`Resource::Order`] with the particles whose flags in [`Resource::Spare`] say that they stay.
+    /// The shaders that fill [`Resource::Order`] with the particles whose flags in [`Resource::Scratch`] say that they stay.
     pub fn find_survivors(&mut self) -> Vec<Shader> {
         let set = self.set;
-        let mut shaders = self.prefix_sum(Resource::Spare, Threads::Flags(set, STRETCH), |writer| {
+        let mut shaders = self.prefix_sum(Resource::Scratch, Threads::Flags(set, SCAN_BLOCK), |writer| {
             format!("({} + 1u)", writer.count(set))
         });
         shaders.push(self.for_particles(|writer, _| {
             let (places, order) =
-                (writer.bind(Resource::Spare, "u32", false), writer.bind(Resource::Order, "u32", true));
+                (writer.bind(Resource::Scratch, "u32", false), writer.bind(Resource::Order, "u32", true));
             format!("if {places}[i + 1u] > {places}[i] {{ {order}[{places}[i]] = i; }}")
         }));
         shaders
@@ -128,25 +132,25 @@ impl Sorter<'_> {
         length: impl Fn(&mut Writer) -> String,
     ) -> Vec<Shader> {
         let [add_up, fill_in] = [false, true].map(|fills| {
-            let mut writer = Writer::new(self.host, self.directory);
+            let mut writer = Writer::new(self.host, self.resources);
             let (length, values) = (length(&mut writer), writer.bind(values, "u32", fills));
             let partials = writer.bind(Resource::Partials, "u32", !fills);
-            let stretch = format!("for (var k = i * {STRETCH}u; k < min((i + 1u) * {STRETCH}u, {length}); k += 1u)");
-            writer.only_first(&format!("({length} + {STRETCH}u - 1u) / {STRETCH}u"));
+            let block_loop = format!("for (var k = i * {SCAN_BLOCK}u; k < min((i + 1u) * {SCAN_BLOCK}u, {length}); k += 1u)");
+            writer.return_unless_below(&format!("({length} + {SCAN_BLOCK}u - 1u) / {SCAN_BLOCK}u"));
             writer.line(if fills {
-                format!("var sum = {partials}[i];\n    {stretch} {{ let own = {values}[k]; {values}[k] = sum; sum += own; }}")
+                format!("var sum = {partials}[i];\n    {block_loop} {{ let own = {values}[k]; {values}[k] = sum; sum += own; }}")
             } else {
-                format!("var sum = 0u;\n    {stretch} {{ sum += {values}[k]; }}\n    {partials}[i] = sum;")
+                format!("var sum = 0u;\n    {block_loop} {{ sum += {values}[k]; }}\n    {partials}[i] = sum;")
             });
-            Shader { partials: GROUP / 2, cost: STRETCH as u64, ..writer.finish("sort", GROUP, threads) }
+            Shader { partials: GROUP_SIZE / 2, cost: SCAN_BLOCK as u64, ..writer.finish("sort", GROUP_SIZE, threads) }
         });
-        let mut writer = Writer::new(self.host, self.directory);
+        let mut writer = Writer::new(self.host, self.resources);
         let (length, partials) = (length(&mut writer), writer.bind(Resource::Partials, "u32", true));
-        writer.globals += &format!("var<workgroup> sums: array<u32, {GROUP}>;\n");
+        writer.globals += &format!("var<workgroup> sums: array<u32, {GROUP_SIZE}>;\n");
         writer.line(format!(
             "if control[{HALT}].x != 0u {{ return; }}
-    let count = ({length} + {STRETCH}u - 1u) / {STRETCH}u;
-    let share = (count + {GROUP}u - 1u) / {GROUP}u;
+    let count = ({length} + {SCAN_BLOCK}u - 1u) / {SCAN_BLOCK}u;
+    let share = (count + {GROUP_SIZE}u - 1u) / {GROUP_SIZE}u;
     let end = min((thread + 1u) * share, count);
     var sum = 0u;
     for (var k = thread * share; k < end; k += 1u) {{ sum += {partials}[k]; }}
@@ -157,7 +161,7 @@ impl Sorter<'_> {
     for (var k = 0u; k < thread; k += 1u) {{ sum += sums[k]; }}
     for (var k = thread * share; k < end; k += 1u) {{ let own = {partials}[k]; {partials}[k] = sum; sum += own; }}"
         ));
-        vec![add_up, writer.finish("sort", GROUP, Threads::Group), fill_in]
+        vec![add_up, writer.finish("sort", GROUP_SIZE, Threads::Group), fill_in]
     }
 
     /// The shaders that permute columns according to [`Resource::Order`]. The first gathers the columns into the
@@ -166,7 +170,7 @@ impl Sorter<'_> {
         let host = self.host;
         let shader = |is_gathering: bool| {
             self.for_particles(|writer, count| {
-                let spare = writer.bind(Resource::Spare, "u32", is_gathering);
+                let scratch = writer.bind(Resource::Scratch, "u32", is_gathering);
                 if is_gathering {
                     let order = writer.bind(Resource::Order, "u32", false);
                     writer.line(format!("let j = {order}[i];"));
@@ -178,11 +182,11 @@ impl Sorter<'_> {
                         writer.bind(Resource::Column(column.place()), "u32", !is_gathering),
                     );
                     for word in 0..words {
-                        let spare = format!("{spare}[{}u * {count} + i]", plane + word);
+                        let scratch = format!("{scratch}[{}u * {count} + i]", plane + word);
                         lines.push(if is_gathering {
-                            format!("{spare} = {values}[j * {words}u + {word}u];")
+                            format!("{scratch} = {values}[j * {words}u + {word}u];")
                         } else {
-                            format!("{values}[i * {words}u + {word}u] = {spare};")
+                            format!("{values}[i * {words}u + {word}u] = {scratch};")
                         });
                     }
                     plane += words;

@@ -15,9 +15,9 @@ use lahar_core::particles::Set;
 use lahar_core::trace::tape::Op;
 use rustc_hash::FxHashMap;
 
-use super::print::Expression::Narrow;
-use super::print::Printed;
-use super::{Directory, GROUP, Resource, Shader, Threads, Writer, literal, vector};
+use super::emit::Emitted;
+use super::emit::Expression::Narrow;
+use super::{GROUP_SIZE, Resource, ResourceTable, Shader, Threads, Writer, literal, vector};
 
 struct Traversal<'a> {
     writer: Writer<'a>,
@@ -34,7 +34,7 @@ impl Writer<'_> {
     /// Declares the WGSL function `cell_of(position, table)`, which gives the coordinates of a local position's entry
     /// in a cell table.
     pub(super) fn declare_cells(&mut self) {
-        let grid = &self.directory.grid;
+        let grid = &self.resources.grid;
         let (density, wraps) =
             (vector(grid.cell.recip()), grid.is_periodic.map(|is| is.to_string()).join(", "));
         self.globals += &format!(
@@ -52,28 +52,28 @@ impl Writer<'_> {
 /// computes them.
 pub(crate) fn shader(
     host: &Host,
-    directory: &mut Directory,
+    resources: &mut ResourceTable,
     sums: &[(&Sum, Option<&Sum>)],
 ) -> Option<Shader> {
     let targets = sums.first()?.0.targets();
     let mut traversal =
-        Traversal { writer: Writer::new(host, directory), targets, own: FxHashMap::default() };
+        Traversal { writer: Writer::new(host, resources), targets, own: FxHashMap::default() };
     traversal.begin(sums)?;
     let mut sets = Vec::from_iter(sums.iter().flat_map(|(sum, _)| sum.sources().iter().copied()));
     sets.sort_unstable();
     sets.dedup();
-    sets.iter().try_for_each(|&set| traversal.over(set, sums))?;
+    sets.iter().try_for_each(|&set| traversal.sum_over_set(set, sums))?;
     sums.iter().enumerate().try_for_each(|(law, (sum, _))| traversal.finish(law, sum))?;
     let name = Vec::from_iter(sums.iter().map(|(sum, _)| sum.name())).join(" + ");
     let cost = host.kernel().lattice_sum(|_| 1.0) as u64 * sets.len() as u64;
-    Some(Shader { cost, ..traversal.writer.finish(&name, GROUP, Threads::Particles(targets)) })
+    Some(Shader { cost, ..traversal.writer.finish(&name, GROUP_SIZE, Threads::Particles(targets)) })
 }
 
 impl Traversal<'_> {
     fn begin(&mut self, sums: &[(&Sum, Option<&Sum>)]) -> Option<()> {
         let (period, writer) = (self.writer.host.space().period().as_dvec3(), &mut self.writer);
         let count = writer.count(self.targets);
-        writer.only_first(&count);
+        writer.return_unless_below(&count);
         writer.declare_cells();
         let nearest = if !writer.host.space().wraps() {
             "offset".to_owned()
@@ -108,7 +108,7 @@ impl Traversal<'_> {
     }
 
     /// Emits the first `count` results of a tape. `other` supplies the inputs from [`input::OTHER`] on.
-    fn print(
+    fn emit(
         &mut self,
         sum: &Sum,
         traced: &Traced,
@@ -116,7 +116,7 @@ impl Traversal<'_> {
         other: impl Fn(&mut Self, usize) -> String,
     ) -> Vec<String> {
         let (results, own) = (&traced.results[..count], sum.inputs(self.targets));
-        let mut printed = Printed::new(&traced.tape);
+        let mut emitted = Emitted::new(&traced.tape);
         for (node, is_needed) in traced.tape.needed_for(results.iter().copied()).into_iter().enumerate() {
             let (true, Op::Input(number)) = (is_needed, &traced.tape.nodes[node].op) else { continue };
             let value = match *number {
@@ -128,29 +128,29 @@ impl Traversal<'_> {
                 number @ input::OWN.. => self.own(own[number - input::OWN]),
                 axis => format!("offset[{}]", axis - input::OFFSET),
             };
-            printed.set(node, Narrow(self.writer.define(value)));
+            emitted.set(node, Narrow(self.writer.define(value)));
         }
-        self.writer.print(&traced.tape, results, &mut printed, |_, _| Narrow(String::new()));
-        results.iter().map(|&result| printed.of(result).narrow()).collect()
+        self.writer.emit(&traced.tape, results, &mut emitted, |_, _| Narrow(String::new()));
+        results.iter().map(|&result| emitted.of(result).narrow()).collect()
     }
 
     /// Emits the first `count` components of a law's term for the neighbour `j` in a set.
     fn term(&mut self, sum: &Sum, set: Set, count: usize) -> Vec<String> {
-        let (own, theirs) = (sum.inputs(self.targets), sum.inputs(set));
-        self.print(sum, &sum.term(self.writer.host.kernel(), set), count, |traversal, index| {
-            let read = theirs[index]
+        let (own, neighbour_inputs) = (sum.inputs(self.targets), sum.inputs(set));
+        self.emit(sum, &sum.term(self.writer.host.kernel(), set), count, |traversal, index| {
+            let read = neighbour_inputs[index]
                 .and_then(|(place, component)| traversal.writer.column(place, "j", component, false));
             read.unwrap_or_else(|| traversal.own(own[index]))
         })
     }
 
     /// Emits the loop that adds the terms of all neighbours in one set.
-    fn over(&mut self, set: Set, sums: &[(&Sum, Option<&Sum>)]) -> Option<()> {
+    fn sum_over_set(&mut self, set: Set, sums: &[(&Sum, Option<&Sum>)]) -> Option<()> {
         let (reach, writer) = (self.writer.host.space().reach(), &mut self.writer);
         let (layout, cells, span) = (
             writer.layout(set),
             writer.bind(Resource::Cells(set), "u32", false),
-            writer.directory.grid.span(),
+            writer.resources.grid.span(),
         );
         let there = writer.vector(local_position(set), "j")?;
         let displaced = sums[0].0.displaced().map(|key| writer.vector(key.of(set).place(), "j"));
@@ -188,22 +188,23 @@ impl Traversal<'_> {
     let square = dot(offset, offset);"
         ));
         let kernel = writer.host.kernel().trace();
-        let mut printed = Printed::new(&kernel.tape);
-        writer.print(&kernel.tape, &kernel.results, &mut printed, |_, _| Narrow("square".to_owned()));
-        let [value, slope] = [0, 1].map(|result| printed.of(kernel.results[result]).narrow());
+        let mut emitted = Emitted::new(&kernel.tape);
+        writer.emit(&kernel.tape, &kernel.results, &mut emitted, |_, _| Narrow("square".to_owned()));
+        let [value, slope] = [0, 1].map(|result| emitted.of(kernel.results[result]).narrow());
         writer.line(format!("let value = {value};\n    let slope = select(0f, {slope}, square > 0.0);"));
 
-        for (law, &(sum, keeper)) in sums.iter().enumerate() {
-            if !sum.sources().contains(&set) || keeper.is_some_and(|keeper| !keeper.sources().contains(&set))
+        for (law, &(sum, weight_source)) in sums.iter().enumerate() {
+            if !sum.sources().contains(&set)
+                || weight_source.is_some_and(|weight_source| !weight_source.sources().contains(&set))
             {
                 continue;
             }
             self.writer.line(format!(
                 "if (square < {reach}) & ({} | (square > 0.0)) {{",
-                keeper.unwrap_or(sum).counts_itself()
+                weight_source.unwrap_or(sum).counts_itself()
             ));
-            if let Some(keeper) = keeper {
-                let weight = self.term(keeper, set, 1).pop()?;
+            if let Some(weight_source) = weight_source {
+                let weight = self.term(weight_source, set, 1).pop()?;
                 self.writer.line(format!("let weight = {weight};"));
             }
             for (component, term) in self.term(sum, set, sum.outputs().len()).into_iter().enumerate() {
@@ -217,7 +218,7 @@ impl Traversal<'_> {
 
     fn finish(&mut self, law: usize, sum: &Sum) -> Option<()> {
         let results = self
-            .print(sum, &sum.finish(), sum.outputs().len(), |_, component| format!("sum{law}_{component}"));
+            .emit(sum, &sum.finish(), sum.outputs().len(), |_, component| format!("sum{law}_{component}"));
         for (result, (place, component, adds)) in
             results.into_iter().zip(sum.outputs()).filter_map(|(a, b)| Some((a, b?)))
         {

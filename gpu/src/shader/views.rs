@@ -4,17 +4,17 @@
 //! buffers fifteen times as fast. So on a software adapter small buffers are declared as uniform, which makes it
 //! practical to run the tests and the validation there. The arithmetic is the same either way.
 
-use super::{Binding, MOST_SETS, Resource, Shader};
+use super::{Binding, MAX_SETS, Resource, Shader};
 
 /// The size in bytes of a buffer that can be bound as a uniform buffer.
-pub(crate) const SMALL: usize = 1 << 16;
+pub(crate) const UNIFORM_BYTES: usize = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum View {
     Storage,
     /// A storage buffer of one row, so that every index is known to be zero.
     OneRow,
-    /// A uniform buffer of [`SMALL`] bytes.
+    /// A uniform buffer of [`UNIFORM_BYTES`] bytes.
     Uniform,
 }
 
@@ -30,7 +30,7 @@ impl Binding {
 }
 
 /// Rewrites each `name[index]` in the source as `name_at(index)`.
-fn through_function(source: &str, name: &str) -> String {
+fn index_through_function(source: &str, name: &str) -> String {
     let (mut text, mut closers) = (String::new(), Vec::new());
     for character in source.chars() {
         match character {
@@ -56,11 +56,11 @@ impl Shader {
             declarations += &format!("@group(0) @binding({index}) ");
             declarations += &match view {
                 _ if *resource == Resource::Layout => {
-                    format!("var<uniform> {name}: array<{element}, {MOST_SETS}>;\n")
+                    format!("var<uniform> {name}: array<{element}, {MAX_SETS}>;\n")
                 }
                 View::Uniform => {
-                    source = through_function(&source, name)
-                        .replace(&format!("arrayLength(&{name})"), &format!("{SMALL}u"));
+                    source = index_through_function(&source, name)
+                        .replace(&format!("arrayLength(&{name})"), &format!("{UNIFORM_BYTES}u"));
                     let (word, value) = match *element {
                         "vec2u" => (
                             "u32",
@@ -71,7 +71,7 @@ impl Shader {
                         word => (word, format!("{name}[k >> 2u][k & 3u]")),
                     };
                     let function = format!("fn {name}_at(k: u32) -> {element} {{ return {value}; }}");
-                    format!("var<uniform> {name}: array<vec4<{word}>, {}>;\n{function}\n", SMALL / 16)
+                    format!("var<uniform> {name}: array<vec4<{word}>, {}>;\n{function}\n", UNIFORM_BYTES / 16)
                 }
                 _ => format!(
                     "var<storage{}> {name}: array<{element}>;\n",

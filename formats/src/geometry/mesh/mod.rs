@@ -14,9 +14,12 @@ use lahar_core::geometry::{Bounds, Triangle};
 use lahar_core::glam::DVec3;
 use lahar_core::problem::Problem;
 use rustc_hash::FxHashMap;
-pub use topology::{Body, Hole, Survey};
+pub use topology::{Body, Hole, Topology};
 
-use super::{Geometry, MOST_TRIANGLES, check_limit, damaged};
+use super::{Geometry, MAX_TRIANGLES, check_limit, damaged};
+#[doc(hidden)]
+#[allow(deprecated)]
+pub use crate::compat::Survey;
 
 /// A mesh file's triangles, in the file's own units. There is at least one.
 #[derive(Clone, Debug)]
@@ -36,7 +39,7 @@ impl Mesh {
     pub fn read(path: &Path) -> Result<Self, Problem> {
         match Geometry::read(path)? {
             Geometry::Mesh(mesh) => Ok(mesh),
-            other => Err(other.mistaken_for("a mesh", path)),
+            other => Err(other.wrong_kind_error("a mesh", path)),
         }
     }
 
@@ -77,7 +80,7 @@ impl Mesh {
 
     /// Merges the points that differ only by rounding, so that neighbouring faces share their edges.
     fn welded(format: &'static str, points: &[DVec3], mut faces: Vec<[u32; 3]>) -> Result<Self, Problem> {
-        if count_triangles(faces.len())? == 0 {
+        if checked_triangle_count(faces.len())? == 0 {
             return Err(Problem::new(format!("this {format} has no faces"))
                 .help("it may be a cloud of points, or have been cut short; export a surface"));
         }
@@ -86,11 +89,11 @@ impl Mesh {
             return Err(damaged(format, format!("it has a vertex at {:?}", point.to_array())));
         }
         let bounds = bounds_of(used());
-        let grain = 1e-7 * bounds.size().max_element();
+        let tolerance = 1e-7 * bounds.size().max_element();
         let (mut known, mut vertices) = (FxHashMap::default(), Vec::new());
         for index in faces.as_flattened_mut() {
             let point = points[*index as usize];
-            *index = *known.entry(((point - bounds.min) / grain + 0.5).as_uvec3()).or_insert_with(|| {
+            *index = *known.entry(((point - bounds.min) / tolerance + 0.5).as_uvec3()).or_insert_with(|| {
                 vertices.push(point);
                 vertices.len() as u32 - 1
             });
@@ -100,11 +103,11 @@ impl Mesh {
 }
 
 /// Returns `count`, or an error if that many triangles exceed the limit or the available memory.
-fn count_triangles(count: usize) -> Result<usize, Problem> {
+fn checked_triangle_count(count: usize) -> Result<usize, Problem> {
     /// The memory needed to read, repair and search one triangle.
-    const BYTES_EACH: u64 = 300;
-    check_limit(count as u128, MOST_TRIANGLES, "triangles")?;
-    crate::memory::check(BYTES_EACH * count as u64).map(|()| count)
+    const BYTES_PER_TRIANGLE: u64 = 300;
+    check_limit(count as u128, MAX_TRIANGLES, "triangles")?;
+    crate::memory::check(BYTES_PER_TRIANGLE * count as u64).map(|()| count)
 }
 
 fn bounds_of(points: impl Iterator<Item = DVec3>) -> Bounds {

@@ -10,43 +10,44 @@ const FORMAT: &str = "OBJ";
 
 /// Blanks out everything but vertices and faces, keeping the line numbers. Otherwise `tobj` would refuse a file for
 /// errors in data that is not needed.
-fn bare(text: &str) -> Result<String, Problem> {
-    let numbers = text::Numbers::in_lines(text.lines().filter(|line| line.trim_start().starts_with("v ")));
-    let (mut bare, mut joined) = (String::with_capacity(text.len()), 0);
+fn stripped(text: &str) -> Result<String, Problem> {
+    let numbers =
+        text::NumberReader::for_lines(text.lines().filter(|line| line.trim_start().starts_with("v ")));
+    let (mut stripped, mut continued_lines) = (String::with_capacity(text.len()), 0);
     for (number, line) in (1..).zip(text.lines()) {
         let line = line.split('#').next().unwrap_or_default().trim_end();
         let mut words = line.trim_end_matches('\\').split_whitespace().peekable();
-        if joined > 0 || matches!(words.peek(), Some(&("v" | "f"))) {
+        if continued_lines > 0 || matches!(words.peek(), Some(&("v" | "f"))) {
             for word in words {
                 let index = word.split('/').next().unwrap_or_default();
                 if index.contains(',') {
-                    bare += &numbers.read(index, number)?.to_string();
+                    stripped += &numbers.read(index, number)?.to_string();
                 } else {
-                    bare += index;
+                    stripped += index;
                 }
-                bare.push(' ');
+                stripped.push(' ');
             }
             if line.ends_with('\\') {
-                joined += 1;
+                continued_lines += 1;
                 continue;
             }
         }
-        bare.extend(std::iter::repeat_n('\n', 1 + std::mem::take(&mut joined)));
+        stripped.extend(std::iter::repeat_n('\n', 1 + std::mem::take(&mut continued_lines)));
     }
-    Ok(bare)
+    Ok(stripped)
 }
 
 pub(in crate::geometry) fn read(text: &str) -> Result<Mesh, Problem> {
-    let bare = bare(text)?;
+    let stripped = stripped(text)?;
     if let Some(line) =
-        bare.lines().position(|line| line.starts_with('f') && line.split_whitespace().count() < 4)
+        stripped.lines().position(|line| line.starts_with('f') && line.split_whitespace().count() < 4)
     {
         return Err(damaged(FORMAT, format!("the face on line {} has fewer than three corners", line + 1)));
     }
-    let mut unread = bare.as_bytes();
+    let mut unread = stripped.as_bytes();
     let loaded = tobj::load_obj_buf(&mut unread, &tobj::LoadOptions::default(), |_| Ok(Default::default()));
     let (models, _) = loaded.map_err(|error| {
-        let line = bare[..bare.len() - unread.len()].lines().count();
+        let line = stripped[..stripped.len() - unread.len()].lines().count();
         damaged(
             FORMAT,
             match error {

@@ -5,7 +5,7 @@ use lahar_core::problem::Problem;
 use ply_rs_bw::parser::{ParseError, Parser, Reader};
 use ply_rs_bw::ply::{ElementDef, Header, Property, PropertyAccess, PropertyAccessResult, PropertyType};
 
-use super::{Mesh, count_triangles};
+use super::{Mesh, checked_triangle_count};
 use crate::geometry::{damaged, text};
 
 const FORMAT: &str = "PLY";
@@ -51,9 +51,9 @@ pub(in crate::geometry) fn is_binary(bytes: &[u8]) -> bool {
 
 /// Rewrites the header without comments, in the only layout that the parser accepts. Unused properties are renamed,
 /// because programs put punctuation in their names and the parser refuses it.
-fn tidy(header: &str) -> String {
-    let is_remark = |line: &str| line.starts_with("comment") || line.starts_with("obj_info");
-    let tidy_line = |(number, line): (usize, &str)| {
+fn normalise_header(header: &str) -> String {
+    let is_comment = |line: &str| line.starts_with("comment") || line.starts_with("obj_info");
+    let normalise_line = |(number, line): (usize, &str)| {
         let words = Vec::from_iter(line.split_whitespace());
         let kind = if words.get(1) == Some(&"list") { 4 } else { 2 };
         match words.split_at_checked(kind).filter(|_| words[0] == "property") {
@@ -63,7 +63,7 @@ fn tidy(header: &str) -> String {
             _ => words.join(" ") + "\n",
         }
     };
-    text::lines(header).filter(|(_, line)| !is_remark(line)).map(tidy_line).collect()
+    text::lines(header).filter(|(_, line)| !is_comment(line)).map(normalise_line).collect()
 }
 
 /// The parser's message without its line number, which refers to the normalised header and would mislead.
@@ -76,7 +76,7 @@ fn cause(error: &ParseError) -> String {
 }
 
 fn read_header(header: &[u8]) -> Result<Header, Problem> {
-    let header = tidy(&String::from_utf8_lossy(header));
+    let header = normalise_header(&String::from_utf8_lossy(header));
     let read = Parser::<Element>::new().read_header(&mut Reader::new(header.as_bytes()));
     read.map_err(|error| damaged(FORMAT, format!("in its header: {}", cause(&error))))
 }
@@ -86,7 +86,7 @@ fn read_header(header: &[u8]) -> Result<Header, Problem> {
 pub(in crate::geometry) fn read_text(text: &str) -> Result<Mesh, Problem> {
     let (header, body) = split(text.as_bytes()).ok_or_else(|| damaged(FORMAT, "its header has no end"))?;
     let (head, body) = text.split_at(text.len() - body.len());
-    let (numbers, skipped) = (text::Numbers::in_lines(body.lines()), head.lines().count());
+    let (numbers, skipped) = (text::NumberReader::for_lines(body.lines()), head.lines().count());
     let mut lines = text::lines(body).map(|(line, content)| (skipped + line, content));
     let mut read_one = |definition: &ElementDef| {
         let (line, content) = lines
@@ -134,7 +134,7 @@ fn read(
     let (mut points, mut faces) = (Vec::new(), Vec::new());
     for (name, definition) in header.elements.iter().filter(|(_, element)| !element.properties.is_empty()) {
         if name == "face" {
-            count_triangles(definition.count)?;
+            checked_triangle_count(definition.count)?;
         }
         if definition.count > length / definition.properties.len() {
             return Err(damaged(FORMAT, format!("it is too short for {} of `{name}`", definition.count)));

@@ -3,12 +3,12 @@
 use lahar_core::glam::DVec3;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::edges::{Groups, Side, edges, sides};
+use super::edges::{HalfEdge, UnionFind, edges, half_edges};
 
 /// The unit vector in the plane of a face that is perpendicular to one of its edges and points into the face.
-fn inwards(side: &Side, faces: &[[u32; 3]], vertices: &[DVec3]) -> DVec3 {
-    let [from, to] = side.ends.map(|end| vertices[end as usize]);
-    let apex = faces[side.face as usize].into_iter().find(|corner| !side.ends.contains(corner));
+fn inwards(half_edge: &HalfEdge, faces: &[[u32; 3]], vertices: &[DVec3]) -> DVec3 {
+    let [from, to] = half_edge.ends.map(|end| vertices[end as usize]);
+    let apex = faces[half_edge.face as usize].into_iter().find(|corner| !half_edge.ends.contains(corner));
     (apex.map_or(from, |apex| vertices[apex as usize]) - from).reject_from(to - from).normalize_or_zero()
 }
 
@@ -17,49 +17,50 @@ fn inwards(side: &Side, faces: &[[u32; 3]], vertices: &[DVec3]) -> DVec3 {
 /// The two sides of a quadrilateral may be split along different diagonals, so matching identical triangles is not
 /// enough. Instead, the faces of each side are joined across their edges into a sheet, and a sheet that coincides with
 /// another is removed.
-pub(super) fn remove_second_sides(faces: &mut Vec<[u32; 3]>, vertices: &[DVec3]) {
-    let sides = sides(faces);
-    let coincide =
-        |a: &Side, b: &Side| inwards(a, faces, vertices).dot(inwards(b, faces, vertices)) > 1.0 - 1e-8;
+pub(super) fn remove_duplicate_sides(faces: &mut Vec<[u32; 3]>, vertices: &[DVec3]) {
+    let half_edges = half_edges(faces);
+    let coincide = |a: &HalfEdge, b: &HalfEdge| {
+        inwards(a, faces, vertices).dot(inwards(b, faces, vertices)) > 1.0 - 1e-8
+    };
     let (mut links, mut twins, mut junctions) = (Vec::new(), Vec::new(), Vec::new());
-    for edge in edges(&sides) {
+    for edge in edges(&half_edges) {
         match edge {
             [a, b] if coincide(a, b) => twins.push([a.face, b.face]),
             [a, b] => links.push([a.face, b.face]),
             [a, b, c, d] => {
                 let pairings = [[a, b, c, d], [a, c, b, d], [a, d, b, c]];
                 // The sides of a warped quadrilateral do not quite coincide, so the nearest pairing is taken.
-                let closeness = |[a, b, c, d]: &[&Side; 4]| {
+                let closeness = |[a, b, c, d]: &[&HalfEdge; 4]| {
                     let along = |a, b| inwards(a, faces, vertices).dot(inwards(b, faces, vertices));
                     along(a, b).min(along(c, d))
                 };
                 let nearest = pairings.into_iter().max_by(|a, b| closeness(a).total_cmp(&closeness(b)));
                 let Some([a, twin, b, other]) = nearest.filter(|pairing| closeness(pairing) > 0.95) else {
-                    junctions.extend(edge.iter().map(|side| side.face));
+                    junctions.extend(edge.iter().map(|half_edge| half_edge.face));
                     continue;
                 };
                 // Adjacent faces of the same side traverse their shared edge in opposite directions.
-                let [b, other] = if b.ascends != a.ascends { [b, other] } else { [other, b] };
+                let [b, other] = if b.is_ascending != a.is_ascending { [b, other] } else { [other, b] };
                 links.extend([[a.face, b.face], [twin.face, other.face]]);
                 twins.push([a.face, twin.face]);
             }
-            _ => junctions.extend(edge.iter().map(|side| side.face)),
+            _ => junctions.extend(edge.iter().map(|half_edge| half_edge.face)),
         }
     }
     if twins.is_empty() {
         return;
     }
-    let mut sheets = Groups::new(faces.len(), links.into_iter());
-    let (mut is_joined, mut is_second) = (vec![false; faces.len()], vec![false; faces.len()]);
+    let mut sheets = UnionFind::new(faces.len(), links.into_iter());
+    let (mut has_junction, mut is_duplicate) = (vec![false; faces.len()], vec![false; faces.len()]);
     // A face that two bodies share also appears twice, but must stay. It is recognised by the other faces that meet it
     // at a junction.
-    junctions.into_iter().for_each(|face| is_joined[sheets.of(face) as usize] = true);
+    junctions.into_iter().for_each(|face| has_junction[sheets.find(face) as usize] = true);
     for pair in twins {
-        let [a, b] = pair.map(|face| sheets.of(face) as usize);
-        is_second[a.max(b)] |= a != b && !is_joined[a] && !is_joined[b];
+        let [a, b] = pair.map(|face| sheets.find(face) as usize);
+        is_duplicate[a.max(b)] |= a != b && !has_junction[a] && !has_junction[b];
     }
     let mut numbers = 0..;
-    faces.retain(|_| numbers.next().is_some_and(|face| !is_second[sheets.of(face) as usize]));
+    faces.retain(|_| numbers.next().is_some_and(|face| !is_duplicate[sheets.find(face) as usize]));
 }
 
 /// Splits the faces into consecutive runs. A run ends as soon as each of its edges has been used an even number of

@@ -6,12 +6,12 @@ use lahar_core::geometry::{Bounds, Triangle};
 use lahar_core::glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::edges::{Groups, Side, edges, sides};
+use super::edges::{HalfEdge, UnionFind, edges, half_edges};
 use super::{Mesh, bounds_of, shells};
 
 /// A mesh that has been split into bodies and repaired.
 #[derive(Clone, Debug)]
-pub struct Survey {
+pub struct Topology {
     /// Whether every edge of every body has exactly two triangles.
     pub is_watertight: bool,
     /// Whether every two triangles that share an edge agree on which side is outside.
@@ -84,19 +84,19 @@ impl Body {
 
 impl Mesh {
     /// Finds the bodies, winds each consistently, and makes a lid for each hole. A double-sided surface counts once.
-    pub fn survey(&self) -> Survey {
+    pub fn survey(&self) -> Topology {
         let mut faces: Vec<_> =
             self.faces.iter().copied().filter(|[a, b, c]| a != b && b != c && c != a).collect();
-        shells::remove_second_sides(&mut faces, &self.vertices);
+        shells::remove_duplicate_sides(&mut faces, &self.vertices);
         let mut survey =
-            Survey { is_watertight: !faces.is_empty(), is_wound_consistently: true, bodies: Vec::new() };
+            Topology { is_watertight: !faces.is_empty(), is_wound_consistently: true, bodies: Vec::new() };
         shells::closed_runs(&faces).for_each(|run| survey.add(run, &self.vertices));
-        turn_outwards(&mut survey.bodies);
+        orient_outwards(&mut survey.bodies);
         survey
     }
 }
 
-impl Survey {
+impl Topology {
     /// Adds the bodies that these faces make up.
     fn add(&mut self, faces: &[[u32; 3]], all_vertices: &[DVec3]) {
         // Renumber the vertices, so that the cost is proportional to these faces and not to the whole mesh.
@@ -108,39 +108,39 @@ impl Survey {
             })
         };
         let faces = Vec::from_iter(faces.iter().map(|face| face.map(&mut renumber)));
-        let (sides, at) = (sides(&faces), |index: u32| vertices[index as usize]);
-        let flips = flips(faces.len(), edges(&sides));
+        let (half_edges, at) = (half_edges(&faces), |index: u32| vertices[index as usize]);
+        let flips = flips(faces.len(), edges(&half_edges));
 
-        let mut groups = Groups::new(vertices.len(), edges(&sides).map(|edge| edge[0].ends));
+        let mut groups = UnionFind::new(vertices.len(), edges(&half_edges).map(|edge| edge[0].ends));
         let mut bodies = BTreeMap::<u32, Body>::new();
         for (&face, &flip) in faces.iter().zip(&flips) {
             let triangle = Triangle(face.map(at));
-            bodies.entry(groups.of(face[0])).or_default().triangles.push(if flip {
+            bodies.entry(groups.find(face[0])).or_default().triangles.push(if flip {
                 triangle.flipped()
             } else {
                 triangle
             });
         }
-        for rim in rims(vertices.len(), edges(&sides), &flips) {
-            let middle = rim.iter().map(|&[from, _]| at(from)).sum::<DVec3>() / rim.len() as f64;
-            let lid = rim.iter().map(|&[from, to]| Triangle([middle, at(to), at(from)])).collect();
-            bodies.entry(groups.of(rim[0][0])).or_default().holes.push(Hole { lid });
+        for rim in rims(vertices.len(), edges(&half_edges), &flips) {
+            let centroid = rim.iter().map(|&[from, _]| at(from)).sum::<DVec3>() / rim.len() as f64;
+            let lid = rim.iter().map(|&[from, to]| Triangle([centroid, at(to), at(from)])).collect();
+            bodies.entry(groups.find(rim[0][0])).or_default().holes.push(Hole { lid });
         }
         self.bodies.extend(bodies.into_values());
-        self.is_watertight &= edges(&sides).all(|edge| edge.len() == 2);
+        self.is_watertight &= edges(&half_edges).all(|edge| edge.len() == 2);
         self.is_wound_consistently &=
-            edges(&sides).all(|edge| !matches!(edge, [a, b] if a.ascends == b.ascends));
+            edges(&half_edges).all(|edge| !matches!(edge, [a, b] if a.is_ascending == b.is_ascending));
     }
 }
 
 /// For each face, whether to flip it so that its winding agrees with its neighbours'. As few as possible are flipped.
-fn flips<'a>(count: usize, edges: impl Iterator<Item = &'a [Side]>) -> Vec<bool> {
+fn flips<'a>(count: usize, edges: impl Iterator<Item = &'a [HalfEdge]>) -> Vec<bool> {
     // For each face, its neighbours and whether each disagrees with it.
     let mut neighbours = vec![[None; 3]; count];
-    for [a, b] in edges.filter_map(|edge| <[Side; 2]>::try_from(edge).ok()) {
+    for [a, b] in edges.filter_map(|edge| <[HalfEdge; 2]>::try_from(edge).ok()) {
         for (own, other) in [(a, b), (b, a)] {
             if let Some(free) = neighbours[own.face as usize].iter_mut().find(|entry| entry.is_none()) {
-                *free = Some((other.face, own.ascends == other.ascends));
+                *free = Some((other.face, own.is_ascending == other.is_ascending));
             }
         }
     }
@@ -170,11 +170,16 @@ fn flips<'a>(count: usize, edges: impl Iterator<Item = &'a [Side]>) -> Vec<bool>
 
 /// The rim of each hole: the edges that more faces traverse in one direction than in the other, each as its start and
 /// end vertex.
-fn rims<'a>(vertices: usize, edges: impl Iterator<Item = &'a [Side]>, flips: &[bool]) -> Vec<Vec<[u32; 2]>> {
+fn rims<'a>(
+    vertices: usize,
+    edges: impl Iterator<Item = &'a [HalfEdge]>,
+    flips: &[bool],
+) -> Vec<Vec<[u32; 2]>> {
     let mut open = Vec::new();
     for edge in edges {
         let [low, high] = edge[0].ends;
-        let up = edge.iter().filter(|side| side.ascends != flips[side.face as usize]).count();
+        let up =
+            edge.iter().filter(|half_edge| half_edge.is_ascending != flips[half_edge.face as usize]).count();
         let down = edge.len() - up;
         open.extend(std::iter::repeat_n(
             if up > down { [low, high] } else { [high, low] },
@@ -182,23 +187,23 @@ fn rims<'a>(vertices: usize, edges: impl Iterator<Item = &'a [Side]>, flips: &[b
         ));
     }
     let (mut groups, mut rims) =
-        (Groups::new(vertices, open.iter().copied()), BTreeMap::<u32, Vec<_>>::new());
-    open.into_iter().for_each(|edge| rims.entry(groups.of(edge[0])).or_default().push(edge));
+        (UnionFind::new(vertices, open.iter().copied()), BTreeMap::<u32, Vec<_>>::new());
+    open.into_iter().for_each(|edge| rims.entry(groups.find(edge[0])).or_default().push(edge));
     rims.into_values().collect()
 }
 
 /// Orients each body to have a positive volume, unless it is a cavity. A cavity is a closed body that lies inside a
 /// larger one and has the opposite winding.
-fn turn_outwards(bodies: &mut [Body]) {
+fn orient_outwards(bodies: &mut [Body]) {
     /// Only this many of the largest bodies may have cavities, which keeps the time linear in the number of bodies.
-    const HOSTS: usize = 100;
+    const MAX_HOSTS: usize = 100;
     /// The budget of triangles for containment tests. Once it is spent, a body inside a host's bounding box is assumed
     /// to be inside the host.
-    const MOST_WORK: usize = 50_000_000;
+    const MAX_WORK: usize = 50_000_000;
     let measures = Vec::from_iter(bodies.iter().map(|body| (body.volume(), body.bounds())));
     let mut largest = Vec::from_iter(0..bodies.len());
     largest.sort_by(|&a, &b| measures[b].0.abs().total_cmp(&measures[a].0.abs()));
-    largest.truncate(HOSTS);
+    largest.truncate(MAX_HOSTS);
     let mut work = 0;
     for (index, &(volume, bounds)) in measures.iter().enumerate() {
         let mut hosts = largest.iter().copied().filter(|&host| {
@@ -207,14 +212,14 @@ fn turn_outwards(bodies: &mut [Body]) {
                 && around.min.cmplt(bounds.min).all()
                 && around.max.cmpgt(bounds.max).all()
         });
-        let is_against = |host: usize| measures[host].0 * volume < 0.0;
-        let holds = |&host: &usize| {
+        let is_opposite = |host: usize| measures[host].0 * volume < 0.0;
+        let encloses = |&host: &usize| {
             work += bodies[host].triangles.len();
-            work > MOST_WORK || bodies[host].surrounds(&bodies[index])
+            work > MAX_WORK || bodies[host].surrounds(&bodies[index])
         };
         let is_cavity = bodies[index].holes.is_empty()
-            && hosts.clone().any(is_against)
-            && hosts.find(holds).is_some_and(is_against);
+            && hosts.clone().any(is_opposite)
+            && hosts.find(encloses).is_some_and(is_opposite);
         if (volume < 0.0) != is_cavity {
             bodies[index].change(Triangle::flipped);
         }

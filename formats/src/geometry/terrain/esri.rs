@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use lahar_core::glam::DVec2;
 use lahar_core::problem::{Problem, suggest};
 
-use super::grid::count_cells;
+use super::grid::checked_cell_count;
 use super::{Grid, Place, Terrain};
 use crate::geometry::damaged;
-use crate::geometry::text::{self, Numbers};
-use crate::number::is_gap;
+use crate::geometry::text::{self, NumberReader};
+use crate::number::is_missing_value;
 
 const FORMAT: &str = "ESRI ASCII grid";
 const KEYS: [&str; 10] = [
@@ -28,15 +28,15 @@ const KEYS: [&str; 10] = [
 struct Header(BTreeMap<&'static str, f64>);
 
 impl Header {
-    fn add(&mut self, line: usize, content: &str, numbers: Numbers) -> Result<(), Problem> {
+    fn add(&mut self, line: usize, content: &str, numbers: NumberReader) -> Result<(), Problem> {
         let (key, value) = content.split_once(char::is_whitespace).unwrap_or((content, ""));
         let key = key.to_lowercase().replace("centre", "center");
         let Some(known) =
             KEYS.into_iter().find(|&known| known == key || known.strip_suffix("_value") == Some(&key))
         else {
-            let shown: String = key.chars().take(40).collect();
-            return Err(Problem::new(format!("on line {line}, {shown:?} is not a key of an {FORMAT}"))
-                .help(suggest(&shown, &KEYS)));
+            let excerpt: String = key.chars().take(40).collect();
+            return Err(Problem::new(format!("on line {line}, {excerpt:?} is not a key of an {FORMAT}"))
+                .help(suggest(&excerpt, &KEYS)));
         };
         match self.0.insert(known, numbers.read(value.trim(), line)?) {
             Some(_) => Err(damaged(FORMAT, format!("line {line} gives `{known}` again"))),
@@ -69,19 +69,19 @@ impl Header {
 
 pub(in crate::geometry) fn read(text: &str) -> Result<Terrain, Problem> {
     let is_key = |(_, line): &(usize, &str)| {
-        line.starts_with(char::is_alphabetic) && !line.split_whitespace().next().is_some_and(is_gap)
+        line.starts_with(char::is_alphabetic) && !line.split_whitespace().next().is_some_and(is_missing_value)
     };
     let (keys, lines) = (text::lines(text).take_while(is_key), text::lines(text).skip_while(is_key));
     // A program may use different decimal marks in the header and in the heights.
-    let in_header = Numbers::in_lines(keys.clone().map(|(_, line)| line));
-    let in_body = Numbers::in_lines(lines.clone().map(|(_, line)| line));
+    let in_header = NumberReader::for_lines(keys.clone().map(|(_, line)| line));
+    let in_body = NumberReader::for_lines(lines.clone().map(|(_, line)| line));
     let (in_header, in_body) = (in_header.or(in_body), in_body.or(in_header));
     let mut header = Header(BTreeMap::new());
     for (line, content) in keys {
         header.add(line, content, in_header)?;
     }
     let (columns, rows) = (header.count("ncols")?, header.count("nrows")?);
-    let (cells, place) = (count_cells(columns, rows)?, header.place(rows as f64)?);
+    let (cells, place) = (checked_cell_count(columns, rows)?, header.place(rows as f64)?);
 
     // Each height takes at least two characters, which bounds the allocation whatever the header claims.
     let mut heights = Vec::with_capacity(cells.min(text.len() / 2));

@@ -5,7 +5,7 @@ use std::ops::Range;
 use lahar_core::glam::DVec2;
 use lahar_core::problem::Problem;
 
-use crate::geometry::{MOST_CELLS, check_limit};
+use crate::geometry::{MAX_CELLS, check_limit};
 
 /// A height for each cell.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,11 +35,11 @@ pub struct Statistics {
 
 /// The number of cells in a grid of the size that a header declares. Fails if there are none, or if they exceed the
 /// limit or the available memory.
-pub(super) fn count_cells(columns: u64, rows: u64) -> Result<usize, Problem> {
+pub(super) fn checked_cell_count(columns: u64, rows: u64) -> Result<usize, Problem> {
     if columns == 0 || rows == 0 {
         return Err(Problem::new(format!("it has no cells: it is {columns} by {rows}")));
     }
-    let cells = check_limit(u128::from(columns) * u128::from(rows), MOST_CELLS, "cells")?;
+    let cells = check_limit(u128::from(columns) * u128::from(rows), MAX_CELLS, "cells")?;
     // Each cell needs four bytes for its height, and four more while the grid is decoded or cropped.
     crate::memory::check(8 * cells as u64).map(|()| cells)
 }
@@ -65,12 +65,12 @@ impl Grid {
 
     /// Interpolates bilinearly between the cells' centres. The position is measured in cells from the north-west
     /// corner.
-    pub fn bilinear(&self, place: DVec2) -> f64 {
-        let place = (place - 0.5).max(DVec2::ZERO);
-        let (column, row, share) = (place.x as usize, place.y as usize, place.fract());
-        let mix = |a: f64, b: f64, share: f64| a + (b - a) * share;
-        let along = |row| mix(self.at(column, row).into(), self.at(column + 1, row).into(), share.x);
-        mix(along(row), along(row + 1), share.y)
+    pub fn bilinear(&self, position: DVec2) -> f64 {
+        let position = (position - 0.5).max(DVec2::ZERO);
+        let (column, row, weight) = (position.x as usize, position.y as usize, position.fract());
+        let lerp = |a: f64, b: f64, weight: f64| a + (b - a) * weight;
+        let along = |row| lerp(self.at(column, row).into(), self.at(column + 1, row).into(), weight.x);
+        lerp(along(row), along(row + 1), weight.y)
     }
 
     /// Computes the range and mean of the heights, the number of holes, and the summit.
@@ -92,8 +92,8 @@ impl Grid {
     /// beyond ±10³⁰ matches all heights within 1% of it.
     pub fn punch(&mut self, no_data: f64) {
         let value = no_data.clamp(f32::MIN.into(), f32::MAX.into()) as f32;
-        let slack = if value.abs() > 1e30 { 0.01 * value.abs() } else { 0.0 };
-        for height in self.heights.iter_mut().filter(|height| (**height - value).abs() <= slack) {
+        let tolerance = if value.abs() > 1e30 { 0.01 * value.abs() } else { 0.0 };
+        for height in self.heights.iter_mut().filter(|height| (**height - value).abs() <= tolerance) {
             *height = f32::NAN;
         }
     }
@@ -148,18 +148,18 @@ impl Grid {
     /// covers.
     pub fn coarsened(&self, columns: usize, rows: usize) -> Self {
         // Along one axis, the old cells that a new cell overlaps, each with its weight.
-        let shares = |index: usize, old: usize, new: usize| {
+        let weights = |index: usize, old: usize, new: usize| {
             let (start, end) = (index * old, (index + 1) * old);
             let overlap = move |cell: usize| end.min((cell + 1) * new) - start.max(cell * new);
             (start / new..end.div_ceil(new)).map(move |cell| (cell, overlap(cell) as f64 / old as f64))
         };
         Self::from_fn(columns, rows, |column, row| {
             let along = |row| {
-                shares(column, self.columns, columns)
-                    .map(|(i, share)| share * f64::from(self.at(i, row)))
+                weights(column, self.columns, columns)
+                    .map(|(i, weight)| weight * f64::from(self.at(i, row)))
                     .sum::<f64>()
             };
-            shares(row, self.rows, rows).map(|(row, share)| share * along(row)).sum::<f64>() as f32
+            weights(row, self.rows, rows).map(|(row, weight)| weight * along(row)).sum::<f64>() as f32
         })
     }
 }

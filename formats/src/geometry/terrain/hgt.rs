@@ -7,7 +7,7 @@ use lahar_core::glam::DVec2;
 use lahar_core::problem::Problem;
 
 use super::crs::Crs;
-use super::grid::count_cells;
+use super::grid::checked_cell_count;
 use super::{Grid, Place, Terrain};
 use crate::geometry::damaged;
 
@@ -17,9 +17,9 @@ const WGS_84: u16 = 4326;
 
 /// The longitude and latitude of the south-west corner, parsed from a name that begins like `N46W123`.
 fn corner(name: &str) -> Option<DVec2> {
-    let degrees = |text: &str, [positive, negative]: [&str; 2], most: u8| {
+    let degrees = |text: &str, [positive, negative]: [&str; 2], max_degrees: u8| {
         let (letter, digits) = text.split_at_checked(1)?;
-        let value = f64::from(digits.parse::<u8>().ok().filter(|&value| value <= most)?);
+        let value = f64::from(digits.parse::<u8>().ok().filter(|&value| value <= max_degrees)?);
         [(positive, value), (negative, -value)]
             .into_iter()
             .find(|(other, _)| letter.eq_ignore_ascii_case(other))
@@ -39,7 +39,7 @@ pub(in crate::geometry) fn read(bytes: &[u8], path: &Path) -> Result<Terrain, Pr
         SIZES.into_iter().find(|(columns, rows)| 2 * columns * rows == bytes.len()).ok_or_else(|| {
             damaged(FORMAT, format!("{} bytes are not 1201 or 3601 rows of heights", bytes.len()))
         })?;
-    count_cells(columns as u64, rows as u64)?;
+    checked_cell_count(columns as u64, rows as u64)?;
     let heights = bytes.as_chunks().0.iter().map(|&pair| match i16::from_be_bytes(pair) {
         VOID => f32::NAN,
         height => height.into(),
@@ -50,5 +50,5 @@ pub(in crate::geometry) fn read(bytes: &[u8], path: &Path) -> Result<Terrain, Pr
     let place = Place::new(corner + DVec2::Y + 0.5 * cell * DVec2::new(-1.0, 1.0), cell);
     let crs = Crs::from_keys(Crs::keys_of_code(WGS_84, true));
     Ok(Terrain { crs: crs.into(), height_unit: Some(1.0), ..Terrain::new(FORMAT, grid, Some(place))? }
-        .settled())
+        .with_crs_applied())
 }

@@ -1,26 +1,26 @@
 //! Reading terrain: a grid of heights and its location on Earth.
 
 mod crs;
-mod doubts;
 pub(super) mod esri;
+mod georeference;
 pub(crate) mod geotiff;
 mod grid;
 pub(super) mod hgt;
-pub(super) mod picture;
-mod place;
+pub(super) mod image;
 mod points;
-pub(super) mod sheet;
 mod sidecars;
+pub(super) mod tabular;
+mod warnings;
 
 use std::path::Path;
 
-pub use doubts::Void;
+pub use georeference::{MapUnits, Place};
 pub use grid::{Grid, Statistics};
 use lahar_core::glam::DVec2;
 use lahar_core::problem::Problem;
-pub use place::{MapUnits, Place};
-pub use sheet::{PointColumns, TableOptions};
 pub use sidecars::sidecars;
+pub use tabular::{PointColumns, TableOptions};
+pub use warnings::Void;
 
 use self::crs::Crs;
 use super::Geometry;
@@ -65,7 +65,7 @@ impl Terrain {
     pub fn read_with(path: &Path, table: &TableOptions) -> Result<Self, Problem> {
         match Geometry::read_with(path, table)? {
             Geometry::Terrain(terrain) => Ok(terrain),
-            other => Err(other.mistaken_for("terrain", path)),
+            other => Err(other.wrong_kind_error("terrain", path)),
         }
     }
 
@@ -112,7 +112,7 @@ impl Terrain {
     }
 
     /// Copies the coordinate system's units, EPSG code and keys into `place`.
-    fn settled(mut self) -> Self {
+    fn with_crs_applied(mut self) -> Self {
         if let Some(place) = &mut self.place {
             (place.units, place.epsg, place.system) =
                 (self.crs.units.or(place.units), self.crs.epsg, self.crs.system.clone());

@@ -5,8 +5,8 @@ use lahar_core::problem::Problem;
 use rustc_hash::FxHashSet;
 
 use super::crs::Crs;
-use super::grid::count_cells;
-use super::sheet::Sheet;
+use super::grid::checked_cell_count;
+use super::tabular::NumericTable;
 use super::{Grid, MapUnits, Place, Terrain};
 use crate::table::unit;
 
@@ -19,7 +19,7 @@ const NAMES: [&[&str]; 3] = [
 ];
 
 /// The error for a list of points whose columns cannot be identified.
-pub(super) fn unnamed(cause: &str) -> Problem {
+pub(super) fn ambiguous_columns(cause: &str) -> Problem {
     Problem::new(format!("it is a list of points, but {cause}"))
         .help(r#"head its columns x, y and z, or name them in the scene: `columns: (x: "east", y: 2, z: 5)`"#)
 }
@@ -38,58 +38,59 @@ pub(super) fn columns(headers: &[String]) -> Result<Option<[usize; 3]>, Problem>
     if headers.iter().filter(|header| header.len() == 1).count() > 8 {
         return Ok(None);
     }
-    let headed =
+    let matching_columns =
         |names: &&str| Vec::from_iter((0..headers.len()).filter(|&index| mentions(&headers[index], names)));
-    let [east, north, heights] =
-        NAMES.map(|groups| groups.iter().map(headed).find(|found| !found.is_empty()).unwrap_or_default());
+    let [east, north, heights] = NAMES.map(|groups| {
+        groups.iter().map(matching_columns).find(|found| !found.is_empty()).unwrap_or_default()
+    });
     match (&east[..], &north[..], &heights[..]) {
         // Names such as `x 1`, `x 2` and `y/x` label a matrix.
         ([], ..) | (_, [], _) => Ok(None),
         _ if east[0] == north[0] || east.len() + north.len() >= headers.len() => Ok(None),
         (&[east], &[north], &[height]) if ![east, north].contains(&height) => Ok(Some([east, north, height])),
         (&[east], &[north], []) if headers.len() == 3 => Ok(Some([east, north, 3 - east - north])),
-        ([_], [_], _) => Err(unnamed("its headers do not tell which column has the heights")),
-        _ => Err(unnamed("several of its headers name the same coordinate")),
+        ([_], [_], _) => Err(ambiguous_columns("its headers do not tell which column has the heights")),
+        _ => Err(ambiguous_columns("several of its headers name the same coordinate")),
     }
 }
 
 /// Finds two adjacent columns that list the points of a regular lattice, each once, and returns the index of the first.
 /// Columns of heights would not do that.
-pub(super) fn lattice(sheet: &Sheet) -> Option<usize> {
-    let count = sheet.rows().len() as u64;
+pub(super) fn find_lattice_columns(numbers: &NumericTable) -> Option<usize> {
+    let count = numbers.rows().len() as u64;
     let is_lattice = |&first: &usize| {
         let [across, up] =
-            [first, first + 1].map(|column| Ruler::through(sheet.rows().map(|row| row[column])));
+            [first, first + 1].map(|column| RegularAxis::fit(numbers.rows().map(|row| row[column])));
         across.zip(up).is_some_and(|(across, up)| {
             let mut seen = FxHashSet::default();
             across.count.saturating_mul(up.count) <= 2 * count
-                && sheet.rows().all(|row| seen.insert([across.index(row[first]), up.index(row[first + 1])]))
+                && numbers.rows().all(|row| seen.insert([across.index(row[first]), up.index(row[first + 1])]))
         })
     };
-    (0..sheet.headers.len() - 1).find(is_lattice)
+    (0..numbers.headers.len() - 1).find(is_lattice)
 }
 
 /// Evenly spaced coordinates along one axis.
-struct Ruler {
+struct RegularAxis {
     first: f64,
     step: f64,
     count: u64,
 }
 
-impl Ruler {
+impl RegularAxis {
     /// Fits a regular axis to the coordinates. Returns `None` if they are not evenly spaced.
-    fn through(coordinates: impl Iterator<Item = f64>) -> Option<Self> {
-        let mut marks: Vec<_> = coordinates.collect();
-        marks.sort_unstable_by(f64::total_cmp);
-        let (first, span) = (*marks.first()?, marks.last()? - marks.first()?);
-        marks.dedup_by(|next, mark| *next - *mark < 1e-7 * span);
+    fn fit(coordinates: impl Iterator<Item = f64>) -> Option<Self> {
+        let mut ticks: Vec<_> = coordinates.collect();
+        ticks.sort_unstable_by(f64::total_cmp);
+        let (first, span) = (*ticks.first()?, ticks.last()? - ticks.first()?);
+        ticks.dedup_by(|next, tick| *next - *tick < 1e-7 * span);
         // Count the steps in each gap separately, so that the rounding of printed coordinates does not accumulate.
-        let gaps = || marks.windows(2).map(|pair| pair[1] - pair[0]);
-        let least = gaps().reduce(f64::min)?;
-        let steps: f64 = gaps().map(|gap| (gap / least).round()).sum();
-        let ruler = Self { first, step: span / steps, count: (steps + 1.0) as u64 };
-        let is_on = |&mark: &f64| (ruler.index(mark) as f64 - (mark - first) / ruler.step).abs() < 0.1;
-        marks.iter().all(is_on).then_some(ruler)
+        let gaps = || ticks.windows(2).map(|pair| pair[1] - pair[0]);
+        let min_gap = gaps().reduce(f64::min)?;
+        let steps: f64 = gaps().map(|gap| (gap / min_gap).round()).sum();
+        let axis = Self { first, step: span / steps, count: (steps + 1.0) as u64 };
+        let is_on = |&tick: &f64| (axis.index(tick) as f64 - (tick - first) / axis.step).abs() < 0.1;
+        ticks.iter().all(is_on).then_some(axis)
     }
 
     fn index(&self, coordinate: f64) -> usize {
@@ -97,24 +98,24 @@ impl Ruler {
     }
 }
 
-pub(super) fn read(sheet: &Sheet, [east, north, height]: [usize; 3]) -> Result<Terrain, Problem> {
-    if let Some(index) = sheet.rows().position(|row| !(row[east] + row[north]).is_finite()) {
+pub(super) fn read(numbers: &NumericTable, [east, north, height]: [usize; 3]) -> Result<Terrain, Problem> {
+    if let Some(index) = numbers.rows().position(|row| !(row[east] + row[north]).is_finite()) {
         return Err(
             Problem::new(format!("point {} lacks a coordinate", index + 1)).help("give it one, or delete it")
         );
     }
-    let [across, up] = [east, north].map(|column| Ruler::through(sheet.rows().map(|row| row[column])));
+    let [across, up] = [east, north].map(|column| RegularAxis::fit(numbers.rows().map(|row| row[column])));
     // Scattered points with rounded coordinates also lie on a grid, but fill almost none of it. Require a tenth.
-    let is_filled = |(across, up): &(Ruler, Ruler)| {
-        across.count.saturating_mul(up.count) <= 10 * sheet.rows().len() as u64
+    let is_filled = |(across, up): &(RegularAxis, RegularAxis)| {
+        across.count.saturating_mul(up.count) <= 10 * numbers.rows().len() as u64
     };
     let (across, up) = across.zip(up).filter(is_filled).ok_or_else(|| {
         Problem::new("its points are not on a regular grid")
             .help("interpolate them onto one first, as gdal_grid does")
     })?;
-    let heights = vec![f32::NAN; count_cells(across.count, up.count)?];
+    let heights = vec![f32::NAN; checked_cell_count(across.count, up.count)?];
     let mut grid = Grid { columns: across.count as usize, rows: up.count as usize, heights };
-    for point in sheet.rows() {
+    for point in numbers.rows() {
         let row = grid.rows - 1 - up.index(point[north]);
         let (cell, new) =
             (&mut grid.heights[row * grid.columns + across.index(point[east])], point[height] as f32);
@@ -129,15 +130,15 @@ pub(super) fn read(sheet: &Sheet, [east, north, height]: [usize; 3]) -> Result<T
     let place = Place::new(DVec2::new(across.first, up.first + grid.rows as f64 * cell.y) - 0.5 * cell, cell);
     let mut crs = Crs::default();
     let unit =
-        |column: usize| sheet.headers[column].split_once(['(', '[']).map(|(_, unit)| unit::length(unit));
-    if mentions(&sheet.headers[north], NAMES[1][1]) {
+        |column: usize| numbers.headers[column].split_once(['(', '[']).map(|(_, unit)| unit::length(unit));
+    if mentions(&numbers.headers[north], NAMES[1][1]) {
         crs.units = Some(MapUnits::Degrees);
     } else if let Some(Some(metres)) = unit(north) {
         crs.set_unit(metres);
     }
     if unit(height) == Some(None) {
-        crs.warn_of_heights(&format!("its column {:?} names no known length", sheet.headers[height]));
+        crs.warn_about_heights(&format!("its column {:?} names no known length", numbers.headers[height]));
     }
     let terrain = Terrain::new("XYZ list", grid, Some(place))?;
-    Ok(Terrain { crs: crs.into(), height_unit: unit(height).flatten(), ..terrain }.settled())
+    Ok(Terrain { crs: crs.into(), height_unit: unit(height).flatten(), ..terrain }.with_crs_applied())
 }

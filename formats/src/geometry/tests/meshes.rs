@@ -1,7 +1,7 @@
 //! Tests of reading and repairing meshes.
 
 use super::*;
-use crate::geometry::mesh::{Body, Survey};
+use crate::geometry::mesh::{Body, Topology};
 
 /// The faces of a box of 1 by 2 by 3. Bit `k` of a corner's index says at which end of axis `k` the corner lies.
 const QUADS: [[usize; 4]; 6] =
@@ -59,7 +59,7 @@ pub(super) fn samples() -> Vec<Vec<u8>> {
     ]
 }
 
-fn survey(bytes: impl AsRef<[u8]>) -> Survey {
+fn topology(bytes: impl AsRef<[u8]>) -> Topology {
     match Geometry::parse(bytes.as_ref()).unwrap() {
         Geometry::Mesh(mesh) => mesh.survey(),
         other => panic!("{other:?}"),
@@ -67,32 +67,34 @@ fn survey(bytes: impl AsRef<[u8]>) -> Survey {
 }
 
 #[track_caller]
-fn assert_volume(survey: &Survey, expected: f64) {
-    let volume: f64 = survey.bodies.iter().map(Body::volume).sum();
+fn assert_volume(topology: &Topology, expected: f64) {
+    let volume: f64 = topology.bodies.iter().map(Body::volume).sum();
     assert!((volume - expected).abs() < 1e-9, "{volume}");
 }
 
 #[test]
 fn every_format_gives_the_same_closed_box() {
-    for survey in samples().into_iter().map(survey) {
+    for topology in samples().into_iter().map(topology) {
         assert!(
-            survey.is_watertight && survey.is_wound_consistently && survey.bodies[0].triangles.len() == 12
+            topology.is_watertight
+                && topology.is_wound_consistently
+                && topology.bodies[0].triangles.len() == 12
         );
-        assert_volume(&survey, 6.0);
+        assert_volume(&topology, 6.0);
     }
 }
 
 #[test]
-fn bad_winding_is_mended_holes_get_lids_and_a_cavity_stays_one() {
+fn winding_is_repaired_holes_are_closed_and_cavities_are_kept() {
     let reversed = QUADS.map(|[a, b, c, d]| [d, c, b, a]);
-    let mixed = survey(obj(&[&QUADS[..2], &reversed[2..]].concat(), 1.0, 0.0));
+    let mixed = topology(obj(&[&QUADS[..2], &reversed[2..]].concat(), 1.0, 0.0));
     assert!(mixed.is_watertight && !mixed.is_wound_consistently);
     assert_volume(&mixed, 6.0);
-    let tube = survey(obj(&reversed[2..], 1.0, 0.0));
+    let tube = topology(obj(&reversed[2..], 1.0, 0.0));
     assert!(!tube.is_watertight && tube.bodies[0].holes.iter().map(|hole| hole.area()).eq([6.0, 6.0]));
     assert_volume(&tube, 6.0);
-    assert_volume(&survey(obj(&QUADS, 3.0, 0.0) + &obj(&reversed, 1.0, 1.0)), 26.0 * 6.0);
-    assert_volume(&survey(obj(&QUADS, 3.0, 0.0) + &obj(&reversed, 1.0, 9.0)), 28.0 * 6.0);
+    assert_volume(&topology(obj(&QUADS, 3.0, 0.0) + &obj(&reversed, 1.0, 1.0)), 26.0 * 6.0);
+    assert_volume(&topology(obj(&QUADS, 3.0, 0.0) + &obj(&reversed, 1.0, 9.0)), 28.0 * 6.0);
 }
 
 #[test]
@@ -101,15 +103,15 @@ fn two_sided_faces_count_once_in_any_order() {
     for other in [back, twice] {
         let interleaved = Vec::from_iter(QUADS.iter().zip(other).flat_map(|(&front, other)| [front, other]));
         for text in [obj(&QUADS, 1.0, 0.0) + &obj(&other, 1.0, 0.0), obj(&interleaved, 1.0, 0.0)] {
-            let survey = survey(text);
-            assert!(survey.is_watertight && survey.bodies.len() == 1);
-            assert_volume(&survey, 6.0);
+            let topology = topology(text);
+            assert!(topology.is_watertight && topology.bodies.len() == 1);
+            assert_volume(&topology, 6.0);
         }
     }
 }
 
 #[test]
-fn a_part_that_is_inside_out_is_turned_wherever_it_lies() {
+fn an_inside_out_part_is_flipped_wherever_it_lies() {
     let reversed = QUADS.map(|[a, b, c, d]| [d, c, b, a]);
     let moved = |quads: &[[usize; 4]], by: [f32; 3]| {
         let corners = (0..8).map(|index| std::array::from_fn(|axis| corner(index)[axis] + by[axis]));
@@ -118,12 +120,12 @@ fn a_part_that_is_inside_out_is_turned_wherever_it_lies() {
     // The second box shares a face, an edge or a corner with the first.
     for by in [[1.0, 0.0, 0.0], [1.0, 2.0, 0.0], [1.0, 2.0, 3.0]] {
         for quads in [QUADS, reversed] {
-            assert_volume(&survey(obj(&QUADS, 1.0, 0.0) + &moved(&quads, by)), 12.0);
+            assert_volume(&topology(obj(&QUADS, 1.0, 0.0) + &moved(&quads, by)), 12.0);
         }
     }
     // The box lies inside a tetrahedron's bounding box, but outside the tetrahedron.
     let tetrahedron = "v 0 0 0\nv 12 0 0\nv 0 12 0\nv 0 0 12\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
-    assert_volume(&survey(tetrahedron.to_owned() + &obj(&reversed, 1.0, 8.0)), 288.0 + 6.0);
+    assert_volume(&topology(tetrahedron.to_owned() + &obj(&reversed, 1.0, 8.0)), 288.0 + 6.0);
 }
 
 #[test]
@@ -136,13 +138,13 @@ fn an_stl_past_the_limit_is_refused_from_its_header() {
 }
 
 #[test]
-fn a_concave_face_is_cut_within_its_outline() {
+fn a_concave_face_is_triangulated_within_its_outline() {
     let letter_l = "v 2 1 0\nv 1 1 0\nv 1 2 0\nv 0 2 0\nv 0 0 0\nv 2 0 0\nf 3 4 5 \\\n6 1 2\n";
-    assert_eq!(survey(letter_l).bodies[0].area(), 3.0);
+    assert_eq!(topology(letter_l).bodies[0].area(), 3.0);
 }
 
 #[test]
-fn flaws_and_vast_claims_are_refused() {
+fn malformed_files_and_huge_counts_are_refused() {
     assert_refused("v 0 0 0\nv 1 0\n", "line 2");
     assert_refused("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 4\n", "not there");
     assert_refused("v 0 0 0\nv 1 0 0\nv 0 nan 0\nf 1 2 3\n", "NaN");

@@ -21,7 +21,7 @@ fn samples() -> Vec<Vec<u8>> {
 }
 
 /// Parses a file, and runs all the processing that a scene would apply to it.
-fn use_up(bytes: &[u8]) {
+fn parse_and_process(bytes: &[u8]) {
     match Geometry::parse(bytes) {
         Ok(Geometry::Terrain(mut terrain)) => {
             drop((terrain.undeclared_void(), terrain.feet(terrain.map_units().0)));
@@ -42,11 +42,11 @@ fn a_file_that_states_its_length_is_refused_wherever_it_is_cut() {
             Geometry::Voxels(_) => true,
         };
         for length in 0..sample.len() {
-            use_up(&sample[..length]);
+            parse_and_process(&sample[..length]);
             // The last few bytes are a number's final digits, a name or a closing chunk, whose loss may go unnoticed.
-            let is_lacking = states_length && length + 16 < sample.len();
+            let is_truncated = states_length && length + 16 < sample.len();
             assert!(
-                !is_lacking || Geometry::parse(&sample[..length]).is_err(),
+                !is_truncated || Geometry::parse(&sample[..length]).is_err(),
                 "{:?}",
                 String::from_utf8_lossy(&sample[..length])
             );
@@ -63,13 +63,13 @@ fn corruption_never_panics() {
     proptest!(config, |(edits in prop::collection::vec((any::<Index>(), byte), 1..5))| {
         for mut sample in samples.clone() {
             edits.iter().for_each(|(place, byte)| *place.get_mut(&mut sample) = *byte);
-            use_up(&sample);
+            parse_and_process(&sample);
         }
     });
 }
 
 #[test]
-fn what_is_no_geometry_is_refused_by_name() {
+fn other_content_is_refused_with_its_kind_named() {
     assert_refused("", "empty");
     assert_refused("<html>Not found</html>", "no format that is known");
     assert_refused(b"PK\x03\x04", "archive");

@@ -69,11 +69,16 @@ fn points(line: impl Fn(usize, usize, u16) -> String) -> String {
 }
 
 pub(super) fn samples() -> Vec<Vec<u8>> {
-    let mut ours = Vec::new();
-    geotiff::write(&mut ours, &grid(), &Place::new(DVec2::new(100.0, 230.0), DVec2::splat(10.0)), "a test")
-        .unwrap();
+    let mut written = Vec::new();
+    geotiff::write(
+        &mut written,
+        &grid(),
+        &Place::new(DVec2::new(100.0, 230.0), DVec2::splat(10.0)),
+        "a test",
+    )
+    .unwrap();
     vec![
-        ours,
+        written,
         tiff(10.0, &[1024, 0, 1, 1]),
         esri([105.0, 205.0], 10.0, ROWS).into(),
         points(|x, y, z| format!("{x} {y} {z}\n")).into(),
@@ -149,7 +154,7 @@ fn a_list_of_points_with_further_columns_is_never_a_matrix() {
     assert_refused(list("", |x, y, z| format!("5{x}{z}.{y} 51{y}{z} {z} 2\n")), "a list of points");
     let columns = PointColumns::new(Column::Number(2), Column::Number(3), Column::Name("Höhe".into()));
     let options = TableOptions { columns: Some(columns), ..TableOptions::default() };
-    assert_eq!(crate::geometry::terrain::sheet::read(&unnamed, &options).unwrap().grid, grid());
+    assert_eq!(crate::geometry::terrain::tabular::read(&unnamed, &options).unwrap().grid, grid());
 }
 
 #[test]
@@ -186,12 +191,12 @@ fn degrees_voids_and_feet_are_suspected_only_where_the_numbers_suggest_them() {
     let holed = esri([0.0; 2], 10.0, &ROWS.replace("21", "-9999"));
     assert_eq!(read(&holed).undeclared_void().map(|void| (void.value, void.cells)), Some((-9999.0, 1)));
     assert_eq!(read(format!("nodata_value -9999\n{holed}")).grid.statistics().holes, 1);
-    let doubts_feet = |rows: &str| read(esri([0.0; 2], 30.0, rows)).feet(MapUnits::Metres).is_some();
-    assert!(doubts_feet(&ROWS.replace("39", "14000")) && !doubts_feet(ROWS));
+    let suspects_feet = |rows: &str| read(esri([0.0; 2], 30.0, rows)).feet(MapUnits::Metres).is_some();
+    assert!(suspects_feet(&ROWS.replace("39", "14000")) && !suspects_feet(ROWS));
 }
 
 #[test]
-fn a_doubtful_header_gets_a_warning() {
+fn an_ambiguous_header_gets_a_warning() {
     for (header, warnings) in [("V1 V2 V3 V4", 0), ("V4 V3 V2 V1", 1), ("0 1 2 3", 1), ("about 12 17 13", 1)]
     {
         let terrain = read(format!("{header}\n{}", ROWS.replace("25", "15")));

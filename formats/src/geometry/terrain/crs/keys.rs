@@ -3,7 +3,7 @@
 use lahar_core::geometry::CoordinateSystem;
 use proj_core::{CrsDef, lookup_epsg, lookup_vertical_epsg};
 
-use super::{Crs, Cylinder, MapUnits, WORLD_MAP};
+use super::{Crs, CylindricalProjection, MapUnits, WORLD_MAP_WARNING};
 
 const MODEL: u16 = 1024;
 const GEOGRAPHIC_SYSTEM: u16 = 2048;
@@ -49,8 +49,8 @@ fn unit_of_length(code: u16) -> Option<f64> {
 struct Keys<'a>(&'a CoordinateSystem);
 
 impl Keys<'_> {
-    fn entry(&self, key: u16, place: u16) -> Option<u16> {
-        self.0.keys.iter().find(|entry| entry[..2] == [key, place]).map(|entry| entry[3])
+    fn entry(&self, key: u16, location: u16) -> Option<u16> {
+        self.0.keys.iter().find(|entry| entry[..2] == [key, location]).map(|entry| entry[3])
     }
 
     /// A key's value, or `None` if it is absent or zero, which means undefined.
@@ -96,7 +96,7 @@ impl Crs {
         if keys.value(MODEL) == Some(GEOGRAPHIC) {
             (crs.units, crs.epsg) = (Some(MapUnits::Degrees), keys.code(GEOGRAPHIC_SYSTEM));
             if keys.code(ANGULAR_UNITS).is_some_and(|unit| ![9102, 9122].contains(&unit)) {
-                crs.warn_of_map("its angles are not in degrees");
+                crs.warn_about_map("its angles are not in degrees");
             }
             return crs;
         }
@@ -113,10 +113,10 @@ impl Crs {
             return crs;
         }
         crs.set_unit(unit.unwrap_or(1.0));
-        let cylinder = |cylinder: Cylinder| {
+        let cylindrical = |cylindrical: CylindricalProjection| {
             let [parallel, northing] =
                 [STANDARD_PARALLEL, FALSE_NORTHING].map(|key| keys.number(key).unwrap_or(0.0));
-            cylinder.method(
+            cylindrical.method(
                 parallel,
                 keys.number(SCALE_FACTOR).unwrap_or(1.0),
                 northing * unit.unwrap_or(1.0),
@@ -124,15 +124,15 @@ impl Crs {
         };
         match (projected, crs.epsg, keys.value(PROJECTION_METHOD)) {
             (Some(known), ..) => crs.set_projection(known.method()),
-            (_, _, Some(7)) => crs.set_projection(cylinder(Cylinder::Mercator)),
-            (_, _, Some(17)) => crs.set_projection(cylinder(Cylinder::Equidistant)),
+            (_, _, Some(7)) => crs.set_projection(cylindrical(CylindricalProjection::Mercator)),
+            (_, _, Some(17)) => crs.set_projection(cylindrical(CylindricalProjection::Equidistant)),
             // Miller, Robinson, sinusoidal, Van der Grinten and cylindrical equal-area.
-            (_, _, Some(20 | 23..=25 | 28)) => crs.warn_of_map(WORLD_MAP),
-            (_, Some(code), _) => crs.warn_of_map(&format!("its system, EPSG:{code}, is not known")),
+            (_, _, Some(20 | 23..=25 | 28)) => crs.warn_about_map(WORLD_MAP_WARNING),
+            (_, Some(code), _) => crs.warn_about_map(&format!("its system, EPSG:{code}, is not known")),
             _ => {}
         }
         if unit.is_none() && crs.map_warning.is_none() {
-            crs.warn_of_map("it names no unit that is known");
+            crs.warn_about_map("it names no unit that is known");
         }
         if let Some(vertical) = registered.as_ref().and_then(CrsDef::vertical_crs) {
             crs.set_height_unit(vertical.linear_unit_to_meter(), false);
@@ -153,7 +153,7 @@ impl Crs {
             None => {
                 let unknown = stated.map(u32::from).or(code);
                 unknown.into_iter().for_each(|code| {
-                    self.warn_of_heights(&format!("its vertical code, EPSG:{code}, is not known"))
+                    self.warn_about_heights(&format!("its vertical code, EPSG:{code}, is not known"))
                 });
             }
         }

@@ -11,10 +11,10 @@ use lahar_core::problem::Problem;
 use proj_core::{CrsDef, GeographicCrsDef, LinearUnit, ProjectedCrsDef, ProjectionMethod, Transform};
 
 use super::MapUnits;
-use super::place::FOOT;
+use super::georeference::FOOT;
 
 /// A projection whose scale error is below this fraction is treated as true to scale, as surveyors treat UTM.
-const TRUE_TO_SCALE: f64 = 0.01;
+const SCALE_TOLERANCE: f64 = 0.01;
 
 /// A file's coordinate reference system.
 #[derive(Clone, Debug, Default)]
@@ -36,14 +36,14 @@ pub(crate) struct Crs {
 
 /// Replaces a survey foot by the international foot. They differ by at most 1 part in 10⁵, which does not matter to a
 /// flow.
-fn with_one_foot(metres: f64) -> f64 {
+fn unify_feet(metres: f64) -> f64 {
     if (metres / FOOT - 1.0).abs() < 1e-5 { FOOT } else { metres }
 }
 
 impl Crs {
     /// Sets the size of a projected map's unit, m.
     pub fn set_unit(&mut self, metres: f64) {
-        let metres = with_one_foot(metres);
+        let metres = unify_feet(metres);
         self.units = Some(if metres == FOOT { MapUnits::Feet } else { MapUnits::Metres });
         self.other_unit = Some(metres).filter(|&metres| metres != FOOT && metres != 1.0);
     }
@@ -63,7 +63,7 @@ impl Crs {
     }
 
     fn set_height_unit(&mut self, metres: f64, counts_depths: bool) {
-        self.height_unit = Some(with_one_foot(metres));
+        self.height_unit = Some(unify_feet(metres));
         if counts_depths {
             // Nautical charts name a depth datum whether their values increase upwards or downwards.
             let warning =
@@ -76,14 +76,14 @@ impl Crs {
     }
 
     /// Records a warning that the map's unit is uncertain because of `cause`.
-    fn warn_of_map(&mut self, cause: &str) {
+    fn warn_about_map(&mut self, cause: &str) {
         let warning = Problem::new(format!("{cause}, so the size of its cells on the ground is not certain"));
         self.map_warning =
             Some(warning.help("say what its coordinates count with `units`, or give `cell` in metres"));
     }
 
     /// Records a warning that the unit of height is uncertain because of `cause`.
-    pub fn warn_of_heights(&mut self, cause: &str) {
+    pub fn warn_about_heights(&mut self, cause: &str) {
         let warning = Problem::new(format!("{cause}, so the unit of its heights is not certain"));
         self.height_warning = Some(warning.help("give the metres to one unit with `vertical_scale`"));
     }
@@ -91,7 +91,7 @@ impl Crs {
     /// The ground length of one map unit eastwards and northwards, m, near a point of a projected map.
     pub fn metres_at(&self, point: DVec2) -> DVec2 {
         let nominal = DVec2::splat(self.nominal_unit());
-        let is_stretched = |scale: &DVec2| (*scale / nominal - 1.0).abs().max_element() > TRUE_TO_SCALE;
+        let is_stretched = |scale: &DVec2| (*scale / nominal - 1.0).abs().max_element() > SCALE_TOLERANCE;
         self.measure(point).filter(is_stretched).unwrap_or(nominal)
     }
 
@@ -115,12 +115,12 @@ impl Crs {
 }
 
 /// A cylindrical projection that a file describes by its parameters and not by a code.
-enum Cylinder {
+enum CylindricalProjection {
     Mercator,
     Equidistant,
 }
 
-impl Cylinder {
+impl CylindricalProjection {
     /// Builds the projection. Its scale depends only on the distance from the equator, so the parameters of longitude
     /// are set to zero. `false_northing` is in metres.
     fn method(self, standard_parallel: f64, scale_factor: f64, false_northing: f64) -> ProjectionMethod {
@@ -136,4 +136,4 @@ impl Cylinder {
     }
 }
 
-const WORLD_MAP: &str = "it is in a projection for maps of the world, which is not true to scale";
+const WORLD_MAP_WARNING: &str = "it is in a projection for maps of the world, which is not true to scale";

@@ -5,7 +5,7 @@ use proj_core::{
 };
 
 use super::wkt::Node;
-use super::{Crs, Cylinder, MapUnits, WORLD_MAP, with_one_foot};
+use super::{Crs, CylindricalProjection, MapUnits, WORLD_MAP_WARNING, unify_feet};
 use crate::table::unit;
 
 const PROJECTED: &str = "PROJCS PROJCRS PROJECTEDCRS LOCAL_CS ENGCRS";
@@ -13,7 +13,7 @@ const GEOGRAPHIC: &str = "GEOGCS GEOGCRS GEODCRS GEOGRAPHICCRS";
 const VERTICAL: &str = "VERTCS VERT_CS VERTCRS VERTICALCRS";
 
 /// Converts a name to lower case and removes its spaces and punctuation, in which WKT dialects differ.
-fn plain(name: &str) -> String {
+fn normalise_name(name: &str) -> String {
     name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "")
 }
 
@@ -26,13 +26,13 @@ struct Projection {
 impl Projection {
     fn of(system: &Node, unit: f64) -> Self {
         let parameter = |node: &Node| {
-            let name = plain(node.name());
+            let name = normalise_name(node.name());
             let is_length = name.contains("easting") || name.contains("northing");
             Some((name, node.number()? * if is_length { node.unit().unwrap_or(unit) } else { 1.0 }))
         };
         let owner = system.child("CONVERSION").unwrap_or(system);
         Self {
-            name: plain(owner.child("PROJECTION METHOD").map_or("", Node::name)),
+            name: normalise_name(owner.child("PROJECTION METHOD").map_or("", Node::name)),
             parameters: owner
                 .children
                 .iter()
@@ -125,10 +125,14 @@ fn identify(system: &Node, fits: impl Fn(&CrsDef) -> bool) -> Option<u16> {
         .filter_map(|code| Some((code, lookup_epsg(code.into()).filter(&fits)?)));
     // Some systems are registered under several names that are equivalent on the ground. Prefer a matching name, and
     // then the shortest.
-    let is_namesake = |known: &CrsDef| {
-        known.name().rsplit('/').next().is_some_and(|end| plain(system.name()).ends_with(&plain(end)))
+    let has_same_name = |known: &CrsDef| {
+        known
+            .name()
+            .rsplit('/')
+            .next()
+            .is_some_and(|end| normalise_name(system.name()).ends_with(&normalise_name(end)))
     };
-    found.min_by_key(|(_, known)| (!is_namesake(known), known.name().len())).map(|(code, _)| code)
+    found.min_by_key(|(_, known)| (!has_same_name(known), known.name().len())).map(|(code, _)| code)
 }
 
 impl Crs {
@@ -136,7 +140,7 @@ impl Crs {
     pub fn from_prj(text: &str) -> Self {
         Self::from_wkt(text).or_else(|| Self::from_keywords(text)).unwrap_or_else(|| {
             let mut crs = Self::default();
-            crs.warn_of_map("the .prj beside it cannot be understood");
+            crs.warn_about_map("the .prj beside it cannot be understood");
             crs
         })
     }
@@ -149,7 +153,7 @@ impl Crs {
             let system = root.find(GEOGRAPHIC)?;
             crs.units = Some(MapUnits::Degrees);
             if (system.unit()?.to_degrees() - 1.0).abs() > 1e-6 {
-                crs.warn_of_map("its angles are not in degrees");
+                crs.warn_about_map("its angles are not in degrees");
             } else {
                 crs.epsg = identify(system, |known| matches!(known, CrsDef::Geographic(_)));
             }
@@ -172,28 +176,28 @@ impl Crs {
         let unit = system.unit()?;
         let projection = Projection::of(system, unit);
         let is_web = projection.is("auxiliarysphere pseudomercator")
-            || plain(system.name()).contains("pseudomercator");
+            || normalise_name(system.name()).contains("pseudomercator");
         let fits = |known: &CrsDef| matches!(known, CrsDef::Projected(known) if (known.linear_unit_to_meter() / unit - 1.0).abs() < 1e-8 && projection.matches(known.method()));
         self.epsg = if is_web { Some(3857) } else { identify(system, fits) };
         self.set_unit(unit);
-        let cylinder = |cylinder: Cylinder| {
+        let cylindrical = |cylindrical: CylindricalProjection| {
             let [parallel, northing] =
                 ["parallel", "northing"].map(|word| projection.get(word).unwrap_or(0.0));
-            cylinder.method(parallel, projection.get("scalefactor").unwrap_or(1.0), northing)
+            cylindrical.method(parallel, projection.get("scalefactor").unwrap_or(1.0), northing)
         };
         let registered = self.epsg.and_then(|code| Some(lookup_epsg(code.into())?.as_projected()?.method()));
         match registered {
             Some(method) => self.set_projection(method),
             None if projection.name.starts_with("mercator") => {
-                self.set_projection(cylinder(Cylinder::Mercator))
+                self.set_projection(cylindrical(CylindricalProjection::Mercator))
             }
             None if projection.is("equidistantcyl equirectangular platecarree") => {
-                self.set_projection(cylinder(Cylinder::Equidistant))
+                self.set_projection(cylindrical(CylindricalProjection::Equidistant))
             }
             None if projection
                 .is("miller robinson sinusoidal mollweide grinten eckert winkel behrmann cylindrical") =>
             {
-                self.warn_of_map(WORLD_MAP)
+                self.warn_about_map(WORLD_MAP_WARNING)
             }
             None => {}
         }
@@ -206,16 +210,14 @@ impl Crs {
             let mut pairs = text.lines().filter_map(|line| line.trim().split_once(char::is_whitespace));
             pairs.find(|(word, _)| word.eq_ignore_ascii_case(keyword)).map(|(_, value)| value.trim())
         };
-        let mut crs = Self {
-            height_unit: value("Zunits").and_then(unit::length).map(with_one_foot),
-            ..Self::default()
-        };
+        let mut crs =
+            Self { height_unit: value("Zunits").and_then(unit::length).map(unify_feet), ..Self::default() };
         match value("Units")? {
             "DD" => crs.units = Some(MapUnits::Degrees),
             name => crs.set_unit(unit::length(name)?),
         }
         if value("Projection").is_some_and(|name| name.eq_ignore_ascii_case("mercator")) {
-            crs.warn_of_map(WORLD_MAP);
+            crs.warn_about_map(WORLD_MAP_WARNING);
         }
         Some(crs)
     }

@@ -1,7 +1,7 @@
 //! Parsing a coordinate system's well-known text (WKT), in any dialect, into a tree.
 
 /// The maximum nesting depth. Real systems are nested about six deep.
-const DEEPEST: usize = 32;
+const MAX_DEPTH: usize = 32;
 
 /// A node of the form `KEYWORD[value, ..., CHILD[...], ...]`.
 #[derive(Default)]
@@ -23,7 +23,7 @@ impl<'a> Node<'a> {
             }
             let word = text[std::mem::replace(&mut start, at + 1)..at].trim();
             match mark {
-                "[" | "(" if open.len() < DEEPEST => open.push(Self { keyword: word, ..Self::default() }),
+                "[" | "(" if open.len() < MAX_DEPTH => open.push(Self { keyword: word, ..Self::default() }),
                 "[" | "(" => return None,
                 _ => open.last_mut()?.values.extend((!word.is_empty()).then(|| word.trim_matches('"'))),
             }

@@ -12,9 +12,9 @@ use tiff_reader::{Ifd, OpenOptions, TiffError, TiffFile};
 
 pub(crate) use self::write::write;
 use super::crs::Crs;
-use super::place::Affine;
+use super::georeference::Affine;
 use super::{Grid, Place, Terrain};
-use crate::geometry::{MOST_CELLS, damaged};
+use crate::geometry::{MAX_CELLS, damaged};
 use crate::table::unit;
 
 const FORMAT: &str = "GeoTIFF";
@@ -24,7 +24,7 @@ const NO_DATA: f32 = -9999.0;
 /// The key that says whether coordinates refer to a pixel's corner (value 1) or to its centre (value 2).
 const RASTER_KEY: u16 = 1025;
 
-fn explain(error: TiffError) -> Problem {
+fn tiff_problem(error: TiffError) -> Problem {
     use TiffError::*;
     match error {
         UnsupportedCompression(_)
@@ -41,10 +41,10 @@ fn open(bytes: Vec<u8>) -> Result<TiffFile, Problem> {
     // Each strip is read only once, so no cache is needed. A single strip may hold the whole grid.
     let options = OpenOptions {
         block_cache_bytes: 0,
-        decode_output_bytes: MOST_CELLS.saturating_mul(8),
+        decode_output_bytes: MAX_CELLS.saturating_mul(8),
         ..OpenOptions::default()
     };
-    TiffFile::from_bytes_with_options(bytes, options).map_err(explain)
+    TiffFile::from_bytes_with_options(bytes, options).map_err(tiff_problem)
 }
 
 fn numbers(image: &Ifd, tag: Tag) -> Vec<f64> {
@@ -80,7 +80,7 @@ fn band_item(metadata: &str, role: &str) -> Option<String> {
 
 pub(crate) fn read(bytes: Vec<u8>) -> Result<Terrain, Problem> {
     let file = open(bytes)?;
-    let image = file.ifd(0).map_err(explain)?;
+    let image = file.ifd(0).map_err(tiff_problem)?;
     let (mut grid, white) = pixels::read(&file, image)?;
     text(image, Tag::GdalNodata).trim().parse().into_iter().for_each(|value| grid.punch(value));
 
@@ -95,7 +95,7 @@ pub(crate) fn read(bytes: Vec<u8>) -> Result<Terrain, Problem> {
         _ if scale.or(offset).is_some() => (scale.unwrap_or(1.0), offset.unwrap_or(0.0)),
         Some(transform) if is_vertical => transform,
         Some((scale, _)) if scale != 1.0 => {
-            crs.warn_of_heights(&format!(
+            crs.warn_about_heights(&format!(
                 "it has a vertical scale of {scale} but no vertical system, and GDAL would not apply that"
             ));
             (1.0, 0.0)
@@ -105,8 +105,8 @@ pub(crate) fn read(bytes: Vec<u8>) -> Result<Terrain, Problem> {
     grid.heights.iter_mut().for_each(|height| *height = (f64::from(*height) * scale + offset) as f32);
     let height_unit = height_unit(band_item(&metadata, "unittype"), &mut crs);
 
-    let affine =
-        affine(image, &mut guesses)?.map(|affine| if is_centred { affine.of_centres() } else { affine });
+    let affine = affine(image, &mut guesses)?
+        .map(|affine| if is_centred { affine.shifted_from_centre() } else { affine });
     let is_reversed = affine.map_or([false; 2], |affine| affine.reversals());
     let place = affine.map(|affine| Place::of(&mut grid, affine)).transpose()?;
     let white = white.filter(|_| place.is_none());
@@ -118,23 +118,25 @@ pub(crate) fn read(bytes: Vec<u8>) -> Result<Terrain, Problem> {
         is_reversed,
         ..Terrain::new(FORMAT, grid, place)?
     }
-    .settled())
+    .with_crs_applied())
 }
 
-/// The size of a unit of height, m. The band's own unit, `word`, takes precedence over that of the vertical system.
-fn height_unit(word: Option<String>, crs: &mut Crs) -> Option<f64> {
-    let Some(word) = word else { return crs.height_unit };
-    let shown: String = word.chars().take(40).collect();
-    match (unit::length(&word), crs.height_unit) {
-        (None, None) => crs.warn_of_heights(&format!("its band is in {shown:?}, which is no known length")),
+/// The size of a unit of height, m. The band's own unit, `band_unit`, takes precedence over that of the vertical system.
+fn height_unit(band_unit: Option<String>, crs: &mut Crs) -> Option<f64> {
+    let Some(band_unit) = band_unit else { return crs.height_unit };
+    let excerpt: String = band_unit.chars().take(40).collect();
+    match (unit::length(&band_unit), crs.height_unit) {
+        (None, None) => {
+            crs.warn_about_heights(&format!("its band is in {excerpt:?}, which is no known length"))
+        }
         (Some(band), Some(system)) if band != system => {
-            crs.warn_of_heights(&format!(
-                "its band is in {shown:?}, which is taken, and its vertical system is not"
+            crs.warn_about_heights(&format!(
+                "its band is in {excerpt:?}, which is taken, and its vertical system is not"
             ));
         }
         _ => {}
     }
-    unit::length(&word).or(crs.height_unit)
+    unit::length(&band_unit).or(crs.height_unit)
 }
 
 /// The scale and offset of the heights according to the georeferencing tags.
@@ -152,16 +154,16 @@ fn affine(image: &Ifd, guesses: &mut Vec<Problem>) -> Result<Option<Affine>, Pro
         (&[width, length, ..], &[column, row, _, east, north, ..], _) => {
             (DVec2::new(width, length), DVec2::new(column, row), DVec2::new(east, north))
         }
-        (_, _, &[width, drift, _, east, rise, length, _, north, ..]) => {
+        (_, _, &[width, skew_x, _, east, skew_y, length, _, north, ..]) => {
             return Ok(Some(Affine {
                 corner: DVec2::new(east, north),
-                across: DVec2::new(width, rise),
-                down: DVec2::new(drift, length),
+                across: DVec2::new(width, skew_y),
+                down: DVec2::new(skew_x, length),
             }));
         }
         (&[width, length, ..], [], []) => (DVec2::new(width, length), DVec2::ZERO, DVec2::ZERO),
         (_, [], []) => return Ok(None),
-        _ => return Err(Affine::turned()),
+        _ => return Err(Affine::rotation_error()),
     };
     if step.y < 0.0 {
         let guess = Problem::new(
@@ -179,7 +181,7 @@ pub(super) fn apply_mask_file(bytes: Vec<u8>, terrain: &mut Terrain) -> Result<(
     let file = open(bytes)?;
     // The mask has the orientation of the file's pixels, so undo the reversal while applying it.
     terrain.grid.reverse(terrain.is_reversed);
-    pixels::mask(&file, file.ifd(0).map_err(explain)?, 0, &mut terrain.grid)?;
+    pixels::mask(&file, file.ifd(0).map_err(tiff_problem)?, 0, &mut terrain.grid)?;
     terrain.grid.reverse(terrain.is_reversed);
     Ok(())
 }
@@ -188,7 +190,7 @@ pub(super) fn apply_mask_file(bytes: Vec<u8>, terrain: &mut Terrain) -> Result<(
 /// size.
 pub(crate) fn read_band(bytes: Vec<u8>) -> Result<(Grid, Option<(DVec2, DVec2)>), Problem> {
     let file = open(bytes)?;
-    let image = file.ifd(0).map_err(explain)?;
+    let image = file.ifd(0).map_err(tiff_problem)?;
     let (mut grid, _) = pixels::read(&file, image)?;
     grid.punch(NO_DATA.into());
     Ok((grid, affine(image, &mut Vec::new())?.map(|affine| (affine.corner, affine.across + affine.down))))

@@ -3,10 +3,10 @@
 use lahar_core::problem::Problem;
 use tiff_reader::{ByteOrder, ExtraSample, Ifd, RasterLayout, TiffFile};
 
-use super::{FORMAT, explain};
+use super::{FORMAT, tiff_problem};
 use crate::geometry::damaged;
 use crate::geometry::terrain::Grid;
-use crate::geometry::terrain::grid::count_cells;
+use crate::geometry::terrain::grid::checked_cell_count;
 
 const LERC: u16 = 34887;
 const NEW_SUBFILE_TYPE: u16 = 254;
@@ -37,15 +37,15 @@ fn converter(layout: &RasterLayout) -> Result<fn(&[u8]) -> f32, Problem> {
         (FLOAT, 2) => |bytes| half::f16::from_bits(bytemuck::pod_read_unaligned(bytes)).into(),
         (FLOAT, 4) => bytemuck::pod_read_unaligned,
         (FLOAT, 8) => cast!(f64),
-        (format, _) => return Err(explain(tiff_reader::TiffError::UnsupportedSampleFormat(format))),
+        (format, _) => return Err(tiff_problem(tiff_reader::TiffError::UnsupportedSampleFormat(format))),
     })
 }
 
 /// Reads one band of an image. The strips or tiles that a sparse file omits become NaN.
 fn band(file: &TiffFile, image: &Ifd, band: usize) -> Result<Grid, Problem> {
-    let layout = image.raster_layout().map_err(explain)?;
+    let layout = image.raster_layout().map_err(tiff_problem)?;
     let (columns, rows, convert) = (layout.width, layout.height, converter(&layout)?);
-    count_cells(columns as u64, rows as u64)?;
+    checked_cell_count(columns as u64, rows as u64)?;
     let tile = image.tile_width().zip(image.tile_height());
     let (width, height) = tile.unwrap_or((image.width(), image.rows_per_strip()));
     let (width, height) = ((width as usize).clamp(1, columns), (height as usize).clamp(1, rows));
@@ -61,7 +61,7 @@ fn band(file: &TiffFile, image: &Ifd, band: usize) -> Result<Grid, Problem> {
     for top in (0..rows).step_by(window) {
         let bytes =
             file.read_band_window_bytes_from_ifd(image, band, top, 0, window.min(rows - top), columns);
-        let bytes = bytes.map_err(explain)?;
+        let bytes = bytes.map_err(tiff_problem)?;
         heights.reserve_exact(columns * rows - heights.len());
         heights.extend(bytes.chunks_exact(layout.bytes_per_sample).map(convert));
     }
@@ -89,7 +89,7 @@ pub(super) fn mask(file: &TiffFile, image: &Ifd, index: usize, grid: &mut Grid) 
 /// Reads the first band, with holes where its mask or its alpha channel hides it. Also returns the value of white if
 /// the image could be a greyscale picture.
 pub(super) fn read(file: &TiffFile, image: &Ifd) -> Result<(Grid, Option<f32>), Problem> {
-    let layout = image.raster_layout().map_err(explain)?;
+    let layout = image.raster_layout().map_err(tiff_problem)?;
     let photometric = image.photometric_interpretation().unwrap_or(1);
     if photometric > 1 || layout.bits_per_sample < 8 {
         return Err(Problem::new("it is a picture in colour or in very few shades, not a band of heights")
@@ -97,13 +97,13 @@ pub(super) fn read(file: &TiffFile, image: &Ifd) -> Result<(Grid, Option<f32>), 
     }
     // For big-endian LERC, libtiff swaps the bytes before compressing them, and the decoder does not swap them back.
     if image.compression() == LERC && file.byte_order() == ByteOrder::BigEndian {
-        return Err(explain(tiff_reader::TiffError::UnsupportedCompression(LERC)));
+        return Err(tiff_problem(tiff_reader::TiffError::UnsupportedCompression(LERC)));
     }
     let mut grid = band(file, image, 0)?;
     let is_alpha = |sample: &ExtraSample| {
         matches!(sample, ExtraSample::AssociatedAlpha | ExtraSample::UnassociatedAlpha)
     };
-    let extras = image.extra_samples().map_err(explain)?;
+    let extras = image.extra_samples().map_err(tiff_problem)?;
     if let Some(from_end) =
         extras.iter().rev().position(is_alpha).filter(|place| place + 1 < layout.samples_per_pixel)
     {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::Grid;
 
 /// The equatorial radius, m, and the squared eccentricity of the WGS 84 ellipsoid.
-const RADIUS: f64 = 6_378_137.0;
+const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
 const ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
 /// A foot, m.
 pub(super) const FOOT: f64 = 0.3048;
@@ -55,7 +55,7 @@ pub(super) struct Affine {
 
 impl Affine {
     /// Corrects a transform whose `corner` is really the centre of the first pixel.
-    pub fn of_centres(self) -> Self {
+    pub fn shifted_from_centre(self) -> Self {
         Self { corner: self.corner - 0.5 * (self.across + self.down), ..self }
     }
 
@@ -65,7 +65,7 @@ impl Affine {
     }
 
     /// The error for a rotated grid.
-    pub fn turned() -> Problem {
+    pub fn rotation_error() -> Problem {
         Problem::new("its rows do not run from west to east").help("turn it north up: gdalwarp IN OUT")
     }
 }
@@ -77,7 +77,7 @@ impl Place {
         // A rotation that moves no pixel by more than a thousandth of its size is treated as rounding error.
         let shift = DVec2::new(affine.down.x * grid.rows as f64, affine.across.y * grid.columns as f64);
         if shift.abs().cmpgt(1e-3 * step.abs()).any() {
-            return Err(Affine::turned());
+            return Err(Affine::rotation_error());
         }
         grid.reverse(affine.reversals());
         let (corner, far) = (affine.corner, affine.corner + step * grid.counts());
@@ -114,16 +114,17 @@ impl MapUnits {
         // The ground length of one radian of longitude and of latitude, m.
         let radii = |latitude: f64| {
             let (sine, cosine) = libm::sincos(latitude);
-            let squash = 1.0 - ECCENTRICITY_SQUARED * sine * sine;
-            RADIUS / squash.sqrt() * DVec2::new(cosine, (1.0 - ECCENTRICITY_SQUARED) / squash)
+            let w_squared = 1.0 - ECCENTRICITY_SQUARED * sine * sine;
+            EQUATORIAL_RADIUS / w_squared.sqrt()
+                * DVec2::new(cosine, (1.0 - ECCENTRICITY_SQUARED) / w_squared)
         };
         match self {
             Self::Metres => DVec2::ONE,
             Self::Feet => DVec2::splat(FOOT),
             Self::Degrees => radii(north.to_radians()) * 1_f64.to_radians(),
             Self::WebMercator => {
-                let latitude = libm::atan(libm::sinh(north / RADIUS));
-                radii(latitude) * DVec2::new(1.0, libm::cos(latitude)) / RADIUS
+                let latitude = libm::atan(libm::sinh(north / EQUATORIAL_RADIUS));
+                radii(latitude) * DVec2::new(1.0, libm::cos(latitude)) / EQUATORIAL_RADIUS
             }
         }
     }

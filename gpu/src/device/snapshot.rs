@@ -6,13 +6,13 @@ use lahar_core::particles::Set;
 
 use super::Session;
 use crate::columns::row_bytes;
-use crate::portrait::{DeviceField, DeviceParticles, Portrait};
 use crate::shader::Resource;
+use crate::snapshot::{DeviceField, DeviceParticles, Portrait};
 
 impl Session {
     fn duplicate(&mut self, host: &Host, column: HostColumn) -> Option<DeviceField> {
         let (place, info) = (column.place(), column.info());
-        self.send_column(host, place, false)?;
+        self.upload_column(host, place, false)?;
         let rows = if self.columns.is_full(place) { host.count(place.set?) } else { 1 };
         let buffer = self.recorder.buffer(rows * row_bytes(info))?;
         self.recorder.copy(self.buffers.get(Resource::Column(place))?, &buffer, rows * row_bytes(info));

@@ -30,7 +30,7 @@ const BY_EXTENSION: [(&str, &str); 6] = [
     ("a ZMap or GXF grid", "zmap gxf"),
 ];
 
-fn refusal(format: &str) -> Problem {
+fn unsupported_error(format: &str) -> Problem {
     Problem::new(format!("it is {format}, which is not read"))
         .help("convert it to GeoTIFF: gdal_translate IN OUT.tif")
 }
@@ -44,12 +44,15 @@ pub(super) fn by_content(bytes: &[u8]) -> Option<Problem> {
     let bytes = bytes.trim_ascii_start();
     let begins =
         |magic: &&[u8]| bytes.get(..magic.len()).is_some_and(|start| start.eq_ignore_ascii_case(magic));
-    BY_CONTENT.iter().find(|(_, magics)| magics.iter().any(begins)).map(|(format, _)| refusal(format))
+    BY_CONTENT
+        .iter()
+        .find(|(_, magics)| magics.iter().any(begins))
+        .map(|(format, _)| unsupported_error(format))
 }
 
 /// The error for a file that could not be read, if its extension identifies an unsupported format.
 pub(super) fn by_extension(path: &Path) -> Option<Problem> {
     let extension = path.extension()?;
     let has = |extensions: &str| extensions.split(' ').any(|other| extension.eq_ignore_ascii_case(other));
-    BY_EXTENSION.iter().find(|(_, extensions)| has(extensions)).map(|(format, _)| refusal(format))
+    BY_EXTENSION.iter().find(|(_, extensions)| has(extensions)).map(|(format, _)| unsupported_error(format))
 }

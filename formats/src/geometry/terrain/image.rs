@@ -4,13 +4,13 @@ use std::io::Cursor;
 
 use lahar_core::problem::Problem;
 
-use super::grid::count_cells;
+use super::grid::checked_cell_count;
 use super::{Grid, Terrain};
 use crate::geometry::damaged;
 
 pub(super) const FORMAT: &str = "PNG";
 /// The highest compression ratio that Deflate can reach.
-const BEST_COMPRESSION: usize = 1032;
+const MAX_COMPRESSION_RATIO: usize = 1032;
 
 pub(in crate::geometry) fn read(bytes: &[u8]) -> Result<Terrain, Problem> {
     let broken = |error: png::DecodingError| damaged(FORMAT, error);
@@ -18,8 +18,8 @@ pub(in crate::geometry) fn read(bytes: &[u8]) -> Result<Terrain, Problem> {
     decoder.set_transformations(png::Transformations::EXPAND);
     let header = decoder.read_header_info().map_err(broken)?;
     let (columns, rows) = (header.width as usize, header.height as usize);
-    if count_cells(columns as u64, rows as u64)? * header.bits_per_pixel() / 8
-        > BEST_COMPRESSION * bytes.len()
+    if checked_cell_count(columns as u64, rows as u64)? * header.bits_per_pixel() / 8
+        > MAX_COMPRESSION_RATIO * bytes.len()
     {
         return Err(damaged(FORMAT, format!("{} bytes cannot hold {columns} by {rows} pixels", bytes.len())));
     }
@@ -27,10 +27,10 @@ pub(in crate::geometry) fn read(bytes: &[u8]) -> Result<Terrain, Problem> {
     let mut pixels = vec![0; reader.output_buffer_size().unwrap_or_default()];
     let frame = reader.next_frame(&mut pixels).map_err(broken)?;
 
-    let (channels, is_deep) = (frame.color_type.samples(), frame.bit_depth == png::BitDepth::Sixteen);
-    let white = if is_deep { u16::MAX } else { u8::MAX.into() };
+    let (channels, is_16_bit) = (frame.color_type.samples(), frame.bit_depth == png::BitDepth::Sixteen);
+    let white = if is_16_bit { u16::MAX } else { u8::MAX.into() };
     let level = |pixel: usize, channel: usize| match pixel * channels + channel {
-        index if is_deep => u16::from_be_bytes([pixels[2 * index], pixels[2 * index + 1]]),
+        index if is_16_bit => u16::from_be_bytes([pixels[2 * index], pixels[2 * index + 1]]),
         index => pixels[index].into(),
     };
     // Painting programs dither grey, so its channels need not be quite equal.

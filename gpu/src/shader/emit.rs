@@ -10,7 +10,7 @@ use lahar_core::glam::DVec3;
 use lahar_core::trace::ShapeQuery;
 use lahar_core::trace::tape::{Binary, Op, Phase, TableSource, Tape, Type, Unary, Value};
 
-use super::{Resource, Writer, literal, position_in, vector};
+use super::{Resource, Writer, find_or_push, literal, vector};
 use crate::bricks::interval_and_shift;
 
 /// A value in a shader.
@@ -53,7 +53,7 @@ impl Expression {
     }
 
     /// Whether an `f32` represents the value exactly.
-    fn fits(&self) -> bool {
+    fn fits_f32(&self) -> bool {
         match self {
             Wide(_) => false,
             Constant(value) => f64::from(*value as f32) == *value,
@@ -85,9 +85,9 @@ impl Expression {
 }
 
 /// The WGSL expression of each node of a tape that has been emitted so far.
-pub(super) struct Printed(Vec<Option<Expression>>);
+pub(super) struct Emitted(Vec<Option<Expression>>);
 
-impl Printed {
+impl Emitted {
     pub fn new(tape: &Tape) -> Self {
         Self(vec![None; tape.nodes.len()])
     }
@@ -126,15 +126,15 @@ fn unary(op: Unary, a: &Expression, to: Type) -> Expression {
 }
 
 /// A binary operation in emulated `f64`. Returns `None` if the operation is to be done in `f32` instead.
-fn wide_binary(op: Binary, a: &Expression, b: &Expression, multiplies_whole: bool) -> Option<Expression> {
-    let (p, q, is_whole) = (a.wide(), b.wide(), |value: &Expression| !matches!(value, Narrow(_)));
+fn wide_binary(op: Binary, a: &Expression, b: &Expression, multiplies_wide: bool) -> Option<Expression> {
+    let (p, q, is_exact) = (a.wide(), b.wide(), |value: &Expression| !matches!(value, Narrow(_)));
     Some(match op {
         Binary::Add => Wide(format!("wide_add({p}, {q})")),
         Binary::Subtract => Wide(format!("wide_add({p}, wide_negate({q}))")),
-        Binary::Multiply if multiplies_whole && is_whole(a) && is_whole(b) => {
+        Binary::Multiply if multiplies_wide && is_exact(a) && is_exact(b) => {
             Wide(format!("wide_multiply({p}, {q})"))
         }
-        _ if a.fits() && b.fits() => return None,
+        _ if a.fits_f32() && b.fits_f32() => return None,
         Binary::Min => Wide(format!("select({q}, {p}, wide_less({p}, {q}))")),
         Binary::Max => Wide(format!("select({q}, {p}, wide_less({q}, {p}))")),
         Binary::Less => Flag(format!("wide_less({p}, {q})")),
@@ -163,23 +163,24 @@ fn binary(op: Binary, a: &Expression, b: &Expression, from: Type) -> Expression 
 impl Writer<'_> {
     /// Emits the nodes that `results` depend on and that have not been emitted yet. `input` supplies the expression for
     /// the input with a given number.
-    pub(super) fn print(
+    pub(super) fn emit(
         &mut self,
         tape: &Tape,
         results: &[Value],
-        printed: &mut Printed,
+        emitted: &mut Emitted,
         mut input: impl FnMut(&mut Self, usize) -> Expression,
     ) {
         // Treat nodes that already have an expression as inputs, so that their operands are not emitted.
-        let mut cut = tape.clone();
-        cut.nodes
+        let mut pruned = tape.clone();
+        pruned
+            .nodes
             .iter_mut()
-            .zip(&printed.0)
+            .zip(&emitted.0)
             .filter(|(_, known)| known.is_some())
             .for_each(|(node, _)| node.op = Op::Input(0));
-        let is_needed = cut.needed_for(results.iter().copied());
+        let is_needed = pruned.needed_for(results.iter().copied());
         let wanted = Vec::from_iter(
-            (0..is_needed.len()).filter(|&index| is_needed[index] && printed.0[index].is_none()),
+            (0..is_needed.len()).filter(|&index| is_needed[index] && emitted.0[index].is_none()),
         );
         let is_per_particle = wanted.iter().any(|&index| tape.nodes[index].phase == Phase::Each);
         // Emit inputs, and values that are the same for all particles, first: they may be used outside the branch that
@@ -190,22 +191,22 @@ impl Writer<'_> {
         let (ordered, hoisted): (Vec<_>, Vec<_>) = wanted.into_iter().partition(is_in_order);
 
         for index in hoisted.into_iter().chain(ordered) {
-            let (node, of) = (&tape.nodes[index], |value| printed.of(value));
+            let (node, of) = (&tape.nodes[index], |value| emitted.of(value));
             let value = match node.op {
                 Op::Input(number) => input(self, number),
                 Op::Unary(op, a) => unary(op, &of(a), node.kind),
                 Op::Binary(op, a, b) => {
                     // In per-particle code, multiply shared values in `f32`. Every thread would otherwise repeat a
                     // costly wide product whose result it needs only as an `f32`.
-                    let multiplies_whole = !is_per_particle || node.phase == Phase::Each;
+                    let multiplies_wide = !is_per_particle || node.phase == Phase::Each;
                     let wide = (tape.kind(a) == Type::Double)
-                        .then(|| wide_binary(op, &of(a), &of(b), multiplies_whole));
+                        .then(|| wide_binary(op, &of(a), &of(b), multiplies_wide));
                     wide.flatten().unwrap_or_else(|| binary(op, &of(a), &of(b), tape.kind(a)))
                 }
                 Op::Select([flag, yes, no]) => {
                     let stays_narrow =
                         node.kind == Type::Double && !matches!((of(yes), of(no)), (Constant(_), Constant(_)));
-                    let kind = if stays_narrow && of(yes).fits() && of(no).fits() {
+                    let kind = if stays_narrow && of(yes).fits_f32() && of(no).fits_f32() {
                         Type::Single
                     } else {
                         node.kind
@@ -218,33 +219,36 @@ impl Writer<'_> {
                     let contact = self.contact(query, operands.map(|value| of(value).narrow()));
                     let [normal @ .., distance] =
                         ["x", "y", "z", "w"].map(|part| Narrow(format!("{contact}.{part}")));
-                    (index + 1..).zip(normal).for_each(|(node, component)| printed.set(node, component));
+                    (index + 1..).zip(normal).for_each(|(node, component)| emitted.set(node, component));
                     distance
                 }
                 Op::Carried(number, variable) => {
                     let (first, name) =
                         (of(tape.loops[number].initial[variable]).as_type(node.kind), self.fresh_name());
                     self.line(format!("var {name} = {};", first.text()));
-                    printed.set(index, first.with(name));
+                    emitted.set(index, first.with(name));
                     continue;
                 }
                 Op::Begin(number) => {
-                    let own = &tape.loops[number];
+                    let tape_loop = &tape.loops[number];
                     let repeats = format!(
                         "for (var pass{number} = 0u; pass{number} < {}u; pass{number} += 1u) ",
-                        own.most
+                        tape_loop.most
                     );
                     self.line(format!(
                         "if {} {{ {}{{",
-                        of(own.condition).flag(),
-                        if own.most == 1 { "" } else { &repeats }
+                        of(tape_loop.condition).flag(),
+                        if tape_loop.most == 1 { "" } else { &repeats }
                     ));
                     continue;
                 }
                 Op::End(number) => {
-                    let own = &tape.loops[number];
-                    let again = self.define(of(own.again).flag());
-                    let changes = own.variables().zip(&own.next).filter(|&(variable, _)| is_needed[variable]);
+                    let tape_loop = &tape.loops[number];
+                    let again = self.define(of(tape_loop.again).flag());
+                    let changes = tape_loop
+                        .variables()
+                        .zip(&tape_loop.next)
+                        .filter(|&(variable, _)| is_needed[variable]);
                     let changes = changes.map(|(variable, &next)| {
                         (
                             of(Value::Node(variable)).text(),
@@ -254,7 +258,7 @@ impl Writer<'_> {
                     Vec::from_iter(changes)
                         .into_iter()
                         .for_each(|(variable, next)| self.line(format!("{variable} = {next};")));
-                    self.line(if own.most == 1 {
+                    self.line(if tape_loop.most == 1 {
                         "} }".to_owned()
                     } else {
                         format!("if !{again} {{ break; }} }} }}")
@@ -265,15 +269,15 @@ impl Writer<'_> {
                 // never reaches a device.
                 Op::Normal(..) | Op::Reduce(..) | Op::Call(..) => continue,
             };
-            printed.set(index, value.with(self.define(value.text())));
+            emitted.set(index, value.with(self.define(value.text())));
         }
     }
 
     fn lookup(&mut self, table: &TableSource, at: &str) -> String {
         let resource = match table {
             TableSource::Shared(key) => Resource::Table(key.place()),
-            TableSource::Constant(table) => Resource::Constants(position_in(
-                &mut self.directory.constants,
+            TableSource::Constant(table) => Resource::Constants(find_or_push(
+                &mut self.resources.constants,
                 Arc::clone(table),
                 Arc::ptr_eq,
             )),
@@ -286,7 +290,7 @@ impl Writer<'_> {
     /// Emits a shape query, and returns the name of a `vec4f` with the shape's normal and distance.
     fn contact(&mut self, query: &Arc<ShapeQuery>, [x, y, z, limit]: [String; 4]) -> String {
         let ((shape, band), mask) =
-            (self.directory.bricks.register(query), self.host.physics().dimensions().mask());
+            (self.resources.bricks.register(query), self.host.physics().dimensions().mask());
         if self.bindings.iter().all(|(resource, ..)| *resource != Resource::Bricks) {
             self.bind(Resource::Bricks, "vec4f", false);
             self.bind(Resource::BrickIndex, "vec4u", false);
@@ -297,8 +301,8 @@ impl Writer<'_> {
         let [interval, band] = [interval, band].map(|length| literal(length as f32));
         let (point, limit) = (format!("vec3f({x}, {y}, {z})"), format!("min({limit}, {band})"));
         self.define(if query.shape.voxels().is_some() {
-            let room = query.shape.bounds();
-            let [low, high] = [room.min, room.max].map(|corner| vector(corner - query.origin));
+            let bounds = query.shape.bounds();
+            let [low, high] = [bounds.min, bounds.max].map(|corner| vector(corner - query.origin));
             format!("voxel_contact({shape}u, {point}, {low}, {high}, {density}, {shift}, {limit})")
         } else {
             format!("contact({shape}u, {point} * {density} + {shift}, {interval}, {limit})")

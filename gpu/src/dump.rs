@@ -9,12 +9,12 @@ use lahar_core::graph::Timing;
 use lahar_core::particles::Set;
 use lahar_core::problem::Problem;
 
-use crate::plan::{Planner, Purpose};
+use crate::plan::{Planner, ShaderKey};
 use crate::shader::Shader;
 use crate::shader::views::View;
 
 /// A device that generates its shaders but runs nothing.
-struct Transcript {
+struct ShaderDump {
     info: DeviceInfo,
     shaders: Vec<(String, String)>,
 }
@@ -28,12 +28,12 @@ struct Transcript {
 #[expect(clippy::type_complexity, reason = "two lists of texts")]
 pub fn shaders(mut engine: Engine) -> Result<(Vec<(String, String)>, Vec<String>), Problem> {
     let info = DeviceInfo::new("transcript".to_owned(), "none".to_owned(), true);
-    engine.attach(Box::new(Transcript { info, shaders: Vec::new() }), 0)?;
-    let shaders = engine.with_device(|own: &mut Transcript, _| std::mem::take(&mut own.shaders));
+    engine.attach(Box::new(ShaderDump { info, shaders: Vec::new() }), 0)?;
+    let shaders = engine.with_device(|dump: &mut ShaderDump, _| std::mem::take(&mut dump.shaders));
     Ok((shaders.unwrap_or_default(), engine.schedule().on_host()))
 }
 
-impl Device for Transcript {
+impl Device for ShaderDump {
     fn info(&self) -> &DeviceInfo {
         &self.info
     }
@@ -41,7 +41,7 @@ impl Device for Transcript {
     fn prepare(&mut self, host: &Host, work: &Work) -> Result<(), Problem> {
         let mut planner = Planner::new(host, work, usize::MAX)?;
         for column in host.columns(Set::LIQUID) {
-            planner.own(host, Purpose::Permute(Set::LIQUID, vec![column.place()]));
+            planner.builtin(host, ShaderKey::Permute(Set::LIQUID, vec![column.place()]));
         }
         let text = |shader: &Arc<Shader>| {
             (shader.name.to_string(), shader.text(&vec![View::Storage; shader.bindings.len()]))

@@ -3,13 +3,13 @@
 use lahar_core::parameters;
 use lahar_core::problem::Problem;
 
-use super::grid::count_cells;
+use super::grid::checked_cell_count;
 use super::{Grid, Terrain, points};
-use crate::number::is_gap;
+use crate::number::is_missing_value;
 use crate::table::{Column, Layout, Table};
 
 /// The largest file, in bytes, for the lenient parser, which needs much memory. A larger file must be plain numbers.
-const LARGEST_UNTIDY: usize = 128 << 20;
+const MAX_LENIENT_BYTES: usize = 128 << 20;
 
 parameters! {
     /// The columns of a list of points. Give each as its header in quotes, or as its number counted from 1.
@@ -34,7 +34,7 @@ pub struct TableOptions {
 }
 
 /// A rectangular table of numbers.
-pub(super) struct Sheet {
+pub(super) struct NumericTable {
     /// One header for each column. A header is empty if the file has none.
     pub headers: Vec<String>,
     /// The numbers, row by row. NaN marks a missing value.
@@ -42,34 +42,34 @@ pub(super) struct Sheet {
 }
 
 pub(in crate::geometry) fn read(text: &str, options: &TableOptions) -> Result<Terrain, Problem> {
-    let is_described = options.layout != Layout::default() || options.columns.is_some();
-    let (sheet, columns) = match Sheet::plain(text) {
-        Ok(sheet) if !is_described => {
-            let columns = points::columns(&sheet.headers)?;
-            (sheet, columns)
+    let has_options = options.layout != Layout::default() || options.columns.is_some();
+    let (numbers, columns) = match NumericTable::parse_plain(text) {
+        Ok(numbers) if !has_options => {
+            let columns = points::columns(&numbers.headers)?;
+            (numbers, columns)
         }
-        Ok(_) if text.len() > LARGEST_UNTIDY => {
+        Ok(_) if text.len() > MAX_LENIENT_BYTES => {
             return Err(Problem::new("it is too large for `columns`, `separator` and `header`")
                 .help("head its columns x, y and z"));
         }
-        Err(line) if text.len() > LARGEST_UNTIDY => {
+        Err(line) if text.len() > MAX_LENIENT_BYTES => {
             return Err(Problem::new(format!(
                 "line {line} is not a row of plain numbers like those before it"
             ))
             .help("so large a table must have decimal points, and commas, tabs or spaces between numbers"));
         }
-        _ => Sheet::untidy(text, options)?,
+        _ => NumericTable::parse_lenient(text, options)?,
     };
     match columns {
-        Some(columns) => points::read(&sheet, columns),
-        None => sheet.unnamed(),
+        Some(columns) => points::read(&numbers, columns),
+        None => numbers.read_without_names(),
     }
 }
 
-impl Sheet {
+impl NumericTable {
     /// Parses a plain table as programs write it: an optional header, and then only numbers. The error is the number of
     /// the first line that does not conform.
-    fn plain(text: &str) -> Result<Self, usize> {
+    fn parse_plain(text: &str) -> Result<Self, usize> {
         let mut lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty()).peekable();
         let &(_, first) = lines.peek().ok_or(1_usize)?;
         let separator = [',', '\t'].into_iter().find(|&separator| first.contains(separator));
@@ -78,7 +78,8 @@ impl Sheet {
                 str::split(line, move |c: char| separator.map_or(c.is_whitespace(), |other| c == other));
             cells.map(str::trim).filter(move |cell| separator.is_some() || !cell.is_empty())
         };
-        let is_word = |cell: &str| cell.trim_matches('"').starts_with(char::is_alphabetic) && !is_gap(cell);
+        let is_word =
+            |cell: &str| cell.trim_matches('"').starts_with(char::is_alphabetic) && !is_missing_value(cell);
         let mut headers: Vec<_> = split(first).map(|cell| cell.trim_matches('"').to_owned()).collect();
         if headers.iter().skip(1).all(|cell| is_word(cell)) {
             lines.next();
@@ -89,7 +90,9 @@ impl Sheet {
         for (number, line) in lines {
             let (start, mut ends_blank) = (values.len(), false);
             for cell in split(line) {
-                values.push(cell.parse().ok().or_else(|| is_gap(cell).then_some(f64::NAN)).ok_or(number)?);
+                values.push(
+                    cell.parse().ok().or_else(|| is_missing_value(cell).then_some(f64::NAN)).ok_or(number)?,
+                );
                 ends_blank = cell.is_empty();
             }
             // Blank cells at an edge may be a spreadsheet's margins, and not holes.
@@ -102,15 +105,15 @@ impl Sheet {
     }
 
     /// Parses a table as people and spreadsheets write it. Also returns the x, y and z columns if they are named.
-    fn untidy(text: &str, options: &TableOptions) -> Result<(Self, Option<[usize; 3]>), Problem> {
-        let unnamed = |mut problem: Problem| {
+    fn parse_lenient(text: &str, options: &TableOptions) -> Result<(Self, Option<[usize; 3]>), Problem> {
+        let in_context = |mut problem: Problem| {
             problem.message = problem.message.replacen("in ``, ", "as a table of heights, ", 1);
             problem
         };
-        let table = Table::parse_with("", text, options.layout).map_err(unnamed)?;
+        let table = Table::parse_with("", text, options.layout).map_err(in_context)?;
         let named = match &options.columns {
             Some(PointColumns { x, y, z }) => {
-                let [x, y, z] = [x, y, z].map(|column| table.index(column).map_err(unnamed));
+                let [x, y, z] = [x, y, z].map(|column| table.index(column).map_err(in_context));
                 Some([x?, y?, z?])
             }
             None => points::columns(table.headers())?,
@@ -118,30 +121,30 @@ impl Sheet {
         // If the coordinates are named, keep only their columns. For a matrix, drop only the columns of text.
         let numeric = || (0..table.width()).filter(|&index| !table.is_words(index)).collect();
         let kept = named.map_or_else(numeric, Vec::from);
-        let mut sheet =
+        let mut numbers =
             Self { headers: kept.iter().map(|&index| table.label(index)).collect(), values: Vec::new() };
-        let columns = kept.iter().map(|&index| table.column_with_gaps(index).map_err(unnamed));
+        let columns = kept.iter().map(|&index| table.column_with_gaps(index).map_err(in_context));
         let columns = columns.collect::<Result<Vec<_>, _>>()?;
         let rows = 0..columns.first().map_or(0, Vec::len);
-        sheet.values = rows.flat_map(|row| columns.iter().map(move |column| column[row])).collect();
-        Ok((sheet, named.map(|_| [0, 1, 2])))
+        numbers.values = rows.flat_map(|row| columns.iter().map(move |column| column[row])).collect();
+        Ok((numbers, named.map(|_| [0, 1, 2])))
     }
 
     /// Interprets a table whose headers name no coordinates. Its numbers decide whether it is points or a matrix.
-    fn unnamed(&self) -> Result<Terrain, Problem> {
+    fn read_without_names(&self) -> Result<Terrain, Problem> {
         let (width, rows) = (self.width(), self.rows().len());
         if width == 3 {
             // With fewer than nine rows, it may be a small matrix instead.
             return points::read(self, [0, 1, 2])
-                .or_else(|problem| if rows < 9 { self.matrix() } else { Err(problem) });
+                .or_else(|problem| if rows < 9 { self.read_matrix() } else { Err(problem) });
         }
         if width < 3 || rows < 2 * width {
-            return self.matrix();
+            return self.read_matrix();
         }
         // No height on Earth is that large in metres or in feet, but a map's coordinates are.
-        let is_far = |column: usize| self.rows().all(|row| (1e5..1e8).contains(&row[column].abs()));
-        let far = (0..width).filter(|&column| is_far(column)).count();
-        match points::lattice(self) {
+        let is_coordinate = |column: usize| self.rows().all(|row| (1e5..1e8).contains(&row[column].abs()));
+        let coordinate_columns = (0..width).filter(|&column| is_coordinate(column)).count();
+        match points::find_lattice_columns(self) {
             Some(0) => {
                 let mut terrain = points::read(self, [0, 1, 2])?;
                 let guess = Problem::new(format!(
@@ -150,8 +153,8 @@ impl Sheet {
                 terrain.guesses.push(guess.help("say so with `columns: (x: 1, y: 2, z: 3)`"));
                 Ok(terrain)
             }
-            None if far < 2 || far == width => self.matrix(),
-            _ => Err(points::unnamed("no headers tell its coordinates")),
+            None if coordinate_columns < 2 || coordinate_columns == width => self.read_matrix(),
+            _ => Err(points::ambiguous_columns("no headers tell its coordinates")),
         }
     }
 
@@ -169,12 +172,12 @@ impl Sheet {
         let column = |index: usize, from: usize| Vec::from_iter(self.rows().skip(from).map(|row| row[index]));
         let row = |index: usize| &self.values[index * self.width()..][..self.width()];
         if self.headers.iter().all(String::is_empty) {
-            if row(0)[0].is_nan() && is_even(&row(0)[1..]) && is_even(&column(0, 1)) {
+            if row(0)[0].is_nan() && is_evenly_spaced(&row(0)[1..]) && is_evenly_spaced(&column(0, 1)) {
                 return (1, 1, None);
             }
             // A first row of 0, 1, 2, ... could be the heights of a ramp, but then the next row would be evenly spaced
             // too.
-            let is_header = is_count(row(0)) && !is_even(row(1));
+            let is_header = is_consecutive(row(0)) && !is_evenly_spaced(row(1));
             return (
                 is_header.into(),
                 0,
@@ -182,22 +185,22 @@ impl Sheet {
             );
         }
         let is_over_numbers = self.headers[1..].iter().all(|header| header.parse::<f64>().is_ok());
-        if (self.headers[0].is_empty() || is_over_numbers) && is_even(&column(0, 0)) {
+        if (self.headers[0].is_empty() || is_over_numbers) && is_evenly_spaced(&column(0, 0)) {
             (0, 1, None)
-        } else if is_count(&column(0, 0)) && !is_even(&column(1, 0)) {
+        } else if is_consecutive(&column(0, 0)) && !is_evenly_spaced(&column(1, 0)) {
             (0, 1, Some("its first column only counts, and is taken for labels"))
         } else {
             (0, 0, is_over_numbers.then_some("its first row begins with a word, and is taken for a header"))
         }
     }
 
-    fn matrix(&self) -> Result<Terrain, Problem> {
+    fn read_matrix(&self) -> Result<Terrain, Problem> {
         let (columns, rows) = (self.width(), self.rows().len());
         if columns < 3 || rows < 2 {
             return Err(Problem::new(format!("a table of {columns} columns and {rows} rows is not terrain"))
                 .help("give a matrix of heights, or the three columns x, y and z"));
         }
-        count_cells(columns as u64, rows as u64)?;
+        checked_cell_count(columns as u64, rows as u64)?;
         let (top, left, guess) = self.labels();
         let height = |column, row| self.values[(row + top) * columns + column + left] as f32;
         let mut terrain = Terrain::new("matrix", Grid::from_fn(columns - left, rows - top, height), None)?;
@@ -206,20 +209,20 @@ impl Sheet {
             .extend(guess.map(|guess| Problem::new(guess).help("remove it or mend it, to be sure")));
         let number = |header: &String| header.strip_prefix(char::is_alphabetic)?.parse::<u32>().ok();
         if !self.headers.iter().filter_map(number).is_sorted() {
-            let doubt = Problem::new("its columns are numbered out of order, and are taken as they stand");
-            terrain.guesses.push(doubt.help("put them in order from west to east"));
+            let warning = Problem::new("its columns are numbered out of order, and are taken as they stand");
+            terrain.guesses.push(warning.help("put them in order from west to east"));
         }
         Ok(terrain)
     }
 }
 
 /// Whether the values rise or fall in equal steps, ignoring missing values.
-fn is_even(values: &[f64]) -> bool {
+fn is_evenly_spaced(values: &[f64]) -> bool {
     let mut steps = values.windows(2).map(|pair| pair[1] - pair[0]).filter(|step| step.is_finite());
     steps.next().map_or(values.len() < 2, |first| steps.all(|step| (step - first).abs() < 0.01 * first.abs()))
 }
 
 /// Whether the values are consecutive integers that start at zero or one.
-fn is_count(values: &[f64]) -> bool {
+fn is_consecutive(values: &[f64]) -> bool {
     [0, 1].iter().any(|&first| (first..).zip(values).all(|(count, &value)| value == f64::from(count)))
 }

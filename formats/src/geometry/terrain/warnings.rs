@@ -3,7 +3,7 @@
 use lahar_core::glam::DVec2;
 use lahar_core::problem::{Problem, rounded};
 
-use super::place::FOOT;
+use super::georeference::FOOT;
 use super::{MapUnits, Terrain};
 
 /// A height that seems to stand for "no data", though the file does not say so.
@@ -37,7 +37,7 @@ impl Void {
 impl Terrain {
     /// Looks for a conventional no-data value that lies far from all the other heights.
     pub fn undeclared_void(&self) -> Option<Void> {
-        const CUSTOMARY: [f64; 10] =
+        const CONVENTIONAL: [f64; 10] =
             [0., -999., -9999., -99999., -999999., -32767., -32768., 9999., 32767., 65535.];
         let all = self.grid.statistics();
         let examine = |value: f64| {
@@ -54,10 +54,10 @@ impl Terrain {
             // Zero is not suspect if there is only one other height, as for a wall on a level floor.
             (is_apart && (value != 0.0 || relief > 0.0)).then_some(Void { value, cells })
         };
-        let is_customary = |value: &f64| CUSTOMARY.contains(value) || value.abs() > 1e15;
+        let is_conventional = |value: &f64| CONVENTIONAL.contains(value) || value.abs() > 1e15;
         [all.min, all.max]
             .into_iter()
-            .filter(|value| self.white.is_none() && is_customary(value))
+            .filter(|value| self.white.is_none() && is_conventional(value))
             .find_map(examine)
     }
 

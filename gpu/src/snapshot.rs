@@ -45,7 +45,7 @@ pub struct Portrait {
 }
 
 /// The number of consecutive rows in each block of a subsample.
-const STRETCH: usize = 64;
+const SAMPLE_BLOCK: usize = 64;
 
 impl Portrait {
     /// Takes a snapshot. Returns `None` if the engine is not on a GPU, or the GPU has failed.
@@ -60,20 +60,20 @@ impl Portrait {
 
     /// Downloads about `max_particles` particles, spread through the liquid. The result has the offsets and then each
     /// field, with a column for each component. Returns `None` if the device has failed.
-    pub fn read(&self, most: usize) -> Option<Vec<(FieldInfo, Vec<Vec<f32>>)>> {
+    pub fn read(&self, max_particles: usize) -> Option<Vec<(FieldInfo, Vec<Vec<f32>>)>> {
         let (mut recorder, mut read) = (Recorder::new(self.gpu.clone(), false), Vec::<(_, Vec<_>)>::new());
-        let stride = self.count().div_ceil(most.max(1)).max(1);
+        let stride = self.count().div_ceil(max_particles.max(1)).max(1);
         for set in &self.sets {
-            let length = if stride == 1 { set.count } else { STRETCH };
-            let stretches =
+            let length = if stride == 1 { set.count } else { SAMPLE_BLOCK };
+            let blocks =
                 (0..set.count).step_by(stride * length).map(|first| first..set.count.min(first + length));
-            let (stretches, fields) =
-                (Vec::from_iter(stretches), Vec::from_iter([&set.offsets].into_iter().chain(&set.fields)));
+            let (blocks, fields) =
+                (Vec::from_iter(blocks), Vec::from_iter([&set.offsets].into_iter().chain(&set.fields)));
             let gathered = fields
                 .iter()
-                .map(|field| field.gather(&mut recorder, &stretches))
+                .map(|field| field.gather(&mut recorder, &blocks))
                 .collect::<Option<Vec<_>>>()?;
-            let rows: usize = stretches.iter().map(Range::len).sum();
+            let rows: usize = blocks.iter().map(Range::len).sum();
             read.extend(
                 fields
                     .iter()
@@ -98,13 +98,13 @@ impl Portrait {
 
 impl DeviceField {
     /// Copies these blocks of rows into one contiguous buffer, and returns it with the number of bytes used.
-    fn gather(&self, recorder: &mut Recorder, stretches: &[Range<usize>]) -> Option<(wgpu::Buffer, usize)> {
+    fn gather(&self, recorder: &mut Recorder, blocks: &[Range<usize>]) -> Option<(wgpu::Buffer, usize)> {
         let row = row_bytes(self.info);
-        if self.rows == 1 || stretches.len() == 1 {
-            return Some((self.buffer.clone(), row * self.rows.min(stretches[0].end)));
+        if self.rows == 1 || blocks.len() == 1 {
+            return Some((self.buffer.clone(), row * self.rows.min(blocks[0].end)));
         }
-        let (gathered, mut filled) = (recorder.buffer(row * STRETCH * stretches.len())?, 0);
-        for rows in stretches {
+        let (gathered, mut filled) = (recorder.buffer(row * SAMPLE_BLOCK * blocks.len())?, 0);
+        for rows in blocks {
             recorder.copy_part((&self.buffer, row * rows.start), (&gathered, filled), row * rows.len());
             filled += row * rows.len();
         }
