@@ -43,7 +43,7 @@ fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
     tempfile::Builder::new().prefix(TEMPORARY_AFFIXES[0]).suffix(TEMPORARY_AFFIXES[1]).make_in(
         folder_of(path),
         |path| {
-            // Create it as an ordinary file, so that it gets the usual permissions and not a temporary file's private ones.
+            // Create an ordinary file, so that it gets the usual permissions and not a temporary file's private ones.
             let file = File::create_new(path)?;
             // Another process may have removed the file as stale before it was locked. This error makes `tempfile` try
             // another name.

@@ -3,17 +3,13 @@
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use lahar_core::device::DeviceInfo;
-use lahar_core::engine::Engine;
 use lahar_core::problem::Problem;
 use rustc_hash::FxHashMap;
 
-use crate::device::Session;
-use crate::shader::views::{UNIFORM_BYTES, View};
-use crate::shader::{Binding, Resource, Shader};
+use crate::resource::UNIFORM_BYTES;
 
-/// The maximum number of compiled pipelines that are cached for later runs. The runs of a comparison share most of
-/// theirs.
-const MAX_PIPELINES: usize = 2000;
+/// Compiled pipelines, keyed by their WGSL source.
+pub(crate) type PipelineCache = FxHashMap<String, (wgpu::ComputePipeline, wgpu::BindGroupLayout)>;
 
 /// An open adapter. It is shared by its clones, and by all runs that open the same adapter.
 #[derive(Clone)]
@@ -31,8 +27,7 @@ struct OpenAdapter {
     error: Arc<OnceLock<String>>,
     /// Held while commands are submitted.
     submitting: Mutex<()>,
-    /// Compiled pipelines, keyed by their WGSL source.
-    pipelines: Mutex<FxHashMap<String, (wgpu::ComputePipeline, wgpu::BindGroupLayout)>>,
+    pipelines: Mutex<PipelineCache>,
 }
 
 /// The adapters that are open. They are shared, and opened under this lock, because drivers are slow to open and some
@@ -144,16 +139,6 @@ impl Gpu {
         &self.0.info
     }
 
-    /// Moves an engine that has no particles yet to this adapter, for a run with up to `particles` liquid particles. If
-    /// `is_timed`, each shader is timed where the adapter supports that, which slows the run a little.
-    ///
-    /// # Errors
-    ///
-    /// If the pipeline or the number of particles exceeds the adapter's limits.
-    pub fn attach(&self, engine: &mut Engine, particles: usize, is_timed: bool) -> Result<(), Problem> {
-        engine.attach(Box::new(Session::new(self.clone(), is_timed)), particles)
-    }
-
     /// wgpu's own handles, for a program that draws on the same device.
     pub fn handles(&self) -> (&wgpu::Instance, &wgpu::Adapter, &wgpu::Device, &wgpu::Queue) {
         (instance(), &self.0.adapter, &self.0.device, &self.0.queue)
@@ -171,6 +156,10 @@ impl Gpu {
 
     pub(crate) fn device(&self) -> &wgpu::Device {
         &self.0.device
+    }
+
+    pub(crate) fn pipelines(&self) -> &Mutex<PipelineCache> {
+        &self.0.pipelines
     }
 
     pub(crate) fn queue(&self) -> &wgpu::Queue {
@@ -192,8 +181,8 @@ impl Gpu {
         limits.max_storage_buffer_binding_size.min(limits.max_buffer_size)
     }
 
-    /// How many uniform buffers of [`UNIFORM_BYTES`] bytes a shader can bind. The count includes the sets' layout, which is
-    /// always a uniform buffer.
+    /// How many uniform buffers of [`UNIFORM_BYTES`] bytes a shader can bind. The count includes the sets' layout,
+    /// which is always a uniform buffer.
     pub(crate) fn max_uniform_buffers(&self) -> u32 {
         let limits = self.device().limits();
         if limits.max_uniform_buffer_binding_size >= UNIFORM_BYTES as u64 {
@@ -214,28 +203,6 @@ impl Gpu {
             .last()
             .map_or(Ok(result), |error| Err(self.failure().cloned().unwrap_or_else(|| cause_of(error))))
     }
-
-    /// Compiles a shader, or takes it from the cache.
-    pub(crate) fn pipeline(
-        &self,
-        shader: &Shader,
-        views: &[View],
-    ) -> Result<(wgpu::ComputePipeline, wgpu::BindGroupLayout), String> {
-        let cache = || self.0.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
-        let text = shader.text(views);
-        if let Some(pipeline) = cache().get(&text) {
-            return Ok(pipeline.clone());
-        }
-        let compiled = self
-            .catch_errors(|device| compile(device, shader, views, &text))
-            .map_err(|cause| format!("in `{}`: {cause}", shader.name))?;
-        let mut cache = cache();
-        if cache.len() >= MAX_PIPELINES {
-            cache.clear();
-        }
-        cache.insert(text, compiled.clone());
-        Ok(compiled)
-    }
 }
 
 fn cause_of(error: &wgpu::Error) -> String {
@@ -243,40 +210,4 @@ fn cause_of(error: &wgpu::Error) -> String {
         wgpu::Error::OutOfMemory { .. } => "it has run out of memory".to_owned(),
         other => Vec::from_iter(other.to_string().split_whitespace()).join(" "),
     }
-}
-
-fn compile(
-    device: &wgpu::Device,
-    shader: &Shader,
-    views: &[View],
-    text: &str,
-) -> (wgpu::ComputePipeline, wgpu::BindGroupLayout) {
-    let entry = |(binding, (&Binding { resource, writes, .. }, &view)): (u32, (&Binding, &View))| {
-        let storage = wgpu::BufferBindingType::Storage { read_only: !writes };
-        let ty = if resource == Resource::Layout || view == View::Uniform {
-            wgpu::BufferBindingType::Uniform
-        } else {
-            storage
-        };
-        let ty = wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
-        wgpu::BindGroupLayoutEntry { binding, visibility: wgpu::ShaderStages::COMPUTE, ty, count: None }
-    };
-    let entries = &Vec::from_iter((0..).zip(shader.bindings.iter().zip(views)).map(entry));
-    let bindings = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries });
-    let layout =
-        wgpu::PipelineLayoutDescriptor { bind_group_layouts: &[Some(&bindings)], ..Default::default() };
-    let source = wgpu::ShaderSource::Wgsl(text.into());
-    let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-        label: None,
-        layout: Some(&device.create_pipeline_layout(&layout)),
-        module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source }),
-        entry_point: None,
-        // Every shader writes its workgroup's memory before it reads it.
-        compilation_options: wgpu::PipelineCompilationOptions {
-            zero_initialize_workgroup_memory: false,
-            ..Default::default()
-        },
-        cache: None,
-    });
-    (pipeline, bindings)
 }

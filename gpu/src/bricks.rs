@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 
 use crate::buffers::Buffers;
 use crate::recorder::Recorder;
-use crate::shader::Resource;
+use crate::resource::Resource;
 
 /// The number of samples per particle spacing.
 const SAMPLES_PER_SPACING: f64 = 2.0;
@@ -178,7 +178,7 @@ impl Bricks {
                 continue;
             }
             let (placement, bounds) =
-                (physics.slot(&query.motion, host.clock().time()), query.shape.bounds().grown(*band));
+                (physics.place(&query.motion, host.clock().time()), query.shape.bounds().grown(*band));
             let images = host.territory().into_iter().flat_map(|region| physics.domain.images(region));
             let regions = images.filter_map(|image| placement.bounds_to_rest(&image).intersection(&bounds));
             let mut wanted = Vec::from_iter(

@@ -4,8 +4,7 @@ use rustc_hash::FxHashMap;
 use wgpu::Buffer;
 
 use crate::recorder::Recorder;
-use crate::shader::Resource;
-use crate::shader::views::UNIFORM_BYTES;
+use crate::resource::{Resource, UNIFORM_BYTES};
 
 #[derive(Default)]
 pub(crate) struct Buffers(FxHashMap<Resource, Buffer>);

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use crate::buffers::Buffers;
 use crate::recorder::Recorder;
-use crate::shader::Resource;
+use crate::resource::Resource;
 
 /// The size of one particle's value, in bytes.
 pub(crate) fn row_bytes(info: FieldInfo) -> usize {

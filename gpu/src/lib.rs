@@ -15,8 +15,10 @@ mod control;
 mod device;
 mod dump;
 mod grid;
+mod pipeline;
 mod plan;
 mod recorder;
+mod resource;
 mod shader;
 mod snapshot;
 

@@ -12,8 +12,9 @@ use lahar_core::trace::tape::Op;
 use rustc_hash::FxHashMap;
 
 use crate::control::SLOTS;
+use crate::resource::Resource;
 use crate::shader::sort::Sorter;
-use crate::shader::{MAX_SETS, Resource, ResourceTable, Shader, clock, map, sum};
+use crate::shader::{MAX_SETS, ResourceTable, Shader, clock, map, sum};
 
 /// Shaders that run one after another, by their indices in [`Planner::shaders`].
 pub(crate) type Kernels = Range<usize>;

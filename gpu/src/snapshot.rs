@@ -2,13 +2,11 @@
 
 use std::ops::Range;
 
-use lahar_core::engine::Engine;
 use lahar_core::glam::DVec3;
 use lahar_core::particles::{FieldInfo, ScalarKind};
 
 use crate::Gpu;
 use crate::columns::row_bytes;
-use crate::device::Session;
 use crate::recorder::Recorder;
 
 /// One field of a particle set, in a GPU buffer.
@@ -48,11 +46,6 @@ pub struct Portrait {
 const SAMPLE_BLOCK: usize = 64;
 
 impl Portrait {
-    /// Takes a snapshot. Returns `None` if the engine is not on a GPU, or the GPU has failed.
-    pub fn of(engine: &Engine) -> Option<Self> {
-        engine.with_device(|session: &mut Session, host| session.portrait(host))?
-    }
-
     /// The number of particles.
     pub fn count(&self) -> usize {
         self.sets.iter().map(|set| set.count).sum()

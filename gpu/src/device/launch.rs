@@ -9,8 +9,9 @@ use lahar_core::particles::Set;
 use super::Session;
 use crate::control::Newer;
 use crate::recorder::Launch;
-use crate::shader::views::{UNIFORM_BYTES, View};
-use crate::shader::{Binding, GROUP_SIZE, MAX_SETS, Resource, SCRATCH_WORDS, Shader, Threads};
+use crate::resource::{Resource, UNIFORM_BYTES};
+use crate::shader::views::View;
+use crate::shader::{Binding, GROUP_SIZE, MAX_SETS, SCRATCH_WORDS, Shader, Threads};
 
 /// A shader that has been compiled.
 pub(super) struct Kernel {

@@ -10,7 +10,7 @@ use lahar_core::device::host::Host;
 use super::Session;
 use crate::control::{HALT, UNFINISHED};
 use crate::plan::Action;
-use crate::shader::Resource;
+use crate::resource::Resource;
 
 /// The maximum number of iterations of a loop that are recorded at a time.
 const MAX_ITERATIONS: u32 = 512;

@@ -7,6 +7,7 @@ mod snapshot;
 
 use lahar_core::device::host::{Host, HostColumn, Place};
 use lahar_core::device::{Device, DeviceInfo, Horizon, Traffic, Work};
+use lahar_core::engine::Engine;
 use lahar_core::graph::Timing;
 use lahar_core::particles::Set;
 use lahar_core::problem::Problem;
@@ -19,7 +20,8 @@ use crate::columns::{self, Columns};
 use crate::control::{LOG, Newer, SLOTS, STEPS};
 use crate::plan::{Action, Planner, ShaderKey};
 use crate::recorder::Recorder;
-use crate::shader::{Resource, SCRATCH_WORDS};
+use crate::resource::Resource;
+use crate::shader::SCRATCH_WORDS;
 
 /// What the host knows about one particle set on the device.
 #[derive(Clone, Copy, Default)]
@@ -48,6 +50,18 @@ pub(crate) struct Session {
     slots: Vec<u64>,
     /// Whether any shader has been launched since the control block was read.
     has_pending_work: bool,
+}
+
+impl Gpu {
+    /// Moves an engine that has no particles yet to this adapter, for a run with up to `particles` liquid particles. If
+    /// `is_timed`, each shader is timed where the adapter supports that, which slows the run a little.
+    ///
+    /// # Errors
+    ///
+    /// If the pipeline or the number of particles exceeds the adapter's limits.
+    pub fn attach(&self, engine: &mut Engine, particles: usize, is_timed: bool) -> Result<(), Problem> {
+        engine.attach(Box::new(Session::new(self.clone(), is_timed)), particles)
+    }
 }
 
 impl Session {

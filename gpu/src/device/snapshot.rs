@@ -1,13 +1,21 @@
 //! Taking a snapshot of the liquid by copying its buffers within the device, for drawing.
 
 use lahar_core::device::host::{Host, HostColumn};
+use lahar_core::engine::Engine;
 use lahar_core::fields::{LOCAL_POSITION, POSITION};
 use lahar_core::particles::Set;
 
 use super::Session;
 use crate::columns::row_bytes;
-use crate::shader::Resource;
+use crate::resource::Resource;
 use crate::snapshot::{DeviceField, DeviceParticles, Portrait};
+
+impl Portrait {
+    /// Takes a snapshot. Returns `None` if the engine is not on a GPU, or the GPU has failed.
+    pub fn of(engine: &Engine) -> Option<Self> {
+        engine.with_device(|session: &mut Session, host| session.snapshot(host))?
+    }
+}
 
 impl Session {
     fn duplicate(&mut self, host: &Host, column: HostColumn) -> Option<DeviceField> {
@@ -19,7 +27,7 @@ impl Session {
         Some(DeviceField { info, buffer, rows })
     }
 
-    pub(crate) fn portrait(&mut self, host: &Host) -> Option<Portrait> {
+    fn snapshot(&mut self, host: &Host) -> Option<Portrait> {
         let shown =
             host.columns(Set::LIQUID).into_iter().map(|column| column.info()).filter(|info| !info.internal);
         let mut names =
@@ -35,7 +43,7 @@ impl Session {
             sets.push(DeviceParticles { count: host.count(set), offsets, fields });
         }
         self.recorder.submit();
-        let portrait = Portrait { gpu: self.recorder.gpu.clone(), origin: host.space().origin(), sets };
-        self.recorder.failure().is_none().then_some(portrait)
+        let snapshot = Portrait { gpu: self.recorder.gpu.clone(), origin: host.space().origin(), sets };
+        self.recorder.failure().is_none().then_some(snapshot)
     }
 }

@@ -10,8 +10,9 @@ use lahar_core::glam::DVec3;
 use lahar_core::trace::ShapeQuery;
 use lahar_core::trace::tape::{Binary, Op, Phase, TableSource, Tape, Type, Unary, Value};
 
-use super::{Resource, Writer, find_or_push, literal, vector};
+use super::{Writer, find_or_push, literal, vector};
 use crate::bricks::interval_and_shift;
+use crate::resource::Resource;
 
 /// A value in a shader.
 #[derive(Clone)]

@@ -11,8 +11,9 @@ use lahar_core::trace::tape::{Op, Reduction, Type, Value};
 
 use super::emit::Emitted;
 use super::emit::Expression::{self, Constant, Flag, Narrow, Wide};
-use super::{GROUP_SIZE, Resource, ResourceTable, Shader, Threads, Writer, literal};
+use super::{GROUP_SIZE, ResourceTable, Shader, Threads, Writer, literal};
 use crate::control::{HALT, REMOVED, STEP_LENGTH, TIME};
+use crate::resource::Resource;
 
 /// The accumulator of one of a program's reductions.
 struct Accumulator {

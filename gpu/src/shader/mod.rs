@@ -19,6 +19,7 @@ use lahar_core::particles::{ScalarKind, Set};
 use crate::bricks::Bricks;
 use crate::control::{Control, HALT};
 use crate::grid::Grid;
+use crate::resource::Resource;
 
 /// The number of threads in a workgroup.
 pub(crate) const GROUP_SIZE: usize = 128;
@@ -28,30 +29,6 @@ pub(crate) const MAX_SETS: usize = 64;
 pub(crate) const SCAN_BLOCK: usize = 64;
 /// The number of 32-bit words of [`Resource::Scratch`] for each particle: enough for the widest column.
 pub(crate) const SCRATCH_WORDS: usize = 6;
-
-/// What a buffer holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Resource {
-    /// See [`control`](crate::control).
-    Control,
-    /// For each set, its particle count and the three dimensions of its cell table.
-    Layout,
-    Column(Place),
-    /// A set's cell table: the index of the first particle in each cell, followed by the number of particles.
-    Cells(Set),
-    /// Working space for the sort.
-    Scratch,
-    /// The index that each particle had before the sort.
-    Order,
-    /// The partial result of each workgroup, in a reduction or a prefix sum.
-    Partials,
-    /// A shared table.
-    Table(Place),
-    /// A constant table, by its number.
-    Constants(usize),
-    Bricks,
-    BrickIndex,
-}
 
 /// How many threads a shader needs.
 #[derive(Clone, Copy)]

@@ -12,9 +12,10 @@ use lahar_core::space::SORT_RANK;
 
 use super::emit::Expression::Constant;
 use super::sum::local_position;
-use super::{GROUP_SIZE, Resource, ResourceTable, SCAN_BLOCK, Shader, Threads, Writer};
+use super::{GROUP_SIZE, ResourceTable, SCAN_BLOCK, Shader, Threads, Writer};
 use crate::columns::row_bytes;
 use crate::control::HALT;
+use crate::resource::Resource;
 
 /// Writes the shaders that rearrange one set.
 pub(crate) struct Sorter<'a> {
@@ -108,7 +109,7 @@ impl Sorter<'_> {
         shaders
     }
 
-    /// The shaders that fill [`Resource::Order`] with the particles whose flags in [`Resource::Scratch`] say that they stay.
+    /// The shaders that fill [`Resource::Order`] with the particles that are flagged in [`Resource::Scratch`] to stay.
     pub fn find_survivors(&mut self) -> Vec<Shader> {
         let set = self.set;
         let mut shaders = self.prefix_sum(Resource::Scratch, Threads::Flags(set, SCAN_BLOCK), |writer| {

@@ -17,7 +17,8 @@ use rustc_hash::FxHashMap;
 
 use super::emit::Emitted;
 use super::emit::Expression::Narrow;
-use super::{GROUP_SIZE, Resource, ResourceTable, Shader, Threads, Writer, literal, vector};
+use super::{GROUP_SIZE, ResourceTable, Shader, Threads, Writer, literal, vector};
+use crate::resource::Resource;
 
 struct Traversal<'a> {
     writer: Writer<'a>,

@@ -4,10 +4,8 @@
 //! buffers fifteen times as fast. So on a software adapter small buffers are declared as uniform, which makes it
 //! practical to run the tests and the validation there. The arithmetic is the same either way.
 
-use super::{Binding, MAX_SETS, Resource, Shader};
-
-/// The size in bytes of a buffer that can be bound as a uniform buffer.
-pub(crate) const UNIFORM_BYTES: usize = 1 << 16;
+use super::{Binding, MAX_SETS, Shader};
+use crate::resource::{Resource, UNIFORM_BYTES};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum View {

@@ -10,7 +10,7 @@ const FORMAT: &str = "OBJ";
 
 /// Blanks out everything but vertices and faces, keeping the line numbers. Otherwise `tobj` would refuse a file for
 /// errors in data that is not needed.
-fn stripped(text: &str) -> Result<String, Problem> {
+fn keep_vertices_and_faces(text: &str) -> Result<String, Problem> {
     let numbers =
         text::NumberReader::for_lines(text.lines().filter(|line| line.trim_start().starts_with("v ")));
     let (mut stripped, mut continued_lines) = (String::with_capacity(text.len()), 0);
@@ -38,7 +38,7 @@ fn stripped(text: &str) -> Result<String, Problem> {
 }
 
 pub(in crate::geometry) fn read(text: &str) -> Result<Mesh, Problem> {
-    let stripped = stripped(text)?;
+    let stripped = keep_vertices_and_faces(text)?;
     if let Some(line) =
         stripped.lines().position(|line| line.starts_with('f') && line.split_whitespace().count() < 4)
     {

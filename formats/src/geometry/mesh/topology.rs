@@ -88,11 +88,11 @@ impl Mesh {
         let mut faces: Vec<_> =
             self.faces.iter().copied().filter(|[a, b, c]| a != b && b != c && c != a).collect();
         shells::remove_duplicate_sides(&mut faces, &self.vertices);
-        let mut survey =
+        let mut topology =
             Topology { is_watertight: !faces.is_empty(), is_wound_consistently: true, bodies: Vec::new() };
-        shells::closed_runs(&faces).for_each(|run| survey.add(run, &self.vertices));
-        orient_outwards(&mut survey.bodies);
-        survey
+        shells::closed_runs(&faces).for_each(|run| topology.add(run, &self.vertices));
+        orient_outwards(&mut topology.bodies);
+        topology
     }
 }
 

@@ -7,6 +7,7 @@ pub(crate) mod geotiff;
 mod grid;
 pub(super) mod hgt;
 pub(super) mod image;
+mod numeric_table;
 mod points;
 mod sidecars;
 pub(super) mod tabular;

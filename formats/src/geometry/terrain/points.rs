@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::crs::Crs;
 use super::grid::checked_cell_count;
-use super::tabular::NumericTable;
+use super::numeric_table::NumericTable;
 use super::{Grid, MapUnits, Place, Terrain};
 use crate::table::unit;
 

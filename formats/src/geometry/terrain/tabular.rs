@@ -4,6 +4,7 @@ use lahar_core::parameters;
 use lahar_core::problem::Problem;
 
 use super::grid::checked_cell_count;
+use super::numeric_table::NumericTable;
 use super::{Grid, Terrain, points};
 use crate::number::is_missing_value;
 use crate::table::{Column, Layout, Table};
@@ -31,14 +32,6 @@ pub struct TableOptions {
     pub layout: Layout,
     /// The columns to use, if the table is a list of points.
     pub columns: Option<PointColumns>,
-}
-
-/// A rectangular table of numbers.
-pub(super) struct NumericTable {
-    /// One header for each column. A header is empty if the file has none.
-    pub headers: Vec<String>,
-    /// The numbers, row by row. NaN marks a missing value.
-    values: Vec<f64>,
 }
 
 pub(in crate::geometry) fn read(text: &str, options: &TableOptions) -> Result<Terrain, Problem> {
@@ -156,14 +149,6 @@ impl NumericTable {
             None if coordinate_columns < 2 || coordinate_columns == width => self.read_matrix(),
             _ => Err(points::ambiguous_columns("no headers tell its coordinates")),
         }
-    }
-
-    fn width(&self) -> usize {
-        self.headers.len()
-    }
-
-    pub fn rows(&self) -> std::slice::ChunksExact<'_, f64> {
-        self.values.chunks_exact(self.width().max(1))
     }
 
     /// The number of leading rows and of leading columns (0 or 1 each) that hold labels and not heights, and a warning

@@ -121,7 +121,7 @@ pub(crate) fn read(bytes: Vec<u8>) -> Result<Terrain, Problem> {
     .with_crs_applied())
 }
 
-/// The size of a unit of height, m. The band's own unit, `band_unit`, takes precedence over that of the vertical system.
+/// The size of a unit of height, m. The band's own unit takes precedence over that of the vertical system.
 fn height_unit(band_unit: Option<String>, crs: &mut Crs) -> Option<f64> {
     let Some(band_unit) = band_unit else { return crs.height_unit };
     let excerpt: String = band_unit.chars().take(40).collect();
