@@ -21,6 +21,11 @@ pub(super) struct Columns<'a> {
 }
 
 impl Columns<'_> {
+    /// Whether the set lacks a field that a law with the inputs `I` reads from neighbours.
+    pub fn lacks_any<I: Inputs<f32>>(&self) -> bool {
+        self.missing & !I::OWN_ONLY != 0
+    }
+
     /// A local copy with equal lengths stays in registers, and needs one bounds check for each row.
     #[inline(always)]
     pub fn trimmed(&self, count: usize, components: usize) -> Self {

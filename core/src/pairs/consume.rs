@@ -47,7 +47,7 @@ pub(super) struct Adapted<P, const KEEPS: bool>(pub P);
 
 impl<P: PairLaw, const KEEPS: bool> AnyLaw for Adapted<P, KEEPS> {
     fn consume(&self, simd: Simd, block: &Block, segment: &ListSegment, work: &mut Consume) {
-        match (segment.per_lane, work.sources.missing != 0) {
+        match (segment.per_lane, work.sources.lacks_any::<P::Inputs<f32>>()) {
             (false, false) => simd.run(Consuming::<P, false, false, KEEPS>(&self.0, block, segment, work)),
             (false, true) => simd.run(Consuming::<P, false, true, KEEPS>(&self.0, block, segment, work)),
             (true, _) => simd.run(Consuming::<P, true, true, KEEPS>(&self.0, block, segment, work)),
@@ -68,7 +68,7 @@ impl<P: PairLaw, const KEEPS: bool> AnyLaw for Adapted<P, KEEPS> {
 
     fn for_one_pair(&self, pair: Pair<f32>, i: &Components, j: &Components) -> Components {
         let ([i, j], mut result) = ([i, j].map(P::Inputs::<f32>::assemble), Components::default());
-        self.0.finish(self.0.term(pair, i, j), i).scatter(&mut result, 0);
+        self.0.finish(self.0.term(pair, i, j.with_own(i)), i).scatter(&mut result, 0);
         result
     }
 }
@@ -127,8 +127,10 @@ impl<P: PairLaw, const PER_LANE: bool, const MIRRORS: bool, const KEEPS: bool> L
                 uses: P::USES,
                 is_with_wall: columns.is_wall,
             };
-            let (term, contributes) =
-                (law.term(pair, i, j), contributes(pair.distance_squared, scales, P::USES.itself));
+            let (term, contributes) = (
+                law.term(pair, i, j.with_own(i)),
+                contributes(pair.distance_squared, scales, P::USES.itself),
+            );
             // A lane whose own list has ended gathers NaN, so lists for each lane always need the mask.
             let is_masked = P::USES.proportional && !PER_LANE;
             sum = if is_masked { sum.plus(term) } else { sum.add_where(contributes, term) };

@@ -138,10 +138,17 @@ impl<T: Input> Field<T> {
 pub trait Inputs<L: Lanes>: Copy {
     /// How many numbers it holds.
     const COMPONENTS: usize;
+    /// A bit for each component that is read only from the particle that is summed for.
+    const OWN_ONLY: u32 = 0;
     /// For each member, its field in the liquid and its field in any other set.
     fn keys() -> Vec<[Key; 2]>;
     /// Builds it from its components, numbered from zero.
     fn assemble(from: &impl Fetch<L>) -> Self;
+    /// Replaces the members that are not read from neighbours with the values in `own`.
+    #[inline(always)]
+    fn with_own(self, _own: Self) -> Self {
+        self
+    }
 }
 
 /// Declares the fields that a [`PairLaw`](crate::pairs::PairLaw) reads, as a struct generic over lanes.
@@ -151,12 +158,16 @@ pub trait Inputs<L: Lanes>: Copy {
 /// touches it. In a sum for the wall particles themselves, a field that they lack, or that the sum
 /// is writing, is zero. `FIELD.of(SET)` is read only from that set, and counts as missing in all others.
 ///
+/// `FIELD; own_only` is read only from the particle `i` that is summed for, and every neighbour appears to have `i`'s
+/// value. The sum over walls is then as fast as if they had the field.
+///
 /// ```
 /// # use lahar_core::prelude::*;
 /// inputs! {
 ///     struct Particle {
 ///         viscosity: f32 = VISCOSITY,
 ///         velocity: Vec3 = VELOCITY; on_walls FRICTION_VELOCITY,
+///         rest_density: f32 = REST_DENSITY; own_only,
 ///     }
 /// }
 /// ```
@@ -165,7 +176,11 @@ macro_rules! inputs {
     (
         $(#[$meta:meta])*
         $visibility:vis struct $name:ident {
-            $($(#[$doc:meta])* $member:ident: $type:ty = $field:expr $(; on_walls $other:expr)?),+ $(,)?
+            // `$never` matches nothing. It only gives the expansion a variable by which to repeat with `own_only`.
+            $(
+                $(#[$doc:meta])*
+                $member:ident: $type:ty = $field:expr $(; on_walls $other:expr)? $(; own_only $($never:lifetime)?)?
+            ),+ $(,)?
         }
     ) => {
         $(#[$meta])*
@@ -176,6 +191,19 @@ macro_rules! inputs {
 
         impl<L: $crate::lanes::Lanes> $crate::pairs::Inputs<L> for $name<L> {
             const COMPONENTS: usize = 0 $(+ <$type as $crate::particles::Value>::COMPONENTS)+;
+
+            const OWN_ONLY: u32 = {
+                let (mut bits, mut next) = (0, 0);
+                $(
+                    let components = <$type as $crate::particles::Value>::COMPONENTS;
+                    if $($($never)? true ||)? false {
+                        bits |= ((1 << components) - 1) << next;
+                    }
+                    next += components;
+                )+
+                let _ = next;
+                bits
+            };
 
             fn keys() -> Vec<[$crate::graph::Key; 2]> {
                 vec![$($crate::particles::Field::<$type>::input_keys($field, None $(.or(Some($other)))?)),+]
@@ -190,6 +218,11 @@ macro_rules! inputs {
                 )+
                 let _ = next;
                 Self { $($member),+ }
+            }
+
+            #[inline(always)]
+            fn with_own(self, own: Self) -> Self {
+                Self { $($member: if $($($never)? true ||)? false { own.$member } else { self.$member }),+ }
             }
         }
     };

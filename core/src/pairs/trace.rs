@@ -64,7 +64,8 @@ fn offset() -> Vector<Symbol> {
 }
 
 fn both_inputs<I: Inputs<Symbol>>() -> (I, I) {
-    (I::assemble(&Arguments(input::OWN)), I::assemble(&Arguments(input::OTHER)))
+    let own = I::assemble(&Arguments(input::OWN));
+    (own, I::assemble(&Arguments(input::OTHER)).with_own(own))
 }
 
 pub(super) fn term<P: PairLaw>(law: &P, scales: Scales, is_with_wall: bool) -> Traced {

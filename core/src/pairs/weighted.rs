@@ -102,7 +102,7 @@ pub(super) trait AnyWeightedLaw: Send + Sync {
 impl<P: WeightedLaw> AnyWeightedLaw for P {
     fn sweep(&self, simd: Simd, work: Sweep) {
         // The rarer cases share the more general loops, which give the same bits.
-        match (work.lists.per_lane, work.geometry.space.wraps(), work.sources.missing != 0) {
+        match (work.lists.per_lane, work.geometry.space.wraps(), work.sources.lacks_any::<P::Inputs<f32>>()) {
             (false, false, false) => simd.run(Sweeping::<P, false, false, false>(self, work)),
             (false, false, true) => simd.run(Sweeping::<P, false, false, true>(self, work)),
             (false, true, _) => simd.run(Sweeping::<P, false, true, true>(self, work)),
@@ -149,7 +149,7 @@ impl<P: WeightedLaw, const PER_LANE: bool, const WRAPS: bool, const MIRRORS: boo
                 let j = P::Inputs::assemble(&Neighbours::<L, PER_LANE, MIRRORS> { columns, count, own, row });
                 let offset = space.offset::<L, WRAPS>(position, positions.source::<L, PER_LANE>(zero, row));
                 let weight = zero.load(weights);
-                let term = law.term(weight, offset, i, j);
+                let term = law.term(weight, offset, i, j.with_own(i));
                 // A lane whose own list has ended gathers NaN, so lists for each lane need a mask.
                 sum = if PER_LANE { sum.add_where(zero.less(weight.abs()), term) } else { sum.plus(term) };
             }

@@ -85,7 +85,8 @@ pub(crate) fn map_reduce<W: Writable, R: Send>(
     // A multiple of a cache line's values, so that two threads seldom write to one line.
     let middle = (rows.count() / 2).next_multiple_of(16);
     let (low, high) = rows.split(middle);
-    let (low, high) = join(|| map_reduce(first, low, leaf, merge), || map_reduce(first + middle, high, leaf, merge));
+    let (low, high) =
+        join(|| map_reduce(first, low, leaf, merge), || map_reduce(first + middle, high, leaf, merge));
     merge(low, high)
 }
 

@@ -158,14 +158,38 @@ const KERNEL_SUM: Field<f32> = Field::new("liquid_weight", "").internal();
 /// The pair law that precomputes the terms of the wall pressure that stay constant during a solver's iterations.
 struct ConstantTerms(Extrapolation);
 
+inputs! {
+    struct ConstantInputs {
+        rest_density: f32 = REST_DENSITY,
+        velocity: Vec3 = VELOCITY,
+        acceleration: Vec3 = ACCELERATION.of(WALLS),
+        normal: Vec3 = NORMAL.of(WALLS),
+    }
+}
+
+impl<L: Lanes> ConstantInputs<L> {
+    /// The particle at zero pressure and at its rest density, which an incompressible solver holds it to.
+    #[inline(always)]
+    fn uncompressed(self) -> Particle<L> {
+        let Self { rest_density, velocity, acceleration, normal } = self;
+        Particle { pressure: rest_density.splat(0.0), density: rest_density, velocity, acceleration, normal }
+    }
+}
+
 impl PairLaw for ConstantTerms {
-    type Inputs<L: Lanes> = Particle<L>;
+    type Inputs<L: Lanes> = ConstantInputs<L>;
     type Sum<L: Lanes> = (L, (L, L));
     const USES: Uses = Extrapolation::USES;
 
     #[inline(always)]
-    fn term<L: Lanes>(&self, pair: Pair<L>, wall: Particle<L>, liquid: Particle<L>) -> (L, (L, L)) {
-        (pair.value(), (self.0.excess(pair, wall, liquid) * pair.value(), pair.value()))
+    fn term<L: Lanes>(
+        &self,
+        pair: Pair<L>,
+        wall: ConstantInputs<L>,
+        liquid: ConstantInputs<L>,
+    ) -> (L, (L, L)) {
+        let excess = self.0.excess(pair, wall.uncompressed(), liquid.uncompressed());
+        (pair.value(), (excess * pair.value(), pair.value()))
     }
 }
 
@@ -238,11 +262,7 @@ impl Walls for StaticWalls {
     }
 
     fn prepare_to_follow(&self, wave_speed: f64) -> Option<Box<dyn Stage>> {
-        // This sum does not use the pressure, and takes the density to be the rest density, so it waits for neither
-        // column.
-        let sum = PairSum::keeping("walls' weights", ConstantTerms(self.law(wave_speed)), KERNEL_VALUES)
-            .reading(PRESSURE, REST_DENSITY)
-            .reading(DENSITY, REST_DENSITY);
+        let sum = PairSum::keeping("walls' weights", ConstantTerms(self.law(wave_speed)), KERNEL_VALUES);
         self.for_own_set(sum.produces(EXCESS_PRESSURE).produces(KERNEL_SUM))
     }
 

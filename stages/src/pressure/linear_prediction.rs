@@ -66,9 +66,7 @@ struct VelocityDivergence;
 inputs! {
     struct VelocityInputs {
         velocity: Vec3 = PREDICTED_VELOCITY,
-        /// Only particle `i`'s value is used. Naming a field that walls have, any field, selects the faster loop over
-        /// wall particles, which does not test for missing inputs.
-        gradient: Vec3 = GRADIENT; on_walls PREDICTED_VELOCITY,
+        gradient: Vec3 = GRADIENT; own_only,
     }
 }
 

@@ -147,9 +147,7 @@ struct PressureGradient;
 inputs! {
     struct PressureInputs {
         pressure: f32 = PRESSURE,
-        /// Only particle `i`'s value is used. Naming a field that walls have, any field, selects the faster loop over
-        /// wall particles, which does not test for missing inputs.
-        rest_density: f32 = REST_DENSITY; on_walls PRESSURE,
+        rest_density: f32 = REST_DENSITY; own_only,
     }
 }
 
