@@ -6,7 +6,9 @@
 pub mod boundary;
 pub mod density;
 pub mod emitters;
+mod environment;
 pub mod extras;
+mod features;
 pub mod flows;
 pub mod heat;
 pub mod integrator;
@@ -19,19 +21,18 @@ pub mod pressure;
 pub mod probes;
 #[cfg(test)]
 mod properties;
-#[cfg(test)]
-mod rig;
 pub mod schemes;
-mod setting;
 pub mod shapes;
 pub mod surface;
+#[cfg(test)]
+mod test_scene;
 pub mod time_step;
 pub mod viscosity;
 pub mod viscosity_law;
 
+pub use environment::CARRIED_OUT;
 use lahar_core::registry::Registry;
 pub use pipeline::{Pipeline, Placed, SolidBoundary};
-pub use setting::CARRIED_OUT;
 
 /// A registry of all the built-in variants.
 pub fn registry() -> Registry {

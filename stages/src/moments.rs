@@ -115,7 +115,7 @@ mod tests {
     use lahar_core::glam::{Mat3, Quat};
 
     use super::*;
-    use crate::rig::assert_near;
+    use crate::test_scene::assert_near;
 
     #[test]
     fn min_eigenvalue_and_inverse_of_a_rotated_matrix_are_right() {

@@ -7,17 +7,17 @@ use lahar_core::lanes::Simd;
 use lahar_core::prelude::*;
 use lahar_core::registry::{Holds, KernelVariant, Parameters, Surfaces};
 
+use crate::features::{self, Moment};
 use crate::{
-    boundary, density, heat, integrator, kernel, neighbours, pressure, setting, time_step, viscosity,
-    viscosity_law,
+    boundary, density, integrator, kernel, neighbours, pressure, time_step, viscosity, viscosity_law,
 };
 
-/// A variant with its name and its place in the scene, for messages.
+/// A variant with its name and its path in the scene, which messages refer to.
 #[non_exhaustive]
 pub struct Placed<R: ?Sized> {
     /// Its name.
     pub name: String,
-    /// The path to it.
+    /// Its path in the scene, such as `pipeline`, `pressure`.
     pub path: Vec<String>,
     /// The variant itself.
     pub variant: Box<R>,
@@ -29,7 +29,7 @@ impl<R: ?Sized> Placed<R> {
         Self { name: name.into(), path, variant }
     }
 
-    /// A variant that is in no scene.
+    /// A variant that was made in code, and so has no path.
     pub fn of<V: Parameters>(variant: V) -> Self
     where
         R: Holds<V>,
@@ -65,13 +65,13 @@ pub struct Pipeline {
     pub solid_boundaries: Vec<SolidBoundary>,
     /// Each material's viscosity law, if it has one, in the order of [`Physics::materials`].
     pub viscosity_laws: Vec<Option<Placed<dyn ViscosityLaw>>>,
-    /// In the same order, the laws of materials that have none above, if the scene has temperatures.
+    /// In the same order, the laws that apply if the scene has temperatures and the material has no law above.
     pub thermal_laws: Vec<Option<Placed<dyn ViscosityLaw>>>,
     /// How particles are advanced.
     pub integrator: Placed<dyn Variant>,
     /// How long steps are.
     pub time_step: Placed<dyn Variant>,
-    /// Anything further, in any order.
+    /// Further stages, in any order.
     pub stages: Vec<Placed<dyn Variant>>,
 }
 
@@ -97,8 +97,8 @@ impl Default for Pipeline {
 impl Pipeline {
     /// Installs every variant, and orders their stages.
     ///
-    /// The order of installation is not the order of running. It only lets a variant ask about those before
-    /// it (walls, signal speeds, step limits), and breaks ties between additions and between amendments.
+    /// The order of installation is not the order of running. It decides which declarations a variant can read
+    /// (walls, the speed of sound, step limits), and it orders stages that add to or amend the same field.
     ///
     /// # Errors
     ///
@@ -112,27 +112,29 @@ impl Pipeline {
             let problem = Problem::new(format!("`{}` is listed twice", second.name)).help("remove one");
             return Err(problem.within(&second.path));
         }
-        let forces =
-            [&[&self.neighbours, &self.pressure, &self.density, &self.viscosity], &stages[..]].concat();
+        let up_to_pressure = [&self.neighbours, &self.pressure];
+        let other_forces = [&[&self.density, &self.viscosity], &stages[..]].concat();
         let timing = [&self.integrator, &self.time_step];
-        forces.iter().chain(&timing).for_each(|placed| placed.variant.prepare(&mut setup));
+        for located in up_to_pressure.iter().chain(&other_forces).chain(&timing) {
+            located.variant.prepare(&mut setup);
+        }
 
-        crate::emitters::install(&mut setup)?;
+        features::install(Moment::BeforeBoundaries, &mut setup)?;
         self.install_boundaries(&mut setup)?;
-        setting::install(&mut setup)?;
+        features::install(Moment::BeforeForces, &mut setup)?;
         viscosity_law::install(&self.viscosity_laws, &self.thermal_laws, &mut setup)?;
-        let install = |variants: &[&Placed<dyn Variant>], setup: &mut Setup| {
-            variants.iter().try_for_each(|placed| {
-                setup.on_behalf_of(&placed.name, &placed.path, |setup| placed.variant.install(setup))
-            })
-        };
-        install(&forces, &mut setup)?;
-        heat::install(&mut setup)?;
-        install(&timing, &mut setup)?;
+        install_all(&up_to_pressure, &mut setup)?;
+        // An equation of state that was written for version 0.1 declares its speed of sound as a signal speed.
+        if setup.sound_speed().is_none() && setup.signal_speed() > 0.0 {
+            setup.declare_sound_speed(setup.signal_speed());
+        }
+        install_all(&other_forces, &mut setup)?;
+        features::install(Moment::AfterForces, &mut setup)?;
+        install_all(&timing, &mut setup)?;
         setup.finish(simd)
     }
 
-    /// The greatest speed, m/s, to which a further stage's forces alone can bring the liquid.
+    /// The greatest speed, m/s, to which the forces of any one further stage can bring the liquid.
     pub fn driven_speed(&self, physics: &Physics) -> f64 {
         self.stages.iter().map(|stage| stage.variant.driven_speed(physics)).fold(0.0, f64::max)
     }
@@ -157,13 +159,19 @@ impl Pipeline {
             surfaces.solids.clone_from(solids);
             own.push((boundary, surfaces));
         }
-        for (placed, surfaces) in own.into_iter().chain([(&for_solids, rest), (&self.boundary, main)]) {
+        for (located, surfaces) in own.into_iter().chain([(&for_solids, rest), (&self.boundary, main)]) {
             if surfaces.domain || !surfaces.solids.is_empty() {
-                let install = |setup: &mut Setup| placed.variant.install(&surfaces, setup);
-                let walls = setup.on_behalf_of(&placed.name, &placed.path, install)?;
+                let install = |setup: &mut Setup| located.variant.install(&surfaces, setup);
+                let walls = setup.on_behalf_of(&located.name, &located.path, install)?;
                 setup.add_walls(walls);
             }
         }
         Ok(())
     }
+}
+
+fn install_all(variants: &[&Placed<dyn Variant>], setup: &mut Setup) -> Result<(), Problem> {
+    variants.iter().try_for_each(|located| {
+        setup.on_behalf_of(&located.name, &located.path, |setup| located.variant.install(setup))
+    })
 }

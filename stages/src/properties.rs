@@ -7,7 +7,7 @@ use lahar_core::registry::Slot;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::rig::{Rig, SPACING, assert_near, by_id};
+use crate::test_scene::{Rig, SPACING, assert_near, by_id};
 use crate::{Placed, registry};
 
 /// Every registered variant of a slot, built with these `fields` in RON.

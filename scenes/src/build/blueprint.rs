@@ -161,7 +161,7 @@ impl Blueprint {
         let mut warnings = [
             reader.warnings.take(),
             warnings::about_geometry(&physics, scene.duration, scene.fit),
-            warnings::about_forces(document, &scene, &physics),
+            warnings::about_probes(&probes, &physics),
             warnings::about_materials(document, &scene),
         ]
         .concat();

@@ -9,19 +9,17 @@ pub(crate) fn check_length(plan: &Plan, duration: f64) -> Result<Option<Problem>
     let (step, steps) = (plan.expected_step, duration / plan.expected_step);
     let problem =
         Problem::new(format!("the run needs about {} steps of {} s", rounded(steps), rounded(step)));
-    let mut max_steps = 1e8;
-    let problem = match plan.step_limit {
-        StepLimit { seconds, reason: lahar_stages::viscosity::EXPLICIT } if seconds <= step => {
-            // Changing one setting fixes this case, so warn at a lower number of steps.
-            max_steps = 2e6;
-            problem.help("explicit viscosity sets that step: use `viscosity: Implicit`, which sets none")
+    let StepLimit { seconds: limit, reason } = plan.step_limit;
+    let remedy = plan.step_remedies.iter().find(|remedy| remedy.limit <= limit);
+    // Where changing one variant shortens the run, a warning is worth giving at fewer steps.
+    let (help, max_steps) = match remedy {
+        _ if limit > step => {
+            ("shorten it, or look for a stiffness or a speed that is far too large".to_owned(), 1e8)
         }
-        StepLimit { seconds, reason } if seconds <= step => {
-            problem.help(format!("{reason} sets that step: shorten the run, or use a coarser spacing"))
-        }
-        _ => problem.help("shorten it, or look for a stiffness or a speed that is far too large"),
+        Some(remedy) => (format!("{reason} sets that step: {}", remedy.advice), 2e6),
+        None => (format!("{reason} sets that step: shorten the run, or use a coarser spacing"), 1e8),
     };
-    let problem = problem.at("duration");
+    let problem = problem.help(help).at("duration");
     if step < SHORTEST_STEP || steps > 1e12 {
         Err(problem)
     } else {

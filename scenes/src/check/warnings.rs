@@ -6,7 +6,7 @@ use lahar_core::engine::Physics;
 use lahar_core::geometry::{Bounds, Movement, Placement, Solid};
 use lahar_core::glam::DVec3;
 use lahar_core::problem::{Problem, closest, rounded};
-use lahar_core::registry::read_ron;
+use lahar_core::registry::Probe;
 
 use crate::read::{Document, Scene};
 
@@ -70,32 +70,12 @@ pub(crate) fn about_geometry(physics: &Physics, duration: f64, is_fitted: bool) 
     warnings
 }
 
-/// Warnings about `Force` probes on solids that are too small for their force to be right.
-pub(crate) fn about_forces(document: &Document, scene: &Scene, physics: &Physics) -> Vec<Problem> {
-    /// The buoyancy of a ball is within 6% from this many spacings across. At four or five it can be a third too low.
-    const MIN_WIDTH: f64 = 6.0;
-    let warning = |name: &String| {
-        let path = ["probes", name, "solid"].map(str::to_owned);
-        let wanted: String = read_ron(document.value_at(&path)?).ok()?;
-        let size =
-            physics.solids.iter().find(|solid| solid.name.as_ref() == Some(&wanted))?.shape.bounds().size();
-        let width = physics.dimensions().axes().map(|axis| size[axis.index()]).fold(0.0, f64::max);
-        (width < 0.999 * MIN_WIDTH * physics.spacing).then(|| {
-            let across = rounded(width / physics.spacing);
-            Problem::new(format!(
-                "this solid is only {across} spacings across, so its force can be a third off"
-            ))
-            .help(format!("use a `spacing` of {} or less", rounded(width / MIN_WIDTH)))
-            .at(name)
-            .at("probes")
-        })
+/// The warnings that the probes give about their own accuracy.
+pub(crate) fn about_probes(probes: &[(String, Box<dyn Probe>)], physics: &Physics) -> Vec<Problem> {
+    let of_probe = |(name, probe): &(String, Box<dyn Probe>)| {
+        Vec::from_iter(probe.warnings(physics).into_iter().map(|warning| warning.at(name).at("probes")))
     };
-    scene
-        .probes
-        .iter()
-        .filter(|(_, probe)| probe.name() == "Force")
-        .filter_map(|(name, _)| warning(name))
-        .collect()
+    probes.iter().flat_map(of_probe).collect()
 }
 
 /// Warnings about unused materials. A material may be defined only for use in an override, so just two mistakes are

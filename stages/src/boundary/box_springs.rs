@@ -98,7 +98,7 @@ impl Walls for Springs {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::test_scene::{Rig, assert_near, middle};
 
     #[test]
     fn a_particle_rests_where_the_spring_bears_its_weight() {
@@ -112,7 +112,7 @@ mod tests {
     fn the_walls_complete_the_density() {
         let mut rig = Rig::block(Dimensions::Three, 5, |_| DVec3::ZERO).enclosed(5);
         rig.pipeline.boundary = Placed::of(BoxSprings::new());
-        let densities = crate::rig::by_id(&rig.start(), DENSITY);
+        let densities = crate::test_scene::by_id(&rig.start(), DENSITY);
         // The density is exact on a face, and approximate in a corner, where the faces are treated as independent.
         assert_near(densities[12], 1000.0, 0.01);
         assert_near(densities[0], 1000.0, 10.0);

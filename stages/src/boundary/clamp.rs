@@ -62,7 +62,7 @@ impl Walls for RigidBorders {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::test_scene::{Rig, assert_near, middle};
 
     #[test]
     fn a_particle_bounces_by_its_restitution_under_any_solver() {

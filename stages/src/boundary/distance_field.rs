@@ -297,7 +297,7 @@ mod tests {
     use super::*;
     use crate::Placed;
     use crate::probes::{Mass, Momentum};
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::test_scene::{Rig, assert_near, middle};
 
     #[test]
     fn a_particle_bounces_by_its_restitution_and_is_slowed_by_friction() {

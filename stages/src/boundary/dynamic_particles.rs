@@ -185,7 +185,7 @@ impl Walls for DynamicWalls {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::test_scene::{Rig, assert_near, middle};
 
     #[test]
     fn a_dry_wall_turns_a_particle_back_before_it_arrives() {

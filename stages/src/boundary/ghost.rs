@@ -301,7 +301,7 @@ impl Walls for Ghosts {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, by_id};
+    use crate::test_scene::{Rig, assert_near, by_id};
 
     #[test]
     fn ghosts_complete_the_lattice_in_every_corner_and_around_a_box() {

@@ -289,7 +289,7 @@ impl Walls for StaticWalls {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rig::{Rig, assert_near};
+    use crate::test_scene::{Rig, assert_near};
 
     #[test]
     fn the_layers_of_a_curved_wall_weigh_what_the_solid_does() {

@@ -56,7 +56,7 @@ impl Variant for Continuity {
     }
 
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
-        if setup.signal_speed() == 0.0 {
+        if setup.sound_speed().is_none() {
             let problem = Problem::new(
                 "`Continuity` needs a pressure that follows from the density, and an iterative solver sums its own",
             );
@@ -162,7 +162,7 @@ impl<const IS_WEIGHTED: bool> PairLaw for Law<IS_WEIGHTED> {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::test_scene::{Rig, assert_near, middle};
 
     #[test]
     fn density_rises_at_the_rate_of_convergence() {

@@ -161,7 +161,7 @@ mod tests {
     use super::*;
     use crate::Placed;
     use crate::density::Continuity;
-    use crate::rig::{Rig, assert_near, by_id};
+    use crate::test_scene::{Rig, assert_near, by_id};
 
     /// The rates of `ρ/ρ₀` in a block of 11 by 11 particles at rest, with this pressure field, Pa, and a speed of sound
     /// of 10 m/s.

@@ -35,7 +35,7 @@ impl Variant for Summation {
         setup.initialise(REST_VOLUME, move |seed| {
             if seed.is_settled { seed.volume } else { seed.volume * (1.0 + compressibility.strain(seed)) }
         });
-        let is_weighted = setup.signal_speed() > 0.0 && has_high_density_ratio(&setup.physics());
+        let is_weighted = setup.sound_speed().is_some() && has_high_density_ratio(&setup.physics());
         if is_weighted {
             let problem = Problem::new(
                 "one material is over four times as dense as another, and a summed density stirs their interface",
@@ -92,7 +92,7 @@ impl<const IS_WEIGHTED: bool> PairLaw for Law<IS_WEIGHTED> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rig::{Rig, assert_near, by_id};
+    use crate::test_scene::{Rig, assert_near, by_id};
 
     #[test]
     fn a_full_tank_starts_at_rest_density_in_every_corner() {

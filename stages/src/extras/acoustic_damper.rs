@@ -94,7 +94,7 @@ impl PairLaw for Law {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::test_scene::{Rig, assert_near, middle};
 
     #[test]
     fn force_is_the_gradient_of_the_divergence_and_zero_in_shear() {

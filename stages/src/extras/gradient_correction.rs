@@ -92,7 +92,7 @@ impl PairLaw for Law {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::test_scene::{Rig, assert_near, middle};
 
     #[test]
     fn corrected_gradient_is_exact_on_a_strained_lattice() {

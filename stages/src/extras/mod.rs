@@ -41,5 +41,5 @@ fn sound_speed(setup: &Setup) -> Result<f64, Problem> {
         Problem::new("this stage needs an equation of state, and the pressure variant is an iterative solver")
             .help("use `Tait` or `IdealGas`, or remove the stage")
     };
-    Some(setup.signal_speed()).filter(|&speed| speed > 0.0).ok_or_else(error)
+    setup.sound_speed().ok_or_else(error)
 }

@@ -192,7 +192,7 @@ impl PairLaw for Fluxes {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, by_id};
+    use crate::test_scene::{Rig, assert_near, by_id};
 
     #[test]
     fn shifting_evens_out_the_bulk_and_does_not_move_the_surface() {

@@ -40,7 +40,7 @@ impl Variant for SpeedLimit {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::test_scene::{Rig, assert_near, middle};
 
     #[test]
     fn the_limit_keeps_the_direction_and_is_counted_once() {

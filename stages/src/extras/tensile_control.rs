@@ -62,7 +62,7 @@ impl PairLaw for Law {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, by_id};
+    use crate::test_scene::{Rig, assert_near, by_id};
 
     #[test]
     fn negative_pressure_does_not_pull_a_displaced_particle_further_and_the_surface_is_unchanged() {

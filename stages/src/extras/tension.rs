@@ -74,7 +74,7 @@ mod tests {
     use crate::Placed;
     use crate::extras::{AkinciTension, BeckerTension};
     use crate::probes::CentreOfMass;
-    use crate::rig::Rig;
+    use crate::test_scene::Rig;
 
     #[test]
     fn a_weightless_drop_spreads_on_a_wall_that_it_wets() {

@@ -172,7 +172,7 @@ impl PairLaw for HeatFlux {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, by_id, middle};
+    use crate::test_scene::{Rig, assert_near, by_id, middle};
 
     fn block(rows: Vec<(f64, f64)>, temperature: impl Fn(DVec3) -> f64) -> Rig {
         let mut rig = Rig::block(Dimensions::Three, 7, |_| DVec3::ZERO).thermal();

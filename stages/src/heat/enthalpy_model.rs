@@ -66,7 +66,7 @@ impl EnthalpyModel {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rig::assert_near;
+    use crate::test_scene::assert_near;
 
     #[test]
     fn temperature_and_enthalpy_are_inverses_and_melting_takes_the_latent_heat() {

@@ -80,7 +80,7 @@ impl PairLaw for SurfaceSums {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near};
+    use crate::test_scene::{Rig, assert_near};
 
     fn exposed_area(mut rig: Rig) -> f64 {
         rig.pipeline.stages.push(Placed::of(crate::heat::SurfaceCooling::new()));

@@ -279,7 +279,7 @@ impl PairLaw for GasPressure {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near};
+    use crate::test_scene::{Rig, assert_near};
 
     fn smoking(temperature: f64, smoke: Smoke) -> Rig {
         let mut rig = Rig::block(Dimensions::Three, 5, |_| DVec3::ZERO).thermal();

@@ -104,7 +104,7 @@ impl Variant for SurfaceCooling {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, by_id};
+    use crate::test_scene::{Rig, assert_near, by_id};
 
     #[test]
     fn a_flat_surface_follows_the_stefan_boltzmann_law_and_the_interior_loses_nothing() {

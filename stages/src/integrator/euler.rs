@@ -27,7 +27,7 @@ impl Variant for Euler {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::test_scene::{Rig, assert_near, middle};
 
     #[test]
     fn free_fall_is_ahead_by_half_g_t_dt() {

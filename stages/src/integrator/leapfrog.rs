@@ -31,7 +31,7 @@ impl Variant for Leapfrog {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::test_scene::{Rig, assert_near, middle};
 
     #[test]
     fn free_fall_is_exact() {

@@ -49,7 +49,7 @@ impl Profile for Gaussian {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rig::{assert_gradient_is_derivative, assert_near};
+    use crate::test_scene::{assert_gradient_is_derivative, assert_near};
 
     #[test]
     fn value_matches_the_exponential_and_gradient_matches_the_derivative() {

@@ -42,7 +42,7 @@ impl Profile for Muller {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rig::assert_near;
+    use crate::test_scene::assert_near;
 
     #[test]
     fn value_and_gradient_match_the_published_constants() {

@@ -50,7 +50,7 @@ impl Profile for QuinticSpline {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rig::{assert_gradient_is_derivative, assert_near};
+    use crate::test_scene::{assert_gradient_is_derivative, assert_near};
 
     #[test]
     fn value_matches_the_published_constant_and_gradient_matches_the_derivative() {

@@ -157,7 +157,7 @@ mod tests {
     use std::f64::consts::PI;
 
     use super::*;
-    use crate::rig::assert_near;
+    use crate::test_scene::assert_near;
 
     /// The time and the displacement or angle of a table's second row, which holds 2 and 3.
     fn last_row(head: &str) -> Result<(f64, f64), Problem> {

@@ -81,7 +81,7 @@ impl Motion for Track {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rig::assert_near;
+    use crate::test_scene::assert_near;
 
     fn track(rows: &[(f64, f64)], is_smooth: bool) -> impl Fn(f64) -> f64 + use<> {
         let rotation_axis =

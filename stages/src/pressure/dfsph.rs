@@ -157,7 +157,7 @@ impl Dfsph {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, middle};
+    use crate::test_scene::{Rig, middle};
 
     #[test]
     fn converging_flow_raises_pressure_before_the_density_is_too_high() {

@@ -107,7 +107,7 @@ impl PairLaw for Averaged {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, by_id};
+    use crate::test_scene::{Rig, assert_near, by_id};
 
     #[test]
     fn both_forms_give_the_gradient_of_the_pressure() {

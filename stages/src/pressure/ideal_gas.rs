@@ -46,7 +46,7 @@ impl EquationOfState for IdealGas {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, by_id};
+    use crate::test_scene::{Rig, assert_near, by_id};
 
     #[test]
     fn a_free_surface_has_negative_pressure_only_if_unclamped() {

@@ -298,7 +298,7 @@ fn finish_solve() -> Map {
 mod tests {
     use crate::Placed;
     use crate::pressure::{Dfsph, Iisph, Pcisph};
-    use crate::rig::Rig;
+    use crate::test_scene::Rig;
     use lahar_core::prelude::*;
 
     fn tank(solver: Placed<dyn Variant>, support: f64) -> Rig {

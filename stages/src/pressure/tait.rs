@@ -65,7 +65,7 @@ fn power(x: Symbol, exponent: f64) -> Symbol {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::test_scene::{Rig, assert_near, middle};
 
     #[test]
     fn pressure_follows_the_equation_for_any_exponent() {

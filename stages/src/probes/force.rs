@@ -4,7 +4,7 @@
 //! damping and the guard.
 
 use lahar_core::prelude::*;
-use lahar_core::problem::suggest;
+use lahar_core::problem::{rounded, suggest};
 
 parameters! {
     /// One component of the liquid's force on a solid, N.
@@ -44,6 +44,21 @@ impl Probe for Force {
             Some(_) => return Ok(()),
         };
         Err(problem.at("solid"))
+    }
+
+    fn warnings(&self, physics: &Physics) -> Vec<Problem> {
+        /// The buoyancy of a ball is within 6% from this many spacings across. At four or five it can be a third too low.
+        const MIN_WIDTH: f64 = 6.0;
+        let Some(index) = self.index(physics) else { return Vec::new() };
+        let size = physics.solids[index].shape.bounds().size();
+        let width = physics.dimensions().axes().map(|axis| size[axis.index()]).fold(0.0, f64::max);
+        Vec::from_iter((width < 0.999 * MIN_WIDTH * physics.spacing).then(|| {
+            let across = rounded(width / physics.spacing);
+            Problem::new(format!(
+                "this solid is only {across} spacings across, so its force can be a third off"
+            ))
+            .help(format!("use a `spacing` of {} or less", rounded(width / MIN_WIDTH)))
+        }))
     }
 
     fn measure(&self, state: &State) -> f64 {

@@ -30,7 +30,7 @@ impl Variant for Cfl {
         // Sound may cross about one smoothing length in a step, or two with an integrator of four substeps.
         let substeps = setup.note::<Option<Tableau>>().map_or(1, |tableau| tableau.ends.len());
         let spacings_per_smoothing_length =
-            if setup.signal_speed() > 0.0 { (0.5 * setup.kernel().support()).max(1.0) } else { 1.0 };
+            if setup.sound_speed().is_some() { (0.5 * setup.kernel().support()).max(1.0) } else { 1.0 };
         let max_factor = spacings_per_smoothing_length * if substeps < 4 { 1.0 } else { 2.0 };
         if self.factor > max_factor {
             let warning = Problem::new(format!("a factor above {max_factor} is seldom stable"));
@@ -55,7 +55,7 @@ impl Variant for Cfl {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near};
+    use crate::test_scene::{Rig, assert_near};
 
     #[test]
     fn the_tightest_limit_sets_the_step() {

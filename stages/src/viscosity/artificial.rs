@@ -68,7 +68,7 @@ impl PairLaw for Law {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, by_id};
+    use crate::test_scene::{Rig, by_id};
 
     #[test]
     fn an_approaching_pair_is_slowed_and_a_separating_pair_is_not() {

@@ -94,6 +94,7 @@ impl Friction {
         let limit = 0.1 * physics.spacing * physics.spacing / (material + self.damping);
         let sum = PairSum::new("friction", law).over(setup.surroundings()).adds_to(ACCELERATION);
         setup.add(sum.limits_step(limit, EXPLICIT));
+        setup.offer_step_remedy(limit, "use `viscosity: Implicit`, which sets none");
 
         let drag_stages =
             setup.ask_walls(|walls| walls.particles().map_or_else(|| walls.grip(WALL_DRAG), |_| None));

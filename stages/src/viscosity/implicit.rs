@@ -215,7 +215,7 @@ mod tests {
     use super::*;
     use crate::Placed;
     use crate::probes::RmsSpeed;
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::test_scene::{Rig, assert_near, middle};
 
     fn very_viscous(mut rig: Rig, operator: Operator) -> Rig {
         rig.physics.materials[0].viscosity = 1e6;

@@ -45,7 +45,7 @@ pub(crate) struct AddsDamping(pub bool);
 
 /// The speed of sound, m/s. An iterative solver has none, so this returns the default of an equation of state.
 fn sound_speed(setup: &Setup) -> f64 {
-    if setup.signal_speed() > 0.0 { setup.signal_speed() } else { setup.physics().default_sound_speed() }
+    setup.sound_speed().unwrap_or_else(|| setup.physics().default_sound_speed())
 }
 
 inputs! {

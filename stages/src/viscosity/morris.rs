@@ -46,7 +46,7 @@ impl PairLaw for Law {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{acceleration_in_parabolic_flow, assert_near};
+    use crate::test_scene::{acceleration_in_parabolic_flow, assert_near};
 
     #[test]
     fn a_parabolic_profile_accelerates_by_its_laplacian() {

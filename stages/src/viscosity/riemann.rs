@@ -46,7 +46,7 @@ impl Variant for Riemann {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, by_id};
+    use crate::test_scene::{Rig, assert_near, by_id};
 
     #[test]
     fn damping_is_quadratic_up_to_the_speed_of_sound_and_zero_for_a_separating_pair() {

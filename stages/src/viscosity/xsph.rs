@@ -63,7 +63,7 @@ impl PairLaw for Law {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::test_scene::{Rig, assert_near, middle};
 
     #[test]
     fn a_particle_in_still_liquid_slows_by_its_neighbours_share_of_the_kernel() {

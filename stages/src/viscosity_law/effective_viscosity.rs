@@ -136,7 +136,7 @@ fn default_max_viscosity(
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::test_scene::{Rig, assert_near, middle};
 
     #[test]
     fn crystals_and_a_yield_stress_raise_the_viscosity_up_to_the_limit() {

@@ -65,7 +65,7 @@ impl ViscosityLaw for Granular {
 
 #[test]
 fn the_stress_in_a_shear_is_the_friction_times_the_pressure() {
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::test_scene::{Rig, assert_near, middle};
     let mut rig = Rig::block(Dimensions::Two, 11, |x| 4.0 * x.y * DVec3::X);
     rig.seeds.iter_mut().for_each(|seed| seed.pressure = 600.0);
     rig.pipeline.viscosity_laws =

@@ -47,7 +47,7 @@ impl ViscosityLaw for HerschelBulkley {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::test_scene::{Rig, assert_near, middle};
 
     #[test]
     fn the_stress_in_a_shear_follows_the_law() {

@@ -131,8 +131,8 @@ fn reference_viscosity(material: &Material) -> Result<f64, Problem> {
 /// The viscosity, Pa s, that a law gives the test liquid of 10 Pa s at a temperature, K.
 #[cfg(test)]
 fn viscosity_at(law: impl ViscosityLaw + lahar_core::registry::Parameters, temperature: f64) -> f32 {
-    let mut rig = crate::rig::Rig::block(Dimensions::Two, 1, |_| DVec3::ZERO);
+    let mut rig = crate::test_scene::Rig::block(Dimensions::Two, 1, |_| DVec3::ZERO);
     (rig.seeds[0].temperature, rig.physics.temperatures) = (Some(temperature), vec![(0, Some(temperature))]);
     rig.pipeline.viscosity_laws = vec![Some(Placed::of(law))];
-    crate::rig::middle(&rig.start(), VISCOSITY)
+    crate::test_scene::middle(&rig.start(), VISCOSITY)
 }

@@ -73,7 +73,7 @@ impl PairLaw for VelocityGradient {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, by_id};
+    use crate::test_scene::{Rig, assert_near, by_id};
 
     #[test]
     fn shear_rate_is_exact_for_shear_and_zero_for_rotation_even_in_corners() {

@@ -32,6 +32,6 @@ impl ViscosityLaw for Vft {
 
 #[test]
 fn basalt_erupts_at_55_pascal_seconds() {
-    crate::rig::assert_near(super::viscosity_at(Vft::new(), 1438.0), 55.5, 0.1);
+    crate::test_scene::assert_near(super::viscosity_at(Vft::new(), 1438.0), 55.5, 0.1);
     assert_eq!(super::viscosity_at(Vft::new().a(-2.0).b(1000.0).c(200.0), 450.0), 100.0);
 }

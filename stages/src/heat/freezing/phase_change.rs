@@ -85,7 +85,7 @@ impl PairLaw for FrozenDrag {
 mod tests {
     use super::*;
     use crate::Placed;
-    use crate::rig::{Rig, assert_near, middle};
+    use crate::test_scene::{Rig, assert_near, middle};
 
     #[test]
     fn a_frozen_drop_falls_and_stops_only_on_the_floor() {
