@@ -1,12 +1,9 @@
 //! A copy of the liquid's particles at one instant, sorted by id.
 
 use std::fmt;
-use std::path::Path;
 
 use lahar_core::engine::{FieldView, State};
 use lahar_core::particles::{Field, ScalarKind, Set};
-
-use crate::{FileError, csv, ply, vtk, write_atomically};
 
 /// A field's values, interleaved so that each particle's components are adjacent.
 #[derive(Clone, Debug, PartialEq)]
@@ -197,49 +194,5 @@ impl Frame {
             }
         }
         rotated
-    }
-}
-
-/// A file format for one frame.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum FrameFormat {
-    /// `.csv`.
-    Csv,
-    /// `.vtu`.
-    Vtk,
-    /// `.ply`.
-    Ply,
-}
-
-impl FrameFormat {
-    /// The format that a file's extension stands for.
-    pub fn of(path: &Path) -> Option<Self> {
-        let extension = path.extension()?;
-        [Self::Csv, Self::Vtk, Self::Ply]
-            .into_iter()
-            .find(|format| extension.eq_ignore_ascii_case(format.extension()))
-    }
-
-    /// The format's file extension, without the dot.
-    pub fn extension(self) -> &'static str {
-        match self {
-            Self::Csv => "csv",
-            Self::Vtk => "vtu",
-            Self::Ply => "ply",
-        }
-    }
-
-    /// Writes a frame to a file, atomically.
-    ///
-    /// # Errors
-    ///
-    /// If the file cannot be written.
-    pub fn write(self, path: &Path, frame: &Frame) -> Result<(), FileError> {
-        write_atomically(path, |out| match self {
-            Self::Csv => csv::write_frame(out, frame),
-            Self::Vtk => vtk::write_frame(out, frame),
-            Self::Ply => ply::write_frame(out, frame),
-        })
     }
 }

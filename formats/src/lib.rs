@@ -10,6 +10,7 @@ mod container;
 pub mod csv;
 mod digest;
 mod frame;
+mod frame_format;
 pub mod geometry;
 pub mod memory;
 pub mod mesh;
@@ -24,7 +25,8 @@ pub mod vtk;
 pub use atomic::{FileError, check_writable, remove_abandoned_beside, write_atomically, write_or_set_beside};
 pub use checkpoint::{Checkpoint, OutputProgress, SavedSeries};
 pub use digest::digest;
-pub use frame::{Frame, FrameField, FrameFormat, Values};
+pub use frame::{Frame, FrameField, Values};
+pub use frame_format::FrameFormat;
 pub use recording::{Recording, RecordingWriter};
 
 /// The version of Lahar, which is stored in recordings and checkpoints.

@@ -18,7 +18,7 @@ pub(crate) const SHORTEST_STEP: usize = 3;
 pub(crate) const MAX_TRAVEL: usize = 4;
 /// The length of the current step, s.
 pub(crate) const STEP_LENGTH: usize = 5;
-/// The simulated time, s, as the host set it when the batch began.
+/// The time at the end of the batch's first step, s. Only the host writes it.
 pub(crate) const TIME: usize = 6;
 /// The number of particles that the last map has marked for removal.
 pub(crate) const REMOVED: usize = 7;
