@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use lahar_core::engine::Physics;
 use lahar_core::geometry::{Bounds, Movement, Placement, Solid};
 use lahar_core::glam::DVec3;
-use lahar_core::problem::{Problem, closest, rounded};
+use lahar_core::problem::{Problem, closest};
 use lahar_core::registry::Probe;
 
 use crate::read::{Document, Scene};

@@ -115,7 +115,7 @@ impl WeaklyCompressible<'_> {
             .map(|(material, &speed)| fit_compressibility(equation, material, speed))
             .collect();
         setup.note::<Compressibility>().allows_negative_pressure = !self.clamp_negative;
-        setup.declare_signal_speed(max_sound_speed);
+        setup.declare_sound_speed(max_sound_speed);
         setup.add(Map::new("announce the speed of sound", |all| all.produce(SOUND_SPEED, max_sound_speed)));
         setup.add(self.pressure_stage(equation, &physics.materials, &sound_speeds));
         setup.add_from_walls(|walls| walls.follow_pressure(max_sound_speed));
