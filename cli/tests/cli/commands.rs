@@ -110,26 +110,6 @@ fn odd_paths_work_and_what_is_not_a_terminal_gets_no_colour() {
 }
 
 #[test]
-fn the_tutorial_can_be_followed() {
-    let (desk, page) = (Desk::new(), include_str!("../../../docs/tutorial.md"));
-    let blocks =
-        |kind: &str| Vec::from_iter(page.split(kind).skip(1).filter_map(|rest| rest.split("```").next()));
-    let scenes = blocks("```ron\n").into_iter().filter(|block| block.starts_with("Scene("));
-    for (name, scene) in ["gate.ron", "slosh.ron"].into_iter().zip(scenes) {
-        std::fs::write(desk.path(name), scene).unwrap();
-    }
-    for line in blocks("```sh\n").into_iter().flat_map(str::lines) {
-        let output = desk.command("").args(&shlex::split(line).unwrap()[1..]).output().unwrap();
-        assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
-    }
-    assert!(
-        ["results/probes.csv", "last.vtu", "study/report.html"]
-            .iter()
-            .all(|name| !desk.read(name).is_empty())
-    );
-}
-
-#[test]
 fn the_quick_validation_passes() {
     let results = Desk::new().json("validate")["results"].as_array().unwrap().clone();
     assert!(

@@ -138,7 +138,7 @@ fn a_device_adds_up_in_full_precision_and_runs_a_loop_to_its_end() {
 
 #[test]
 fn the_manual_s_map_is_the_example_s_and_runs_on_the_device() {
-    let block = include_str!("../../../docs/formulas.md").split("```").nth(1).unwrap();
+    let block = include_str!("../../../docs/guides/gpu-plugin.md").split("```").nth(1).unwrap();
     assert!(include_str!("../../examples/wind.rs").contains(block.strip_prefix("rust\n").unwrap()));
 
     let mut registry = lahar::registry();

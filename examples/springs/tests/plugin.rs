@@ -99,7 +99,7 @@ fn the_mean_pressure_of_still_water_is_that_at_half_its_depth() {
 
 #[test]
 fn the_manual_shows_this_very_code() {
-    let manual = include_str!("../../../docs/adding-a-variant.md");
+    let manual = include_str!("../../../docs/guides/adding-a-variant.md");
     let files = std::fs::read_dir("src").unwrap();
     let code: String = files.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap()).collect();
     let blocks: Vec<_> =

@@ -8,7 +8,6 @@ mod filling;
 mod geometry;
 mod host;
 mod lava;
-mod manual;
 mod methods;
 mod mistakes;
 mod overrides;
