@@ -50,7 +50,7 @@ fn strokes(criterion: &mut Criterion) {
             mesh(&simulation);
             let start = simulation.state().read(lahar_core::fields::POSITION).iter().collect::<Vec<_>>();
             let seeds = Vec::from_iter(
-                start.into_iter().map(|at| lahar_core::engine::Seed::new(at, Default::default(), 0)),
+                start.into_iter().map(|at| lahar_core::engine::NewParticle::new(at, Default::default(), 0)),
             );
             let mut stroke = |_| {
                 let started = Instant::now();

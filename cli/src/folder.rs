@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use lahar_core::problem::Problem;
 use lahar_core::registry::Registry;
 use lahar_formats::outputs::CHECKPOINT_FILE;
-use lahar_formats::{FileError, PROGRAM_VERSION, remove_abandoned_beside, write_atomically};
+use lahar_formats::{FileError, PROGRAM_VERSION, remove_stale_temporaries, write_atomically};
 use lahar_scenes::Document;
 
 use crate::failure::Failure;
@@ -125,7 +125,7 @@ impl<'a> Folder<'a> {
         listed.files.extend(self.results.iter().cloned());
         lock.write(&listed)?;
         self.planned = Some(planned);
-        remove_abandoned_beside(&self.path.join(MANIFEST_FILE));
+        remove_stale_temporaries(&self.path.join(MANIFEST_FILE));
         for name in outdated {
             let file = self.path.join(name);
             std::fs::remove_file(&file).map_err(FileError::doing("remove", &file))?;

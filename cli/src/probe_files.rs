@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use lahar_formats::{FileError, csv, write_atomically, write_or_set_beside};
+use lahar_formats::{FileError, csv, write_atomically, write_atomically_or_alongside};
 use lahar_scenes::Series;
 
 use crate::console;
@@ -96,7 +96,7 @@ impl<'a> ProbeFiles<'a> {
     /// Writes all samples.
     pub fn finish(self, probes: &[Series]) -> Result<(), FileError> {
         files(probes).into_iter().try_for_each(|(name, write)| {
-            let warning = write_or_set_beside(&self.folder.join(name), |out| write(out, probes))?;
+            let warning = write_atomically_or_alongside(&self.folder.join(name), |out| write(out, probes))?;
             warning.into_iter().for_each(console::warn);
             Ok(())
         })

@@ -24,7 +24,7 @@ pub(crate) fn warnings(simulation: &Simulation) -> Vec<Diagnostic> {
     };
     let escaped = ("particles found beyond a wall", Some(advice), state.escaped() as u64);
     let counts =
-        state.tallies().into_iter().map(|(tally, count)| (tally.name, tally.advice, count)).chain([escaped]);
+        state.counters().into_iter().map(|(tally, count)| (tally.name, tally.advice, count)).chain([escaped]);
     let problems = counts
         .filter(|(.., count)| *count > 0)
         .filter_map(|(name, advice, count)| Some(Problem::new(format!("{name}: {count}")).help(advice?)));
@@ -49,7 +49,7 @@ pub(crate) fn as_json(simulation: &Simulation) -> Value {
     let state = simulation.state();
     let probes = simulation.probes().iter().map(|series| (series.name.clone(), series_as_json(series)));
     let verdict = |verdict: &Verdict| json!({"name": verdict.name, "error": verdict.error, "tolerance": verdict.tolerance, "passed": verdict.passed});
-    let counts = state.tallies().into_iter().map(|(tally, count)| (tally.name.to_owned(), count.into()));
+    let counts = state.counters().into_iter().map(|(tally, count)| (tally.name.to_owned(), count.into()));
     let stages = simulation
         .timings()
         .into_iter()
@@ -62,7 +62,7 @@ pub(crate) fn as_json(simulation: &Simulation) -> Value {
         "step_seconds": simulation.step_seconds(),
         "state_hash": state.hash(),
         "escaped": state.escaped(),
-        "outflow": state.tally(OUTFLOW) + state.tally(DRAINED),
+        "outflow": state.counter(OUTFLOW) + state.counter(DRAINED),
         "simd": simulation.simd().name(),
         "threads": simulation.threads(),
         "counts": Map::from_iter(counts),
@@ -168,7 +168,7 @@ fn series_as_json(series: &Series) -> Value {
 pub(crate) fn as_text(title: &str, simulation: &Simulation, with_timings: bool) -> String {
     let (state, seconds) = (simulation.state(), simulation.step_seconds());
     let (particles, steps) = (state.count(), state.steps());
-    let rate = particles as f64 * simulation.steps_here() as f64 / seconds.max(1e-9) / 1e6;
+    let rate = particles as f64 * simulation.steps_since_start() as f64 / seconds.max(1e-9) / 1e6;
     let processor = format!(
         "{}, {} thread{}",
         simulation.simd(),
@@ -193,7 +193,7 @@ pub(crate) fn as_text(title: &str, simulation: &Simulation, with_timings: bool) 
         [("frozen", Set::RESTING)].into_iter().chain(state.companions().iter().map(|&(set, _)| (set.0, set)));
     let sets = sets.map(|(name, set)| (name, state.count_of(set))).filter(|(_, count)| *count > 0);
     rows.extend(sets.map(|(name, count)| (name.to_owned(), format!("{count} particles"))));
-    let counts = state.tallies().into_iter().filter(|(tally, count)| tally.advice.is_none() && *count > 0);
+    let counts = state.counters().into_iter().filter(|(tally, count)| tally.advice.is_none() && *count > 0);
     rows.extend(counts.map(|(tally, count)| ("counted".to_owned(), format!("{count} {}", tally.name))));
     let mut text = format!("{title}\n{}", console::table(&rows));
     let unit = if state.physics().dimensions() == Dimensions::Two { "J/m" } else { "J" };
@@ -222,7 +222,7 @@ pub(crate) fn as_text(title: &str, simulation: &Simulation, with_timings: bool) 
         text += &format!("expectations\n{}", console::table(&verdicts));
     }
     if with_timings {
-        let each = 1e9 / (particles as f64 * simulation.steps_here() as f64).max(1.0);
+        let each = 1e9 / (particles as f64 * simulation.steps_since_start() as f64).max(1.0);
         let rows: Vec<_> = simulation
             .timings()
             .into_iter()

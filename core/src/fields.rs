@@ -5,7 +5,10 @@
 
 use glam::{DVec3, Vec3};
 
-use crate::graph::{Shared, Tally};
+#[doc(hidden)]
+#[expect(deprecated)]
+pub use crate::compat::{FORECAST, Forecast, LEAST_STEP};
+use crate::graph::{Counter, Shared};
 use crate::particles::Field;
 
 /// A number that identifies the particle throughout its life.
@@ -56,7 +59,7 @@ pub const NEXT_STEP: Shared<f64> = Shared::new("next step");
 /// The limit on the next time step that follows from the current state. Stages add their limits to it.
 pub const STEP_LIMIT: Shared<StepLimit> = Shared::new("step limit");
 /// The minimum length, s, to which a solver may shorten the next step. The time step variant produces it.
-pub const LEAST_STEP: Shared<f64> = Shared::new("least step");
+pub const MIN_STEP: Shared<f64> = Shared::new("least step");
 /// For how long the current acceleration will act before the next drift. The integrator produces it.
 pub const KICK: Shared<Kick> = Shared::new("kick");
 /// For an integrator with [substeps](crate::engine::Setup::divide_step): the index of the current substep, and the
@@ -64,12 +67,12 @@ pub const KICK: Shared<Kick> = Shared::new("kick");
 pub const SUBSTEP: Shared<[f64; 2]> = Shared::new("substep");
 /// The coefficients that predict a particle's next position from its acceleration. An iterative solver produces them
 /// from [`KICK`].
-pub const FORECAST: Shared<Forecast> = Shared::new("forecast");
+pub const PREDICTION: Shared<Prediction> = Shared::new("forecast");
 
 /// Counts the particles that have left through an open face.
-pub const OUTFLOW: Tally = Tally::new("particles that left by an open face");
+pub const OUTFLOW: Counter = Counter::new("particles that left by an open face");
 /// Counts the particles that a sink has removed.
-pub const DRAINED: Tally = Tally::new("particles that left by a sink");
+pub const DRAINED: Counter = Counter::new("particles that left by a sink");
 
 /// The tightest of several limits on a step.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -106,14 +109,14 @@ pub struct Kick {
 
 impl Kick {
     /// The prediction for a next step of this length, s.
-    pub fn forecast(self, next_step: f64) -> Forecast {
-        Forecast { kick: self.owed + self.share * next_step, drift: next_step }
+    pub fn prediction(self, next_step: f64) -> Prediction {
+        Prediction { kick: self.owed + self.share * next_step, drift: next_step }
     }
 }
 
 /// The coefficients of a position prediction: the next drift takes a particle to `x + drift · (v + kick · a)`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Forecast {
+pub struct Prediction {
     /// How long the acceleration acts before the drift, s.
     pub kick: f64,
     /// How long the drift lasts, s.

@@ -53,6 +53,7 @@
 //!
 //! To run scenes from your own program, start from `lahar-scenes` instead.
 
+mod compat;
 pub mod device;
 pub mod engine;
 pub mod fields;
@@ -74,18 +75,21 @@ pub use {bumpalo, glam, serde};
 pub mod prelude {
     pub use glam::{DVec3, Vec3};
 
-    pub use crate::engine::{Material, Physics, Seed, Setup, State};
+    #[doc(hidden)]
+    #[expect(deprecated)]
+    pub use crate::compat::{Push, Seed, Tally};
+    pub use crate::engine::{Material, NewParticle, Physics, Setup, State};
     pub use crate::fields::*;
     pub use crate::geometry::{Axis, Bounds, Dimensions, Point, Shape};
-    pub use crate::graph::{Access, Iterate, Sequence, Shared, Stage, Step, Tally, Task, Version};
+    pub use crate::graph::{Access, Counter, Iterate, Sequence, Shared, Stage, Step, Task, Version};
     pub use crate::lanes::{Lanes, Vector};
     pub use crate::maps::{Map, Reduce, Scope};
     pub use crate::pairs::{Kernel, Pair, PairLaw, PairSum, Profile, Uses, WeightedLaw, Weights};
     pub use crate::particles::{Field, Set, parallel};
     pub use crate::problem::{Problem, require};
     pub use crate::registry::{
-        Boundary, Probe, Push, Registry, Rheology, ShapeContext, ShapeVariant, Variant, ViscosityLaw, Walls,
-        When, slots,
+        Boundary, Probe, Registry, Rheology, ShapeContext, ShapeVariant, Variant, ViscosityLaw, WallForce,
+        Walls, When, slots,
     };
     pub use crate::trace::{Flag, Precise, Symbol, Table};
     pub use crate::{inputs, parameters, symbols};

@@ -57,7 +57,7 @@ fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
 }
 
 /// Removes the temporary files that killed processes have left in the folder of `path`. Failures are ignored.
-pub fn remove_abandoned_beside(path: &Path) {
+pub fn remove_stale_temporaries(path: &Path) {
     let is_temporary =
         |name: &str| name.starts_with(TEMPORARY_AFFIXES[0]) && name.ends_with(TEMPORARY_AFFIXES[1]);
     for entry in folder_of(path).read_dir().into_iter().flatten().flatten() {
@@ -98,7 +98,7 @@ pub fn write_atomically(
 /// # Errors
 ///
 /// If the file cannot be written under either name.
-pub fn write_or_set_beside(
+pub fn write_atomically_or_alongside(
     path: &Path,
     write: impl Fn(&mut dyn Write) -> io::Result<()>,
 ) -> Result<Option<Problem>, FileError> {
@@ -151,10 +151,10 @@ mod tests {
         let (path, user_file) = (folder.path().join("frame.csv"), folder.path().join(".lahar-backup"));
         std::fs::write(&user_file, "mine").unwrap();
         let (file, temporary) = temporary_beside(&path).unwrap().keep().unwrap();
-        remove_abandoned_beside(&path);
+        remove_stale_temporaries(&path);
         assert!(temporary.exists());
         drop(file);
-        remove_abandoned_beside(&path);
+        remove_stale_temporaries(&path);
         assert!(!temporary.exists() && user_file.exists());
     }
 }

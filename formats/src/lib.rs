@@ -22,7 +22,9 @@ pub mod table;
 pub mod text;
 pub mod vtk;
 
-pub use atomic::{FileError, check_writable, remove_abandoned_beside, write_atomically, write_or_set_beside};
+pub use atomic::{
+    FileError, check_writable, remove_stale_temporaries, write_atomically, write_atomically_or_alongside,
+};
 pub use checkpoint::{Checkpoint, OutputProgress, SavedSeries};
 pub use digest::digest;
 pub use frame::{Frame, FrameField, Values};

@@ -103,7 +103,7 @@ pub struct Recording {
 
 impl Recording {
     /// Whether a file begins with a recording's magic bytes, whatever its name.
-    pub fn is_one(path: &Path) -> bool {
+    pub fn is_recording(path: &Path) -> bool {
         path.is_file() && File::open(path).is_ok_and(|mut file| RECORDING.is_at_start_of(&mut file))
     }
 

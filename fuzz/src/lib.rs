@@ -153,10 +153,10 @@ fn checkpoint(bytes: &[u8]) -> bool {
 fn geometry(bytes: &[u8]) -> bool {
     match Geometry::parse(bytes) {
         Ok(Geometry::Terrain(mut terrain)) => {
-            drop((terrain.undeclared_void(), terrain.feet(terrain.map_units().0)));
+            drop((terrain.undeclared_void(), terrain.height_unit_warning(terrain.map_units().0)));
             terrain.grid.fill_holes();
         }
-        Ok(Geometry::Mesh(mesh)) => drop(mesh.survey()),
+        Ok(Geometry::Mesh(mesh)) => drop(mesh.topology()),
         Ok(Geometry::Voxels(voxels)) => drop(voxels.surface()),
         Err(_) => return false,
     }
@@ -166,7 +166,7 @@ fn geometry(bytes: &[u8]) -> bool {
 fn table(bytes: &[u8]) -> bool {
     Table::read(file(bytes).path()).is_ok_and(|table| {
         (0..table.width().min(8))
-            .for_each(|index| drop((table.is_words(index), table.column_with_gaps(index))));
+            .for_each(|index| drop((table.is_text(index), table.column_with_gaps(index))));
         table.headers().iter().take(8).for_each(|header| drop(table.find(header)));
         table.pairs(0, 1).is_ok()
     })

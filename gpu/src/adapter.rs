@@ -145,13 +145,13 @@ impl Gpu {
     }
 
     /// Calls `action` while no run can submit work. wgpu requires that when a window on the same device is resized.
-    pub fn while_quiet<T>(&self, action: impl FnOnce() -> T) -> T {
+    pub fn with_submissions_paused<T>(&self, action: impl FnOnce() -> T) -> T {
         let _held = self.0.submitting.lock();
         action()
     }
 
     pub(crate) fn submit(&self, commands: wgpu::CommandBuffer) {
-        self.while_quiet(|| self.queue().submit([commands]));
+        self.with_submissions_paused(|| self.queue().submit([commands]));
     }
 
     pub(crate) fn device(&self) -> &wgpu::Device {

@@ -8,7 +8,7 @@
 use std::sync::Arc;
 
 use lahar_core::device::host::Host;
-use lahar_core::geometry::{Bounds, whole_points};
+use lahar_core::geometry::{Bounds, lattice_points};
 use lahar_core::glam::{DVec3, I64Vec3};
 use lahar_core::trace::ShapeQuery;
 use rayon::prelude::*;
@@ -86,7 +86,7 @@ impl Lattice<'_> {
             let sample = DVec3::select(self.mask.cmpgt(DVec3::ZERO), sample, DVec3::ZERO);
             (sample / (BRICK_SIDE * CHUNK_SIDE) as f64).floor().as_i64vec3()
         });
-        whole_points(low, high)
+        lattice_points(low, high)
     }
 
     /// Whether a cube that is `side` intervals wide lies inside the shape. Returns `None` if any of the cube may be
@@ -107,7 +107,7 @@ impl Lattice<'_> {
         let sample = |sample: I64Vec3| {
             let point = self.point(sample.as_dvec3());
             if let Some(ground) = shape.voxels() {
-                return [0.0, 0.0, 0.0, ground.at_corner(point) as f32];
+                return [0.0, 0.0, 0.0, ground.distance_at_corner(point) as f32];
             }
             let distance = shape.distance_up_to(point, range);
             let contact = (distance.abs() < range).then(|| shape.contact(point, range, *scale)).flatten();
@@ -118,10 +118,10 @@ impl Lattice<'_> {
             Some(is_inside) => is_inside.then(|| (brick, Vec::new())),
             None => Some((
                 brick,
-                whole_points(BRICK_SIDE * brick, BRICK_SIDE * (brick + mask)).map(sample).collect(),
+                lattice_points(BRICK_SIDE * brick, BRICK_SIDE * (brick + mask)).map(sample).collect(),
             )),
         };
-        whole_points(CHUNK_SIDE * chunk, CHUNK_SIDE * chunk + (CHUNK_SIDE - 1) * mask)
+        lattice_points(CHUNK_SIDE * chunk, CHUNK_SIDE * chunk + (CHUNK_SIDE - 1) * mask)
             .filter_map(brick)
             .collect()
     }
@@ -172,14 +172,14 @@ impl Bricks {
                 self.free.extend(bricks.filter_map(|(_, code)| code.checked_sub(INSIDE + 1)));
                 (*territory, has_changed) = (None, true);
             }
-            if territory.replace(host.territory_revision()) == Some(host.territory_revision())
+            if territory.replace(host.liquid_region_revision()) == Some(host.liquid_region_revision())
                 && !query.motion.displaces()
             {
                 continue;
             }
             let (placement, bounds) =
-                (physics.place(&query.motion, host.clock().time()), query.shape.bounds().grown(*band));
-            let images = host.territory().into_iter().flat_map(|region| physics.domain.images(region));
+                (physics.placement(&query.motion, host.clock().time()), query.shape.bounds().grown(*band));
+            let images = host.liquid_region().into_iter().flat_map(|region| physics.domain.images(region));
             let regions = images.filter_map(|image| placement.bounds_to_rest(&image).intersection(&bounds));
             let mut wanted = Vec::from_iter(
                 regions

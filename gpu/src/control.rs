@@ -3,8 +3,8 @@
 //! Each slot holds an `f64` or two `u32` counts. The host reads the whole block whenever it waits for the device.
 
 use lahar_core::device::host::{Host, Place};
-use lahar_core::engine::MOST_STEPS;
-use lahar_core::graph::Tally;
+use lahar_core::engine::MAX_STEPS;
+use lahar_core::graph::Counter;
 use lahar_core::maps::program::SharedNumbers;
 use rustc_hash::FxHashMap;
 
@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 pub(crate) const HALT: usize = 0;
 /// The number of steps that have begun after the batch's first.
 pub(crate) const STEPS: usize = 1;
-/// This slot and the next two hold the limits of the batch of steps: see [`Horizon`](lahar_core::device::Horizon).
+/// This slot and the next two hold the limits of the batch of steps: see [`MultiStepLimits`](lahar_core::device::MultiStepLimits).
 pub(crate) const SECONDS_LEFT: usize = 2;
 pub(crate) const SHORTEST_STEP: usize = 3;
 pub(crate) const MAX_TRAVEL: usize = 4;
@@ -76,14 +76,14 @@ pub(crate) struct Control {
     pub used: usize,
     pub shared: FxHashMap<Place, SharedSlots>,
     /// Each counter, its slot (whose value only grows), and the total that has already been passed to the host.
-    counters: Vec<(Tally, usize, f64)>,
+    counters: Vec<(Counter, usize, f64)>,
     pub loops: FxHashMap<usize, LoopHistory>,
 }
 
 impl Default for Control {
     fn default() -> Self {
         Self {
-            used: LOG + MOST_STEPS,
+            used: LOG + MAX_STEPS,
             shared: FxHashMap::default(),
             counters: Vec::new(),
             loops: FxHashMap::default(),
@@ -107,7 +107,7 @@ impl Control {
         first
     }
 
-    pub fn slot_of_counter(&mut self, tally: Tally) -> usize {
+    pub fn slot_of_counter(&mut self, tally: Counter) -> usize {
         let known = self.counters.iter().find(|(other, ..)| *other == tally).map(|&(_, slot, _)| slot);
         known.unwrap_or_else(|| {
             let slot = self.reserve(1);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use lahar_core::device::host::{Host, HostColumn, Place};
-use lahar_core::device::{Device, DeviceInfo, Horizon, Traffic, Work};
+use lahar_core::device::{Device, DeviceInfo, MultiStepLimits, Traffic, Work};
 use lahar_core::engine::Engine;
 use lahar_core::graph::Timing;
 use lahar_core::particles::Set;
@@ -50,13 +50,13 @@ impl Device for ShaderDump {
         Ok(())
     }
 
-    fn check_room(&self, _: &Host, _: usize) -> Result<(), Problem> {
+    fn check_capacity(&self, _: &Host, _: usize) -> Result<(), Problem> {
         Ok(())
     }
 
-    fn begin(&mut self, _: &Host, _: Horizon) {}
+    fn begin(&mut self, _: &Host, _: MultiStepLimits) {}
 
-    fn go_on(&mut self, _: &Host) {}
+    fn begin_next(&mut self, _: &Host) {}
 
     fn run(&mut self, _: &Host, _: &Work) {}
 
@@ -68,7 +68,7 @@ impl Device for ShaderDump {
 
     fn download(&mut self, _: &Host, _: &[HostColumn]) {}
 
-    fn share(&mut self, _: &Host, _: Place, _: bool) {}
+    fn sync_shared(&mut self, _: &Host, _: Place, _: bool) {}
 
     fn failure(&self) -> Option<String> {
         Some("a transcript runs nothing".to_owned())

@@ -22,7 +22,7 @@ pub(crate) struct Grid {
 impl Grid {
     pub fn new(host: &Host) -> Self {
         // Cells are slightly wider than the support radius, so that rounding cannot put neighbours two cells apart.
-        let (domain, min_cell) = (&host.physics().domain, f64::from(host.space().reach()) * 1.0001);
+        let (domain, min_cell) = (&host.physics().domain, f64::from(host.space().support_radius()) * 1.0001);
         let (size, is_periodic) = (domain.bounds.size(), Axis::ALL.map(|axis| domain.is_periodic(axis)));
         let mut periodic_cells =
             DVec3::select(is_periodic.into(), (size / min_cell).floor().max(DVec3::ONE), DVec3::ONE);

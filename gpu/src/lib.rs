@@ -24,4 +24,4 @@ mod snapshot;
 
 pub use adapter::{Gpu, adapters};
 pub use dump::shaders;
-pub use snapshot::{DeviceField, DeviceParticles, Portrait};
+pub use snapshot::{DeviceField, DeviceParticles, DeviceSnapshot};

@@ -33,7 +33,7 @@ pub struct DeviceParticles {
 
 /// A run's liquid in buffers on its GPU, for a program that draws on the [same device](Gpu::handles).
 #[non_exhaustive]
-pub struct Portrait {
+pub struct DeviceSnapshot {
     /// The adapter that holds it.
     pub gpu: Gpu,
     /// The point from which offsets are measured, m.
@@ -45,7 +45,7 @@ pub struct Portrait {
 /// The number of consecutive rows in each block of a subsample.
 const SAMPLE_BLOCK: usize = 64;
 
-impl Portrait {
+impl DeviceSnapshot {
     /// The number of particles.
     pub fn count(&self) -> usize {
         self.sets.iter().map(|set| set.count).sum()

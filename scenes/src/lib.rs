@@ -29,6 +29,7 @@
 
 mod build;
 mod check;
+mod compat;
 mod judge;
 mod read;
 mod run;

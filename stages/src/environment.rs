@@ -21,7 +21,7 @@ pub(crate) fn install(setup: &mut Setup) -> Result<(), Problem> {
     setup.add(gravity(physics.gravity.as_vec3()));
     boundary::install_poses(setup);
     if !domain.periodic.is_empty() {
-        check_periods(domain, setup.kernel().reach())?;
+        check_periods(domain, setup.kernel().support_radius())?;
         setup.add(wrap(domain));
     }
     if !domain.open.is_empty() {
@@ -86,7 +86,7 @@ fn wrap(domain: &Domain) -> Map {
 }
 
 /// Removes the particles that have left, counts them, and adds their energy to `total`.
-fn remove(all: &mut Totals, counter: Tally, has_left: Flag, total: Shared<f64>, setup: &Setup) {
+fn remove(all: &mut Totals, counter: Counter, has_left: Flag, total: Shared<f64>, setup: &Setup) {
     let (physics, origin) = (setup.physics(), setup.space().origin());
     let potential_drop =
         all.read(POSITION).offset_from(origin).dot(physics.settling_gravity().as_vec3().into());

@@ -4,6 +4,7 @@
 //! speed scale `V`, a particle's volume `Vⱼ = mⱼ/ρⱼ`, and `η = H/20`.
 
 pub mod boundary;
+mod compat;
 pub mod density;
 pub mod emitters;
 mod environment;
@@ -30,9 +31,12 @@ pub mod time_step;
 pub mod viscosity;
 pub mod viscosity_law;
 
+#[doc(hidden)]
+#[expect(deprecated)]
+pub use crate::compat::Placed;
 pub use environment::CARRIED_OUT;
 use lahar_core::registry::Registry;
-pub use pipeline::{Pipeline, Placed, SolidBoundary};
+pub use pipeline::{Located, Pipeline, SolidBoundary};
 
 /// A registry of all the built-in variants.
 pub fn registry() -> Registry {

@@ -88,7 +88,7 @@ struct IsInstalled(bool);
 /// Adds the pair sum that computes `B`, unless another variant has already added it.
 pub(crate) fn install(setup: &mut Setup) {
     if !std::mem::replace(&mut setup.note::<IsInstalled>().0, true) {
-        let sum = PairSum::new("moments", Law).over(setup.surroundings());
+        let sum = PairSum::new("moments", Law).over(setup.neighbour_sets());
         setup.add(MOMENTS.into_iter().fold(sum, PairSum::produces));
     }
 }
@@ -102,11 +102,11 @@ inputs! {
 impl PairLaw for Law {
     type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = (Vector<L>, Vector<L>);
-    const USES: Uses = Uses::TIMES_SLOPE;
+    const USES: Uses = Uses::TIMES_GRADIENT_FACTOR;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, _: Particle<L>, j: Particle<L>) -> Self::Sum<L> {
-        term(pair.offset(), pair.offset() * (j.rest_volume * pair.slope()))
+        term(pair.offset(), pair.offset() * (j.rest_volume * pair.gradient_factor()))
     }
 }
 

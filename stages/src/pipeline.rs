@@ -14,7 +14,7 @@ use crate::{
 
 /// A variant with its name and its path in the scene, which messages refer to.
 #[non_exhaustive]
-pub struct Placed<R: ?Sized> {
+pub struct Located<R: ?Sized> {
     /// Its name.
     pub name: String,
     /// Its path in the scene, such as `pipeline`, `pressure`.
@@ -23,7 +23,7 @@ pub struct Placed<R: ?Sized> {
     pub variant: Box<R>,
 }
 
-impl<R: ?Sized> Placed<R> {
+impl<R: ?Sized> Located<R> {
     /// A variant of this name at this path.
     pub fn new(name: impl Into<String>, path: Vec<String>, variant: Box<R>) -> Self {
         Self { name: name.into(), path, variant }
@@ -41,7 +41,7 @@ impl<R: ?Sized> Placed<R> {
 /// A boundary that some solids have in place of the pipeline's.
 pub struct SolidBoundary {
     /// The boundary.
-    pub boundary: Placed<dyn Boundary>,
+    pub boundary: Located<dyn Boundary>,
     /// The solids, as indices into [`Physics::solids`].
     pub solids: Vec<usize>,
 }
@@ -50,45 +50,45 @@ pub struct SolidBoundary {
 #[non_exhaustive]
 pub struct Pipeline {
     /// How neighbours are found.
-    pub neighbours: Placed<dyn Variant>,
+    pub neighbours: Located<dyn Variant>,
     /// The smoothing kernel.
-    pub kernel: Placed<dyn KernelVariant>,
+    pub kernel: Located<dyn KernelVariant>,
     /// How density is found.
-    pub density: Placed<dyn Variant>,
+    pub density: Located<dyn Variant>,
     /// The pressure solver.
-    pub pressure: Placed<dyn Variant>,
+    pub pressure: Located<dyn Variant>,
     /// The viscous force.
-    pub viscosity: Placed<dyn Variant>,
+    pub viscosity: Located<dyn Variant>,
     /// The walls' treatment.
-    pub boundary: Placed<dyn Boundary>,
+    pub boundary: Located<dyn Boundary>,
     /// The solids that have a boundary of their own.
     pub solid_boundaries: Vec<SolidBoundary>,
     /// Each material's viscosity law, if it has one, in the order of [`Physics::materials`].
-    pub viscosity_laws: Vec<Option<Placed<dyn ViscosityLaw>>>,
+    pub viscosity_laws: Vec<Option<Located<dyn ViscosityLaw>>>,
     /// In the same order, the laws that apply if the scene has temperatures and the material has no law above.
-    pub thermal_laws: Vec<Option<Placed<dyn ViscosityLaw>>>,
+    pub thermal_laws: Vec<Option<Located<dyn ViscosityLaw>>>,
     /// How particles are advanced.
-    pub integrator: Placed<dyn Variant>,
+    pub integrator: Located<dyn Variant>,
     /// How long steps are.
-    pub time_step: Placed<dyn Variant>,
+    pub time_step: Located<dyn Variant>,
     /// Further stages, in any order.
-    pub stages: Vec<Placed<dyn Variant>>,
+    pub stages: Vec<Located<dyn Variant>>,
 }
 
 impl Default for Pipeline {
     fn default() -> Self {
         Self {
-            neighbours: Placed::of(neighbours::SortedGrid::new()),
-            kernel: Placed::of(kernel::CubicSpline::new()),
-            density: Placed::of(density::Summation::new()),
-            pressure: Placed::of(pressure::Tait::new()),
-            viscosity: Placed::of(viscosity::Damped::new()),
-            boundary: Placed::of(boundary::StaticParticles::new()),
+            neighbours: Located::of(neighbours::SortedGrid::new()),
+            kernel: Located::of(kernel::CubicSpline::new()),
+            density: Located::of(density::Summation::new()),
+            pressure: Located::of(pressure::Tait::new()),
+            viscosity: Located::of(viscosity::Damped::new()),
+            boundary: Located::of(boundary::StaticParticles::new()),
             solid_boundaries: Vec::new(),
             viscosity_laws: Vec::new(),
             thermal_laws: Vec::new(),
-            integrator: Placed::of(integrator::Leapfrog::new()),
-            time_step: Placed::of(time_step::Cfl::new()),
+            integrator: Located::of(integrator::Leapfrog::new()),
+            time_step: Located::of(time_step::Cfl::new()),
             stages: Vec::new(),
         }
     }
@@ -140,7 +140,7 @@ impl Pipeline {
     }
 
     fn install_boundaries(&self, setup: &mut Setup) -> Result<(), Problem> {
-        let for_solids = Placed::<dyn Boundary>::of(boundary::StaticParticles::new());
+        let for_solids = Located::<dyn Boundary>::of(boundary::StaticParticles::new());
         let (mut main, mut rest) = (Surfaces::default(), Surfaces::default());
         main.domain = setup.physics().domain.walls().next().is_some();
         let owner = if self.boundary.variant.handles_solids() { &mut main } else { &mut rest };
@@ -170,7 +170,7 @@ impl Pipeline {
     }
 }
 
-fn install_all(variants: &[&Placed<dyn Variant>], setup: &mut Setup) -> Result<(), Problem> {
+fn install_all(variants: &[&Located<dyn Variant>], setup: &mut Setup) -> Result<(), Problem> {
     variants.iter().try_for_each(|located| {
         setup.on_behalf_of(&located.name, &located.path, |setup| located.variant.install(setup))
     })

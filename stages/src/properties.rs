@@ -7,13 +7,13 @@ use lahar_core::registry::Slot;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::test_scene::{Rig, SPACING, assert_near, by_id};
-use crate::{Placed, registry};
+use crate::test_scene::{SPACING, TestScene, assert_near, by_id};
+use crate::{Located, registry};
 
 /// Every registered variant of a slot, built with these `fields` in RON.
-fn all_variants<R: ?Sized + 'static>(slot: Slot<R>, fields: &str) -> Vec<Placed<R>> {
+fn all_variants<R: ?Sized + 'static>(slot: Slot<R>, fields: &str) -> Vec<Located<R>> {
     let registry = registry();
-    let build = |name| Placed::new(name, Vec::new(), registry.parser(&slot, name).unwrap()(fields).unwrap());
+    let build = |name| Located::new(name, Vec::new(), registry.parser(&slot, name).unwrap()(fields).unwrap());
     registry.names(slot.name).into_iter().map(build).collect()
 }
 
@@ -26,8 +26,8 @@ fn points_in_unit_cube(count: std::ops::Range<usize>) -> impl Strategy<Value = V
 }
 
 /// An empty test scene whose domain begins at the origin, and the domain's size, m.
-fn empty_box(dimensions: Dimensions, size: [f64; 3], periodic: [bool; 3]) -> (Rig, DVec3) {
-    let (mut rig, size) = (Rig::new(dimensions), DVec3::from(size) * dimensions.mask());
+fn empty_box(dimensions: Dimensions, size: [f64; 3], periodic: [bool; 3]) -> (TestScene, DVec3) {
+    let (mut rig, size) = (TestScene::new(dimensions), DVec3::from(size) * dimensions.mask());
     rig.physics.domain.bounds = Bounds { min: DVec3::ZERO, max: size };
     rig.physics.domain.periodic = dimensions.axes().filter(|axis| periodic[axis.index()]).collect();
     (rig, size)
@@ -55,12 +55,12 @@ impl PairLaw for CountNeighbours {
     }
 }
 
-fn tag(seed: &Seed) -> f32 {
+fn tag(seed: &NewParticle) -> f32 {
     (seed.position.element_sum().to_bits() % 1009) as f32
 }
 
 /// An engine that moves each particle by its velocity, taken as metres per step, and then counts the neighbours.
-fn counting_engine(rig: &Rig, search: &Placed<dyn Variant>, simd: Simd, has_skin: bool) -> Engine {
+fn counting_engine(rig: &TestScene, search: &Located<dyn Variant>, simd: Simd, has_skin: bool) -> Engine {
     let kernel = rig.pipeline.kernel.variant.build(SPACING, rig.physics.dimensions()).unwrap();
     let (mut setup, domain) = (Setup::new(rig.physics.clone(), kernel), rig.physics.domain.clone());
     search.variant.install(&mut setup).unwrap();
@@ -75,7 +75,7 @@ fn counting_engine(rig: &Rig, search: &Placed<dyn Variant>, simd: Simd, has_skin
     }));
     setup.expect_step(if has_skin { 1e-9 } else { 1e9 });
     let mut engine = setup.finish(simd).unwrap().engine;
-    engine.add_particles(&rig.seeds);
+    engine.add_particles(&rig.particles);
     engine.start().unwrap();
     engine
 }
@@ -112,10 +112,10 @@ proptest! {
         clustering in 1..4_i32,
     ) {
         let (mut rig, size) = empty_box(dimensions, size, periodic);
-        let particle = |point: &DVec3| Seed::new(point.map(|x| x.powi(clustering)) * size, DVec3::ZERO, 0);
-        rig.seeds = points.iter().map(particle).collect();
+        let particle = |point: &DVec3| NewParticle::new(point.map(|x| x.powi(clustering)) * size, DVec3::ZERO, 0);
+        rig.particles = points.iter().map(particle).collect();
 
-        let reference = counting_engine(&rig, &Placed::of(crate::neighbours::BruteForce::new()), Simd::SCALAR, false);
+        let reference = counting_engine(&rig, &Located::of(crate::neighbours::BruteForce::new()), Simd::SCALAR, false);
         assert_counts_are_right(&reference);
         for search in all_variants(slots::NEIGHBOURS, "()") {
             for simd in Simd::available() {
@@ -138,7 +138,7 @@ proptest! {
         // Half of the particles move one way and half the opposite way, which is the worst case for the skin.
         let direction = ((points[0] - 0.5) * dimensions.mask()).normalize();
         let velocity = |point: &DVec3| displacement * (point.z - 0.5).signum() * 0.5 * direction;
-        rig.seeds = points.iter().map(|point| Seed::new(point * size, velocity(point), 0)).collect();
+        rig.particles = points.iter().map(|point| NewParticle::new(point * size, velocity(point), 0)).collect();
         let searches = all_variants(slots::NEIGHBOURS, "()");
         let mut engines =
             Vec::from_iter(searches.iter().map(|search| counting_engine(&rig, search, Simd::widest(), true)));
@@ -163,12 +163,12 @@ proptest! {
             // The lattice sums are exact for a constant, for the gradient of x and for the Laplacian of x².
             let sum = |term: &dyn Fn(DVec3) -> f64| kernel.lattice().map(term).sum::<f64>();
             assert_near(sum(&|x| kernel.value(x.length())), 1.0, 1e-5);
-            assert_near(sum(&|x| -x.x * x.x * kernel.slope(x.length())), 1.0, 1e-5);
+            assert_near(sum(&|x| -x.x * x.x * kernel.gradient_factor(x.length())), 1.0, 1e-5);
             assert_near(sum(&|x| -2.0 * x.x * x.x * kernel.laplacian_weight(x.length())), 2.0, 2e-5);
             // The integral is one too, to within the error of a lattice sum.
             let shell =
                 |r: f64| if dimensions == Dimensions::Two { 2.0 * r } else { 4.0 * r * r } * std::f64::consts::PI;
-            let width = kernel.reach() / 1000.0;
+            let width = kernel.support_radius() / 1000.0;
             let radii = (0..1000).map(|i| (f64::from(i) + 0.5) * width);
             let integral: f64 = radii.map(|r| kernel.value(r) * shell(r) * width).sum();
             assert_near(integral / dimensions.volume(DVec3::splat(spacing)), 1.0, 0.02);
@@ -180,15 +180,15 @@ proptest! {
         dimensions in dimensions(),
         noise in points_in_unit_cube(250..251),
     ) {
-        let mut rig = Rig::block(dimensions, 5, |_| DVec3::ZERO);
+        let mut rig = TestScene::block(dimensions, 5, |_| DVec3::ZERO);
         // Two materials, compressed and randomly perturbed.
         rig.physics.speed_scale = 10.0;
         rig.physics.materials.push(lahar_core::engine::Material::new("heavy", 2500.0, 40.0));
-        for (seed, noise) in rig.seeds.iter_mut().zip(noise.chunks(2)) {
+        for (seed, noise) in rig.particles.iter_mut().zip(noise.chunks(2)) {
             seed.position = 0.99 * seed.position + 0.005 * noise[0] * dimensions.mask();
             (seed.velocity, seed.material) = ((noise[1] - 0.5) * dimensions.mask(), usize::from(noise[0].x > 0.5));
         }
-        let check = |rig: &Rig| {
+        let check = |rig: &TestScene| {
             let engine = rig.start();
             let particles = by_id(&engine, ACCELERATION).into_iter().zip(by_id(&engine, REST_DENSITY));
             let forces = particles.map(|(a, density)| a.as_dvec3() * f64::from(density));

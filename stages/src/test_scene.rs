@@ -5,24 +5,24 @@ use lahar_core::geometry::Domain;
 use lahar_core::lanes::Simd;
 use lahar_core::prelude::*;
 
-use crate::{Pipeline, Placed};
+use crate::{Located, Pipeline};
 
 /// A weightless liquid of 1000 kg/m³ at a spacing of 0.1 m, in a box from −5 to 5 m.
-pub(crate) struct Rig {
+pub(crate) struct TestScene {
     pub physics: Physics,
     pub pipeline: Pipeline,
-    pub seeds: Vec<Seed>,
+    pub particles: Vec<NewParticle>,
     pub simd: Simd,
 }
 
 pub(crate) const SPACING: f64 = 0.1;
 
-impl Rig {
+impl TestScene {
     pub fn new(dimensions: Dimensions) -> Self {
         let half = 5.0 * dimensions.mask();
         let mut physics = Physics::new(Domain::new(Bounds { min: -half, max: half }, dimensions), SPACING);
         physics.materials.push(Material::new("liquid", 1000.0, 10.0));
-        Self { physics, pipeline: Pipeline::default(), seeds: Vec::new(), simd: Simd::widest() }
+        Self { physics, pipeline: Pipeline::default(), particles: Vec::new(), simd: Simd::widest() }
     }
 
     /// A block with `side` particles along each axis, and its lowest corner at the origin.
@@ -31,7 +31,7 @@ impl Rig {
         for index in 0..side.pow(dimensions.count() as u32) {
             let cell = DVec3::from([index % side, index / side % side, index / side / side].map(f64::from));
             let position = (cell + 0.5) * SPACING * dimensions.mask();
-            rig.seeds.push(Seed::new(position, velocity(position), 0));
+            rig.particles.push(NewParticle::new(position, velocity(position), 0));
         }
         rig
     }
@@ -54,7 +54,7 @@ impl Rig {
 
     pub fn start(&self) -> Engine {
         let mut engine = self.pipeline.plan(self.physics.clone(), self.simd).unwrap().engine;
-        engine.add_particles(&self.seeds);
+        engine.add_particles(&self.particles);
         engine.start().unwrap();
         engine
     }
@@ -75,7 +75,7 @@ pub(crate) fn by_id<T: lahar_core::particles::Value>(engine: &Engine, field: Fie
 }
 
 /// A field's value for the particle at the centre of a block with an odd `side`.
-pub(crate) fn middle<T: lahar_core::particles::Value>(engine: &Engine, field: Field<T>) -> T {
+pub(crate) fn at_centre<T: lahar_core::particles::Value>(engine: &Engine, field: Field<T>) -> T {
     by_id(engine, field)[engine.state().count() / 2]
 }
 
@@ -91,15 +91,15 @@ pub(crate) fn assert_near(value: impl Into<f64>, expected: f64, tolerance: f64) 
 pub(crate) fn assert_gradient_is_derivative(kernel: &Kernel) {
     for r in [0.5, 1.9, 2.1, 3.5] {
         let derivative = (kernel.value(r + 0.01) - kernel.value(r - 0.01)) / 0.02;
-        assert_near(kernel.slope(r) * r, derivative, 2e-3 * kernel.value(0.0));
+        assert_near(kernel.gradient_factor(r) * r, derivative, 2e-3 * kernel.value(0.0));
     }
 }
 
 /// The viscous acceleration, m/s², at the centre of the flow `vₓ = y²` under a cubic spline of this support. The exact
 /// value is twice the kinematic viscosity, which is 0.01 m²/s for the test liquid.
-pub(crate) fn acceleration_in_parabolic_flow(viscosity: Placed<dyn Variant>, support: f64) -> f32 {
-    let mut rig = Rig::block(Dimensions::Three, 13, |x| DVec3::X * (x.y - 0.65).powi(2));
-    rig.pipeline.kernel = Placed::of(crate::kernel::CubicSpline::new().support(support));
+pub(crate) fn acceleration_in_parabolic_flow(viscosity: Located<dyn Variant>, support: f64) -> f32 {
+    let mut rig = TestScene::block(Dimensions::Three, 13, |x| DVec3::X * (x.y - 0.65).powi(2));
+    rig.pipeline.kernel = Located::of(crate::kernel::CubicSpline::new().support(support));
     rig.pipeline.viscosity = viscosity;
-    middle(&rig.start(), ACCELERATION).x
+    at_centre(&rig.start(), ACCELERATION).x
 }

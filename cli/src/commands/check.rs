@@ -49,7 +49,7 @@ fn as_json(blueprint: &Blueprint) -> Value {
         .collect();
     let mut report = json!({
         "particles": blueprint.particles(),
-        "most_particles": blueprint.most_particles(),
+        "most_particles": blueprint.max_particle_count(),
         "warnings": Value::from_iter(blueprint.warnings().iter().map(Diagnostic::summary)),
         "speed_scale": blueprint.physics().speed_scale,
         "estimated_steps": blueprint.estimated_steps(),
@@ -65,7 +65,7 @@ fn as_json(blueprint: &Blueprint) -> Value {
 }
 
 fn as_text(title: &str, blueprint: &Blueprint) -> String {
-    let particles = match (blueprint.particles(), blueprint.most_particles()) {
+    let particles = match (blueprint.particles(), blueprint.max_particle_count()) {
         (at_start, max_count) if max_count > at_start => {
             format!("{at_start} at the start, and up to {max_count}")
         }

@@ -95,7 +95,7 @@ fn of_terrain(mut terrain: Terrain) -> (Value, Vec<Problem>) {
     });
     // Mask an undeclared no-data value as a scene would, so that a void is not mistaken for a cliff.
     let void = terrain.undeclared_void();
-    void.iter().for_each(|void| terrain.grid.punch(void.value));
+    void.iter().for_each(|void| terrain.grid.mark_no_data(void.value));
     let ((units, guess), counts) = (terrain.map_units(), terrain.grid.counts());
     if let Some(place) = &terrain.place {
         let (far, cell): (DVec2, _) =
@@ -109,12 +109,12 @@ fn of_terrain(mut terrain: Terrain) -> (Value, Vec<Problem>) {
         facts["size_in_metres"] = json!((cell * counts).to_array());
         facts["height_unit_in_metres"] = json!(terrain.height_unit);
     }
-    let problems = [void.map(|void| void.warning()), guess, terrain.feet(units)];
+    let problems = [void.map(|void| void.warning()), guess, terrain.height_unit_warning(units)];
     (facts, terrain.guesses.into_iter().chain(problems.into_iter().flatten()).collect())
 }
 
 fn of_mesh(mesh: &Mesh) -> (Value, Vec<Problem>) {
-    let (survey, bounds) = (mesh.survey(), mesh.bounds());
+    let (survey, bounds) = (mesh.topology(), mesh.bounds());
     let holes: usize = survey.bodies.iter().map(|body| body.holes.len()).sum();
     let volume: f64 = survey.bodies.iter().map(Body::volume).sum();
     let facts = json!({

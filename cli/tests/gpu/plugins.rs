@@ -38,7 +38,7 @@ impl PairLaw for Law {
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Dense<L>, j: Dense<L>) -> L {
         let ratio = j.density / i.density;
         if self.peeks {
-            let mut lanes = [0.0; lahar::core::lanes::MOST_LANES];
+            let mut lanes = [0.0; lahar::core::lanes::MAX_LANES];
             ratio.store(&mut lanes);
             return ratio.load(&lanes.map(f32::tanh)) * pair.value();
         }
@@ -64,7 +64,7 @@ impl Variant for Sampler {
         let improve = Reduce::new("improve", |all| {
             let (root, density) = (all.read(ROOT), all.read(DENSITY));
             let better = 0.5 * (root + density / root);
-            let goes_on = all.greatest(root - better).greater(1e-3);
+            let goes_on = all.max(root - better).greater(1e-3);
             all.produce(ROOT, better);
             all.produce(GOES_ON, goes_on);
         });

@@ -17,7 +17,7 @@ fn assert_one_hash(set: &[String]) {
     let mut resumed = blueprint(&watched, &registry, GPU).resume(&first_half.checkpoint()).unwrap();
     resumed.advance_to(END).unwrap();
     let summary = |run: &Simulation| {
-        (run.state().steps(), run.state().hash(), run.state().tallies(), run.state().escaped())
+        (run.state().steps(), run.state().hash(), run.state().counters(), run.state().escaped())
     };
     assert_eq!(summary(&resumed), summary(&unbroken), "{set:?}");
     assert_eq!(unbroken.state().escaped(), 0, "{set:?}");

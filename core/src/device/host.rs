@@ -3,12 +3,12 @@
 use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::{TRAVEL, Territory};
+use super::{LiquidRegion, TRAVEL};
 use crate::engine::{Clock, Physics};
 use crate::fields::POSITION;
 use crate::geometry::Bounds;
 pub use crate::graph::key::Place;
-use crate::graph::{Key, Read, StoredColumn, Tally, World, Write};
+use crate::graph::{Counter, Key, Read, StoredColumn, World, Write};
 use crate::maps::program::SharedNumbers;
 use crate::pairs::Kernel;
 use crate::particles::{AnyColumn, FieldInfo, Set};
@@ -19,7 +19,7 @@ use crate::space::Space;
 pub struct Host<'a> {
     pub(super) world: &'a World,
     pub(super) physics: &'a Physics,
-    pub(super) liquid_region: &'a Mutex<Territory>,
+    pub(super) liquid_region: &'a Mutex<LiquidRegion>,
 }
 
 /// One column on the host, with a record of which rows are up to date on the host and on the device.
@@ -97,8 +97,8 @@ impl<'a> Host<'a> {
     }
 
     /// Adds to a counter that the run reports.
-    pub fn tally(&self, tally: Tally, count: u64) {
-        *self.world.tallies().entry(tally).or_default() += count;
+    pub fn tally(&self, tally: Counter, count: u64) {
+        *self.world.counters().entry(tally).or_default() += count;
     }
 
     /// The shared value that bounds how far any particle has moved, m, since the host last downloaded the positions.
@@ -106,14 +106,14 @@ impl<'a> Host<'a> {
         TRAVEL.into()
     }
 
-    /// A number that changes whenever the [`territory`](Self::territory) does.
-    pub fn territory_revision(&self) -> u64 {
-        Territory::lock(self.liquid_region).revision()
+    /// A number that changes whenever the [`liquid_region`](Self::liquid_region) does.
+    pub fn liquid_region_revision(&self) -> u64 {
+        LiquidRegion::lock(self.liquid_region).revision()
     }
 
     /// Boxes, m, that contain all the liquid until the host next downloads the positions.
-    pub fn territory(&self) -> Vec<Bounds> {
-        Territory::lock(self.liquid_region).regions().collect()
+    pub fn liquid_region(&self) -> Vec<Bounds> {
+        LiquidRegion::lock(self.liquid_region).regions().collect()
     }
 }
 
@@ -147,7 +147,7 @@ impl<'a> HostColumn<'a> {
     pub fn mark_sent(&self, count: usize) {
         let first = self.stored.rows_on_device.swap(count, Relaxed);
         if [Set::LIQUID, Set::RESTING].iter().any(|&set| Key::from(POSITION.of(set)).place == self.place()) {
-            Territory::lock(self.host.liquid_region).cover(&**self.values(), first..count);
+            LiquidRegion::lock(self.host.liquid_region).cover(&**self.values(), first..count);
         }
     }
 

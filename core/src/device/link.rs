@@ -4,14 +4,14 @@ use std::sync::atomic::Ordering::{Acquire, Release};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::host::Host;
-use super::{Device, Territory, Work};
+use super::{Device, LiquidRegion, Work};
 use crate::engine::Physics;
 use crate::graph::{Place, StoredColumn, World};
 
 /// The connection to a device that holds a copy of the world.
 pub(crate) struct Link {
     device: Mutex<Box<dyn Device>>,
-    pub(super) liquid_region: Mutex<Territory>,
+    pub(super) liquid_region: Mutex<LiquidRegion>,
     pub physics: Arc<Physics>,
     /// Whether the host sorts, searches and sums over pairs, because some stage needs its lists.
     pub sums_on_host: bool,
@@ -20,19 +20,19 @@ pub(crate) struct Link {
 impl Link {
     pub fn new(
         device: Box<dyn Device>,
-        liquid_region: Territory,
+        liquid_region: LiquidRegion,
         physics: Arc<Physics>,
         sums_on_host: bool,
     ) -> Self {
         Self { device: device.into(), liquid_region: liquid_region.into(), physics, sums_on_host }
     }
 
-    pub fn territory(&self) -> MutexGuard<'_, Territory> {
-        Territory::lock(&self.liquid_region)
+    pub fn liquid_region(&self) -> MutexGuard<'_, LiquidRegion> {
+        LiquidRegion::lock(&self.liquid_region)
     }
 
     /// Whether the device can do all of this work.
-    pub fn takes(&self, work: &Work) -> bool {
+    pub fn can_run(&self, work: &Work) -> bool {
         !self.sums_on_host || !work.any(|part| matches!(part, Work::Sums(_) | Work::Sort(..)))
     }
 }
@@ -50,7 +50,7 @@ impl World {
 
     /// Submits the work of an inner stage to the device. Returns false if the stage must run on the host instead.
     pub(crate) fn offload(&self, work: impl FnOnce() -> Option<Work>) -> bool {
-        let Some(work) = self.link.as_ref().and_then(|link| work().filter(|work| link.takes(work))) else {
+        let Some(work) = self.link.as_ref().and_then(|link| work().filter(|work| link.can_run(work))) else {
             return false;
         };
         self.with_device(|device, host| {
@@ -76,6 +76,6 @@ impl World {
 
     /// Brings the host's copy of a shared value up to date.
     pub(crate) fn fetch_shared(&self, place: Place, will_change: bool) {
-        self.with_device(|device, host| device.share(host, place, will_change));
+        self.with_device(|device, host| device.sync_shared(host, place, will_change));
     }
 }

@@ -34,7 +34,7 @@ const MARGIN: f64 = 6.0;
 const MAX_TRAVEL: f64 = 3.5;
 
 /// The region that may contain liquid: the cells of a coarse lattice that have held particles, with a margin.
-pub(crate) struct Territory {
+pub(crate) struct LiquidRegion {
     boxes: FxHashSet<I64Vec3>,
     /// Whether the region is the whole domain, in which case the liquid need not be tracked.
     is_whole: bool,
@@ -48,9 +48,9 @@ pub(crate) struct Territory {
     revision: u64,
 }
 
-impl Territory {
+impl LiquidRegion {
     pub fn new(physics: &Physics, space: &Space, is_used: bool) -> Self {
-        let (reach, domain) = (f64::from(space.reach()), &physics.domain);
+        let (reach, domain) = (f64::from(space.support_radius()), &physics.domain);
         let motion_margin = physics.dimensions().mask() * if domain.motion.displaces() { 1e300 } else { 0.0 };
         let Bounds { min, max } = domain.bounds.grown(reach);
         let limit = Bounds { min: min - motion_margin, max: max + motion_margin };
@@ -75,23 +75,23 @@ impl Territory {
     }
 
     /// Whether the liquid is being tracked, so that the device must accumulate [`TRAVEL`].
-    pub fn is_followed(&self) -> bool {
+    pub fn is_tracked(&self) -> bool {
         self.is_used && !self.is_whole
     }
 
     /// The value of [`TRAVEL`] above which the region must be rebuilt, m.
-    pub fn most_travel(&self) -> f64 {
-        if self.is_followed() { MAX_TRAVEL * self.reach } else { f64::INFINITY }
+    pub fn max_travel(&self) -> f64 {
+        if self.is_tracked() { MAX_TRAVEL * self.reach } else { f64::INFINITY }
     }
 
     /// Whether the host must download the positions and rebuild the region before the next step.
-    pub fn is_spent(&self, travel: f64) -> bool {
-        self.is_used && !self.is_known || travel > self.most_travel()
+    pub fn needs_rebuild(&self, travel: f64) -> bool {
+        self.is_used && !self.is_known || travel > self.max_travel()
     }
 
     /// Clears the region. If the liquid fills much of the domain, the region becomes the whole domain, because sampling
     /// all of it is cheaper than tracking the liquid.
-    pub fn restart(&mut self, physics: &Physics, particles: usize) {
+    pub fn reset(&mut self, physics: &Physics, particles: usize) {
         let domain_cells = physics.dimensions().volume(physics.domain.bounds.size()) / physics.cell_volume();
         self.is_whole =
             !physics.domain.motion.displaces() && domain_cells <= (8 * particles).max(4096) as f64;
@@ -101,7 +101,7 @@ impl Territory {
 
     /// Extends the region to cover these rows of a column of positions.
     pub fn cover(&mut self, positions: &dyn AnyColumn, rows: Range<usize>) {
-        if !self.is_followed() {
+        if !self.is_tracked() {
             return;
         }
         let [x, y, z] = [0, 1, 2].map(|axis| bytemuck::cast_slice::<u8, f64>(positions.bytes(axis)));
@@ -126,12 +126,12 @@ impl Territory {
     }
 
     /// The stage that adds to [`TRAVEL`] at the end of each step.
-    pub fn odometer() -> Reduce {
+    pub fn travel_stage() -> Reduce {
         Reduce::new("follow the liquid", |all| {
             let (velocity, next) = (all.read(VELOCITY), all.read(NEXT_STEP));
             let next_velocity: Vector<Symbol> = velocity + all.read(ACCELERATION) * next.narrow();
             let speed =
-                all.greatest(velocity.length_squared().max(next_velocity.length_squared())).max(0.0).sqrt();
+                all.max(velocity.length_squared().max(next_velocity.length_squared())).max(0.0).sqrt();
             all.add_to(TRAVEL, speed * next);
         })
     }
@@ -144,12 +144,12 @@ enum Boxes<'a> {
     /// The occupied cells of the host's grid, which fit the liquid tightly.
     Sorted(Read<'a, Grid>, &'a Space),
     /// The coarse region within which the liquid on a device stays.
-    Tracked(&'a Mutex<Territory>),
+    Tracked(&'a Mutex<LiquidRegion>),
 }
 
 impl<'a> Step<'a> {
     /// The boxes that the liquid occupies. The stage must [declare that it reads
-    /// them](crate::graph::Access::follows_liquid).
+    /// them](crate::graph::Access::reads_occupancy).
     pub fn occupancy(&self) -> Occupancy<'a> {
         Occupancy(match self.world.link.as_ref().filter(|link| !link.sums_on_host) {
             Some(link) => Boxes::Tracked(&link.liquid_region),
@@ -168,7 +168,7 @@ impl Occupancy<'_> {
     pub fn revision(&self) -> u64 {
         match &self.0 {
             Boxes::Sorted(grid, _) => grid.revision(),
-            Boxes::Tracked(region) => Territory::lock(region).revision,
+            Boxes::Tracked(region) => LiquidRegion::lock(region).revision,
         }
     }
 
@@ -177,7 +177,7 @@ impl Occupancy<'_> {
     pub fn visit(&self, visit: impl FnMut(Bounds)) {
         match &self.0 {
             Boxes::Sorted(grid, space) => grid.visit_occupied(space, visit),
-            Boxes::Tracked(region) => Territory::lock(region).regions().for_each(visit),
+            Boxes::Tracked(region) => LiquidRegion::lock(region).regions().for_each(visit),
         }
     }
 

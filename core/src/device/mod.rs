@@ -19,7 +19,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use liquid_region::Occupancy;
-pub(crate) use liquid_region::{TRAVEL, Territory};
+pub(crate) use liquid_region::{LiquidRegion, TRAVEL};
 
 use self::host::{Host, HostColumn, Place};
 use crate::graph::Timing;
@@ -106,7 +106,7 @@ pub struct Traffic {
 /// break any of them.
 #[doc(hidden)]
 #[derive(Clone, Copy)]
-pub struct Horizon {
+pub struct MultiStepLimits {
     /// The time that is left after the first step, s.
     pub seconds: f64,
     /// The shortest time step allowed, s.
@@ -135,13 +135,13 @@ pub trait Device: Any + Send {
     /// # Errors
     ///
     /// If they would not fit.
-    fn check_room(&self, host: &Host, particles: usize) -> Result<(), Problem>;
+    fn check_capacity(&self, host: &Host, particles: usize) -> Result<(), Problem>;
 
     /// Begins the step that the host's clock has just advanced to.
-    fn begin(&mut self, host: &Host, horizon: Horizon);
+    fn begin(&mut self, host: &Host, horizon: MultiStepLimits);
 
     /// Begins a further step, whose length only the device knows.
-    fn go_on(&mut self, host: &Host);
+    fn begin_next(&mut self, host: &Host);
 
     /// Submits work.
     fn run(&mut self, host: &Host, work: &Work);
@@ -156,7 +156,7 @@ pub trait Device: Any + Send {
     fn download(&mut self, host: &Host, columns: &[HostColumn]);
 
     /// Brings the host's copy of a shared value up to date. `will_change` says that the host is about to write to it.
-    fn share(&mut self, host: &Host, place: Place, will_change: bool);
+    fn sync_shared(&mut self, host: &Host, place: Place, will_change: bool);
 
     /// The reason why the device has failed, if it has.
     fn failure(&self) -> Option<String>;

@@ -44,7 +44,7 @@ pub(crate) fn needs_particles(access: &Access) -> bool {
 }
 
 /// Whether a stage needs the region that the liquid occupies.
-pub(crate) fn needs_territory(access: &Access) -> bool {
+pub(crate) fn needs_liquid_region(access: &Access) -> bool {
     let queries_shapes = |work: &Work| matches!(work, Work::Map(program) if program.tape.nodes.iter().any(|node| matches!(node.op, Op::Distance(..))));
     access.reads_occupancy || access.inner.iter().any(queries_shapes)
 }

@@ -88,7 +88,7 @@ pub(super) fn watch(physics: &Physics, signal_speed: f64) -> Reduce {
         let limit = (0.5 * spacing / next).clamp(10.0 * scale, 1000.0 * scale);
         let square = (all.read(VELOCITY) + all.read(ACCELERATION) * next.narrow()).length_squared();
         // A maximum ignores NaN, so the sum is checked too.
-        let is_running_away = all.greatest(square).greater(limit * limit) | !all.sum(square).is_finite();
+        let is_running_away = all.max(square).greater(limit * limit) | !all.sum(square).is_finite();
         all.produce(ALARM, is_running_away);
     })
 }

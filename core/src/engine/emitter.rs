@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use glam::DVec3;
 
-use super::Seed;
+use super::NewParticle;
 use crate::geometry::{Bounds, Dimensions, Movement};
 
 /// A nozzle or a vent with a round mouth; a slit in two dimensions.
@@ -13,7 +13,7 @@ use crate::geometry::{Bounds, Dimensions, Movement};
 #[non_exhaustive]
 pub struct Emitter {
     /// The state of each new particle, except for its velocity. Its position is the centre of the mouth.
-    pub seed: Seed,
+    pub seed: NewParticle,
     /// The direction in which the mouth faces, as a unit vector.
     pub direction: DVec3,
     /// The mouth's radius, m.
@@ -26,7 +26,7 @@ pub struct Emitter {
 
 impl Emitter {
     /// An emitter at rest, with a mouth of this radius, m.
-    pub fn new(seed: Seed, direction: DVec3, radius: f64, discharge: Discharge) -> Self {
+    pub fn new(seed: NewParticle, direction: DVec3, radius: f64, discharge: Discharge) -> Self {
         Self { seed, direction, radius, discharge, motion: Movement::default() }
     }
 

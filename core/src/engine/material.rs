@@ -50,7 +50,7 @@ pub struct Stiffening {
 /// The material and temperature of a solid that exchanges heat with the liquid.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Warmth {
+pub struct SolidThermal {
     /// What it is made of.
     pub material: Material,
     /// Its temperature at the start, K.
@@ -59,7 +59,7 @@ pub struct Warmth {
     pub thermostat: bool,
 }
 
-impl Warmth {
+impl SolidThermal {
     /// A solid of this material that starts at a temperature, K.
     pub fn new(material: Material, temperature: f64, thermostat: bool) -> Self {
         Self { material, temperature, thermostat }

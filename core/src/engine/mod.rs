@@ -18,16 +18,19 @@ mod state;
 mod stepping;
 mod thermal;
 
+#[doc(hidden)]
+#[expect(deprecated)]
+pub use crate::compat::{Chosen, Scenery, Seed, Warmth};
 pub use clock::Interval;
 #[doc(hidden)]
 pub use clock::{Clock, SHORTEST_STEP};
 pub use divergence::Divergence;
 pub use emitter::{Discharge, Emitter};
-pub use material::{Material, Stiffening, Warmth};
+pub use material::{Material, SolidThermal, Stiffening};
 #[doc(hidden)]
-pub use offload::MOST_STEPS;
-pub use physics::{Physics, Scenery, Seed};
-pub use plan::{Accuracy, Chosen, Plan, StepRemedy};
+pub use offload::MAX_STEPS;
+pub use physics::{NewParticle, Physics, PosedSolids};
+pub use plan::{Accuracy, DerivedDefault, Plan, StepRemedy};
 pub use setup::Setup;
 #[doc(hidden)]
 pub use snapshot::{SavedColumn, Snapshot};

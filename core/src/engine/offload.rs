@@ -7,7 +7,7 @@ use super::stepping::{Engine, Offload};
 use super::{Divergence, SHORTEST_STEP};
 use crate::device::host::Host;
 use crate::device::link::Link;
-use crate::device::{Device, DeviceInfo, Horizon, TRAVEL, Territory, Traffic, Work, placement};
+use crate::device::{Device, DeviceInfo, LiquidRegion, MultiStepLimits, TRAVEL, Traffic, Work, placement};
 use crate::fields::POSITION;
 use crate::graph::{Key, Stage, Timing};
 use crate::particles::Set;
@@ -15,7 +15,7 @@ use crate::problem::Problem;
 
 /// The most steps that a device takes before the host waits for it. The device stores the length of each until then.
 #[doc(hidden)]
-pub const MOST_STEPS: usize = 64;
+pub const MAX_STEPS: usize = 64;
 
 impl Engine {
     /// Moves the run to a device. Stages that the device cannot run stay on the host.
@@ -27,22 +27,22 @@ impl Engine {
     pub fn attach(&mut self, device: Box<dyn Device>, particles: usize) -> Result<(), Problem> {
         let nodes = Vec::from_iter(self.schedule.order(usize::MAX).map(|node| &self.schedule.nodes[node]));
         let sums_on_host = placement::needs_sums_on_host(&nodes, &self.world.kernel);
-        let is_followed = nodes.iter().any(|node| placement::needs_territory(&node.access));
+        let is_followed = nodes.iter().any(|node| placement::needs_liquid_region(&node.access));
         let inner = Vec::from_iter(nodes.iter().flat_map(|node| node.access.inner.clone()));
-        let territory = Territory::new(&self.physics, &self.world.space, is_followed);
+        let territory = LiquidRegion::new(&self.physics, &self.world.space, is_followed);
         let link = Link::new(device, territory, self.physics.clone(), sums_on_host);
 
         let (mut all, is_independent) = self.schedule.place(&link, ALARM);
-        let odometer = Territory::odometer().work().unwrap_or(Work::Sequence(Vec::new()));
+        let odometer = LiquidRegion::travel_stage().work().unwrap_or(Work::Sequence(Vec::new()));
         all.extend(inner.into_iter().chain([odometer.clone()]));
         all.retain(|work| {
-            link.takes(work) && !matches!(work, Work::Map(program) if !program.tape.is_portable())
+            link.can_run(work) && !matches!(work, Work::Map(program) if !program.tape.is_portable())
         });
         self.world.declare(TRAVEL.into())?;
         self.world.link = Some(link);
         self.offload = Some(Offload { odometer, is_independent, traffic: Traffic::default() });
         let prepare = |device: &mut dyn Device, host: &Host| {
-            device.check_room(host, particles).and_then(|()| device.prepare(host, &Work::Sequence(all)))
+            device.check_capacity(host, particles).and_then(|()| device.prepare(host, &Work::Sequence(all)))
         };
         self.world.with_device(prepare).unwrap_or(Ok(()))
     }
@@ -100,7 +100,7 @@ impl Engine {
 
     /// Runs the step that the clock has advanced to, and further ones if they begin before `until`, s.
     pub(super) fn run_on_device(&mut self, until: f64) -> Result<(), Divergence> {
-        self.world.about_to_change();
+        self.world.clear_joined_columns();
         let traffic =
             |engine: &Self| engine.world.with_device(|device, _| device.traffic()).unwrap_or_default();
         let (before, clock) = (traffic(self), self.world.clock);
@@ -109,19 +109,19 @@ impl Engine {
             return Ok(());
         };
         let (is_followed, travel) = {
-            let territory = link.territory();
-            (territory.is_followed(), territory.most_travel())
+            let territory = link.liquid_region();
+            (territory.is_tracked(), territory.max_travel())
         };
         // Slightly short, so that rounding never takes the device past the step at which the host's clock reaches `until`.
         let seconds = (until - clock.time()) * (1.0 - 1e-9) - SHORTEST_STEP;
         let extra_steps =
             if offload.is_independent && seconds > 0.0 { (seconds / clock.step_length).ceil() } else { 0.0 };
-        let horizon = Horizon { seconds, shortest_step: divergence::shortest_step(&clock), travel };
+        let horizon = MultiStepLimits { seconds, shortest_step: divergence::shortest_step(&clock), travel };
 
         let mut outcome = Ok(());
-        for step in 0..=(extra_steps as usize).min(MOST_STEPS - 1) {
+        for step in 0..=(extra_steps as usize).min(MAX_STEPS - 1) {
             world.with_device(
-                |device, host| if step == 0 { device.begin(host, horizon) } else { device.go_on(host) },
+                |device, host| if step == 0 { device.begin(host, horizon) } else { device.begin_next(host) },
             );
             outcome = self.schedule.offload(world, step == 0, ALARM);
             if is_followed {
@@ -149,11 +149,11 @@ impl Engine {
             return;
         };
         let travelled = world.shared::<f64>(travel).map_or(0.0, |travelled| *travelled);
-        if link.territory().is_spent(travelled) {
-            link.territory().restart(&self.physics, world.count(Set::LIQUID));
+        if link.liquid_region().needs_rebuild(travelled) {
+            link.liquid_region().reset(&self.physics, world.count(Set::LIQUID));
             for set in [Set::LIQUID, Set::RESTING] {
                 if let Some(positions) = world.read(POSITION.of(set)) {
-                    link.territory().cover(&*positions, 0..positions.len());
+                    link.liquid_region().cover(&*positions, 0..positions.len());
                 }
             }
             world.shared_mut::<f64>(travel).into_iter().for_each(|mut travelled| *travelled = 0.0);

@@ -11,7 +11,7 @@ use crate::geometry::{Bounds, BoxTree, Dimensions, Domain, Movement, Placement, 
 /// The initial state of a particle that is about to be added.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Seed {
+pub struct NewParticle {
     /// Its position, m.
     pub position: DVec3,
     /// Its velocity, m/s.
@@ -30,7 +30,7 @@ pub struct Seed {
     pub is_settled: bool,
 }
 
-impl Seed {
+impl NewParticle {
     /// A particle at a position, m, with a velocity, m/s, and the index of its material.
     pub fn new(position: DVec3, velocity: DVec3, material: usize) -> Self {
         let (is_fixed, is_settled) = (false, false);
@@ -123,7 +123,7 @@ impl Physics {
     }
 
     /// The greatest kinematic viscosity among the materials, m²/s.
-    pub fn greatest_viscosity(&self) -> f64 {
+    pub fn max_kinematic_viscosity(&self) -> f64 {
         self.materials.iter().map(Material::kinematic_viscosity).fold(0.0, f64::max)
     }
 
@@ -157,22 +157,23 @@ impl Physics {
     }
 
     /// The pose and velocity that a motion gives a body at a time, s.
-    pub fn place(&self, motion: &Movement, time: f64) -> Placement {
+    pub fn placement(&self, motion: &Movement, time: f64) -> Placement {
         // Velocities are finite differences over a tenth of the time in which the flow crosses a spacing: a few steps.
         motion.at(time, 0.1 * self.spacing / self.speed_scale)
     }
 
     /// The walls and solids where they are at a time, s.
-    pub fn scenery(&self, time: f64) -> Scenery<'_> {
+    pub fn posed_solids(&self, time: f64) -> PosedSolids<'_> {
         /// Up to this many solids, trying each in turn is as quick as building a tree.
         const MAX_WITHOUT_TREE: usize = 16;
-        let solids =
-            Vec::from_iter(self.solids.iter().map(|solid| (&*solid.shape, self.place(&solid.motion, time))));
+        let solids = Vec::from_iter(
+            self.solids.iter().map(|solid| (&*solid.shape, self.placement(&solid.motion, time))),
+        );
         let boxes = solids.iter().map(|(shape, placement)| placement.bounds_to_scene(&shape.bounds()));
         let tree = (solids.len() > MAX_WITHOUT_TREE).then(|| BoxTree::new(boxes));
-        Scenery {
+        PosedSolids {
             interior: self.domain.within_walls(),
-            domain: self.place(&self.domain.motion, time),
+            domain: self.placement(&self.domain.motion, time),
             solids,
             tree,
         }
@@ -180,7 +181,7 @@ impl Physics {
 
     /// [`PosedSolids::clearance`] for one point at a time, s. This allocates nothing, but is slower for many points.
     pub fn clearance(&self, point: DVec3, time: f64) -> f64 {
-        let at_rest = |motion| self.place(motion, time).to_rest(point);
+        let at_rest = |motion| self.placement(motion, time).to_rest(point);
         let distances = self.solids.iter().map(|solid| solid.shape.distance(at_rest(&solid.motion)));
         distances.fold(-self.domain.within_walls().distance(at_rest(&self.domain.motion)), f64::min)
     }
@@ -192,14 +193,14 @@ impl Physics {
 }
 
 /// The domain's walls and the solids, in their poses at one instant.
-pub struct Scenery<'a> {
+pub struct PosedSolids<'a> {
     interior: Bounds,
     domain: Placement,
     solids: Vec<(&'a dyn Shape, Placement)>,
     tree: Option<BoxTree>,
 }
 
-impl Scenery<'_> {
+impl PosedSolids<'_> {
     /// The signed distance to the nearest wall or solid, m. It is negative beyond a wall or inside a solid.
     pub fn clearance(&self, point: DVec3) -> f64 {
         self.clearance_before(self.solids.len(), point)

@@ -15,7 +15,7 @@ pub struct Plan {
     /// Further warnings, each of which applies only to runs shorter than its time, s.
     pub warnings_if_brief: Vec<(f64, Problem)>,
     /// The defaults that the variants derived from the scene's physics.
-    pub chosen: Vec<Chosen>,
+    pub chosen: Vec<DerivedDefault>,
     /// The length of a typical step, s.
     pub expected_step: f64,
     /// The tightest of the constant limits on the step.
@@ -31,7 +31,7 @@ pub struct Plan {
 /// A default that a variant derived from the scene's physics.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Chosen {
+pub struct DerivedDefault {
     /// The parameter's path in the scene.
     pub path: Vec<String>,
     /// Its value, as RON that gives the same run.

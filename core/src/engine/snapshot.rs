@@ -1,8 +1,8 @@
 //! The whole state of a run as plain data, from which the run resumes with the same bits.
 
-use super::{Clock, Engine, Seed};
+use super::{Clock, Engine, NewParticle};
 use crate::fields::{MATERIAL, POSITION, VELOCITY};
-use crate::graph::{NEXT_ID, Tally};
+use crate::graph::{Counter, NEXT_ID};
 use crate::particles::{Field, ScalarKind, Set, Value};
 use crate::problem::Problem;
 
@@ -102,9 +102,10 @@ impl Engine {
             .remembered
             .iter()
             .filter_map(|value| Some((value.place.to_string(), (value.save)(world, value.place)?)));
-        let tally =
-            |(tally, count): (&Tally, &u64)| (tally.name.to_owned(), tally.advice.map(str::to_owned), *count);
-        let tallies = world.tallies().iter().map(tally).collect();
+        let tally = |(tally, count): (&Counter, &u64)| {
+            (tally.name.to_owned(), tally.advice.map(str::to_owned), *count)
+        };
+        let tallies = world.counters().iter().map(tally).collect();
         Snapshot {
             clock: world.clock,
             next_id: world.next_id(Set::LIQUID).map_or(0, |id| *id),
@@ -128,9 +129,9 @@ impl Engine {
             return Err(Problem::new("it has more materials than the scene"));
         }
         let seed = |index: usize| {
-            Seed::new(positions[index], velocities[index].as_dvec3(), materials[index] as usize)
+            NewParticle::new(positions[index], velocities[index].as_dvec3(), materials[index] as usize)
         };
-        self.world.about_to_change().resize(Set::LIQUID, 0);
+        self.world.clear_joined_columns().resize(Set::LIQUID, 0);
         self.add_particles(&Vec::from_iter((0..positions.len()).map(seed)));
 
         for column in &self.world.columns {
@@ -160,9 +161,9 @@ impl Engine {
         // A counter's name is a `&'static str`, so the few bytes of each restored name are leaked.
         let keep = |text: &String| &*text.clone().leak();
         let tallies = snapshot.tallies.iter().map(|(name, advice, count)| {
-            (Tally { name: keep(name), advice: advice.as_ref().map(keep) }, *count)
+            (Counter { name: keep(name), advice: advice.as_ref().map(keep) }, *count)
         });
-        *self.world.tallies() = tallies.collect();
+        *self.world.counters() = tallies.collect();
         self.world.clock = snapshot.clock;
         self.set(NEXT_ID.of(Set::LIQUID), snapshot.next_id);
         Ok(())

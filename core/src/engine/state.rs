@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::{Interval, Physics};
 use crate::fields::{ID, POSITION};
-use crate::graph::{Key, Read, Shared, Tally, World};
+use crate::graph::{Counter, Key, Read, Shared, World};
 use crate::pairs::Kernel;
 use crate::particles::{AnyColumn, Column, Field, FieldInfo, Set, Value, parallel};
 use crate::registry::Walls;
@@ -88,7 +88,7 @@ impl<'a> State<'a> {
 
     /// A field's values, if the pipeline has that field.
     pub fn try_read<T: Value>(&self, field: Field<T>) -> Option<Read<'a, Column<T>>> {
-        let column = self.world.shown(self.world.find(Key::from(field).place)?).borrow();
+        let column = self.world.joined_column(self.world.find(Key::from(field).place)?).borrow();
         Read::filter_map(column, |column| (&**column as &dyn Any).downcast_ref())
     }
 
@@ -127,7 +127,7 @@ impl<'a> State<'a> {
         let mut fields: Vec<_> = columns
             .map(|column| FieldView {
                 info: column.info,
-                values: Read::map(self.world.shown(column).borrow(), |values| &**values),
+                values: Read::map(self.world.joined_column(column).borrow(), |values| &**values),
             })
             .collect();
         fields.sort_by_key(|field| field.info.name);
@@ -153,7 +153,7 @@ impl<'a> State<'a> {
     /// The number of particles found beyond a wall or inside a solid.
     pub fn escaped(&self) -> usize {
         let position: &Column<DVec3> = &self.read(POSITION);
-        let scenery = self.physics.scenery(self.time());
+        let scenery = self.physics.posed_solids(self.time());
         parallel::sum(position.len(), |index| usize::from(scenery.clearance(position.get(index)) < 0.0))
     }
 
@@ -169,13 +169,13 @@ impl<'a> State<'a> {
     }
 
     /// Every counter, with its count.
-    pub fn tallies(&self) -> Vec<(Tally, u64)> {
-        self.world.tallies().iter().map(|(&tally, &count)| (tally, count)).collect()
+    pub fn counters(&self) -> Vec<(Counter, u64)> {
+        self.world.counters().iter().map(|(&tally, &count)| (tally, count)).collect()
     }
 
     /// One counter's count.
-    pub fn tally(&self, tally: Tally) -> u64 {
-        self.world.tallies().get(&tally).copied().unwrap_or(0)
+    pub fn counter(&self, tally: Counter) -> u64 {
+        self.world.counters().get(&tally).copied().unwrap_or(0)
     }
 
     /// A hash of the time and of every bit of the fields of the liquid and its companions, as 16 hexadecimal digits.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::divergence::ALARM;
 use super::remembered::Remembered;
-use super::{Divergence, Physics, Seed, State};
+use super::{Divergence, NewParticle, Physics, State};
 use crate::device::{Traffic, Work};
 use crate::fields::{NEXT_STEP, POSITION, SUBSTEP};
 use crate::graph::{Key, Schedule, Shared, World, Write};
@@ -39,13 +39,13 @@ pub(super) struct Offload {
 
 impl Engine {
     /// Adds liquid particles, with the next free ids.
-    pub fn add_particles(&mut self, seeds: &[Seed]) {
-        self.world.about_to_change().spawn(Set::LIQUID, seeds);
+    pub fn add_particles(&mut self, seeds: &[NewParticle]) {
+        self.world.clear_joined_columns().spawn(Set::LIQUID, seeds);
     }
 
     /// Keeps only the liquid particles at these indices.
     pub fn keep_particles(&mut self, indices: &[u32]) {
-        let moving = self.world.about_to_change().count(Set::LIQUID) as u32;
+        let moving = self.world.clear_joined_columns().count(Set::LIQUID) as u32;
         let (liquid, mut resting): (Vec<u32>, Vec<u32>) = indices.iter().partition(|&&index| index < moving);
         resting.iter_mut().for_each(|index| *index -= moving);
         self.world.permute(Set::LIQUID, &liquid, &[]);
@@ -55,7 +55,7 @@ impl Engine {
     /// Borrows a field's values for changing between steps, if the pipeline has it. Resting particles rejoin the liquid
     /// first, so that indices are those of the [`state`](Self::state).
     pub fn edit<T: Value>(&mut self, field: Field<T>) -> Option<Write<'_, Column<T>>> {
-        let resting = Vec::from_iter(0..self.world.about_to_change().count(Set::RESTING) as u32);
+        let resting = Vec::from_iter(0..self.world.clear_joined_columns().count(Set::RESTING) as u32);
         self.world.transfer(Set::RESTING, &resting, Set::LIQUID, &bumpalo::Bump::new());
         self.world.write(field)
     }
@@ -135,7 +135,7 @@ impl Engine {
         let outcome = if self.offload.is_some() {
             self.run_on_device(until)
         } else {
-            let outcome = self.schedule.run(self.world.about_to_change(), ALARM);
+            let outcome = self.schedule.run(self.world.clear_joined_columns(), ALARM);
             self.check_outcome(outcome)
         };
         self.divergence = outcome.clone().err();

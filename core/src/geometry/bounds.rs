@@ -95,7 +95,7 @@ impl Bounds {
 }
 
 /// The integer lattice points from `low` to `high` inclusive, with x changing fastest.
-pub fn whole_points(low: I64Vec3, high: I64Vec3) -> impl Iterator<Item = I64Vec3> + Clone {
+pub fn lattice_points(low: I64Vec3, high: I64Vec3) -> impl Iterator<Item = I64Vec3> + Clone {
     (low.z..=high.z).flat_map(move |z| {
         (low.y..=high.y).flat_map(move |y| (low.x..=high.x).map(move |x| I64Vec3::new(x, y, z)))
     })

@@ -129,7 +129,7 @@ pub struct Solid {
     /// Its motion. `shape` is the solid at rest.
     pub motion: Movement,
     /// Its thermal properties. A solid without them is an insulator.
-    pub warmth: Option<crate::engine::Warmth>,
+    pub warmth: Option<crate::engine::SolidThermal>,
     /// Whether the solid is represented by frozen liquid particles, which can melt. Its shape is then empty.
     pub is_meltable: bool,
 }

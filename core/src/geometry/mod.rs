@@ -21,10 +21,13 @@ mod triangle_mesh;
 mod union;
 mod voxel_ground;
 
+#[doc(hidden)]
+#[expect(deprecated)]
+pub use crate::compat::{Replaced, whole_points};
 pub use axes::{Axis, Dimensions, Direction, Face, Point, Side};
 pub use bounds::Bounds;
 #[doc(hidden)]
-pub use bounds::whole_points;
+pub use bounds::lattice_points;
 #[doc(hidden)]
 pub use box_tree::BoxTree;
 pub use domain::{Domain, Slip, Solid};
@@ -38,4 +41,4 @@ pub use triangle::Triangle;
 pub use triangle_mesh::TriangleMesh;
 #[doc(hidden)]
 pub use union::ShapeUnion;
-pub use voxel_ground::{Replaced, Stroke, VoxelGround};
+pub use voxel_ground::{ReplacedChunks, Stroke, VoxelGround};

@@ -133,13 +133,13 @@ impl Placement {
 
     /// Rotates a direction from the body's rest coordinates to the scene's coordinates.
     #[inline]
-    pub fn turn(&self, rest: DVec3) -> DVec3 {
+    pub fn rotate_to_scene(&self, rest: DVec3) -> DVec3 {
         self.pose.transform_vector3(rest)
     }
 
     /// Rotates a direction from the scene's coordinates to the body's rest coordinates.
     #[inline]
-    pub fn turn_back(&self, direction: DVec3) -> DVec3 {
+    pub fn rotate_to_rest(&self, direction: DVec3) -> DVec3 {
         self.inverse.transform_vector3(direction)
     }
 

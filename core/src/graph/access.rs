@@ -28,9 +28,9 @@ impl Mode {
 pub(crate) enum Role {
     #[default]
     Computes,
-    /// See [`Access::directs`].
+    /// See [`Access::delegates`].
     Delegates,
-    /// See [`Access::supplies`].
+    /// See [`Access::updates_lazily`].
     UpdatesLazily,
 }
 
@@ -82,20 +82,20 @@ impl Access {
 
     /// Declares that the stage reads the liquid's [occupancy](super::Step::occupancy), so that it runs after the
     /// liquid's sort.
-    pub fn follows_liquid(mut self) -> Self {
+    pub fn reads_occupancy(mut self) -> Self {
         self.reads_occupancy = true;
         self.with(GRID.into(), Mode::Reads)
     }
 
     /// Promises that, in an ordinary step, the stage accesses the liquid only through its inner stages or by
     /// [spawning](super::Step::spawn) particles. Particles that are on a device can then stay there.
-    pub fn directs(self) -> Self {
+    pub fn delegates(self) -> Self {
         Self { role: Role::Delegates, ..self }
     }
 
     /// Promises that the stage does nothing unless the [occupancy](super::Step::occupancy) or the scene's solids have
     /// changed. A device can then take several steps without running it.
-    pub fn supplies(self) -> Self {
+    pub fn updates_lazily(self) -> Self {
         Self { role: Role::UpdatesLazily, ..self }
     }
 

@@ -24,6 +24,9 @@ pub(crate) mod test_setup;
 mod tests;
 mod world;
 
+#[doc(hidden)]
+#[expect(deprecated)]
+pub use crate::compat::Tally;
 pub use access::Access;
 pub(crate) use access::{Mode, Role};
 pub use control::{Iterate, Sequence};
@@ -34,6 +37,6 @@ pub(crate) use schedule::Node;
 pub use schedule::{Schedule, Timing};
 pub(crate) use spawn::{Initialiser, NEXT_ID};
 pub use stage::{Stage, Task};
-pub use step::{Step, Tally};
+pub use step::{Counter, Step};
 pub use world::{Read, Write};
 pub(crate) use world::{StoredColumn, World};

@@ -28,7 +28,7 @@ impl Schedule {
                     Work::Sums(sums.cloned().collect())
                 }
             });
-            job.work = work.filter(|work| link.takes(work));
+            job.work = work.filter(|work| link.can_run(work));
             is_independent &= job.access.gate.is_none()
                 && job
                     .work

@@ -31,7 +31,7 @@ impl StoredColumn {
 
 impl World {
     /// If there is a resting set, adds a column to it for each field of the liquid that it lacks.
-    pub fn make_room_to_rest(&mut self) {
+    pub fn add_resting_columns(&mut self) {
         if self.columns_of(Set::RESTING).next().is_some() {
             let lacking = self
                 .columns_of(Set::LIQUID)
@@ -72,7 +72,7 @@ impl World {
     }
 
     /// A column as a `State` presents it. For a column of the liquid, the resting particles' values are appended.
-    pub fn shown<'a>(&'a self, column: &'a StoredColumn) -> &'a AtomicRefCell<Box<dyn AnyColumn>> {
+    pub fn joined_column<'a>(&'a self, column: &'a StoredColumn) -> &'a AtomicRefCell<Box<dyn AnyColumn>> {
         let (moving, resting) = (self.count(Set::LIQUID), self.count(Set::RESTING));
         self.fetch([column].into_iter());
         if resting == 0 || column.place.set != Some(Set::LIQUID) {
@@ -89,8 +89,8 @@ impl World {
         })
     }
 
-    /// Drops the cached results of [`shown`](Self::shown). Call it before the particles change.
-    pub fn about_to_change(&mut self) -> &Self {
+    /// Drops the cached results of [`joined_column`](Self::joined_column). Call it before the particles change.
+    pub fn clear_joined_columns(&mut self) -> &Self {
         self.columns.iter_mut().for_each(|column| drop(column.joined.take()));
         self
     }

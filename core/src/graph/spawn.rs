@@ -1,7 +1,7 @@
 //! Adding particles to a set, between steps or within one.
 
 use super::{Key, Shared, World, Write};
-use crate::engine::Seed;
+use crate::engine::NewParticle;
 use crate::fields::ID;
 use crate::particles::{Field, Set, Value};
 
@@ -16,11 +16,11 @@ pub(crate) struct Initialiser {
 }
 
 /// Writes the field's value for each new particle, starting at the given row.
-type Fill = Box<dyn Fn(&World, usize, &[Seed]) + Send + Sync>;
+type Fill = Box<dyn Fn(&World, usize, &[NewParticle]) + Send + Sync>;
 
 impl Initialiser {
-    pub fn new<T: Value>(field: Field<T>, value: impl Fn(&Seed) -> T + Send + Sync + 'static) -> Self {
-        let fill = move |world: &World, first: usize, seeds: &[Seed]| {
+    pub fn new<T: Value>(field: Field<T>, value: impl Fn(&NewParticle) -> T + Send + Sync + 'static) -> Self {
+        let fill = move |world: &World, first: usize, seeds: &[NewParticle]| {
             if let Some(mut column) = world.write_new(field) {
                 (first..).zip(seeds).for_each(|(index, seed)| column.set(index, value(seed)));
             }
@@ -36,7 +36,7 @@ impl World {
     }
 
     /// Adds particles to the end of a set.
-    pub fn spawn(&self, set: Set, seeds: &[Seed]) {
+    pub fn spawn(&self, set: Set, seeds: &[NewParticle]) {
         let first = self.count(set);
         self.resize(set, first + seeds.len());
         for initialiser in self.initialisers.iter().filter(|initialiser| initialiser.set == Some(set)) {

@@ -5,21 +5,21 @@ use std::any::Any;
 use bumpalo::Bump;
 
 use super::{Access, Key, Mode, Place, Read, Shared, World, Write};
-use crate::engine::Seed;
+use crate::engine::NewParticle;
 use crate::particles::{Column, Field, Set, Value, parallel};
 use crate::space::Space;
 
 /// A counter of events, which accumulates over a run and is reported at its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
-pub struct Tally {
+pub struct Counter {
     /// What is counted, in the plural.
     pub name: &'static str,
     /// The advice to give with a warning, if any count above zero deserves one.
     pub advice: Option<&'static str>,
 }
 
-impl Tally {
+impl Counter {
     /// A plain count.
     pub const fn new(name: &'static str) -> Self {
         Self { name, advice: None }
@@ -133,8 +133,8 @@ impl<'a> Step<'a> {
     }
 
     /// Adds to a counter that the run reports.
-    pub fn tally(&self, tally: Tally, count: u64) {
-        *self.world.tallies().entry(tally).or_default() += count;
+    pub fn increment(&self, tally: Counter, count: u64) {
+        *self.world.counters().entry(tally).or_default() += count;
     }
 
     /// Drops particles from the end of a set, or adds some there with every field zero.
@@ -148,7 +148,7 @@ impl<'a> Step<'a> {
     /// [`Setup::initialise`](crate::engine::Setup::initialise). None of the set's fields may be borrowed during the
     /// call. A stage that spawns should amend the set's position, so that it runs before the sort.
     #[track_caller]
-    pub fn spawn(&self, set: Set, seeds: &[Seed]) {
+    pub fn spawn(&self, set: Set, seeds: &[NewParticle]) {
         self.check_rearranges(set);
         self.world.spawn(set, seeds);
     }
@@ -163,7 +163,7 @@ impl<'a> Step<'a> {
     /// Like [`keep`](Self::keep), but reorders every field. Use it in a stage that has already written the fields that
     /// it produces: `keep` skips those, and all other fields that are about to be overwritten.
     #[track_caller]
-    pub fn keep_whole(&self, set: Set, order: &[u32]) {
+    pub fn keep_with_all_fields(&self, set: Set, order: &[u32]) {
         self.check_rearranges(set);
         self.world.permute(set, order, &[]);
     }
@@ -171,14 +171,14 @@ impl<'a> Step<'a> {
     /// Deactivates the liquid's particles at these ascending indices, by moving them with all their fields to the end
     /// of [`Set::RESTING`].
     #[track_caller]
-    pub fn set_aside(&self, indices: &[u32]) {
+    pub fn deactivate(&self, indices: &[u32]) {
         [Set::LIQUID, Set::RESTING].into_iter().for_each(|set| self.check_rearranges(set));
         self.world.transfer(Set::LIQUID, indices, Set::RESTING, self.scratch);
     }
 
     /// Reactivates the resting particles at these ascending indices, by moving them to the end of the liquid.
     #[track_caller]
-    pub fn wake(&self, indices: &[u32]) {
+    pub fn reactivate(&self, indices: &[u32]) {
         [Set::LIQUID, Set::RESTING].into_iter().for_each(|set| self.check_rearranges(set));
         self.world.transfer(Set::RESTING, indices, Set::LIQUID, self.scratch);
     }

@@ -17,7 +17,7 @@ impl Profile for Cone {
         -q + 1.0
     }
 
-    fn slope<L: Lanes>(&self, q: L) -> L {
+    fn gradient_factor<L: Lanes>(&self, q: L) -> L {
         q.splat(-1.0) / q
     }
 }

@@ -16,7 +16,7 @@ fn plan(stages: Vec<Task>) -> Result<Plan, Problem> {
     let mut setup = unit_box();
     stages.into_iter().for_each(|stage| setup.add(stage));
     let mut plan = setup.finish(Simd::SCALAR)?;
-    plan.engine.add_particles(&[Seed::new(DVec3::splat(0.5), DVec3::ZERO, 0)]);
+    plan.engine.add_particles(&[NewParticle::new(DVec3::splat(0.5), DVec3::ZERO, 0)]);
     Ok(plan)
 }
 

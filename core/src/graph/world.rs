@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use atomic_refcell::{AtomicRef, AtomicRefCell, AtomicRefMut};
 use rayon::prelude::*;
 
-use super::{Initialiser, Key, Place, Shared, Storage, Tally};
+use super::{Counter, Initialiser, Key, Place, Shared, Storage};
 use crate::device::link::Link;
 use crate::engine::Clock;
 use crate::lanes::Simd;
@@ -62,7 +62,7 @@ pub(crate) struct World {
     pub forces: Vec<PairSum>,
     counts: BTreeMap<Set, SetCounts>,
     shared: BTreeMap<Place, AtomicRefCell<Box<dyn Any + Send + Sync>>>,
-    tallies: Mutex<BTreeMap<Tally, u64>>,
+    counters: Mutex<BTreeMap<Counter, u64>>,
     pub link: Option<Link>,
     pub clock: Clock,
     pub space: Space,
@@ -78,7 +78,7 @@ impl World {
             forces: Vec::new(),
             counts: BTreeMap::new(),
             shared: BTreeMap::new(),
-            tallies: Mutex::default(),
+            counters: Mutex::default(),
             link: None,
             clock: Clock::default(),
             space,
@@ -211,7 +211,7 @@ impl World {
         self.resize(set, order.len());
     }
 
-    pub fn tallies(&self) -> MutexGuard<'_, BTreeMap<Tally, u64>> {
-        self.tallies.lock().unwrap_or_else(PoisonError::into_inner)
+    pub fn counters(&self) -> MutexGuard<'_, BTreeMap<Counter, u64>> {
+        self.counters.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

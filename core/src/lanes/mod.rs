@@ -15,13 +15,16 @@ mod wide;
 
 use std::ops::{Add, BitAnd, Div, Mul, Neg, Sub};
 
+#[doc(hidden)]
+#[expect(deprecated)]
+pub use crate::compat::MOST_LANES;
 pub use simd::{LaneTask, Simd};
 pub use vector::Vector;
 
 /// The maximum number of lanes in any instruction set.
-pub const MOST_LANES: usize = 16;
+pub const MAX_LANES: usize = 16;
 /// The index of each lane.
-pub const LANE_NUMBERS: [u32; MOST_LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+pub const LANE_NUMBERS: [u32; MAX_LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
 /// One `f32` for each of several particles.
 ///
@@ -113,7 +116,7 @@ pub trait Lanes:
         if values.len() >= Self::COUNT {
             return self.load(values);
         }
-        let mut padded = [0.0; MOST_LANES];
+        let mut padded = [0.0; MAX_LANES];
         padded[..values.len()].copy_from_slice(values);
         self.load(&padded)
     }
@@ -121,7 +124,7 @@ pub trait Lanes:
     /// `values[indices[lane]]`, or NaN where the index is out of range.
     #[inline(always)]
     fn gather(self, values: &[f32], indices: &[u32]) -> Self {
-        let mut gathered = [0.0; MOST_LANES];
+        let mut gathered = [0.0; MAX_LANES];
         for (lane, &index) in gathered.iter_mut().zip(&indices[..Self::COUNT]) {
             *lane = values.get(index as usize).copied().unwrap_or(f32::NAN);
         }
@@ -131,7 +134,7 @@ pub trait Lanes:
     /// A mask that is set in the first `count` lanes.
     #[inline(always)]
     fn first_lanes(self, count: usize) -> Self::Mask {
-        const NUMBERS: [f32; MOST_LANES] =
+        const NUMBERS: [f32; MAX_LANES] =
             [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
         self.load(&NUMBERS).less(self.splat(count as u32 as f32))
     }
@@ -140,7 +143,7 @@ pub trait Lanes:
 /// Applies a function from `libm` to each lane. `libm` rounds in the same way on every processor.
 #[inline(always)]
 fn lane_by_lane<L: Lanes>(a: L, b: L, function: impl Fn(f32, f32) -> f32) -> L {
-    let (mut first, mut second) = ([0.0; MOST_LANES], [0.0; MOST_LANES]);
+    let (mut first, mut second) = ([0.0; MAX_LANES], [0.0; MAX_LANES]);
     a.store(&mut first);
     b.store(&mut second);
     first[..L::COUNT].iter_mut().zip(second).for_each(|(a, b)| *a = function(*a, b));

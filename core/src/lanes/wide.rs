@@ -4,7 +4,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::prelude::*;
 
-use super::{Lanes, MOST_LANES};
+use super::{Lanes, MAX_LANES};
 
 #[derive(Clone, Copy)]
 pub(super) struct Wide<S: Simd>(S::f32s);
@@ -88,7 +88,7 @@ impl<S: Simd> Lanes for Wide<S> {
     fn masked(self, mask: Self::Mask) -> Self {
         // AVX-512 has dedicated mask registers. In the other instruction sets a mask is a vector, and a bitwise AND
         // avoids the second test that a selection would make.
-        if Self::COUNT == MOST_LANES {
+        if Self::COUNT == MAX_LANES {
             return Self::select(mask, self, self.splat(0.0));
         }
         Self((self.0.bitcast::<S::i32s>() & mask.to_vector()).bitcast())

@@ -352,7 +352,7 @@ impl Compiler<'_> {
             body,
             next,
             again,
-            max_passes: this_loop.most,
+            max_passes: this_loop.max_passes,
             covers_all_effects,
         };
         self.frame().instructions.push(Instruction::Repeat(repeat));

@@ -80,16 +80,19 @@ impl Compiled {
         for &(shared, index, value) in &program.shared {
             world.set_number(shared, index, number(value, values));
         }
-        program.tallies.iter().for_each(|&(tally, count)| step.tally(tally, number(count, values) as u64));
+        program
+            .counters
+            .iter()
+            .for_each(|&(tally, count)| step.increment(tally, number(count, values) as u64));
         if program.removal.is_some_and(|(_, count)| number(count, values) > 0.0) {
             let set = program.set.unwrap_or(Set::LIQUID);
-            step.keep_whole(set, step.indices(set, |index| is_removed[index] == 0.0));
+            step.keep_with_all_fields(set, step.indices(set, |index| is_removed[index] == 0.0));
         }
     }
 
     fn identities(&self) -> Totals {
         std::array::from_fn(|index| match self.reductions.get(index) {
-            Some((_, Reduction::Greatest, _)) => f64::NEG_INFINITY,
+            Some((_, Reduction::Max, _)) => f64::NEG_INFINITY,
             _ => 0.0,
         })
     }

@@ -189,11 +189,9 @@ impl<T: Real> LaneTask for ReduceBlock<'_, T> {
         }
         match self {
             Self(Reduction::Sum, Numbers::Each(values), _) => fold(values, 0.0, Binary::Add),
-            Self(Reduction::Greatest, Numbers::Each(values), _) => {
-                fold(values, f64::NEG_INFINITY, Binary::Max)
-            }
+            Self(Reduction::Max, Numbers::Each(values), _) => fold(values, f64::NEG_INFINITY, Binary::Max),
             Self(Reduction::Sum, Numbers::Same(value), count) => value.into() * count as f64,
-            Self(Reduction::Greatest, Numbers::Same(value), _) => value.into(),
+            Self(Reduction::Max, Numbers::Same(value), _) => value.into(),
         }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use glam::{DVec3, Vec3};
 
 use super::program::Input;
-use crate::fields::{Forecast, Kick, StepLimit};
+use crate::fields::{Kick, Prediction, StepLimit};
 use crate::graph::{Key, Shared};
 use crate::lanes::Vector;
 use crate::particles::{Field, Value};
@@ -93,7 +93,7 @@ symbolic! {
     /// `[owed, share]`.
     Kick => [Precise; 2], |value| [value.owed.into(), value.share.into()];
     /// `[kick, drift]`.
-    Forecast => [Precise; 2], |value| [value.kick.into(), value.drift.into()];
+    Prediction => [Precise; 2], |value| [value.kick.into(), value.drift.into()];
     StepLimit => SymbolicLimit, |value| SymbolicLimit::new(value.seconds.into(), value.reason);
 }
 
@@ -129,7 +129,7 @@ scalars! {
     Vec3: 3, |value| value.as_dvec3(), |value| DVec3::from(value).as_vec3();
     Option<f64>: 2, |value| [value.is_some().into(), value.unwrap_or(0.0)], |[is_some, value]| (is_some != 0.0).then_some(value);
     Kick: 2, |value| [value.owed, value.share], |[owed, share]| Kick { owed, share };
-    Forecast: 2, |value| [value.kick, value.drift], |[kick, drift]| Forecast { kick, drift };
+    Prediction: 2, |value| [value.kick, value.drift], |[kick, drift]| Prediction { kick, drift };
     StepLimit: 2, |value| [value.seconds, number_of(value.reason)], |[seconds, reason]| StepLimit { seconds, reason: reason_of(reason) };
 }
 

@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use super::Scalars;
-use crate::graph::{Key, Shared, Tally};
+use crate::graph::{Counter, Key, Shared};
 use crate::particles::Set;
 use crate::trace::tape::{Op, Tape, Value};
 
@@ -64,7 +64,7 @@ pub struct Program {
     /// The new numbers of shared values. They are written after all particles have read the old ones.
     pub shared: Vec<(SharedNumbers, usize, Value)>,
     /// The amounts to add to counters.
-    pub tallies: Vec<(Tally, Value)>,
+    pub counters: Vec<(Counter, Value)>,
     /// If the stage removes particles: the flag that selects them, and their number.
     pub removal: Option<(Value, Value)>,
 }
@@ -72,7 +72,7 @@ pub struct Program {
 impl Program {
     /// The values that are computed once, after the loop over particles.
     pub fn totals(&self) -> impl Iterator<Item = Value> {
-        let tallies = self.tallies.iter().map(|(_, value)| *value);
+        let tallies = self.counters.iter().map(|(_, value)| *value);
         self.shared
             .iter()
             .map(|(.., value)| *value)

@@ -5,7 +5,7 @@ use std::ops::{Add, Deref, DerefMut};
 use super::program::{Input, Program};
 use super::{Operand, SymbolicLimit};
 use crate::fields::{LOCAL_POSITION, STEP_LIMIT};
-use crate::graph::{Access, Key, Mode, Place, Shared, Storage, Tally};
+use crate::graph::{Access, Counter, Key, Mode, Place, Shared, Storage};
 use crate::lanes::Vector;
 use crate::particles::Set;
 use crate::trace::tape::{self, Op, Phase, Reduction, TableSource, Type, Value};
@@ -153,22 +153,22 @@ impl Scope {
     }
 
     /// Adds a whole number, which must be the same for all particles, to a counter that the run reports.
-    pub fn tally(&mut self, tally: Tally, count: Precise) {
-        self.program.tallies.push((tally, count.0));
+    pub fn increment(&mut self, tally: Counter, count: Precise) {
+        self.program.counters.push((tally, count.0));
     }
 
     /// Counts the particles for which a flag is true, for the run's report.
-    pub fn tally_each(&mut self, tally: Tally, flag: Flag) {
-        self.tally(tally, reduce(Reduction::Sum, flag.0));
+    pub fn increment_where(&mut self, tally: Counter, flag: Flag) {
+        self.increment(tally, reduce(Reduction::Sum, flag.0));
     }
 
     /// Removes the particles for which a flag is true, after the fields have been written, and counts them.
-    pub fn remove(&mut self, tally: Tally, flag: Flag) {
+    pub fn remove(&mut self, tally: Counter, flag: Flag) {
         let (count, set) = (reduce(Reduction::Sum, flag.0), self.program.set.unwrap_or(Set::LIQUID));
         assert!(self.program.removal.is_none(), "`{}` removes particles twice", self.program.name);
         self.program.removal = Some((flag.0, count.0));
         self.access = std::mem::take(&mut self.access).rearranges(set);
-        self.tally(tally, count);
+        self.increment(tally, count);
     }
 }
 
@@ -188,23 +188,23 @@ impl Totals {
     }
 
     /// The maximum over all particles, or `−∞` if there are none. NaN is ignored.
-    pub fn greatest(&mut self, value: Symbol) -> Precise {
-        reduce(Reduction::Greatest, value.0)
+    pub fn max(&mut self, value: Symbol) -> Precise {
+        reduce(Reduction::Max, value.0)
     }
 
     /// The minimum over all particles, or `∞` if there are none. NaN is ignored.
-    pub fn least(&mut self, value: Symbol) -> Precise {
-        -self.greatest(-value)
+    pub fn min(&mut self, value: Symbol) -> Precise {
+        -self.max(-value)
     }
 
     /// The length of the longest vector; zero if there are no particles.
-    pub fn longest(&mut self, vector: Vector<Symbol>) -> Precise {
-        self.greatest(vector.length_squared()).narrow().max(0.0).sqrt().widen()
+    pub fn max_length(&mut self, vector: Vector<Symbol>) -> Precise {
+        self.max(vector.length_squared()).narrow().max(0.0).sqrt().widen()
     }
 
     /// Whether a flag is true for any particle.
     pub fn any(&mut self, flag: Flag) -> Flag {
-        reduce(Reduction::Greatest, flag.0).greater(0.0)
+        reduce(Reduction::Max, flag.0).greater(0.0)
     }
 
     /// The number of particles.

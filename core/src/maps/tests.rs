@@ -2,7 +2,7 @@
 
 use glam::{DVec3, Vec3};
 
-use crate::engine::{Engine, Seed};
+use crate::engine::{Engine, NewParticle};
 use crate::graph::test_setup::unit_box;
 use crate::lanes::Simd;
 use crate::prelude::*;
@@ -19,7 +19,7 @@ fn run(stage: impl Stage + 'static, simd: Simd) -> Engine {
     setup.add(stage);
     let mut engine = setup.finish(simd).unwrap().engine;
     engine.add_particles(&Vec::from_iter(
-        (1..=COUNT).map(|x| Seed::new(DVec3::X * f64::from(x), DVec3::ONE, 0)),
+        (1..=COUNT).map(|x| NewParticle::new(DVec3::X * f64::from(x), DVec3::ONE, 0)),
     ));
     engine.start().unwrap();
     engine
@@ -71,20 +71,20 @@ fn each_particle_makes_its_own_number_of_loop_passes() {
 
 #[test]
 fn a_branch_swaps_two_fields_only_where_its_flag_is_true() {
-    const TRADED: Tally = Tally::new("trades");
+    const TRADED: Counter = Counter::new("trades");
     let map = Map::new("trade", |particle| {
         let (number, velocity) = (particle.read(NUMBER), particle.read(VELOCITY));
         let trades = number.equals(3000.0);
         let (number, velocity) = trades.then((number, velocity), |(x, v)| (v.x, Vector { x, ..v }));
         particle.amend(NUMBER, number);
         particle.amend(VELOCITY, velocity);
-        particle.tally_each(TRADED, trades);
+        particle.increment_where(TRADED, trades);
     });
     let engine = run(map, Simd::widest());
     let (number, velocity) = (engine.state().read(NUMBER), engine.state().read(VELOCITY));
     assert_eq!([2998, 2999, 4999].map(|index| number.get(index)), [2999.0, 1.0, 5000.0]);
     assert_eq!([0, 2999].map(|index| velocity.get(index)), [Vec3::ONE, Vec3::new(3000.0, 1.0, 1.0)]);
-    assert_eq!(engine.state().tally(TRADED), 1);
+    assert_eq!(engine.state().counter(TRADED), 1);
 }
 
 #[test]
@@ -92,13 +92,13 @@ fn reductions_and_removals_cover_every_particle() {
     const FOUND: Shared<[f64; 4]> = Shared::new("found");
     let reduce = Reduce::new("survey", |all| {
         let x = all.read(NUMBER);
-        let found = [all.sum(x), all.mean(x), all.least(x), all.greatest(x)];
+        let found = [all.sum(x), all.mean(x), all.min(x), all.max(x)];
         all.produce(FOUND, found);
         all.remove(OUTFLOW, x.less(1000.5));
     });
     let engine = run(reduce, Simd::widest());
     assert_eq!(*engine.state().try_get(FOUND).unwrap(), [5003.0 * 2502.0, 2502.0, 1.0, 5003.0]);
-    assert_eq!((engine.state().tally(OUTFLOW), engine.state().read(NUMBER).get(0)), (1000, 1001.0));
+    assert_eq!((engine.state().counter(OUTFLOW), engine.state().read(NUMBER).get(0)), (1000, 1001.0));
 }
 
 #[test]

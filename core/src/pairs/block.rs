@@ -2,7 +2,7 @@
 
 use super::Uses;
 use super::profile::{Profile, Scales, gradient_factor_of};
-use crate::lanes::{LaneTask, Lanes, MOST_LANES, Simd, Vector};
+use crate::lanes::{LaneTask, Lanes, MAX_LANES, Simd, Vector};
 use crate::space::Space;
 use crate::trace::Symbol;
 
@@ -16,7 +16,7 @@ pub(super) mod plane {
 }
 
 /// The numbers that a block holds of each quantity. That makes 24 KiB in all, which stays in the L1 cache.
-pub(super) const CAPACITY: usize = 64 * MOST_LANES;
+pub(super) const CAPACITY: usize = 64 * MAX_LANES;
 
 /// How many rows after a pair's geometry its kernel value and gradient factor are computed and stored.
 ///
@@ -29,7 +29,7 @@ pub(super) const LAG: usize = 2;
 pub(super) struct Block(pub [f32; Self::LENGTH]);
 
 impl Block {
-    const LENGTH: usize = plane::COUNT * (CAPACITY + LAG * MOST_LANES);
+    const LENGTH: usize = plane::COUNT * (CAPACITY + LAG * MAX_LANES);
 
     #[inline(always)]
     pub fn new() -> Self {
@@ -175,7 +175,8 @@ impl<P: Profile, const PER_LANE: bool, const WRAPS: bool> Filling<'_, '_, P, PER
             let mut square = offset.length_squared();
             if is_displaced {
                 // Searches differ in the extra candidates that they list, so only pairs that are neighbours now may count.
-                let is_neighbour = space.in_reach::<L, WRAPS>(tile, present.source::<L, PER_LANE>(zero, row));
+                let is_neighbour =
+                    space.are_neighbours::<L, WRAPS>(tile, present.source::<L, PER_LANE>(zero, row));
                 square = L::select(is_neighbour, square, zero.splat(f32::MAX));
             }
             square.store(&mut out[plane::DISTANCE_SQUARED * L::COUNT..]);

@@ -27,7 +27,7 @@ impl Uses {
     /// Like [`GRADIENT`](Self::GRADIENT), with a promise: every component of the term is a finite number times
     /// [`Pair::gradient_factor`], at any distance including zero. That factor is zero for pairs that do not
     /// contribute, so the loop needs no mask, which saves a quarter of a cheap law's time.
-    pub const TIMES_SLOPE: Self = Self { proportional: true, ..Self::GRADIENT };
+    pub const TIMES_GRADIENT_FACTOR: Self = Self { proportional: true, ..Self::GRADIENT };
     /// Includes the pair of a particle with itself. Without this, every pair at zero distance is left out. The
     /// gradient is not defined for such a pair.
     pub const ITSELF: Self = Self { itself: true, ..Self::DISTANCE };
@@ -98,7 +98,7 @@ impl<L: Lanes> Pair<L> {
     /// The factor `F`, 1/m², in `∇W = F xᵢⱼ`. It is never above zero.
     #[inline(always)]
     #[track_caller]
-    pub fn slope(&self) -> L {
+    pub fn gradient_factor(&self) -> L {
         assert!(self.uses.gradient, "the law's USES lacks Uses::GRADIENT");
         self.gradient_factor
     }
@@ -107,7 +107,7 @@ impl<L: Lanes> Pair<L> {
     #[inline(always)]
     #[track_caller]
     pub fn gradient(&self) -> Vector<L> {
-        self.offset * self.slope()
+        self.offset * self.gradient_factor()
     }
 
     /// `r² + η²` with `η = H/20`, m²: a squared distance that is safe to divide by.
@@ -119,15 +119,15 @@ impl<L: Lanes> Pair<L> {
     /// `F/(r² + η²)`, 1/m⁴, normalised like the [Laplacian weight](Self::laplacian_weight).
     #[inline(always)]
     #[track_caller]
-    pub fn softened_slope(&self) -> L {
-        self.slope() * self.scales.laplacian / self.softened_square()
+    pub fn softened_gradient_factor(&self) -> L {
+        self.gradient_factor() * self.scales.laplacian / self.softened_square()
     }
 
     /// `(xᵢⱼ·∇W)/(r² + η²)`, 1/m², normalised so that `∇²f = 2 Σ Vⱼ (fᵢ − fⱼ) · weight`.
     #[inline(always)]
     #[track_caller]
     pub fn laplacian_weight(&self) -> L {
-        self.softened_slope() * self.distance_squared
+        self.softened_gradient_factor() * self.distance_squared
     }
 }
 

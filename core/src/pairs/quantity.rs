@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use crate::graph::Key;
-use crate::lanes::{Lanes, MOST_LANES, Vector};
+use crate::lanes::{Lanes, MAX_LANES, Vector};
 use crate::particles::{Field, Value};
 
 /// A source of components, by index.
@@ -54,7 +54,7 @@ impl<L: Lanes> Quantity<L> for L {
     fn add_where(self, mask: L::Mask, term: Self) -> Self {
         // A sum is never −0, so both branches give the same bits. Only the widest instruction set has a masked addition.
         // On the others, clearing the term is cheaper than a blend, and does not lengthen the chain of additions.
-        if L::COUNT == MOST_LANES { L::select(mask, self + term, self) } else { self + term.masked(mask) }
+        if L::COUNT == MAX_LANES { L::select(mask, self + term, self) } else { self + term.masked(mask) }
     }
 }
 

@@ -66,14 +66,14 @@ impl PairSum {
             let [i, j] = pairs[index];
             let offset = physics.domain.nearest_image(own_position.get(i) - other_position.get(j));
             let distance = offset.length();
-            if distance == 0.0 || distance >= kernel.reach() {
+            if distance == 0.0 || distance >= kernel.support_radius() {
                 return DVec3::ZERO;
             }
             let pair = Pair {
                 offset: Vector::from(offset.as_vec3().to_array()),
                 distance_squared: (distance * distance) as f32,
                 value: kernel.value(distance) as f32,
-                gradient_factor: kernel.slope(distance) as f32,
+                gradient_factor: kernel.gradient_factor(distance) as f32,
                 scales: kernel.scales,
                 uses: self.uses,
                 is_with_wall: true,

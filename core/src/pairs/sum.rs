@@ -102,7 +102,7 @@ impl PairSum {
     }
 
     /// Sums over the particles of these sets, usually
-    /// [`Setup::surroundings`](crate::engine::Setup::surroundings).
+    /// [`Setup::neighbour_sets`](crate::engine::Setup::neighbour_sets).
     pub fn over(mut self, sources: impl IntoIterator<Item = Set>) -> Self {
         self.sources = sources.into_iter().collect();
         self.sources.sort();

@@ -15,7 +15,7 @@ pub mod input {
     /// The kernel's value.
     pub const VALUE: usize = 4;
     /// The kernel's gradient factor.
-    pub const SLOPE: usize = 5;
+    pub const GRADIENT_FACTOR: usize = 5;
     /// The pair's stored weight.
     pub const WEIGHT: usize = 6;
     /// The components of the particle's own inputs.
@@ -71,7 +71,7 @@ fn both_inputs<I: Inputs<Symbol>>() -> (I, I) {
 pub(super) fn term<P: PairLaw>(law: &P, scales: Scales, is_with_wall: bool) -> Traced {
     trace(|| {
         let ([distance_squared, value, gradient_factor], (i, j)) =
-            ([input::SQUARE, input::VALUE, input::SLOPE].map(argument), both_inputs());
+            ([input::SQUARE, input::VALUE, input::GRADIENT_FACTOR].map(argument), both_inputs());
         law.term(
             Pair {
                 offset: offset(),

@@ -11,7 +11,7 @@ use super::totals::{Finish, TileTotals, Totals};
 use super::trace::{self, Traced};
 use super::{Inputs, Quantity};
 use crate::graph::{Read, Write};
-use crate::lanes::{LaneTask, Lanes, MOST_LANES, Simd, Vector};
+use crate::lanes::{LaneTask, Lanes, MAX_LANES, Simd, Vector};
 use crate::space::{Batch, Lists};
 
 /// A term that is proportional to a pair's stored weight. See [`PairSum::weighted`](super::PairSum::weighted).
@@ -51,7 +51,7 @@ struct Store(AtomicRefCell<Vec<f32>>);
 
 /// How many values precede the first whole cache line. They are skipped, so that no load straddles two lines.
 fn padding(values: &[f32]) -> usize {
-    values.as_ptr().align_offset(4 * MOST_LANES).min(MOST_LANES)
+    values.as_ptr().align_offset(4 * MAX_LANES).min(MAX_LANES)
 }
 
 impl Weights {
@@ -60,7 +60,7 @@ impl Weights {
         self.batches.resize_with(lists.batches.len(), Store::default);
         for (Store(values), batch) in self.batches.iter_mut().zip(&lists.batches) {
             let (values, needed) =
-                (values.get_mut(), batch.used() * batch.lanes_per_entry(lanes) + MOST_LANES);
+                (values.get_mut(), batch.used() * batch.lanes_per_entry(lanes) + MAX_LANES);
             if values.len() < needed {
                 *values = vec![0.0; needed + needed / 4];
             }

@@ -90,7 +90,7 @@ impl<T: Value> Column<T> {
 
 impl Column<Vec3> {
     /// The length of the longest vector: zero if there is none, NaN if any is NaN.
-    pub fn longest(&self) -> f32 {
+    pub fn max_length(&self) -> f32 {
         // Non-negative floats order as their bit patterns do, with NaN highest, and an integer maximum vectorises.
         let longest_in = |range: std::ops::Range<usize>| {
             let [x, y, z] = self.components.each_ref().map(|values| &values[range.clone()]);

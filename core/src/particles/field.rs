@@ -12,7 +12,7 @@ pub struct Set(pub &'static str);
 impl Set {
     /// The liquid. A field belongs to this set unless [`Field::of`] names another.
     pub const LIQUID: Self = Self("liquid");
-    /// Liquid particles that a stage has [deactivated](crate::graph::Step::set_aside), such as frozen ones. The
+    /// Liquid particles that a stage has [deactivated](crate::graph::Step::deactivate), such as frozen ones. The
     /// liquid's stages skip them, but a [`State`](crate::engine::State) still includes them.
     pub const RESTING: Self = Self("resting");
 }

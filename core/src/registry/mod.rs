@@ -23,8 +23,11 @@ pub use rheology::{Conditions, Rheology, SymbolicConditions, ViscosityFormula, V
 #[doc(hidden)]
 pub use roles::Holds;
 pub use roles::{Flow, KernelVariant, MotionVariant, Probe, Scheme, ShapeVariant, Variant};
-pub use walls::{Boundary, Grip, Push, Surfaces, Walls, When};
+pub use walls::{Boundary, Surfaces, WallDrag, WallForce, Walls, When};
 
+#[doc(hidden)]
+#[expect(deprecated)]
+pub use crate::compat::{Grip, Push};
 use crate::problem::{Problem, closest, suggest};
 
 /// A place in a scene that takes a variant with the trait `R`.

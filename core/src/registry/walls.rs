@@ -37,7 +37,7 @@ pub trait Boundary: Send + Sync {
 
 /// How a pressure variant wants walls without particles to apply their force.
 #[derive(Clone, Copy)]
-pub enum Push {
+pub enum WallForce {
     /// The force follows from the present state, and is added to the acceleration.
     Explicit,
     /// The force is found within a solver's iterations, from where the particles would go without it.
@@ -60,7 +60,7 @@ pub enum When {
 
 /// The fields to which walls add their viscous drag on the liquid: `a = −ν (strength · v − carried)`.
 #[derive(Clone, Copy)]
-pub struct Grip {
+pub struct WallDrag {
     /// The drag coefficient for each unit of kinematic viscosity, 1/m².
     pub strength: Field<f32>,
     /// The strength times the velocity of the wall's surface, 1/(m s).
@@ -116,12 +116,12 @@ pub trait Walls: Send + Sync {
     }
 
     /// A stage that applies the pressure force that the walls exert other than through particles.
-    fn wall_force(&self, _how: Push, _response: f64) -> Option<Box<dyn Stage>> {
+    fn wall_force(&self, _how: WallForce, _response: f64) -> Option<Box<dyn Stage>> {
         None
     }
 
     /// A stage that adds the walls' whole viscous drag, for a method that does not sum over wall particles.
-    fn wall_drag(&self, _drag: Grip) -> Option<Box<dyn Stage>> {
+    fn wall_drag(&self, _drag: WallDrag) -> Option<Box<dyn Stage>> {
         None
     }
 
@@ -162,13 +162,13 @@ pub trait Walls: Send + Sync {
 
     #[doc(hidden)]
     #[deprecated(since = "0.2.0", note = "renamed to `wall_force`")]
-    fn push(&self, how: Push, response: f64) -> Option<Box<dyn Stage>> {
+    fn push(&self, how: WallForce, response: f64) -> Option<Box<dyn Stage>> {
         self.wall_force(how, response)
     }
 
     #[doc(hidden)]
     #[deprecated(since = "0.2.0", note = "renamed to `wall_drag`")]
-    fn grip(&self, drag: Grip) -> Option<Box<dyn Stage>> {
+    fn grip(&self, drag: WallDrag) -> Option<Box<dyn Stage>> {
         self.wall_drag(drag)
     }
 }

@@ -15,7 +15,7 @@ const COLUMN_BITS: u32 = 21;
 #[derive(Clone, Copy, Debug)]
 pub struct Space {
     origin: DVec3,
-    reach: f32,
+    support_radius: f32,
     skin: f32,
     /// Zero on an axis that is not periodic.
     period: Vec3,
@@ -42,7 +42,7 @@ impl Space {
         let corner = domain.bounds.min;
         let mut space = Self {
             origin: corner + ((near - corner) / reach).round() * reach,
-            reach: reach as f32,
+            support_radius: reach as f32,
             skin: skin as f32,
             period: Vec3::ZERO,
             cell: DVec3::splat(min_cell),
@@ -76,8 +76,8 @@ impl Space {
 
     /// The support radius: the distance within which particles are neighbours, m.
     #[inline(always)]
-    pub fn reach(&self) -> f32 {
-        self.reach
+    pub fn support_radius(&self) -> f32 {
+        self.support_radius
     }
 
     /// The thickness of the Verlet skin: how far liquid particles may be from their positions in the grid, m.
@@ -87,7 +87,7 @@ impl Space {
 
     /// The frame for building neighbour lists: `by` metres of the skin are added to the search radius.
     pub(super) fn widened(&self, by: f32) -> Self {
-        Self { reach: self.reach + by, skin: self.skin - by, ..*self }
+        Self { support_radius: self.support_radius + by, skin: self.skin - by, ..*self }
     }
 
     /// The sides of a grid cell, m. Each is at least the support radius plus the skin.
@@ -130,8 +130,10 @@ impl Space {
 
     /// The lanes in which two points are closer than the support radius. This test is the definition of a neighbour.
     #[inline(always)]
-    pub fn in_reach<L: Lanes, const WRAPS: bool>(&self, a: Vector<L>, b: Vector<L>) -> L::Mask {
-        self.offset::<L, WRAPS>(a, b).length_squared().less(a.x.splat(self.reach * self.reach))
+    pub fn are_neighbours<L: Lanes, const WRAPS: bool>(&self, a: Vector<L>, b: Vector<L>) -> L::Mask {
+        self.offset::<L, WRAPS>(a, b)
+            .length_squared()
+            .less(a.x.splat(self.support_radius * self.support_radius))
     }
 
     /// The bin or cell that holds a local coordinate.

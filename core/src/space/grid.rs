@@ -219,7 +219,7 @@ impl<'a> Nearby<'a> {
         }
         let period = f64::from(self.space.period().x);
         // The margin allows for rounding. Wrapping an offset adds an error that is proportional to the period.
-        let reach = f64::from(self.space.reach()) * 1.00001 + period * 1e-6;
+        let reach = f64::from(self.space.support_radius()) * 1.00001 + period * 1e-6;
         let (low, high) = (f64::from(low) - reach, f64::from(high) + reach);
         let bin_at = |x: f64| self.space.index(0, x);
         if period == 0.0 || (low >= 0.0 && high <= period) {

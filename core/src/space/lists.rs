@@ -10,7 +10,7 @@ pub const NEIGHBOURS: Shared<Lists> = Shared::new("neighbours");
 
 /// The index that pads the shorter lists when each lane has a list of its own. See
 /// [`Search::PER_LANE`](super::Search::PER_LANE).
-pub const NOBODY: u32 = u32::MAX;
+pub const NO_PARTICLE: u32 = u32::MAX;
 
 /// For each tile of a set of targets, its neighbours in a set of sources. The two sets may be the same.
 #[derive(Default)]
@@ -58,7 +58,7 @@ impl Batch {
 
     /// A buffer of this many entries for the next tile's list. Entries already written to the buffer are kept.
     #[inline(always)]
-    pub fn room(&mut self, entries: usize) -> &mut [u32] {
+    pub fn buffer(&mut self, entries: usize) -> &mut [u32] {
         let range = self.used()..self.used() + entries;
         if self.entries.len() < range.end {
             self.grow(range.end);
@@ -70,7 +70,7 @@ impl Batch {
     fn grow(&mut self, needed: usize) {
         let len = needed + needed / 8;
         self.entries.reserve_exact(len - self.entries.len());
-        self.entries.resize(len, NOBODY);
+        self.entries.resize(len, NO_PARTICLE);
     }
 
     /// Ends the next tile's list after its first `entries`.

@@ -14,13 +14,16 @@ mod search;
 pub(crate) mod skin;
 mod sort;
 
+#[doc(hidden)]
+#[expect(deprecated)]
+pub use crate::compat::NOBODY;
 pub use frame::Space;
 #[doc(hidden)]
 pub use grid::Nearby;
 pub use grid::{GRID, Grid};
 #[doc(hidden)]
 pub use lists::Batch;
-pub use lists::{Lists, NEIGHBOURS, NOBODY};
+pub use lists::{Lists, NEIGHBOURS, NO_PARTICLE};
 pub(crate) use search::{AnySearch, search_stages};
 pub use search::{Query, Search};
 #[doc(hidden)]

@@ -17,7 +17,7 @@ use crate::particles::Set;
 /// A neighbour search algorithm.
 pub trait Search: Send + Sync + 'static {
     /// Whether each lane has a list of its own. A tile's list then consists of rows of one index per lane, padded with
-    /// [`NOBODY`](super::NOBODY). Otherwise all lanes share one list of single indices.
+    /// [`NO_PARTICLE`](super::NO_PARTICLE). Otherwise all lanes share one list of single indices.
     const PER_LANE: bool = false;
 
     /// The search's own data structure over the sources, or `()` if the sort's grid is all that it needs.
@@ -27,7 +27,7 @@ pub trait Search: Send + Sync + 'static {
     fn index(&self, _space: &Space, _sources: [&[f32]; 3], _index: &mut Self::Index) {}
 
     /// Writes a neighbour list to `batch` for each of the query's tiles, in order. Pass `WRAPS` on to
-    /// [`Space::in_reach`].
+    /// [`Space::are_neighbours`].
     ///
     /// A tile's list must contain each neighbour of each lane once, in ascending order. It may also contain particles
     /// that are not neighbours. `batch.room(n)` returns a `&mut [u32]` of `n` entries for the current tile's list, and

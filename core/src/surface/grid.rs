@@ -11,13 +11,13 @@ use glam::{DVec3, I64Vec3};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{Bump, Splat};
+use super::{Splat, SplatSource};
 use crate::geometry::{Bounds, LatticeBlock, Patch, TriangleMesh};
-use crate::lanes::{LaneTask, Lanes, MOST_LANES, Simd, Vector};
+use crate::lanes::{LaneTask, Lanes, MAX_LANES, Simd, Vector};
 use crate::problem::Problem;
 
 /// The number of samples in a block's row along x, which fills the widest SIMD vector.
-const ROW: usize = MOST_LANES;
+const ROW: usize = MAX_LANES;
 const BLOCK: I64Vec3 = I64Vec3::new(ROW as i64 - 3, 29, 29);
 const LANE_OFFSETS: [f32; ROW] = [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
 /// Centres are rounded to fixed point, with this many subdivisions per cell.
@@ -76,7 +76,7 @@ impl Grid {
     /// If the mesh would be too large.
     pub fn contour<const N: usize, S: Splat<N>>(
         &self,
-        bumps: &[Bump<S::Own>],
+        bumps: &[SplatSource<S::Own>],
         splat: &S,
         field: impl Fn([f32; N]) -> f32 + Sync,
     ) -> Result<TriangleMesh, Problem> {
@@ -108,7 +108,7 @@ impl Grid {
         })
     }
 
-    fn footprint<T>(&self, bump: &Bump<T>) -> Footprint {
+    fn footprint<T>(&self, bump: &SplatSource<T>) -> Footprint {
         let centre = ((bump.centre / self.cell - 0.5) * SUBDIVISIONS as f64).as_i64vec3();
         // The margin allows for rounding, so that any block that omits this particle would have added exactly zero for
         // it.
@@ -173,7 +173,7 @@ struct Fill<'a, const N: usize, S: Splat<N>, F> {
     block: LatticeBlock,
     lists: &'a [BlockList],
     footprints: &'a [Footprint],
-    bumps: &'a [Bump<S::Own>],
+    bumps: &'a [SplatSource<S::Own>],
     splat: &'a S,
     field: &'a F,
     sums: &'a mut Vec<[Row; N]>,

@@ -162,7 +162,7 @@ impl LiquidSurface {
     /// # Panics
     ///
     /// If a column is shorter than the positions that the surface was made from.
-    pub fn carry(&self, columns: &[&[f32]]) -> Vec<Vec<f32>> {
+    pub fn interpolate(&self, columns: &[&[f32]]) -> Vec<Vec<f32>> {
         let mut interpolated = vec![vec![0.0; self.vertices.len()]; columns.len()];
         let mut remaining: Vec<_> = (0..self.vertices.len()).filter(|_| !columns.is_empty()).collect();
         // Try a small radius first, so that a thin crust is not blurred with the liquid beneath it.

@@ -20,12 +20,15 @@ pub use grid::Grid;
 pub use mesher::{LiquidSurface, Mesher};
 pub use points::Points;
 #[doc(hidden)]
-pub use postprocess::pieces;
+pub use postprocess::connected_components;
 #[doc(hidden)]
-pub use reference_lattice::Pool;
+pub use reference_lattice::ReferenceLattice;
 #[doc(hidden)]
 pub use solid::mesh_solid;
 
+#[doc(hidden)]
+#[expect(deprecated)]
+pub use crate::compat::{Bump, Pool, pieces};
 use crate::geometry::TriangleMesh;
 use crate::lanes::{Lanes, Vector};
 use crate::problem::Problem;
@@ -65,7 +68,7 @@ pub trait Splat<const N: usize>: Copy + Sync {
 
 /// One particle as a source of a field: its centre, its support and the data for its [`Splat`].
 #[derive(Clone, Copy, Debug)]
-pub struct Bump<T> {
+pub struct SplatSource<T> {
     /// The centre, in spacings.
     pub centre: DVec3,
     /// Its terms are zero beyond this distance along each axis, in spacings.
@@ -74,7 +77,7 @@ pub struct Bump<T> {
     pub own: T,
 }
 
-impl<T> Bump<T> {
+impl<T> SplatSource<T> {
     /// A source with a spherical support of this radius, in spacings.
     pub fn round(centre: DVec3, radius: f32, own: T) -> Self {
         Self { centre, extent: Vec3::splat(radius), own }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::Splat;
-use crate::lanes::{LaneTask, Lanes, MOST_LANES, Simd, Vector};
+use crate::lanes::{LaneTask, Lanes, MAX_LANES, Simd, Vector};
 
 /// The width and height of a column, in spacings. Columns run along x.
 const COLUMN_WIDTH: f64 = 2.0;
@@ -82,7 +82,7 @@ impl Points {
             let mut column = &at.positions[column.clone()];
             while let Some(first) = column.first() {
                 let is_near = |point: &&DVec3| point.x - first.x <= MAX_TILE_LENGTH;
-                let count = 1 + column[1..].iter().take(MOST_LANES - 1).take_while(is_near).count();
+                let count = 1 + column[1..].iter().take(MAX_LANES - 1).take_while(is_near).count();
                 let (points, sums);
                 ((points, column), (sums, rest)) = (column.split_at(count), rest.split_at_mut(count));
                 tiles.push((points, sums));
@@ -145,7 +145,7 @@ impl<const N: usize, S: Splat<N>> LaneTask for Tile<'_, N, S> {
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
         for (points, out) in self.points.chunks(L::COUNT).zip(self.sums.chunks_mut(L::COUNT)) {
-            let mut lanes = [[0.0; MOST_LANES]; 3];
+            let mut lanes = [[0.0; MAX_LANES]; 3];
             for (lane, point) in points.iter().enumerate() {
                 [lanes[0][lane], lanes[1][lane], lanes[2][lane]] = (*point - self.points[0]).as_vec3().into();
             }

@@ -16,7 +16,7 @@ const MIN_BUBBLE_VOLUME: f64 = 1.0;
 const MIN_SMOOTHED_VERTICES: u32 = 200;
 
 /// Labels each vertex with the lowest vertex index in its connected component, by union-find.
-pub fn pieces(mesh: &TriangleMesh) -> Vec<u32> {
+pub fn connected_components(mesh: &TriangleMesh) -> Vec<u32> {
     let mut parents: Vec<u32> = (0..mesh.positions.len() as u32).collect();
     for triangle in &mesh.triangles {
         let roots = triangle.map(|mut vertex| {
@@ -47,7 +47,7 @@ fn holds_a_particle(component: &[Triangle], particles: &Points) -> bool {
 /// Removes blobs that contain no particle, and bubbles that are too small to contain one. `at` has the vertices' final
 /// positions, in spacings.
 pub(super) fn remove_artefacts(mesh: &mut TriangleMesh, at: &[DVec3], particles: &Points) {
-    let (pieces, mut volumes) = (pieces(mesh), vec![0.0; at.len()]);
+    let (pieces, mut volumes) = (connected_components(mesh), vec![0.0; at.len()]);
     for triangle in &mesh.triangles {
         let component = pieces[triangle[0] as usize] as usize;
         let [a, b, c] = [0, 1, 2].map(|corner| at[triangle[corner] as usize] - at[component]);
@@ -86,7 +86,7 @@ pub(super) fn remove_artefacts(mesh: &mut TriangleMesh, at: &[DVec3], particles:
 /// Applies Taubin smoothing (1995) to a closed mesh. Each pass takes one step towards the neighbours' mean and a
 /// slightly longer step back, which preserves the volume. A fractional pass has proportionally shorter steps.
 pub(super) fn smooth(mesh: &mut TriangleMesh, passes: f64) {
-    let (pieces, count) = (pieces(mesh), mesh.positions.len());
+    let (pieces, count) = (connected_components(mesh), mesh.positions.len());
     let (mut sizes, mut neighbours) = (vec![0_u32; count], vec![0.0_f32; count]);
     pieces.iter().for_each(|&component| sizes[component as usize] += 1);
     mesh.triangles.as_flattened().iter().for_each(|&vertex| neighbours[vertex as usize] += 1.0);

@@ -9,9 +9,9 @@ use super::Splat;
 use crate::lanes::Vector;
 
 /// A particle lattice that fills the half-space below y = 0. Lengths are in spacings, and layer 0 is the top layer.
-pub struct Pool;
+pub struct ReferenceLattice;
 
-impl Pool {
+impl ReferenceLattice {
     /// The position of a layer's particle on the y axis.
     pub fn particle(layer: usize) -> Vec3 {
         Vec3::new(0.0, -0.5 - layer as f32, 0.0)

@@ -151,7 +151,7 @@ impl Flag {
             tape.loops.push(Loop {
                 condition,
                 again: condition,
-                most: max_passes,
+                max_passes,
                 next: Vec::new(),
                 initial,
                 begin,

@@ -315,7 +315,7 @@ impl Vector<Symbol> {
     }
 
     /// The same vector, shortened to `max_length` if it is longer.
-    pub fn at_most(self, max_length: impl Into<Symbol>) -> Self {
+    pub fn clamp_length_max(self, max_length: impl Into<Symbol>) -> Self {
         let (length, max_length) = (self.length(), max_length.into());
         self * length.greater(max_length).select(max_length / length, 1.0.into())
     }

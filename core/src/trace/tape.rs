@@ -44,7 +44,7 @@ pub enum Reduction {
     /// Their sum.
     Sum,
     /// Their maximum. NaN is ignored.
-    Greatest,
+    Max,
 }
 
 /// Where a lookup table's entries are stored.
@@ -109,7 +109,7 @@ pub struct Loop {
     /// Whether a particle makes another pass.
     pub again: Value,
     /// The maximum number of passes.
-    pub most: u32,
+    pub max_passes: u32,
     /// The initial values of the loop's variables.
     pub initial: Vec<Value>,
     /// Their values after a pass.

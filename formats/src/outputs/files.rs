@@ -7,7 +7,7 @@ use lahar_core::parameters;
 use lahar_core::problem::Problem;
 
 use super::{Destination, FrameSink, Output, Writer, frame_number, interval, is_suffix};
-use crate::{FileError, Frame, FrameFormat, vtk, write_atomically, write_or_set_beside};
+use crate::{FileError, Frame, FrameFormat, vtk, write_atomically, write_atomically_or_alongside};
 
 const STEM: &str = "particles";
 
@@ -133,7 +133,7 @@ impl FrameSink for NumberedFiles {
         if std::mem::replace(&mut self.is_index_current, true) {
             return Ok(None);
         }
-        write_or_set_beside(&self.collection(), |out| vtk::write_collection(out, &self.written))
+        write_atomically_or_alongside(&self.collection(), |out| vtk::write_collection(out, &self.written))
     }
 
     fn finish(mut self: Box<Self>) -> Result<(), FileError> {

@@ -15,7 +15,7 @@ use lahar_core::problem::{Problem, require, rounded};
 use serde::{Deserialize, Serialize};
 
 use super::{Destination, FrameSink, Output, Writer, frame_number, interval, is_suffix};
-use crate::geometry::terrain::{Grid, Place, geotiff};
+use crate::geometry::terrain::{Georeference, Grid, geotiff};
 use crate::{FileError, Frame, write_atomically};
 
 const MAX_CELLS: f64 = 1e8;
@@ -67,7 +67,7 @@ struct Layout {
     corner: DVec2,
     cell: DVec2,
     counts: DVec2,
-    place: Place,
+    place: Georeference,
     spacing: f64,
     /// The motion that the map follows: that of the domain, or none if there is terrain.
     motion: Movement,
@@ -96,9 +96,9 @@ impl Raster {
             );
             return Err(Problem::new(message).help("give a larger `cell`, or a smaller domain").at("cell"));
         }
-        let place = Place {
+        let place = Georeference {
             system: map.system.clone(),
-            ..Place::new(map.to_map(first * cell), cell / map.metres_per_unit)
+            ..Georeference::new(map.to_map(first * cell), cell / map.metres_per_unit)
         };
         let motion =
             if physics.ground().is_some() { Movement::default() } else { physics.domain.motion.clone() };

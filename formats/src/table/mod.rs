@@ -203,7 +203,7 @@ impl Table {
     }
 
     /// Whether a column holds text and no numbers.
-    pub fn is_words(&self, index: usize) -> bool {
+    pub fn is_text(&self, index: usize) -> bool {
         let mut cells = self.rows.iter().map(|row| row.cell(index));
         !cells.clone().all(is_missing_value) && !cells.any(number::is_number)
     }

@@ -6,7 +6,7 @@ mod rearrange;
 mod snapshot;
 
 use lahar_core::device::host::{Host, HostColumn, Place};
-use lahar_core::device::{Device, DeviceInfo, Horizon, Traffic, Work};
+use lahar_core::device::{Device, DeviceInfo, MultiStepLimits, Traffic, Work};
 use lahar_core::engine::Engine;
 use lahar_core::graph::Timing;
 use lahar_core::particles::Set;
@@ -105,7 +105,7 @@ impl Device for Session {
         Ok(())
     }
 
-    fn check_room(&self, _: &Host, particles: usize) -> Result<(), Problem> {
+    fn check_capacity(&self, _: &Host, particles: usize) -> Result<(), Problem> {
         let (largest, name) = (self.recorder.gpu.max_binding_bytes(), &self.info().name);
         let max_particles = largest.min(u32::MAX.into()) / (4 * SCRATCH_WORDS as u64) - 1;
         if particles as u64 <= max_particles {
@@ -120,7 +120,7 @@ impl Device for Session {
             .at("spacing"))
     }
 
-    fn begin(&mut self, host: &Host, Horizon { seconds, shortest_step, travel }: Horizon) {
+    fn begin(&mut self, host: &Host, MultiStepLimits { seconds, shortest_step, travel }: MultiStepLimits) {
         let clock = host.clock();
         self.synchronise(host);
         self.write_slots(
@@ -130,7 +130,7 @@ impl Device for Session {
         self.slots.clear();
     }
 
-    fn go_on(&mut self, host: &Host) {
+    fn begin_next(&mut self, host: &Host) {
         self.run_builtin(host, ShaderKey::NextStep);
     }
 
@@ -161,7 +161,7 @@ impl Device for Session {
         columns::receive(&mut self.recorder, &self.buffers, columns);
     }
 
-    fn share(&mut self, host: &Host, place: Place, will_change: bool) {
+    fn sync_shared(&mut self, host: &Host, place: Place, will_change: bool) {
         let newer =
             |session: &Self| Some(session.planner.as_ref()?.resources.control.shared.get(&place)?.newer);
         if newer(self) == Some(Newer::Device) {

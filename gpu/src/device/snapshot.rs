@@ -8,9 +8,9 @@ use lahar_core::particles::Set;
 use super::Session;
 use crate::columns::row_bytes;
 use crate::resource::Resource;
-use crate::snapshot::{DeviceField, DeviceParticles, Portrait};
+use crate::snapshot::{DeviceField, DeviceParticles, DeviceSnapshot};
 
-impl Portrait {
+impl DeviceSnapshot {
     /// Takes a snapshot. Returns `None` if the engine is not on a GPU, or the GPU has failed.
     pub fn of(engine: &Engine) -> Option<Self> {
         engine.with_device(|session: &mut Session, host| session.snapshot(host))?
@@ -27,7 +27,7 @@ impl Session {
         Some(DeviceField { info, buffer, rows })
     }
 
-    fn snapshot(&mut self, host: &Host) -> Option<Portrait> {
+    fn snapshot(&mut self, host: &Host) -> Option<DeviceSnapshot> {
         let shown =
             host.columns(Set::LIQUID).into_iter().map(|column| column.info()).filter(|info| !info.internal);
         let mut names =
@@ -43,7 +43,7 @@ impl Session {
             sets.push(DeviceParticles { count: host.count(set), offsets, fields });
         }
         self.recorder.submit();
-        let snapshot = Portrait { gpu: self.recorder.gpu.clone(), origin: host.space().origin(), sets };
+        let snapshot = DeviceSnapshot { gpu: self.recorder.gpu.clone(), origin: host.space().origin(), sets };
         self.recorder.failure().is_none().then_some(snapshot)
     }
 }

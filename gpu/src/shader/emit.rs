@@ -234,12 +234,12 @@ impl Writer<'_> {
                     let tape_loop = &tape.loops[number];
                     let repeats = format!(
                         "for (var pass{number} = 0u; pass{number} < {}u; pass{number} += 1u) ",
-                        tape_loop.most
+                        tape_loop.max_passes
                     );
                     self.line(format!(
                         "if {} {{ {}{{",
                         of(tape_loop.condition).flag(),
-                        if tape_loop.most == 1 { "" } else { &repeats }
+                        if tape_loop.max_passes == 1 { "" } else { &repeats }
                     ));
                     continue;
                 }
@@ -259,7 +259,7 @@ impl Writer<'_> {
                     Vec::from_iter(changes)
                         .into_iter()
                         .for_each(|(variable, next)| self.line(format!("{variable} = {next};")));
-                    self.line(if tape_loop.most == 1 {
+                    self.line(if tape_loop.max_passes == 1 {
                         "} }".to_owned()
                     } else {
                         format!("if !{again} {{ break; }} }} }}")

@@ -36,7 +36,7 @@ impl Accumulator {
         match self.reduction {
             Reduction::Sum if self.is_wide => "vec2u()".to_owned(),
             Reduction::Sum => literal(0.0),
-            Reduction::Greatest => literal(f32::NEG_INFINITY),
+            Reduction::Max => literal(f32::NEG_INFINITY),
         }
     }
 
@@ -46,7 +46,7 @@ impl Accumulator {
         match self.reduction {
             Reduction::Sum if self.is_wide => format!("{total} = wide_add({total}, {term});"),
             Reduction::Sum => format!("{total} += {term};"),
-            Reduction::Greatest => format!("{total} = select({total}, {term}, {term} > {total});"),
+            Reduction::Max => format!("{total} = select({total}, {term}, {term} > {total});"),
         }
     }
 
@@ -185,7 +185,7 @@ fn shared(mut writer: Writer, program: &Program, totals: &[Accumulator]) -> Shad
         let slot = writer.shared(numbers, index, true);
         writer.line(format!("{slot} = {};", emitted.of(value).wide()));
     }
-    for &(tally, count) in &program.tallies {
+    for &(tally, count) in &program.counters {
         let slot = writer.resources.control.slot_of_counter(tally);
         let slot = writer.slot(slot, true);
         writer.line(format!("{slot} = wide_add({slot}, {});", emitted.of(count).wide()));

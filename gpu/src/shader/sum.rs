@@ -123,7 +123,7 @@ impl Traversal<'_> {
             let value = match *number {
                 input::SQUARE => "square".to_owned(),
                 input::VALUE => "value".to_owned(),
-                input::SLOPE => "slope".to_owned(),
+                input::GRADIENT_FACTOR => "slope".to_owned(),
                 input::WEIGHT => "weight".to_owned(),
                 number @ input::OTHER.. => other(self, number - input::OTHER),
                 number @ input::OWN.. => self.own(own[number - input::OWN]),
@@ -147,7 +147,7 @@ impl Traversal<'_> {
 
     /// Emits the loop that adds the terms of all neighbours in one set.
     fn sum_over_set(&mut self, set: Set, sums: &[(&Sum, Option<&Sum>)]) -> Option<()> {
-        let (reach, writer) = (self.writer.host.space().reach(), &mut self.writer);
+        let (reach, writer) = (self.writer.host.space().support_radius(), &mut self.writer);
         let (layout, cells, span) = (
             writer.layout(set),
             writer.bind(Resource::Cells(set), "u32", false),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use lahar_core::device::DeviceInfo;
-use lahar_core::engine::{Accuracy, Chosen, Engine, Physics, Plan, Seed};
+use lahar_core::engine::{Accuracy, DerivedDefault, Engine, NewParticle, Physics, Plan};
 use lahar_core::glam::DVec3;
 use lahar_core::graph::Schedule;
 use lahar_core::problem::require;
@@ -34,7 +34,7 @@ pub struct Blueprint {
     pub(crate) document: Document,
     pub(crate) scene: Scene,
     pub(crate) plan: Plan,
-    pub(crate) seeds: Vec<Seed>,
+    pub(crate) seeds: Vec<NewParticle>,
     pub(crate) probes: Probes,
     pub(crate) outputs: Vec<PlannedOutput>,
     pub(crate) resolved: Document,
@@ -48,7 +48,7 @@ pub struct Blueprint {
 }
 
 fn bytes_per_particle(plan: &Plan) -> f64 {
-    plan.bytes_per_particle() + size_of::<Seed>() as f64
+    plan.bytes_per_particle() + size_of::<NewParticle>() as f64
 }
 
 /// The number of particles after `duration` seconds, if none leave.
@@ -58,7 +58,7 @@ fn final_particle_count(physics: &Physics, at_start: usize, duration: f64) -> f6
 }
 
 /// The median position of the particles. Unlike the mean, it stays in the bulk when one drop is far away.
-fn median_position(seeds: &[Seed]) -> DVec3 {
+fn median_position(seeds: &[NewParticle]) -> DVec3 {
     DVec3::from([0, 1, 2].map(|axis| {
         let mut coordinates: Vec<_> = seeds.iter().map(|seed| seed.position[axis]).collect();
         *coordinates.select_nth_unstable_by(seeds.len() / 2, f64::total_cmp).1
@@ -243,12 +243,12 @@ impl Blueprint {
     }
 
     /// The number of particles at the end, including emitted ones, if none leave.
-    pub fn most_particles(&self) -> usize {
+    pub fn max_particle_count(&self) -> usize {
         final_particle_count(self.physics(), self.particles(), self.scene.duration) as usize
     }
 
     /// The particles at the start.
-    pub fn seeds(&self) -> &[Seed] {
+    pub fn seeds(&self) -> &[NewParticle] {
         &self.seeds
     }
 
@@ -258,7 +258,7 @@ impl Blueprint {
     }
 
     /// The defaults that variants took from the scene's physics.
-    pub fn chosen(&self) -> &[Chosen] {
+    pub fn chosen(&self) -> &[DerivedDefault] {
         &self.plan.chosen
     }
 
@@ -289,6 +289,6 @@ impl Blueprint {
 
     /// About how much memory the run will take, in bytes.
     pub fn estimated_memory(&self) -> u64 {
-        (self.most_particles() as f64 * bytes_per_particle(&self.plan)) as u64
+        (self.max_particle_count() as f64 * bytes_per_particle(&self.plan)) as u64
     }
 }

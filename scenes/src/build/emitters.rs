@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use lahar_core::engine::{Discharge, Emitter, Physics, Seed};
+use lahar_core::engine::{Discharge, Emitter, NewParticle, Physics};
 use lahar_core::geometry::Dimensions;
 use lahar_core::glam::DVec3;
 use lahar_core::problem::{Problem, require, rounded};
@@ -37,7 +37,7 @@ impl Reader<'_> {
 
 fn emitter(
     given: &schema::Emitter,
-    mut seed: Seed,
+    mut seed: NewParticle,
     physics: &Physics,
     folder: &Path,
 ) -> Result<Emitter, Problem> {
@@ -117,7 +117,7 @@ fn mouth_position(emitter: &Emitter) -> DVec3 {
 
 /// Checks that the emitter's mouth is in the domain. It may be sunk into a wall by up to a spacing.
 fn check_position(emitter: &Emitter, physics: &Physics) -> Result<(), Problem> {
-    let walls = physics.place(&physics.domain.motion, emitter.discharge.start());
+    let walls = physics.placement(&physics.domain.motion, emitter.discharge.start());
     let beyond = physics.domain.bounds.distance(walls.to_rest(mouth_position(emitter)));
     if beyond <= physics.spacing {
         return Ok(());
@@ -130,7 +130,7 @@ fn check_position(emitter: &Emitter, physics: &Physics) -> Result<(), Problem> {
 /// One particle for each emitter, to represent its liquid in the speed scale. The particle has the emitter's top speed,
 /// and is as high as the rim of the mouth or the pool that the scene will fill, whichever is higher. `particles` is the
 /// number at the start.
-pub(crate) fn representative_particles(physics: &Physics, particles: usize) -> Vec<Seed> {
+pub(crate) fn representative_particles(physics: &Physics, particles: usize) -> Vec<NewParticle> {
     let (up, pool) = (-physics.settling_gravity().normalize_or_zero(), pool_depth(physics, particles));
     let floor = physics.domain.bounds.centre().dot(up) - 0.5 * physics.domain.bounds.size().dot(up.abs());
     let representative = |emitter: &Emitter| {

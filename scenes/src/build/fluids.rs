@@ -1,6 +1,6 @@
 //! Reading a scene's fluids and meltable solids, ready to be filled with particles.
 
-use lahar_core::engine::{Physics, Seed};
+use lahar_core::engine::{NewParticle, Physics};
 use lahar_core::glam::DVec3;
 use lahar_core::problem::Problem;
 use lahar_core::registry::slots;
@@ -71,7 +71,7 @@ impl Reader<'_> {
         &self,
         physics: &mut Physics,
         fluid: &schema::Fluid,
-        seed: Seed,
+        seed: NewParticle,
         path: &[&str],
     ) -> Result<Source, Diagnostic> {
         let refuse =

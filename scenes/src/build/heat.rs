@@ -3,11 +3,11 @@
 
 use std::sync::Arc;
 
-use lahar_core::engine::{Material, Thermal, Warmth};
+use lahar_core::engine::{Material, SolidThermal, Thermal};
 use lahar_core::geometry::{Bounds, Layers, Shape, Solid, WallSample};
 use lahar_core::glam::DVec3;
 use lahar_core::problem::{Problem, require};
-use lahar_stages::heat::in_celsius;
+use lahar_stages::heat::celsius_warning;
 use lahar_stages::viscosity_law::Vft;
 
 use super::reader::Reader;
@@ -53,7 +53,9 @@ impl Reader<'_> {
     ) -> Result<(), Diagnostic> {
         self.locate(path, require_kelvin("temperature", temperature))?;
         if is_suspect || temperature < SUSPECT_BELOW {
-            self.warnings.borrow_mut().push(in_celsius(subject, temperature).at("temperature").within(path));
+            self.warnings
+                .borrow_mut()
+                .push(celsius_warning(subject, temperature).at("temperature").within(path));
         }
         Ok(())
     }
@@ -75,7 +77,7 @@ impl Reader<'_> {
                 (material.thermal.conductivities, material.thermal.solid_conductivity) =
                     (vec![(0.0, 1e12)], None);
             }
-            solid.warmth = Some(Warmth::new(material, temperature, given.thermostat));
+            solid.warmth = Some(SolidThermal::new(material, temperature, given.thermostat));
         }
         Ok(())
     }

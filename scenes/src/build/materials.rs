@@ -1,7 +1,7 @@
 //! Building and checking a scene's materials, from the built-in ones and the scene's changes to them.
 
 use lahar_core::engine;
-use lahar_core::engine::{Physics, Seed};
+use lahar_core::engine::{NewParticle, Physics};
 use lahar_core::glam::DVec3;
 use lahar_core::problem::{Problem, require, suggest};
 
@@ -24,7 +24,7 @@ impl Reader<'_> {
         name: &str,
         temperature: Option<f64>,
         path: &[&str],
-    ) -> Result<Seed, Diagnostic> {
+    ) -> Result<NewParticle, Diagnostic> {
         let (material, used) = (&self.material(name, path)?, &mut physics.materials);
         let index = used.iter().position(|other| other == material).unwrap_or_else(|| {
             used.push(material.clone());
@@ -35,7 +35,7 @@ impl Reader<'_> {
             self.check_temperature(&format!("this {name}"), temperature, is_suspect, path)?;
         }
         physics.temperatures.push((index, temperature));
-        let mut seed = Seed::new(DVec3::ZERO, DVec3::ZERO, index);
+        let mut seed = NewParticle::new(DVec3::ZERO, DVec3::ZERO, index);
         seed.temperature = temperature;
         Ok(seed)
     }

@@ -2,7 +2,7 @@
 
 use lahar_core::engine::Physics;
 use lahar_core::registry::slots;
-use lahar_stages::{Pipeline, Placed, SolidBoundary};
+use lahar_stages::{Located, Pipeline, SolidBoundary};
 
 use super::heat;
 use super::reader::Reader;
@@ -36,7 +36,7 @@ impl Reader<'_> {
             let law = self.scene.materials.get(&material.name).and_then(|given| given.viscosity_law.as_ref());
             let law = law.map(|law| document.variant(registry, &slots::VISCOSITY_LAW, law, &path));
             pipeline.viscosity_laws.push(law.transpose()?);
-            pipeline.thermal_laws.push(heat::thermal_law(self.scene, &material.name).map(Placed::of));
+            pipeline.thermal_laws.push(heat::thermal_law(self.scene, &material.name).map(Located::of));
         }
         pipeline.solid_boundaries = self.solid_boundaries()?;
         Ok(pipeline)

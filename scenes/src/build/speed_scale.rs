@@ -6,8 +6,8 @@
 //! flow, `dp/dx = μ Q/(A ⟨d²⟩)` for a flux `Q` through a cross-section of open area `A`, whose points lie at a distance
 //! `d` from the walls. The formula is exact for a slit.
 
-use lahar_core::engine::{Emitter, Material, Physics, Scenery, Seed};
-use lahar_core::geometry::{Axis, Bounds, Dimensions, Solid, whole_points};
+use lahar_core::engine::{Emitter, Material, NewParticle, Physics, PosedSolids};
+use lahar_core::geometry::{Axis, Bounds, Dimensions, Solid, lattice_points};
 use lahar_core::glam::{DVec3, I64Vec3};
 
 /// The maximum number of emitters, and of moving solids, to examine. Each costs about 10⁵ distance evaluations.
@@ -17,11 +17,11 @@ const SECTIONS: u32 = 32;
 
 /// The largest of four speeds, m/s: the fastest particle's after falling to the domain's lowest corner, the fastest
 /// wall's, the terminal speed along a periodic axis, and the speed `driven` by a stage. `None` if all are zero.
-pub(crate) fn from_motion(physics: &Physics, seeds: &[Seed], driven: f64) -> Option<f64> {
+pub(crate) fn from_motion(physics: &Physics, seeds: &[NewParticle], driven: f64) -> Option<f64> {
     let (domain, settling) = (&physics.domain, physics.settling_gravity());
     // The fall is measured from a particle's upper edge.
     let edge = 0.5 * physics.spacing * settling.abs().element_sum();
-    let after_fall = |seed: &Seed| {
+    let after_fall = |seed: &NewParticle| {
         2.0 * (physics.settling_potential(seed.position) + edge) + seed.velocity.length_squared()
     };
     let fall = seeds.iter().map(after_fall).fold(0.0, f64::max).sqrt();
@@ -60,8 +60,8 @@ pub(crate) fn from_motion(physics: &Physics, seeds: &[Seed], driven: f64) -> Opt
 }
 
 /// `√(2p/ρ)`, m/s, for the greatest viscous pressure `p` that an emitter or a moving solid raises in the liquid.
-pub(crate) fn from_viscous_pressure(physics: &Physics, seeds: &[Seed]) -> f64 {
-    let viscosity = physics.greatest_viscosity();
+pub(crate) fn from_viscous_pressure(physics: &Physics, seeds: &[NewParticle]) -> f64 {
+    let viscosity = physics.max_kinematic_viscosity();
     // Above a particle Reynolds number of 100, inertial pressure dominates in any gap that particles can pass.
     let is_viscous = |speed: f64| speed > 0.0 && speed * physics.spacing < 100.0 * viscosity;
     let emitters =
@@ -87,9 +87,10 @@ fn emitter_pressure(physics: &Physics, emitter: &Emitter) -> f64 {
     let (mouth, axis) = (emitter.seed.position, emitter.direction.abs().max_position());
     let around = Bounds::around(mouth).grown(8.0 * emitter.radius);
     let ahead = region_ahead(physics, around, axis, mouth[axis], emitter.direction[axis]);
-    let resistance: f64 = resistances(physics, &physics.scenery(0.0), ahead, axis, emitter.direction[axis])
-        .map_while(|own| own)
-        .sum();
+    let resistance: f64 =
+        resistances(physics, &physics.posed_solids(0.0), ahead, axis, emitter.direction[axis])
+            .map_while(|own| own)
+            .sum();
     emitter.discharge.peak() * resistance
         + 4.0 * emitter.top_speed(physics.dimensions()) / emitter.radius.max(physics.spacing)
 }
@@ -103,7 +104,7 @@ fn solid_pressure(physics: &Physics, solid: &Solid, liquid: &Bounds) -> f64 {
     let crossing = physics.domain.bounds.size().max_element() / speed;
     let at_time = |time: f64| {
         let [now, soon] = [time, time + 0.1 * physics.spacing / speed].map(|time| solid.motion.pose(time));
-        let (rest, scenery) = (solid.shape.bounds(), physics.scenery(time));
+        let (rest, scenery) = (solid.shape.bounds(), physics.posed_solids(time));
         let displacement = soon.transform_point3(rest.centre()) - now.transform_point3(rest.centre());
         let (axis, body) =
             (displacement.abs().max_position(), solid.motion.at(time, 1.0).bounds_to_scene(&rest));
@@ -149,7 +150,7 @@ fn region_ahead(physics: &Physics, mut across: Bounds, axis: usize, from: f64, s
 /// that particles cannot pass.
 fn resistances(
     physics: &Physics,
-    scenery: &Scenery,
+    scenery: &PosedSolids,
     duct: Option<Bounds>,
     axis: usize,
     sign: f64,
@@ -162,7 +163,7 @@ fn resistances(
         let (cell, mut low, mut high) = (duct.size() / counts.as_dvec3(), I64Vec3::ZERO, counts - 1);
         low[axis] = i64::from(if sign > 0.0 { index } else { SECTIONS - 1 - index });
         high[axis] = low[axis];
-        let points = whole_points(low, high).map(|point| duct.min + (point.as_dvec3() + 0.5) * cell);
+        let points = lattice_points(low, high).map(|point| duct.min + (point.as_dvec3() + 0.5) * cell);
         // The end wall of a duct causes no friction along it, so a wall counts only if it lies beside the point.
         let beside = |point: DVec3| {
             let (own, nudge) = (scenery.clearance(point), 0.1 * spacing * DVec3::AXES[axis]);

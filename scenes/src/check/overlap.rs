@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use lahar_core::engine::{Physics, Scenery, Seed, State};
+use lahar_core::engine::{NewParticle, Physics, PosedSolids, State};
 use lahar_core::fields::POSITION;
 use lahar_core::geometry::{Bounds, Placement};
 use lahar_core::glam::{DVec3, I64Vec3};
@@ -10,7 +10,7 @@ use lahar_core::glam::{DVec3, I64Vec3};
 /// The space taken by walls, solids and particles at one instant.
 pub(crate) struct Occupancy<'a> {
     physics: &'a Physics,
-    scenery: Scenery<'a>,
+    scenery: PosedSolids<'a>,
     domain: Placement,
     /// The particles' positions in each cell of a grid.
     cells: HashMap<I64Vec3, Vec<DVec3>>,
@@ -20,8 +20,9 @@ impl<'a> Occupancy<'a> {
     /// The run's walls and solids, with particles at `points`.
     pub fn new(state: &State<'a>, points: impl Iterator<Item = DVec3>) -> Self {
         let (physics, time) = (state.physics(), state.time());
-        let domain = physics.place(&physics.domain.motion, time);
-        let mut occupancy = Self { physics, scenery: physics.scenery(time), domain, cells: HashMap::new() };
+        let domain = physics.placement(&physics.domain.motion, time);
+        let mut occupancy =
+            Self { physics, scenery: physics.posed_solids(time), domain, cells: HashMap::new() };
         points.for_each(|point| occupancy.add(point));
         occupancy
     }
@@ -53,13 +54,13 @@ impl<'a> Occupancy<'a> {
 }
 
 /// Those of `seeds` that are valid and overlap neither the running scene nor each other.
-pub(crate) fn without_overlap(state: &State, seeds: &[Seed]) -> Vec<Seed> {
+pub(crate) fn without_overlap(state: &State, seeds: &[NewParticle]) -> Vec<NewParticle> {
     let (physics, mask) = (state.physics(), state.physics().dimensions().mask());
     // Only particles near the seeds can overlap them.
     let near = seeds.iter().map(|seed| Bounds::around(seed.position * mask)).reduce(|a, b| a.union(&b));
     let is_near = |point: &DVec3| near.is_some_and(|near| near.grown(physics.spacing).contains(*point));
     let mut occupancy = Occupancy::new(state, state.read(POSITION).iter().filter(is_near));
-    let mut admit = |mut seed: Seed| {
+    let mut admit = |mut seed: NewParticle| {
         (seed.position, seed.velocity) = (seed.position * mask, seed.velocity * mask);
         let is_valid = seed.velocity.is_finite() && seed.material < physics.materials.len();
         (is_valid && occupancy.has_room(seed.position, 0.5 * physics.spacing)).then(|| {

@@ -114,7 +114,7 @@ pub(crate) fn about_materials(document: &Document, scene: &Scene) -> Vec<Problem
 fn path(physics: &Physics, motion: &Movement, duration: f64) -> impl Iterator<Item = Placement> {
     const TIMES: u32 = 257;
     let times = (1..=TIMES).map(move |index| duration * f64::from(index) / f64::from(TIMES));
-    times.filter(|_| motion.displaces()).map(|time| physics.place(motion, time))
+    times.filter(|_| motion.displaces()).map(|time| physics.placement(motion, time))
 }
 
 fn leaves_period(physics: &Physics, solid: &Solid, duration: f64) -> bool {

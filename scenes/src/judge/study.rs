@@ -3,11 +3,14 @@
 use lahar_core::problem::{Problem, rounded};
 use lahar_core::registry::{FieldName, read_ron};
 
+#[doc(hidden)]
+#[expect(deprecated)]
+pub use crate::compat::MOST_COMBINATIONS;
 use crate::read::{Choice, Diagnostic, Document, split_assignment};
 
 /// The maximum number of runs in a study. More is probably a mistake, and would fill the memory with scenes before the
 /// first had run.
-pub const MOST_COMBINATIONS: usize = 10_000;
+pub const MAX_COMBINATIONS: usize = 10_000;
 
 /// One run of a comparison.
 #[derive(Clone, Debug)]
@@ -76,7 +79,7 @@ impl Factor {
             return Err(Problem::new(format!("there are no values to compare for `{path}`"))
                 .help("list at least one, as in [Tait, Pcisph]"));
         }
-        let repeated = (1..values.len().min(MOST_COMBINATIONS)).find(|&i| values[..i].contains(&values[i]));
+        let repeated = (1..values.len().min(MAX_COMBINATIONS)).find(|&i| values[..i].contains(&values[i]));
         if let Some(index) = repeated {
             let problem = Problem::new(format!("`{}` is listed twice for `{path}`", values[index]));
             return Err(problem.help("remove one: equal input gives equal results").at(index));
@@ -124,7 +127,7 @@ fn varied(path: &str, list: &str) -> Result<Factor, Problem> {
 /// # Errors
 ///
 /// If a list is malformed or empty, a path leads nowhere or is set twice, or there would be more than
-/// [`MOST_COMBINATIONS`].
+/// [`MAX_COMBINATIONS`].
 pub fn combinations(document: &Document, vary: &[(String, String)]) -> Result<Vec<Combination>, Diagnostic> {
     let scene = document.scene()?;
     let mut factors: Vec<Factor> = Vec::new();
@@ -158,9 +161,9 @@ pub fn combinations(document: &Document, vary: &[(String, String)]) -> Result<Ve
     }
 
     let count = factors.iter().map(|f| f.values.len() as f64).product::<f64>() * cases.len().max(1) as f64;
-    if count > MOST_COMBINATIONS as f64 {
+    if count > MAX_COMBINATIONS as f64 {
         let problem = Problem::new(format!(
-            "there are {} combinations, and a comparison takes at most {MOST_COMBINATIONS}",
+            "there are {} combinations, and a comparison takes at most {MAX_COMBINATIONS}",
             rounded(count)
         ));
         return Err(problem.help("vary fewer things at once, or group settings as `cases`").into());

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use lahar_core::engine::Chosen;
+use lahar_core::engine::DerivedDefault;
 use lahar_core::registry::Registry;
 
 use super::{Choice, Diagnostic, Document, Scene};
@@ -12,7 +12,7 @@ use super::{Choice, Diagnostic, Document, Scene};
 pub(crate) fn resolve(
     document: &Document,
     scene: &Scene,
-    chosen: &[Chosen],
+    chosen: &[DerivedDefault],
     sample_every: f64,
 ) -> Result<Document, Diagnostic> {
     let mut resolved = document.clone();

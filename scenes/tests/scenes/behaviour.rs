@@ -1,6 +1,6 @@
 //! The physical behaviour of whole scenes: walls, motions, open faces and periodic domains.
 
-use lahar_core::engine::Seed;
+use lahar_core::engine::NewParticle;
 use lahar_core::fields::{OUTFLOW, POSITION};
 use lahar_core::glam::DVec3;
 use lahar_scenes::stages::probes::{CentreOfMass, Mass, Momentum};
@@ -48,7 +48,7 @@ fn what_leaves_by_an_open_face_is_removed_and_counted() {
     let simulation =
         run(&["domain.open=[MinY]", "duration=0.6", "pipeline.boundary=BoxSprings", "probes.x=CentreOfMass"]);
     assert_eq!(
-        (simulation.state().count(), simulation.state().tally(OUTFLOW), simulation.state().escaped()),
+        (simulation.state().count(), simulation.state().counter(OUTFLOW), simulation.state().escaped()),
         (0, 216, 0)
     );
 }
@@ -114,7 +114,7 @@ fn a_turning_drum_spins_its_liquid_up_the_right_way() {
 #[test]
 fn a_host_can_add_fluid_where_there_is_room_and_change_the_methods() {
     let mut simulation = run(&["duration=0.05"]);
-    let at = |x, y| Seed::new(DVec3::new(x, y, 0.3), DVec3::ZERO, 0);
+    let at = |x, y| NewParticle::new(DVec3::new(x, y, 0.3), DVec3::ZERO, 0);
     // Four particles: one in the liquid, one in the air, one on top of the second, and one outside the domain.
     assert_eq!(simulation.add_fluid(&[at(0.3, 0.3), at(1.0, 0.8), at(1.01, 0.8), at(2.0, 0.5)]), Ok(1));
 

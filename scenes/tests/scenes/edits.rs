@@ -54,7 +54,7 @@ fn behind_the_dam(simulation: &Simulation) -> usize {
 
 /// The largest particle speed, m/s.
 fn top_speed(simulation: &Simulation) -> f32 {
-    simulation.state().read(VELOCITY).longest()
+    simulation.state().read(VELOCITY).max_length()
 }
 
 /// Runs to `time`, s, and checks in every tenth step that no liquid is in the ground or missing.
@@ -62,7 +62,7 @@ fn top_speed(simulation: &Simulation) -> f32 {
 fn advance_checking_for_leaks(simulation: &mut Simulation, time: f64) {
     let watch = |state: &lahar_core::engine::State| {
         assert!(!state.steps().is_multiple_of(10) || state.escaped() == 0, "at {} s", state.time());
-        assert_eq!(state.count() + state.tally(OUTFLOW) as usize, FULL);
+        assert_eq!(state.count() + state.counter(OUTFLOW) as usize, FULL);
         !state.has_reached(time)
     };
     simulation.advance_while(watch).unwrap();
@@ -76,7 +76,7 @@ fn a_timed_breach_drains_the_lake_with_every_boundary_that_accepts_it() {
         advance_checking_for_leaks(&mut simulation, 0.49);
         assert_eq!(behind_the_dam(&simulation), FULL, "{boundary}");
         advance_checking_for_leaks(&mut simulation, 7.0);
-        let (left, gone) = (behind_the_dam(&simulation), simulation.state().tally(OUTFLOW) as usize);
+        let (left, gone) = (behind_the_dam(&simulation), simulation.state().counter(OUTFLOW) as usize);
         // The lake drains to the last layer or two, which only creep.
         assert!(left < FULL / 3 && gone > FULL / 2, "{boundary}: {left} are left and {gone} are gone");
     }
@@ -128,8 +128,8 @@ fn a_hosts_edits_repeat_exactly_as_a_scene_on_other_threads_and_across_a_restart
             live.advance_to(0.05 * f64::from(index + 1)).unwrap();
         }
         assert!(
-            live.state().tally(EMITTED) > 0
-                && live.state().count() as u64 > at_start + live.state().tally(EMITTED)
+            live.state().counter(EMITTED) > 0
+                && live.state().count() as u64 > at_start + live.state().counter(EMITTED)
         );
 
         let saved = Document::parse("saved.ron", live.with_edits(&scene).text()).unwrap();
@@ -160,7 +160,7 @@ fn a_spring_in_a_new_pit_delivers_its_rate_until_it_is_undone() {
     ]";
     let mut simulation = begin(&lake(&[edits, "fluids.0.shape.max=(6, 2, 4)"]));
     simulation.finish().unwrap();
-    assert_near(simulation.state().tally(EMITTED) as f64, 2.5 * 0.5 / 0.125, 1.0);
+    assert_near(simulation.state().counter(EMITTED) as f64, 2.5 * 0.5 / 0.125, 1.0);
 }
 
 #[test]
@@ -204,7 +204,7 @@ fn a_script_gives_the_ground_of_any_time() {
     let physics = Blueprint::setting(&document, &registry()).unwrap();
     let mut script = Script::new(&document.scene().unwrap(), document.folder(), &registry(), options());
     for (time, is_open) in [(0.0, false), (1.5, true), (3.0, false), (1.0, true), (0.5, false)] {
-        script.shape_ground(&physics, time).unwrap();
+        script.replay_ground(&physics, time).unwrap();
         assert_eq!(physics.clearance([7.0, 2.0, 2.0].into(), time) > 0.0, is_open, "{time}");
     }
 }

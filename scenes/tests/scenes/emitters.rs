@@ -35,7 +35,7 @@ fn min_distance_at_emission(simulation: &mut Simulation) -> f64 {
 
 /// The volume that has been emitted, m³.
 fn emitted(simulation: &Simulation) -> f64 {
-    simulation.state().tally(EMITTED) as f64 * simulation.state().physics().cell_volume()
+    simulation.state().counter(EMITTED) as f64 * simulation.state().physics().cell_volume()
 }
 
 #[track_caller]
@@ -194,7 +194,7 @@ fn an_empty_scene_has_defaults_from_its_emitters_and_not_its_duration() {
         ["duration=0.6", "duration=60"].map(|duration| check(&dam(&[EMPTY, tap, duration])).unwrap());
     assert_near(short.physics().speed_scale, f64::sqrt(9.0 + 2.0 * 9.81 * 0.8), 1e-9);
     assert_eq!(short.chosen(), long.chosen());
-    assert_eq!((short.particles(), short.most_particles(), long.most_particles()), (0, 47, 85));
+    assert_eq!((short.particles(), short.max_particle_count(), long.max_particle_count()), (0, 47, 85));
 
     // A vent that never stops will fill the tank.
     let vent = check(&dam(&[EMPTY, "emitters=[(position: (1, 0, 0.3), rate: 1e-4, radius: 0.1)]"])).unwrap();
@@ -209,12 +209,12 @@ fn a_sink_balances_a_source_and_ids_are_never_used_again() {
         "sinks=[(shape: Box(min: (0, 0), max: (1.6, 0.3)))]",
     ]);
     simulation.advance_to(0.9).unwrap();
-    let (state, drained) = (simulation.state(), simulation.state().tally(DRAINED));
+    let (state, drained) = (simulation.state(), simulation.state().counter(DRAINED));
     let ids: std::collections::BTreeSet<_> = state.read(ID).iter().collect();
-    assert_eq!((ids.len(), ids.last()), (state.count(), Some(&(state.tally(EMITTED) - 1))));
-    assert!(drained > 30 && drained + ids.len() as u64 == state.tally(EMITTED));
+    assert_eq!((ids.len(), ids.last()), (state.count(), Some(&(state.counter(EMITTED) - 1))));
+    assert!(drained > 30 && drained + ids.len() as u64 == state.counter(EMITTED));
     simulation.finish().unwrap();
-    assert_eq!((simulation.state().count(), simulation.state().tally(DRAINED)), (0, 75));
+    assert_eq!((simulation.state().count(), simulation.state().counter(DRAINED)), (0, 75));
 }
 
 #[test]
@@ -227,7 +227,7 @@ fn what_cannot_be_emitted_is_counted_as_a_warning() {
         simulation.finish().unwrap();
         let state = simulation.state();
         assert_near(state.count() as f64, expected, 1.0);
-        assert_near(state.tally(lost) as f64, 75.0 - expected, 1.0);
+        assert_near(state.counter(lost) as f64, 75.0 - expected, 1.0);
         assert!(lost.advice.is_some() && state.escaped() == 0);
     }
 }
@@ -279,7 +279,7 @@ impl Variant for Sparks {
             setup.initialise(HEIGHT_AT_BIRTH.of(set), |seed| seed.position.y);
         }
         setup.add(Task::new("spark", Access::new().rearranges(SPARKS), |step| {
-            step.spawn(SPARKS, &[Seed::new(7.0 * DVec3::Y, DVec3::ZERO, 0)]);
+            step.spawn(SPARKS, &[NewParticle::new(7.0 * DVec3::Y, DVec3::ZERO, 0)]);
         }));
         Ok(())
     }

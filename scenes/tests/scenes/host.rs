@@ -54,7 +54,7 @@ fn a_solid_that_is_told_to_jump_glides_and_leaks_nothing() {
     assert!(arrival > 0.5 / simulation.state().physics().speed_scale);
     let outcome = simulation.advance_while(|state| state.escaped() == 0 && !state.has_reached(arrival + 0.2));
     assert!(outcome.is_ok() && simulation.state().escaped() == 0);
-    let scenery = simulation.state().physics().scenery(simulation.state().time());
+    let scenery = simulation.state().physics().posed_solids(simulation.state().time());
     assert_near(scenery.clearance(DVec3::new(0.8, 0.47, 0.0)), -0.03, 1e-9);
 }
 
@@ -84,7 +84,7 @@ fn fluid_keeps_its_ids_when_moved_and_gives_them_up_for_good_when_removed() {
     simulation.advance_to(0.1).unwrap();
     assert_eq!(simulation.remove_fluid(|id, _| id >= 40), Ok(360));
     assert_eq!(simulation.move_fluid(|id, _| id < 10, 0.5 * DVec3::Y, DVec3::X).unwrap(), 10);
-    assert_eq!(simulation.add_fluid(&[Seed::new(DVec3::new(1.0, 0.9, 0.0), DVec3::ZERO, 0)]), Ok(1));
+    assert_eq!(simulation.add_fluid(&[NewParticle::new(DVec3::new(1.0, 0.9, 0.0), DVec3::ZERO, 0)]), Ok(1));
     simulation.advance_to(0.2).unwrap();
 
     let (state, order) = (simulation.state(), simulation.state().order_by_id());

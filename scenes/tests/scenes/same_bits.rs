@@ -165,8 +165,8 @@ fn a_restart_changes_no_bit() {
         resumed.finish().unwrap();
         assert_eq!(resumed.state().hash(), unbroken.state().hash(), "{scene:?}");
         assert_eq!(
-            (resumed.probes(), resumed.state().tallies()),
-            (unbroken.probes(), unbroken.state().tallies())
+            (resumed.probes(), resumed.state().counters()),
+            (unbroken.probes(), unbroken.state().counters())
         );
     }
 }

@@ -86,7 +86,8 @@ fn divergence_after_a_step(solver: &str) -> f64 {
         let term = |j: usize| {
             let offset = position.get(i) - position.get(j);
             let offset = offset - offset.round();
-            state.kernel().slope(offset.length()) * offset.dot((velocity.get(j) - velocity.get(i)).as_dvec3())
+            state.kernel().gradient_factor(offset.length())
+                * offset.dot((velocity.get(j) - velocity.get(i)).as_dvec3())
         };
         (0..state.count()).filter(|&j| j != i).map(term).sum::<f64>()
     };

@@ -111,7 +111,7 @@ fn particles_come_from_a_file_or_are_refused_with_the_cause() {
     let simulation =
         from("id,x,y,z,vx,vy,vz\n0,0.2,0.5,0,1,0,0\n1,0.3,0.5,0,3,0,0\n").unwrap().start().unwrap();
     assert_near(simulation.measure(&CentreOfMass::new()), 0.25, 1e-9);
-    assert_eq!(simulation.state().read(VELOCITY).longest(), 3.0);
+    assert_eq!(simulation.state().read(VELOCITY).max_length(), 3.0);
     for (text, cause) in [
         ("x,y\n0.2,0.5\n0.2,0.5\n", "too close together"),
         ("x,y\n0.2,1.5\n", "outside the domain"),

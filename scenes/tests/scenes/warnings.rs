@@ -133,7 +133,7 @@ fn the_small_bundled_scenes_run_without_a_warning() {
     let mut ran = 0;
     for name in lahar_scenes::bundled::names() {
         let blueprint = check(&Document::open(name).unwrap()).unwrap();
-        if blueprint.most_particles() as u64 * blueprint.estimated_steps() < 15_000_000 {
+        if blueprint.max_particle_count() as u64 * blueprint.estimated_steps() < 15_000_000 {
             let mut simulation = blueprint.start().unwrap();
             simulation.finish().unwrap();
             assert_eq!(said(&simulation), "", "{name}");

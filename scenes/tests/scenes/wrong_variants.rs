@@ -44,8 +44,8 @@ impl PairLaw for Forgetful {
 
 impl Variant for Forgetful {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
-        let limit = 0.1 * setup.physics().spacing.powi(2) / setup.greatest_viscosity();
-        let sum = PairSum::new("friction", Self {}).over(setup.surroundings()).adds_to(ACCELERATION);
+        let limit = 0.1 * setup.physics().spacing.powi(2) / setup.max_kinematic_viscosity();
+        let sum = PairSum::new("friction", Self {}).over(setup.neighbour_sets()).adds_to(ACCELERATION);
         setup.add(sum.limits_step(limit, "viscosity"));
         Ok(())
     }

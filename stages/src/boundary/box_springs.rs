@@ -84,7 +84,7 @@ impl Walls for Springs {
         Some(Box::new(self.faces.density_stage(when, density, |_| true.into())))
     }
 
-    fn push(&self, how: Push, _: f64) -> Option<Box<dyn Stage>> {
+    fn wall_force(&self, how: WallForce, _: f64) -> Option<Box<dyn Stage>> {
         Some(Box::new(match how {
             Push::Explicit => self.explicit(),
             Push::Implicit { forecast, acceleration } => {
@@ -97,21 +97,21 @@ impl Walls for Springs {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, middle};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, at_centre};
 
     #[test]
     fn a_particle_rests_where_the_spring_bears_its_weight() {
-        let mut rig = Rig::block(Dimensions::Three, 1, |_| DVec3::ZERO).enclosed(5);
+        let mut rig = TestScene::block(Dimensions::Three, 1, |_| DVec3::ZERO).enclosed(5);
         rig.physics.gravity = -10.0 * DVec3::Y;
-        rig.pipeline.boundary = Placed::of(BoxSprings::new().stiffness(1000.0));
-        assert_near(middle(&rig.run(1.0), POSITION).y, 0.05 - 10.0 / 1000.0, 1e-5);
+        rig.pipeline.boundary = Located::of(BoxSprings::new().stiffness(1000.0));
+        assert_near(at_centre(&rig.run(1.0), POSITION).y, 0.05 - 10.0 / 1000.0, 1e-5);
     }
 
     #[test]
     fn the_walls_complete_the_density() {
-        let mut rig = Rig::block(Dimensions::Three, 5, |_| DVec3::ZERO).enclosed(5);
-        rig.pipeline.boundary = Placed::of(BoxSprings::new());
+        let mut rig = TestScene::block(Dimensions::Three, 5, |_| DVec3::ZERO).enclosed(5);
+        rig.pipeline.boundary = Located::of(BoxSprings::new());
         let densities = crate::test_scene::by_id(&rig.start(), DENSITY);
         // The density is exact on a face, and approximate in a corner, where the faces are treated as independent.
         assert_near(densities[12], 1000.0, 0.01);

@@ -52,7 +52,7 @@ impl Walls for RigidBorders {
         Some(Box::new(self.faces.density_stage(when, density, |scope| !scope.is_present(SOUND_SPEED))))
     }
 
-    fn push(&self, how: Push, _: f64) -> Option<Box<dyn Stage>> {
+    fn wall_force(&self, how: WallForce, _: f64) -> Option<Box<dyn Stage>> {
         let Push::Implicit { forecast, acceleration } = how else { return None };
         Some(Box::new(self.faces.implicit_stage(forecast, acceleration, 0.0, self.min_density_ratio)))
     }
@@ -61,18 +61,19 @@ impl Walls for RigidBorders {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, middle};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, at_centre};
 
     #[test]
     fn a_particle_bounces_by_its_restitution_under_any_solver() {
-        for pressure in [Placed::of(crate::pressure::Tait::new()), Placed::of(crate::pressure::Dfsph::new())]
+        for pressure in
+            [Located::of(crate::pressure::Tait::new()), Located::of(crate::pressure::Dfsph::new())]
         {
-            let mut rig = Rig::block(Dimensions::Three, 1, |_| DVec3::new(0.2, -1.0, 0.0)).enclosed(20);
-            rig.seeds[0].position += 0.3;
+            let mut rig = TestScene::block(Dimensions::Three, 1, |_| DVec3::new(0.2, -1.0, 0.0)).enclosed(20);
+            rig.particles[0].position += 0.3;
             (rig.pipeline.pressure, rig.pipeline.boundary) =
-                (pressure, Placed::of(Clamp::new().restitution(0.6)));
-            assert_near(middle(&rig.run(0.5), VELOCITY).distance(Vec3::new(0.2, 0.6, 0.0)), 0.0, 1e-5);
+                (pressure, Located::of(Clamp::new().restitution(0.6)));
+            assert_near(at_centre(&rig.run(0.5), VELOCITY).distance(Vec3::new(0.2, 0.6, 0.0)), 0.0, 1e-5);
         }
     }
 }

@@ -79,7 +79,7 @@ impl Bodies {
     pub fn new(surfaces: &Surfaces, setup: &Setup) -> Self {
         let (physics, solids) = (setup.physics(), surfaces.solids.iter().map(|&index| Body(Some(index))));
         let list = surfaces.domain.then_some(Body(None)).into_iter().chain(solids).collect();
-        let clusters = clusters(&physics, &surfaces.solids, setup.kernel().reach()).into();
+        let clusters = clusters(&physics, &surfaces.solids, setup.kernel().support_radius()).into();
         Self {
             clusters,
             faces: physics.domain.walls().collect(),
@@ -101,7 +101,7 @@ impl Bodies {
         let physics = &self.physics;
         self.list.iter().map(move |&body| PosedBody {
             body,
-            placement: physics.place(body.motion(physics), time),
+            placement: physics.placement(body.motion(physics), time),
             bounds: match body.0 {
                 None => physics.domain.within_walls().grown(-range),
                 Some(index) => physics.solids[index].shape.bounds().grown(range),
@@ -128,7 +128,7 @@ impl<'a> Contacts<'a> {
         for PosedBody { body, placement, bounds } in self.posed {
             let rest = placement.to_rest(point);
             let mut report = |distance: f64, normal: DVec3| {
-                let (rest, normal) = (rest - distance * normal, placement.turn(normal));
+                let (rest, normal) = (rest - distance * normal, placement.rotate_to_scene(normal));
                 visit(Contact { body: *body, distance, normal, placement, rest });
             };
             match body.0 {

@@ -15,7 +15,7 @@
 use std::sync::{Arc, OnceLock};
 
 use lahar_core::prelude::*;
-use lahar_core::registry::{Grip, Surfaces};
+use lahar_core::registry::{Surfaces, WallDrag};
 
 use super::absorption::{Absorption, SLOW_RESPONSE};
 use super::body::Body;
@@ -49,7 +49,9 @@ impl Boundary for DistanceField {
 
         let bodies = Bodies::new(surfaces, setup);
         let moment = |weight: fn(DVec3) -> f64| {
-            WallTable::new(setup, 0.0, |_, offset| -setup.kernel().slope(offset.length()) * weight(offset))
+            WallTable::new(setup, 0.0, |_, offset| {
+                -setup.kernel().gradient_factor(offset.length()) * weight(offset)
+            })
         };
         let tables = Tables {
             kernel_fraction: WallTable::kernel_fraction(setup, 0.0),
@@ -235,7 +237,7 @@ impl Walls for SmoothWalls {
                 When::Now => sums.kernel_fraction,
                 When::Forecast(velocities) => {
                     let closing = sums.gradient.dot(sums.velocity - particle.read(velocities));
-                    sums.kernel_fraction + particle.read(FORECAST)[1].narrow() * closing
+                    sums.kernel_fraction + particle.read(PREDICTION)[1].narrow() * closing
                 }
             };
             let rest_density = particle.read(REST_DENSITY);
@@ -243,14 +245,14 @@ impl Walls for SmoothWalls {
         })))
     }
 
-    fn push(&self, how: Push, wave_speed: f64) -> Option<Box<dyn Stage>> {
+    fn wall_force(&self, how: WallForce, wave_speed: f64) -> Option<Box<dyn Stage>> {
         self.wave_speed.get_or_init(|| wave_speed);
         Some(Box::new(Map::new("walls' push", |particle| {
             let push = self.acceleration(particle);
             match how {
                 Push::Explicit => particle.add_to(ACCELERATION, push),
                 Push::Implicit { forecast, acceleration } => {
-                    let velocity = particle.read(forecast) + push * particle.read(FORECAST)[0].narrow();
+                    let velocity = particle.read(forecast) + push * particle.read(PREDICTION)[0].narrow();
                     let pushed = particle.read(acceleration) + push;
                     particle.amend(forecast, velocity);
                     particle.amend(acceleration, pushed);
@@ -259,7 +261,7 @@ impl Walls for SmoothWalls {
         })))
     }
 
-    fn grip(&self, grip: Grip) -> Option<Box<dyn Stage>> {
+    fn wall_drag(&self, grip: WallDrag) -> Option<Box<dyn Stage>> {
         Some(self.drag.stage(grip))
     }
 
@@ -295,29 +297,30 @@ mod tests {
     use lahar_core::geometry::Slip;
 
     use super::*;
-    use crate::Placed;
+    use crate::Located;
     use crate::probes::{Mass, Momentum};
-    use crate::test_scene::{Rig, assert_near, middle};
+    use crate::test_scene::{TestScene, assert_near, at_centre};
 
     #[test]
     fn a_particle_bounces_by_its_restitution_and_is_slowed_by_friction() {
-        let mut rig = Rig::block(Dimensions::Three, 1, |_| DVec3::new(1.0, -1.0, 0.0)).enclosed(20);
-        (rig.seeds[0].position, rig.physics.domain.slip) = (DVec3::splat(0.35), Slip::FreeSlip);
-        rig.pipeline.boundary = Placed::of(DistanceField::new().restitution(0.5).friction(0.2));
-        assert_near(middle(&rig.run(0.6), VELOCITY).distance(Vec3::new(0.7, 0.5, 0.0)), 0.0, 1e-5);
+        let mut rig = TestScene::block(Dimensions::Three, 1, |_| DVec3::new(1.0, -1.0, 0.0)).enclosed(20);
+        (rig.particles[0].position, rig.physics.domain.slip) = (DVec3::splat(0.35), Slip::FreeSlip);
+        rig.pipeline.boundary = Located::of(DistanceField::new().restitution(0.5).friction(0.2));
+        assert_near(at_centre(&rig.run(0.6), VELOCITY).distance(Vec3::new(0.7, 0.5, 0.0)), 0.0, 1e-5);
     }
 
     #[test]
     fn a_sliding_layer_slows_at_friction_times_gravity() {
-        for pressure in [Placed::of(crate::pressure::Tait::new()), Placed::of(crate::pressure::Dfsph::new())]
+        for pressure in
+            [Located::of(crate::pressure::Tait::new()), Located::of(crate::pressure::Dfsph::new())]
         {
-            let mut rig = Rig::block(Dimensions::Two, 6, |_| 4.0 * DVec3::X).enclosed(6);
+            let mut rig = TestScene::block(Dimensions::Two, 6, |_| 4.0 * DVec3::X).enclosed(6);
             rig.physics.domain.bounds.max.y = 2.0;
             (rig.physics.domain.periodic, rig.physics.domain.slip) = (vec![Axis::X], Slip::FreeSlip);
             (rig.physics.gravity, rig.physics.speed_scale) = (-10.0 * DVec3::Y, 5.0);
             rig.physics.materials[0].viscosity = 500.0;
             (rig.pipeline.pressure, rig.pipeline.boundary) =
-                (pressure, Placed::of(DistanceField::new().friction(0.1)));
+                (pressure, Located::of(DistanceField::new().friction(0.1)));
             let engine = rig.run(2.0);
             let speed = Momentum::new().measure(&engine.state()) / Mass::new().measure(&engine.state());
             assert_near(speed, 4.0 - 0.1 * 10.0 * 2.0, 0.05);

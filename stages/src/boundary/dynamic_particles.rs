@@ -11,7 +11,7 @@
 use std::sync::Arc;
 
 use lahar_core::prelude::*;
-use lahar_core::registry::{Grip, Surfaces};
+use lahar_core::registry::{Surfaces, WallDrag};
 
 use super::body::Body;
 use super::contacts::Bodies;
@@ -166,11 +166,11 @@ impl Walls for DynamicWalls {
         Some(self.set)
     }
 
-    fn forecast(&self, velocities: Field<Vec3>) -> Option<Box<dyn Stage>> {
+    fn predict_velocities(&self, velocities: Field<Vec3>) -> Option<Box<dyn Stage>> {
         Some(wall_particles::forecast(self.set, velocities))
     }
 
-    fn grip(&self, grip: Grip) -> Option<Box<dyn Stage>> {
+    fn wall_drag(&self, grip: WallDrag) -> Option<Box<dyn Stage>> {
         Some(self.drag.stage(grip))
     }
 
@@ -184,25 +184,25 @@ impl Walls for DynamicWalls {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, middle};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, at_centre};
 
     #[test]
     fn a_dry_wall_turns_a_particle_back_before_it_arrives() {
-        let mut rig = Rig::block(Dimensions::Three, 1, |_| -DVec3::Y).enclosed(20);
-        rig.seeds[0].position = DVec3::splat(0.35);
-        rig.pipeline.viscosity = Placed::of(crate::viscosity::Inviscid::new());
-        rig.pipeline.boundary = Placed::of(DynamicParticles::new());
+        let mut rig = TestScene::block(Dimensions::Three, 1, |_| -DVec3::Y).enclosed(20);
+        rig.particles[0].position = DVec3::splat(0.35);
+        rig.pipeline.viscosity = Located::of(crate::viscosity::Inviscid::new());
+        rig.pipeline.boundary = Located::of(DynamicParticles::new());
         let engine = rig.run(0.6);
-        assert_near(middle(&engine, VELOCITY).y, 1.0, 0.1);
-        assert_eq!(engine.state().tally(super::super::PUT_BACK), 0);
+        assert_near(at_centre(&engine, VELOCITY).y, 1.0, 0.1);
+        assert_eq!(engine.state().counter(super::super::PUT_BACK), 0);
     }
 
     #[test]
     fn the_repulsive_layer_pushes_by_its_formula() {
-        let mut rig = Rig::block(Dimensions::Three, 1, |_| DVec3::ZERO).enclosed(20);
-        rig.seeds[0].position = DVec3::new(1.0, 0.025, 1.0);
-        rig.pipeline.boundary = Placed::of(DynamicParticles::new().repulsion(3.0));
-        assert_near(middle(&rig.start(), ACCELERATION).y, 3.0 / 0.1 * 0.25, 1e-4);
+        let mut rig = TestScene::block(Dimensions::Three, 1, |_| DVec3::ZERO).enclosed(20);
+        rig.particles[0].position = DVec3::new(1.0, 0.025, 1.0);
+        rig.pipeline.boundary = Located::of(DynamicParticles::new().repulsion(3.0));
+        assert_near(at_centre(&rig.start(), ACCELERATION).y, 3.0 / 0.1 * 0.25, 1e-4);
     }
 }

@@ -58,7 +58,7 @@ impl FaceBorders {
         let rest = match when {
             When::Now => walls.pose.point_to_rest(position),
             When::Forecast(velocities) => {
-                let drift = particle.read(FORECAST)[1].narrow();
+                let drift = particle.read(PREDICTION)[1].narrow();
                 walls.pose.point_to_rest_after(position + particle.read(velocities) * drift, drift)
             }
         };
@@ -100,7 +100,7 @@ impl FaceBorders {
     ) -> Map {
         Map::new("borders", |particle| {
             let (relative_position, [kick, drift]) =
-                (self.locate(particle, When::Forecast(forecast)), particle.read(FORECAST));
+                (self.locate(particle, When::Forecast(forecast)), particle.read(PREDICTION));
             let acts = relative_position.is_within(self.border())
                 & (particle.read(VOLUME) * min_density_ratio).less(particle.read(REST_VOLUME));
             let (velocity, pushed) =

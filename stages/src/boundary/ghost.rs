@@ -11,11 +11,11 @@
 use std::sync::Arc;
 
 use arrayvec::ArrayVec;
-use lahar_core::engine::Scenery;
+use lahar_core::engine::PosedSolids;
 use lahar_core::geometry::Slip;
 use lahar_core::glam::{Affine3A, Mat3};
 use lahar_core::prelude::*;
-use lahar_core::registry::{Grip, Surfaces};
+use lahar_core::registry::{Surfaces, WallDrag};
 
 use super::absorption::{Absorption, SLOW_RESPONSE};
 use super::contacts::{Bodies, Contact, Contacts};
@@ -67,7 +67,7 @@ impl Boundary for Ghost {
         }
         let (set, bodies) = (Set(setup.unique_name("ghosts")), Bodies::new(surfaces, setup));
         let ghosts = Ghosts { set, drag: NoSlipDrag::new(&bodies, setup), physics: setup.physics() };
-        setup.add(placement_stage(set, bodies, setup.kernel().reach()));
+        setup.add(placement_stage(set, bodies, setup.kernel().support_radius()));
         Ok(Arc::new(ghosts))
     }
 }
@@ -122,7 +122,7 @@ fn volume_fraction(
     parent: DVec3,
     ghost: DVec3,
     contact: &Contact,
-    solids: &Scenery,
+    solids: &PosedSolids,
     physics: &Physics,
 ) -> f64 {
     let (half, distance) = (0.5 * physics.spacing, |point| contact.distance_of(point, physics));
@@ -148,7 +148,12 @@ fn volume_fraction(
 
 /// The particle itself, followed by its ghosts. Any beyond 32, which can occur in a crevice between many bodies, are
 /// left out.
-fn images(itself: Image, contacts: &Contacts, solids: &Scenery, physics: &Physics) -> ArrayVec<Image, 32> {
+fn images(
+    itself: Image,
+    contacts: &Contacts,
+    solids: &PosedSolids,
+    physics: &Physics,
+) -> ArrayVec<Image, 32> {
     let (mut images, mut faces) = (ArrayVec::from_iter([itself]), ArrayVec::<_, 6>::new());
     contacts.visit(itself.position, |contact| {
         if contact.body.0.is_none() {
@@ -191,7 +196,7 @@ fn placement_stage(set: Set, bodies: Bodies, support_radius: f64) -> Task {
     Task::new("place ghosts", indices.into_iter().fold(access, Access::produces), move |step| {
         let (physics, contacts) = (&*bodies.physics, bodies.now(step, support_radius));
         let (position, velocity, solids) =
-            (step.read(POSITION), step.read(VELOCITY), physics.scenery(step.time()));
+            (step.read(POSITION), step.read(VELOCITY), physics.posed_solids(step.time()));
         let mut ghosts =
             lahar_core::bumpalo::collections::Vec::with_capacity_in(step.count(set) + 64, step.scratch());
         for (parent, (position, friction_velocity)) in position.iter().zip(velocity.iter()).enumerate() {
@@ -246,7 +251,7 @@ impl Walls for Ghosts {
         Some(self.set)
     }
 
-    fn forecast(&self, velocities: Field<Vec3>) -> Option<Box<dyn Stage>> {
+    fn predict_velocities(&self, velocities: Field<Vec3>) -> Option<Box<dyn Stage>> {
         let (set, mirror) = (self.set, MIRROR.map(|field| field.of(self.set)));
         let access = mirror
             .into_iter()
@@ -264,7 +269,7 @@ impl Walls for Ghosts {
         })))
     }
 
-    fn follow_pressure(&self, wave_speed: f64) -> Option<Box<dyn Stage>> {
+    fn wall_pressure(&self, wave_speed: f64) -> Option<Box<dyn Stage>> {
         let (set, absorption) = (self.set, Absorption::new(SLOW_RESPONSE, wave_speed, &self.physics));
         let access = self
             .after_sort_access()
@@ -288,7 +293,7 @@ impl Walls for Ghosts {
         })))
     }
 
-    fn grip(&self, grip: Grip) -> Option<Box<dyn Stage>> {
+    fn wall_drag(&self, grip: WallDrag) -> Option<Box<dyn Stage>> {
         Some(self.drag.stage(grip))
     }
 
@@ -300,19 +305,19 @@ impl Walls for Ghosts {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, by_id};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, by_id};
 
     #[test]
     fn ghosts_complete_the_lattice_in_every_corner_and_around_a_box() {
-        let mut rig = Rig::block(Dimensions::Three, 10, |_| DVec3::ZERO).enclosed(10);
+        let mut rig = TestScene::block(Dimensions::Three, 10, |_| DVec3::ZERO).enclosed(10);
         let shape = crate::shapes::Box::new([0.3, -1.0, 0.3], [0.7, 0.4, 0.7])
             .build(&mut ShapeContext::new(Dimensions::Three, 0.1))
             .unwrap();
-        rig.seeds.retain(|seed| shape.distance(seed.position) > 0.0);
+        rig.particles.retain(|seed| shape.distance(seed.position) > 0.0);
         rig.physics.solids.push(lahar_core::geometry::Solid::new(Arc::clone(&shape)));
-        rig.pipeline.boundary = Placed::of(Ghost::new());
-        for (seed, density) in rig.seeds.iter().zip(by_id(&rig.start(), DENSITY)) {
+        rig.pipeline.boundary = Located::of(Ghost::new());
+        for (seed, density) in rig.particles.iter().zip(by_id(&rig.start(), DENSITY)) {
             assert_near(density, 1000.0, if shape.distance(seed.position) > 0.2 { 0.01 } else { 15.0 });
         }
     }

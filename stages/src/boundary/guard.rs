@@ -16,7 +16,7 @@ use super::impulses::Impulses;
 use super::nearby_surfaces::Obstacle;
 
 /// Counts the times that the guard moved a particle.
-pub const PUT_BACK: Tally = Tally::new("times that a particle was put back from a wall");
+pub const PUT_BACK: Counter = Counter::new("times that a particle was put back from a wall");
 
 /// The tolerance on the margin, in spacings, so that a particle that was just put back counts as clear.
 const TOLERANCE: f64 = 5e-4;
@@ -70,7 +70,11 @@ impl Guard {
     fn rebound(self, relative: Vector<Symbol>, normal: Vector<Symbol>) -> Vector<Symbol> {
         let impulse = (1.0 + self.restitution) as f32 * (-relative.dot(normal)).max(0.0);
         let (bounced, along) = (relative + normal * impulse, relative - normal * relative.dot(normal));
-        if self.friction > 0.0 { bounced - along.at_most(self.friction as f32 * impulse) } else { bounced }
+        if self.friction > 0.0 {
+            bounced - along.clamp_length_max(self.friction as f32 * impulse)
+        } else {
+            bounced
+        }
     }
 
     /// Guards the given solids. It also guards the domain's walls, because a solid could push particles through them.
@@ -110,7 +114,7 @@ impl Guard {
             }
             particle.amend(POSITION, position);
             particle.amend(VELOCITY, velocity);
-            particle.tally_each(PUT_BACK, is_put_back);
+            particle.increment_where(PUT_BACK, is_put_back);
         })
     }
 }

@@ -24,7 +24,7 @@ pub(crate) fn install_poses(setup: &mut Setup) {
     setup.add(Task::new("pose the bodies", Access::new().produces(POSES), move |step| {
         let table = &mut *step.get_mut(POSES);
         table.clear();
-        for placement in bodies.iter().map(|body| physics.place(body.motion(&physics), step.time())) {
+        for placement in bodies.iter().map(|body| physics.placement(body.motion(&physics), step.time())) {
             let maps: [&dyn Fn(DVec3) -> DVec3; 4] = [
                 &|rest| placement.to_scene(rest) - origin,
                 &|point| placement.to_rest(point) - origin,
@@ -66,7 +66,7 @@ impl Pose {
     pub fn new(scope: &mut Scope, physics: &Physics, body: Body) -> Self {
         let motion = body.motion(physics);
         if !motion.displaces() {
-            let belt = physics.place(motion, 0.0).surface_velocity(DVec3::ZERO, DVec3::ZERO);
+            let belt = physics.placement(motion, 0.0).surface_velocity(DVec3::ZERO, DVec3::ZERO);
             return Self { maps: None, belt: belt.as_vec3() };
         }
         let (table, first) = (scope.table(POSES), 4 * AFFINE_SIZE * body.number() as usize);

@@ -26,7 +26,7 @@ pub(super) fn on_particles(set: Set, solid: usize, state: &State) -> DVec3 {
 /// each other.
 fn pairs(set: Set, solid: usize, state: &State) -> Vec<[usize; 2]> {
     let (physics, support_radius, bodies) =
-        (state.physics(), state.kernel().reach(), state.read(BODY.of(set)));
+        (state.physics(), state.kernel().support_radius(), state.read(BODY.of(set)));
     let (position, wall_position) = (&*state.read(POSITION), &*state.read(POSITION.of(set)));
     // The wall particles are sorted along y, so that each liquid particle only has to search one slab of them.
     let mut own = Vec::from_iter((0..bodies.len()).filter(|&w| bodies.get(w) == Body(Some(solid)).number()));
@@ -34,7 +34,7 @@ fn pairs(set: Set, solid: usize, state: &State) -> Vec<[usize; 2]> {
     own.sort_by(|&a, &b| height(a).total_cmp(&height(b)));
     let thickness = if physics.domain.is_periodic(Axis::Y) { f64::INFINITY } else { support_radius };
     let solid = &physics.solids[solid];
-    let placement = physics.place(&solid.motion, state.time());
+    let placement = physics.placement(&solid.motion, state.time());
 
     let partners = |i: usize| {
         let point = position.get(i);
@@ -66,7 +66,7 @@ fn solved_pressure(set: Set, pairs: &[[usize; 2]], state: &State) -> DVec3 {
         let [i, w] = pairs[index];
         let offset = physics.domain.nearest_image(position.get(i) - wall_position.get(w));
         let strength = volume.get(i) * wall_volume.get(w) * (pressure.get(i) + wall_pressure.get(w));
-        f64::from(strength) * kernel.slope(offset.length()) * offset
+        f64::from(strength) * kernel.gradient_factor(offset.length()) * offset
     };
     parallel::sum(pairs.len(), force) * physics.cell_volume()
 }

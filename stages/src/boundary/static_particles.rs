@@ -9,7 +9,7 @@
 use std::sync::Arc;
 
 use lahar_core::prelude::*;
-use lahar_core::registry::{Grip, Surfaces};
+use lahar_core::registry::{Surfaces, WallDrag};
 
 use super::absorption::{Absorption, DAMPED_SLOW_RESPONSE, SLOW_RESPONSE};
 use super::contacts::Bodies;
@@ -18,7 +18,7 @@ use super::reaction;
 use super::wall_drag::NoSlipDrag;
 use super::wall_fields::{NORMAL, WALLS, WEIGHT_EPSILON};
 use super::wall_particles;
-use crate::pressure::{PhaseSums, Phases, has_high_density_ratio};
+use crate::pressure::{DominantPhase, PhaseSums, has_high_density_ratio};
 use crate::viscosity::AddsDamping;
 
 parameters! {
@@ -130,7 +130,7 @@ impl PairLaw for Extrapolation {
 
 /// The extrapolation for two fluids whose densities differ greatly. It uses only one of the fluids for each wall
 /// particle.
-struct TwoPhaseExtrapolation(Extrapolation, Phases);
+struct TwoPhaseExtrapolation(Extrapolation, DominantPhase);
 
 impl PairLaw for TwoPhaseExtrapolation {
     type Inputs<L: Lanes> = Particle<L>;
@@ -144,7 +144,7 @@ impl PairLaw for TwoPhaseExtrapolation {
 
     #[inline(always)]
     fn finish<L: Lanes>(&self, sums: PhaseSums<L>, wall: Particle<L>) -> PhaseSums<L> {
-        ((Phases::mean(sums).max(wall.density.splat(self.0.min_pressure)), sums.0.1), sums.1)
+        ((DominantPhase::mean(sums).max(wall.density.splat(self.0.min_pressure)), sums.0.1), sums.1)
     }
 }
 
@@ -246,27 +246,27 @@ impl Walls for StaticWalls {
         Some(self.set)
     }
 
-    fn forecast(&self, velocities: Field<Vec3>) -> Option<Box<dyn Stage>> {
+    fn predict_velocities(&self, velocities: Field<Vec3>) -> Option<Box<dyn Stage>> {
         Some(wall_particles::forecast(self.set, velocities))
     }
 
-    fn follow_pressure(&self, wave_speed: f64) -> Option<Box<dyn Stage>> {
+    fn wall_pressure(&self, wave_speed: f64) -> Option<Box<dyn Stage>> {
         let sum = match has_high_density_ratio(&self.physics) {
             true => PairSum::new(
                 "wall pressure",
-                TwoPhaseExtrapolation(self.law(wave_speed), Phases::new(&self.physics)),
+                TwoPhaseExtrapolation(self.law(wave_speed), DominantPhase::new(&self.physics)),
             ),
             false => PairSum::new("wall pressure", self.law(wave_speed)),
         };
         self.for_own_set(sum.produces(PRESSURE))
     }
 
-    fn prepare_to_follow(&self, wave_speed: f64) -> Option<Box<dyn Stage>> {
+    fn prepare_wall_pressure(&self, wave_speed: f64) -> Option<Box<dyn Stage>> {
         let sum = PairSum::keeping("walls' weights", ConstantTerms(self.law(wave_speed)), KERNEL_VALUES);
         self.for_own_set(sum.produces(EXCESS_PRESSURE).produces(KERNEL_SUM))
     }
 
-    fn follow_again(&self, _: f64) -> Option<Box<dyn Stage>> {
+    fn update_wall_pressure(&self, _: f64) -> Option<Box<dyn Stage>> {
         self.for_own_set(
             PairSum::weighted(
                 "wall pressure",
@@ -277,7 +277,7 @@ impl Walls for StaticWalls {
         )
     }
 
-    fn grip(&self, grip: Grip) -> Option<Box<dyn Stage>> {
+    fn wall_drag(&self, grip: WallDrag) -> Option<Box<dyn Stage>> {
         Some(self.drag.stage(grip))
     }
 
@@ -289,14 +289,14 @@ impl Walls for StaticWalls {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::test_scene::{Rig, assert_near};
+    use crate::test_scene::{TestScene, assert_near};
 
     #[test]
     fn the_layers_of_a_curved_wall_weigh_what_the_solid_does() {
         let shape = crate::shapes::Sphere::new([0.013, 0.0, 0.0], 1.0)
             .build(&mut ShapeContext::new(Dimensions::Three, 0.1))
             .unwrap();
-        let rig = Rig::new(Dimensions::Three);
+        let rig = TestScene::new(Dimensions::Three);
         let (layers, mut samples) =
             (lahar_core::geometry::Layers::new(&rig.physics.domain, 0.1, 2.0), Vec::new());
         // The wall is sampled in two regions, to show that they join without a gap or an overlap.
@@ -314,7 +314,7 @@ mod tests {
     #[test]
     fn only_a_wall_without_slip_drags() {
         let speed_after = |slip| {
-            let mut rig = Rig::block(Dimensions::Two, 6, |_| DVec3::X).enclosed(6);
+            let mut rig = TestScene::block(Dimensions::Two, 6, |_| DVec3::X).enclosed(6);
             (rig.physics.domain.periodic, rig.physics.domain.slip) = (vec![Axis::X], slip);
             crate::probes::RmsSpeed::new().measure(&rig.run(1.0).state())
         };
@@ -324,7 +324,7 @@ mod tests {
 
     #[test]
     fn a_vast_floor_is_sampled_only_where_it_is_wet() {
-        let mut rig = Rig::block(Dimensions::Three, 4, |_| DVec3::ZERO);
+        let mut rig = TestScene::block(Dimensions::Three, 4, |_| DVec3::ZERO);
         rig.physics.domain.bounds = Bounds { min: DVec3::new(-1e4, 0.0, -1e4), max: DVec3::splat(1e4) };
         assert!((16..2000).contains(&rig.start().state().count_of(WALLS)));
     }

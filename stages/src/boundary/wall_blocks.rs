@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use lahar_core::device::Occupancy;
-use lahar_core::geometry::{Placement, WallSample, whole_points};
+use lahar_core::geometry::{Placement, WallSample, lattice_points};
 use lahar_core::glam::IVec3;
 use lahar_core::prelude::*;
 use lahar_core::space::Space;
@@ -85,7 +85,8 @@ impl Blocks {
             return false;
         }
         let ranges = |occupied: Bounds| {
-            let images = surface.physics.domain.images(occupied.grown((space.reach() + space.skin()).into()));
+            let images =
+                surface.physics.domain.images(occupied.grown((space.support_radius() + space.skin()).into()));
             let regions = images
                 .filter_map(|image| surface.placement.bounds_to_rest(&image).intersection(&surface.bounds));
             regions.map(|region| grid.range(&region))
@@ -149,5 +150,5 @@ impl Blocks {
 }
 
 fn blocks_in([low, high]: [IVec3; 2]) -> impl Iterator<Item = IVec3> {
-    whole_points(low.into(), high.into()).map(|block| block.as_ivec3())
+    lattice_points(low.into(), high.into()).map(|block| block.as_ivec3())
 }

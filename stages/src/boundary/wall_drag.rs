@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use lahar_core::geometry::Slip;
 use lahar_core::prelude::*;
-use lahar_core::registry::Grip;
+use lahar_core::registry::WallDrag;
 
 use super::body::Body;
 use super::contacts::Bodies;
@@ -66,8 +66,11 @@ impl NoSlipDrag {
             contacts.visit(position.get(i), |contact| {
                 if contact.body == Body(Some(solid)) {
                     let slip = velocity.get(i) - contact.surface_velocity().as_vec3();
-                    let viscosity =
-                        friction.at_wall((viscosity.get(i) / density.get(i)).into(), slip.into(), physics);
+                    let viscosity = friction.wall_viscosity(
+                        (viscosity.get(i) / density.get(i)).into(),
+                        slip.into(),
+                        physics,
+                    );
                     acceleration -= slip
                         * (viscosity * self.strength(&TracedContact::from(&contact)))
                             .constant()
@@ -80,7 +83,7 @@ impl NoSlipDrag {
 
     /// The stage that adds each particle's drag coefficient, and its product with the wall's velocity, to the given
     /// columns.
-    pub fn stage(&self, Grip { strength, carried }: Grip) -> Box<dyn Stage> {
+    pub fn stage(&self, WallDrag { strength, carried }: WallDrag) -> Box<dyn Stage> {
         self.is_used.store(true, Ordering::Relaxed);
         Box::new(Map::new("walls' grip", |particle| {
             let (surfaces, position) =

@@ -121,6 +121,6 @@ pub(super) fn drop_buried(step: &Step, set: Set) {
     let kept = step.indices(set, |index| column.get(index) > 0.0);
     drop(volume);
     if kept.len() < step.count(set) {
-        step.keep_whole(set, kept);
+        step.keep_with_all_fields(set, kept);
     }
 }

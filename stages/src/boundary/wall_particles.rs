@@ -66,12 +66,12 @@ pub(crate) fn forecast(set: Set, velocities: Field<Vec3>) -> Box<dyn Stage> {
 /// The stage that samples the blocks that the liquid needs, and writes their particles to the set.
 fn placement_stage(set: Set, bodies: &Bodies, persistent: Option<Field<f32>>, setup: &Setup) -> Task {
     let (physics, support_radius, pose_stage) =
-        (setup.physics(), setup.kernel().reach(), wall_motion::pose_stage(set, bodies, setup));
+        (setup.physics(), setup.kernel().support_radius(), wall_motion::pose_stage(set, bodies, setup));
     let (layers, bodies) =
         (Layers::new(&physics.domain, physics.spacing, setup.kernel().support()), bodies.clone());
 
     let access =
-        Access::new().follows_liquid().produces(BLOCKS.of(set)).rearranges(set).produces(POSITION.of(set));
+        Access::new().reads_occupancy().produces(BLOCKS.of(set)).rearranges(set).produces(POSITION.of(set));
     let access = [VELOCITY, SURFACE_VELOCITY, ACCELERATION, NORMAL]
         .iter()
         .fold(access, |access, field| access.produces(field.of(set)));
@@ -84,8 +84,8 @@ fn placement_stage(set: Set, bodies: &Bodies, persistent: Option<Field<f32>>, se
         access.reads(field.at(Version::START)).produces(field.at(Version::KICKED))
     });
     let access = match &pose_stage {
-        Some(pose_stage) => wall_motion::access(set, access).including(pose_stage.access()).directs(),
-        None => access.supplies(),
+        Some(pose_stage) => wall_motion::access(set, access).including(pose_stage.access()).delegates(),
+        None => access.updates_lazily(),
     };
     Task::new("place wall particles", access, move |step| {
         let (blocks, liquid) = (&mut *step.get_mut(BLOCKS.of(set)), step.occupancy());
@@ -98,7 +98,7 @@ fn placement_stage(set: Set, bodies: &Bodies, persistent: Option<Field<f32>>, se
             let surface = Surface {
                 physics: &physics,
                 bounds: body.bounds(&physics, support_radius),
-                placement: physics.place(body.motion(&physics), step.time()),
+                placement: physics.placement(body.motion(&physics), step.time()),
                 moves: body.motion(&physics).displaces(),
                 sample: &|region, samples| body.sample(&physics, &layers, region, samples),
             };
@@ -155,7 +155,7 @@ fn write_particles(step: &Step, set: Set, bodies: &Bodies, blocks: &[Blocks], mo
         return wall_motion::write_at_rest(step, set, samples);
     }
     let placements = &*step.scratch().alloc_slice_fill_iter(
-        bodies.list.iter().map(|&body| (body, physics.place(body.motion(physics), 0.0))),
+        bodies.list.iter().map(|&body| (body, physics.placement(body.motion(physics), 0.0))),
     );
     let (mut positions, mut volumes) = (step.write(POSITION.of(set)), step.write(REST_VOLUME.of(set)));
     let [mut belts, mut normals] = [SURFACE_VELOCITY, NORMAL].map(|field| step.write(field.of(set)));
@@ -176,7 +176,7 @@ fn write_particles(step: &Step, set: Set, bodies: &Bodies, blocks: &[Blocks], mo
 /// Reduces the volumes of samples where static bodies overlap, so that only those of the domain's walls or of the
 /// earlier solid count. Samples outside the periodic box get no volume.
 fn resolve_overlaps(samples: &mut [(Body, WallSample)], physics: &Physics) {
-    let (domain, solids) = (&physics.domain, physics.scenery(0.0));
+    let (domain, solids) = (&physics.domain, physics.posed_solids(0.0));
     let one_period = domain.bounded_by(Face::ALL.into_iter().filter(|face| domain.is_periodic(face.axis())));
     samples.par_iter_mut().with_min_len(256).for_each(|(body, WallSample { position, volume, .. })| {
         let fraction =

@@ -18,7 +18,8 @@ impl WallTable {
     /// its offset from one lattice point in the wall, both in metres, with x along the normal.
     pub fn new(setup: &Setup, min_distance: f64, term: impl Fn(f64, DVec3) -> f64) -> Self {
         let (kernel, spacing) = (setup.kernel(), setup.physics().spacing);
-        let (min_distance, range) = (min_distance * spacing, kernel.reach() - (0.5 + min_distance) * spacing);
+        let (min_distance, range) =
+            (min_distance * spacing, kernel.support_radius() - (0.5 + min_distance) * spacing);
         let sum = |entry: usize| -> f64 {
             let distance = min_distance + range * entry as f64 / INTERVALS as f64;
             let offsets = kernel.lattice().filter(|point| point.x > 0.0);

@@ -72,8 +72,8 @@ impl Variant for Continuity {
             true => PairSum::new("density rate", Law::<true>),
             false => PairSum::new("density rate", Law::<false>),
         };
-        setup.add(sum.over(setup.surroundings()).adds_to(DENSITY_RATE).produces(PACKING));
-        setup.add_from_walls(|walls| walls.swelling(DENSITY_RATE));
+        setup.add(sum.over(setup.neighbour_sets()).adds_to(DENSITY_RATE).produces(PACKING));
+        setup.add_from_walls(|walls| walls.volume_source(DENSITY_RATE));
 
         let compressibility = setup.note::<Compressibility>().clone();
         setup.initialise(COMPRESSION, move |seed| compressibility.strain(seed));
@@ -152,7 +152,7 @@ impl<const IS_WEIGHTED: bool> PairLaw for Law<IS_WEIGHTED> {
             rate_volume = rate_volume * j.rest_density * 2.0 / (i.rest_density + j.rest_density);
             packing_volume = volume_unless_much_lighter(packing_volume, i.rest_density, j.rest_density);
         }
-        let rate = rate_volume * pair.slope() * (i.velocity - j.velocity).dot(pair.offset());
+        let rate = rate_volume * pair.gradient_factor() * (i.velocity - j.velocity).dot(pair.offset());
         // The gradient is not defined for the particle itself.
         (rate.masked(rate.splat(0.0).less(pair.distance_squared())), packing_volume * pair.value())
     }
@@ -161,15 +161,15 @@ impl<const IS_WEIGHTED: bool> PairLaw for Law<IS_WEIGHTED> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, middle};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, at_centre};
 
     #[test]
     fn density_rises_at_the_rate_of_convergence() {
-        let mut rig = Rig::block(Dimensions::Three, 9, |x| -0.1 * (x - 0.45));
-        rig.pipeline.density = Placed::of(Continuity::new());
+        let mut rig = TestScene::block(Dimensions::Three, 9, |x| -0.1 * (x - 0.45));
+        rig.pipeline.density = Located::of(Continuity::new());
         let engine = rig.run(0.005);
         // dρ/dt = −ρ ∇·v.
-        assert_near(middle(&engine, DENSITY), 1000.0 + 300.0 * engine.state().time(), 0.02);
+        assert_near(at_centre(&engine, DENSITY), 1000.0 + 300.0 * engine.state().time(), 0.02);
     }
 }

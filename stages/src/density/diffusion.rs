@@ -40,7 +40,7 @@ const SUMS: [Field<Vec3>; 3] = [
 impl Diffusion {
     /// Adds the diffusion to [`DENSITY_RATE`]. `compression` is the version of [`COMPRESSION`] to read.
     pub(super) fn install(self, delta: f64, compression: Field<f32>, setup: &mut Setup) {
-        let (smoothing_length, sound_speed) = (0.5 * setup.kernel().reach(), setup.signal_speed());
+        let (smoothing_length, sound_speed) = (0.5 * setup.kernel().support_radius(), setup.signal_speed());
         let diffusivity = if self == Self::Riemann { 0.5 } else { delta } * smoothing_length * sound_speed;
         if diffusivity == 0.0 {
             return;
@@ -114,7 +114,7 @@ inputs! {
 impl PairLaw for Law {
     type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = L;
-    const USES: Uses = Uses::TIMES_SLOPE;
+    const USES: Uses = Uses::TIMES_GRADIENT_FACTOR;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> L {
@@ -123,7 +123,7 @@ impl PairLaw for Law {
         if self.grows_with_distance {
             difference = difference * pair.distance();
         }
-        if_same_density(j.rest_volume, i.rest_density, j.rest_density) * difference * pair.slope()
+        if_same_density(j.rest_volume, i.rest_density, j.rest_density) * difference * pair.gradient_factor()
     }
 
     #[inline(always)]
@@ -146,12 +146,12 @@ inputs! {
 impl PairLaw for DensityGradient {
     type Inputs<L: Lanes> = GradientInputs<L>;
     type Sum<L: Lanes> = (Vector<L>, (Vector<L>, Vector<L>));
-    const USES: Uses = Uses::TIMES_SLOPE;
+    const USES: Uses = Uses::TIMES_GRADIENT_FACTOR;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: GradientInputs<L>, j: GradientInputs<L>) -> Self::Sum<L> {
-        let gradient =
-            pair.offset() * (if_same_density(j.rest_volume, i.rest_density, j.rest_density) * pair.slope());
+        let gradient = pair.offset()
+            * (if_same_density(j.rest_volume, i.rest_density, j.rest_density) * pair.gradient_factor());
         (gradient * (j.compression - i.compression), moments::term(pair.offset(), gradient))
     }
 }
@@ -159,18 +159,18 @@ impl PairLaw for DensityGradient {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
+    use crate::Located;
     use crate::density::Continuity;
-    use crate::test_scene::{Rig, assert_near, by_id};
+    use crate::test_scene::{TestScene, assert_near, by_id};
 
     /// The rates of `ρ/ρ₀` in a block of 11 by 11 particles at rest, with this pressure field, Pa, and a speed of sound
     /// of 10 m/s.
     fn rates(diffusion: Diffusion, pressure: impl Fn(DVec3) -> f64) -> Vec<f32> {
-        let mut rig = Rig::block(Dimensions::Two, 11, |_| DVec3::ZERO);
+        let mut rig = TestScene::block(Dimensions::Two, 11, |_| DVec3::ZERO);
         rig.physics.gravity = -DVec3::Y;
-        rig.seeds.iter_mut().for_each(|seed| seed.pressure = pressure(seed.position) as f32);
-        rig.pipeline.pressure = Placed::of(crate::pressure::IdealGas::new());
-        rig.pipeline.density = Placed::of(Continuity::new().diffusion(diffusion));
+        rig.particles.iter_mut().for_each(|seed| seed.pressure = pressure(seed.position) as f32);
+        rig.pipeline.pressure = Located::of(crate::pressure::IdealGas::new());
+        rig.pipeline.density = Located::of(Continuity::new().diffusion(diffusion));
         by_id(&rig.start(), DENSITY_RATE)
     }
 

@@ -43,7 +43,7 @@ impl Variant for Summation {
             setup.warn(problem.help("use `density: Continuity`"));
         }
         let sum = if is_weighted {
-            PairSum::new("density", Law::<true>).over(setup.surroundings())
+            PairSum::new("density", Law::<true>).over(setup.neighbour_sets())
         } else {
             sum_stage(setup)
         };
@@ -56,7 +56,7 @@ impl Variant for Summation {
 
 /// The density sum alone, for solvers that evaluate it at predicted positions.
 pub(crate) fn sum_stage(setup: &Setup) -> PairSum {
-    PairSum::new("density", Law::<false>).over(setup.surroundings())
+    PairSum::new("density", Law::<false>).over(setup.neighbour_sets())
 }
 
 struct Law<const IS_WEIGHTED: bool>;
@@ -92,12 +92,12 @@ impl<const IS_WEIGHTED: bool> PairLaw for Law<IS_WEIGHTED> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::test_scene::{Rig, assert_near, by_id};
+    use crate::test_scene::{TestScene, assert_near, by_id};
 
     #[test]
     fn a_full_tank_starts_at_rest_density_in_every_corner() {
         for dimensions in [Dimensions::Two, Dimensions::Three] {
-            let engine = Rig::block(dimensions, 6, |_| DVec3::ZERO).enclosed(6).start();
+            let engine = TestScene::block(dimensions, 6, |_| DVec3::ZERO).enclosed(6).start();
             by_id(&engine, DENSITY).into_iter().for_each(|density| assert_near(density, 1000.0, 0.01));
         }
     }

@@ -71,7 +71,8 @@ impl Inlet {
     /// The cells within a spacing of the inlet at which a particle can be released, nearest to the centre first.
     fn free_cells(&self, physics: &Physics, emitter: &Emitter) -> Vec<IVec2> {
         let (spacing, time) = (physics.spacing, emitter.discharge.start());
-        let (pose, walls) = (self.at(physics, emitter, time), physics.place(&physics.domain.motion, time));
+        let (pose, walls) =
+            (self.at(physics, emitter, time), physics.placement(&physics.domain.motion, time));
         let max_offset = emitter.radius / spacing + 1.0;
         let [columns, rows] =
             self.across.map(|axis| if axis == DVec3::ZERO { 0 } else { max_offset as i32 + 1 });
@@ -128,11 +129,11 @@ impl Inlet {
 
     /// The inlet's pose at a time, s.
     pub fn at<'a>(&'a self, physics: &'a Physics, emitter: &'a Emitter, time: f64) -> InletPose<'a> {
-        let placement = physics.place(&emitter.motion, time);
+        let placement = physics.placement(&emitter.motion, time);
         InletPose {
             centre: placement.to_scene(emitter.seed.position),
-            axis: placement.turn(emitter.direction),
-            across: self.across.map(|axis| placement.turn(axis)),
+            axis: placement.rotate_to_scene(emitter.direction),
+            across: self.across.map(|axis| placement.rotate_to_scene(axis)),
             inlet: self,
             physics,
             emitter,

@@ -70,14 +70,14 @@ impl Walls for InletWalls {
         Some(INLET_PARTICLES)
     }
 
-    fn forecast(&self, velocities: Field<Vec3>) -> Option<Box<dyn Stage>> {
+    fn predict_velocities(&self, velocities: Field<Vec3>) -> Option<Box<dyn Stage>> {
         Some(Box::new(Map::new("forecast buds", |particle| {
             let velocity = particle.read(PREDICTED_VELOCITY);
             particle.produce(velocities.of(INLET_PARTICLES), velocity);
         })))
     }
 
-    fn swelling(&self, rate: Field<f32>) -> Option<Box<dyn Stage>> {
+    fn volume_source(&self, rate: Field<f32>) -> Option<Box<dyn Stage>> {
         Some(Box::new(PairSum::new("swelling of buds", VolumeSource).over([INLET_PARTICLES]).adds_to(rate)))
     }
 }

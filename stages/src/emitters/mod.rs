@@ -20,11 +20,14 @@ use std::sync::Arc;
 
 use lahar_core::engine::Emitter;
 use lahar_core::prelude::*;
-use lahar_core::registry::Grip;
+use lahar_core::registry::WallDrag;
 
 use self::inlet_particles::{INLET_PARTICLES, InletWalls};
 use self::nozzle::{EmitterState, Nozzle};
-pub use self::status::{BLOCKED, EMITTED, SHUT, WITHHELD};
+pub use self::status::{BLOCKED, EMITTED, EMITTERS_OFF, WITHHELD};
+#[doc(hidden)]
+#[expect(deprecated)]
+pub use crate::compat::SHUT;
 
 /// The state of each emitter.
 const STATES: Shared<Vec<EmitterState>> = Shared::new("emitted volumes");
@@ -33,7 +36,7 @@ const STATES: Shared<Vec<EmitterState>> = Shared::new("emitted volumes");
 struct InletDrag(Arc<[Nozzle]>);
 
 impl Walls for InletDrag {
-    fn grip(&self, grip: Grip) -> Option<Box<dyn Stage>> {
+    fn wall_drag(&self, grip: WallDrag) -> Option<Box<dyn Stage>> {
         Some(Box::new(
             Sequence::new("open the vents").then_all(self.0.iter().map(|nozzle| nozzle.drag_stage(grip))),
         ))
@@ -45,7 +48,7 @@ impl Walls for InletDrag {
 /// # Errors
 ///
 /// If the inlet is too large, is buried in a solid or a wall, or faces into one.
-pub fn check_mouth(physics: &Physics, emitter: &Emitter) -> Result<(), Problem> {
+pub fn check_inlet(physics: &Physics, emitter: &Emitter) -> Result<(), Problem> {
     inlet::Inlet::new(physics, emitter).map(drop).map_err(|mut problem| {
         problem.path.clear();
         problem
@@ -61,15 +64,15 @@ pub(crate) fn install(setup: &mut Setup) -> Result<(), Problem> {
     let nozzle = |index| Nozzle::new(setup, index).map_err(|problem| problem.at(index).at("emitters"));
     let nozzles = (0..physics.emitters.len()).map(nozzle).collect::<Result<Arc<[_]>, _>>()?;
 
-    setup.remember(SHUT);
+    setup.remember(EMITTERS_OFF);
     setup.remember(STATES);
     setup.add_walls(Arc::new(InletWalls));
     setup.add_walls(Arc::new(InletDrag(Arc::clone(&nozzles))));
     let access = inlet_particles::access().amends(POSITION).amends(VELOCITY).rearranges(Set::LIQUID);
-    let access = access.reads(SHUT.at(Version::START)).produces(SHUT);
+    let access = access.reads(EMITTERS_OFF.at(Version::START)).produces(EMITTERS_OFF);
     let access = access.reads(STATES.at(Version::START)).produces(STATES);
     let access = nozzles.iter().fold(access, |access, nozzle| access.including(nozzle.access()));
-    setup.add(Task::new("emit", access.directs(), move |step| {
+    setup.add(Task::new("emit", access.delegates(), move |step| {
         let states = &mut *step.get_mut(STATES);
         states.resize(nozzles.len(), EmitterState::default());
         step.resize(INLET_PARTICLES, 0);

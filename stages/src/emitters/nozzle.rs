@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use lahar_core::engine::Emitter;
 use lahar_core::prelude::*;
-use lahar_core::registry::Grip;
+use lahar_core::registry::WallDrag;
 use lahar_core::serde::{Deserialize, Serialize};
 
 use super::clearance;
@@ -13,7 +13,7 @@ use super::inlet::{Inlet, InletPose, SiteBase};
 use super::inlet_particles::{self, InletParticle};
 use super::schedule::ReleaseSchedule;
 use super::site_table::{InletFlow, SiteCaps, SiteTable};
-use super::status::{BLOCKED, EMITTED, SHUT, WITHHELD};
+use super::status::{BLOCKED, EMITTED, EMITTERS_OFF, WITHHELD};
 
 /// The maximum random offset of a new particle from its site's axis, in spacings. Without this jitter, a slow column of
 /// particles would stay balanced on end for ever.
@@ -67,7 +67,7 @@ impl Nozzle {
             index,
             inlet,
             sites,
-            support_radius: setup.kernel().reach(),
+            support_radius: setup.kernel().support_radius(),
         })
     }
 
@@ -96,7 +96,7 @@ impl Nozzle {
 
     /// The stage that makes the wall under the inlet move with the outflow, for the purpose of wall drag. A no-slip
     /// floor would otherwise hold a viscous liquid down on its own vent, and squirt it out sideways.
-    pub fn drag_stage(&self, grip: Grip) -> Map {
+    pub fn drag_stage(&self, grip: WallDrag) -> Map {
         Map::new("open a vent", |particle| {
             let (inlet, strength) = (self.sites.view(particle, &self.physics), particle.read(grip.strength));
             let is_near = strength.greater(0.0) & inlet.is_near(self.support_radius + self.physics.spacing);
@@ -119,7 +119,7 @@ impl Nozzle {
 
     /// Whether any liquid is near enough to interact with an inlet particle.
     fn is_wet(&self, step: &Step, pose: &InletPose) -> bool {
-        let range = self.emitter().radius + self.physics.spacing + f64::from(step.space().reach());
+        let range = self.emitter().radius + self.physics.spacing + f64::from(step.space().support_radius());
         let is_near = |point: DVec3| self.physics.domain.nearest_image(point - pose.centre).length() < range;
         step.read(POSITION).iter().any(is_near)
     }
@@ -128,7 +128,7 @@ impl Nozzle {
     fn meter(&self, step: &Step, state: &mut EmitterState) -> Flow {
         let EmitterState { delivered, withheld, opened_under_liquid, .. } = state;
         let (discharge, before) = (&self.emitter().discharge, *delivered);
-        let per_volume = if *step.get(SHUT) { 0.0 } else { self.physics.cell_volume().recip() };
+        let per_volume = if *step.get(EMITTERS_OFF) { 0.0 } else { self.physics.cell_volume().recip() };
         let (from, to) = (step.time() - step.length(), step.time());
         let due = per_volume * (discharge.volume(to) - discharge.volume(from)).max(0.0);
         let open_time = to.min(discharge.end()) - from.max(discharge.start());
@@ -145,7 +145,7 @@ impl Nozzle {
         let max_volume =
             schedule.max_volume_for(schedule.released_count(before).saturating_add(free_slots)).max(before);
         let excess = (before + due - max_volume).max(0.0);
-        step.tally(WITHHELD, (*withheld + excess).ceil() as u64 - withheld.ceil() as u64);
+        step.increment(WITHHELD, (*withheld + excess).ceil() as u64 - withheld.ceil() as u64);
         (*delivered, *withheld) = (max_volume.min(before + due), *withheld + excess);
         Flow {
             schedule,
@@ -180,8 +180,8 @@ impl Nozzle {
             seed.velocity = self.outflow(pose, &base, flow.mean_rate);
         }
         step.spawn(Set::LIQUID, seeds);
-        step.tally(EMITTED, seeds.len() as u64);
-        step.tally(BLOCKED, next - first - seeds.len() as u64);
+        step.increment(EMITTED, seeds.len() as u64);
+        step.increment(BLOCKED, next - first - seeds.len() as u64);
 
         if step.time() < self.emitter().discharge.end() {
             let at_site = |(site, base): (usize, &Option<SiteBase>)| {

@@ -25,12 +25,12 @@ const DIVERGENCE: Field<f32> = Field::new("velocity_divergence", "1/s").internal
 
 impl Variant for AcousticDamper {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
-        let smoothing_length = 0.5 * setup.kernel().reach();
+        let smoothing_length = 0.5 * setup.kernel().support_radius();
         let viscosity =
             require::between("alpha", self.alpha, 0.0..=1.0)? * super::sound_speed(setup)? * smoothing_length;
-        setup.add(PairSum::new("divergence", Divergence).over(setup.surroundings()).produces(DIVERGENCE));
+        setup.add(PairSum::new("divergence", Divergence).over(setup.neighbour_sets()).produces(DIVERGENCE));
         let force =
-            PairSum::new("damp sound", Law { viscosity: viscosity as f32 }).over(setup.surroundings());
+            PairSum::new("damp sound", Law { viscosity: viscosity as f32 }).over(setup.neighbour_sets());
         let limit = 0.5 * smoothing_length * smoothing_length / viscosity;
         setup.add(force.adds_to(ACCELERATION).limits_step(limit, "the acoustic damper"));
         Ok(())
@@ -50,12 +50,12 @@ inputs! {
 impl PairLaw for Divergence {
     type Inputs<L: Lanes> = DivergenceInputs<L>;
     type Sum<L: Lanes> = L;
-    const USES: Uses = Uses::TIMES_SLOPE;
+    const USES: Uses = Uses::TIMES_GRADIENT_FACTOR;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: DivergenceInputs<L>, j: DivergenceInputs<L>) -> L {
         let density_weight = j.rest_density * 2.0 / (i.rest_density + j.rest_density);
-        j.rest_volume * density_weight * (j.velocity - i.velocity).dot(pair.offset()) * pair.slope()
+        j.rest_volume * density_weight * (j.velocity - i.velocity).dot(pair.offset()) * pair.gradient_factor()
     }
 }
 
@@ -75,13 +75,13 @@ inputs! {
 impl PairLaw for Law {
     type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = Vector<L>;
-    const USES: Uses = Uses::TIMES_SLOPE;
+    const USES: Uses = Uses::TIMES_GRADIENT_FACTOR;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> Vector<L> {
         let divergence = if pair.is_with_wall() { i.divergence } else { i.divergence + j.divergence };
         let density_weight = j.rest_density / (i.rest_density + j.rest_density);
-        pair.offset() * (j.rest_volume * density_weight * divergence * pair.slope())
+        pair.offset() * (j.rest_volume * density_weight * divergence * pair.gradient_factor())
     }
 
     #[inline(always)]
@@ -93,16 +93,16 @@ impl PairLaw for Law {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, middle};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, at_centre};
 
     #[test]
     fn force_is_the_gradient_of_the_divergence_and_zero_in_shear() {
         let acceleration = |flow: fn(DVec3) -> DVec3| {
-            let mut rig = Rig::block(Dimensions::Two, 13, flow);
-            rig.pipeline.viscosity = Placed::of(crate::viscosity::Inviscid::new());
-            rig.pipeline.stages.push(Placed::of(AcousticDamper::new()));
-            middle(&rig.start(), ACCELERATION).x
+            let mut rig = TestScene::block(Dimensions::Two, 13, flow);
+            rig.pipeline.viscosity = Located::of(crate::viscosity::Inviscid::new());
+            rig.pipeline.stages.push(Located::of(AcousticDamper::new()));
+            at_centre(&rig.start(), ACCELERATION).x
         };
         assert_near(acceleration(|x| x.x * x.x * DVec3::X), 0.3 * 10.0 * 0.1 * 2.0, 5e-3);
         assert_near(acceleration(|x| x.y * x.y * DVec3::X), 0.0, 5e-3);

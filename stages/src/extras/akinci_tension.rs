@@ -40,7 +40,7 @@ impl Variant for AkinciTension {
             require::not_negative("tension", self.tension)?,
             require::between("curvature", self.curvature, 0.0..=1.0)?,
         );
-        let support_radius = setup.kernel().reach();
+        let support_radius = setup.kernel().support_radius();
         let total_strength =
             tension / tension::of_pair_force(setup, |r| cohesion_kernel((r / support_radius) as f32).into());
         let [cohesion, curvature, adhesion] = [
@@ -72,7 +72,7 @@ fn tension_of_curvature_force(setup: &Setup) -> f64 {
     let (spacing, support) = (physics.spacing, kernel.support());
     let normal = |layer: u32| -> f64 {
         let liquid = kernel.lattice().filter(|x| x.x < (f64::from(layer) + 0.5) * spacing);
-        -kernel.reach() * liquid.map(|x| kernel.slope(x.length()) * x.x).sum::<f64>()
+        -kernel.support_radius() * liquid.map(|x| kernel.gradient_factor(x.length()) * x.x).sum::<f64>()
     };
     // The number of neighbours in the layer that is `separation` layers away, once the particles are disordered.
     let neighbours = |separation: f64| {
@@ -115,7 +115,7 @@ impl PairLaw for Normals {
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, _: NormalInputs<L>, j: NormalInputs<L>) -> Vector<L> {
-        pair.offset() * (j.volume * pair.slope() * self.support_radius)
+        pair.offset() * (j.volume * pair.gradient_factor() * self.support_radius)
     }
 }
 

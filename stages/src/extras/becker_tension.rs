@@ -33,7 +33,7 @@ impl Variant for BeckerTension {
                 "surface tension shapes this flow, and at this support `BeckerTension` leaves drops angular";
             setup.warn(Problem::new(warning).help("use `kernel: Wendland`, or `AkinciTension`"));
         }
-        let inverse_radius_squared = setup.kernel().reach().powi(-2);
+        let inverse_radius_squared = setup.kernel().support_radius().powi(-2);
         let unit_tension = tension::of_pair_force(setup, |r| r * (1.0 - r * r * inverse_radius_squared));
         let strength = (require::not_negative("tension", self.tension)? / unit_tension) as f32;
         let law = Law {

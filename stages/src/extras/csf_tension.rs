@@ -78,7 +78,7 @@ impl Variant for CsfTension {
                 Problem::new(warning).help("use `scheme: Accurate`, or `kernel: Wendland(support: 3)`"),
             );
         }
-        if self.contact_angle_degrees != 90.0 && setup.surroundings() == [Set::LIQUID] {
+        if self.contact_angle_degrees != 90.0 && setup.neighbour_sets() == [Set::LIQUID] {
             let problem = Problem::new(
                 "the contact angle acts through wall particles, and no boundary of this scene has any",
             );
@@ -90,7 +90,7 @@ impl Variant for CsfTension {
             Shifting::new().install(setup)?;
         }
         setup.initialise(COLOUR, |seed| seed.material as f32);
-        let colours = PairSum::new("colour gradient", ColourGradient).over(setup.surroundings());
+        let colours = PairSum::new("colour gradient", ColourGradient).over(setup.neighbour_sets());
         setup.add(
             KERNEL_SUMS
                 .into_iter()
@@ -101,7 +101,7 @@ impl Variant for CsfTension {
         setup.add(CURVATURE_SUMS.into_iter().fold(PairSum::new("curvature", Curvature), PairSum::produces));
 
         let (surface_dimensions, smoothing_length) =
-            (physics.dimensions().count() as f32 - 1.0, 0.5 * setup.kernel().reach());
+            (physics.dimensions().count() as f32 - 1.0, 0.5 * setup.kernel().support_radius());
         setup.add(Map::new("curvature", |particle| {
             let ([numerator, denominator], max_curvature) = (
                 CURVATURE_SUMS.map(|field| particle.read(field)),
@@ -151,7 +151,7 @@ fn kernel_outside_flat_surface(row: u32, setup: &Setup) -> [f64; 2] {
     let outside = || kernel.lattice().filter(|point| point.x > depth);
     [
         outside().map(|point| kernel.value(point.length())).sum(),
-        outside().map(|point| -kernel.slope(point.length()) * point.x).sum(),
+        outside().map(|point| -kernel.gradient_factor(point.length()) * point.x).sum(),
     ]
 }
 
@@ -244,7 +244,8 @@ impl PairLaw for Curvature {
         let along = pair.distance_squared() - x.dot(mean) * x.dot(mean) / (mean.length_squared() + 1e-6);
         // The far side of a thin sheet has the opposite normal, and must not count as part of this surface.
         let alignment = (i.normal.dot(j.normal) + 0.5).positive_part();
-        let weight = (-pair.slope() * j.reliability * alignment).masked(same_material(i.colour, j.colour));
+        let weight =
+            (-pair.gradient_factor() * j.reliability * alignment).masked(same_material(i.colour, j.colour));
         (weight * (i.normal - j.normal).dot(x), weight * along)
     }
 }
@@ -284,7 +285,8 @@ impl PairLaw for SurfaceViscosity {
             j.volume.masked(same_material(i.colour, j.colour)),
             (i.velocity - j.velocity).dot(pair.offset()),
         );
-        let damping = (i.reliability + j.reliability) * v_dot_x * pair.softened_slope() * self.viscosity;
+        let damping =
+            (i.reliability + j.reliability) * v_dot_x * pair.softened_gradient_factor() * self.viscosity;
         let weight = volume * j.reliability * pair.value();
         (pair.offset() * (volume * damping), (j.normal * weight, (weight * j.curvature, weight)))
     }

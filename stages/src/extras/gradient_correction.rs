@@ -50,7 +50,9 @@ impl Variant for GradientCorrection {
             }
         }));
         setup.add(
-            PairSum::new("correct the pressure force", Law).over(setup.surroundings()).adds_to(ACCELERATION),
+            PairSum::new("correct the pressure force", Law)
+                .over(setup.neighbour_sets())
+                .adds_to(ACCELERATION),
         );
         Ok(())
     }
@@ -71,7 +73,7 @@ inputs! {
 impl PairLaw for Law {
     type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = Vector<L>;
-    const USES: Uses = Uses::TIMES_SLOPE;
+    const USES: Uses = Uses::TIMES_GRADIENT_FACTOR;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> Vector<L> {
@@ -79,7 +81,7 @@ impl PairLaw for Law {
             diagonal: j.diagonal * i.pressure + i.diagonal * j.pressure,
             off_diagonal: j.off_diagonal * i.pressure + i.off_diagonal * j.pressure,
         };
-        weighted.times(pair.offset()) * (j.volume * pair.slope())
+        weighted.times(pair.offset()) * (j.volume * pair.gradient_factor())
     }
 
     #[inline(always)]
@@ -91,24 +93,24 @@ impl PairLaw for Law {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, middle};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, at_centre};
 
     #[test]
     fn corrected_gradient_is_exact_on_a_strained_lattice() {
         let acceleration = |is_corrected: bool| {
-            let mut rig = Rig::block(Dimensions::Two, 15, |_| DVec3::ZERO);
-            for seed in &mut rig.seeds {
+            let mut rig = TestScene::block(Dimensions::Two, 15, |_| DVec3::ZERO);
+            for seed in &mut rig.particles {
                 seed.position *= DVec3::new(1.3, 1.0 / 1.3, 1.0);
                 seed.pressure = 100.0 * (1.0 + seed.position.x as f32);
             }
-            rig.pipeline.density = Placed::of(crate::density::Continuity::new());
+            rig.pipeline.density = Located::of(crate::density::Continuity::new());
             rig.pipeline.pressure =
-                Placed::of(crate::pressure::IdealGas::new().force(crate::pressure::Force::Averaged));
+                Located::of(crate::pressure::IdealGas::new().force(crate::pressure::Force::Averaged));
             rig.pipeline
                 .stages
-                .extend(is_corrected.then(|| Placed::of(GradientCorrection::new().least_eigenvalue(0.3))));
-            middle(&rig.start(), ACCELERATION).x
+                .extend(is_corrected.then(|| Located::of(GradientCorrection::new().least_eigenvalue(0.3))));
+            at_centre(&rig.start(), ACCELERATION).x
         };
         assert!((acceleration(false) + 0.1).abs() > 5e-3);
         assert_near(acceleration(true), -0.1, 1e-3);

@@ -74,7 +74,8 @@ impl Variant for Shifting {
 
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         let (physics, kernel) = (setup.physics(), setup.kernel());
-        let length = (require::between("strength", self.strength, 0.0..=10.0)? * 2.0 * kernel.reach()) as f32;
+        let length =
+            (require::between("strength", self.strength, 0.0..=10.0)? * 2.0 * kernel.support_radius()) as f32;
         let irregularity = require::between("irregularity", self.irregularity, 0.0..=0.2)?;
         if !self.is_active(&physics) {
             return Ok(());
@@ -89,14 +90,14 @@ impl Variant for Shifting {
         });
         setup.add(
             PairSum::new("crowding", law)
-                .over(setup.surroundings())
+                .over(setup.neighbour_sets())
                 .produces(CONCENTRATION_GRADIENT)
                 .produces(POSITION_DIVERGENCE)
                 .produces(WALL_FRACTION),
         );
         setup.add(Reduce::new("greatest speed", |all| {
             let velocity = all.read(VELOCITY);
-            let speed = all.longest(velocity);
+            let speed = all.max_length(velocity);
             all.produce(MAX_SPEED, speed.narrow());
         }));
         if self.along_surface {
@@ -105,11 +106,11 @@ impl Variant for Shifting {
         setup.add(Map::new("shifting velocity", |particle| {
             let bulk_shift = -(particle.read(CONCENTRATION_GRADIENT) * length);
             let completeness = particle.read(POSITION_DIVERGENCE) / dimensions.count() as f32;
-            let mut shift = bulk_shift.at_most(0.5) * ((completeness - 0.85) / 0.1).clamp(0.0, 1.0);
+            let mut shift = bulk_shift.clamp_length_max(0.5) * ((completeness - 0.85) / 0.1).clamp(0.0, 1.0);
             if self.along_surface {
                 let outward = -particle.read(EIGENVALUE_GRADIENT).direction();
                 let outward_part = bulk_shift.dot(outward).max(0.0) * (1.0 - particle.read(IN_BULK));
-                let tangential = (bulk_shift - outward * outward_part).at_most(0.5)
+                let tangential = (bulk_shift - outward * outward_part).clamp_length_max(0.5)
                     * particle.read(EIGENVALUE).greater(0.55).number();
                 // A wall makes the neighbourhood of a film on it look complete, and shifting would thin the film
                 // without limit. So the default rule applies near walls.
@@ -124,7 +125,8 @@ impl Variant for Shifting {
             particle.add_with(POSITION, |_, position| position.moved_by(shift));
         }));
         if self.consistent {
-            let sum = PairSum::new("shifted fluxes", Fluxes).over(setup.surroundings()).adds_to(ACCELERATION);
+            let sum =
+                PairSum::new("shifted fluxes", Fluxes).over(setup.neighbour_sets()).adds_to(ACCELERATION);
             let sum = if setup.note::<IsIntegrated>().0 { sum.adds_to(DENSITY_RATE) } else { sum };
             setup.add(sum.without_reaction());
         }
@@ -148,7 +150,8 @@ impl PairLaw for Law {
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, _: Particle<L>, j: Particle<L>) -> Self::Sum<L> {
-        let (kernel_ratio, weight) = (pair.value() * self.inverse_reference_value, j.weight * pair.slope());
+        let (kernel_ratio, weight) =
+            (pair.value() * self.inverse_reference_value, j.weight * pair.gradient_factor());
         let square = kernel_ratio * kernel_ratio;
         let in_wall = if pair.is_with_wall() { j.weight * pair.value() } else { weight.splat(0.0) };
         (
@@ -173,11 +176,11 @@ inputs! {
 impl PairLaw for Fluxes {
     type Inputs<L: Lanes> = FluxInputs<L>;
     type Sum<L: Lanes> = (Vector<L>, L);
-    const USES: Uses = Uses::TIMES_SLOPE;
+    const USES: Uses = Uses::TIMES_GRADIENT_FACTOR;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: FluxInputs<L>, j: FluxInputs<L>) -> (Vector<L>, L) {
-        let gradient = pair.offset() * (j.rest_volume * pair.slope());
+        let gradient = pair.offset() * (j.rest_volume * pair.gradient_factor());
         let own = i.shift.dot(gradient);
         if pair.is_with_wall() {
             // With twice this rate, a particle that shifts away from a wall would lose more density than it gained on
@@ -191,17 +194,17 @@ impl PairLaw for Fluxes {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, by_id};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, by_id};
 
     #[test]
     fn shifting_evens_out_the_bulk_and_does_not_move_the_surface() {
         // The pressure is made negligible, and the block moves uniformly so that `U` is not zero.
-        let mut rig = Rig::block(Dimensions::Two, 11, |_| DVec3::X);
-        rig.seeds[60].position.y += 0.02;
-        rig.pipeline.pressure = Placed::of(crate::pressure::Tait::new().sound_speed(1e-3));
-        rig.pipeline.time_step = Placed::of(crate::time_step::Fixed::new().step(0.002));
-        rig.pipeline.stages.push(Placed::of(Shifting::new().irregularity(0.0)));
+        let mut rig = TestScene::block(Dimensions::Two, 11, |_| DVec3::X);
+        rig.particles[60].position.y += 0.02;
+        rig.pipeline.pressure = Located::of(crate::pressure::Tait::new().sound_speed(1e-3));
+        rig.pipeline.time_step = Located::of(crate::time_step::Fixed::new().step(0.002));
+        rig.pipeline.stages.push(Located::of(Shifting::new().irregularity(0.0)));
         let positions = by_id(&rig.run(1.0), POSITION);
         // The displaced particle's neighbours move too, so the test compares the gaps on its two sides.
         assert_near(positions[71].y - positions[60].y, positions[60].y - positions[49].y, 0.01);

@@ -14,7 +14,7 @@ parameters! {
     }
 }
 
-const SLOWED: Tally = Tally::new("times that the speed limit slowed a particle");
+const SLOWED: Counter = Counter::new("times that the speed limit slowed a particle");
 
 impl Variant for SpeedLimit {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
@@ -29,7 +29,7 @@ impl Variant for SpeedLimit {
                 // Slightly below the limit, so that rounding does not make the particle count a second time.
                 let slowed = velocity * (max / speed * (1.0 - 4.0 * f32::EPSILON));
                 particle.amend(VELOCITY.at(version), is_too_fast.select(slowed, velocity));
-                particle.tally_each(SLOWED, is_too_fast);
+                particle.increment_where(SLOWED, is_too_fast);
             }));
         }
         Ok(())
@@ -39,15 +39,15 @@ impl Variant for SpeedLimit {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, middle};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, at_centre};
 
     #[test]
     fn the_limit_keeps_the_direction_and_is_counted_once() {
-        let mut rig = Rig::block(Dimensions::Three, 1, |_| DVec3::new(3.0, 4.0, 0.0));
-        rig.pipeline.stages.push(Placed::of(SpeedLimit::new().max(1.0)));
+        let mut rig = TestScene::block(Dimensions::Three, 1, |_| DVec3::new(3.0, 4.0, 0.0));
+        rig.pipeline.stages.push(Located::of(SpeedLimit::new().max(1.0)));
         let engine = rig.run(0.1);
-        assert_near(middle(&engine, VELOCITY).distance(Vec3::new(0.6, 0.8, 0.0)), 0.0, 1e-5);
-        assert_eq!(engine.state().tally(SLOWED), 1);
+        assert_near(at_centre(&engine, VELOCITY).distance(Vec3::new(0.6, 0.8, 0.0)), 0.0, 1e-5);
+        assert_eq!(engine.state().counter(SLOWED), 1);
     }
 }

@@ -25,7 +25,7 @@ impl Variant for TensileControl {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         super::sound_speed(setup)?;
         free_surface::install(setup);
-        let sum = PairSum::new("tensile control", Law).over(setup.surroundings());
+        let sum = PairSum::new("tensile control", Law).over(setup.neighbour_sets());
         setup.add(sum.adds_to(ACCELERATION).without_reaction());
         Ok(())
     }
@@ -45,11 +45,11 @@ inputs! {
 impl PairLaw for Law {
     type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = Vector<L>;
-    const USES: Uses = Uses::TIMES_SLOPE;
+    const USES: Uses = Uses::TIMES_GRADIENT_FACTOR;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, _: Particle<L>, j: Particle<L>) -> Vector<L> {
-        pair.offset() * (j.volume * pair.slope())
+        pair.offset() * (j.volume * pair.gradient_factor())
     }
 
     #[inline(always)]
@@ -61,19 +61,19 @@ impl PairLaw for Law {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, by_id};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, by_id};
 
     #[test]
     fn negative_pressure_does_not_pull_a_displaced_particle_further_and_the_surface_is_unchanged() {
         let accelerations = |is_controlled: bool| {
-            let mut rig = Rig::block(Dimensions::Two, 15, |_| DVec3::ZERO);
-            rig.seeds.iter_mut().for_each(|seed| seed.pressure = -500.0);
-            rig.seeds[112].position.x += 0.01;
-            rig.pipeline.kernel = Placed::of(crate::kernel::Wendland::new());
-            rig.pipeline.density = Placed::of(crate::density::Continuity::new());
-            rig.pipeline.pressure = Placed::of(crate::pressure::IdealGas::new().clamp_negative(false));
-            rig.pipeline.stages.extend(is_controlled.then(|| Placed::of(TensileControl::new())));
+            let mut rig = TestScene::block(Dimensions::Two, 15, |_| DVec3::ZERO);
+            rig.particles.iter_mut().for_each(|seed| seed.pressure = -500.0);
+            rig.particles[112].position.x += 0.01;
+            rig.pipeline.kernel = Located::of(crate::kernel::Wendland::new());
+            rig.pipeline.density = Located::of(crate::density::Continuity::new());
+            rig.pipeline.pressure = Located::of(crate::pressure::IdealGas::new().clamp_negative(false));
+            rig.pipeline.stages.extend(is_controlled.then(|| Located::of(TensileControl::new())));
             by_id(&rig.start(), ACCELERATION)
         };
         let (plain, controlled) = (accelerations(false), accelerations(true));

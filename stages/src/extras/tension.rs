@@ -23,7 +23,7 @@ pub(super) fn capillary_speed(tension: f64, physics: &Physics) -> f64 {
 
 /// The surface tension, N/m, of a pair force. `attraction(r)` is the attraction per unit volume of one particle, N/m³.
 pub(super) fn of_pair_force(setup: &Setup, attraction: impl Fn(f64) -> f64) -> f64 {
-    let (physics, width) = (setup.physics(), setup.kernel().reach() / 256.0);
+    let (physics, width) = (setup.physics(), setup.kernel().support_radius() / 256.0);
     let weight = |r: f64| {
         if physics.dimensions() == Dimensions::Two { r * r * r / 3.0 } else { PI / 8.0 * (r * r) * (r * r) }
     };
@@ -60,33 +60,33 @@ pub(super) fn sum_stage(setup: &Setup, law: impl PairLaw, adhesion: f64) -> Resu
     if require::between("adhesion", adhesion, 0.0..=2.0)? == 0.0 {
         return Ok(sum);
     }
-    if setup.surroundings() == [Set::LIQUID] {
+    if setup.neighbour_sets() == [Set::LIQUID] {
         let problem =
             Problem::new("adhesion acts through wall particles, and no boundary of this scene has any");
         return Err(problem.help("use `StaticParticles`, or leave `adhesion` out").at("adhesion"));
     }
-    Ok(sum.over(setup.surroundings()))
+    Ok(sum.over(setup.neighbour_sets()))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
+    use crate::Located;
     use crate::extras::{AkinciTension, BeckerTension};
     use crate::probes::CentreOfMass;
-    use crate::test_scene::Rig;
+    use crate::test_scene::TestScene;
 
     #[test]
     fn a_weightless_drop_spreads_on_a_wall_that_it_wets() {
-        let height = |stage: Placed<dyn Variant>| {
-            let mut rig = Rig::block(Dimensions::Two, 10, |_| DVec3::ZERO);
+        let height = |stage: Located<dyn Variant>| {
+            let mut rig = TestScene::block(Dimensions::Two, 10, |_| DVec3::ZERO);
             (rig.physics.domain.bounds.min.y, rig.physics.speed_scale) = (0.0, 2.0);
-            rig.pipeline.kernel = Placed::of(crate::kernel::Wendland::new().support(3.0));
+            rig.pipeline.kernel = Located::of(crate::kernel::Wendland::new().support(3.0));
             rig.pipeline.stages.push(stage);
             CentreOfMass::new().axis(Axis::Y).measure(&rig.run(6.0).state())
         };
-        let becker = |adhesion: f64| Placed::of(BeckerTension::new().tension(100.0).adhesion(adhesion));
-        let akinci = |adhesion: f64| Placed::of(AkinciTension::new().tension(100.0).adhesion(adhesion));
+        let becker = |adhesion: f64| Located::of(BeckerTension::new().tension(100.0).adhesion(adhesion));
+        let akinci = |adhesion: f64| Located::of(AkinciTension::new().tension(100.0).adhesion(adhesion));
         // A free disc's centre would be at 0.56 m, and a half disc's at 0.34 m.
         for [dry, wet] in [[becker(0.0), becker(0.8)], [akinci(0.0), akinci(0.8)]] {
             let (dry, wet) = (height(dry), height(wet));

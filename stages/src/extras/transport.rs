@@ -34,7 +34,7 @@ impl Variant for Transport {
             let problem = Problem::new("the transport velocity would blow this flow's free surface apart");
             return Err(problem.help("fill the whole domain, or use `Shifting` or `scheme: DeltaPlusSph`"));
         }
-        if setup.surroundings() == [Set::LIQUID] && setup.physics().domain.walls().next().is_some() {
+        if setup.neighbour_sets() == [Set::LIQUID] && setup.physics().domain.walls().next().is_some() {
             let problem = Problem::new(
                 "the transport velocity needs wall particles, or it drives liquid into the walls",
             );
@@ -42,7 +42,7 @@ impl Variant for Transport {
         }
         setup.add(
             PairSum::new("background pressure", BackgroundPressure)
-                .over(setup.surroundings())
+                .over(setup.neighbour_sets())
                 .produces(BACKGROUND_GRADIENT),
         );
         setup.add(Map::new("transport", |particle| {

@@ -10,7 +10,7 @@ use lahar_core::serde::{Deserialize, Serialize};
 
 use super::clock::DUE;
 use super::fields::ENTHALPY;
-use super::requirements::Needs;
+use super::requirements::HeatRequirements;
 
 /// One for a particle whose enthalpy has been counted in the totals, and zero for a new particle.
 const IS_COUNTED: Field<u32> = Field::new("heat_is_booked", "").internal();
@@ -146,7 +146,7 @@ fn cell_mass(physics: &Physics, material: &Material) -> f64 {
 
 /// The stages that sum the [`HEAT`] of the liquid, frozen or not. When they sum the enthalpy at the start of a step,
 /// they also mark every particle as counted.
-fn sum_stages(name: &str, needs: &Needs, physics: &Physics, version: Version) -> Sequence {
+fn sum_stages(name: &str, needs: &HeatRequirements, physics: &Physics, version: Version) -> Sequence {
     let of_set = |(index, set): (usize, Set)| {
         Reduce::new("add up the heat", |all| {
             let (enthalpy, material) = (all.read(ENTHALPY.of(set).at(version)), all.read(MATERIAL.of(set)));
@@ -173,7 +173,7 @@ fn heat_version(version: Version) -> Version {
     version.max(Version::KICKED)
 }
 
-pub(super) fn install(needs: &Needs, setup: &mut Setup) {
+pub(super) fn install(needs: &HeatRequirements, setup: &mut Setup) {
     let physics = setup.physics();
     setup.remember(TOTALS);
     setup.add(sum_stages("open the books", needs, &physics, Version::START).then(Map::new("enter", |all| {

@@ -6,7 +6,7 @@
 
 use lahar_core::prelude::*;
 
-use super::requirements::Needs;
+use super::requirements::HeatRequirements;
 
 /// Whether heat advances in this step.
 pub const DUE: Shared<bool> = Shared::new("heat is due");
@@ -15,7 +15,7 @@ pub const HEAT_STEP: Shared<f64> = Shared::new("heat step");
 /// The fraction that has been used of the limits on travel and on the number of flow steps.
 const LIMIT_USED: Shared<f64> = Shared::new("heat's wait");
 
-pub(super) fn install(needs: &Needs, setup: &mut Setup) {
+pub(super) fn install(needs: &HeatRequirements, setup: &mut Setup) {
     let (max_travel, max_heat_step) =
         (0.4 * setup.physics().spacing, 0.25 * needs.limits.iter().copied().fold(f64::INFINITY, f64::min));
     setup.remember(DUE);
@@ -24,7 +24,7 @@ pub(super) fn install(needs: &Needs, setup: &mut Setup) {
         let (velocity, length) = (all.read(VELOCITY.at(Version::START)), all.step_length());
         let so_far = [HEAT_STEP, LIMIT_USED].map(|total| all.read(total.at(Version::START)));
         let [elapsed, used] = all.read(DUE.at(Version::START)).select([0.0.into(); 2], so_far);
-        let fraction = (length * all.longest(velocity) / max_travel).max(1.0 / 16.0);
+        let fraction = (length * all.max_length(velocity) / max_travel).max(1.0 / 16.0);
         let (elapsed, used) = (elapsed + length, used + fraction);
         // Take the heat step now if one more flow step like this one would exceed a limit.
         let is_overdue = (used + fraction).greater(1.0)

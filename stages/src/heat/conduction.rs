@@ -12,7 +12,7 @@ use super::clock::DUE;
 use super::enthalpy_model::EnthalpyModel;
 use super::fields::{GROUND, HEATING};
 use super::ground;
-use super::requirements::{Needs, limit_step, register_heat_source, required_property};
+use super::requirements::{HeatRequirements, limit_step, register_heat_source, required_property};
 
 parameters! {
     /// Heat conduction within the liquid, and into and within solids that have a temperature.
@@ -32,11 +32,11 @@ const CONDUCTIVITY: Field<f32> = Field::new("conductivity", "W/(m K)").internal(
 impl Variant for Conduction {
     fn prepare(&self, setup: &mut Setup) {
         register_heat_source(setup, "Conduction");
-        setup.note::<Needs>().ground = true;
+        setup.note::<HeatRequirements>().ground = true;
     }
 
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
-        let (physics, needs) = (setup.physics(), Needs::of(setup));
+        let (physics, needs) = (setup.physics(), HeatRequirements::of(setup));
         let speed_up = require::between("speed_up", self.speed_up, 1e-6..=1e12)?;
         let conductor = |material, is_thermostat| Conductor::new(material, speed_up, is_thermostat);
         let liquids = physics
@@ -171,28 +171,28 @@ impl PairLaw for HeatFlux {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, by_id, middle};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, at_centre, by_id};
 
-    fn block(rows: Vec<(f64, f64)>, temperature: impl Fn(DVec3) -> f64) -> Rig {
-        let mut rig = Rig::block(Dimensions::Three, 7, |_| DVec3::ZERO).thermal();
+    fn block(rows: Vec<(f64, f64)>, temperature: impl Fn(DVec3) -> f64) -> TestScene {
+        let mut rig = TestScene::block(Dimensions::Three, 7, |_| DVec3::ZERO).thermal();
         rig.physics.materials[0].thermal.conductivities = rows;
-        rig.seeds.iter_mut().for_each(|seed| seed.temperature = Some(temperature(seed.position)));
-        rig.pipeline.stages.push(Placed::of(Conduction::new()));
+        rig.particles.iter_mut().for_each(|seed| seed.temperature = Some(temperature(seed.position)));
+        rig.pipeline.stages.push(Located::of(Conduction::new()));
         rig
     }
 
     #[test]
     fn a_parabolic_profile_is_heated_by_its_laplacian() {
         let rig = block(vec![(0.0, 2.0)], |x| 300.0 + 100.0 * (x.y - 0.35).powi(2));
-        assert_near(middle(&rig.start(), HEATING), 2.0 * 200.0, 1.0);
+        assert_near(at_centre(&rig.start(), HEATING), 2.0 * 200.0, 1.0);
     }
 
     #[test]
     fn a_conductivity_that_rises_with_temperature_heats_a_linear_profile() {
         // ∇·(k ∇T) = k′ |∇T|².
         let rig = block(vec![(200.0, 1.0), (600.0, 5.0)], |x| 400.0 + 100.0 * (x.y - 0.35));
-        assert_near(middle(&rig.start(), HEATING), 0.01 * 1e4, 0.5);
+        assert_near(at_centre(&rig.start(), HEATING), 0.01 * 1e4, 0.5);
     }
 
     #[test]
@@ -200,7 +200,7 @@ mod tests {
         let mut rig = block(vec![(0.0, 2.0)], |_| 350.0);
         rig.physics.materials.push(rig.physics.materials[0].clone());
         rig.physics.materials[1].thermal.conductivities = vec![(0.0, 50.0)];
-        rig.seeds.iter_mut().step_by(2).for_each(|seed| seed.material = 1);
+        rig.particles.iter_mut().step_by(2).for_each(|seed| seed.material = 1);
         assert!(by_id(&rig.run(0.1), TEMPERATURE).iter().all(|&temperature| temperature == 350.0));
     }
 

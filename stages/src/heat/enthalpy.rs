@@ -10,16 +10,17 @@ use super::balance;
 use super::clock::{DUE, HEAT_STEP};
 use super::enthalpy_model::EnthalpyModel;
 use super::fields::{ENTHALPY, GROUND, HEATING};
-use super::initial_temperature::temperature_at_birth;
-use super::requirements::Needs;
+use super::initial_temperature::initial_temperature;
+use super::requirements::HeatRequirements;
 
-pub(super) fn install(stage: &str, needs: &Needs, setup: &mut Setup) -> Result<(), Problem> {
+pub(super) fn install(stage: &str, needs: &HeatRequirements, setup: &mut Setup) -> Result<(), Problem> {
     let physics = setup.physics();
     let models = physics.materials.iter().map(|material| EnthalpyModel::new(stage, material, needs.freezing));
     let models = models.collect::<Result<Vec<_>, _>>()?;
 
-    let (temperature, all) = (temperature_at_birth(&physics), models.clone());
-    let initial_enthalpy = move |seed: &Seed| all[seed.material].enthalpy(temperature(seed), seed.is_fixed);
+    let (temperature, all) = (initial_temperature(&physics), models.clone());
+    let initial_enthalpy =
+        move |seed: &NewParticle| all[seed.material].enthalpy(temperature(seed), seed.is_fixed);
     setup.initialise(ENTHALPY, initial_enthalpy.clone());
     if needs.freezing {
         let all = models.clone();

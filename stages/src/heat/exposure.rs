@@ -10,7 +10,7 @@
 use lahar_core::prelude::*;
 
 use super::clock::DUE;
-use super::requirements::Needs;
+use super::requirements::HeatRequirements;
 use crate::boundary::{Bodies, NearbySurfaces, WallTable};
 
 /// The exposed area, in faces of a lattice cell.
@@ -21,11 +21,13 @@ const GRADIENT: Field<Vec3> = Field::new("cover_gradient", "1/m").internal();
 /// The position divergence, `−Σⱼ Vⱼ xᵢⱼ·∇Wᵢⱼ`.
 const DIVERGENCE: Field<f32> = Field::new("cover", "").internal();
 
-pub(super) fn install(needs: &Needs, setup: &mut Setup) {
+pub(super) fn install(needs: &HeatRequirements, setup: &mut Setup) {
     let (physics, kernel) = (setup.physics(), setup.kernel());
-    let wall_gradient = WallTable::new(setup, 0.5, |_, offset| kernel.slope(offset.length()) * offset.x);
-    let wall_divergence =
-        WallTable::new(setup, 0.5, |_, offset| -kernel.slope(offset.length()) * offset.length_squared());
+    let wall_gradient =
+        WallTable::new(setup, 0.5, |_, offset| kernel.gradient_factor(offset.length()) * offset.x);
+    let wall_divergence = WallTable::new(setup, 0.5, |_, offset| {
+        -kernel.gradient_factor(offset.length()) * offset.length_squared()
+    });
     let (spacing, bulk_divergence) = (physics.spacing as f32, physics.dimensions().count() as f32);
     let flat_deficit = wall_divergence.at((0.5 * spacing).into());
     let area = |(gradient, divergence): (Vector<Symbol>, Symbol)| {
@@ -71,7 +73,7 @@ impl PairLaw for SurfaceSums {
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, _: Particle<L>, j: Particle<L>) -> (Vector<L>, L) {
-        let factor = j.rest_volume * pair.slope();
+        let factor = j.rest_volume * pair.gradient_factor();
         (pair.offset() * factor, -factor * pair.distance_squared())
     }
 }
@@ -79,34 +81,34 @@ impl PairLaw for SurfaceSums {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near};
 
-    fn exposed_area(mut rig: Rig) -> f64 {
-        rig.pipeline.stages.push(Placed::of(crate::heat::SurfaceCooling::new()));
+    fn exposed_area(mut rig: TestScene) -> f64 {
+        rig.pipeline.stages.push(Located::of(crate::heat::SurfaceCooling::new()));
         rig.thermal().start().state().read(EXPOSURE).iter().map(f64::from).sum()
     }
 
     #[test]
     fn a_ball_has_its_area_and_a_sheet_both_its_sides() {
         for radius in [6.0, 11.0] {
-            let mut ball = Rig::block(Dimensions::Three, 24, |_| DVec3::ZERO);
-            ball.seeds.retain(|seed| seed.position.distance(DVec3::splat(1.2)) < 0.1 * radius);
+            let mut ball = TestScene::block(Dimensions::Three, 24, |_| DVec3::ZERO);
+            ball.particles.retain(|seed| seed.position.distance(DVec3::splat(1.2)) < 0.1 * radius);
             let area = 4.0 * std::f64::consts::PI * radius * radius;
             assert_near(exposed_area(ball), area, 0.1 * area);
         }
-        let mut sheet = Rig::block(Dimensions::Three, 30, |_| DVec3::ZERO);
-        sheet.seeds.retain(|seed| seed.position.y < 0.1);
+        let mut sheet = TestScene::block(Dimensions::Three, 30, |_| DVec3::ZERO);
+        sheet.particles.retain(|seed| seed.position.y < 0.1);
         assert_near(exposed_area(sheet), 2.0 * 900.0 + 120.0, 100.0);
     }
 
     #[test]
     fn only_the_top_of_a_tank_is_exposed_and_nothing_of_a_full_one() {
         for dimensions in [Dimensions::Two, Dimensions::Three] {
-            let bulk_divergence = || Rig::block(dimensions, 10, |_| DVec3::ZERO).enclosed(10);
+            let bulk_divergence = || TestScene::block(dimensions, 10, |_| DVec3::ZERO).enclosed(10);
             assert_eq!(exposed_area(bulk_divergence()), 0.0);
             let (mut half, top) = (bulk_divergence(), 10_f64.powi(dimensions.count() as i32 - 1));
-            half.seeds.retain(|seed| seed.position.y < 0.5);
+            half.particles.retain(|seed| seed.position.y < 0.5);
             assert_near(exposed_area(half), top, 0.1 * top);
         }
     }

@@ -7,8 +7,8 @@
 
 use std::sync::Arc;
 
-use lahar_core::engine::Warmth;
-use lahar_core::geometry::{Face, Placement, whole_points};
+use lahar_core::engine::SolidThermal;
+use lahar_core::geometry::{Face, Placement, lattice_points};
 use lahar_core::glam::I64Vec3;
 use lahar_core::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -17,7 +17,7 @@ use super::balance::{TO_GROUND, TO_THERMOSTATS};
 use super::clock::{DUE, HEAT_STEP};
 use super::enthalpy_model::EnthalpyModel;
 use super::fields::{ENTHALPY, GROUND, HEATING};
-use super::requirements::Needs;
+use super::requirements::HeatRequirements;
 
 /// A surface cell's rise in temperature since the start, K. It is zero if the change is negligible, and for cells below
 /// the surface.
@@ -47,7 +47,7 @@ const ACTIVATION_THRESHOLD: f64 = 2e-3;
 const MAX_EAGER_CELLS: f64 = 1e5;
 
 /// The solids that have a temperature, with their indices.
-pub(super) fn thermal_solids(physics: &Physics) -> impl Iterator<Item = (usize, &Warmth)> {
+pub(super) fn thermal_solids(physics: &Physics) -> impl Iterator<Item = (usize, &SolidThermal)> {
     physics.solids.iter().enumerate().filter_map(|(index, solid)| Some((index, solid.warmth.as_ref()?)))
 }
 
@@ -90,9 +90,9 @@ struct GroundCells {
     threshold: f64,
 }
 
-pub(super) fn install(needs: &Needs, setup: &mut Setup) -> Result<(), Problem> {
+pub(super) fn install(needs: &HeatRequirements, setup: &mut Setup) -> Result<(), Problem> {
     let physics = setup.physics();
-    let body = |(solid, thermal): (usize, &Warmth)| {
+    let body = |(solid, thermal): (usize, &SolidThermal)| {
         let (shape, model) =
             (&physics.solids[solid].shape, || EnthalpyModel::new("Conduction", &thermal.material, false));
         Ok(ThermalSolid {
@@ -104,7 +104,7 @@ pub(super) fn install(needs: &Needs, setup: &mut Setup) -> Result<(), Problem> {
         })
     };
     let bodies = thermal_solids(&physics).map(body).collect::<Result<Vec<_>, Problem>>()?;
-    let [coldest, hottest] = needs.range(&physics);
+    let [coldest, hottest] = needs.temperature_range(&physics);
     let ground = Arc::new(GroundCells {
         physics,
         bodies,
@@ -136,7 +136,7 @@ fn activation_stage(ground: Arc<GroundCells>, liquid_sets: Vec<Set>) -> Task {
         .amends(ENTHALPY.of(GROUND).at(Version::START));
     Task::new("wake the ground", access.produces(ACTIVE_BLOCKS).rearranges(GROUND).when(DUE), move |step| {
         let GroundCells { physics, bodies, .. } = &*ground;
-        let place = |body: &ThermalSolid| physics.place(&physics.solids[body.solid].motion, step.time());
+        let place = |body: &ThermalSolid| physics.placement(&physics.solids[body.solid].motion, step.time());
         let placements = &*step.scratch().alloc_slice_fill_iter(bodies.iter().map(place));
         let (active, mut cells) = (&mut *step.get_mut(ACTIVE_BLOCKS), Vec::new());
         if active.is_empty() {
@@ -148,7 +148,7 @@ fn activation_stage(ground: Arc<GroundCells>, liquid_sets: Vec<Set>) -> Task {
             *active = ground.rebuild_active_blocks(step);
         }
         let mut activate = |region: Bounds| ground.activate(&region, placements, active, &mut cells);
-        let (support_radius, is_zero_step) = (f64::from(step.space().reach()), step.length() == 0.0);
+        let (support_radius, is_zero_step) = (f64::from(step.space().support_radius()), step.length() == 0.0);
         let anything_moves = placements.iter().any(Placement::is_displaced);
 
         let is_small = |body: &&ThermalSolid| {
@@ -253,7 +253,7 @@ impl GroundCells {
                 };
                 let [low, high] = [part.min, part.max].map(|point| self.block_at(body, point));
                 if active.complete_ranges.insert([low, high]) {
-                    let inactive = whole_points(low, high).filter(|&block| active.blocks.insert(block));
+                    let inactive = lattice_points(low, high).filter(|&block| active.blocks.insert(block));
                     inactive.for_each(|block| self.sample_block(index, block, cells));
                 }
                 // Under a moving solid or an endless jet, this cache of ranges would grow without limit.
@@ -277,7 +277,7 @@ impl GroundCells {
             .iter()
             .filter(|other| !other.motion.displaces() && !solid.motion.displaces());
         for cell in
-            whole_points(BLOCK_SIZE * block, BLOCK_SIZE * block + (BLOCK_SIZE - 1) * mask.as_i64vec3())
+            lattice_points(BLOCK_SIZE * block, BLOCK_SIZE * block + (BLOCK_SIZE - 1) * mask.as_i64vec3())
         {
             let site = body.corner + (cell.as_dvec3() + 0.5) * spacing * mask;
             let distance = solid.shape.distance_up_to(site, spacing);

@@ -14,7 +14,7 @@ pub(crate) fn starting_temperatures(physics: &Physics, material: usize) -> Vec<f
 }
 
 /// Returns a function that gives the temperature, K, of a new particle.
-pub(crate) fn temperature_at_birth(physics: &Physics) -> impl Fn(&Seed) -> f64 + Clone + use<> {
+pub(crate) fn initial_temperature(physics: &Physics) -> impl Fn(&NewParticle) -> f64 + Clone + use<> {
     let first: Vec<_> =
         (0..physics.materials.len()).map(|material| starting_temperatures(physics, material)[0]).collect();
     move |seed| seed.temperature.unwrap_or(first[seed.material])

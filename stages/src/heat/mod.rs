@@ -20,6 +20,9 @@ mod smoke;
 mod surface_cooling;
 mod warnings;
 
+#[doc(hidden)]
+#[expect(deprecated)]
+pub use crate::compat::in_celsius;
 pub use balance::HeatBalance;
 pub use clock::{DUE, HEAT_STEP};
 pub use conduction::Conduction;
@@ -28,13 +31,13 @@ pub(crate) use freezing::melting_range::solid_fraction;
 pub use freezing::phase_change::PhaseChange;
 pub use ground::{TO_SURFACE, WARMING};
 pub use initial_temperature::ROOM_TEMPERATURE;
-pub(crate) use initial_temperature::{starting_temperatures, temperature_at_birth};
+pub(crate) use initial_temperature::{initial_temperature, starting_temperatures};
 use lahar_core::prelude::*;
-pub(crate) use requirements::Needs;
+pub(crate) use requirements::HeatRequirements;
 pub use requirements::register_heat_source;
 pub use smoke::{OPACITY, SMOKE, Smoke};
 pub use surface_cooling::SurfaceCooling;
-pub use warnings::in_celsius;
+pub use warnings::celsius_warning;
 
 pub(crate) fn register(registry: &mut Registry) {
     registry.add::<Conduction>(slots::STAGES);
@@ -51,10 +54,10 @@ pub fn join(setup: &mut Setup, stage: &'static str) {
 
 /// Adds the shared stages. Call it after all the scene's own stages are installed.
 pub(crate) fn install(setup: &mut Setup) -> Result<(), Problem> {
-    let (needs, physics) = (Needs::of(setup), setup.physics());
+    let (needs, physics) = (HeatRequirements::of(setup), setup.physics());
     warnings::check(&needs, setup)?;
     if needs.temperature {
-        let temperature = temperature_at_birth(&physics);
+        let temperature = initial_temperature(&physics);
         setup.initialise(TEMPERATURE, move |seed| temperature(seed) as f32);
     }
     setup.on_behalf_of("heat", &[], |setup| {

@@ -7,7 +7,7 @@ use super::initial_temperature::starting_temperatures;
 
 /// The shared parts of the heat model that the scene's stages need.
 #[derive(Clone, Default)]
-pub(crate) struct Needs {
+pub(crate) struct HeatRequirements {
     /// The name of the first stage that transfers heat.
     pub(super) first_source: Option<&'static str>,
     /// Whether anything reads the temperature.
@@ -24,12 +24,12 @@ pub(crate) struct Needs {
 
 /// Declares that the stage with this name adds or removes heat. Call it from [`Variant::prepare`].
 pub fn register_heat_source(setup: &mut Setup, stage: &'static str) {
-    let needs = setup.note::<Needs>();
+    let needs = setup.note::<HeatRequirements>();
     needs.first_source.get_or_insert(stage);
     (needs.temperature, needs.clock) = (true, true);
 }
 
-impl Needs {
+impl HeatRequirements {
     pub fn of(setup: &mut Setup) -> Self {
         let is_given = setup.physics().temperatures.iter().any(|(_, temperature)| temperature.is_some());
         let needs = setup.note::<Self>();
@@ -54,7 +54,7 @@ impl Needs {
     }
 
     /// The lowest and highest temperature, K, that anything can reach.
-    pub fn range(&self, physics: &Physics) -> [f64; 2] {
+    pub fn temperature_range(&self, physics: &Physics) -> [f64; 2] {
         let liquids =
             (0..physics.materials.len()).flat_map(|material| starting_temperatures(physics, material));
         let solids = physics.solids.iter().filter_map(|solid| solid.warmth.as_ref()).filter(|_| self.ground);
@@ -68,7 +68,7 @@ impl Needs {
 
 /// Records that a stage is stable for heat steps of up to `seconds`, and returns that limit.
 pub(super) fn limit_step(setup: &mut Setup, seconds: f64) -> f64 {
-    setup.note::<Needs>().limits.push(seconds);
+    setup.note::<HeatRequirements>().limits.push(seconds);
     seconds
 }
 

@@ -19,7 +19,7 @@ use lahar_core::prelude::*;
 
 use super::clock::{DUE, HEAT_STEP};
 use super::exposure::EXPOSURE;
-use super::requirements::{Needs, limit_step};
+use super::requirements::{HeatRequirements, limit_step};
 use crate::boundary::Bodies;
 
 parameters! {
@@ -68,7 +68,7 @@ struct Plume {
 
 impl Variant for Smoke {
     fn prepare(&self, setup: &mut Setup) {
-        let needs = setup.note::<Needs>();
+        let needs = setup.note::<HeatRequirements>();
         (needs.temperature, needs.clock, needs.exposure) = (true, true, true);
     }
 
@@ -195,12 +195,19 @@ impl Plume {
         step.spawn(SMOKE, &seeds);
     }
 
-    fn puff(&self, step: &Step, position: DVec3, velocity: DVec3, [radius, angle, height]: [f64; 3]) -> Seed {
+    fn puff(
+        &self,
+        step: &Step,
+        position: DVec3,
+        velocity: DVec3,
+        [radius, angle, height]: [f64; 3],
+    ) -> NewParticle {
         let axis = (velocity + self.rise).normalize_or(DVec3::Y);
         let ((first, second), turn) = (axis.any_orthonormal_pair(), DVec2::from(libm::sincos(TAU * angle)));
         let outwards = radius.sqrt() * (turn.x * first + turn.y * second) * self.physics.dimensions().mask();
-        let offset = f64::from(step.space().reach()) * outwards + height * *step.get(HEAT_STEP) * velocity;
-        Seed::new(
+        let offset =
+            f64::from(step.space().support_radius()) * outwards + height * *step.get(HEAT_STEP) * velocity;
+        NewParticle::new(
             self.physics.domain.wrapped(position + offset),
             velocity + 0.5 * self.rise.length() * outwards,
             0,
@@ -278,13 +285,13 @@ impl PairLaw for GasPressure {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near};
 
-    fn smoking(temperature: f64, smoke: Smoke) -> Rig {
-        let mut rig = Rig::block(Dimensions::Three, 5, |_| DVec3::ZERO).thermal();
-        rig.seeds.iter_mut().for_each(|seed| seed.temperature = Some(temperature));
-        rig.pipeline.stages.push(Placed::of(smoke.rise(1.0).lifetime(2.0)));
+    fn smoking(temperature: f64, smoke: Smoke) -> TestScene {
+        let mut rig = TestScene::block(Dimensions::Three, 5, |_| DVec3::ZERO).thermal();
+        rig.particles.iter_mut().for_each(|seed| seed.temperature = Some(temperature));
+        rig.pipeline.stages.push(Located::of(smoke.rise(1.0).lifetime(2.0)));
         rig
     }
 

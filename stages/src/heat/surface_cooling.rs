@@ -14,7 +14,7 @@ use super::enthalpy_model::EnthalpyModel;
 use super::exposure::EXPOSURE;
 use super::fields::HEATING;
 use super::initial_temperature::ROOM_TEMPERATURE;
-use super::requirements::{Needs, limit_step, register_heat_source, required_property};
+use super::requirements::{HeatRequirements, limit_step, register_heat_source, required_property};
 
 /// `σ`, W/(m² K⁴).
 const STEFAN_BOLTZMANN: f64 = 5.670_374_419e-8;
@@ -47,7 +47,7 @@ impl SurfaceCooling {
 impl Variant for SurfaceCooling {
     fn prepare(&self, setup: &mut Setup) {
         register_heat_source(setup, "SurfaceCooling");
-        let needs = setup.note::<Needs>();
+        let needs = setup.note::<HeatRequirements>();
         needs.exposure = true;
         needs.surroundings.push(self.ambient);
     }
@@ -57,9 +57,9 @@ impl Variant for SurfaceCooling {
         require::between("convection", self.convection, 0.0..=1e9)?;
         require::between("speed_up", self.speed_up, 1e-6..=1e12)?;
         if self.ambient > 0.0 && self.ambient < 150.0 {
-            setup.warn(super::warnings::in_celsius("the air", self.ambient).at("ambient"));
+            setup.warn(super::warnings::celsius_warning("the air", self.ambient).at("ambient"));
         }
-        let (physics, needs) = (setup.physics(), Needs::of(setup));
+        let (physics, needs) = (setup.physics(), HeatRequirements::of(setup));
         let (mut emissivities, mut limit) = (Vec::new(), f64::INFINITY);
         for material in &physics.materials {
             let emissivity = required_property(
@@ -74,7 +74,7 @@ impl Variant for SurfaceCooling {
             // In this time a lone drop, with six exposed faces, cools by less than a third of its excess over the air's
             // temperature.
             let max_coefficient =
-                self.transfer_coefficient(emissivity.into(), needs.range(&physics)[1].into());
+                self.transfer_coefficient(emissivity.into(), needs.temperature_range(&physics)[1].into());
             limit = limit.min(0.05 * capacity * physics.spacing / max_coefficient.constant().unwrap_or(0.0));
             emissivities.push(emissivity);
         }
@@ -103,14 +103,14 @@ impl Variant for SurfaceCooling {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, by_id};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, by_id};
 
     #[test]
     fn a_flat_surface_follows_the_stefan_boltzmann_law_and_the_interior_loses_nothing() {
-        let mut rig = Rig::block(Dimensions::Two, 9, |_| DVec3::ZERO).thermal();
-        rig.seeds.iter_mut().for_each(|seed| seed.temperature = Some(1000.0));
-        rig.pipeline.stages.push(Placed::of(SurfaceCooling::new().ambient(300.0).convection(20.0)));
+        let mut rig = TestScene::block(Dimensions::Two, 9, |_| DVec3::ZERO).thermal();
+        rig.particles.iter_mut().for_each(|seed| seed.temperature = Some(1000.0));
+        rig.pipeline.stages.push(Located::of(SurfaceCooling::new().ambient(300.0).convection(20.0)));
         let heating = by_id(&rig.start(), HEATING);
         assert_near(0.1 * heating[4], -(0.8 * 5.670e-8 * (1e12 - 8.1e9) + 20.0 * 700.0), 20.0);
         assert_eq!(heating[40], 0.0);

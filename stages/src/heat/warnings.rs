@@ -5,13 +5,13 @@ use lahar_core::problem::rounded;
 
 use super::ground;
 use super::initial_temperature::starting_temperatures;
-use super::requirements::Needs;
+use super::requirements::HeatRequirements;
 
 /// Above this temperature, K, a liquid is hot enough for its heat loss to the ground to matter.
 const HOT: f64 = 400.0;
 
 /// The warning that a temperature was probably meant in degrees Celsius.
-pub fn in_celsius(subject: &str, temperature: f64) -> Problem {
+pub fn celsius_warning(subject: &str, temperature: f64) -> Problem {
     Problem::new(format!(
         "temperatures are in kelvin, so {subject} is at {} °C",
         rounded(temperature - 273.15)
@@ -21,7 +21,7 @@ pub fn in_celsius(subject: &str, temperature: f64) -> Problem {
 
 /// Raises the warnings that follow from the choice of stages. It fails if a meltable solid lacks `PhaseChange`, or if a
 /// stage needs a temperature that is not given.
-pub(super) fn check(needs: &Needs, setup: &mut Setup) -> Result<(), Problem> {
+pub(super) fn check(needs: &HeatRequirements, setup: &mut Setup) -> Result<(), Problem> {
     let (physics, stages) = (setup.physics(), ["pipeline", "stages"]);
     if let Some(solid) = physics.solids.iter().position(|solid| solid.is_meltable && !needs.freezing) {
         let problem =
@@ -82,9 +82,9 @@ pub(super) fn check(needs: &Needs, setup: &mut Setup) -> Result<(), Problem> {
 
 /// Warns if the run is so short that heat with this diffusivity, m²/s, penetrates less than a tenth of a spacing into
 /// the liquid.
-pub(super) fn check_skin_depth(needs: &Needs, diffusivity: f64, setup: &mut Setup) {
+pub(super) fn check_skin_depth(needs: &HeatRequirements, diffusivity: f64, setup: &mut Setup) {
     let physics = setup.physics();
-    let [coldest, hottest] = needs.range(&physics);
+    let [coldest, hottest] = needs.temperature_range(&physics);
     if hottest > coldest && diffusivity > 0.0 {
         let seconds = (0.1 * physics.spacing).powi(2) / diffusivity;
         let warning = Problem::new(format!(

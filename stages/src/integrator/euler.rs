@@ -26,15 +26,16 @@ impl Variant for Euler {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, middle};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, at_centre};
 
     #[test]
     fn free_fall_is_ahead_by_half_g_t_dt() {
-        let mut rig = Rig::new(Dimensions::Three);
-        (rig.physics.gravity, rig.seeds) = (-10.0 * DVec3::Y, vec![Seed::new(DVec3::ZERO, DVec3::ZERO, 0)]);
-        rig.pipeline.integrator = Placed::of(Euler::new());
-        rig.pipeline.time_step = Placed::of(crate::time_step::Fixed::new().step(0.01));
-        assert_near(-middle(&rig.run(0.5), POSITION).y, 1.25 + 0.5 * 10.0 * 0.5 * 0.01, 1e-5);
+        let mut rig = TestScene::new(Dimensions::Three);
+        (rig.physics.gravity, rig.particles) =
+            (-10.0 * DVec3::Y, vec![NewParticle::new(DVec3::ZERO, DVec3::ZERO, 0)]);
+        rig.pipeline.integrator = Located::of(Euler::new());
+        rig.pipeline.time_step = Located::of(crate::time_step::Fixed::new().step(0.01));
+        assert_near(-at_centre(&rig.run(0.5), POSITION).y, 1.25 + 0.5 * 10.0 * 0.5 * 0.01, 1e-5);
     }
 }

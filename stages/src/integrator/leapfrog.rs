@@ -30,15 +30,16 @@ impl Variant for Leapfrog {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, middle};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, at_centre};
 
     #[test]
     fn free_fall_is_exact() {
-        let mut rig = Rig::new(Dimensions::Three);
-        (rig.physics.gravity, rig.seeds) = (-10.0 * DVec3::Y, vec![Seed::new(DVec3::ZERO, DVec3::ZERO, 0)]);
-        rig.pipeline.integrator = Placed::of(Leapfrog::new());
-        rig.pipeline.time_step = Placed::of(crate::time_step::Fixed::new().step(0.01));
-        assert_near(-middle(&rig.run(0.5), POSITION).y, 1.25, 1e-5);
+        let mut rig = TestScene::new(Dimensions::Three);
+        (rig.physics.gravity, rig.particles) =
+            (-10.0 * DVec3::Y, vec![NewParticle::new(DVec3::ZERO, DVec3::ZERO, 0)]);
+        rig.pipeline.integrator = Located::of(Leapfrog::new());
+        rig.pipeline.time_step = Located::of(crate::time_step::Fixed::new().step(0.01));
+        assert_near(-at_centre(&rig.run(0.5), POSITION).y, 1.25, 1e-5);
     }
 }

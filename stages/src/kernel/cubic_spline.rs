@@ -32,7 +32,7 @@ impl Profile for CubicSpline {
     }
 
     #[inline(always)]
-    fn slope<L: Lanes>(&self, q: L) -> L {
+    fn gradient_factor<L: Lanes>(&self, q: L) -> L {
         let one_minus_q = -q + 1.0;
         L::select(q.less(q.splat(0.5)), q * 9.0 - 6.0, one_minus_q * one_minus_q * -3.0 / q)
     }

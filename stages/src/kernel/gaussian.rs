@@ -41,7 +41,7 @@ impl Profile for Gaussian {
     }
 
     #[inline(always)]
-    fn slope<L: Lanes>(&self, q: L) -> L {
+    fn gradient_factor<L: Lanes>(&self, q: L) -> L {
         gaussian(q) * -18.0
     }
 }

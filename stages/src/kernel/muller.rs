@@ -33,7 +33,7 @@ impl Profile for Muller {
     }
 
     #[inline(always)]
-    fn slope<L: Lanes>(&self, q: L) -> L {
+    fn gradient_factor<L: Lanes>(&self, q: L) -> L {
         let base = -q + 1.0;
         base * base * -3.0 / q
     }
@@ -50,6 +50,6 @@ mod tests {
             (Kernel::new(Muller::new().support(6.0), 1.0 / 6.0, Dimensions::Three), std::f64::consts::PI);
         // H is 1, and the kernel includes the volume of a lattice cell, 1/216.
         assert_near(216.0 * kernel.value(0.5), 315.0 / (64.0 * pi) * 0.75_f64.powi(3), 1e-3);
-        assert_near(216.0 * kernel.slope(0.5) * 0.5, -45.0 / pi * 0.25, 1e-2);
+        assert_near(216.0 * kernel.gradient_factor(0.5) * 0.5, -45.0 / pi * 0.25, 1e-2);
     }
 }

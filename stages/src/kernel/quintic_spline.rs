@@ -36,7 +36,7 @@ impl Profile for QuinticSpline {
     }
 
     #[inline(always)]
-    fn slope<L: Lanes>(&self, q: L) -> L {
+    fn gradient_factor<L: Lanes>(&self, q: L) -> L {
         // Near the centre the three terms nearly cancel, so their sum is expanded as a polynomial there.
         let inner = q * q * (q * -50.0 + 40.0) - 40.0 / 9.0;
         L::select(

@@ -31,7 +31,7 @@ impl Profile for Wendland {
     }
 
     #[inline(always)]
-    fn slope<L: Lanes>(&self, q: L) -> L {
+    fn gradient_factor<L: Lanes>(&self, q: L) -> L {
         let one_minus_q = -q + 1.0;
         one_minus_q * one_minus_q * one_minus_q * -20.0
     }

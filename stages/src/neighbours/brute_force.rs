@@ -28,8 +28,8 @@ impl Search for BruteForce {
             let targets = query.targets(zero, &tile);
             let mut count = 0;
             for source in 0..query.source_count() {
-                if L::bits(query.space.in_reach::<L, WRAPS>(targets, query.source(zero, source))) != 0 {
-                    batch.room(count + 1)[count] = source as u32;
+                if L::bits(query.space.are_neighbours::<L, WRAPS>(targets, query.source(zero, source))) != 0 {
+                    batch.buffer(count + 1)[count] = source as u32;
                     count += 1;
                 }
             }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use arrayvec::ArrayVec;
 use lahar_core::glam::IVec3;
-use lahar_core::lanes::MOST_LANES;
+use lahar_core::lanes::MAX_LANES;
 use lahar_core::prelude::*;
 use lahar_core::space::{Batch, Query, Space};
 
@@ -23,7 +23,7 @@ impl Cells {
     /// Cells whose side is at least `supports` times the search radius.
     pub fn new(space: &Space, supports: f64) -> Self {
         let period = space.period().as_dvec3();
-        let radius = f64::from(space.reach()) * 1.00001 + period * 1e-6;
+        let radius = f64::from(space.support_radius()) * 1.00001 + period * 1e-6;
         let side = supports * radius * 1.00001;
         let (wraps, count) = (period.cmpgt(DVec3::ZERO), (period / side).floor().max(DVec3::ONE));
         Self {
@@ -61,7 +61,7 @@ impl Cells {
         members: impl Fn(K) -> &'a [u32],
     ) {
         for tile in query.tiles() {
-            let mut keys = ArrayVec::<K, { 27 * MOST_LANES }>::new();
+            let mut keys = ArrayVec::<K, { 27 * MAX_LANES }>::new();
             let mut previous_range = None;
             for particle in tile.clone() {
                 let Vector { x, y, z } = query.target(0.0_f32, particle);
@@ -80,15 +80,15 @@ impl Cells {
             let (targets, mut count) = (query.targets(zero, &tile), 0);
             for equal_keys in keys.chunk_by(K::eq) {
                 let members = members(equal_keys[0]);
-                let list = batch.room(count + members.len());
+                let list = batch.buffer(count + members.len());
                 for &source in members {
                     let is_neighbour =
-                        query.space.in_reach::<L, WRAPS>(targets, query.source(zero, source as usize));
+                        query.space.are_neighbours::<L, WRAPS>(targets, query.source(zero, source as usize));
                     list[count] = source;
                     count += usize::from(L::bits(is_neighbour) != 0);
                 }
             }
-            batch.room(count).sort_unstable();
+            batch.buffer(count).sort_unstable();
             batch.close_tile(count);
         }
     }

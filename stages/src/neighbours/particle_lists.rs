@@ -3,9 +3,9 @@
 //! Few SIMD lanes are masked, but a pair sum must gather every value that it reads.
 
 use arrayvec::ArrayVec;
-use lahar_core::lanes::{LANE_NUMBERS, MOST_LANES};
+use lahar_core::lanes::{LANE_NUMBERS, MAX_LANES};
 use lahar_core::prelude::*;
-use lahar_core::space::{Batch, NOBODY, Query, Search};
+use lahar_core::space::{Batch, NO_PARTICLE, Query, Search};
 
 parameters! {
     /// One neighbour list for each particle, as in most SPH codes.
@@ -31,7 +31,7 @@ impl Search for ParticleLists {
     #[inline(always)]
     fn list<L: Lanes, const WRAPS: bool>(&self, zero: L, query: &Query, (): &(), batch: &mut Batch) {
         let (mut nearby, mut runs) = (query.nearby(), ArrayVec::new());
-        let mut found = [0; MOST_LANES];
+        let mut found = [0; MAX_LANES];
         for tile in query.tiles() {
             let mut rows = 0;
             for (lane, particle) in tile.enumerate() {
@@ -41,15 +41,16 @@ impl Search for ParticleLists {
                 let mut row = 0;
                 for run in &runs {
                     for first in run.clone().step_by(L::COUNT) {
-                        let in_reach = query.space.in_reach::<L, WRAPS>(target, query.sources(zero, first));
+                        let in_reach =
+                            query.space.are_neighbours::<L, WRAPS>(target, query.sources(zero, first));
                         let count = zero.pack_indices(
                             in_reach & zero.first_lanes(run.end - first),
                             first as u32,
                             &LANE_NUMBERS,
                             &mut found,
                         );
-                        let list = batch.room(rows.max(row + count) * L::COUNT);
-                        list[rows * L::COUNT..].fill(NOBODY);
+                        let list = batch.buffer(rows.max(row + count) * L::COUNT);
+                        list[rows * L::COUNT..].fill(NO_PARTICLE);
                         for &source in &found[..count] {
                             list[row * L::COUNT + lane] = source;
                             row += 1;

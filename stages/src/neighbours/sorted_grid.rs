@@ -5,7 +5,7 @@
 //! that are out of range, which costs less than gathering the 30.
 
 use arrayvec::ArrayVec;
-use lahar_core::lanes::{LANE_NUMBERS, MOST_LANES};
+use lahar_core::lanes::{LANE_NUMBERS, MAX_LANES};
 use lahar_core::prelude::*;
 use lahar_core::space::{Batch, Query, Search, Space};
 
@@ -31,7 +31,7 @@ impl Search for SortedGrid {
     #[inline(always)]
     fn list<L: Lanes, const WRAPS: bool>(&self, zero: L, query: &Query, (): &(), batch: &mut Batch) {
         let (space, mut nearby, mut runs) = (*query.space, query.nearby(), ArrayVec::new());
-        let radius_squared = zero.splat(space.reach() * space.reach() * 1.0001);
+        let radius_squared = zero.splat(space.support_radius() * space.support_radius() * 1.0001);
         let mut candidates = Candidates { positions: [[0.0; CAPACITY]; 3], indices: [0; CAPACITY] };
         for tile in query.tiles() {
             let targets = query.targets(zero, &tile);
@@ -43,7 +43,7 @@ impl Search for SortedGrid {
             }
             let (y, z) = (targets.y.extremes(), targets.z.extremes());
             let (low, high) = (Vec3::new(x.0, y.0, z.0), Vec3::new(x.1, y.1, z.1));
-            let list = batch.room(runs.iter().map(ExactSizeIterator::len).sum::<usize>() + L::COUNT);
+            let list = batch.buffer(runs.iter().map(ExactSizeIterator::len).sum::<usize>() + L::COUNT);
 
             // Candidates are first tested against the tile's bounding box, enlarged by a margin for rounding, and then
             // against each particle.
@@ -114,7 +114,7 @@ impl Candidates {
         list: &mut [u32],
     ) -> usize {
         let (zero, [x, y, z]) = (targets.x.splat(0.0), &self.positions);
-        let mut lanes = [[0.0; MOST_LANES]; 3];
+        let mut lanes = [[0.0; MAX_LANES]; 3];
         targets.x.store(&mut lanes[0]);
         targets.y.store(&mut lanes[1]);
         targets.z.store(&mut lanes[2]);
@@ -128,7 +128,7 @@ impl Candidates {
                 let target = Vector::splat(zero, Vec3::from(lanes.each_ref().map(|axis| axis[lane])));
                 nearest = space.offset::<L, WRAPS>(sources, target).length_squared().min(nearest);
             }
-            let is_neighbour = nearest.less(zero.splat(space.reach() * space.reach()));
+            let is_neighbour = nearest.less(zero.splat(space.support_radius() * space.support_radius()));
             zero.pack_indices(is_neighbour, 0, &self.indices[first..], &mut list[listed..]);
             listed += count_first::<L>(is_neighbour, count - first);
             first += L::COUNT;

@@ -9,7 +9,7 @@ use lahar_core::maps::Totals;
 use lahar_core::prelude::*;
 
 /// The number of iterations of the pressure solver, over the whole run.
-pub const ITERATIONS: Tally = Tally::new("pressure iterations");
+pub const ITERATIONS: Counter = Counter::new("pressure iterations");
 
 const ITERATION_COUNT: Shared<f64> = Shared::new("pressure passes");
 const KEEP_ITERATING: Shared<bool> = Shared::new("pressure loop goes on");
@@ -52,7 +52,7 @@ impl Convergence {
                     | above_tolerance & count.less(f64::from(self.max_iterations));
                 all.produce(ITERATION_COUNT, count);
                 all.produce(KEEP_ITERATING, needs_more & !abort);
-                all.tally(ITERATIONS, 1.0.into());
+                all.increment(ITERATIONS, 1.0.into());
             })
         };
         let iteration = Sequence::new("pressure pass").then(update_pressure).then(predict).then(test(false));

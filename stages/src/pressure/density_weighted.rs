@@ -27,14 +27,14 @@ pub(crate) fn volume_unless_much_lighter<L: Lanes>(volume: L, own_density: L, ne
 }
 
 pub(super) fn install(setup: &mut Setup) {
-    for set in setup.surroundings().into_iter().filter(|&set| set != Set::LIQUID) {
+    for set in setup.neighbour_sets().into_iter().filter(|&set| set != Set::LIQUID) {
         setup.add(
-            PairSum::new("liquid's density at walls", MeanDensity(Phases::new(&setup.physics())))
+            PairSum::new("liquid's density at walls", MeanDensity(DominantPhase::new(&setup.physics())))
                 .for_set(set)
                 .produces(LIQUID_DENSITY),
         );
     }
-    setup.add(PairSum::new("pressure force", Law).over(setup.surroundings()).adds_to(ACCELERATION));
+    setup.add(PairSum::new("pressure force", Law).over(setup.neighbour_sets()).adds_to(ACCELERATION));
 }
 
 struct Law;
@@ -67,7 +67,7 @@ impl PairLaw for Law {
 /// Computes a kernel-weighted mean around a wall particle over one phase only: the heavy or the light fluid, whichever
 /// has the larger sum of kernel weights. The interface then stays as sharp inside the wall as it is in the fluid.
 #[derive(Clone, Copy)]
-pub(crate) struct Phases {
+pub(crate) struct DominantPhase {
     /// The density that separates the light phase from the heavy one, kg/m³.
     threshold_density: f32,
 }
@@ -75,7 +75,7 @@ pub(crate) struct Phases {
 /// `Σ f W` and `Σ W` over the light phase, and the same over the heavy phase.
 pub(crate) type PhaseSums<L> = ((L, L), (L, L));
 
-impl Phases {
+impl DominantPhase {
     pub fn new(physics: &Physics) -> Self {
         Self { threshold_density: physics.density_range().iter().product::<f64>().sqrt() as f32 }
     }
@@ -95,7 +95,7 @@ impl Phases {
     }
 }
 
-struct MeanDensity(Phases);
+struct MeanDensity(DominantPhase);
 
 inputs! {
     struct Liquid { rest_density: f32 = REST_DENSITY.of(Set::LIQUID) }
@@ -113,6 +113,6 @@ impl PairLaw for MeanDensity {
 
     #[inline(always)]
     fn finish<L: Lanes>(&self, sums: PhaseSums<L>, _: Liquid<L>) -> PhaseSums<L> {
-        ((Phases::mean(sums), sums.0.1), sums.1)
+        ((DominantPhase::mean(sums), sums.0.1), sums.1)
     }
 }

@@ -72,7 +72,7 @@ impl Variant for Dfsph {
         // The pressure acceleration includes both pressures. The divergence solve's part is moved from the acceleration
         // to the velocity, so that it acts at once and not in the integrator's next kicks.
         setup.add(Map::new("set the projection aside", |particle| {
-            let (projection, [kick, _]) = (projection(particle), particle.read(FORECAST));
+            let (projection, [kick, _]) = (projection(particle), particle.read(PREDICTION));
             let acceleration = particle.read(ACCELERATION) - projection / kick.narrow();
             particle.amend(ACCELERATION, acceleration);
         }));
@@ -156,18 +156,18 @@ impl Dfsph {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, middle};
+    use crate::Located;
+    use crate::test_scene::{TestScene, at_centre};
 
     #[test]
     fn converging_flow_raises_pressure_before_the_density_is_too_high() {
-        let pressure = |solver: Placed<dyn Variant>| {
-            let mut rig = Rig::block(Dimensions::Three, 7, |x| 0.35 - x);
-            rig.seeds.iter_mut().for_each(|seed| seed.position *= 1.01);
+        let pressure = |solver: Located<dyn Variant>| {
+            let mut rig = TestScene::block(Dimensions::Three, 7, |x| 0.35 - x);
+            rig.particles.iter_mut().for_each(|seed| seed.position *= 1.01);
             rig.pipeline.pressure = solver;
-            middle(&rig.start(), PRESSURE)
+            at_centre(&rig.start(), PRESSURE)
         };
-        assert!(pressure(Placed::of(Dfsph::new())) > 100.0);
-        assert_eq!(pressure(Placed::of(crate::pressure::Iisph::new())), 0.0);
+        assert!(pressure(Located::of(Dfsph::new())) > 100.0);
+        assert_eq!(pressure(Located::of(crate::pressure::Iisph::new())), 0.0);
     }
 }

@@ -66,7 +66,7 @@ pub(crate) struct Compressibility {
 impl Compressibility {
     /// The compression `ρ/ρ₀ − 1` that gives a new particle its initial pressure. It is zero without an equation of
     /// state.
-    pub fn strain(&self, seed: &Seed) -> f32 {
+    pub fn strain(&self, seed: &NewParticle) -> f32 {
         self.materials.get(seed.material).map_or(0.0, |&[_, modulus, curvature]| {
             let linear = f64::from(seed.pressure) / modulus;
             (2.0 * linear / (1.0 + (1.0 + 4.0 * curvature * linear).max(0.0).sqrt())) as f32
@@ -118,9 +118,9 @@ impl WeaklyCompressible<'_> {
         setup.declare_sound_speed(max_sound_speed);
         setup.add(Map::new("announce the speed of sound", |all| all.produce(SOUND_SPEED, max_sound_speed)));
         setup.add(self.pressure_stage(equation, &physics.materials, &sound_speeds));
-        setup.add_from_walls(|walls| walls.follow_pressure(max_sound_speed));
+        setup.add_from_walls(|walls| walls.wall_pressure(max_sound_speed));
         self.force.install(setup);
-        setup.add_from_walls(|walls| walls.push(Push::Explicit, max_sound_speed));
+        setup.add_from_walls(|walls| walls.wall_force(Push::Explicit, max_sound_speed));
         setup.add(force_limit(physics.spacing));
         Ok(())
     }
@@ -166,7 +166,7 @@ fn fit_compressibility(equation: &dyn EquationOfState, material: &Material, spee
 fn force_limit(spacing: f64) -> Reduce {
     Reduce::new("force limit", |all| {
         let acceleration = all.read(ACCELERATION);
-        let max_acceleration = all.longest(acceleration);
+        let max_acceleration = all.max_length(acceleration);
         all.limit_step(0.25 * (spacing / max_acceleration).sqrt(), "the strongest force");
     })
 }

@@ -33,7 +33,7 @@ pub enum Force {
 
 /// A way to turn the pressure of an equation of state into a force.
 pub trait PressureForce {
-    /// Adds the stages that read [`PRESSURE`], of the liquid and of its [surroundings](Setup::surroundings), and add to
+    /// Adds the stages that read [`PRESSURE`], of the liquid and of its [surroundings](Setup::neighbour_sets), and add to
     /// [`ACCELERATION`].
     fn install(&self, setup: &mut Setup);
 }
@@ -47,7 +47,7 @@ impl PressureForce for Force {
             Self::Symmetric => PairSum::new("pressure force", Symmetric),
             Self::Averaged => PairSum::new("pressure force", Averaged),
         };
-        setup.add(sum.over(setup.surroundings()).adds_to(ACCELERATION));
+        setup.add(sum.over(setup.neighbour_sets()).adds_to(ACCELERATION));
     }
 }
 
@@ -64,11 +64,11 @@ inputs! {
 impl PairLaw for Symmetric {
     type Inputs<L: Lanes> = SymmetricInputs<L>;
     type Sum<L: Lanes> = Vector<L>;
-    const USES: Uses = Uses::TIMES_SLOPE;
+    const USES: Uses = Uses::TIMES_GRADIENT_FACTOR;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: SymmetricInputs<L>, j: SymmetricInputs<L>) -> Vector<L> {
-        pair.offset() * (j.rest_volume * (i.scaled_pressure + j.scaled_pressure) * pair.slope())
+        pair.offset() * (j.rest_volume * (i.scaled_pressure + j.scaled_pressure) * pair.gradient_factor())
     }
 
     #[inline(always)]
@@ -90,11 +90,11 @@ inputs! {
 impl PairLaw for Averaged {
     type Inputs<L: Lanes> = AveragedInputs<L>;
     type Sum<L: Lanes> = Vector<L>;
-    const USES: Uses = Uses::TIMES_SLOPE;
+    const USES: Uses = Uses::TIMES_GRADIENT_FACTOR;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: AveragedInputs<L>, j: AveragedInputs<L>) -> Vector<L> {
-        pair.offset() * (j.volume * (i.pressure + j.pressure) * pair.slope())
+        pair.offset() * (j.volume * (i.pressure + j.pressure) * pair.gradient_factor())
     }
 
     #[inline(always)]
@@ -106,16 +106,16 @@ impl PairLaw for Averaged {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, by_id};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, by_id};
 
     #[test]
     fn both_forms_give_the_gradient_of_the_pressure() {
         for force in [Force::Symmetric, Force::Averaged] {
             // The block is compressed along y, and more strongly towards the top.
-            let mut rig = Rig::block(Dimensions::Two, 15, |_| DVec3::ZERO);
-            rig.seeds.iter_mut().for_each(|seed| seed.position.y -= 0.002 * seed.position.y.powi(2));
-            rig.pipeline.pressure = Placed::of(crate::pressure::Tait::new().force(force));
+            let mut rig = TestScene::block(Dimensions::Two, 15, |_| DVec3::ZERO);
+            rig.particles.iter_mut().for_each(|seed| seed.position.y -= 0.002 * seed.position.y.powi(2));
+            rig.pipeline.pressure = Located::of(crate::pressure::Tait::new().force(force));
             let engine = rig.start();
             let pressure = by_id(&engine, PRESSURE);
             let gradient = f64::from(pressure[127] - pressure[97]) / 0.2;

@@ -45,14 +45,14 @@ impl EquationOfState for IdealGas {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, by_id};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, by_id};
 
     #[test]
     fn a_free_surface_has_negative_pressure_only_if_unclamped() {
         for clamp in [true, false] {
-            let mut rig = Rig::block(Dimensions::Three, 5, |_| DVec3::ZERO);
-            rig.pipeline.pressure = Placed::of(IdealGas::new().stiffness(100.0).clamp_negative(clamp));
+            let mut rig = TestScene::block(Dimensions::Three, 5, |_| DVec3::ZERO);
+            rig.pipeline.pressure = Located::of(IdealGas::new().stiffness(100.0).clamp_negative(clamp));
             let engine = rig.start();
             let density_error = f64::from(by_id(&engine, DENSITY)[0]) - 1000.0;
             assert!(density_error < -300.0);

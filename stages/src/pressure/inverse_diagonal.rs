@@ -44,12 +44,12 @@ impl PrototypeParticle {
         let derivative_factor = |r: f64| {
             if r > 0.0 { (kernel.value(r + dr) - kernel.value(r - dr)) / (2.0 * dr * r) } else { 0.0 }
         };
-        let diagonal = kernel.lattice_sum(|r| kernel.slope(r) * derivative_factor(r) * r * r);
+        let diagonal = kernel.lattice_sum(|r| kernel.gradient_factor(r) * derivative_factor(r) * r * r);
         let eigenvalue = |wavenumber: f64| {
             let amplitude = |factor: &dyn Fn(f64) -> f64| -> f64 {
                 kernel.lattice().map(|x| factor(x.length()) * x.x * libm::sin(wavenumber * x.x)).sum()
             };
-            amplitude(&|r| kernel.slope(r)) * amplitude(&derivative_factor)
+            amplitude(&|r| kernel.gradient_factor(r)) * amplitude(&derivative_factor)
         };
         let max_eigenvalue =
             (1..32).map(|k| eigenvalue(f64::from(k) / 32.0 * PI / spacing)).fold(0.0, f64::max);

@@ -36,10 +36,10 @@ fn prediction(setup: &mut Setup) -> DensityPrediction {
         [WALL_DENSITY, VOLUME_SOURCE].into_iter().for_each(|field| particle.produce(field, 0.0));
     }));
     setup.add_from_walls(|walls| walls.density_share(When::Now, WALL_DENSITY));
-    setup.add_from_walls(|walls| walls.swelling(VOLUME_SOURCE));
+    setup.add_from_walls(|walls| walls.volume_source(VOLUME_SOURCE));
 
     let rate =
-        PairSum::weighted("convergence", VelocityDivergence, GRADIENT_WEIGHTS).over(setup.surroundings());
+        PairSum::weighted("convergence", VelocityDivergence, GRADIENT_WEIGHTS).over(setup.neighbour_sets());
     DensityPrediction::new(
         setup,
         Sequence::new("density").then(rate.produces(PREDICTED_DENSITY)).then(extrapolate()),
@@ -52,7 +52,7 @@ fn extrapolate() -> Map {
         let [rate, density, wall_density, volume_source, rest_density] =
             [PREDICTED_DENSITY, DENSITY, WALL_DENSITY, VOLUME_SOURCE, REST_DENSITY]
                 .map(|field| particle.read(field));
-        let [_, drift] = particle.read(FORECAST);
+        let [_, drift] = particle.read(PREDICTION);
         particle.amend(
             PREDICTED_DENSITY,
             density - wall_density + rest_density * drift.narrow() * (rate + volume_source),

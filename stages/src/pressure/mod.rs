@@ -36,7 +36,7 @@ pub(crate) fn register(registry: &mut Registry) {
 
 pub use convergence::ITERATIONS;
 pub use density_weighted::has_high_density_ratio;
-pub(crate) use density_weighted::{PhaseSums, Phases, volume_unless_much_lighter};
+pub(crate) use density_weighted::{DominantPhase, PhaseSums, volume_unless_much_lighter};
 pub(crate) use equation_of_state::Compressibility;
 pub use equation_of_state::{EquationOfState, WeaklyCompressible};
 pub use force::{Force, PressureForce};

@@ -72,7 +72,7 @@ impl IterativeSolver for Pcisph {
         // With both bounds at 1, every particle has the prototype's `δ`, as in the paper.
         let max_ratio = if self.safeguards.bounded_diagonal { f64::INFINITY } else { 1.0 };
         setup.add(PrototypeParticle::new(setup).inverse_diagonal_stage(1.0..=max_ratio));
-        let positions = setup.surroundings().into_iter().map(predict_positions);
+        let positions = setup.neighbour_sets().into_iter().map(predict_positions);
         let sum = density::sum_stage(setup).at_positions(PREDICTED_POSITION).produces(PREDICTED_DENSITY);
         DensityPrediction::new(setup, Sequence::new("density").then_all(positions).then(sum))
     }
@@ -81,7 +81,7 @@ impl IterativeSolver for Pcisph {
 /// The stage that computes `x* = x + Δt v*` for the particles of one set.
 fn predict_positions(set: Set) -> Map {
     Map::new("predict the position", |particle| {
-        let [_, drift] = particle.read(FORECAST);
+        let [_, drift] = particle.read(PREDICTION);
         let position = particle.read(LOCAL_POSITION.of(set))
             + particle.read(PREDICTED_VELOCITY.of(set)) * drift.narrow();
         particle.produce(PREDICTED_POSITION.of(set), position);

@@ -48,7 +48,7 @@ impl DensityPrediction {
     /// afterwards.
     pub fn new(setup: &mut Setup, density: Sequence) -> Self {
         let weights =
-            PairSum::keeping("slopes", WeightsAndDiagonal, GRADIENT_WEIGHTS).over(setup.surroundings());
+            PairSum::keeping("slopes", WeightsAndDiagonal, GRADIENT_WEIGHTS).over(setup.neighbour_sets());
         setup.add(weights.produces(DIAGONAL).produces(GRADIENT));
         setup.add(Map::new("invert the rest density", |particle| {
             let inverse = 1.0 / particle.read(REST_DENSITY);
@@ -60,17 +60,17 @@ impl DensityPrediction {
         // fastest response that is stable at its time step.
         let response_speed = 2.0 * setup.physics().speed_scale;
         let force = PairSum::weighted("pressure force", PressureGradient, GRADIENT_WEIGHTS)
-            .over(setup.surroundings());
-        setup.add_from_walls(|walls| walls.prepare_to_follow(response_speed));
+            .over(setup.neighbour_sets());
+        setup.add_from_walls(|walls| walls.prepare_wall_pressure(response_speed));
         let acceleration = Sequence::new("pressure acceleration")
-            .then_all(setup.ask_walls(|walls| walls.follow_again(response_speed)))
+            .then_all(setup.ask_walls(|walls| walls.update_wall_pressure(response_speed)))
             .then(force.produces(PRESSURE_ACCELERATION));
 
         let wall_force = Push::Implicit { forecast: PREDICTED_VELOCITY, acceleration: PRESSURE_ACCELERATION };
         let after_drift = When::Forecast(PREDICTED_VELOCITY);
         let density = Sequence::new("predicted density")
-            .then_all(setup.ask_walls(|walls| walls.push(wall_force, response_speed)))
-            .then_all(setup.ask_walls(|walls| walls.forecast(PREDICTED_VELOCITY)))
+            .then_all(setup.ask_walls(|walls| walls.wall_force(wall_force, response_speed)))
+            .then_all(setup.ask_walls(|walls| walls.predict_velocities(PREDICTED_VELOCITY)))
             .then(density)
             .then_all(setup.ask_walls(|walls| walls.density_share(after_drift, PREDICTED_DENSITY)));
         Self { acceleration: Arc::new(acceleration), density: Arc::new(density) }
@@ -79,7 +79,7 @@ impl DensityPrediction {
     /// The stage that produces [`PRESSURE_ACCELERATION`] and [`PREDICTED_DENSITY`] from the current pressure.
     pub(super) fn stage(&self, forces: Forces) -> Arc<dyn Stage> {
         let velocity = Map::new("predict the velocity", |particle| {
-            let (pressure, [kick, _]) = (particle.read(PRESSURE_ACCELERATION), particle.read(FORECAST));
+            let (pressure, [kick, _]) = (particle.read(PRESSURE_ACCELERATION), particle.read(PREDICTION));
             if forces == Forces::None {
                 particle.produce(ZERO_PRESSURE_ACCELERATION, pressure);
             }
@@ -115,7 +115,7 @@ type WeightsAndDiagonalSum<L> = (L, (L, Vector<L>));
 impl PairLaw for WeightsAndDiagonal {
     type Inputs<L: Lanes> = DiagonalInputs<L>;
     type Sum<L: Lanes> = WeightsAndDiagonalSum<L>;
-    const USES: Uses = Uses::TIMES_SLOPE;
+    const USES: Uses = Uses::TIMES_GRADIENT_FACTOR;
 
     #[inline(always)]
     fn term<L: Lanes>(
@@ -124,10 +124,13 @@ impl PairLaw for WeightsAndDiagonal {
         _: DiagonalInputs<L>,
         j: DiagonalInputs<L>,
     ) -> WeightsAndDiagonalSum<L> {
-        let weight = j.rest_volume * pair.slope();
+        let weight = j.rest_volume * pair.gradient_factor();
         (
             weight,
-            (weight * pair.slope() * pair.distance_squared() * j.inverse_density, pair.offset() * weight),
+            (
+                weight * pair.gradient_factor() * pair.distance_squared() * j.inverse_density,
+                pair.offset() * weight,
+            ),
         )
     }
 

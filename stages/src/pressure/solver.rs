@@ -22,11 +22,11 @@ use super::inverse_diagonal::INVERSE_DIAGONAL;
 use super::prediction::{DensityPrediction, Forces, PREDICTED_DENSITY};
 use super::step_limits::{growth_limit, inverse_step_squared, step_too_long};
 
-const NOT_CONVERGED: Tally = Tally::warning(
+const NOT_CONVERGED: Counter = Counter::warning(
     "steps in which the pressure solver stopped short of its tolerance",
     "raise `max_iterations`, or shorten the step",
 );
-const STEP_HALVINGS: Tally = Tally::new("times that the pressure solver halved a step");
+const STEP_HALVINGS: Counter = Counter::new("times that the pressure solver halved a step");
 
 /// The lower bound `p_min` on the pressure, Pa.
 pub(super) const MIN_PRESSURE: Field<f32> = Field::new("pressure_floor", "Pa").internal();
@@ -174,7 +174,7 @@ impl Iteration {
     /// The mean or maximum of the relative density error. Expansion counts only if negative pressure is allowed.
     fn error(&self, all: &mut Totals, density_error: Symbol) -> Precise {
         let error = if self.clamp_negative { density_error.max(0.0) } else { density_error.abs() };
-        if self.greatest_error { all.greatest(error).max(0.0) } else { all.mean(error) }
+        if self.greatest_error { all.max(error).max(0.0) } else { all.mean(error) }
     }
 
     /// Measures the current density error, and from it the margin on the tolerance.
@@ -203,7 +203,7 @@ impl Iteration {
     fn begin_solve(&self, physics: &Physics) -> Map {
         Map::new("begin a solve", |particle| {
             let (step, [pending_kick, kick_fraction]) = (particle.read(NEXT_STEP), particle.read(KICK));
-            particle.produce(FORECAST, [pending_kick + kick_fraction * step, step]);
+            particle.produce(PREDICTION, [pending_kick + kick_fraction * step, step]);
             let (density, rest_density) = (particle.read(DENSITY), particle.read(REST_DENSITY));
             if self.safeguards.capped_correction && self.is_singular(physics) {
                 // Much of the error then comes from particle disorder, which no smooth pressure can remove. Correcting
@@ -287,8 +287,8 @@ fn finish_solve() -> Map {
     Map::new("conclude a solve", |all| {
         let (is_too_long, step) = (all.read(MUST_SOLVE), all.read(NEXT_STEP));
         let not_converged = all.read(PREDICTED_ERROR).1.greater(all.read(ALLOWED_ERROR));
-        all.tally(STEP_HALVINGS, is_too_long.number().widen());
-        all.tally(NOT_CONVERGED, (not_converged & !is_too_long).number().widen());
+        all.increment(STEP_HALVINGS, is_too_long.number().widen());
+        all.increment(NOT_CONVERGED, (not_converged & !is_too_long).number().widen());
         all.amend(NEXT_STEP, is_too_long.select(0.5 * step, step));
         all.produce(WARM_START, 0.0);
     })
@@ -296,21 +296,21 @@ fn finish_solve() -> Map {
 
 #[cfg(test)]
 mod tests {
-    use crate::Placed;
+    use crate::Located;
     use crate::pressure::{Dfsph, Iisph, Pcisph};
-    use crate::test_scene::Rig;
+    use crate::test_scene::TestScene;
     use lahar_core::prelude::*;
 
-    fn tank(solver: Placed<dyn Variant>, support: f64) -> Rig {
-        let mut rig = Rig::block(Dimensions::Two, 16, |_| DVec3::ZERO).enclosed(24);
+    fn tank(solver: Located<dyn Variant>, support: f64) -> TestScene {
+        let mut rig = TestScene::block(Dimensions::Two, 16, |_| DVec3::ZERO).enclosed(24);
         (rig.physics.gravity, rig.physics.speed_scale) = (-9.81 * DVec3::Y, 5.6);
         rig.pipeline.pressure = solver;
-        rig.pipeline.kernel = Placed::of(crate::kernel::CubicSpline::new().support(support));
+        rig.pipeline.kernel = Located::of(crate::kernel::CubicSpline::new().support(support));
         rig
     }
 
     /// The mean compression after each step of a run of one second.
-    fn compressions(rig: &Rig) -> Vec<f64> {
+    fn compressions(rig: &TestScene) -> Vec<f64> {
         let (mut engine, mut compressions) = (rig.start(), Vec::new());
         while !engine.state().has_reached(1.0) {
             engine.step().unwrap();
@@ -324,7 +324,7 @@ mod tests {
         for (tolerance, support, momentum) in
             [(1e-3, 2.0, 0.5), (2e-4, 2.0, 0.5), (1e-3, 3.0, 0.5), (1e-3, 2.0, 0.0)]
         {
-            let rig = tank(Placed::of(Pcisph::new().tolerance(tolerance).momentum(momentum)), support);
+            let rig = tank(Located::of(Pcisph::new().tolerance(tolerance).momentum(momentum)), support);
             let worst = compressions(&rig).into_iter().fold(0.0, f64::max);
             assert!(worst < 1.1 * tolerance, "{worst} for {tolerance} at support {support}");
         }
@@ -334,11 +334,12 @@ mod tests {
     #[test]
     fn iisph_and_dfsph_meet_the_tolerance_on_average_and_nearly_in_every_step() {
         for (tolerance, support, factor) in [(1e-3, 2.0, 0.4), (2e-4, 2.0, 0.1), (1e-3, 3.0, 0.4)] {
-            for solver in
-                [Placed::of(Iisph::new().tolerance(tolerance)), Placed::of(Dfsph::new().tolerance(tolerance))]
-            {
+            for solver in [
+                Located::of(Iisph::new().tolerance(tolerance)),
+                Located::of(Dfsph::new().tolerance(tolerance)),
+            ] {
                 let mut rig = tank(solver, support);
-                rig.pipeline.time_step = Placed::of(crate::time_step::Cfl::new().factor(factor));
+                rig.pipeline.time_step = Located::of(crate::time_step::Cfl::new().factor(factor));
                 let all = compressions(&rig);
                 let (mean, worst) =
                     (all.iter().sum::<f64>() / all.len() as f64, all.into_iter().fold(0.0, f64::max));
@@ -352,7 +353,7 @@ mod tests {
 
     #[test]
     fn failure_to_converge_is_reported() {
-        let engine = tank(Placed::of(Pcisph::new().tolerance(1e-6).max_iterations(3_u32)), 2.0).run(0.1);
-        assert!(engine.state().tallies().iter().any(|(tally, count)| tally.advice.is_some() && *count > 0));
+        let engine = tank(Located::of(Pcisph::new().tolerance(1e-6).max_iterations(3_u32)), 2.0).run(0.1);
+        assert!(engine.state().counters().iter().any(|(tally, count)| tally.advice.is_some() && *count > 0));
     }
 }

@@ -9,7 +9,7 @@ use lahar_core::prelude::*;
 /// `1/Δt²` for the next step, 1/s², where `Δt²` is the product of the integrator's kick and drift times. It is
 /// available only in the stages of an iterative solver.
 pub fn inverse_step_squared(scope: &mut Scope) -> Symbol {
-    let [kick, drift] = scope.read(FORECAST);
+    let [kick, drift] = scope.read(PREDICTION);
     (1.0 / (kick * drift)).narrow()
 }
 
@@ -20,7 +20,7 @@ pub fn inverse_step_squared(scope: &mut Scope) -> Symbol {
 /// - `p Δt²/ρ` exceeds `Δ²` for more than 1% of the particles. The change in the gradients alone then makes the
 ///   lattice buckle further in each step.
 ///
-/// The step is never halved to less than [`LEAST_STEP`].
+/// The step is never halved to less than [`MIN_STEP`].
 pub(super) fn step_too_long(all: &mut Totals, spacing: f32) -> Flag {
     let (from_pressure, from_other_forces, scale) =
         (all.read(PRESSURE_ACCELERATION), all.read(ACCELERATION), inverse_step_squared(all));
@@ -31,7 +31,7 @@ pub(super) fn step_too_long(all: &mut Totals, spacing: f32) -> Flag {
     let moves_too_far =
         exceeds(from_pressure).then(false.into(), |_| exceeds(from_pressure + from_other_forces));
     let buckles = all.read(PRESSURE).greater(max_pressure_over_density * all.read(REST_DENSITY));
-    let may_halve = !(0.5 * all.read(NEXT_STEP)).less(all.read(LEAST_STEP));
+    let may_halve = !(0.5 * all.read(NEXT_STEP)).less(all.read(MIN_STEP));
     may_halve & (all.mean(buckles.number()).greater(0.01) | all.any(moves_too_far))
 }
 

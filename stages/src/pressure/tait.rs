@@ -64,21 +64,21 @@ fn power(x: Symbol, exponent: f64) -> Symbol {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, middle};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, at_centre};
 
     #[test]
     fn pressure_follows_the_equation_for_any_exponent() {
         for exponent in [1.0, 2.0, 3.0, 4.0, 5.0, 5.5, 6.0, 7.0] {
-            let mut rig = Rig::block(Dimensions::Three, 5, |_| DVec3::ZERO);
-            rig.seeds.iter_mut().for_each(|seed| seed.position *= 0.99);
+            let mut rig = TestScene::block(Dimensions::Three, 5, |_| DVec3::ZERO);
+            rig.particles.iter_mut().for_each(|seed| seed.position *= 0.99);
             rig.pipeline.pressure =
-                Placed::of(Tait::new().sound_speed(20.0).exponent(exponent).background_pressure(500.0));
+                Located::of(Tait::new().sound_speed(20.0).exponent(exponent).background_pressure(500.0));
             let engine = rig.start();
-            let ratio = f64::from(middle(&engine, DENSITY)) / 1000.0;
+            let ratio = f64::from(at_centre(&engine, DENSITY)) / 1000.0;
             assert_near(ratio, 0.99_f64.powi(-3), 1e-3);
             assert_near(
-                middle(&engine, PRESSURE),
+                at_centre(&engine, PRESSURE),
                 4e5 / exponent * (ratio.powf(exponent) - 1.0) + 500.0,
                 0.5,
             );

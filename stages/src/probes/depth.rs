@@ -5,7 +5,7 @@
 //! with no gap wider than the support radius, so spray and falling drops are left out. With `all` they count too, and
 //! so does a wave that arches over air.
 
-use lahar_core::engine::Scenery;
+use lahar_core::engine::PosedSolids;
 use lahar_core::prelude::*;
 
 parameters! {
@@ -25,7 +25,7 @@ fn tent(offset: f64) -> f64 {
 
 impl Depth {
     /// The fraction of the tent's weight that lies outside walls and solids, at a height.
-    fn open_fraction(&self, physics: &Physics, solids: &Scenery, height: f64) -> f64 {
+    fn open_fraction(&self, physics: &Physics, solids: &PosedSolids, height: f64) -> f64 {
         let offsets = || (-16..16).map(|eighth| (f64::from(eighth) + 0.5) / 8.0);
         let centre = self.at.value().with_y(height);
         let is_open = |&(x, z): &(f64, f64)| {
@@ -48,7 +48,7 @@ impl Probe for Depth {
     }
 
     fn measure(&self, state: &State) -> f64 {
-        let (physics, support_radius) = (state.physics(), state.kernel().reach());
+        let (physics, support_radius) = (state.physics(), state.kernel().support_radius());
         let (position, volume) = (state.read(POSITION), state.read(VOLUME));
         let rest_volume = state.read(REST_VOLUME);
         // The density is underestimated at a free surface, so limit each volume to the rest volume.
@@ -62,7 +62,7 @@ impl Probe for Depth {
         let mut near: Vec<_> = position.iter().zip(volumes).filter_map(with_thickness).collect();
         near.sort_by(|a, b| a.0.y.total_cmp(&b.0.y));
 
-        let solids = physics.scenery(state.time());
+        let solids = physics.posed_solids(state.time());
         let is_supported =
             |lowest: DVec3| self.all || solids.clearance(lowest - support_radius * DVec3::Y) < 0.0;
         let stacks = near

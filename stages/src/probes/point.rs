@@ -18,7 +18,7 @@ pub(super) fn kernel_sum(state: &State, set: Set, at: Point, term: impl Fn(usize
     let (position, kernel, domain) =
         (&*state.read(POSITION.of(set)), state.kernel(), &state.physics().domain);
     let (at, support_radius) =
-        (domain.motion.pose(state.time()).transform_point3(at.value()), kernel.reach());
+        (domain.motion.pose(state.time()).transform_point3(at.value()), kernel.support_radius());
     parallel::sum(position.len(), |index| {
         let distance_squared = domain.nearest_image(position.get(index) - at).length_squared();
         if distance_squared < support_radius * support_radius {
@@ -51,7 +51,7 @@ impl Pressure {
         if self.radius == 0.0 {
             return vec![centre];
         }
-        let (solids, pose) = (physics.scenery(state.time()), physics.domain.motion.pose(state.time()));
+        let (solids, pose) = (physics.posed_solids(state.time()), physics.domain.motion.pose(state.time()));
         let clearance = |point: DVec3| solids.clearance(pose.transform_point3(point));
         let epsilon = 1e-3 * physics.spacing * physics.dimensions().mask();
         let gradient =

@@ -69,7 +69,7 @@ impl Probe for Temperature {
         let (physics, time) = (state.physics(), state.time());
         let mut solids = physics.solids.iter().filter(|_| self.ground);
         let enclosing = solids.find(|solid| {
-            solid.shape.distance(physics.place(&solid.motion, time).to_rest(self.at.value())) <= 0.0
+            solid.shape.distance(physics.placement(&solid.motion, time).to_rest(self.at.value())) <= 0.0
         });
         enclosing.and_then(|solid| solid.warmth.as_ref()).map_or(0.0, |thermal| thermal.temperature)
     }

@@ -143,7 +143,7 @@ impl Probe for MaxSpeed {
     }
 
     fn measure(&self, state: &State) -> f64 {
-        state.read(VELOCITY).longest().into()
+        state.read(VELOCITY).max_length().into()
     }
 }
 

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use lahar_core::geometry::whole_points;
+use lahar_core::geometry::lattice_points;
 use lahar_core::glam::I64Vec3;
 use lahar_core::prelude::*;
 use rustc_hash::FxHashSet;
@@ -82,7 +82,7 @@ impl Lake {
     fn around(&self, point: DVec3, further: i64) -> impl Iterator<Item = I64Vec3> + use<> {
         let mask = self.physics.dimensions().mask().as_i64vec3();
         let low = ((point - self.origin()) / self.physics.spacing).floor().as_i64vec3() * mask;
-        whole_points(low - further * mask, low + (1 + further) * mask)
+        lattice_points(low - further * mask, low + (1 + further) * mask)
     }
 
     /// Whether the segment between two points is free of solids, by sphere tracing, whose strides cannot skip a
@@ -101,7 +101,7 @@ impl Lake {
 
     fn flood_fill(&mut self, from: DVec3) -> Result<(), Problem> {
         let physics = self.physics.clone();
-        let (solids, domain) = (physics.scenery(0.0), &physics.domain);
+        let (solids, domain) = (physics.posed_solids(0.0), &physics.domain);
         let is_open = |lake: &Self, start: DVec3, node: I64Vec3| {
             let end = lake.position(node);
             node.y <= 0

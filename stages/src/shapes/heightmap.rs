@@ -5,7 +5,7 @@ use std::sync::Arc;
 use lahar_core::geometry::MapFrame;
 use lahar_core::glam::DVec2;
 use lahar_core::prelude::*;
-use lahar_formats::geometry::terrain::{Grid, MapUnits, Place, PointColumns, TableOptions, Terrain};
+use lahar_formats::geometry::terrain::{Georeference, Grid, MapUnits, PointColumns, TableOptions, Terrain};
 use lahar_formats::table::Layout;
 
 use super::heightfield::Heightfield;
@@ -53,7 +53,7 @@ parameters! {
 }
 
 impl Crop {
-    fn apply(&self, grid: &mut Grid, place: &mut Place) -> Result<(), Problem> {
+    fn apply(&self, grid: &mut Grid, place: &mut Georeference) -> Result<(), Problem> {
         let in_cells =
             |east: f64, north: f64| DVec2::new(east - place.corner.x, place.corner.y - north) / place.cell;
         let first = (in_cells(self.west, self.north) + 1e-6).floor();
@@ -78,18 +78,19 @@ impl Heightmap {
     fn interpret(&self, terrain: &mut Terrain, warnings: &mut Vec<Problem>) -> MapUnits {
         warnings.append(&mut terrain.guesses);
         if let Some(value) = self.no_data {
-            terrain.grid.punch(value);
+            terrain.grid.mark_no_data(value);
         }
         if let Some(void) = terrain.undeclared_void() {
             warnings.push(void.warning());
             if !void.is_plausible() {
-                terrain.grid.punch(void.value);
+                terrain.grid.mark_no_data(void.value);
             }
         }
         let (units, guess) = self.units.map_or_else(|| terrain.map_units(), |units| (units, None));
         if self.size.is_none() && self.cell.is_none() {
             warnings.extend(guess);
-            warnings.extend(self.vertical_scale.is_none().then(|| terrain.feet(units)).flatten());
+            warnings
+                .extend(self.vertical_scale.is_none().then(|| terrain.height_unit_warning(units)).flatten());
         }
         units
     }
@@ -144,7 +145,7 @@ impl ShapeVariant for Heightmap {
         // A file without georeferencing gets map coordinates in metres from its south-west corner.
         let (units, local) =
             (if place.is_some() { units } else { MapUnits::Metres }, cell.unwrap_or(DVec2::ONE));
-        let mut place = place.unwrap_or_else(|| Place::new(DVec2::Y * local * grid.counts(), local));
+        let mut place = place.unwrap_or_else(|| Georeference::new(DVec2::Y * local * grid.counts(), local));
         if let Some(crop) = &self.crop {
             crop.apply(grid, &mut place).map_err(|problem| problem.at("crop"))?;
         }

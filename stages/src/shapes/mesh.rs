@@ -69,10 +69,12 @@ impl ShapeVariant for Mesh {
         let transform = self.transform(context.dimensions)?;
         let survey = mesh::Mesh::read(&context.folder.join(&self.path))
             .map_err(|problem| problem.at("path"))?
-            .survey();
+            .topology();
         let (mut facets, mut has_holes, mut has_sheets) = (Vec::new(), false, false);
         for mut body in survey.bodies {
-            body.change(|triangle| Triangle(triangle.0.map(|corner| transform.transform_point3(corner))));
+            body.map_triangles(|triangle| {
+                Triangle(triangle.0.map(|corner| transform.transform_point3(corner)))
+            });
             let (role, lids) = self.roles(&body, context);
             (has_holes, has_sheets) =
                 (has_holes || !body.holes.is_empty(), has_sheets || role == Role::Sheet);

@@ -168,7 +168,7 @@ fn a_heightmap_is_cropped_scaled_filled_and_placed_on_its_map() {
     let mut context = solid();
     let heightmap =
         |path: &str| Heightmap::new(path).vertical_scale(2.0).crop(Crop::new(10.0012, 59.0, 11.0, 61.0));
-    let mut physics = crate::test_scene::Rig::new(Dimensions::Three).physics;
+    let mut physics = crate::test_scene::TestScene::new(Dimensions::Three).physics;
     physics.solids.push(lahar_core::geometry::Solid::new(from_file(text, &mut context, heightmap)));
     assert!(
         context.warnings[0].message.contains("no-data") && context.warnings[1].message.contains("degrees")

@@ -13,7 +13,7 @@
 use lahar_core::geometry::TriangleMesh;
 use lahar_core::glam::Mat3;
 use lahar_core::prelude::*;
-use lahar_core::surface::{Bump, Grid, Points, Pool, Splat, SurfaceMethod};
+use lahar_core::surface::{Grid, Points, ReferenceLattice, Splat, SplatSource, SurfaceMethod};
 use rayon::prelude::*;
 
 use super::colour_field::spline;
@@ -98,7 +98,7 @@ fn shift(&[weight, x, y, z, ..]: &[f32; 10]) -> Vec3 {
 
 impl Anisotropic {
     /// The kernel of a particle at `at`, from its sums of [`Moments`] and of [`Shifts`].
-    fn bump(&self, at: DVec3, moments: &[f32; 10], shifts: [f32; 3]) -> Bump<(Mat3, f32)> {
+    fn bump(&self, at: DVec3, moments: &[f32; 10], shifts: [f32; 3]) -> SplatSource<(Mat3, f32)> {
         let (&[weight, _, _, _, xx, yy, zz, xy, yz, zx], own) = (moments, shift(moments));
         let covariance = Mat3::from_cols_array(&[xx, xy, zx, xy, yy, yz, zx, yz, zz]) / weight
             - Mat3::from_cols(own * own.x, own * own.y, own * own.z);
@@ -112,10 +112,10 @@ impl Anisotropic {
         let moved = self.centring as f32 * blend * (own - Vec3::from(shifts) / weight);
         let extent = SUPPORT * Vec3::from([0, 1, 2].map(|axis| axes.col(axis).length()));
         let own = ((axes * SUPPORT).inverse(), axes.determinant().recip());
-        Bump { centre: at + moved.as_dvec3(), extent, own }
+        SplatSource { centre: at + moved.as_dvec3(), extent, own }
     }
 
-    fn bumps(&self, particles: &Points) -> Vec<Bump<(Mat3, f32)>> {
+    fn bumps(&self, particles: &Points) -> Vec<SplatSource<(Mat3, f32)>> {
         let (positions, radius) = (particles.positions(), self.radius as f32);
         let moments = particles.sums(particles, radius, &Moments(radius), &vec![(); positions.len()]);
         let shifts =
@@ -129,15 +129,23 @@ impl Anisotropic {
     /// The iso-level that puts the surface of a flat lattice half a spacing beyond its outer particles.
     fn level(&self) -> f32 {
         let radius = self.radius as f32;
-        let of_layer = |layer| Pool::sums(Pool::particle(layer), radius, &Moments(radius), &[(0.0, ()); 12]);
+        let of_layer = |layer| {
+            ReferenceLattice::sums(
+                ReferenceLattice::particle(layer),
+                radius,
+                &Moments(radius),
+                &[(0.0, ()); 12],
+            )
+        };
         let moments: [_; 8] = std::array::from_fn(of_layer);
         let shifts = moments.map(|moments| (0.0, shift(&moments)));
         let layers = [0, 1, 2, 3].map(|layer| {
-            let shifts = Pool::sums(Pool::particle(layer), radius, &Shifts(radius), &shifts);
+            let shifts =
+                ReferenceLattice::sums(ReferenceLattice::particle(layer), radius, &Shifts(radius), &shifts);
             let bump = self.bump(DVec3::ZERO, &moments[layer], shifts);
             (bump.centre.y as f32, bump.own)
         });
-        Pool::on_surface(|at| Pool::sums(at, 2.0 * SUPPORT, &Stretched, &layers)[0])
+        ReferenceLattice::on_surface(|at| ReferenceLattice::sums(at, 2.0 * SUPPORT, &Stretched, &layers)[0])
     }
 }
 

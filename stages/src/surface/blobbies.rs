@@ -7,7 +7,7 @@
 
 use lahar_core::geometry::TriangleMesh;
 use lahar_core::prelude::*;
-use lahar_core::surface::{Bump, Grid, Points, Pool, Splat, SurfaceMethod};
+use lahar_core::surface::{Grid, Points, ReferenceLattice, Splat, SplatSource, SurfaceMethod};
 
 parameters! {
     /// A sum of equal bumps, one for each particle: the cheapest, and lumpy.
@@ -39,8 +39,11 @@ impl SurfaceMethod for Blobbies {
 
     fn surface(&self, particles: &Points, grid: &Grid) -> Result<TriangleMesh, Problem> {
         let radius = self.radius as f32;
-        let level = Pool::on_surface(|at| Pool::sums(at, radius, &Blob { radius }, &[(0.0, ()); 4])[0]);
-        let bumps: Vec<_> = particles.positions().iter().map(|&at| Bump::round(at, radius, ())).collect();
+        let level = ReferenceLattice::on_surface(|at| {
+            ReferenceLattice::sums(at, radius, &Blob { radius }, &[(0.0, ()); 4])[0]
+        });
+        let bumps: Vec<_> =
+            particles.positions().iter().map(|&at| SplatSource::round(at, radius, ())).collect();
         grid.contour(&bumps, &Blob { radius }, |[sum]| level - sum)
     }
 }

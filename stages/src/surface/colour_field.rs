@@ -7,7 +7,7 @@
 
 use lahar_core::geometry::TriangleMesh;
 use lahar_core::prelude::*;
-use lahar_core::surface::{Bump, Grid, Points, Pool, Splat, SurfaceMethod};
+use lahar_core::surface::{Grid, Points, ReferenceLattice, Splat, SplatSource, SurfaceMethod};
 
 parameters! {
     /// The fraction of space that the particles fill, smoothed by a kernel.
@@ -47,12 +47,15 @@ impl SurfaceMethod for ColourField {
     fn surface(&self, particles: &Points, grid: &Grid) -> Result<TriangleMesh, Problem> {
         let (positions, radius) = (particles.positions(), self.radius as f32);
         let colour = Colour { radius };
-        let in_pool = |layer| Pool::sums(Pool::particle(layer), radius, &colour, &[(0.0, 1.0); 8])[0];
+        let in_pool = |layer| {
+            ReferenceLattice::sums(ReferenceLattice::particle(layer), radius, &colour, &[(0.0, 1.0); 8])[0]
+        };
         let layers = [0, 1, 2, 3].map(|layer| (0.0, in_pool(layer).recip()));
-        let level = Pool::on_surface(|at| Pool::sums(at, radius, &colour, &layers)[0]);
+        let level =
+            ReferenceLattice::on_surface(|at| ReferenceLattice::sums(at, radius, &colour, &layers)[0]);
 
         let densities = particles.sums(particles, radius, &colour, &vec![1.0; positions.len()]);
-        let bump = |(&at, [density]): (&DVec3, [f32; 1])| Bump::round(at, radius, density.recip());
+        let bump = |(&at, [density]): (&DVec3, [f32; 1])| SplatSource::round(at, radius, density.recip());
         grid.contour(&Vec::from_iter(positions.iter().zip(densities).map(bump)), &colour, |[sum]| level - sum)
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use lahar_core::geometry::{Domain, Face, TriangleMesh};
 use lahar_core::lanes::Simd;
-use lahar_core::surface::{Mesher, SurfaceMethod, pieces};
+use lahar_core::surface::{Mesher, SurfaceMethod, connected_components};
 
 use super::*;
 
@@ -36,7 +36,7 @@ pub(super) fn mesh(method: impl SurfaceMethod + 'static, points: &[DVec3], cell:
 }
 
 pub(super) fn count_pieces(mesh: &TriangleMesh) -> usize {
-    pieces(mesh).into_iter().zip(0..).filter(|(piece, vertex)| piece == vertex).count()
+    connected_components(mesh).into_iter().zip(0..).filter(|(piece, vertex)| piece == vertex).count()
 }
 
 fn meshers(physics: &Physics) -> Vec<(&'static str, Mesher)> {
@@ -70,7 +70,7 @@ fn a_splash_is_closed_and_has_the_same_bits_on_any_threads_and_lanes() {
         let make = |threads, simd| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             let surface = pool.install(|| mesher.clone().simd(simd).surface(&points, 0.0)).unwrap();
-            (pool.install(|| surface.carry(&[&heights])), surface.mesh)
+            (pool.install(|| surface.interpolate(&[&heights])), surface.mesh)
         };
         let first = make(1, Simd::widest());
         assert!(first.1.triangles.len() > 5000 && first.1.open_edges() == 0, "{name}");
@@ -147,7 +147,7 @@ fn vertices_carry_the_fields_of_the_particles_near_them() {
     let columns = [0, 1, 2].map(|axis| Vec::from_iter(points.iter().map(|at| at[axis] as f32)));
     for (name, mesher) in meshers(&open_space()) {
         let surface = mesher.surface(&points, 0.0).unwrap();
-        let carried = surface.carry(&[&vec![7.0; points.len()], &columns[0], &columns[1], &columns[2]]);
+        let carried = surface.interpolate(&[&vec![7.0; points.len()], &columns[0], &columns[1], &columns[2]]);
         for (vertex, at) in surface.mesh.positions.iter().enumerate() {
             let [even, x, y, z] = [0, 1, 2, 3].map(|column| f64::from(carried[column][vertex]));
             assert!((even - 7.0).abs() < 1e-4 && at.distance(DVec3::new(x, y, z)) < 1.0, "{name}");

@@ -8,7 +8,7 @@
 
 use lahar_core::geometry::TriangleMesh;
 use lahar_core::prelude::*;
-use lahar_core::surface::{Bump, Grid, Points, Pool, Splat, SurfaceMethod};
+use lahar_core::surface::{Grid, Points, ReferenceLattice, Splat, SplatSource, SurfaceMethod};
 
 /// The mean of `|x − xⱼ|²/R²` at which `f` begins to fade, and at which it is zero.
 const FADE: [f32; 2] = [0.31, 0.39];
@@ -57,7 +57,7 @@ pub(super) fn contour(
         .positions()
         .iter()
         .zip(radii)
-        .map(|(&at, particle_radius)| Bump::round(at, radius, particle_radius));
+        .map(|(&at, particle_radius)| SplatSource::round(at, radius, particle_radius));
     grid.contour(&Vec::from_iter(bumps), &Means { radius }, |[weight, x, y, z, particle_radius, spread]| {
         let inverse_weight = weight.recip();
         let fade = ((FADE[1] - spread * inverse_weight) / (FADE[1] - FADE[0])).clamp(0.0, 1.0);
@@ -74,14 +74,16 @@ impl SurfaceMethod for ZhuBridson {
     fn surface(&self, particles: &Points, grid: &Grid) -> Result<TriangleMesh, Problem> {
         let radius = self.radius as f32;
         let from_mean = |at| {
-            let [weight, x, y, z, ..] = Pool::sums(at, radius, &Means { radius }, &[(0.0, 0.0); 5]);
+            let [weight, x, y, z, ..] =
+                ReferenceLattice::sums(at, radius, &Means { radius }, &[(0.0, 0.0); 5]);
             Vec3::new(x, y, z).length() / weight
         };
         // The field is convex, so linear interpolation between samples overestimates it. The mean error equals that of
         // interpolating between two points this far to each side.
         let sample_offset = Vec3::Y * (grid.cell().min(1.0) / 6_f64.sqrt()) as f32;
-        let particle_radius =
-            Pool::on_surface(|at| 0.5 * (from_mean(at + sample_offset) + from_mean(at - sample_offset)));
+        let particle_radius = ReferenceLattice::on_surface(|at| {
+            0.5 * (from_mean(at + sample_offset) + from_mean(at - sample_offset))
+        });
         contour(particles, std::iter::repeat(particle_radius), radius, grid)
     }
 }

@@ -41,11 +41,11 @@ impl Variant for Cfl {
         let (signal_speed, max_step) = (setup.signal_speed(), setup.step_limit().seconds.min(max));
         setup.add(Reduce::new("choose the next step", |all| {
             let velocity = all.read(VELOCITY);
-            let cfl_step = distance / (signal_speed + all.longest(velocity));
+            let cfl_step = distance / (signal_speed + all.max_length(velocity));
             let length = cfl_step.min(max_step).min(all.read(STEP_LIMIT).seconds);
             all.produce(NEXT_STEP, length);
             // Without a lower bound, a solver that cannot converge would halve the step for ever.
-            all.produce(LEAST_STEP, length.min(max_step / 64.0));
+            all.produce(MIN_STEP, length.min(max_step / 64.0));
         }));
         Ok(())
     }
@@ -54,16 +54,16 @@ impl Variant for Cfl {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near};
 
     #[test]
     fn the_tightest_limit_sets_the_step() {
         let step = |speed: f64, viscosity: f64, cfl: Cfl| {
-            let mut rig = Rig::block(Dimensions::Two, 1, |_| speed * DVec3::X);
+            let mut rig = TestScene::block(Dimensions::Two, 1, |_| speed * DVec3::X);
             rig.physics.materials[0].viscosity = viscosity;
-            rig.pipeline.viscosity = Placed::of(crate::viscosity::Morris::new());
-            rig.pipeline.time_step = Placed::of(cfl);
+            rig.pipeline.viscosity = Located::of(crate::viscosity::Morris::new());
+            rig.pipeline.time_step = Located::of(cfl);
             rig.start().next_step()
         };
         assert_near(step(6.0, 0.0, Cfl::new()), 0.4 * 0.1 / (10.0 + 6.0), 1e-9);

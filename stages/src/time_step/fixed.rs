@@ -34,7 +34,7 @@ impl Variant for Fixed {
         setup.expect_step(length);
         setup.add(Map::new("choose the next step", |all| {
             all.produce(NEXT_STEP, length);
-            all.produce(LEAST_STEP, length);
+            all.produce(MIN_STEP, length);
         }));
         Ok(())
     }

@@ -34,7 +34,7 @@ impl Variant for Artificial {
             Central { has_material_viscosity: false, alpha, limiter: 0.0 }.install(setup);
             return Ok(());
         }
-        let strength = alpha * super::sound_speed(setup) * 0.5 * setup.kernel().reach();
+        let strength = alpha * super::sound_speed(setup) * 0.5 * setup.kernel().support_radius();
         let equivalent_viscosity = strength / (2.0 * (physics.dimensions().count() as f64 + 2.0));
         Friction::numerical(equivalent_viscosity).install(setup, Law { strength: strength as f32 });
         Ok(())
@@ -49,13 +49,14 @@ struct Law {
 impl PairLaw for Law {
     type Inputs<L: Lanes> = DampingInputs<L>;
     type Sum<L: Lanes> = Vector<L>;
-    const USES: Uses = Uses::TIMES_SLOPE;
+    const USES: Uses = Uses::TIMES_GRADIENT_FACTOR;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: DampingInputs<L>, j: DampingInputs<L>) -> Vector<L> {
         let approach = (j.velocity - i.velocity).dot(pair.offset()).positive_part();
         let mass = j.rest_volume * j.rest_density;
-        pair.offset() * (mass * approach * pair.slope() / ((i.density + j.density) * pair.softened_square()))
+        pair.offset()
+            * (mass * approach * pair.gradient_factor() / ((i.density + j.density) * pair.softened_square()))
     }
 
     #[inline(always)]
@@ -67,16 +68,18 @@ impl PairLaw for Law {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, by_id};
+    use crate::Located;
+    use crate::test_scene::{TestScene, by_id};
 
     #[test]
     fn an_approaching_pair_is_slowed_and_a_separating_pair_is_not() {
         let acceleration = |speed: f64| {
-            let mut rig = Rig::new(Dimensions::Three);
-            rig.seeds =
-                vec![Seed::new(DVec3::ZERO, speed * DVec3::X, 0), Seed::new(0.1 * DVec3::X, DVec3::ZERO, 0)];
-            rig.pipeline.viscosity = Placed::of(Artificial::new());
+            let mut rig = TestScene::new(Dimensions::Three);
+            rig.particles = vec![
+                NewParticle::new(DVec3::ZERO, speed * DVec3::X, 0),
+                NewParticle::new(0.1 * DVec3::X, DVec3::ZERO, 0),
+            ];
+            rig.pipeline.viscosity = Located::of(Artificial::new());
             by_id(&rig.start(), ACCELERATION)[0].x
         };
         assert!(acceleration(1.0) < -0.1);

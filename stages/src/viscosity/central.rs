@@ -24,7 +24,7 @@ impl Central {
     pub fn install(self, setup: &mut Setup) {
         let (sound_speed, factor) =
             (super::sound_speed(setup), setup.physics().dimensions().count() as f64 + 2.0);
-        let artificial = self.alpha * sound_speed * 0.5 * setup.kernel().reach();
+        let artificial = self.alpha * sound_speed * 0.5 * setup.kernel().support_radius();
         let law = Law {
             material: if self.has_material_viscosity { 4.0 * factor as f32 } else { 0.0 },
             artificial: artificial as f32,
@@ -58,7 +58,8 @@ impl PairLaw for Law {
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> Vector<L> {
-        let (v_dot_x, softened) = ((i.velocity - j.velocity).dot(pair.offset()), pair.softened_slope());
+        let (v_dot_x, softened) =
+            ((i.velocity - j.velocity).dot(pair.offset()), pair.softened_gradient_factor());
         let mut strength =
             i.viscosity * j.viscosity / (i.viscosity + j.viscosity + 1e-30) * self.material * softened;
         if !pair.is_with_wall() {
@@ -67,8 +68,8 @@ impl PairLaw for Law {
                 .positive_part()
                 .min(v_dot_x.splat(self.sound_speed));
             let density = i.density * j.density * 2.0 / (i.density + j.density);
-            strength =
-                strength + density * (softened * self.artificial + beta * inverse_distance * pair.slope());
+            strength = strength
+                + density * (softened * self.artificial + beta * inverse_distance * pair.gradient_factor());
         }
         pair.offset() * (j.volume * v_dot_x * strength)
     }

@@ -33,8 +33,8 @@ const KEEP_ITERATING: Shared<bool> = Shared::new("viscous loop goes on");
 /// The uniform vector that, added to the solution, makes the residuals sum to zero, m/s.
 const SHIFT: Shared<Vec3> = Shared::new("viscous shift");
 
-const ITERATIONS: Tally = Tally::new("viscosity iterations");
-const NOT_CONVERGED: Tally = Tally::warning(
+const ITERATIONS: Counter = Counter::new("viscosity iterations");
+const NOT_CONVERGED: Counter = Counter::warning(
     "steps in which the viscosity solver stopped short of its tolerance",
     "raise its `max_iterations`, or shorten the step",
 );
@@ -145,8 +145,8 @@ fn conserve_momentum() -> Sequence {
         let (count, not_converged) =
             (all.read(ITERATION_COUNT), all.read(RESIDUAL_NORM_SQUARED).greater(all.read(THRESHOLD)));
         all.produce(SHIFT, shift);
-        all.tally(ITERATIONS, count);
-        all.tally(NOT_CONVERGED, not_converged.number().widen());
+        all.increment(ITERATIONS, count);
+        all.increment(NOT_CONVERGED, not_converged.number().widen());
     });
     let shift = Map::new("level", |particle| {
         let solution = particle.read(SOLUTION) + particle.read(SHIFT);

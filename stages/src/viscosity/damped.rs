@@ -70,7 +70,7 @@ struct Law<const IS_MIXED: bool> {
 impl<const IS_MIXED: bool> PairLaw for Law<IS_MIXED> {
     type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = Vector<L>;
-    const USES: Uses = Uses::TIMES_SLOPE;
+    const USES: Uses = Uses::TIMES_GRADIENT_FACTOR;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> Vector<L> {
@@ -85,7 +85,7 @@ impl<const IS_MIXED: bool> PairLaw for Law<IS_MIXED> {
         }
         let material = relative_velocity * (viscosities * pair.distance_squared());
         let damping = pair.offset() * (relative_velocity.dot(pair.offset()) * strength);
-        (material + damping) * (j.volume * pair.softened_slope())
+        (material + damping) * (j.volume * pair.softened_gradient_factor())
     }
 
     #[inline(always)]
@@ -97,12 +97,12 @@ impl<const IS_MIXED: bool> PairLaw for Law<IS_MIXED> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
+    use crate::Located;
     use crate::test_scene::{acceleration_in_parabolic_flow, assert_near};
 
     #[test]
     fn a_parabolic_profile_accelerates_by_its_laplacian() {
-        let acceleration = acceleration_in_parabolic_flow(Placed::of(Damped::new().damping(0.01)), 3.0);
+        let acceleration = acceleration_in_parabolic_flow(Located::of(Damped::new().damping(0.01)), 3.0);
         assert_near(acceleration, 2.0 * (0.01 + 0.01), 1.6e-3);
     }
 }

@@ -3,13 +3,13 @@
 use std::sync::{Arc, OnceLock};
 
 use lahar_core::prelude::*;
-use lahar_core::registry::Grip;
+use lahar_core::registry::WallDrag;
 
 /// The reason that explicit variants give for their limit on the step.
 pub const EXPLICIT: &str = "explicit viscosity";
 
 /// The drag coefficients of each particle, summed over all walls.
-pub(super) const WALL_DRAG: Grip = Grip {
+pub(super) const WALL_DRAG: WallDrag = WallDrag {
     strength: Field::new("wall_grip", "1/m²").internal(),
     carried: Field::new("wall_grip_velocity", "1/(m s)").internal(),
 };
@@ -71,7 +71,7 @@ impl Friction {
 
     /// The kinematic viscosity, m²/s, of a wall's drag on a particle. `viscosity` is the particle's own kinematic
     /// viscosity, and `slip` its velocity relative to the wall, m/s.
-    pub(crate) fn at_wall(self, viscosity: Symbol, slip: Vector<Symbol>, physics: &Physics) -> Symbol {
+    pub(crate) fn wall_viscosity(self, viscosity: Symbol, slip: Vector<Symbol>, physics: &Physics) -> Symbol {
         let damping = if self.damps_at_walls { self.damping as f32 } else { 0.0 };
         let damping = damping / (1.0 + 2.0 * slip.length() / Self::saturation_speed(physics) as f32);
         if self.has_material_viscosity { viscosity + damping } else { damping }
@@ -84,7 +84,7 @@ impl Friction {
 
     /// Adds the law as an explicit force. It is stable for steps up to `0.1 Δ²/ν`.
     pub fn install(self, setup: &mut Setup, law: impl PairLaw) {
-        let (physics, max_kinematic) = (setup.physics(), setup.greatest_viscosity());
+        let (physics, max_kinematic) = (setup.physics(), setup.max_kinematic_viscosity());
         // With the arithmetic mean, a light fluid takes on half the dynamic viscosity of a viscous fluid beside it.
         let max_dynamic = physics.materials.iter().map(|material| material.viscosity).fold(0.0, f64::max);
         let at_interface =
@@ -92,12 +92,12 @@ impl Friction {
         let material = if self.has_material_viscosity { max_kinematic.max(at_interface) } else { 0.0 };
         setup.accuracy().numerical_viscosity = self.damping;
         let limit = 0.1 * physics.spacing * physics.spacing / (material + self.damping);
-        let sum = PairSum::new("friction", law).over(setup.surroundings()).adds_to(ACCELERATION);
+        let sum = PairSum::new("friction", law).over(setup.neighbour_sets()).adds_to(ACCELERATION);
         setup.add(sum.limits_step(limit, EXPLICIT));
         setup.offer_step_remedy(limit, "use `viscosity: Implicit`, which sets none");
 
         let drag_stages =
-            setup.ask_walls(|walls| walls.particles().map_or_else(|| walls.grip(WALL_DRAG), |_| None));
+            setup.ask_walls(|walls| walls.particles().map_or_else(|| walls.wall_drag(WALL_DRAG), |_| None));
         if !drag_stages.is_empty() {
             add_wall_drag(setup, drag_stages, self);
             setup.add(self.wall_drag_stage(&physics));
@@ -113,7 +113,7 @@ impl Friction {
             particle.add_with(ACCELERATION, |_, acceleration| {
                 strength.greater(0.0).then(acceleration, |acceleration| {
                     let slip = velocity - weighted_wall_velocity / strength;
-                    acceleration - slip * (self.at_wall(viscosity / density, slip, physics) * strength)
+                    acceleration - slip * (self.wall_viscosity(viscosity / density, slip, physics) * strength)
                 })
             });
         })

@@ -66,7 +66,7 @@ impl Variant for Implicit {
             PairSum::keeping("viscous weights", OperatorWeights { is_central, dimensions }, WEIGHTS)
                 .produces(OPERATOR_DIAGONAL),
         );
-        add_wall_drag(setup, setup.ask_walls(|walls| walls.grip(WALL_DRAG)), Friction::MATERIAL);
+        add_wall_drag(setup, setup.ask_walls(|walls| walls.wall_drag(WALL_DRAG)), Friction::MATERIAL);
 
         let operator = match self.operator {
             Operator::Morris => PairSum::weighted("friction", MorrisOperator, WEIGHTS),
@@ -155,11 +155,11 @@ inputs! {
 impl PairLaw for OperatorWeights {
     type Inputs<L: Lanes> = WeightInputs<L>;
     type Sum<L: Lanes> = (L, L);
-    const USES: Uses = Uses::TIMES_SLOPE;
+    const USES: Uses = Uses::TIMES_GRADIENT_FACTOR;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: WeightInputs<L>, j: WeightInputs<L>) -> (L, L) {
-        let strength = -(i.volume * j.volume) * (i.viscosity + j.viscosity) * pair.softened_slope();
+        let strength = -(i.volume * j.volume) * (i.viscosity + j.viscosity) * pair.softened_gradient_factor();
         let isotropic = strength * pair.distance_squared();
         let factor = self.dimensions + 2.0;
         if self.is_central {
@@ -213,31 +213,33 @@ impl WeightedLaw for MonaghanOperator {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
+    use crate::Located;
     use crate::probes::RmsSpeed;
-    use crate::test_scene::{Rig, assert_near, middle};
+    use crate::test_scene::{TestScene, assert_near, at_centre};
 
-    fn very_viscous(mut rig: Rig, operator: Operator) -> Rig {
+    fn very_viscous(mut rig: TestScene, operator: Operator) -> TestScene {
         rig.physics.materials[0].viscosity = 1e6;
-        rig.pipeline.viscosity = Placed::of(Implicit::new().operator(operator));
-        rig.pipeline.pressure = Placed::of(crate::pressure::Dfsph::new());
+        rig.pipeline.viscosity = Located::of(Implicit::new().operator(operator));
+        rig.pipeline.pressure = Located::of(crate::pressure::Dfsph::new());
         rig
     }
 
     #[test]
     fn a_very_viscous_block_falls_freely_in_long_steps() {
-        let mut rig = very_viscous(Rig::block(Dimensions::Three, 5, |_| DVec3::ZERO), Operator::Morris);
+        let mut rig = very_viscous(TestScene::block(Dimensions::Three, 5, |_| DVec3::ZERO), Operator::Morris);
         (rig.physics.gravity, rig.physics.speed_scale) = (-10.0 * DVec3::Y, 5.0);
         let engine = rig.run(0.5);
-        assert_near(middle(&engine, VELOCITY).y, -10.0 * engine.state().time(), 1e-3);
+        assert_near(at_centre(&engine, VELOCITY).y, -10.0 * engine.state().time(), 1e-3);
         assert!(engine.state().steps() < 100);
     }
 
     #[test]
     fn only_monaghans_operator_lets_a_block_spin() {
         let speed_ratio = |operator| {
-            let rig =
-                very_viscous(Rig::block(Dimensions::Two, 7, |x| 0.1 * DVec3::Z.cross(x - 0.35)), operator);
+            let rig = very_viscous(
+                TestScene::block(Dimensions::Two, 7, |x| 0.1 * DVec3::Z.cross(x - 0.35)),
+                operator,
+            );
             RmsSpeed::new().measure(&rig.run(0.5).state()) / RmsSpeed::new().measure(&rig.start().state())
         };
         assert_near(speed_ratio(Operator::Monaghan), 1.0, 0.01);

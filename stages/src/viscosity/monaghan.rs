@@ -32,7 +32,7 @@ pub(super) fn check_support(variant: &str, setup: &mut Setup) {
     let physics = setup.physics();
     // If the Reynolds number `V Δ/ν` is above 10, the boundary layers are not resolved anyway.
     if setup.kernel().support() < 2.5
-        && physics.speed_scale * physics.spacing < 10.0 * setup.greatest_viscosity()
+        && physics.speed_scale * physics.spacing < 10.0 * setup.max_kinematic_viscosity()
     {
         let warning =
             format!("viscosity shapes this flow, and `{variant}` gives about 30% too little at this support");
@@ -48,12 +48,12 @@ struct Law {
 impl PairLaw for Law {
     type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = Vector<L>;
-    const USES: Uses = Uses::TIMES_SLOPE;
+    const USES: Uses = Uses::TIMES_GRADIENT_FACTOR;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> Vector<L> {
         let v_dot_x = (i.velocity - j.velocity).dot(pair.offset());
-        pair.offset() * (j.volume * (i.viscosity + j.viscosity) * v_dot_x * pair.softened_slope())
+        pair.offset() * (j.volume * (i.viscosity + j.viscosity) * v_dot_x * pair.softened_gradient_factor())
     }
 
     #[inline(always)]
@@ -65,18 +65,18 @@ impl PairLaw for Law {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, acceleration_in_parabolic_flow, assert_near};
+    use crate::Located;
+    use crate::test_scene::{TestScene, acceleration_in_parabolic_flow, assert_near};
 
     #[test]
     fn a_parabolic_profile_accelerates_by_its_laplacian() {
-        assert_near(acceleration_in_parabolic_flow(Placed::of(Monaghan::new()), 3.0), 2.0 * 0.01, 1.6e-3);
+        assert_near(acceleration_in_parabolic_flow(Located::of(Monaghan::new()), 3.0), 2.0 * 0.01, 1.6e-3);
     }
 
     #[test]
     fn rigid_rotation_has_no_viscous_force() {
-        let mut rig = Rig::block(Dimensions::Three, 5, |x| DVec3::Z.cross(x));
-        rig.pipeline.viscosity = Placed::of(Monaghan::new());
-        assert_near(rig.start().state().read(ACCELERATION).longest(), 0.0, 1e-3);
+        let mut rig = TestScene::block(Dimensions::Three, 5, |x| DVec3::Z.cross(x));
+        rig.pipeline.viscosity = Located::of(Monaghan::new());
+        assert_near(rig.start().state().read(ACCELERATION).max_length(), 0.0, 1e-3);
     }
 }

@@ -29,7 +29,7 @@ struct Law;
 impl PairLaw for Law {
     type Inputs<L: Lanes> = Particle<L>;
     type Sum<L: Lanes> = Vector<L>;
-    const USES: Uses = Uses::TIMES_SLOPE;
+    const USES: Uses = Uses::TIMES_GRADIENT_FACTOR;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> Vector<L> {
@@ -45,11 +45,11 @@ impl PairLaw for Law {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
+    use crate::Located;
     use crate::test_scene::{acceleration_in_parabolic_flow, assert_near};
 
     #[test]
     fn a_parabolic_profile_accelerates_by_its_laplacian() {
-        assert_near(acceleration_in_parabolic_flow(Placed::of(Morris::new()), 2.0), 2.0 * 0.01, 2e-4);
+        assert_near(acceleration_in_parabolic_flow(Located::of(Morris::new()), 2.0), 2.0 * 0.01, 2e-4);
     }
 }

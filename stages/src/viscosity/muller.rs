@@ -20,7 +20,7 @@ parameters! {
 
 impl Variant for Muller {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
-        let (physics, support_radius) = (setup.physics(), setup.kernel().reach());
+        let (physics, support_radius) = (setup.physics(), setup.kernel().support_radius());
         // Normalise so that the lattice sum gives the exact Laplacian of r², which is 2d.
         let moment = setup.kernel().lattice_sum(|r| (support_radius - r) * r * r);
         let law = Law {
@@ -59,11 +59,11 @@ impl PairLaw for Law {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
+    use crate::Located;
     use crate::test_scene::{acceleration_in_parabolic_flow, assert_near};
 
     #[test]
     fn a_parabolic_profile_accelerates_by_its_laplacian() {
-        assert_near(acceleration_in_parabolic_flow(Placed::of(Muller::new()), 2.0), 2.0 * 0.01, 2e-4);
+        assert_near(acceleration_in_parabolic_flow(Located::of(Muller::new()), 2.0), 2.0 * 0.01, 2e-4);
     }
 }

@@ -45,20 +45,22 @@ impl Variant for Riemann {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, by_id};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, by_id};
 
     #[test]
     fn damping_is_quadratic_up_to_the_speed_of_sound_and_zero_for_a_separating_pair() {
         for (speed, beta) in [(0.5, 1.5), (1.0, 3.0), (5.0, 10.0), (-1.0, 0.0)] {
-            let mut rig = Rig::new(Dimensions::Three);
+            let mut rig = TestScene::new(Dimensions::Three);
             rig.physics.materials[0].viscosity = 0.0;
-            rig.seeds =
-                vec![Seed::new(DVec3::ZERO, speed * DVec3::X, 0), Seed::new(0.1 * DVec3::X, DVec3::ZERO, 0)];
-            rig.pipeline.density = Placed::of(crate::density::Continuity::new());
-            rig.pipeline.viscosity = Placed::of(Riemann::new());
+            rig.particles = vec![
+                NewParticle::new(DVec3::ZERO, speed * DVec3::X, 0),
+                NewParticle::new(0.1 * DVec3::X, DVec3::ZERO, 0),
+            ];
+            rig.pipeline.density = Located::of(crate::density::Continuity::new());
+            rig.pipeline.viscosity = Located::of(Riemann::new());
             let engine = rig.start();
-            let expected = beta * speed * engine.state().kernel().slope(0.1) * 0.1;
+            let expected = beta * speed * engine.state().kernel().gradient_factor(0.1) * 0.1;
             assert_near(by_id(&engine, ACCELERATION)[0].x, expected, 1e-3);
         }
     }

@@ -62,17 +62,17 @@ impl PairLaw for Law {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, middle};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, at_centre};
 
     #[test]
     fn a_particle_in_still_liquid_slows_by_its_neighbours_share_of_the_kernel() {
-        let mut rig = Rig::block(Dimensions::Three, 9, |_| DVec3::ZERO);
-        rig.seeds[364].velocity = DVec3::X;
-        rig.pipeline.viscosity = Placed::of(Xsph::new().epsilon(0.2));
+        let mut rig = TestScene::block(Dimensions::Three, 9, |_| DVec3::ZERO);
+        rig.particles[364].velocity = DVec3::X;
+        rig.pipeline.viscosity = Located::of(Xsph::new().epsilon(0.2));
         // The cubic spline's own weight is 1/π at this support.
         assert_near(
-            middle(&rig.start(), ACCELERATION).x,
+            at_centre(&rig.start(), ACCELERATION).x,
             -0.2 / 0.04 * (1.0 - std::f64::consts::FRAC_1_PI),
             0.01,
         );

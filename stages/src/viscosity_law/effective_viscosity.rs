@@ -13,7 +13,7 @@ use lahar_core::registry::{Conditions, SymbolicConditions, ViscosityFormula};
 
 use super::creep_rate::default_creep_rate;
 use super::stability::Stability;
-use crate::heat::{self, Needs};
+use crate::heat::{self, HeatRequirements};
 
 /// The effective viscosity of one material.
 pub(super) struct EffectiveViscosity {
@@ -31,7 +31,7 @@ pub(super) struct EffectiveViscosity {
 
 impl EffectiveViscosity {
     pub fn new(index: usize, law: Option<Rheology>, setup: &mut Setup) -> Self {
-        let (physics, needs) = (setup.physics(), Needs::of(setup));
+        let (physics, needs) = (setup.physics(), HeatRequirements::of(setup));
         let material = &physics.materials[index];
         let (constant, yield_stress) = (material.viscosity, material.stiffening.yield_stress.unwrap_or(0.0));
         let max_packing = needs.freezing.then_some(material.stiffening.crystal_packing.unwrap_or(0.6));
@@ -86,7 +86,7 @@ fn at_temperature(temperature: f64) -> Conditions {
 
 /// Two maxima of the law alone, Pa s: over the material's initial temperatures, and over all temperatures at which it
 /// can be liquid in this scene.
-fn law_maxima(law: &Rheology, index: usize, needs: &Needs, physics: &Physics) -> [f64; 2] {
+fn law_maxima(law: &Rheology, index: usize, needs: &HeatRequirements, physics: &Physics) -> [f64; 2] {
     if !law.is_thermal {
         return [law.greatest; 2];
     }
@@ -94,7 +94,7 @@ fn law_maxima(law: &Rheology, index: usize, needs: &Needs, physics: &Physics) ->
     // 10¹⁵ Pa s is above the viscosity of glass. No run could tell it from a higher value.
     let melt = |temperature: f64| (law.viscosity)(at_temperature(temperature.max(solidus))).min(1e15);
     let at_start = heat::starting_temperatures(physics, index).into_iter().map(melt).fold(0.0, f64::max);
-    let [coldest, hottest] = needs.range(physics);
+    let [coldest, hottest] = needs.temperature_range(physics);
     let between = (0..=32)
         .filter(|_| needs.moves_heat())
         .map(|part| melt(coldest + (hottest - coldest) * f64::from(part) / 32.0));
@@ -135,18 +135,18 @@ fn default_max_viscosity(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, middle};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, at_centre};
 
     #[test]
     fn crystals_and_a_yield_stress_raise_the_viscosity_up_to_the_limit() {
         let viscosity = |temperature: f64, yield_stress| {
-            let mut rig = Rig::block(Dimensions::Two, 7, |x| 4.0 * x.y * DVec3::X).thermal();
-            rig.seeds.iter_mut().for_each(|seed| seed.temperature = Some(temperature));
+            let mut rig = TestScene::block(Dimensions::Two, 7, |x| 4.0 * x.y * DVec3::X).thermal();
+            rig.particles.iter_mut().for_each(|seed| seed.temperature = Some(temperature));
             let stiffening = &mut rig.physics.materials[0].stiffening;
             (stiffening.yield_stress, stiffening.max_viscosity) = (yield_stress, Some(900.0));
-            rig.pipeline.stages.push(Placed::of(heat::PhaseChange::new()));
-            middle(&rig.start(), VISCOSITY)
+            rig.pipeline.stages.push(Located::of(heat::PhaseChange::new()));
+            at_centre(&rig.start(), VISCOSITY)
         };
         assert_eq!(viscosity(600.0, None), 10.0);
         assert_near(viscosity(470.0, None), 10.0 * 2_f64.powf(2.5), 1e-3);

@@ -65,14 +65,14 @@ impl ViscosityLaw for Granular {
 
 #[test]
 fn the_stress_in_a_shear_is_the_friction_times_the_pressure() {
-    use crate::test_scene::{Rig, assert_near, middle};
-    let mut rig = Rig::block(Dimensions::Two, 11, |x| 4.0 * x.y * DVec3::X);
-    rig.seeds.iter_mut().for_each(|seed| seed.pressure = 600.0);
+    use crate::test_scene::{TestScene, assert_near, at_centre};
+    let mut rig = TestScene::block(Dimensions::Two, 11, |x| 4.0 * x.y * DVec3::X);
+    rig.particles.iter_mut().for_each(|seed| seed.pressure = 600.0);
     rig.pipeline.viscosity_laws =
-        vec![Some(crate::Placed::of(Granular::new().grain_diameter(0.05).creep_rate(1.0)))];
+        vec![Some(crate::Located::of(Granular::new().grain_diameter(0.05).creep_rate(1.0)))];
     // The law reads the previous step's pressure.
     let mut engine = rig.start();
     engine.start().unwrap();
     let friction = 0.382 + 0.261 / (1.0 + 0.279 / (4.0 * 0.05 / 0.6));
-    assert_near(4.0 * middle(&engine, VISCOSITY), 40.0 + friction * 600.0, 2.0);
+    assert_near(4.0 * at_centre(&engine, VISCOSITY), 40.0 + friction * 600.0, 2.0);
 }

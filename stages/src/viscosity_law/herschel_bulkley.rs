@@ -46,14 +46,14 @@ impl ViscosityLaw for HerschelBulkley {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, middle};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, at_centre};
 
     #[test]
     fn the_stress_in_a_shear_follows_the_law() {
-        let mut rig = Rig::block(Dimensions::Two, 7, |x| 4.0 * x.y * DVec3::X);
+        let mut rig = TestScene::block(Dimensions::Two, 7, |x| 4.0 * x.y * DVec3::X);
         rig.pipeline.viscosity_laws =
-            vec![Some(Placed::of(HerschelBulkley::new().yield_stress(30.0).index(0.5)))];
-        assert_near(4.0 * middle(&rig.start(), VISCOSITY), 30.0 + 10.0 * 2.0, 0.1);
+            vec![Some(Located::of(HerschelBulkley::new().yield_stress(30.0).index(0.5)))];
+        assert_near(4.0 * at_centre(&rig.start(), VISCOSITY), 30.0 + 10.0 * 2.0, 0.1);
     }
 }

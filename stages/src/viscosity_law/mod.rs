@@ -27,8 +27,8 @@ pub use stability::Stability;
 pub use vft::Vft;
 pub use walther::Walther;
 
-use crate::Placed;
-use crate::heat::{self, Needs};
+use crate::Located;
+use crate::heat::{self, HeatRequirements};
 
 pub(crate) fn register(registry: &mut Registry) {
     registry.add::<HerschelBulkley>(slots::VISCOSITY_LAW);
@@ -41,20 +41,21 @@ pub(crate) fn register(registry: &mut Registry) {
 }
 
 /// Each material's law, if it has one.
-type Laws = [Option<Placed<dyn ViscosityLaw>>];
+type Laws = [Option<Located<dyn ViscosityLaw>>];
 
 /// Adds the stages that set each particle's viscosity, unless the viscosity of every material is constant.
 pub(crate) fn install(laws: &Laws, thermal_laws: &Laws, setup: &mut Setup) -> Result<(), Problem> {
-    let (physics, has_temperatures) = (setup.physics(), Needs::of(setup).temperature);
+    let (physics, has_temperatures) = (setup.physics(), HeatRequirements::of(setup).temperature);
     let (mut viscosities, mut first_requested) = (Vec::new(), None);
     for (index, material) in physics.materials.iter().enumerate() {
         let given = laws.get(index).and_then(Option::as_ref);
         let law = given.or(thermal_laws.get(index).and_then(Option::as_ref).filter(|_| has_temperatures));
-        let build = |law: &Placed<dyn ViscosityLaw>| {
+        let build = |law: &Located<dyn ViscosityLaw>| {
             setup.on_behalf_of(&law.name, &law.path, |setup| law.variant.build(material, setup))
         };
         let rheology = law.map(build).transpose()?;
-        setup.note::<Needs>().temperature |= rheology.as_ref().is_some_and(|rheology| rheology.is_thermal);
+        setup.note::<HeatRequirements>().temperature |=
+            rheology.as_ref().is_some_and(|rheology| rheology.is_thermal);
 
         let path = ["materials", &material.name].map(str::to_owned);
         viscosities.push(
@@ -84,7 +85,7 @@ pub(crate) fn install(laws: &Laws, thermal_laws: &Laws, setup: &mut Setup) -> Re
 /// Adds the stage that evaluates the laws. If the scene asked for a law explicitly (`is_requested`), it is an error
 /// for no other stage to read the viscosity.
 fn add_stage(laws: Arc<[EffectiveViscosity]>, is_requested: bool, setup: &mut Setup) {
-    let (physics, needs) = (setup.physics(), Needs::of(setup));
+    let (physics, needs) = (setup.physics(), HeatRequirements::of(setup));
     let needs_shear = laws.iter().any(|law| law.needs_shear);
     let mut stage = Map::new("viscosity law", |particle| {
         let shear_rate = if needs_shear { particle.read(SHEAR_RATE) } else { 0.0.into() };
@@ -111,7 +112,7 @@ fn add_stage(laws: Arc<[EffectiveViscosity]>, is_requested: bool, setup: &mut Se
         // need an initial value.
         stage = stage.declaring(|access| access.reads(LOCAL_POSITION));
         stage = if needs.moves_heat() { stage.when(heat::DUE) } else { stage };
-        let temperature = heat::temperature_at_birth(&physics);
+        let temperature = heat::initial_temperature(&physics);
         setup.initialise(VISCOSITY, move |seed| {
             laws[seed.material].initial_viscosity(&physics.materials[seed.material], temperature(seed)) as f32
         });
@@ -131,8 +132,9 @@ fn reference_viscosity(material: &Material) -> Result<f64, Problem> {
 /// The viscosity, Pa s, that a law gives the test liquid of 10 Pa s at a temperature, K.
 #[cfg(test)]
 fn viscosity_at(law: impl ViscosityLaw + lahar_core::registry::Parameters, temperature: f64) -> f32 {
-    let mut rig = crate::test_scene::Rig::block(Dimensions::Two, 1, |_| DVec3::ZERO);
-    (rig.seeds[0].temperature, rig.physics.temperatures) = (Some(temperature), vec![(0, Some(temperature))]);
-    rig.pipeline.viscosity_laws = vec![Some(Placed::of(law))];
-    crate::test_scene::middle(&rig.start(), VISCOSITY)
+    let mut rig = crate::test_scene::TestScene::block(Dimensions::Two, 1, |_| DVec3::ZERO);
+    (rig.particles[0].temperature, rig.physics.temperatures) =
+        (Some(temperature), vec![(0, Some(temperature))]);
+    rig.pipeline.viscosity_laws = vec![Some(Located::of(law))];
+    crate::test_scene::at_centre(&rig.start(), VISCOSITY)
 }

@@ -21,7 +21,7 @@ const SUMS: [Field<Vec3>; 5] = [
 ];
 
 pub(super) fn install(setup: &mut Setup) {
-    let sum = PairSum::new("velocity gradient", VelocityGradient).over(setup.surroundings());
+    let sum = PairSum::new("velocity gradient", VelocityGradient).over(setup.neighbour_sets());
     setup.add(SUMS.into_iter().fold(sum, PairSum::produces));
 
     let dimensions = setup.physics().dimensions().count();
@@ -64,7 +64,7 @@ impl PairLaw for VelocityGradient {
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: Particle<L>, j: Particle<L>) -> Sums<L> {
         let (x, relative_velocity) = (pair.offset(), i.velocity - j.velocity);
-        let g = x * -(j.rest_volume * pair.slope());
+        let g = x * -(j.rest_volume * pair.gradient_factor());
         ((relative_velocity * g.x, relative_velocity * g.y), (relative_velocity * g.z, moments::term(x, -g)))
     }
 }
@@ -72,16 +72,16 @@ impl PairLaw for VelocityGradient {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, by_id};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, by_id};
 
     #[test]
     fn shear_rate_is_exact_for_shear_and_zero_for_rotation_even_in_corners() {
         let shear: fn(DVec3) -> DVec3 = |x| 3.0 * x.y * DVec3::X;
         for dimensions in [Dimensions::Two, Dimensions::Three] {
             for (flow, expected) in [(shear, 3.0), (|x| DVec3::Z.cross(x), 0.0)] {
-                let mut rig = Rig::block(dimensions, 5, flow);
-                rig.pipeline.viscosity_laws = vec![Some(Placed::of(super::super::HerschelBulkley::new()))];
+                let mut rig = TestScene::block(dimensions, 5, flow);
+                rig.pipeline.viscosity_laws = vec![Some(Located::of(super::super::HerschelBulkley::new()))];
                 by_id(&rig.start(), SHEAR_RATE)
                     .into_iter()
                     .for_each(|rate| assert_near(rate, expected, 0.015));

@@ -31,8 +31,8 @@ impl ViscosityLaw for Smagorinsky {
 
 #[test]
 fn a_shear_has_the_eddy_viscosity_of_its_rate() {
-    use crate::test_scene::{Rig, assert_near, middle};
-    let mut rig = Rig::block(Dimensions::Two, 7, |x| 4.0 * x.y * DVec3::X);
-    rig.pipeline.viscosity_laws = vec![Some(crate::Placed::of(Smagorinsky::new()))];
-    assert_near(middle(&rig.start(), VISCOSITY), 10.0 + 1000.0 * 0.012 * 0.012 * 4.0, 2e-3);
+    use crate::test_scene::{TestScene, assert_near, at_centre};
+    let mut rig = TestScene::block(Dimensions::Two, 7, |x| 4.0 * x.y * DVec3::X);
+    rig.pipeline.viscosity_laws = vec![Some(crate::Located::of(Smagorinsky::new()))];
+    assert_near(at_centre(&rig.start(), VISCOSITY), 10.0 + 1000.0 * 0.012 * 0.012 * 4.0, 2e-3);
 }

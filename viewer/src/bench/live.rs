@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use lahar_core::engine::Seed;
+use lahar_core::engine::NewParticle;
 use lahar_core::registry::Registry;
-use lahar_gpu::Portrait;
+use lahar_gpu::DeviceSnapshot;
 use lahar_scenes::scene::Edit;
 use lahar_scenes::stages::pressure::ITERATIONS;
 use lahar_scenes::{Blueprint, Diagnostic, Divergence, Document, Options, Simulation};
@@ -27,7 +27,7 @@ struct Progress {
 impl Progress {
     fn of(simulation: &Simulation) -> Self {
         let state = simulation.state();
-        Self { time: state.time(), steps: state.steps(), iterations: state.tally(ITERATIONS) }
+        Self { time: state.time(), steps: state.steps(), iterations: state.counter(ITERATIONS) }
     }
 }
 
@@ -37,7 +37,7 @@ pub(super) struct LiveRun {
     pub simulation: Simulation,
     pub warnings: Vec<Diagnostic>,
     pub divergence: Option<Divergence>,
-    seeds: Vec<Seed>,
+    seeds: Vec<NewParticle>,
     form: Arc<Form>,
     geometry: Arc<SceneGeometry>,
     /// The step at which this pipeline took over the run. Its stage timings count from there.
@@ -165,7 +165,7 @@ impl LiveRun {
         };
         let (probes, state) = (self.simulation.probes().iter(), self.simulation.state());
         let resident =
-            Portrait::of(self.simulation.engine()).and_then(|portrait| Resident::new(portrait, &state));
+            DeviceSnapshot::of(self.simulation.engine()).and_then(|portrait| Resident::new(portrait, &state));
         Snapshot {
             label: self.label.clone(),
             time: now.time,

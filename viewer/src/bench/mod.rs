@@ -89,7 +89,7 @@ fn read_sources(
     for source in sources {
         // Runs that are compared often share a title, so they are labelled with their file names.
         let path = (sources.len() > 1).then(|| source.path.display().to_string());
-        if Recording::is_one(&source.path) {
+        if Recording::is_recording(&source.path) {
             let mut replay = Replay::open(source, registry, options)?;
             if let Some(path) = path {
                 *replay.label() = path;

@@ -64,7 +64,7 @@ impl Replay {
             Physics::new(Domain::new(given.unwrap_or(bounds), dimensions), scene.spacing)
         });
         let mut script = Script::new(&scene, document.folder(), registry, options);
-        if let Err(cause) = script.shape_ground(&physics, frame.time) {
+        if let Err(cause) = script.replay_ground(&physics, frame.time) {
             warn(format!("`{name}` is shown without some edits: {cause}"));
         }
         let units = scene.probes.iter().filter_map(|(name, choice)| {
@@ -132,7 +132,7 @@ impl Replay {
                     snapshot.cloud = Arc::new(PointCloud::of_frame(&frame).unwrap_or_default());
                     (snapshot.time, snapshot.steps, snapshot.failure) = (frame.time, frame.step, None);
                     self.samples.insert(index, frame.probes);
-                    let shaped = self.script.shape_ground(&snapshot.geometry.physics, frame.time);
+                    let shaped = self.script.replay_ground(&snapshot.geometry.physics, frame.time);
                     snapshot.failure = shaped.err().map(|cause| format!("an edit cannot be shown: {cause}"));
                     snapshot.geometry.update_ground_meshes();
                 }

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::Vec3;
 use lahar_core::engine::State;
-use lahar_gpu::Portrait;
+use lahar_gpu::DeviceSnapshot;
 
 use super::cloud::{FieldData, PointCloud};
 
@@ -13,13 +13,17 @@ const SAMPLE_SIZE: usize = 8192;
 
 /// A copy of the particles in GPU memory, with a sample of them on the host.
 pub(crate) struct Resident {
-    pub portrait: Portrait,
+    pub portrait: DeviceSnapshot,
     /// A sample of the particles, with all their fields, and the complete companion sets.
     pub sample: Arc<PointCloud>,
     all_particles: OnceLock<Arc<PointCloud>>,
 }
 
-fn read(portrait: &Portrait, max_count: usize, companions: Vec<(String, PointCloud)>) -> Option<PointCloud> {
+fn read(
+    portrait: &DeviceSnapshot,
+    max_count: usize,
+    companions: Vec<(String, PointCloud)>,
+) -> Option<PointCloud> {
     let mut fields = portrait.read(max_count)?.into_iter();
     let (_, position) = fields.next()?;
     let offsets =
@@ -34,7 +38,7 @@ fn read(portrait: &Portrait, max_count: usize, companions: Vec<(String, PointClo
 
 impl Resident {
     /// Returns `None` if there are no particles, or if the device has failed.
-    pub fn new(portrait: Portrait, state: &State) -> Option<Self> {
+    pub fn new(portrait: DeviceSnapshot, state: &State) -> Option<Self> {
         let sample = Arc::new(read(&portrait, SAMPLE_SIZE, PointCloud::companions_of(state))?);
         let all_particles =
             if portrait.count() <= SAMPLE_SIZE { Arc::clone(&sample).into() } else { OnceLock::new() };

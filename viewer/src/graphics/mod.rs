@@ -67,7 +67,7 @@ impl Screen {
     /// Runs an action that may resize the surface while the solver submits no work, since wgpu cannot do both at once.
     fn with_solver_idle<T>(&mut self, act: impl FnOnce(&mut Window) -> T) -> T {
         match &self.solver {
-            Some(gpu) => gpu.while_quiet(|| act(&mut self.window)),
+            Some(gpu) => gpu.with_submissions_paused(|| act(&mut self.window)),
             None => act(&mut self.window),
         }
     }

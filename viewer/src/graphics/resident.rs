@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use kiss3d::context::Context;
 use lahar_core::particles::ScalarKind;
-use lahar_gpu::{DeviceParticles, Portrait};
+use lahar_gpu::{DeviceParticles, DeviceSnapshot};
 use wgpu::{Buffer, BufferUsages, RenderPass, RenderPipeline};
 
 use super::pipeline::PipelineSpec;
@@ -46,12 +46,12 @@ impl ResidentPainter {
     }
 
     /// Whether the particles are on the device that this painter draws with.
-    pub fn can_draw(&self, portrait: &Portrait) -> bool {
+    pub fn can_draw(&self, portrait: &DeviceSnapshot) -> bool {
         *portrait.gpu.handles().2 == *self.context.device
     }
 
     /// `batch` is the uniform buffer that holds the transforms for the particles' origin.
-    pub fn draw(&self, pass: &mut RenderPass, portrait: &Portrait, view: &View, batch: &Buffer) {
+    pub fn draw(&self, pass: &mut RenderPass, portrait: &DeviceSnapshot, view: &View, batch: &Buffer) {
         let pipeline = if view.camera.spheres { &self.spheres } else { &self.sprites };
         pass.set_pipeline(pipeline);
         for set in &portrait.sets {

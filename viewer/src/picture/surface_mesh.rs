@@ -70,8 +70,10 @@ impl SurfaceMesh {
             // Values are weighted by opacity, so that water does not affect the temperature shown on the lava beside
             // it.
             let opacity = column(&|index| 1.0 - paint.transparency[index]);
-            surface
-                .carry(&[&opacity, &column(&|index| (1.0 - paint.transparency[index]) * paint.values[index])])
+            surface.interpolate(&[
+                &opacity,
+                &column(&|index| (1.0 - paint.transparency[index]) * paint.values[index]),
+            ])
         } else {
             vec![vec![0.0; mesh.positions.len()]; 2]
         };

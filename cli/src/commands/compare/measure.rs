@@ -182,7 +182,7 @@ impl Monitor {
     fn health(&self, state: &State) -> Health {
         let finite = |value: f64| Some(value).filter(|value| value.is_finite());
         let change = |values: &[f64]| finite((values.last()? - values.first()?) / values.first()?.abs());
-        let iterations = state.tally(ITERATIONS) as f64 / state.steps() as f64;
+        let iterations = state.counter(ITERATIONS) as f64 / state.steps() as f64;
         Health {
             energy_drift: change(&self.energy.value),
             volume_change: change(&self.volumes),

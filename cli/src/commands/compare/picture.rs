@@ -74,7 +74,7 @@ impl View {
 
     /// For each pixel, whether the cut passes through a solid there.
     fn solids(&self, state: &State) -> Vec<bool> {
-        let ([width, height], scenery) = (self.size, state.physics().scenery(state.time()));
+        let ([width, height], scenery) = (self.size, state.physics().posed_solids(state.time()));
         let is_solid = |pixel: usize| {
             let [x, y] =
                 [pixel % width, pixel / width].map(|index| (index as f64 + 0.5) / self.pixels_per_metre);

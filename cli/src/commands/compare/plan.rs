@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use lahar_core::problem::{Problem, suggest};
 use lahar_core::registry::{Registry, slots};
-use lahar_scenes::study::{self, Combination, MOST_COMBINATIONS};
+use lahar_scenes::study::{self, Combination, MAX_COMBINATIONS};
 use lahar_scenes::{Blueprint, Diagnostic, Document, Options, Scene, split_assignment};
 
 use super::{Compare, surface};
@@ -70,9 +70,9 @@ impl Plan {
         let scene = document.scene()?;
         let combinations = combinations(arguments, &document, &scene, registry)?;
         let runs = combinations.len() * (1 + usize::from(arguments.replicates));
-        if runs > 2 * MOST_COMBINATIONS {
+        if runs > 2 * MAX_COMBINATIONS {
             let message =
-                format!("there are {runs} runs, and a comparison takes at most {}", 2 * MOST_COMBINATIONS);
+                format!("there are {runs} runs, and a comparison takes at most {}", 2 * MAX_COMBINATIONS);
             return Err(Problem::new(message).help("use fewer replicates, or vary less").into());
         }
         check_any_can_start(&combinations, registry, options)?;

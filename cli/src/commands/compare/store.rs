@@ -5,7 +5,7 @@
 use std::path::{Path, PathBuf};
 
 use lahar_core::problem::Problem;
-use lahar_formats::{FileError, check_writable, remove_abandoned_beside, write_atomically};
+use lahar_formats::{FileError, check_writable, remove_stale_temporaries, write_atomically};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::record::Record;
@@ -37,8 +37,8 @@ impl Store {
 
     /// Removes the temporary files of comparisons that were killed.
     pub fn remove_abandoned(&self) {
-        remove_abandoned_beside(&self.path("record"));
-        remove_abandoned_beside(&self.folder);
+        remove_stale_temporaries(&self.path("record"));
+        remove_stale_temporaries(&self.folder);
     }
 
     fn path(&self, fingerprint: &str) -> PathBuf {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use lahar_core::problem::Problem;
 use lahar_core::registry::Registry;
 use lahar_formats::outputs::CHECKPOINT_FILE;
-use lahar_formats::{Checkpoint, FrameFormat, check_writable, remove_abandoned_beside};
+use lahar_formats::{Checkpoint, FrameFormat, check_writable, remove_stale_temporaries};
 use lahar_scenes::{Blueprint, Scene};
 
 use super::Run;
@@ -143,7 +143,7 @@ impl Run {
             if is_taken && !self.force && !is_own() {
                 return Err(folder::already_exists(path));
             }
-            remove_abandoned_beside(path);
+            remove_stale_temporaries(path);
         }
         Ok(last_frame)
     }

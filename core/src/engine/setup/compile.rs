@@ -26,7 +26,7 @@ impl Setup {
         if self.is_used(ACCELERATION.into()) {
             self.add(divergence::watch(&self.physics, self.signal_speed));
         }
-        let (physics, reach) = (self.physics(), self.kernel.reach());
+        let (physics, reach) = (self.physics(), self.kernel.support_radius());
         let skin = skin::thickness(reach, self.expected_step * physics.speed_scale);
         self.space = Space::with_skin(&physics.domain, physics.focus, reach, skin);
         self.add_searches();
@@ -43,7 +43,7 @@ impl Setup {
                 .try_for_each(|&(key, _)| world.declare(key))
                 .map_err(|problem| problem.within(&node.path))?;
         }
-        world.make_room_to_rest();
+        world.add_resting_columns();
         let sums = self.nodes.iter().filter_map(|node| node.stage.as_pair_sum());
         world.forces = sums.filter(|sum| sum.is_force()).cloned().collect();
         let given: Vec<_> = self.given.iter().map(|key| key.place).collect();

@@ -44,7 +44,7 @@ impl Setup {
     }
 
     /// The greatest kinematic viscosity, m²/s, of the materials and their laws.
-    pub fn greatest_viscosity(&self) -> f64 {
+    pub fn max_kinematic_viscosity(&self) -> f64 {
         self.viscosity
     }
 

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::Setup;
-use crate::engine::{Chosen, StepRemedy};
+use crate::engine::{DerivedDefault, StepRemedy};
 use crate::problem::Problem;
 use crate::registry::ron_options;
 
@@ -29,7 +29,7 @@ impl Setup {
         given.unwrap_or_else(|| {
             let path = self.scope.1.iter().cloned().chain([name.to_owned()]).collect();
             let value = ron_options().to_string(&default).unwrap_or_default();
-            self.chosen.push(Chosen { path, value, reason: reason.to_owned() });
+            self.chosen.push(DerivedDefault { path, value, reason: reason.to_owned() });
             default
         })
     }

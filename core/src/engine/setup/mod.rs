@@ -14,7 +14,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::remembered::Remembered;
-use super::{Accuracy, Chosen, Physics, Seed, StepRemedy};
+use super::{Accuracy, DerivedDefault, NewParticle, Physics, StepRemedy};
 use crate::fields::{
     ID, MATERIAL, NEXT_STEP, PARTICLE_VOLUME, POSITION, REST_DENSITY, REST_VOLUME, SUBSTEP, VELOCITY,
     VISCOSITY,
@@ -50,7 +50,7 @@ pub struct Setup {
     accuracy: Accuracy,
     warnings: Vec<Problem>,
     warnings_if_brief: Vec<(f64, Problem)>,
-    chosen: Vec<Chosen>,
+    chosen: Vec<DerivedDefault>,
     step_remedies: Vec<StepRemedy>,
     /// The variant being installed, and its place in the scene.
     scope: (String, Vec<String>),
@@ -60,8 +60,8 @@ impl Setup {
     /// A pipeline with no stages, whose particles have an id, a position, a velocity and a material.
     pub fn new(physics: Physics, kernel: Kernel) -> Self {
         let mut setup = Self {
-            space: Space::new(&physics.domain, physics.focus, kernel.reach()),
-            viscosity: physics.greatest_viscosity(),
+            space: Space::new(&physics.domain, physics.focus, kernel.support_radius()),
+            viscosity: physics.max_kinematic_viscosity(),
             physics: Arc::new(physics),
             kernel,
             nodes: Vec::new(),
@@ -143,7 +143,7 @@ impl Setup {
     pub fn initialise<T: Value>(
         &mut self,
         field: Field<T>,
-        value: impl Fn(&Seed) -> T + Send + Sync + 'static,
+        value: impl Fn(&NewParticle) -> T + Send + Sync + 'static,
     ) {
         self.given.push(field.into());
         self.initialisers.push(Initialiser::new(field, value));
@@ -189,7 +189,7 @@ impl Setup {
     }
 
     /// The sets in which a liquid particle has neighbours: the boundaries' particles, and the liquid itself.
-    pub fn surroundings(&self) -> Vec<Set> {
+    pub fn neighbour_sets(&self) -> Vec<Set> {
         self.walls.iter().filter_map(|walls| walls.particles()).chain([Set::LIQUID]).collect()
     }
 

@@ -15,7 +15,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
 use chunk::{CELLS, Chunk};
 use glam::{DVec3, IVec3, UVec3};
 use rayon::prelude::*;
-pub use stroke::{Replaced, Stroke};
+pub use stroke::{ReplacedChunks, Stroke};
 
 use super::{Bounds, Ground, LatticeBlock, Shape, TriangleMesh};
 use crate::problem::{Problem, rounded};
@@ -98,7 +98,7 @@ impl VoxelGround {
     /// The distance, m, stored at the voxel corner nearest to a point. Corners lie a whole number of
     /// [cells](Self::cell) from the lowest corner of the [bounds](Shape::bounds). Every other distance within the
     /// bounds is interpolated from them.
-    pub fn at_corner(&self, point: DVec3) -> f64 {
+    pub fn distance_at_corner(&self, point: DVec3) -> f64 {
         let corner = ((point - self.lattice_bounds.min) / self.cell)
             .round()
             .as_ivec3()

@@ -54,13 +54,13 @@ impl Stroke {
 
 /// The chunks that a change to a [`VoxelGround`] has replaced.
 #[derive(Default)]
-pub struct Replaced {
+pub struct ReplacedChunks {
     /// The old chunks with their indices, in ascending order of index.
     chunks: Vec<(usize, Arc<Chunk>)>,
     region: Option<Bounds>,
 }
 
-impl Replaced {
+impl ReplacedChunks {
     /// The number of chunks that were replaced.
     pub fn chunks(&self) -> usize {
         self.chunks.len()
@@ -115,8 +115,8 @@ impl VoxelGround {
     /// # Errors
     ///
     /// If its brush is too large. Then nothing changes.
-    pub fn apply(&self, stroke: &Stroke) -> Result<Replaced, Problem> {
-        let Some([low, high]) = self.affected_samples(stroke)? else { return Ok(Replaced::default()) };
+    pub fn apply(&self, stroke: &Stroke) -> Result<ReplacedChunks, Problem> {
+        let Some([low, high]) = self.affected_samples(stroke)? else { return Ok(ReplacedChunks::default()) };
         let (counts, position_of) =
             (high - low + 1, |point: IVec3| self.lattice_bounds.min + self.cell * point.as_dvec3());
         let flat_index =
@@ -140,7 +140,7 @@ impl VoxelGround {
         };
         let mut after: Vec<_> = points_between([low, high]).zip(&before).map(stroked).collect();
         if after == before {
-            return Ok(Replaced::default());
+            return Ok(ReplacedChunks::default());
         }
         redistance(&mut after, counts, self.cell as f32, self.band as f32);
 
@@ -157,17 +157,17 @@ impl VoxelGround {
             chunks.extend(samples.map(|samples| (index, Arc::new(Chunk::new(samples)))));
         }
         let region = Bounds { min: position_of(changed[0] - 1), max: position_of(changed[1] + 1) };
-        Ok(self.restore(Replaced { region: (!chunks.is_empty()).then_some(region), chunks }))
+        Ok(self.restore(ReplacedChunks { region: (!chunks.is_empty()).then_some(region), chunks }))
     }
 
     /// Undoes the latest change by putting its chunks back. Returns the chunks that this replaces, for redoing it.
-    pub fn restore(&self, Replaced { chunks, region }: Replaced) -> Replaced {
+    pub fn restore(&self, ReplacedChunks { chunks, region }: ReplacedChunks) -> ReplacedChunks {
         let swap = |(index, chunk): (usize, _)| {
             let old = self.chunk(index);
             *self.slots[index].edited.write().unwrap_or_else(PoisonError::into_inner) = Some(chunk);
             (index, old)
         };
-        let replaced = Replaced { chunks: chunks.into_iter().map(swap).collect(), region };
+        let replaced = ReplacedChunks { chunks: chunks.into_iter().map(swap).collect(), region };
         region.into_iter().for_each(|region| self.record(region));
         replaced
     }
@@ -181,7 +181,7 @@ impl VoxelGround {
     }
 
     /// The signed distance at a point, m, before the latest change, which returned `replaced`.
-    pub fn distance_before(&self, replaced: &Replaced, point: DVec3) -> f64 {
+    pub fn distance_before(&self, replaced: &ReplacedChunks, point: DVec3) -> f64 {
         let (index, within) = self.locate(point);
         match replaced.chunks.binary_search_by_key(&index, |(index, _)| *index) {
             Ok(found) => replaced.chunks[found].1.distance(within).max(self.lattice_bounds.distance(point)),

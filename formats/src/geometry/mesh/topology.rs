@@ -57,7 +57,7 @@ impl Body {
     }
 
     /// Replaces each triangle, including those of the lids, by the result of a function.
-    pub fn change(&mut self, change: impl Fn(&Triangle) -> Triangle) {
+    pub fn map_triangles(&mut self, change: impl Fn(&Triangle) -> Triangle) {
         for triangle in self.triangles.iter_mut().chain(self.holes.iter_mut().flat_map(|hole| &mut hole.lid))
         {
             *triangle = change(triangle);
@@ -84,7 +84,7 @@ impl Body {
 
 impl Mesh {
     /// Finds the bodies, winds each consistently, and makes a lid for each hole. A double-sided surface counts once.
-    pub fn survey(&self) -> Topology {
+    pub fn topology(&self) -> Topology {
         let mut faces: Vec<_> =
             self.faces.iter().copied().filter(|[a, b, c]| a != b && b != c && c != a).collect();
         shells::remove_duplicate_sides(&mut faces, &self.vertices);
@@ -221,7 +221,7 @@ fn orient_outwards(bodies: &mut [Body]) {
             && hosts.clone().any(is_opposite)
             && hosts.find(encloses).is_some_and(is_opposite);
         if (volume < 0.0) != is_cavity {
-            bodies[index].change(Triangle::flipped);
+            bodies[index].map_triangles(Triangle::flipped);
         }
     }
 }

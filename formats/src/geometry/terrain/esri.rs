@@ -6,7 +6,7 @@ use lahar_core::glam::DVec2;
 use lahar_core::problem::{Problem, suggest};
 
 use super::grid::checked_cell_count;
-use super::{Grid, Place, Terrain};
+use super::{Georeference, Grid, Terrain};
 use crate::geometry::damaged;
 use crate::geometry::text::{self, NumberReader};
 use crate::number::is_missing_value;
@@ -56,14 +56,14 @@ impl Header {
         Err(damaged(FORMAT, format!("`{key}` is {count}, not a whole number")))
     }
 
-    fn place(&self, rows: f64) -> Result<Place, Problem> {
+    fn place(&self, rows: f64) -> Result<Georeference, Problem> {
         let side = |key| self.get(key).or_else(|_| self.get("cellsize"));
         let cell = DVec2::new(side("dx")?, side("dy")?);
         let edge = |axis: char, cell: f64| {
             let centre = self.get(&format!("{axis}llcenter"));
             centre.map(|centre| centre - 0.5 * cell).or_else(|_| self.get(&format!("{axis}llcorner")))
         };
-        Ok(Place::new(DVec2::new(edge('x', cell.x)?, edge('y', cell.y)? + rows * cell.y), cell))
+        Ok(Georeference::new(DVec2::new(edge('x', cell.x)?, edge('y', cell.y)? + rows * cell.y), cell))
     }
 }
 
@@ -96,6 +96,6 @@ pub(in crate::geometry) fn read(text: &str) -> Result<Terrain, Problem> {
         return Err(damaged(FORMAT, cause));
     }
     let mut grid = Grid { columns: columns as usize, rows: rows as usize, heights };
-    header.get("nodata_value").into_iter().for_each(|value| grid.punch(value));
+    header.get("nodata_value").into_iter().for_each(|value| grid.mark_no_data(value));
     Terrain::new(FORMAT, grid, Some(place))
 }

@@ -29,7 +29,7 @@ pub enum MapUnits {
 
 /// Where a grid lies on a map.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Place {
+pub struct Georeference {
     /// The easting and northing of the grid's north-west corner.
     pub corner: DVec2,
     /// The width and length of a cell, both above zero.
@@ -70,7 +70,7 @@ impl Affine {
     }
 }
 
-impl Place {
+impl Georeference {
     /// Flips a grid so that north is up and west is on the left, and returns its location.
     pub(super) fn of(grid: &mut Grid, affine: Affine) -> Result<Self, Problem> {
         let step = DVec2::new(affine.across.x, affine.down.y);

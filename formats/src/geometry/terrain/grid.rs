@@ -90,7 +90,7 @@ impl Grid {
 
     /// Turns every cell with this height into a hole. Programs print the lowest `f32` with too few digits, so a value
     /// beyond ±10³⁰ matches all heights within 1% of it.
-    pub fn punch(&mut self, no_data: f64) {
+    pub fn mark_no_data(&mut self, no_data: f64) {
         let value = no_data.clamp(f32::MIN.into(), f32::MAX.into()) as f32;
         let tolerance = if value.abs() > 1e30 { 0.01 * value.abs() } else { 0.0 };
         for height in self.heights.iter_mut().filter(|height| (**height - value).abs() <= tolerance) {

@@ -8,7 +8,7 @@ use lahar_core::problem::Problem;
 
 use super::crs::Crs;
 use super::grid::checked_cell_count;
-use super::{Grid, Place, Terrain};
+use super::{Georeference, Grid, Terrain};
 use crate::geometry::damaged;
 
 const FORMAT: &str = "SRTM tile";
@@ -47,7 +47,7 @@ pub(in crate::geometry) fn read(bytes: &[u8], path: &Path) -> Result<Terrain, Pr
     let grid = Grid { columns, rows, heights: heights.collect() };
     // The outermost heights lie on the whole degrees.
     let cell = (grid.counts() - 1.0).recip();
-    let place = Place::new(corner + DVec2::Y + 0.5 * cell * DVec2::new(-1.0, 1.0), cell);
+    let place = Georeference::new(corner + DVec2::Y + 0.5 * cell * DVec2::new(-1.0, 1.0), cell);
     let crs = Crs::from_keys(Crs::keys_of_code(WGS_84, true));
     Ok(Terrain { crs: crs.into(), height_unit: Some(1.0), ..Terrain::new(FORMAT, grid, Some(place))? }
         .with_crs_applied())

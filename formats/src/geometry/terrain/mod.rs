@@ -15,7 +15,7 @@ mod warnings;
 
 use std::path::Path;
 
-pub use georeference::{MapUnits, Place};
+pub use georeference::{Georeference, MapUnits};
 pub use grid::{Grid, Statistics};
 use lahar_core::glam::DVec2;
 use lahar_core::problem::Problem;
@@ -25,6 +25,9 @@ pub use warnings::Void;
 
 use self::crs::Crs;
 use super::Geometry;
+#[doc(hidden)]
+#[expect(deprecated)]
+pub use crate::compat::Place;
 
 /// A terrain file's content, in the file's own units.
 #[derive(Clone, Debug)]
@@ -35,7 +38,7 @@ pub struct Terrain {
     /// The heights, with NaN where the file declares that it has none.
     pub grid: Grid,
     /// The grid's location on a map, if the file gives one.
-    pub place: Option<Place>,
+    pub place: Option<Georeference>,
     /// For a greyscale image, the value of white.
     pub white: Option<f32>,
     /// The size of a unit of height in metres, if the file gives one.
@@ -85,7 +88,7 @@ impl Terrain {
         self.crs.other_unit
     }
 
-    fn new(format: &'static str, grid: Grid, place: Option<Place>) -> Result<Self, Problem> {
+    fn new(format: &'static str, grid: Grid, place: Option<Georeference>) -> Result<Self, Problem> {
         Self {
             format,
             grid,

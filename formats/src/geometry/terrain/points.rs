@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::crs::Crs;
 use super::grid::checked_cell_count;
 use super::numeric_table::NumericTable;
-use super::{Grid, MapUnits, Place, Terrain};
+use super::{Georeference, Grid, MapUnits, Terrain};
 use crate::table::unit;
 
 /// The header names for easting, northing and height. Each has groups of names in order of preference: a later group is
@@ -127,7 +127,8 @@ pub(super) fn read(numbers: &NumericTable, [east, north, height]: [usize; 3]) ->
         *cell = new;
     }
     let cell = DVec2::new(across.step, up.step);
-    let place = Place::new(DVec2::new(across.first, up.first + grid.rows as f64 * cell.y) - 0.5 * cell, cell);
+    let place =
+        Georeference::new(DVec2::new(across.first, up.first + grid.rows as f64 * cell.y) - 0.5 * cell, cell);
     let mut crs = Crs::default();
     let unit =
         |column: usize| numbers.headers[column].split_once(['(', '[']).map(|(_, unit)| unit::length(unit));

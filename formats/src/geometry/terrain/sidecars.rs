@@ -7,7 +7,7 @@ use lahar_core::glam::DVec2;
 use lahar_core::problem::Problem;
 
 use super::crs::Crs;
-use super::georeference::{Affine, Place};
+use super::georeference::{Affine, Georeference};
 use super::{Terrain, geotiff};
 use crate::geometry::{load, text};
 
@@ -76,7 +76,7 @@ impl Terrain {
             masked.map_err(|problem| in_sidecar(&file, problem))?;
         }
         if let Some(file) = world_file(path).filter(|_| self.place.is_none()) {
-            let place = read_world_file(&file).and_then(|affine| Place::of(&mut self.grid, affine));
+            let place = read_world_file(&file).and_then(|affine| Georeference::of(&mut self.grid, affine));
             self.place = Some(place.map_err(|problem| in_sidecar(&file, problem))?);
             if self.format == super::image::FORMAT {
                 self.crs.warn_about_heights("it is a picture");

@@ -112,7 +112,7 @@ impl NumericTable {
             None => points::columns(table.headers())?,
         };
         // If the coordinates are named, keep only their columns. For a matrix, drop only the columns of text.
-        let numeric = || (0..table.width()).filter(|&index| !table.is_words(index)).collect();
+        let numeric = || (0..table.width()).filter(|&index| !table.is_text(index)).collect();
         let kept = named.map_or_else(numeric, Vec::from);
         let mut numbers =
             Self { headers: kept.iter().map(|&index| table.label(index)).collect(), values: Vec::new() };

@@ -82,7 +82,7 @@ impl Terrain {
 
     /// Returns a warning if the unit of height is uncertain, or if the heights appear to be in feet. `units` are those
     /// of the map's coordinates.
-    pub fn feet(&self, units: MapUnits) -> Option<Problem> {
+    pub fn height_unit_warning(&self, units: MapUnits) -> Option<Problem> {
         if let Some(warning) = &self.crs.height_warning {
             return Some(warning.clone());
         }

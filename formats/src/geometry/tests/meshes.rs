@@ -61,7 +61,7 @@ pub(super) fn samples() -> Vec<Vec<u8>> {
 
 fn topology(bytes: impl AsRef<[u8]>) -> Topology {
     match Geometry::parse(bytes.as_ref()).unwrap() {
-        Geometry::Mesh(mesh) => mesh.survey(),
+        Geometry::Mesh(mesh) => mesh.topology(),
         other => panic!("{other:?}"),
     }
 }

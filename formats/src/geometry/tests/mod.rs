@@ -24,10 +24,10 @@ fn samples() -> Vec<Vec<u8>> {
 fn parse_and_process(bytes: &[u8]) {
     match Geometry::parse(bytes) {
         Ok(Geometry::Terrain(mut terrain)) => {
-            drop((terrain.undeclared_void(), terrain.feet(terrain.map_units().0)));
+            drop((terrain.undeclared_void(), terrain.height_unit_warning(terrain.map_units().0)));
             terrain.grid.fill_holes();
         }
-        Ok(Geometry::Mesh(mesh)) => drop(mesh.survey()),
+        Ok(Geometry::Mesh(mesh)) => drop(mesh.topology()),
         Ok(Geometry::Voxels(voxels)) => drop(voxels.surface()),
         Err(problem) => assert!(!problem.message.is_empty()),
     }

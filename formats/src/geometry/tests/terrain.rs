@@ -7,7 +7,7 @@ use tiff::encoder::{Compression, Predictor, TiffEncoder, colortype};
 use tiff::tags::Tag;
 
 use super::*;
-use crate::geometry::terrain::{Grid, MapUnits, Place, PointColumns, geotiff};
+use crate::geometry::terrain::{Georeference, Grid, MapUnits, PointColumns, geotiff};
 use crate::table::Column;
 
 /// Four columns and three rows, from the north-west.
@@ -73,7 +73,7 @@ pub(super) fn samples() -> Vec<Vec<u8>> {
     geotiff::write(
         &mut written,
         &grid(),
-        &Place::new(DVec2::new(100.0, 230.0), DVec2::splat(10.0)),
+        &Georeference::new(DVec2::new(100.0, 230.0), DVec2::splat(10.0)),
         "a test",
     )
     .unwrap();
@@ -130,7 +130,10 @@ fn a_geotiff_may_have_a_negative_scale_or_count_from_a_centre_or_be_in_other_uni
 fn a_unit_that_cannot_be_known_gets_a_warning_that_names_the_field() {
     let help = |warning: Option<Problem>| warning.unwrap().help.unwrap();
     assert!(help(read(tiff(10.0, &[3072, 0, 1, 1234])).map_units().1).contains("`units`"));
-    assert!(help(read(tiff(10.0, &[4096, 0, 1, 1234])).feet(MapUnits::Metres)).contains("`vertical_scale`"));
+    assert!(
+        help(read(tiff(10.0, &[4096, 0, 1, 1234])).height_unit_warning(MapUnits::Metres))
+            .contains("`vertical_scale`")
+    );
     let kilometres = read(tiff(10.0, &[1024, 0, 1, 1, 3076, 0, 1, 9036]));
     assert_eq!(kilometres.metres_per_unit(DVec2::ZERO), DVec2::splat(1000.0));
 }
@@ -191,7 +194,8 @@ fn degrees_voids_and_feet_are_suspected_only_where_the_numbers_suggest_them() {
     let holed = esri([0.0; 2], 10.0, &ROWS.replace("21", "-9999"));
     assert_eq!(read(&holed).undeclared_void().map(|void| (void.value, void.cells)), Some((-9999.0, 1)));
     assert_eq!(read(format!("nodata_value -9999\n{holed}")).grid.statistics().holes, 1);
-    let suspects_feet = |rows: &str| read(esri([0.0; 2], 30.0, rows)).feet(MapUnits::Metres).is_some();
+    let suspects_feet =
+        |rows: &str| read(esri([0.0; 2], 30.0, rows)).height_unit_warning(MapUnits::Metres).is_some();
     assert!(suspects_feet(&ROWS.replace("39", "14000")) && !suspects_feet(ROWS));
 }
 

@@ -8,7 +8,7 @@ use std::collections::{BinaryHeap, HashSet};
 
 use lahar_core::engine::State;
 use lahar_core::fields::POSITION;
-use lahar_core::geometry::{Replaced, Shape, VoxelGround};
+use lahar_core::geometry::{ReplacedChunks, Shape, VoxelGround};
 use lahar_core::glam::{DVec3, IVec3};
 use lahar_core::problem::Problem;
 
@@ -32,7 +32,7 @@ const MAX_SITES_PER_PARTICLE: usize = 16;
 pub(crate) fn displace(
     state: &State,
     ground: &VoxelGround,
-    replaced: &Replaced,
+    replaced: &ReplacedChunks,
 ) -> Result<Vec<(usize, DVec3)>, Problem> {
     let (positions, spacing) = (state.read(POSITION), state.physics().spacing);
     let is_covered = |point: DVec3| {

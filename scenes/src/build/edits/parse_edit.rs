@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lahar_core::engine::{Discharge, Emitter, Physics, Seed};
+use lahar_core::engine::{Discharge, Emitter, NewParticle, Physics};
 use lahar_core::geometry::{Shape, Stroke};
 use lahar_core::problem::{Problem, require, suggest};
 use lahar_core::registry::Registry;
@@ -22,7 +22,7 @@ pub(crate) enum ParsedEdit {
     /// A stroke that adds or digs, with the ground that it acts on.
     Stroke(Arc<dyn Shape>, Stroke),
     Spring(Box<Emitter>),
-    Pour(Vec<Seed>),
+    Pour(Vec<NewParticle>),
     Undo,
 }
 

@@ -7,11 +7,11 @@ use std::collections::VecDeque;
 use std::path::Path;
 use std::sync::Arc;
 
-use lahar_core::engine::{Physics, Seed};
-use lahar_core::geometry::{Replaced, Shape, VoxelGround};
+use lahar_core::engine::{NewParticle, Physics};
+use lahar_core::geometry::{ReplacedChunks, Shape, VoxelGround};
 use lahar_core::problem::Problem;
 use lahar_core::registry::Registry;
-use lahar_stages::emitters::check_mouth;
+use lahar_stages::emitters::check_inlet;
 
 use super::parse_edit::{EditParser, ParsedEdit, substance_count};
 use crate::build::Options;
@@ -24,7 +24,7 @@ const UNDO_DEPTH: usize = 100;
 
 /// What is needed to undo an edit.
 enum UndoRecord {
-    Stroke(Arc<dyn Shape>, Replaced),
+    Stroke(Arc<dyn Shape>, ReplacedChunks),
     /// The index of the emitter that the edit opened.
     Spring(usize),
 }
@@ -32,11 +32,11 @@ enum UndoRecord {
 /// What an edit means for the liquid.
 pub(crate) enum Effect<'a> {
     /// This ground has just changed.
-    Ground(&'a VoxelGround, &'a Replaced),
+    Ground(&'a VoxelGround, &'a ReplacedChunks),
     /// The emitters have changed.
     Emitters,
     /// These particles are to be added.
-    Pour(&'a [Seed]),
+    Pour(&'a [NewParticle]),
 }
 
 /// A scene's edits, and how many of them have been applied.
@@ -71,7 +71,7 @@ impl Script {
     /// # Errors
     ///
     /// If an edit has a mistake, or needs a file that is missing.
-    pub fn shape_ground(&mut self, physics: &Physics, time: f64) -> Result<(), Problem> {
+    pub fn replay_ground(&mut self, physics: &Physics, time: f64) -> Result<(), Problem> {
         if physics.solids.iter().all(|solid| solid.shape.voxels().is_none()) {
             return Ok(());
         }
@@ -214,7 +214,7 @@ impl Reader<'_> {
                 ParsedEdit::Pour(_) => {}
             }
             let spring = if let ParsedEdit::Spring(emitter) = parsed { Some(*emitter) } else { None };
-            self.locate(&path, spring.iter().try_for_each(|spring| check_mouth(&physics, spring)))?;
+            self.locate(&path, spring.iter().try_for_each(|spring| check_inlet(&physics, spring)))?;
             // The pipeline may not support emitters or the new material, so check that it can still be planned.
             if spring.is_some() && !std::mem::replace(&mut has_emitters, true)
                 || substance_count(&physics) > known

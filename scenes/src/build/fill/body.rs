@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lahar_core::engine::{Physics, Scenery};
+use lahar_core::engine::{Physics, PosedSolids};
 use lahar_core::geometry::{Bounds, BoxTree, Face, Shape};
 use lahar_core::glam::DVec3;
 
@@ -11,7 +11,7 @@ use super::lattice::Region;
 /// The union of several fluids' shapes, restricted to the domain and excluding the solids.
 pub(super) struct Body<'a> {
     pub physics: &'a Physics,
-    pub scenery: &'a Scenery<'a>,
+    pub scenery: &'a PosedSolids<'a>,
     pub shapes: Vec<Arc<dyn Shape>>,
     pub bounds: Bounds,
     tree: BoxTree,
@@ -23,7 +23,7 @@ impl<'a> Body<'a> {
     /// There must be at least one region.
     pub fn new<'r>(
         physics: &'a Physics,
-        scenery: &'a Scenery<'a>,
+        scenery: &'a PosedSolids<'a>,
         regions: impl Iterator<Item = &'r Region<'r>> + Clone,
     ) -> Self {
         let (domain, boxes) = (&physics.domain, regions.clone().map(|region| region.bounds));

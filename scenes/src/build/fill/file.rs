@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use lahar_core::engine::{Physics, Seed};
+use lahar_core::engine::{NewParticle, Physics};
 use lahar_core::fields::PARTICLE_VOLUME;
-use lahar_core::geometry::{Dimensions, whole_points};
+use lahar_core::geometry::{Dimensions, lattice_points};
 use lahar_core::glam::{DVec3, I64Vec3};
 use lahar_core::problem::{Problem, rounded};
 use lahar_formats::table::{Measure, Table};
@@ -13,7 +13,11 @@ use rustc_hash::FxHashMap;
 use super::fluid::{Fluid, Source};
 
 /// Reads the particles of a file. `seed` supplies whatever the file omits, and its velocity is added to the file's.
-pub(crate) fn read_particles(path: &Path, seed: Seed, physics: &Physics) -> Result<Vec<Seed>, Problem> {
+pub(crate) fn read_particles(
+    path: &Path,
+    seed: NewParticle,
+    physics: &Physics,
+) -> Result<Vec<NewParticle>, Problem> {
     let table = Table::read(path)?;
     let refuse = |cause: String, help: &str| Problem::new(format!("`{}` {cause}", path.display())).help(help);
     let optional = |name: &str| {
@@ -84,7 +88,7 @@ pub(crate) fn read_particles(path: &Path, seed: Seed, physics: &Physics) -> Resu
 pub(super) fn check_spacing(
     physics: &Physics,
     fluids: &[Fluid],
-    seeds: &mut [Vec<Seed>],
+    seeds: &mut [Vec<NewParticle>],
 ) -> Result<(), Problem> {
     let is_read = |index: &usize| matches!(fluids[*index].source, Source::File(_));
     let (files, shapes): (Vec<_>, Vec<_>) = (0..fluids.len()).partition(is_read);
@@ -108,7 +112,7 @@ pub(super) fn check_spacing(
     }
     let distances = |point: DVec3| {
         let near =
-            whole_points(cell(point) - around, cell(point) + around).filter_map(|cell| cells.get(&cell));
+            lattice_points(cell(point) - around, cell(point) + around).filter_map(|cell| cells.get(&cell));
         near.flatten().map(move |other| other.distance(point) / spacing)
     };
     for &index in files.iter().filter(|&&index| seeds[index].len() >= 100) {

@@ -4,7 +4,7 @@
 //! volume fractions of the cells that the surface cuts are accumulated, and a particle is placed whenever they add up
 //! to one. The particles near those cells are then [relaxed](super::relax).
 
-use lahar_core::geometry::{Bounds, Dimensions, whole_points};
+use lahar_core::geometry::{Bounds, Dimensions, lattice_points};
 use lahar_core::glam::{DVec3, I64Vec3, IVec3};
 use lahar_core::problem::Problem;
 
@@ -46,7 +46,7 @@ fn cells_in(body: &Body, grid: &Grid, low: IVec3, end: IVec3) -> Vec<Cell> {
         return Vec::new();
     }
     if size.as_i64vec3().element_product() <= 8 {
-        let indices = whole_points(low.into(), (end - 1).into()).map(|index| index.as_ivec3());
+        let indices = lattice_points(low.into(), (end - 1).into()).map(|index| index.as_ivec3());
         return indices.filter_map(|index| measure(body, index, &grid.bounds(index, index + 1))).collect();
     }
     let axis = IVec3::AXES[size.max_position()];
@@ -67,7 +67,7 @@ fn measure(body: &Body, index: IVec3, bounds: &Bounds) -> Option<Cell> {
         body.distance(centre),
         0.495 * dimensions.axes().map(|axis| size[axis.index()]).fold(f64::MAX, f64::min),
     );
-    let mut corners = whole_points(I64Vec3::ZERO, mask)
+    let mut corners = lattice_points(I64Vec3::ZERO, mask)
         .map(|corner| body.distance(centre + (corner.as_dvec3() - 0.5) * 0.99 * size));
     // A solid thinner than the cell could pass between its corners.
     if distance < -0.5 * size.length()
@@ -85,7 +85,7 @@ fn measure(body: &Body, index: IVec3, bounds: &Bounds) -> Option<Cell> {
         (size / parts as f64, 0.0, DVec3::ZERO, (distance, centre));
     let width = part.element_sum() / dimensions.count() as f64;
     for point in
-        whole_points(I64Vec3::ZERO, (parts - 1) * mask).map(|at| bounds.min + (at.as_dvec3() + 0.5) * part)
+        lattice_points(I64Vec3::ZERO, (parts - 1) * mask).map(|at| bounds.min + (at.as_dvec3() + 0.5) * part)
     {
         let distance = body.distance(point);
         let weight = (0.5 - distance / width).clamp(0.0, 1.0);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lahar_core::engine::Seed;
+use lahar_core::engine::NewParticle;
 use lahar_core::geometry::Shape;
 use lahar_core::problem::Problem;
 use lahar_core::registry::Flow;
@@ -13,7 +13,7 @@ pub(crate) struct Fluid {
     pub place: (&'static str, usize),
     pub source: Source,
     /// A template for the fluid's particles, without their position, volume and velocity from `flow`.
-    pub seed: Seed,
+    pub seed: NewParticle,
     pub flow: Option<Box<dyn Flow>>,
     pub is_hydrostatic: bool,
 }
@@ -22,7 +22,7 @@ pub(crate) struct Fluid {
 pub(crate) enum Source {
     Shape(Arc<dyn Shape>),
     /// Particles read from a file. Their velocities include the fluid's `velocity`.
-    File(Vec<Seed>),
+    File(Vec<NewParticle>),
 }
 
 impl Fluid {
@@ -30,7 +30,7 @@ impl Fluid {
         problem.at(field).at(self.place.1).at(self.place.0)
     }
 
-    pub(super) fn add_flow(&self, seeds: &mut [Seed]) -> Result<(), Problem> {
+    pub(super) fn add_flow(&self, seeds: &mut [NewParticle]) -> Result<(), Problem> {
         let Some(flow) = &self.flow else { return Ok(()) };
         let velocities = flow.velocities(&Vec::from_iter(seeds.iter().map(|seed| seed.position)));
         for (seed, velocity) in seeds.iter_mut().zip(velocities) {

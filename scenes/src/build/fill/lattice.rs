@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use lahar_core::engine::{Physics, Scenery};
+use lahar_core::engine::{Physics, PosedSolids};
 use lahar_core::geometry::{Bounds, Shape};
 use lahar_core::glam::{DVec3, I64Vec3};
 use lahar_core::problem::{Problem, rounded};
@@ -16,7 +16,7 @@ const MAX_SPAN: f64 = 1e6;
 /// The part of a fluid's shape that is in the domain.
 pub(super) struct Region<'a> {
     physics: &'a Physics,
-    scenery: &'a Scenery<'a>,
+    scenery: &'a PosedSolids<'a>,
     pub shape: Arc<dyn Shape>,
     pub bounds: Bounds,
 }
@@ -45,7 +45,7 @@ impl FilledCells {
         }
         let place = (point - self.origin) / self.spacing;
         let (low, high) = ((place + 1e-3).floor().as_i64vec3(), (place - 1e-3).ceil().as_i64vec3());
-        let mut around = lahar_core::geometry::whole_points(low, high).map(|cell| cell.as_ivec3());
+        let mut around = lahar_core::geometry::lattice_points(low, high).map(|cell| cell.as_ivec3());
         around.any(|cell| self.cells.binary_search(&[cell.z, cell.y, cell.x]).is_ok())
     }
 }
@@ -53,7 +53,7 @@ impl FilledCells {
 impl<'a> Region<'a> {
     pub fn new(
         physics: &'a Physics,
-        scenery: &'a Scenery<'a>,
+        scenery: &'a PosedSolids<'a>,
         shape: Arc<dyn Shape>,
     ) -> Result<Self, Problem> {
         let common = shape.bounds().intersection(&physics.domain.bounds);

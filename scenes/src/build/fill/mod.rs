@@ -15,7 +15,7 @@ mod relax;
 
 use std::sync::Arc;
 
-use lahar_core::engine::{Physics, Seed};
+use lahar_core::engine::{NewParticle, Physics};
 use lahar_core::geometry::BoxTree;
 use lahar_core::glam::DVec3;
 use lahar_core::problem::Problem;
@@ -37,7 +37,7 @@ pub(crate) struct FillSettings {
 /// The particles of all fluids.
 pub(crate) struct InitialParticles {
     /// In the order of the fluids.
-    pub seeds: Vec<Seed>,
+    pub seeds: Vec<NewParticle>,
     /// Whether the particles fill the domain, leaving no free surface.
     pub is_full: bool,
 }
@@ -45,7 +45,7 @@ pub(crate) struct InitialParticles {
 impl FillSettings {
     /// Places the particles, if there is memory for them.
     pub fn fill(&self, physics: &Physics, fluids: &[Fluid]) -> Result<InitialParticles, Problem> {
-        let scenery = physics.scenery(0.0);
+        let scenery = physics.posed_solids(0.0);
         let mut seeds = Vec::from_iter(fluids.iter().map(|_| Vec::new()));
         let (mut shaped, mut regions) = (Vec::new(), Vec::new());
         for (index, fluid) in fluids.iter().enumerate() {
@@ -138,7 +138,7 @@ fn groups(earlier_neighbours: &[Vec<usize>]) -> Vec<Vec<usize>> {
 }
 
 /// Moves each seed by up to `amount` spacings along each axis.
-pub(crate) fn jitter(physics: &Physics, amount: f64, seeds: &mut [Seed]) {
+pub(crate) fn jitter(physics: &Physics, amount: f64, seeds: &mut [NewParticle]) {
     for (id, seed) in (0..).zip(seeds).filter(|_| amount > 0.0) {
         let offset = DVec3::from([0, 1, 2].map(|axis| 2.0 * physics.random(id, 0, axis) - 1.0));
         let moved = seed.position + offset * physics.dimensions().mask() * (amount * physics.spacing);

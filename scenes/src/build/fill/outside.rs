@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use lahar_core::geometry::{Bounds, Layers, Shape, WallSample, whole_points};
+use lahar_core::geometry::{Bounds, Layers, Shape, WallSample, lattice_points};
 use lahar_core::glam::DVec3;
 use rayon::prelude::*;
 
@@ -18,7 +18,7 @@ pub(super) fn particles(body: &Body, points: impl Iterator<Item = DVec3>) -> Vec
     let block =
         |point: DVec3| ((domain.wrapped(point) - domain.bounds.min) / side).floor().as_i64vec3().to_array();
     let corners = Vec::from_iter(
-        whole_points(-mask.as_i64vec3(), mask.as_i64vec3())
+        lattice_points(-mask.as_i64vec3(), mask.as_i64vec3())
             .map(|direction| 2.5 * spacing * direction.as_dvec3()),
     );
     let near_surface = points.filter(|&point| body.distance(point) > -3.0 * spacing);
@@ -42,7 +42,7 @@ fn in_region(body: &Body, region: &Bounds) -> Vec<WallSample> {
         WallSample { volume: sample.volume * share, ..sample }
     };
     for (index, solid) in physics.solids.iter().enumerate() {
-        let placement = physics.place(&solid.motion, 0.0);
+        let placement = physics.placement(&solid.motion, 0.0);
         let at_rest = placement.bounds_to_rest(&region.grown(0.01 * spacing));
         if solid.shape.bounds().grown(spacing).intersection(&at_rest).is_some() {
             solid.shape.sample_wall(&layers, &at_rest, &mut own);

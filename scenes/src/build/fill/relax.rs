@@ -54,7 +54,7 @@ pub(super) fn relax(
     }
 
     let seed = |position: DVec3, volume: f64, ring: usize| {
-        let mut seed = Seed::new(position, DVec3::ZERO, ring);
+        let mut seed = NewParticle::new(position, DVec3::ZERO, ring);
         seed.volume = volume as f32;
         seed
     };
@@ -196,10 +196,10 @@ struct Gradient;
 impl PairLaw for Gradient {
     type Inputs<L: Lanes> = GradientInputs<L>;
     type Sum<L: Lanes> = Vector<L>;
-    const USES: Uses = Uses::TIMES_SLOPE;
+    const USES: Uses = Uses::TIMES_GRADIENT_FACTOR;
 
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, i: GradientInputs<L>, j: GradientInputs<L>) -> Vector<L> {
-        pair.offset() * (j.volume * (i.pressure + j.pressure) * pair.slope())
+        pair.offset() * (j.volume * (i.pressure + j.pressure) * pair.gradient_factor())
     }
 }

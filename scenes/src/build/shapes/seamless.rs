@@ -6,7 +6,8 @@
 use std::sync::Arc;
 
 use lahar_core::geometry::{
-    Axis, Bounds, Dimensions, Domain, Ground, Layers, Shape, Triangle, VoxelGround, WallSample, whole_points,
+    Axis, Bounds, Dimensions, Domain, Ground, Layers, Shape, Triangle, VoxelGround, WallSample,
+    lattice_points,
 };
 use lahar_core::glam::{DVec3, I64Vec3};
 
@@ -53,7 +54,7 @@ impl Seamless {
         let clearance =
             |point: DVec3| self.shape.distance_up_to(self.periods.iter().fold(point, wrap), range).max(0.0);
         let around = I64Vec3::ONE * self.dimensions.mask().as_i64vec3();
-        let directions = whole_points(-around, around).map(|step| step.as_dvec3().normalize_or_zero());
+        let directions = lattice_points(-around, around).map(|step| step.as_dvec3().normalize_or_zero());
         let sum: DVec3 = directions.map(|direction| direction * clearance(from + range * direction)).sum();
         (sum.length() > 1e-3 * self.spacing).then(|| sum.normalize())
     }

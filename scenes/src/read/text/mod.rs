@@ -14,7 +14,7 @@ use std::sync::Arc;
 pub use diagnostic::{Diagnostic, Location};
 use lahar_core::problem::Problem;
 use lahar_core::registry::{Registry, Slot, read_ron, ron_options};
-use lahar_stages::Placed;
+use lahar_stages::Located;
 pub use overrides::split_assignment;
 pub(crate) use syntax::explain;
 
@@ -206,7 +206,7 @@ impl Document {
         slot: &Slot<R>,
         choice: &Choice,
         path: &[&str],
-    ) -> Result<Placed<R>, Diagnostic> {
+    ) -> Result<Located<R>, Diagnostic> {
         let path: Vec<String> = path.iter().map(|&segment| segment.to_owned()).collect();
         let name = choice.name();
         // The spans of the variant and of its name. They are looked up only to report a mistake.
@@ -231,7 +231,7 @@ impl Document {
                 _ => self.syntax_error(&error, head.end..span.end),
             }
         })?;
-        Ok(Placed::new(name, path, variant))
+        Ok(Located::new(name, path, variant))
     }
 
     /// A problem as an error that points to its place.

@@ -93,13 +93,13 @@ fn due(emitter: &Emitter, physics: &Physics, [from, to]: [f64; 2]) -> DVec3 {
             [0.0, 0.5, 1.0].map(|share| from + (to - from) * (f64::from(index) + share) / f64::from(PARTS));
         let (volume, place) = (
             emitter.discharge.volume(end) - emitter.discharge.volume(start),
-            physics.place(&emitter.motion, middle),
+            physics.placement(&emitter.motion, middle),
         );
         let rate = emitter
             .discharge
             .rate(middle.clamp(emitter.discharge.start(), emitter.discharge.end() * (1.0 - 1e-12)).max(0.0));
-        let outflow =
-            place.turn(emitter.direction) * rate / Emitter::area(emitter.radius, physics.dimensions());
+        let outflow = place.rotate_to_scene(emitter.direction) * rate
+            / Emitter::area(emitter.radius, physics.dimensions());
         let specific = 0.5 * (outflow + place.velocity(emitter.seed.position)).length_squared()
             + physics.settling_potential(place.to_scene(emitter.seed.position));
         let density = physics.materials[emitter.seed.material].density;
@@ -118,7 +118,7 @@ pub(super) fn is_externally_driven(physics: &Physics, properties: &PipelinePrope
 impl EnergyHistory {
     pub fn observe(&mut self, state: &State) {
         let (physics, [kinetic, potential, elastic, mass]) = (state.physics(), stored_energy(state));
-        let (stored, now) = (kinetic + potential + elastic, (state.time(), state.tally(EMITTED)));
+        let (stored, now) = (kinetic + potential + elastic, (state.time(), state.counter(EMITTED)));
         if self.first.is_some() && now.1 > self.last.1 {
             // An emitter may be shut or paused, so scale the scheduled delivery to the number of particles emitted.
             let due: DVec3 =

@@ -59,7 +59,7 @@ impl GentleFlow {
             return;
         }
         let (mass, blocks, positions) = (mass_by_index(state), &mut self.blocks, state.read(POSITION));
-        let walls = physics.place(&physics.domain.motion, state.time());
+        let walls = physics.placement(&physics.domain.motion, state.time());
         let block_of =
             |rest: DVec3| ((rest - physics.domain.bounds.min) / (BLOCK * physics.spacing)).as_i64vec3();
         blocks.clear();

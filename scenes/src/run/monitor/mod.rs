@@ -71,7 +71,7 @@ impl Monitor {
                 parallel::sum(moving, |i| f64::from(packing.get(i) - density.get(i) / rest.get(i)).max(0.0));
             self.hidden_compression.record(hidden / moving.max(1) as f64, state);
         }
-        let counted = [state.steps(), state.tally(PUT_BACK)];
+        let counted = [state.steps(), state.counter(PUT_BACK)];
         let [steps, put_back] = [0, 1].map(|index| counted[index].saturating_sub(self.counted[index]) as f64);
         if steps > 0.0 {
             // A few particles always lie against a wall. Adding 100 keeps them from mattering in a small scene.

@@ -21,7 +21,8 @@ impl Spin {
         self.is_over |=
             !physics.domain.periodic.is_empty() || !physics.emitters.is_empty() || state.count() == 0;
         self.is_over |=
-            state.tally(OUTFLOW) + state.tally(DRAINED) + state.tally(lahar_stages::boundary::PUT_BACK) > 0;
+            state.counter(OUTFLOW) + state.counter(DRAINED) + state.counter(lahar_stages::boundary::PUT_BACK)
+                > 0;
         if self.is_over {
             return;
         }
@@ -39,9 +40,10 @@ impl Spin {
         let squares = sum(&|x, v| DVec3::new((x - centre).length_squared(), v.length_squared(), 0.0));
         let has_no_spin = self.first.is_none() && momentum.length_squared() <= 0.05 * squares.x * squares.y;
         // The liquid must be too far from every wall to have bounced off one since the last observation.
-        let max_travel = f64::from(velocity.longest())
+        let max_travel = f64::from(velocity.max_length())
             * (2.0 * physics.spacing / physics.speed_scale).max(0.04 * state.time());
-        let (scenery, margin) = (physics.scenery(state.time()), state.kernel().reach() + 2.0 * max_travel);
+        let (scenery, margin) =
+            (physics.posed_solids(state.time()), state.kernel().support_radius() + 2.0 * max_travel);
         self.is_over = has_no_spin || position.iter().any(|point| scenery.clearance(point) < margin);
         if !self.is_over {
             let first = DVec3::from(*self.first.get_or_insert(momentum.to_array()));

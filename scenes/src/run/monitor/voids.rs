@@ -1,6 +1,6 @@
 //! Detecting voids in a flow that began with no free surface.
 
-use lahar_core::geometry::whole_points;
+use lahar_core::geometry::lattice_points;
 use lahar_core::glam::I64Vec3;
 use lahar_core::prelude::*;
 use rustc_hash::FxHashSet;
@@ -32,12 +32,12 @@ impl Voids {
         if !physics.is_full || may_drain || counts.element_product() > 10.0 * state.count() as f64 {
             return;
         }
-        let (size, walls) = (domain.bounds.size() / counts, physics.place(&domain.motion, state.time()));
+        let (size, walls) = (domain.bounds.size() / counts, physics.placement(&domain.motion, state.time()));
         let cell = |point: DVec3| {
             ((walls.to_rest(point) - domain.bounds.min) / size.max(DVec3::splat(1e-300))).as_i64vec3()
         };
         let (occupied, scenery) =
-            (FxHashSet::from_iter(state.read(POSITION).iter().map(cell)), physics.scenery(state.time()));
+            (FxHashSet::from_iter(state.read(POSITION).iter().map(cell)), physics.posed_solids(state.time()));
         let is_void = |cell: &I64Vec3| {
             let centre = domain.bounds.min + (cell.as_dvec3() + 0.5) * size;
             !occupied.contains(cell)
@@ -45,7 +45,7 @@ impl Voids {
         };
         // One or two cells can be empty by chance.
         let voids =
-            whole_points(I64Vec3::ZERO, counts.as_i64vec3() - 1).filter(is_void).count().saturating_sub(2);
+            lattice_points(I64Vec3::ZERO, counts.as_i64vec3() - 1).filter(is_void).count().saturating_sub(2);
         self.share.record(
             voids as f64 * domain.dimensions.volume(size / physics.spacing) / state.count() as f64,
             state,

@@ -1,7 +1,7 @@
 //! Applying edits between steps. Edits from the scene and from a host program take the same path, so a saved run
 //! repeats exactly. The logic that needs no running engine is in `build::edits`.
 
-use lahar_core::engine::{Divergence, Engine, Physics, Seed};
+use lahar_core::engine::{Divergence, Engine, NewParticle, Physics};
 use lahar_core::fields::POSITION;
 use lahar_core::glam::DVec3;
 use lahar_core::problem::Problem;
@@ -20,7 +20,7 @@ struct LiquidChanges {
     engine: Option<Engine>,
     /// Particles by index, with their new positions, m.
     moves: Vec<(usize, DVec3)>,
-    poured: Vec<Seed>,
+    poured: Vec<NewParticle>,
 }
 
 impl Simulation {

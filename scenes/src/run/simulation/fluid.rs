@@ -1,10 +1,10 @@
 //! What a host program can do to the liquid between steps.
 
-use lahar_core::engine::{Divergence, Seed};
+use lahar_core::engine::{Divergence, NewParticle};
 use lahar_core::fields::{ID, POSITION, VELOCITY};
 use lahar_core::glam::DVec3;
 use lahar_core::problem::Problem;
-use lahar_stages::emitters::SHUT;
+use lahar_stages::emitters::EMITTERS_OFF;
 
 use super::Simulation;
 use crate::check::overlap::{self, Occupancy};
@@ -17,7 +17,7 @@ impl Simulation {
     /// # Errors
     ///
     /// If the forces cannot be computed afterwards.
-    pub fn add_fluid(&mut self, seeds: &[Seed]) -> Result<usize, Divergence> {
+    pub fn add_fluid(&mut self, seeds: &[NewParticle]) -> Result<usize, Divergence> {
         let seeds = overlap::without_overlap(&self.state(), seeds);
         if !seeds.is_empty() {
             self.stepper.engine.add_particles(&seeds);
@@ -84,12 +84,12 @@ impl Simulation {
 
     /// Whether the emitters are on, as they are at the start. False if there are none.
     pub fn is_emitting(&self) -> bool {
-        self.state().try_get(SHUT).is_some_and(|is_shut| !*is_shut)
+        self.state().try_get(EMITTERS_OFF).is_some_and(|is_shut| !*is_shut)
     }
 
     /// Turns all emitters on or off. Their schedules keep running, so liquid due while they are off is never delivered.
     pub fn set_emitting(&mut self, is_on: bool) {
-        self.stepper.engine.set(SHUT, !is_on);
+        self.stepper.engine.set(EMITTERS_OFF, !is_on);
     }
 
     /// The indices of the particles that `select` chooses, and of the others.

@@ -50,7 +50,7 @@ impl Simulation {
     }
 
     /// The steps taken since this simulation was started or resumed.
-    pub fn steps_here(&self) -> u64 {
+    pub fn steps_since_start(&self) -> u64 {
         self.stepper.steps
     }
 

@@ -48,7 +48,9 @@ impl Simulation {
         let (time, margin) = (self.state().time(), 0.4999 * added.spacing);
         let is_covered = |point| {
             let mut solids = added.solids.iter();
-            solids.any(|solid| solid.shape.distance(added.place(&solid.motion, time).to_rest(point)) < margin)
+            solids.any(|solid| {
+                solid.shape.distance(added.placement(&solid.motion, time).to_rest(point)) < margin
+            })
         };
         let removed = self.remove_fluid(|_, point| is_covered(point))?;
         self.recompute_forces()?;

@@ -235,7 +235,7 @@ impl FrameSink for MeshWriter {
         let surface = self.mesher.surface(&Vec::from_iter(positions), frame.time);
         let surface = surface.map_err(|problem| failure(&self.folder, problem))?;
         let (names, columns) = self.columns(frame).map_err(|problem| failure(&self.folder, problem))?;
-        let carried = surface.carry(&Vec::from_iter(columns.iter().map(Vec::as_slice)));
+        let carried = surface.interpolate(&Vec::from_iter(columns.iter().map(Vec::as_slice)));
         let fields: Vec<_> = names.into_iter().zip(carried).collect();
         self.write_mesh(&format!("{:05}", self.next), &surface.mesh, &fields, frame.time)?;
         let changed = self.solids.as_mut().map(|solids| solids.changed(frame.time)).transpose();

@@ -3,7 +3,7 @@
 use lahar_core::engine::{Physics, State};
 use lahar_core::fields::REST_VOLUME;
 use lahar_core::geometry::{Triangle, TriangleMesh};
-use lahar_core::surface::pieces;
+use lahar_core::surface::connected_components;
 
 /// Quality measures that need no reference except the particles themselves.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,7 +38,11 @@ impl Quality {
             volume_error: (cells > 0.0).then(|| mesh.volume() / volume - 1.0),
             roughness: roughness(mesh, physics),
             open_edges: mesh.open_edges(),
-            pieces: pieces(mesh).into_iter().zip(0..).filter(|(piece, vertex)| piece == vertex).count(),
+            pieces: connected_components(mesh)
+                .into_iter()
+                .zip(0..)
+                .filter(|(piece, vertex)| piece == vertex)
+                .count(),
         }
     }
 }

@@ -52,7 +52,7 @@ impl SolidMeshes {
 
     /// The meshes at `time`, s, of the solids that have changed since the previous call, each with the solid's index.
     pub fn changed(&mut self, time: f64) -> Result<Vec<(usize, TriangleMesh)>, Problem> {
-        self.script.iter_mut().try_for_each(|script| script.shape_ground(&self.physics, time))?;
+        self.script.iter_mut().try_for_each(|script| script.replay_ground(&self.physics, time))?;
         let mut changed = Vec::new();
         for (number, solid) in self.physics.solids.iter().enumerate() {
             if !self.changes(solid) {

@@ -27,8 +27,8 @@ const SUPPORTS: Field<f32> = Field::new("supports", "").internal();
 /// frozen body would hang above the melt beneath it.
 const CONTACT_DISTANCE: [f64; 2] = [1.0, 1.5];
 
-const FROZEN: Tally = Tally::new("times that a particle froze to the ground");
-const THAWED: Tally = Tally::new("times that a frozen particle came loose");
+const FROZEN: Counter = Counter::new("times that a particle froze to the ground");
+const THAWED: Counter = Counter::new("times that a frozen particle came loose");
 
 pub(super) fn install(thaw: f32, setup: &mut Setup) {
     setup.initialise(ANCHOR_STATE, |seed| if seed.is_fixed { FIXED } else { FREE });
@@ -147,14 +147,14 @@ fn exchange_stage(bodies: Bodies, thaw: f32) -> Task {
         let connected = step.read(CONNECTED);
         let released = step.indices(RESTING, |i| connected.get(i) == 0.0);
         drop(connected);
-        step.set_aside(anchored);
+        step.deactivate(anchored);
         let first = step.count(Set::LIQUID);
-        step.wake(released);
+        step.reactivate(released);
         let mut anchor_state = step.write(ANCHOR_STATE);
         (first..anchor_state.len()).for_each(|i| anchor_state.set(i, FREE));
         // Particles that are anchored in a step of zero length were frozen already, so they are not counted.
-        step.tally(FROZEN, if step.length() > 0.0 { anchored.len() as u64 } else { 0 });
-        step.tally(THAWED, released.len() as u64);
+        step.increment(FROZEN, if step.length() > 0.0 { anchored.len() as u64 } else { 0 });
+        step.increment(THAWED, released.len() as u64);
     })
 }
 

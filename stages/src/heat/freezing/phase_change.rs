@@ -9,11 +9,11 @@
 use std::sync::Arc;
 
 use lahar_core::prelude::*;
-use lahar_core::registry::Grip;
+use lahar_core::registry::WallDrag;
 
 use super::anchoring;
 use crate::heat::enthalpy_model::EnthalpyModel;
-use crate::heat::requirements::{Needs, register_heat_source};
+use crate::heat::requirements::{HeatRequirements, register_heat_source};
 
 parameters! {
     /// Liquid freezes with latent heat, becomes ground where it touches ground, and melts again.
@@ -30,7 +30,7 @@ parameters! {
 impl Variant for PhaseChange {
     fn prepare(&self, setup: &mut Setup) {
         register_heat_source(setup, "PhaseChange");
-        setup.note::<Needs>().freezing = true;
+        setup.note::<HeatRequirements>().freezing = true;
         setup.add_walls(Arc::new(FrozenWalls));
     }
 
@@ -52,11 +52,11 @@ impl Walls for FrozenWalls {
         Some(Set::RESTING)
     }
 
-    fn forecast(&self, velocities: Field<Vec3>) -> Option<Box<dyn Stage>> {
+    fn predict_velocities(&self, velocities: Field<Vec3>) -> Option<Box<dyn Stage>> {
         Some(crate::boundary::forecast(Set::RESTING, velocities))
     }
 
-    fn grip(&self, grip: Grip) -> Option<Box<dyn Stage>> {
+    fn wall_drag(&self, grip: WallDrag) -> Option<Box<dyn Stage>> {
         Some(Box::new(
             PairSum::new("grip of frozen liquid", FrozenDrag).over([Set::RESTING]).adds_to(grip.strength),
         ))
@@ -84,21 +84,21 @@ impl PairLaw for FrozenDrag {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Placed;
-    use crate::test_scene::{Rig, assert_near, middle};
+    use crate::Located;
+    use crate::test_scene::{TestScene, assert_near, at_centre};
 
     #[test]
     fn a_frozen_drop_falls_and_stops_only_on_the_floor() {
-        let mut rig = Rig::block(Dimensions::Two, 3, |_| DVec3::ZERO).thermal();
+        let mut rig = TestScene::block(Dimensions::Two, 3, |_| DVec3::ZERO).thermal();
         (rig.physics.gravity, rig.physics.speed_scale) = (-10.0 * DVec3::Y, 10.0);
-        rig.pipeline.stages.push(Placed::of(PhaseChange::new()));
+        rig.pipeline.stages.push(Located::of(PhaseChange::new()));
         let falling = rig.run(0.5);
-        assert_eq!((middle(&falling, SOLID_FRACTION), falling.state().count_of(Set::RESTING)), (1.0, 0));
-        assert_near(middle(&falling, VELOCITY).y, -5.0, 0.05);
+        assert_eq!((at_centre(&falling, SOLID_FRACTION), falling.state().count_of(Set::RESTING)), (1.0, 0));
+        assert_near(at_centre(&falling, VELOCITY).y, -5.0, 0.05);
 
         let landed = rig.run(3.0);
         assert_eq!((landed.state().count(), landed.state().count_of(Set::RESTING)), (9, 9));
         assert!(landed.state().read(POSITION).iter().all(|point| point.y < -4.5));
-        assert_eq!(landed.state().read(VELOCITY).longest(), 0.0);
+        assert_eq!(landed.state().read(VELOCITY).max_length(), 0.0);
     }
 }

@@ -13,7 +13,7 @@ use tiff_reader::{Ifd, OpenOptions, TiffError, TiffFile};
 pub(crate) use self::write::write;
 use super::crs::Crs;
 use super::georeference::Affine;
-use super::{Grid, Place, Terrain};
+use super::{Georeference, Grid, Terrain};
 use crate::geometry::{MAX_CELLS, damaged};
 use crate::table::unit;
 
@@ -82,7 +82,7 @@ pub(crate) fn read(bytes: Vec<u8>) -> Result<Terrain, Problem> {
     let file = open(bytes)?;
     let image = file.ifd(0).map_err(tiff_problem)?;
     let (mut grid, white) = pixels::read(&file, image)?;
-    text(image, Tag::GdalNodata).trim().parse().into_iter().for_each(|value| grid.punch(value));
+    text(image, Tag::GdalNodata).trim().parse().into_iter().for_each(|value| grid.mark_no_data(value));
 
     let (mut system, metadata, mut guesses) = (system(image), text(image, GDAL_METADATA), Vec::new());
     let (is_vertical, is_centred) = (Crs::is_vertical(&system), system.keys.contains(&[RASTER_KEY, 0, 1, 2]));
@@ -108,7 +108,7 @@ pub(crate) fn read(bytes: Vec<u8>) -> Result<Terrain, Problem> {
     let affine = affine(image, &mut guesses)?
         .map(|affine| if is_centred { affine.shifted_from_centre() } else { affine });
     let is_reversed = affine.map_or([false; 2], |affine| affine.reversals());
-    let place = affine.map(|affine| Place::of(&mut grid, affine)).transpose()?;
+    let place = affine.map(|affine| Georeference::of(&mut grid, affine)).transpose()?;
     let white = white.filter(|_| place.is_none());
     Ok(Terrain {
         white,
@@ -192,6 +192,6 @@ pub(crate) fn read_band(bytes: Vec<u8>) -> Result<(Grid, Option<(DVec2, DVec2)>)
     let file = open(bytes)?;
     let image = file.ifd(0).map_err(tiff_problem)?;
     let (mut grid, _) = pixels::read(&file, image)?;
-    grid.punch(NO_DATA.into());
+    grid.mark_no_data(NO_DATA.into());
     Ok((grid, affine(image, &mut Vec::new())?.map(|affine| (affine.corner, affine.across + affine.down))))
 }

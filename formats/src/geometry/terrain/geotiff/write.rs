@@ -8,7 +8,7 @@ use tiff::encoder::{Compression, DeflateLevel, TiffEncoder, TiffValue, colortype
 use tiff::tags::{Tag, Type};
 
 use super::{NO_DATA, RASTER_KEY};
-use crate::geometry::terrain::{Grid, Place};
+use crate::geometry::terrain::{Georeference, Grid};
 
 /// The text of a tag. TIFF requires ASCII and the encoder enforces that, but GDAL reads and writes names in UTF-8.
 struct Text<'a>(&'a str);
@@ -27,7 +27,12 @@ impl TiffValue for Text<'_> {
 }
 
 /// Writes one band of `f32`, with a description. Holes are written as −9999, which is declared as the no-data value.
-pub(crate) fn write(out: &mut dyn Write, grid: &Grid, place: &Place, description: &str) -> io::Result<()> {
+pub(crate) fn write(
+    out: &mut dyn Write,
+    grid: &Grid,
+    place: &Georeference,
+    description: &str,
+) -> io::Result<()> {
     let encode = || -> TiffResult<Vec<u8>> {
         let mut bytes = Cursor::new(Vec::new());
         let mut encoder =
