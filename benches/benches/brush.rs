@@ -49,7 +49,7 @@ fn strokes(criterion: &mut Criterion) {
             let mut simulation = world(width);
             mesh(&simulation);
             let start = simulation.state().read(lahar_core::fields::POSITION).iter().collect::<Vec<_>>();
-            let seeds = Vec::from_iter(
+            let new_particles = Vec::from_iter(
                 start.into_iter().map(|at| lahar_core::engine::NewParticle::new(at, Default::default(), 0)),
             );
             let mut stroke = |_| {
@@ -60,7 +60,7 @@ fn strokes(criterion: &mut Criterion) {
                 // With the liquid back in its place, so that each stroke has as much to move.
                 simulation.edit(Edit::new().undo(true)).unwrap();
                 simulation.remove_fluid(|_, _| true).unwrap();
-                simulation.add_fluid(&seeds).unwrap();
+                simulation.add_fluid(&new_particles).unwrap();
                 elapsed
             };
             group.bench_function(format!("{width} m square"), |bencher| {

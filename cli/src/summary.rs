@@ -23,8 +23,11 @@ pub(crate) fn warnings(simulation: &Simulation) -> Vec<Diagnostic> {
         "try a shorter step, and keep the boundary's `guard` on"
     };
     let escaped = ("particles found beyond a wall", Some(advice), state.escaped() as u64);
-    let counts =
-        state.counters().into_iter().map(|(tally, count)| (tally.name, tally.advice, count)).chain([escaped]);
+    let counts = state
+        .counters()
+        .into_iter()
+        .map(|(counter, count)| (counter.name, counter.advice, count))
+        .chain([escaped]);
     let problems = counts
         .filter(|(.., count)| *count > 0)
         .filter_map(|(name, advice, count)| Some(Problem::new(format!("{name}: {count}")).help(advice?)));
@@ -49,7 +52,7 @@ pub(crate) fn as_json(simulation: &Simulation) -> Value {
     let state = simulation.state();
     let probes = simulation.probes().iter().map(|series| (series.name.clone(), series_as_json(series)));
     let verdict = |verdict: &Verdict| json!({"name": verdict.name, "error": verdict.error, "tolerance": verdict.tolerance, "passed": verdict.passed});
-    let counts = state.counters().into_iter().map(|(tally, count)| (tally.name.to_owned(), count.into()));
+    let counts = state.counters().into_iter().map(|(counter, count)| (counter.name.to_owned(), count.into()));
     let stages = simulation
         .timings()
         .into_iter()
@@ -193,8 +196,9 @@ pub(crate) fn as_text(title: &str, simulation: &Simulation, with_timings: bool) 
         [("frozen", Set::RESTING)].into_iter().chain(state.companions().iter().map(|&(set, _)| (set.0, set)));
     let sets = sets.map(|(name, set)| (name, state.count_of(set))).filter(|(_, count)| *count > 0);
     rows.extend(sets.map(|(name, count)| (name.to_owned(), format!("{count} particles"))));
-    let counts = state.counters().into_iter().filter(|(tally, count)| tally.advice.is_none() && *count > 0);
-    rows.extend(counts.map(|(tally, count)| ("counted".to_owned(), format!("{count} {}", tally.name))));
+    let counts =
+        state.counters().into_iter().filter(|(counter, count)| counter.advice.is_none() && *count > 0);
+    rows.extend(counts.map(|(counter, count)| ("counted".to_owned(), format!("{count} {}", counter.name))));
     let mut text = format!("{title}\n{}", console::table(&rows));
     let unit = if state.physics().dimensions() == Dimensions::Two { "J/m" } else { "J" };
     text += &energy_as_text(&simulation.energy_balance(), unit);

@@ -43,7 +43,7 @@ struct ShapeBricks {
     /// For each sampled chunk, the coordinates and code of each of its bricks.
     chunks: FxHashMap<I64Vec3, Vec<(I64Vec3, u32)>>,
     /// The revision of the liquid's territory (the boxes that bound it) that the chunks cover.
-    territory: Option<u64>,
+    liquid_region: Option<u64>,
     /// The revision of the voxel ground from which the chunks were sampled.
     shape_revision: usize,
 }
@@ -148,7 +148,13 @@ impl Bricks {
             .position(|sampled_shape| Arc::ptr_eq(&sampled_shape.query.shape, &query.shape));
         let number = known.unwrap_or_else(|| {
             let (query, chunks) = (Arc::clone(query), FxHashMap::default());
-            self.shapes.push(ShapeBricks { query, band: 0.0, chunks, territory: None, shape_revision: 0 });
+            self.shapes.push(ShapeBricks {
+                query,
+                band: 0.0,
+                chunks,
+                liquid_region: None,
+                shape_revision: 0,
+            });
             self.shapes.len() - 1
         });
         self.shapes[number].band = self.shapes[number].band.max(query.band);
@@ -160,7 +166,7 @@ impl Bricks {
         let (physics, mut has_changed) = (host.physics(), buffers.get(Resource::BrickIndex).is_none());
         let mask = physics.dimensions().mask();
         let bytes = size_of::<Sample>() * (BRICK_SIDE * mask.as_i64vec3() + 1).element_product() as usize;
-        for ShapeBricks { query, band, chunks, territory, shape_revision } in &mut self.shapes {
+        for ShapeBricks { query, band, chunks, liquid_region, shape_revision } in &mut self.shapes {
             let (interval, shift) = interval_and_shift(query);
             let lattice = Lattice { query, band: *band, mask, interval, shift };
             if let Some(ground) = query.shape.voxels().filter(|ground| ground.revision() != *shape_revision) {
@@ -170,9 +176,9 @@ impl Bricks {
                     .flat_map(|region| lattice.chunks(&region.grown(*band + 2.0 * query.scale)));
                 let bricks = edited.filter_map(|chunk| chunks.remove(&chunk)).flatten();
                 self.free.extend(bricks.filter_map(|(_, code)| code.checked_sub(INSIDE + 1)));
-                (*territory, has_changed) = (None, true);
+                (*liquid_region, has_changed) = (None, true);
             }
-            if territory.replace(host.liquid_region_revision()) == Some(host.liquid_region_revision())
+            if liquid_region.replace(host.liquid_region_revision()) == Some(host.liquid_region_revision())
                 && !query.motion.displaces()
             {
                 continue;

@@ -107,11 +107,11 @@ impl Control {
         first
     }
 
-    pub fn slot_of_counter(&mut self, tally: Counter) -> usize {
-        let known = self.counters.iter().find(|(other, ..)| *other == tally).map(|&(_, slot, _)| slot);
+    pub fn slot_of_counter(&mut self, counter: Counter) -> usize {
+        let known = self.counters.iter().find(|(other, ..)| *other == counter).map(|&(_, slot, _)| slot);
         known.unwrap_or_else(|| {
             let slot = self.reserve(1);
-            self.counters.push((tally, slot, 0.0));
+            self.counters.push((counter, slot, 0.0));
             slot
         })
     }
@@ -130,9 +130,9 @@ impl Control {
             });
             shared.newer = Newer::Neither;
         }
-        for (tally, slot, taken) in &mut self.counters {
+        for (counter, slot, taken) in &mut self.counters {
             let total = f64::from_bits(slots[*slot]);
-            host.tally(*tally, (total - std::mem::replace(taken, total)) as u64);
+            host.counter(*counter, (total - std::mem::replace(taken, total)) as u64);
         }
         self.loops.iter_mut().for_each(|(&slot, history)| history.update(bytemuck::cast(slots[slot])));
     }

@@ -27,10 +27,10 @@ fn points_in_unit_cube(count: std::ops::Range<usize>) -> impl Strategy<Value = V
 
 /// An empty test scene whose domain begins at the origin, and the domain's size, m.
 fn empty_box(dimensions: Dimensions, size: [f64; 3], periodic: [bool; 3]) -> (TestScene, DVec3) {
-    let (mut rig, size) = (TestScene::new(dimensions), DVec3::from(size) * dimensions.mask());
-    rig.physics.domain.bounds = Bounds { min: DVec3::ZERO, max: size };
-    rig.physics.domain.periodic = dimensions.axes().filter(|axis| periodic[axis.index()]).collect();
-    (rig, size)
+    let (mut scene, size) = (TestScene::new(dimensions), DVec3::from(size) * dimensions.mask());
+    scene.physics.domain.bounds = Bounds { min: DVec3::ZERO, max: size };
+    scene.physics.domain.periodic = dimensions.axes().filter(|axis| periodic[axis.index()]).collect();
+    (scene, size)
 }
 
 /// Counts each particle's neighbours and adds up their tags.
@@ -55,14 +55,14 @@ impl PairLaw for CountNeighbours {
     }
 }
 
-fn tag(seed: &NewParticle) -> f32 {
-    (seed.position.element_sum().to_bits() % 1009) as f32
+fn tag(new_particle: &NewParticle) -> f32 {
+    (new_particle.position.element_sum().to_bits() % 1009) as f32
 }
 
 /// An engine that moves each particle by its velocity, taken as metres per step, and then counts the neighbours.
-fn counting_engine(rig: &TestScene, search: &Located<dyn Variant>, simd: Simd, has_skin: bool) -> Engine {
-    let kernel = rig.pipeline.kernel.variant.build(SPACING, rig.physics.dimensions()).unwrap();
-    let (mut setup, domain) = (Setup::new(rig.physics.clone(), kernel), rig.physics.domain.clone());
+fn counting_engine(scene: &TestScene, search: &Located<dyn Variant>, simd: Simd, has_skin: bool) -> Engine {
+    let kernel = scene.pipeline.kernel.variant.build(SPACING, scene.physics.dimensions()).unwrap();
+    let (mut setup, domain) = (Setup::new(scene.physics.clone(), kernel), scene.physics.domain.clone());
     search.variant.install(&mut setup).unwrap();
     setup.initialise(TAG, tag);
     setup.add(PairSum::new("census", CountNeighbours).produces(COUNT).produces(TAG_SUM));
@@ -75,7 +75,7 @@ fn counting_engine(rig: &TestScene, search: &Located<dyn Variant>, simd: Simd, h
     }));
     setup.expect_step(if has_skin { 1e-9 } else { 1e9 });
     let mut engine = setup.finish(simd).unwrap().engine;
-    engine.add_particles(&rig.particles);
+    engine.add_particles(&scene.particles);
     engine.start().unwrap();
     engine
 }
@@ -111,15 +111,15 @@ proptest! {
         // A power above one piles the particles up in a corner.
         clustering in 1..4_i32,
     ) {
-        let (mut rig, size) = empty_box(dimensions, size, periodic);
+        let (mut scene, size) = empty_box(dimensions, size, periodic);
         let particle = |point: &DVec3| NewParticle::new(point.map(|x| x.powi(clustering)) * size, DVec3::ZERO, 0);
-        rig.particles = points.iter().map(particle).collect();
+        scene.particles = points.iter().map(particle).collect();
 
-        let reference = counting_engine(&rig, &Located::of(crate::neighbours::BruteForce::new()), Simd::SCALAR, false);
+        let reference = counting_engine(&scene, &Located::of(crate::neighbours::BruteForce::new()), Simd::SCALAR, false);
         assert_counts_are_right(&reference);
         for search in all_variants(slots::NEIGHBOURS, "()") {
             for simd in Simd::available() {
-                let found = counts_and_tag_sums(&counting_engine(&rig, &search, simd, false));
+                let found = counts_and_tag_sums(&counting_engine(&scene, &search, simd, false));
                 prop_assert!(found == counts_and_tag_sums(&reference), "{} differs on {}", search.name, simd);
             }
         }
@@ -134,14 +134,14 @@ proptest! {
         // The relative displacement in one step, from a tenth of the Verlet skin to more than all of it.
         displacement in 0.0008..0.01,
     ) {
-        let (mut rig, size) = empty_box(dimensions, size, periodic);
+        let (mut scene, size) = empty_box(dimensions, size, periodic);
         // Half of the particles move one way and half the opposite way, which is the worst case for the skin.
         let direction = ((points[0] - 0.5) * dimensions.mask()).normalize();
         let velocity = |point: &DVec3| displacement * (point.z - 0.5).signum() * 0.5 * direction;
-        rig.particles = points.iter().map(|point| NewParticle::new(point * size, velocity(point), 0)).collect();
+        scene.particles = points.iter().map(|point| NewParticle::new(point * size, velocity(point), 0)).collect();
         let searches = all_variants(slots::NEIGHBOURS, "()");
         let mut engines =
-            Vec::from_iter(searches.iter().map(|search| counting_engine(&rig, search, Simd::widest(), true)));
+            Vec::from_iter(searches.iter().map(|search| counting_engine(&scene, search, Simd::widest(), true)));
         for _ in 0..14 {
             engines.iter_mut().for_each(|engine| engine.step().unwrap());
             assert_counts_are_right(&engines[0]);
@@ -180,28 +180,28 @@ proptest! {
         dimensions in dimensions(),
         noise in points_in_unit_cube(250..251),
     ) {
-        let mut rig = TestScene::block(dimensions, 5, |_| DVec3::ZERO);
+        let mut scene = TestScene::block(dimensions, 5, |_| DVec3::ZERO);
         // Two materials, compressed and randomly perturbed.
-        rig.physics.speed_scale = 10.0;
-        rig.physics.materials.push(lahar_core::engine::Material::new("heavy", 2500.0, 40.0));
-        for (seed, noise) in rig.particles.iter_mut().zip(noise.chunks(2)) {
-            seed.position = 0.99 * seed.position + 0.005 * noise[0] * dimensions.mask();
-            (seed.velocity, seed.material) = ((noise[1] - 0.5) * dimensions.mask(), usize::from(noise[0].x > 0.5));
+        scene.physics.speed_scale = 10.0;
+        scene.physics.materials.push(lahar_core::engine::Material::new("heavy", 2500.0, 40.0));
+        for (new_particle, noise) in scene.particles.iter_mut().zip(noise.chunks(2)) {
+            new_particle.position = 0.99 * new_particle.position + 0.005 * noise[0] * dimensions.mask();
+            (new_particle.velocity, new_particle.material) = ((noise[1] - 0.5) * dimensions.mask(), usize::from(noise[0].x > 0.5));
         }
-        let check = |rig: &TestScene| {
-            let engine = rig.start();
+        let check = |scene: &TestScene| {
+            let engine = scene.start();
             let particles = by_id(&engine, ACCELERATION).into_iter().zip(by_id(&engine, REST_DENSITY));
             let forces = particles.map(|(a, density)| a.as_dvec3() * f64::from(density));
             let (net, gross) =
                 forces.fold((DVec3::ZERO, 0.0), |(net, gross), force| (net + force, gross + force.length()));
-            let names = (&rig.pipeline.pressure.name, &rig.pipeline.viscosity.name);
+            let names = (&scene.pipeline.pressure.name, &scene.pipeline.viscosity.name);
             assert!(gross > 0.0 && net.length() < 1e-5 * gross, "{names:?}: {net} of {gross}");
         };
         for pressure in all_variants(slots::PRESSURE, "()") {
-            rig.pipeline.pressure = pressure;
+            scene.pipeline.pressure = pressure;
             for viscosity in all_variants(slots::VISCOSITY, "()") {
-                rig.pipeline.viscosity = viscosity;
-                check(&rig);
+                scene.pipeline.viscosity = viscosity;
+                check(&scene);
             }
         }
     }

@@ -27,13 +27,13 @@ impl TestScene {
 
     /// A block with `side` particles along each axis, and its lowest corner at the origin.
     pub fn block(dimensions: Dimensions, side: u32, velocity: impl Fn(DVec3) -> DVec3) -> Self {
-        let mut rig = Self::new(dimensions);
+        let mut scene = Self::new(dimensions);
         for index in 0..side.pow(dimensions.count() as u32) {
             let cell = DVec3::from([index % side, index / side % side, index / side / side].map(f64::from));
             let position = (cell + 0.5) * SPACING * dimensions.mask();
-            rig.particles.push(NewParticle::new(position, velocity(position), 0));
+            scene.particles.push(NewParticle::new(position, velocity(position), 0));
         }
-        rig
+        scene
     }
 
     /// Shrinks the domain to `side` spacings along each axis, starting at the origin.
@@ -98,8 +98,8 @@ pub(crate) fn assert_gradient_is_derivative(kernel: &Kernel) {
 /// The viscous acceleration, m/s², at the centre of the flow `vₓ = y²` under a cubic spline of this support. The exact
 /// value is twice the kinematic viscosity, which is 0.01 m²/s for the test liquid.
 pub(crate) fn acceleration_in_parabolic_flow(viscosity: Located<dyn Variant>, support: f64) -> f32 {
-    let mut rig = TestScene::block(Dimensions::Three, 13, |x| DVec3::X * (x.y - 0.65).powi(2));
-    rig.pipeline.kernel = Located::of(crate::kernel::CubicSpline::new().support(support));
-    rig.pipeline.viscosity = viscosity;
-    at_centre(&rig.start(), ACCELERATION).x
+    let mut scene = TestScene::block(Dimensions::Three, 13, |x| DVec3::X * (x.y - 0.65).powi(2));
+    scene.pipeline.kernel = Located::of(crate::kernel::CubicSpline::new().support(support));
+    scene.pipeline.viscosity = viscosity;
+    at_centre(&scene.start(), ACCELERATION).x
 }

@@ -97,8 +97,8 @@ impl<'a> Host<'a> {
     }
 
     /// Adds to a counter that the run reports.
-    pub fn tally(&self, tally: Counter, count: u64) {
-        *self.world.counters().entry(tally).or_default() += count;
+    pub fn counter(&self, counter: Counter, count: u64) {
+        *self.world.counters().entry(counter).or_default() += count;
     }
 
     /// The shared value that bounds how far any particle has moved, m, since the host last downloaded the positions.

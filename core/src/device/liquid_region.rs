@@ -44,15 +44,15 @@ pub(crate) struct LiquidRegion {
     is_known: bool,
     /// The box beyond which there is no liquid.
     limit: Bounds,
-    reach: f64,
+    support_radius: f64,
     revision: u64,
 }
 
 impl LiquidRegion {
     pub fn new(physics: &Physics, space: &Space, is_used: bool) -> Self {
-        let (reach, domain) = (f64::from(space.support_radius()), &physics.domain);
+        let (support_radius, domain) = (f64::from(space.support_radius()), &physics.domain);
         let motion_margin = physics.dimensions().mask() * if domain.motion.displaces() { 1e300 } else { 0.0 };
-        let Bounds { min, max } = domain.bounds.grown(reach);
+        let Bounds { min, max } = domain.bounds.grown(support_radius);
         let limit = Bounds { min: min - motion_margin, max: max + motion_margin };
         Self {
             boxes: FxHashSet::default(),
@@ -60,7 +60,7 @@ impl LiquidRegion {
             is_used,
             is_known: false,
             limit,
-            reach,
+            support_radius,
             revision: 0,
         }
     }
@@ -81,7 +81,7 @@ impl LiquidRegion {
 
     /// The value of [`TRAVEL`] above which the region must be rebuilt, m.
     pub fn max_travel(&self) -> f64 {
-        if self.is_tracked() { MAX_TRAVEL * self.reach } else { f64::INFINITY }
+        if self.is_tracked() { MAX_TRAVEL * self.support_radius } else { f64::INFINITY }
     }
 
     /// Whether the host must download the positions and rebuild the region before the next step.
@@ -107,7 +107,7 @@ impl LiquidRegion {
         let [x, y, z] = [0, 1, 2].map(|axis| bytemuck::cast_slice::<u8, f64>(positions.bytes(axis)));
         let (mut last, before) = (None, self.boxes.len());
         for point in rows.map(|row| DVec3::new(x[row], y[row], z[row])).filter(|point| point.is_finite()) {
-            let cell = (point / (CELL_SIDE * self.reach)).floor().as_i64vec3();
+            let cell = (point / (CELL_SIDE * self.support_radius)).floor().as_i64vec3();
             if last.replace(cell) != Some(cell) {
                 self.boxes.insert(cell);
             }
@@ -117,9 +117,9 @@ impl LiquidRegion {
 
     pub fn regions(&self) -> impl Iterator<Item = Bounds> {
         let around = |cell: &I64Vec3| {
-            let min = cell.as_dvec3() * CELL_SIDE * self.reach;
-            Bounds { min, max: min + CELL_SIDE * self.reach }
-                .grown(MARGIN * self.reach)
+            let min = cell.as_dvec3() * CELL_SIDE * self.support_radius;
+            Bounds { min, max: min + CELL_SIDE * self.support_radius }
+                .grown(MARGIN * self.support_radius)
                 .intersection(&self.limit)
         };
         self.boxes.iter().filter_map(around).chain(self.is_whole.then_some(self.limit))

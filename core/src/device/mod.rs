@@ -138,7 +138,7 @@ pub trait Device: Any + Send {
     fn check_capacity(&self, host: &Host, particles: usize) -> Result<(), Problem>;
 
     /// Begins the step that the host's clock has just advanced to.
-    fn begin(&mut self, host: &Host, horizon: MultiStepLimits);
+    fn begin(&mut self, host: &Host, limits: MultiStepLimits);
 
     /// Begins a further step, whose length only the device knows.
     fn begin_next(&mut self, host: &Host);

@@ -29,18 +29,18 @@ impl Engine {
         let sums_on_host = placement::needs_sums_on_host(&nodes, &self.world.kernel);
         let is_followed = nodes.iter().any(|node| placement::needs_liquid_region(&node.access));
         let inner = Vec::from_iter(nodes.iter().flat_map(|node| node.access.inner.clone()));
-        let territory = LiquidRegion::new(&self.physics, &self.world.space, is_followed);
-        let link = Link::new(device, territory, self.physics.clone(), sums_on_host);
+        let liquid_region = LiquidRegion::new(&self.physics, &self.world.space, is_followed);
+        let link = Link::new(device, liquid_region, self.physics.clone(), sums_on_host);
 
         let (mut all, is_independent) = self.schedule.place(&link, ALARM);
-        let odometer = LiquidRegion::travel_stage().work().unwrap_or(Work::Sequence(Vec::new()));
-        all.extend(inner.into_iter().chain([odometer.clone()]));
+        let travel_stage = LiquidRegion::travel_stage().work().unwrap_or(Work::Sequence(Vec::new()));
+        all.extend(inner.into_iter().chain([travel_stage.clone()]));
         all.retain(|work| {
             link.can_run(work) && !matches!(work, Work::Map(program) if !program.tape.is_portable())
         });
         self.world.declare(TRAVEL.into())?;
         self.world.link = Some(link);
-        self.offload = Some(Offload { odometer, is_independent, traffic: Traffic::default() });
+        self.offload = Some(Offload { travel_stage, is_independent, traffic: Traffic::default() });
         let prepare = |device: &mut dyn Device, host: &Host| {
             device.check_capacity(host, particles).and_then(|()| device.prepare(host, &Work::Sequence(all)))
         };
@@ -109,23 +109,23 @@ impl Engine {
             return Ok(());
         };
         let (is_followed, travel) = {
-            let territory = link.liquid_region();
-            (territory.is_tracked(), territory.max_travel())
+            let liquid_region = link.liquid_region();
+            (liquid_region.is_tracked(), liquid_region.max_travel())
         };
         // Slightly short, so that rounding never takes the device past the step at which the host's clock reaches `until`.
         let seconds = (until - clock.time()) * (1.0 - 1e-9) - SHORTEST_STEP;
         let extra_steps =
             if offload.is_independent && seconds > 0.0 { (seconds / clock.step_length).ceil() } else { 0.0 };
-        let horizon = MultiStepLimits { seconds, shortest_step: divergence::shortest_step(&clock), travel };
+        let limits = MultiStepLimits { seconds, shortest_step: divergence::shortest_step(&clock), travel };
 
         let mut outcome = Ok(());
         for step in 0..=(extra_steps as usize).min(MAX_STEPS - 1) {
             world.with_device(
-                |device, host| if step == 0 { device.begin(host, horizon) } else { device.begin_next(host) },
+                |device, host| if step == 0 { device.begin(host, limits) } else { device.begin_next(host) },
             );
             outcome = self.schedule.offload(world, step == 0, ALARM);
             if is_followed {
-                world.with_device(|device, host| device.run(host, &offload.odometer));
+                world.with_device(|device, host| device.run(host, &offload.travel_stage));
             }
         }
         let lengths = world.with_device(|device, host| device.finish(host)).unwrap_or_default();

@@ -102,10 +102,10 @@ impl Engine {
             .remembered
             .iter()
             .filter_map(|value| Some((value.place.to_string(), (value.save)(world, value.place)?)));
-        let tally = |(tally, count): (&Counter, &u64)| {
-            (tally.name.to_owned(), tally.advice.map(str::to_owned), *count)
+        let counter = |(counter, count): (&Counter, &u64)| {
+            (counter.name.to_owned(), counter.advice.map(str::to_owned), *count)
         };
-        let tallies = world.counters().iter().map(tally).collect();
+        let tallies = world.counters().iter().map(counter).collect();
         Snapshot {
             clock: world.clock,
             next_id: world.next_id(Set::LIQUID).map_or(0, |id| *id),
@@ -128,11 +128,11 @@ impl Engine {
         if materials.iter().any(|&material| material as usize >= self.physics.materials.len()) {
             return Err(Problem::new("it has more materials than the scene"));
         }
-        let seed = |index: usize| {
+        let new_particle = |index: usize| {
             NewParticle::new(positions[index], velocities[index].as_dvec3(), materials[index] as usize)
         };
         self.world.clear_joined_columns().resize(Set::LIQUID, 0);
-        self.add_particles(&Vec::from_iter((0..positions.len()).map(seed)));
+        self.add_particles(&Vec::from_iter((0..positions.len()).map(new_particle)));
 
         for column in &self.world.columns {
             let (set, info) = (column.place.set.unwrap_or(Set::LIQUID), column.info);

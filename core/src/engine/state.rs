@@ -153,8 +153,8 @@ impl<'a> State<'a> {
     /// The number of particles found beyond a wall or inside a solid.
     pub fn escaped(&self) -> usize {
         let position: &Column<DVec3> = &self.read(POSITION);
-        let scenery = self.physics.posed_solids(self.time());
-        parallel::sum(position.len(), |index| usize::from(scenery.clearance(position.get(index)) < 0.0))
+        let posed_solids = self.physics.posed_solids(self.time());
+        parallel::sum(position.len(), |index| usize::from(posed_solids.clearance(position.get(index)) < 0.0))
     }
 
     /// The force, N, that particles of another set exert on the liquid through the pipeline's pair laws. Each of the
@@ -170,12 +170,12 @@ impl<'a> State<'a> {
 
     /// Every counter, with its count.
     pub fn counters(&self) -> Vec<(Counter, u64)> {
-        self.world.counters().iter().map(|(&tally, &count)| (tally, count)).collect()
+        self.world.counters().iter().map(|(&counter, &count)| (counter, count)).collect()
     }
 
     /// One counter's count.
-    pub fn counter(&self, tally: Counter) -> u64 {
-        self.world.counters().get(&tally).copied().unwrap_or(0)
+    pub fn counter(&self, counter: Counter) -> u64 {
+        self.world.counters().get(&counter).copied().unwrap_or(0)
     }
 
     /// A hash of the time and of every bit of the fields of the liquid and its companions, as 16 hexadecimal digits.

@@ -30,7 +30,7 @@ pub struct Engine {
 /// The engine's own state for running on a device.
 pub(super) struct Offload {
     /// The work that adds each step's greatest displacement to the distance travelled.
-    pub odometer: Work,
+    pub travel_stage: Work,
     /// Whether the device can take steps without the host.
     pub is_independent: bool,
     /// The traffic of real steps, without the initial step of zero length and without reads between steps.
@@ -39,8 +39,8 @@ pub(super) struct Offload {
 
 impl Engine {
     /// Adds liquid particles, with the next free ids.
-    pub fn add_particles(&mut self, seeds: &[NewParticle]) {
-        self.world.clear_joined_columns().spawn(Set::LIQUID, seeds);
+    pub fn add_particles(&mut self, new_particles: &[NewParticle]) {
+        self.world.clear_joined_columns().spawn(Set::LIQUID, new_particles);
     }
 
     /// Keeps only the liquid particles at these indices.

@@ -20,9 +20,11 @@ type Fill = Box<dyn Fn(&World, usize, &[NewParticle]) + Send + Sync>;
 
 impl Initialiser {
     pub fn new<T: Value>(field: Field<T>, value: impl Fn(&NewParticle) -> T + Send + Sync + 'static) -> Self {
-        let fill = move |world: &World, first: usize, seeds: &[NewParticle]| {
+        let fill = move |world: &World, first: usize, new_particles: &[NewParticle]| {
             if let Some(mut column) = world.write_new(field) {
-                (first..).zip(seeds).for_each(|(index, seed)| column.set(index, value(seed)));
+                (first..)
+                    .zip(new_particles)
+                    .for_each(|(index, new_particle)| column.set(index, value(new_particle)));
             }
         };
         Self { set: Key::from(field).place.set, fill: Box::new(fill) }
@@ -36,15 +38,15 @@ impl World {
     }
 
     /// Adds particles to the end of a set.
-    pub fn spawn(&self, set: Set, seeds: &[NewParticle]) {
+    pub fn spawn(&self, set: Set, new_particles: &[NewParticle]) {
         let first = self.count(set);
-        self.resize(set, first + seeds.len());
+        self.resize(set, first + new_particles.len());
         for initialiser in self.initialisers.iter().filter(|initialiser| initialiser.set == Some(set)) {
-            (initialiser.fill)(self, first, seeds);
+            (initialiser.fill)(self, first, new_particles);
         }
         if let Some((mut ids, mut next)) = self.write_new(ID.of(set)).zip(self.next_id(set)) {
             (first..ids.len()).zip(*next..).for_each(|(index, id)| ids.set(index, id));
-            *next += seeds.len() as u64;
+            *next += new_particles.len() as u64;
         }
     }
 }

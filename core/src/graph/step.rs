@@ -133,8 +133,8 @@ impl<'a> Step<'a> {
     }
 
     /// Adds to a counter that the run reports.
-    pub fn increment(&self, tally: Counter, count: u64) {
-        *self.world.counters().entry(tally).or_default() += count;
+    pub fn increment(&self, counter: Counter, count: u64) {
+        *self.world.counters().entry(counter).or_default() += count;
     }
 
     /// Drops particles from the end of a set, or adds some there with every field zero.
@@ -148,9 +148,9 @@ impl<'a> Step<'a> {
     /// [`Setup::initialise`](crate::engine::Setup::initialise). None of the set's fields may be borrowed during the
     /// call. A stage that spawns should amend the set's position, so that it runs before the sort.
     #[track_caller]
-    pub fn spawn(&self, set: Set, seeds: &[NewParticle]) {
+    pub fn spawn(&self, set: Set, new_particles: &[NewParticle]) {
         self.check_rearranges(set);
-        self.world.spawn(set, seeds);
+        self.world.spawn(set, new_particles);
     }
 
     /// Keeps only the particles of a set whose indices are in `order`, in that order.

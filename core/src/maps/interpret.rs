@@ -83,7 +83,7 @@ impl Compiled {
         program
             .counters
             .iter()
-            .for_each(|&(tally, count)| step.increment(tally, number(count, values) as u64));
+            .for_each(|&(counter, count)| step.increment(counter, number(count, values) as u64));
         if program.removal.is_some_and(|(_, count)| number(count, values) > 0.0) {
             let set = program.set.unwrap_or(Set::LIQUID);
             step.keep_with_all_fields(set, step.indices(set, |index| is_removed[index] == 0.0));

@@ -72,11 +72,11 @@ pub struct Program {
 impl Program {
     /// The values that are computed once, after the loop over particles.
     pub fn totals(&self) -> impl Iterator<Item = Value> {
-        let tallies = self.counters.iter().map(|(_, value)| *value);
+        let counters = self.counters.iter().map(|(_, value)| *value);
         self.shared
             .iter()
             .map(|(.., value)| *value)
-            .chain(tallies)
+            .chain(counters)
             .chain(self.removal.map(|(_, count)| count))
     }
 

@@ -153,22 +153,22 @@ impl Scope {
     }
 
     /// Adds a whole number, which must be the same for all particles, to a counter that the run reports.
-    pub fn increment(&mut self, tally: Counter, count: Precise) {
-        self.program.counters.push((tally, count.0));
+    pub fn increment(&mut self, counter: Counter, count: Precise) {
+        self.program.counters.push((counter, count.0));
     }
 
     /// Counts the particles for which a flag is true, for the run's report.
-    pub fn increment_where(&mut self, tally: Counter, flag: Flag) {
-        self.increment(tally, reduce(Reduction::Sum, flag.0));
+    pub fn increment_where(&mut self, counter: Counter, flag: Flag) {
+        self.increment(counter, reduce(Reduction::Sum, flag.0));
     }
 
     /// Removes the particles for which a flag is true, after the fields have been written, and counts them.
-    pub fn remove(&mut self, tally: Counter, flag: Flag) {
+    pub fn remove(&mut self, counter: Counter, flag: Flag) {
         let (count, set) = (reduce(Reduction::Sum, flag.0), self.program.set.unwrap_or(Set::LIQUID));
         assert!(self.program.removal.is_none(), "`{}` removes particles twice", self.program.name);
         self.program.removal = Some((flag.0, count.0));
         self.access = std::mem::take(&mut self.access).rearranges(set);
-        self.increment(tally, count);
+        self.increment(counter, count);
     }
 }
 

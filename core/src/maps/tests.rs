@@ -15,7 +15,7 @@ const COUNT: u32 = 5003;
 /// Runs one stage once, on particles whose `NUMBER` counts from one.
 fn run(stage: impl Stage + 'static, simd: Simd) -> Engine {
     let mut setup = unit_box();
-    setup.initialise(NUMBER, |seed| seed.position.x as f32);
+    setup.initialise(NUMBER, |new_particle| new_particle.position.x as f32);
     setup.add(stage);
     let mut engine = setup.finish(simd).unwrap().engine;
     engine.add_particles(&Vec::from_iter(

@@ -30,19 +30,19 @@ pub struct Space {
 
 impl Space {
     /// A frame for a support radius of `reach` metres, with its origin close to `near`.
-    pub fn new(domain: &Domain, near: DVec3, reach: f64) -> Self {
-        Self::with_skin(domain, near, reach, 0.0)
+    pub fn new(domain: &Domain, near: DVec3, radius: f64) -> Self {
+        Self::with_skin(domain, near, radius, 0.0)
     }
 
     /// Like [`new`](Self::new), with cells large enough for neighbour lists that have a Verlet skin of `skin` metres.
-    pub(crate) fn with_skin(domain: &Domain, near: DVec3, reach: f64, skin: f64) -> Self {
+    pub(crate) fn with_skin(domain: &Domain, near: DVec3, radius: f64, skin: f64) -> Self {
         // Cells are slightly oversized, so that rounding never puts neighbours two cells apart.
-        let min_cell = (reach + skin) * (1.0 + 1.0 / 65536.0);
+        let min_cell = (radius + skin) * (1.0 + 1.0 / 65536.0);
         // Cell faces fall between the planes of a lattice that starts at the domain's corner.
         let corner = domain.bounds.min;
         let mut space = Self {
-            origin: corner + ((near - corner) / reach).round() * reach,
-            support_radius: reach as f32,
+            origin: corner + ((near - corner) / radius).round() * radius,
+            support_radius: radius as f32,
             skin: skin as f32,
             period: Vec3::ZERO,
             cell: DVec3::splat(min_cell),

@@ -13,13 +13,13 @@ use crate::particles::{Column, Field, parallel};
 /// The local position at which the liquid was last sorted, m.
 pub(crate) const SORTED_AT: Field<Vec3> = Field::new("sorted_position", "m").internal();
 
-/// The thickness of the skin, m, for a support radius of `reach` metres and particles that may move `travel` metres in
+/// The thickness of the skin, m, for a support radius of `support_radius` metres and particles that may move `travel` metres in
 /// a step.
 ///
 /// A thicker skin lasts for more steps but lengthens every list. Between 2 and 7% of the support radius, the two
 /// effects about cancel. If steps are so long that no skin would last, the thickness is zero.
-pub(crate) fn thickness(reach: f64, travel: f64) -> f64 {
-    let skin = 0.04 * reach;
+pub(crate) fn thickness(support_radius: f64, travel: f64) -> f64 {
+    let skin = 0.04 * support_radius;
     if travel < 2.0 * skin { skin } else { 0.0 }
 }
 

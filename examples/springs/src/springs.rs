@@ -24,7 +24,7 @@ impl Variant for Springs {
         require::positive("stiffness", stiffness)?;
 
         let origin = setup.space().origin();
-        setup.initialise(HOME, move |seed| (seed.position - origin).as_vec3());
+        setup.initialise(HOME, move |new_particle| (new_particle.position - origin).as_vec3());
 
         let law = Hooke { stiffness: stiffness as f32, longest: 1.5 * physics.spacing as f32 };
         let sum = PairSum::new("springs", law).adds_to(ACCELERATION);

@@ -185,8 +185,8 @@ fn shared(mut writer: Writer, program: &Program, totals: &[Accumulator]) -> Shad
         let slot = writer.shared(numbers, index, true);
         writer.line(format!("{slot} = {};", emitted.of(value).wide()));
     }
-    for &(tally, count) in &program.counters {
-        let slot = writer.resources.control.slot_of_counter(tally);
+    for &(counter, count) in &program.counters {
+        let slot = writer.resources.control.slot_of_counter(counter);
         let slot = writer.slot(slot, true);
         writer.line(format!("{slot} = wide_add({slot}, {});", emitted.of(count).wide()));
     }

@@ -34,7 +34,7 @@ pub struct Blueprint {
     pub(crate) document: Document,
     pub(crate) scene: Scene,
     pub(crate) plan: Plan,
-    pub(crate) seeds: Vec<NewParticle>,
+    pub(crate) new_particles: Vec<NewParticle>,
     pub(crate) probes: Probes,
     pub(crate) outputs: Vec<PlannedOutput>,
     pub(crate) resolved: Document,
@@ -58,10 +58,11 @@ fn final_particle_count(physics: &Physics, at_start: usize, duration: f64) -> f6
 }
 
 /// The median position of the particles. Unlike the mean, it stays in the bulk when one drop is far away.
-fn median_position(seeds: &[NewParticle]) -> DVec3 {
+fn median_position(new_particles: &[NewParticle]) -> DVec3 {
     DVec3::from([0, 1, 2].map(|axis| {
-        let mut coordinates: Vec<_> = seeds.iter().map(|seed| seed.position[axis]).collect();
-        *coordinates.select_nth_unstable_by(seeds.len() / 2, f64::total_cmp).1
+        let mut coordinates: Vec<_> =
+            new_particles.iter().map(|new_particle| new_particle.position[axis]).collect();
+        *coordinates.select_nth_unstable_by(new_particles.len() / 2, f64::total_cmp).1
     }))
 }
 
@@ -121,34 +122,40 @@ impl Blueprint {
         let bytes_each =
             bytes_per_particle(&reader.locate(&[], pipeline.plan(physics.clone(), options.simd))?);
         let filling = FillSettings { fits: scene.fit, memory: (bytes_each, options.memory) };
-        let InitialParticles { mut seeds, is_full } =
+        let InitialParticles { mut new_particles, is_full } =
             reader.locate(&[], options.pool()?.install(|| filling.fill(&physics, &fluids)))?;
         (physics.is_full, physics.has_unequal_volumes) =
-            (is_full, seeds.iter().any(|seed| seed.volume != 1.0));
-        let (representative_particles, driven) =
-            (emitters::representative_particles(&physics, seeds.len()), pipeline.driven_speed(&physics));
+            (is_full, new_particles.iter().any(|new_particle| new_particle.volume != 1.0));
+        let (representative_particles, driven) = (
+            emitters::representative_particles(&physics, new_particles.len()),
+            pipeline.driven_speed(&physics),
+        );
         let speed = match scene.speed_scale {
             Some(given) => Some(reader.locate(&[], require::between("speed_scale", given, 1e-12..=1e9))?),
             None => {
-                let moving = [&seeds, &representative_particles]
+                let moving = [&new_particles, &representative_particles]
                     .into_iter()
-                    .filter_map(|seeds| speed_scale::from_motion(&physics, seeds, driven));
+                    .filter_map(|new_particles| speed_scale::from_motion(&physics, new_particles, driven));
                 let viscous = if scene.defaults == Some(1) {
                     0.0
                 } else {
-                    speed_scale::from_viscous_pressure(&physics, &seeds)
+                    speed_scale::from_viscous_pressure(&physics, &new_particles)
                 };
                 moving.reduce(f64::max).map(|speed| speed.max(viscous))
             }
         };
         // If nothing drives the flow, the speed scale falls back to ten spacings per second.
         (physics.speed_scale, physics.is_driven) = (speed.unwrap_or(10.0 * physics.spacing), speed.is_some());
-        physics.focus = median_position(if seeds.is_empty() { &representative_particles } else { &seeds });
+        physics.focus = median_position(if new_particles.is_empty() {
+            &representative_particles
+        } else {
+            &new_particles
+        });
         // Jitter comes after the speed scale, so that runs that differ only in jitter have the same defaults.
         super::fill::jitter(
             &physics,
             reader.locate(&[], require::between("jitter", scene.jitter, 0.0..=0.25))?,
-            &mut seeds,
+            &mut new_particles,
         );
 
         let decade = 10_f64.powi((2.0 * physics.spacing / physics.speed_scale).log10().floor() as i32);
@@ -166,15 +173,15 @@ impl Blueprint {
         ]
         .concat();
         warnings.extend(expectations.warnings());
-        warnings.extend(emitters::warnings(&physics, seeds.len(), scene.duration));
-        let final_count = final_particle_count(&physics, seeds.len(), scene.duration);
+        warnings.extend(emitters::warnings(&physics, new_particles.len(), scene.duration));
+        let final_count = final_particle_count(&physics, new_particles.len(), scene.duration);
         match memory::check(final_count, final_count * bytes_each, options.memory) {
             // If liquid can drain, the number of emitted particles that remain is unknown, so only warn.
             Err(warning) if emitters::can_drain(&physics) => warnings.push(warning),
             outcome => reader.locate(&[], outcome)?,
         }
         warnings.extend(reader.check_edits(&physics, options)?);
-        let held = if emitters::can_drain(&physics) { seeds.len() } else { final_count as usize };
+        let held = if emitters::can_drain(&physics) { new_particles.len() } else { final_count as usize };
         let mut plan = reader.locate(&[], pipeline.plan(physics, options.simd))?;
         warnings.extend(
             plan.warnings.iter().cloned().chain(reader.locate(&[], check_length(&plan, scene.duration))?),
@@ -197,7 +204,7 @@ impl Blueprint {
             resolved,
             scene,
             plan,
-            seeds,
+            new_particles,
             probes,
             sample_every,
             expectations,
@@ -239,7 +246,7 @@ impl Blueprint {
 
     /// The number of particles at the start.
     pub fn particles(&self) -> usize {
-        self.seeds.len()
+        self.new_particles.len()
     }
 
     /// The number of particles at the end, including emitted ones, if none leave.
@@ -248,8 +255,8 @@ impl Blueprint {
     }
 
     /// The particles at the start.
-    pub fn seeds(&self) -> &[NewParticle] {
-        &self.seeds
+    pub fn new_particles(&self) -> &[NewParticle] {
+        &self.new_particles
     }
 
     /// Warnings about the scene. They do not stop a run.

@@ -25,11 +25,12 @@ impl Reader<'_> {
         let mut fluids = Vec::new();
         for (index, fluid) in self.scene.fluids.iter().enumerate() {
             let path = ["fluids", &index.to_string(), "shape"];
-            let mut seed = self.particle_template(physics, &fluid.material, fluid.temperature, &path[..2])?;
+            let mut template =
+                self.particle_template(physics, &fluid.material, fluid.temperature, &path[..2])?;
             let velocity = fluid
                 .velocity
                 .map_or(Ok(DVec3::ZERO), |velocity| physics.dimensions().vector("velocity", velocity));
-            seed.velocity = self.locate(&path[..2], velocity)?;
+            template.velocity = self.locate(&path[..2], velocity)?;
             let flow_path = ["fluids", path[1], "flow"];
             let flow = fluid
                 .flow
@@ -37,9 +38,9 @@ impl Reader<'_> {
                 .map(|flow| self.document.variant(self.registry, &slots::FLOWS, flow, &flow_path));
             let flow = flow.transpose()?.map(|placed| placed.variant);
             self.locate(&flow_path, flow.iter().try_for_each(|flow| flow.check(physics.dimensions())))?;
-            let source = self.source(physics, fluid, seed, &path)?;
+            let source = self.source(physics, fluid, template, &path)?;
             let is_hydrostatic = fluid.hydrostatic.unwrap_or(is_hydrostatic);
-            fluids.push(Fluid { place: ("fluids", index), source, seed, flow, is_hydrostatic });
+            fluids.push(Fluid { place: ("fluids", index), source, template, flow, is_hydrostatic });
         }
         // A liquid that settled under a gas would drive currents in the gas, so start it hydrostatic by default.
         if has_high_density_ratio(physics) && self.scene.defaults != Some(1) {
@@ -51,13 +52,13 @@ impl Reader<'_> {
         let mut solids = Vec::new();
         for (index, solid) in self.scene.solids.iter().enumerate().filter(|(_, solid)| solid.meltable) {
             let path = ["solids", &index.to_string(), "shape"];
-            let mut seed =
+            let mut template =
                 self.particle_template(physics, solid.material_name(), solid.temperature, &path[..2])?;
-            seed.is_fixed = true;
+            template.is_fixed = true;
             solids.push(Fluid {
                 place: ("solids", index),
                 source: Source::Shape(with_images(self.shape(physics, &solid.shape, &path)?, physics)),
-                seed,
+                template,
                 flow: None,
                 is_hydrostatic: false,
             });
@@ -71,7 +72,7 @@ impl Reader<'_> {
         &self,
         physics: &mut Physics,
         fluid: &schema::Fluid,
-        seed: NewParticle,
+        template: NewParticle,
         path: &[&str],
     ) -> Result<Source, Diagnostic> {
         let refuse =
@@ -87,14 +88,14 @@ impl Reader<'_> {
                 "give the file a column `pressure`",
             ),
             (Some(file), false) => {
-                let seeds = read_particles(&self.document.folder().join(file), seed, physics);
-                let seeds = self.locate(&[path[0], path[1], "particles"], seeds)?;
-                let temperatures = || seeds.iter().filter_map(|seed| seed.temperature);
+                let new_particles = read_particles(&self.document.folder().join(file), template, physics);
+                let new_particles = self.locate(&[path[0], path[1], "particles"], new_particles)?;
+                let temperatures = || new_particles.iter().filter_map(|template| template.temperature);
                 let extremes = [temperatures().reduce(f64::min), temperatures().reduce(f64::max)];
                 physics
                     .temperatures
-                    .extend(extremes.into_iter().flatten().map(|kelvin| (seed.material, Some(kelvin))));
-                Ok(Source::File(seeds))
+                    .extend(extremes.into_iter().flatten().map(|kelvin| (template.material, Some(kelvin))));
+                Ok(Source::File(new_particles))
             }
         }
     }

@@ -35,9 +35,9 @@ impl Reader<'_> {
             self.check_temperature(&format!("this {name}"), temperature, is_suspect, path)?;
         }
         physics.temperatures.push((index, temperature));
-        let mut seed = NewParticle::new(DVec3::ZERO, DVec3::ZERO, index);
-        seed.temperature = temperature;
-        Ok(seed)
+        let mut new_particle = NewParticle::new(DVec3::ZERO, DVec3::ZERO, index);
+        new_particle.temperature = temperature;
+        Ok(new_particle)
     }
 }
 

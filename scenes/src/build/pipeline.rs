@@ -17,7 +17,7 @@ impl Reader<'_> {
             document.variant(registry, &slots::KERNEL, &given.kernel, &["pipeline", "kernel"])?;
         pipeline.boundary =
             document.variant(registry, &slots::BOUNDARY, &given.boundary, &["pipeline", "boundary"])?;
-        for (placed, slot, choice) in [
+        for (located, slot, choice) in [
             (&mut pipeline.neighbours, slots::NEIGHBOURS, &given.neighbours),
             (&mut pipeline.density, slots::DENSITY, &given.density),
             (&mut pipeline.pressure, slots::PRESSURE, &given.pressure),
@@ -25,7 +25,7 @@ impl Reader<'_> {
             (&mut pipeline.integrator, slots::INTEGRATOR, &given.integrator),
             (&mut pipeline.time_step, slots::TIME_STEP, &given.time_step),
         ] {
-            *placed = document.variant(registry, &slot, choice, &["pipeline", slot.name])?;
+            *located = document.variant(registry, &slot, choice, &["pipeline", slot.name])?;
         }
         for (index, choice) in given.stages.iter().enumerate() {
             let path = ["pipeline", "stages", &index.to_string()];

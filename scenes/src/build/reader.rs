@@ -46,13 +46,13 @@ impl Reader<'_> {
         choice: &Choice,
         path: &[&str],
     ) -> Result<Arc<dyn Shape>, Diagnostic> {
-        let placed = self.document.variant(self.registry, &slots::SHAPES, choice, path)?;
+        let located = self.document.variant(self.registry, &slots::SHAPES, choice, path)?;
         let mut context = ShapeContext::new(physics.dimensions(), physics.spacing);
         (context.seed, context.folder) = (physics.seed, self.document.folder());
         context.domain = Some(&physics.domain).filter(|domain| domain.bounds.size() != DVec3::ZERO);
         (context.physics, context.registry) = (Some(physics), Some(self.registry));
         context.is_solid = path.first() == Some(&"solids");
-        let shape = self.locate(path, placed.variant.build(&mut context))?;
+        let shape = self.locate(path, located.variant.build(&mut context))?;
         self.warnings.borrow_mut().extend(context.warnings.into_iter().map(|warning| warning.within(path)));
         Ok(shape)
     }
@@ -77,14 +77,14 @@ impl Reader<'_> {
     pub fn outputs(&self, physics: &Physics, sample_every: f64) -> Result<Vec<PlannedOutput>, Diagnostic> {
         let read = |(index, choice): (usize, _)| {
             let path = ["outputs", &index.to_string()];
-            let mut placed = self.document.variant(self.registry, &OUTPUTS, choice, &path)?;
-            let linked = self.locate(&path, placed.variant.link(self.registry, self.document.text()))?;
-            placed.variant = linked.unwrap_or(placed.variant);
-            self.locate(&path, placed.variant.check(physics))?;
-            let every = self.locate(&path, placed.variant.interval())?.unwrap_or(sample_every);
+            let mut located = self.document.variant(self.registry, &OUTPUTS, choice, &path)?;
+            let linked = self.locate(&path, located.variant.link(self.registry, self.document.text()))?;
+            located.variant = linked.unwrap_or(located.variant);
+            self.locate(&path, located.variant.check(physics))?;
+            let every = self.locate(&path, located.variant.interval())?.unwrap_or(sample_every);
             let (duration, last) =
                 (self.scene.duration, (self.scene.duration / every + 1e-9).floor() * every);
-            if placed.variant.accumulates() && last < 0.99 * duration {
+            if located.variant.accumulates() && last < 0.99 * duration {
                 let warning = Problem::new(format!(
                     "the last frame is at {} s, and leaves out the rest of the run",
                     rounded(last)
@@ -93,8 +93,8 @@ impl Reader<'_> {
                     .borrow_mut()
                     .push(warning.help("choose an `every` that divides the `duration`").within(&path));
             }
-            let name = format!("{}{}", placed.name, placed.variant.stem());
-            Ok(PlannedOutput { name, output: placed.variant.into(), interval: Interval::new(every) })
+            let name = format!("{}{}", located.name, located.variant.stem());
+            Ok(PlannedOutput { name, output: located.variant.into(), interval: Interval::new(every) })
         };
         self.scene.outputs.iter().enumerate().map(read).collect()
     }

@@ -17,14 +17,14 @@ const SECTIONS: u32 = 32;
 
 /// The largest of four speeds, m/s: the fastest particle's after falling to the domain's lowest corner, the fastest
 /// wall's, the terminal speed along a periodic axis, and the speed `driven` by a stage. `None` if all are zero.
-pub(crate) fn from_motion(physics: &Physics, seeds: &[NewParticle], driven: f64) -> Option<f64> {
+pub(crate) fn from_motion(physics: &Physics, new_particles: &[NewParticle], driven: f64) -> Option<f64> {
     let (domain, settling) = (&physics.domain, physics.settling_gravity());
     // The fall is measured from a particle's upper edge.
     let edge = 0.5 * physics.spacing * settling.abs().element_sum();
     let after_fall = |seed: &NewParticle| {
         2.0 * (physics.settling_potential(seed.position) + edge) + seed.velocity.length_squared()
     };
-    let fall = seeds.iter().map(after_fall).fold(0.0, f64::max).sqrt();
+    let fall = new_particles.iter().map(after_fall).fold(0.0, f64::max).sqrt();
 
     let drive = (physics.gravity - settling).length();
     let across = domain.dimensions.axes().filter(|axis| !domain.is_periodic(*axis));
@@ -60,7 +60,7 @@ pub(crate) fn from_motion(physics: &Physics, seeds: &[NewParticle], driven: f64)
 }
 
 /// `√(2p/ρ)`, m/s, for the greatest viscous pressure `p` that an emitter or a moving solid raises in the liquid.
-pub(crate) fn from_viscous_pressure(physics: &Physics, seeds: &[NewParticle]) -> f64 {
+pub(crate) fn from_viscous_pressure(physics: &Physics, new_particles: &[NewParticle]) -> f64 {
     let viscosity = physics.max_kinematic_viscosity();
     // Above a particle Reynolds number of 100, inertial pressure dominates in any gap that particles can pass.
     let is_viscous = |speed: f64| speed > 0.0 && speed * physics.spacing < 100.0 * viscosity;
@@ -68,7 +68,7 @@ pub(crate) fn from_viscous_pressure(physics: &Physics, seeds: &[NewParticle]) ->
         physics.emitters.iter().filter(|emitter| is_viscous(emitter.top_speed(physics.dimensions())));
     let from_emitters = emitters.take(MAX_SOURCES).map(|emitter| emitter_pressure(physics, emitter));
 
-    let liquid = seeds.iter().map(|seed| Bounds::around(seed.position)).reduce(|a, b| a.union(&b));
+    let liquid = new_particles.iter().map(|seed| Bounds::around(seed.position)).reduce(|a, b| a.union(&b));
     let liquid = liquid.map_or(physics.domain.bounds, |liquid| liquid.grown(physics.spacing));
     let moves = |solid: &&Solid| {
         solid.motion.displaces() && is_viscous(solid.motion.top_speed(&solid.shape.bounds()))
@@ -104,7 +104,7 @@ fn solid_pressure(physics: &Physics, solid: &Solid, liquid: &Bounds) -> f64 {
     let crossing = physics.domain.bounds.size().max_element() / speed;
     let at_time = |time: f64| {
         let [now, soon] = [time, time + 0.1 * physics.spacing / speed].map(|time| solid.motion.pose(time));
-        let (rest, scenery) = (solid.shape.bounds(), physics.posed_solids(time));
+        let (rest, posed_solids) = (solid.shape.bounds(), physics.posed_solids(time));
         let displacement = soon.transform_point3(rest.centre()) - now.transform_point3(rest.centre());
         let (axis, body) =
             (displacement.abs().max_position(), solid.motion.at(time, 1.0).bounds_to_scene(&rest));
@@ -118,12 +118,12 @@ fn solid_pressure(physics: &Physics, solid: &Solid, liquid: &Bounds) -> f64 {
             displacement[axis].abs() / (0.1 * physics.spacing / speed) * physics.dimensions().volume(face);
         let beside = beside.intersection(&physics.domain.bounds)?;
         let past =
-            resistances(physics, &scenery, Some(beside), axis, displacement[axis]).sum::<Option<f64>>();
+            resistances(physics, &posed_solids, Some(beside), axis, displacement[axis]).sum::<Option<f64>>();
         let front = if displacement[axis] > 0.0 { body.max[axis] } else { body.min[axis] };
         let ahead = || {
             resistances(
                 physics,
-                &scenery,
+                &posed_solids,
                 region_ahead(physics, beside, axis, front, displacement[axis]),
                 axis,
                 displacement[axis],
@@ -150,7 +150,7 @@ fn region_ahead(physics: &Physics, mut across: Bounds, axis: usize, from: f64, s
 /// that particles cannot pass.
 fn resistances(
     physics: &Physics,
-    scenery: &PosedSolids,
+    posed_solids: &PosedSolids,
     duct: Option<Bounds>,
     axis: usize,
     sign: f64,
@@ -166,8 +166,8 @@ fn resistances(
         let points = lattice_points(low, high).map(|point| duct.min + (point.as_dvec3() + 0.5) * cell);
         // The end wall of a duct causes no friction along it, so a wall counts only if it lies beside the point.
         let beside = |point: DVec3| {
-            let (own, nudge) = (scenery.clearance(point), 0.1 * spacing * DVec3::AXES[axis]);
-            let is_end = own > 0.0 && (scenery.clearance(point + nudge) - own).abs() > 0.09 * spacing;
+            let (own, nudge) = (posed_solids.clearance(point), 0.1 * spacing * DVec3::AXES[axis]);
+            let is_end = own > 0.0 && (posed_solids.clearance(point + nudge) - own).abs() > 0.09 * spacing;
             if is_end { own.max(0.25 * duct.size().with_z(f64::INFINITY).min_element()) } else { own }
         };
         let open = points

@@ -10,7 +10,7 @@ use lahar_core::glam::{DVec3, I64Vec3};
 /// The space taken by walls, solids and particles at one instant.
 pub(crate) struct Occupancy<'a> {
     physics: &'a Physics,
-    scenery: PosedSolids<'a>,
+    posed_solids: PosedSolids<'a>,
     domain: Placement,
     /// The particles' positions in each cell of a grid.
     cells: HashMap<I64Vec3, Vec<DVec3>>,
@@ -22,7 +22,7 @@ impl<'a> Occupancy<'a> {
         let (physics, time) = (state.physics(), state.time());
         let domain = physics.placement(&physics.domain.motion, time);
         let mut occupancy =
-            Self { physics, scenery: physics.posed_solids(time), domain, cells: HashMap::new() };
+            Self { physics, posed_solids: physics.posed_solids(time), domain, cells: HashMap::new() };
         points.for_each(|point| occupancy.add(point));
         occupancy
     }
@@ -37,7 +37,7 @@ impl<'a> Occupancy<'a> {
 
     /// The distance to the nearest wall or solid, m, capped at the half spacing that a particle needs.
     pub fn clearance(&self, point: DVec3) -> f64 {
-        self.scenery.clearance(point).min(0.5 * self.physics.spacing)
+        self.posed_solids.clearance(point).min(0.5 * self.physics.spacing)
     }
 
     /// Whether `point` is in the domain, `clearance` metres from walls, and over 0.9 spacings from every particle.
@@ -53,20 +53,24 @@ impl<'a> Occupancy<'a> {
     }
 }
 
-/// Those of `seeds` that are valid and overlap neither the running scene nor each other.
-pub(crate) fn without_overlap(state: &State, seeds: &[NewParticle]) -> Vec<NewParticle> {
+/// Those of `new_particles` that are valid and overlap neither the running scene nor each other.
+pub(crate) fn without_overlap(state: &State, new_particles: &[NewParticle]) -> Vec<NewParticle> {
     let (physics, mask) = (state.physics(), state.physics().dimensions().mask());
-    // Only particles near the seeds can overlap them.
-    let near = seeds.iter().map(|seed| Bounds::around(seed.position * mask)).reduce(|a, b| a.union(&b));
+    // Only particles near the new ones can overlap them.
+    let near = new_particles
+        .iter()
+        .map(|new_particle| Bounds::around(new_particle.position * mask))
+        .reduce(|a, b| a.union(&b));
     let is_near = |point: &DVec3| near.is_some_and(|near| near.grown(physics.spacing).contains(*point));
     let mut occupancy = Occupancy::new(state, state.read(POSITION).iter().filter(is_near));
-    let mut admit = |mut seed: NewParticle| {
-        (seed.position, seed.velocity) = (seed.position * mask, seed.velocity * mask);
-        let is_valid = seed.velocity.is_finite() && seed.material < physics.materials.len();
-        (is_valid && occupancy.has_room(seed.position, 0.5 * physics.spacing)).then(|| {
-            occupancy.add(seed.position);
-            seed
+    let mut admit = |mut new_particle: NewParticle| {
+        (new_particle.position, new_particle.velocity) =
+            (new_particle.position * mask, new_particle.velocity * mask);
+        let is_valid = new_particle.velocity.is_finite() && new_particle.material < physics.materials.len();
+        (is_valid && occupancy.has_room(new_particle.position, 0.5 * physics.spacing)).then(|| {
+            occupancy.add(new_particle.position);
+            new_particle
         })
     };
-    seeds.iter().filter_map(|&seed| admit(seed)).collect()
+    new_particles.iter().filter_map(|&new_particle| admit(new_particle)).collect()
 }

@@ -248,7 +248,7 @@ fn motions_that_cannot_do_what_was_meant_get_a_warning() {
         )
     };
     let slide = "domain.motion=Slide(velocity: (0.1, 0))";
-    for (doubtful, sound, words) in [
+    for (questionable, sound, words) in [
         (channel(&[&ball(0.1)]), channel(&[&ball(0.02)]), "does not come back"),
         (channel(&[slide, "pipeline.boundary=Clamp"]), channel(&[slide]), "no friction"),
         (
@@ -260,7 +260,7 @@ fn motions_that_cannot_do_what_was_meant_get_a_warning() {
     ] {
         let warns =
             |scene| check(scene).unwrap().warnings().iter().any(|warning| warning.message.contains(words));
-        assert!(warns(&doubtful) && !warns(&sound), "{words}");
+        assert!(warns(&questionable) && !warns(&sound), "{words}");
     }
     let refusal = check(&icy(r#"probes.f=Force(solid: "ice")"#)).err().unwrap();
     assert!(refusal.message.contains("no force on it"), "{refusal}");

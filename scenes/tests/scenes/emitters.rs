@@ -276,7 +276,7 @@ impl Variant for Sparks {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         setup.add_set(SPARKS);
         for set in [Set::LIQUID, SPARKS] {
-            setup.initialise(HEIGHT_AT_BIRTH.of(set), |seed| seed.position.y);
+            setup.initialise(HEIGHT_AT_BIRTH.of(set), |new_particle| new_particle.position.y);
         }
         setup.add(Task::new("spark", Access::new().rearranges(SPARKS), |step| {
             step.spawn(SPARKS, &[NewParticle::new(7.0 * DVec3::Y, DVec3::ZERO, 0)]);

@@ -54,8 +54,8 @@ fn a_solid_that_is_told_to_jump_glides_and_leaks_nothing() {
     assert!(arrival > 0.5 / simulation.state().physics().speed_scale);
     let outcome = simulation.advance_while(|state| state.escaped() == 0 && !state.has_reached(arrival + 0.2));
     assert!(outcome.is_ok() && simulation.state().escaped() == 0);
-    let scenery = simulation.state().physics().posed_solids(simulation.state().time());
-    assert_near(scenery.clearance(DVec3::new(0.8, 0.47, 0.0)), -0.03, 1e-9);
+    let posed_solids = simulation.state().physics().posed_solids(simulation.state().time());
+    assert_near(posed_solids.clearance(DVec3::new(0.8, 0.47, 0.0)), -0.03, 1e-9);
 }
 
 #[test]

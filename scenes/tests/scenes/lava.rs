@@ -130,7 +130,7 @@ fn an_insulated_scene_keeps_its_heat_and_its_range_through_freezing_and_melting(
                 (most_frozen.max(frozen(&simulation)), least_frozen.min(frozen(&simulation)));
         }
         let count = |name: &str| {
-            simulation.state().counters().iter().find(|(tally, _)| tally.name.contains(name)).unwrap().1
+            simulation.state().counters().iter().find(|(counter, _)| counter.name.contains(name)).unwrap().1
         };
         assert!(count("froze to") > 0 && count("came loose") > 0 && most_frozen > least_frozen);
         assert!(heat(&simulation).in_ground > 0.02 * start.stored());

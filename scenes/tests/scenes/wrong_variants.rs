@@ -21,7 +21,9 @@ parameters! {
 impl Variant for Scaled {
     fn install(&self, setup: &mut Setup) -> Result<(), Problem> {
         let (physics, factor) = (setup.physics(), self.factor);
-        setup.initialise(VISCOSITY, move |seed| (factor * physics.materials[seed.material].viscosity) as f32);
+        setup.initialise(VISCOSITY, move |new_particle| {
+            (factor * physics.materials[new_particle.material].viscosity) as f32
+        });
         viscosity::Morris::new().install(setup)
     }
 }

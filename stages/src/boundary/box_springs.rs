@@ -102,17 +102,17 @@ mod tests {
 
     #[test]
     fn a_particle_rests_where_the_spring_bears_its_weight() {
-        let mut rig = TestScene::block(Dimensions::Three, 1, |_| DVec3::ZERO).enclosed(5);
-        rig.physics.gravity = -10.0 * DVec3::Y;
-        rig.pipeline.boundary = Located::of(BoxSprings::new().stiffness(1000.0));
-        assert_near(at_centre(&rig.run(1.0), POSITION).y, 0.05 - 10.0 / 1000.0, 1e-5);
+        let mut scene = TestScene::block(Dimensions::Three, 1, |_| DVec3::ZERO).enclosed(5);
+        scene.physics.gravity = -10.0 * DVec3::Y;
+        scene.pipeline.boundary = Located::of(BoxSprings::new().stiffness(1000.0));
+        assert_near(at_centre(&scene.run(1.0), POSITION).y, 0.05 - 10.0 / 1000.0, 1e-5);
     }
 
     #[test]
     fn the_walls_complete_the_density() {
-        let mut rig = TestScene::block(Dimensions::Three, 5, |_| DVec3::ZERO).enclosed(5);
-        rig.pipeline.boundary = Located::of(BoxSprings::new());
-        let densities = crate::test_scene::by_id(&rig.start(), DENSITY);
+        let mut scene = TestScene::block(Dimensions::Three, 5, |_| DVec3::ZERO).enclosed(5);
+        scene.pipeline.boundary = Located::of(BoxSprings::new());
+        let densities = crate::test_scene::by_id(&scene.start(), DENSITY);
         // The density is exact on a face, and approximate in a corner, where the faces are treated as independent.
         assert_near(densities[12], 1000.0, 0.01);
         assert_near(densities[0], 1000.0, 10.0);

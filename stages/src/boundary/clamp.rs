@@ -69,11 +69,12 @@ mod tests {
         for pressure in
             [Located::of(crate::pressure::Tait::new()), Located::of(crate::pressure::Dfsph::new())]
         {
-            let mut rig = TestScene::block(Dimensions::Three, 1, |_| DVec3::new(0.2, -1.0, 0.0)).enclosed(20);
-            rig.particles[0].position += 0.3;
-            (rig.pipeline.pressure, rig.pipeline.boundary) =
+            let mut scene =
+                TestScene::block(Dimensions::Three, 1, |_| DVec3::new(0.2, -1.0, 0.0)).enclosed(20);
+            scene.particles[0].position += 0.3;
+            (scene.pipeline.pressure, scene.pipeline.boundary) =
                 (pressure, Located::of(Clamp::new().restitution(0.6)));
-            assert_near(at_centre(&rig.run(0.5), VELOCITY).distance(Vec3::new(0.2, 0.6, 0.0)), 0.0, 1e-5);
+            assert_near(at_centre(&scene.run(0.5), VELOCITY).distance(Vec3::new(0.2, 0.6, 0.0)), 0.0, 1e-5);
         }
     }
 }

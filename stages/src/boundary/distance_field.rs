@@ -261,8 +261,8 @@ impl Walls for SmoothWalls {
         })))
     }
 
-    fn wall_drag(&self, grip: WallDrag) -> Option<Box<dyn Stage>> {
-        Some(self.drag.stage(grip))
+    fn wall_drag(&self, fields: WallDrag) -> Option<Box<dyn Stage>> {
+        Some(self.drag.stage(fields))
     }
 
     fn force_on(&self, solid: usize, state: &State) -> DVec3 {
@@ -303,10 +303,10 @@ mod tests {
 
     #[test]
     fn a_particle_bounces_by_its_restitution_and_is_slowed_by_friction() {
-        let mut rig = TestScene::block(Dimensions::Three, 1, |_| DVec3::new(1.0, -1.0, 0.0)).enclosed(20);
-        (rig.particles[0].position, rig.physics.domain.slip) = (DVec3::splat(0.35), Slip::FreeSlip);
-        rig.pipeline.boundary = Located::of(DistanceField::new().restitution(0.5).friction(0.2));
-        assert_near(at_centre(&rig.run(0.6), VELOCITY).distance(Vec3::new(0.7, 0.5, 0.0)), 0.0, 1e-5);
+        let mut scene = TestScene::block(Dimensions::Three, 1, |_| DVec3::new(1.0, -1.0, 0.0)).enclosed(20);
+        (scene.particles[0].position, scene.physics.domain.slip) = (DVec3::splat(0.35), Slip::FreeSlip);
+        scene.pipeline.boundary = Located::of(DistanceField::new().restitution(0.5).friction(0.2));
+        assert_near(at_centre(&scene.run(0.6), VELOCITY).distance(Vec3::new(0.7, 0.5, 0.0)), 0.0, 1e-5);
     }
 
     #[test]
@@ -314,14 +314,14 @@ mod tests {
         for pressure in
             [Located::of(crate::pressure::Tait::new()), Located::of(crate::pressure::Dfsph::new())]
         {
-            let mut rig = TestScene::block(Dimensions::Two, 6, |_| 4.0 * DVec3::X).enclosed(6);
-            rig.physics.domain.bounds.max.y = 2.0;
-            (rig.physics.domain.periodic, rig.physics.domain.slip) = (vec![Axis::X], Slip::FreeSlip);
-            (rig.physics.gravity, rig.physics.speed_scale) = (-10.0 * DVec3::Y, 5.0);
-            rig.physics.materials[0].viscosity = 500.0;
-            (rig.pipeline.pressure, rig.pipeline.boundary) =
+            let mut scene = TestScene::block(Dimensions::Two, 6, |_| 4.0 * DVec3::X).enclosed(6);
+            scene.physics.domain.bounds.max.y = 2.0;
+            (scene.physics.domain.periodic, scene.physics.domain.slip) = (vec![Axis::X], Slip::FreeSlip);
+            (scene.physics.gravity, scene.physics.speed_scale) = (-10.0 * DVec3::Y, 5.0);
+            scene.physics.materials[0].viscosity = 500.0;
+            (scene.pipeline.pressure, scene.pipeline.boundary) =
                 (pressure, Located::of(DistanceField::new().friction(0.1)));
-            let engine = rig.run(2.0);
+            let engine = scene.run(2.0);
             let speed = Momentum::new().measure(&engine.state()) / Mass::new().measure(&engine.state());
             assert_near(speed, 4.0 - 0.1 * 10.0 * 2.0, 0.05);
         }

@@ -170,8 +170,8 @@ impl Walls for DynamicWalls {
         Some(wall_particles::forecast(self.set, velocities))
     }
 
-    fn wall_drag(&self, grip: WallDrag) -> Option<Box<dyn Stage>> {
-        Some(self.drag.stage(grip))
+    fn wall_drag(&self, fields: WallDrag) -> Option<Box<dyn Stage>> {
+        Some(self.drag.stage(fields))
     }
 
     fn force_on(&self, solid: usize, state: &State) -> DVec3 {
@@ -189,20 +189,20 @@ mod tests {
 
     #[test]
     fn a_dry_wall_turns_a_particle_back_before_it_arrives() {
-        let mut rig = TestScene::block(Dimensions::Three, 1, |_| -DVec3::Y).enclosed(20);
-        rig.particles[0].position = DVec3::splat(0.35);
-        rig.pipeline.viscosity = Located::of(crate::viscosity::Inviscid::new());
-        rig.pipeline.boundary = Located::of(DynamicParticles::new());
-        let engine = rig.run(0.6);
+        let mut scene = TestScene::block(Dimensions::Three, 1, |_| -DVec3::Y).enclosed(20);
+        scene.particles[0].position = DVec3::splat(0.35);
+        scene.pipeline.viscosity = Located::of(crate::viscosity::Inviscid::new());
+        scene.pipeline.boundary = Located::of(DynamicParticles::new());
+        let engine = scene.run(0.6);
         assert_near(at_centre(&engine, VELOCITY).y, 1.0, 0.1);
         assert_eq!(engine.state().counter(super::super::PUT_BACK), 0);
     }
 
     #[test]
     fn the_repulsive_layer_pushes_by_its_formula() {
-        let mut rig = TestScene::block(Dimensions::Three, 1, |_| DVec3::ZERO).enclosed(20);
-        rig.particles[0].position = DVec3::new(1.0, 0.025, 1.0);
-        rig.pipeline.boundary = Located::of(DynamicParticles::new().repulsion(3.0));
-        assert_near(at_centre(&rig.start(), ACCELERATION).y, 3.0 / 0.1 * 0.25, 1e-4);
+        let mut scene = TestScene::block(Dimensions::Three, 1, |_| DVec3::ZERO).enclosed(20);
+        scene.particles[0].position = DVec3::new(1.0, 0.025, 1.0);
+        scene.pipeline.boundary = Located::of(DynamicParticles::new().repulsion(3.0));
+        assert_near(at_centre(&scene.start(), ACCELERATION).y, 3.0 / 0.1 * 0.25, 1e-4);
     }
 }

@@ -293,8 +293,8 @@ impl Walls for Ghosts {
         })))
     }
 
-    fn wall_drag(&self, grip: WallDrag) -> Option<Box<dyn Stage>> {
-        Some(self.drag.stage(grip))
+    fn wall_drag(&self, fields: WallDrag) -> Option<Box<dyn Stage>> {
+        Some(self.drag.stage(fields))
     }
 
     fn force_on(&self, solid: usize, state: &State) -> DVec3 {
@@ -310,15 +310,19 @@ mod tests {
 
     #[test]
     fn ghosts_complete_the_lattice_in_every_corner_and_around_a_box() {
-        let mut rig = TestScene::block(Dimensions::Three, 10, |_| DVec3::ZERO).enclosed(10);
+        let mut scene = TestScene::block(Dimensions::Three, 10, |_| DVec3::ZERO).enclosed(10);
         let shape = crate::shapes::Box::new([0.3, -1.0, 0.3], [0.7, 0.4, 0.7])
             .build(&mut ShapeContext::new(Dimensions::Three, 0.1))
             .unwrap();
-        rig.particles.retain(|seed| shape.distance(seed.position) > 0.0);
-        rig.physics.solids.push(lahar_core::geometry::Solid::new(Arc::clone(&shape)));
-        rig.pipeline.boundary = Located::of(Ghost::new());
-        for (seed, density) in rig.particles.iter().zip(by_id(&rig.start(), DENSITY)) {
-            assert_near(density, 1000.0, if shape.distance(seed.position) > 0.2 { 0.01 } else { 15.0 });
+        scene.particles.retain(|new_particle| shape.distance(new_particle.position) > 0.0);
+        scene.physics.solids.push(lahar_core::geometry::Solid::new(Arc::clone(&shape)));
+        scene.pipeline.boundary = Located::of(Ghost::new());
+        for (new_particle, density) in scene.particles.iter().zip(by_id(&scene.start(), DENSITY)) {
+            assert_near(
+                density,
+                1000.0,
+                if shape.distance(new_particle.position) > 0.2 { 0.01 } else { 15.0 },
+            );
         }
     }
 }

@@ -277,8 +277,8 @@ impl Walls for StaticWalls {
         )
     }
 
-    fn wall_drag(&self, grip: WallDrag) -> Option<Box<dyn Stage>> {
-        Some(self.drag.stage(grip))
+    fn wall_drag(&self, fields: WallDrag) -> Option<Box<dyn Stage>> {
+        Some(self.drag.stage(fields))
     }
 
     fn force_on(&self, solid: usize, state: &State) -> DVec3 {
@@ -296,9 +296,9 @@ mod tests {
         let shape = crate::shapes::Sphere::new([0.013, 0.0, 0.0], 1.0)
             .build(&mut ShapeContext::new(Dimensions::Three, 0.1))
             .unwrap();
-        let rig = TestScene::new(Dimensions::Three);
+        let scene = TestScene::new(Dimensions::Three);
         let (layers, mut samples) =
-            (lahar_core::geometry::Layers::new(&rig.physics.domain, 0.1, 2.0), Vec::new());
+            (lahar_core::geometry::Layers::new(&scene.physics.domain, 0.1, 2.0), Vec::new());
         // The wall is sampled in two regions, to show that they join without a gap or an overlap.
         for (low, high) in [(-2.0, 0.237), (0.237, 2.0)] {
             shape.sample_wall(
@@ -314,9 +314,9 @@ mod tests {
     #[test]
     fn only_a_wall_without_slip_drags() {
         let speed_after = |slip| {
-            let mut rig = TestScene::block(Dimensions::Two, 6, |_| DVec3::X).enclosed(6);
-            (rig.physics.domain.periodic, rig.physics.domain.slip) = (vec![Axis::X], slip);
-            crate::probes::RmsSpeed::new().measure(&rig.run(1.0).state())
+            let mut scene = TestScene::block(Dimensions::Two, 6, |_| DVec3::X).enclosed(6);
+            (scene.physics.domain.periodic, scene.physics.domain.slip) = (vec![Axis::X], slip);
+            crate::probes::RmsSpeed::new().measure(&scene.run(1.0).state())
         };
         assert!(speed_after(lahar_core::geometry::Slip::NoSlip) < 0.8);
         assert_near(speed_after(lahar_core::geometry::Slip::FreeSlip), 1.0, 1e-3);
@@ -324,8 +324,8 @@ mod tests {
 
     #[test]
     fn a_vast_floor_is_sampled_only_where_it_is_wet() {
-        let mut rig = TestScene::block(Dimensions::Three, 4, |_| DVec3::ZERO);
-        rig.physics.domain.bounds = Bounds { min: DVec3::new(-1e4, 0.0, -1e4), max: DVec3::splat(1e4) };
-        assert!((16..2000).contains(&rig.start().state().count_of(WALLS)));
+        let mut scene = TestScene::block(Dimensions::Three, 4, |_| DVec3::ZERO);
+        scene.physics.domain.bounds = Bounds { min: DVec3::new(-1e4, 0.0, -1e4), max: DVec3::splat(1e4) };
+        assert!((16..2000).contains(&scene.start().state().count_of(WALLS)));
     }
 }

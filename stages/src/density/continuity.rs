@@ -76,7 +76,7 @@ impl Variant for Continuity {
         setup.add_from_walls(|walls| walls.volume_source(DENSITY_RATE));
 
         let compressibility = setup.note::<Compressibility>().clone();
-        setup.initialise(COMPRESSION, move |seed| compressibility.strain(seed));
+        setup.initialise(COMPRESSION, move |new_particle| compressibility.strain(new_particle));
         setup.initialise(PREVIOUS_WALL_DENSITY, |_| NEW_PARTICLE);
         setup.add(Map::new("clear the walls' share", |particle| {
             particle.after_sort(Set::LIQUID);
@@ -166,9 +166,9 @@ mod tests {
 
     #[test]
     fn density_rises_at_the_rate_of_convergence() {
-        let mut rig = TestScene::block(Dimensions::Three, 9, |x| -0.1 * (x - 0.45));
-        rig.pipeline.density = Located::of(Continuity::new());
-        let engine = rig.run(0.005);
+        let mut scene = TestScene::block(Dimensions::Three, 9, |x| -0.1 * (x - 0.45));
+        scene.pipeline.density = Located::of(Continuity::new());
+        let engine = scene.run(0.005);
         // dρ/dt = −ρ ∇·v.
         assert_near(at_centre(&engine, DENSITY), 1000.0 + 300.0 * engine.state().time(), 0.02);
     }

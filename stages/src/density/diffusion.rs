@@ -166,12 +166,15 @@ mod tests {
     /// The rates of `ρ/ρ₀` in a block of 11 by 11 particles at rest, with this pressure field, Pa, and a speed of sound
     /// of 10 m/s.
     fn rates(diffusion: Diffusion, pressure: impl Fn(DVec3) -> f64) -> Vec<f32> {
-        let mut rig = TestScene::block(Dimensions::Two, 11, |_| DVec3::ZERO);
-        rig.physics.gravity = -DVec3::Y;
-        rig.particles.iter_mut().for_each(|seed| seed.pressure = pressure(seed.position) as f32);
-        rig.pipeline.pressure = Located::of(crate::pressure::IdealGas::new());
-        rig.pipeline.density = Located::of(Continuity::new().diffusion(diffusion));
-        by_id(&rig.start(), DENSITY_RATE)
+        let mut scene = TestScene::block(Dimensions::Two, 11, |_| DVec3::ZERO);
+        scene.physics.gravity = -DVec3::Y;
+        scene
+            .particles
+            .iter_mut()
+            .for_each(|new_particle| new_particle.pressure = pressure(new_particle.position) as f32);
+        scene.pipeline.pressure = Located::of(crate::pressure::IdealGas::new());
+        scene.pipeline.density = Located::of(Continuity::new().diffusion(diffusion));
+        by_id(&scene.start(), DENSITY_RATE)
     }
 
     #[test]

@@ -32,8 +32,12 @@ impl Variant for Summation {
             );
             setup.warn(problem.help("use `density: Continuity`, or the pressure's `clamp_negative: true`"));
         }
-        setup.initialise(REST_VOLUME, move |seed| {
-            if seed.is_settled { seed.volume } else { seed.volume * (1.0 + compressibility.strain(seed)) }
+        setup.initialise(REST_VOLUME, move |new_particle| {
+            if new_particle.is_settled {
+                new_particle.volume
+            } else {
+                new_particle.volume * (1.0 + compressibility.strain(new_particle))
+            }
         });
         let is_weighted = setup.sound_speed().is_some() && has_high_density_ratio(&setup.physics());
         if is_weighted {

@@ -36,9 +36,10 @@ const STATES: Shared<Vec<EmitterState>> = Shared::new("emitted volumes");
 struct InletDrag(Arc<[Nozzle]>);
 
 impl Walls for InletDrag {
-    fn wall_drag(&self, grip: WallDrag) -> Option<Box<dyn Stage>> {
+    fn wall_drag(&self, wall_drag: WallDrag) -> Option<Box<dyn Stage>> {
         Some(Box::new(
-            Sequence::new("open the vents").then_all(self.0.iter().map(|nozzle| nozzle.drag_stage(grip))),
+            Sequence::new("open the vents")
+                .then_all(self.0.iter().map(|nozzle| nozzle.drag_stage(wall_drag))),
         ))
     }
 }

@@ -96,11 +96,12 @@ impl Nozzle {
 
     /// The stage that makes the wall under the inlet move with the outflow, for the purpose of wall drag. A no-slip
     /// floor would otherwise hold a viscous liquid down on its own vent, and squirt it out sideways.
-    pub fn drag_stage(&self, grip: WallDrag) -> Map {
+    pub fn drag_stage(&self, wall_drag: WallDrag) -> Map {
         Map::new("open a vent", |particle| {
-            let (inlet, strength) = (self.sites.view(particle, &self.physics), particle.read(grip.strength));
+            let (inlet, strength) =
+                (self.sites.view(particle, &self.physics), particle.read(wall_drag.strength));
             let is_near = strength.greater(0.0) & inlet.is_near(self.support_radius + self.physics.spacing);
-            let carried = is_near.then(particle.read(grip.carried), |carried| {
+            let carried = is_near.then(particle.read(wall_drag.carried), |carried| {
                 let cover =
                     self.sites.fold(&inlet, self.physics.spacing, Symbol::from(0.0), |cover, site| {
                         let height = (inlet.offset - site.base).dot(inlet.axis);
@@ -109,7 +110,7 @@ impl Nozzle {
                     });
                 carried + inlet.outflow * (strength * cover.min(1.0))
             });
-            particle.amend(grip.carried, carried);
+            particle.amend(wall_drag.carried, carried);
         })
     }
 
@@ -174,14 +175,14 @@ impl Nozzle {
         self.clearance.run(step);
 
         let releases = (first..next).filter_map(|serial| Some((serial, bases[schedule.site(serial)]?)));
-        let seeds = scratch.alloc_slice_fill_copy(releases.clone().count(), self.emitter().seed);
-        for (seed, (serial, base)) in seeds.iter_mut().zip(releases) {
+        let new_particles = scratch.alloc_slice_fill_copy(releases.clone().count(), self.emitter().seed);
+        for (seed, (serial, base)) in new_particles.iter_mut().zip(releases) {
             seed.position = self.release_position(pose, &base, serial, flow);
             seed.velocity = self.outflow(pose, &base, flow.mean_rate);
         }
-        step.spawn(Set::LIQUID, seeds);
-        step.increment(EMITTED, seeds.len() as u64);
-        step.increment(BLOCKED, next - first - seeds.len() as u64);
+        step.spawn(Set::LIQUID, new_particles);
+        step.increment(EMITTED, new_particles.len() as u64);
+        step.increment(BLOCKED, next - first - new_particles.len() as u64);
 
         if step.time() < self.emitter().discharge.end() {
             let at_site = |(site, base): (usize, &Option<SiteBase>)| {

@@ -99,10 +99,10 @@ mod tests {
     #[test]
     fn force_is_the_gradient_of_the_divergence_and_zero_in_shear() {
         let acceleration = |flow: fn(DVec3) -> DVec3| {
-            let mut rig = TestScene::block(Dimensions::Two, 13, flow);
-            rig.pipeline.viscosity = Located::of(crate::viscosity::Inviscid::new());
-            rig.pipeline.stages.push(Located::of(AcousticDamper::new()));
-            at_centre(&rig.start(), ACCELERATION).x
+            let mut scene = TestScene::block(Dimensions::Two, 13, flow);
+            scene.pipeline.viscosity = Located::of(crate::viscosity::Inviscid::new());
+            scene.pipeline.stages.push(Located::of(AcousticDamper::new()));
+            at_centre(&scene.start(), ACCELERATION).x
         };
         assert_near(acceleration(|x| x.x * x.x * DVec3::X), 0.3 * 10.0 * 0.1 * 2.0, 5e-3);
         assert_near(acceleration(|x| x.y * x.y * DVec3::X), 0.0, 5e-3);

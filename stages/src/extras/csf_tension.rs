@@ -89,7 +89,7 @@ impl Variant for CsfTension {
         if self.shifting && !setup.note::<IsShifted>().0 {
             Shifting::new().install(setup)?;
         }
-        setup.initialise(COLOUR, |seed| seed.material as f32);
+        setup.initialise(COLOUR, |new_particle| new_particle.material as f32);
         let colours = PairSum::new("colour gradient", ColourGradient).over(setup.neighbour_sets());
         setup.add(
             KERNEL_SUMS

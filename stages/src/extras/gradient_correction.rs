@@ -99,18 +99,19 @@ mod tests {
     #[test]
     fn corrected_gradient_is_exact_on_a_strained_lattice() {
         let acceleration = |is_corrected: bool| {
-            let mut rig = TestScene::block(Dimensions::Two, 15, |_| DVec3::ZERO);
-            for seed in &mut rig.particles {
-                seed.position *= DVec3::new(1.3, 1.0 / 1.3, 1.0);
-                seed.pressure = 100.0 * (1.0 + seed.position.x as f32);
+            let mut scene = TestScene::block(Dimensions::Two, 15, |_| DVec3::ZERO);
+            for new_particle in &mut scene.particles {
+                new_particle.position *= DVec3::new(1.3, 1.0 / 1.3, 1.0);
+                new_particle.pressure = 100.0 * (1.0 + new_particle.position.x as f32);
             }
-            rig.pipeline.density = Located::of(crate::density::Continuity::new());
-            rig.pipeline.pressure =
+            scene.pipeline.density = Located::of(crate::density::Continuity::new());
+            scene.pipeline.pressure =
                 Located::of(crate::pressure::IdealGas::new().force(crate::pressure::Force::Averaged));
-            rig.pipeline
+            scene
+                .pipeline
                 .stages
                 .extend(is_corrected.then(|| Located::of(GradientCorrection::new().least_eigenvalue(0.3))));
-            at_centre(&rig.start(), ACCELERATION).x
+            at_centre(&scene.start(), ACCELERATION).x
         };
         assert!((acceleration(false) + 0.1).abs() > 5e-3);
         assert_near(acceleration(true), -0.1, 1e-3);

@@ -84,9 +84,9 @@ impl Variant for Shifting {
             Law { inverse_reference_value: kernel.value(physics.spacing).recip() as f32 },
             physics.dimensions(),
         );
-        setup.initialise(WEIGHT, move |seed| {
-            let [x, y, z] = seed.position.to_array().map(f64::to_bits);
-            seed.volume * (1.0 + irregularity * (2.0 * physics.random(x, y, z) - 1.0)) as f32
+        setup.initialise(WEIGHT, move |new_particle| {
+            let [x, y, z] = new_particle.position.to_array().map(f64::to_bits);
+            new_particle.volume * (1.0 + irregularity * (2.0 * physics.random(x, y, z) - 1.0)) as f32
         });
         setup.add(
             PairSum::new("crowding", law)
@@ -200,12 +200,12 @@ mod tests {
     #[test]
     fn shifting_evens_out_the_bulk_and_does_not_move_the_surface() {
         // The pressure is made negligible, and the block moves uniformly so that `U` is not zero.
-        let mut rig = TestScene::block(Dimensions::Two, 11, |_| DVec3::X);
-        rig.particles[60].position.y += 0.02;
-        rig.pipeline.pressure = Located::of(crate::pressure::Tait::new().sound_speed(1e-3));
-        rig.pipeline.time_step = Located::of(crate::time_step::Fixed::new().step(0.002));
-        rig.pipeline.stages.push(Located::of(Shifting::new().irregularity(0.0)));
-        let positions = by_id(&rig.run(1.0), POSITION);
+        let mut scene = TestScene::block(Dimensions::Two, 11, |_| DVec3::X);
+        scene.particles[60].position.y += 0.02;
+        scene.pipeline.pressure = Located::of(crate::pressure::Tait::new().sound_speed(1e-3));
+        scene.pipeline.time_step = Located::of(crate::time_step::Fixed::new().step(0.002));
+        scene.pipeline.stages.push(Located::of(Shifting::new().irregularity(0.0)));
+        let positions = by_id(&scene.run(1.0), POSITION);
         // The displaced particle's neighbours move too, so the test compares the gaps on its two sides.
         assert_near(positions[71].y - positions[60].y, positions[60].y - positions[49].y, 0.01);
         assert_near(positions[115].y, 1.05, 1e-6);

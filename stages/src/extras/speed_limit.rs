@@ -44,9 +44,9 @@ mod tests {
 
     #[test]
     fn the_limit_keeps_the_direction_and_is_counted_once() {
-        let mut rig = TestScene::block(Dimensions::Three, 1, |_| DVec3::new(3.0, 4.0, 0.0));
-        rig.pipeline.stages.push(Located::of(SpeedLimit::new().max(1.0)));
-        let engine = rig.run(0.1);
+        let mut scene = TestScene::block(Dimensions::Three, 1, |_| DVec3::new(3.0, 4.0, 0.0));
+        scene.pipeline.stages.push(Located::of(SpeedLimit::new().max(1.0)));
+        let engine = scene.run(0.1);
         assert_near(at_centre(&engine, VELOCITY).distance(Vec3::new(0.6, 0.8, 0.0)), 0.0, 1e-5);
         assert_eq!(engine.state().counter(SLOWED), 1);
     }

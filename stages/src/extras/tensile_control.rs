@@ -67,14 +67,14 @@ mod tests {
     #[test]
     fn negative_pressure_does_not_pull_a_displaced_particle_further_and_the_surface_is_unchanged() {
         let accelerations = |is_controlled: bool| {
-            let mut rig = TestScene::block(Dimensions::Two, 15, |_| DVec3::ZERO);
-            rig.particles.iter_mut().for_each(|seed| seed.pressure = -500.0);
-            rig.particles[112].position.x += 0.01;
-            rig.pipeline.kernel = Located::of(crate::kernel::Wendland::new());
-            rig.pipeline.density = Located::of(crate::density::Continuity::new());
-            rig.pipeline.pressure = Located::of(crate::pressure::IdealGas::new().clamp_negative(false));
-            rig.pipeline.stages.extend(is_controlled.then(|| Located::of(TensileControl::new())));
-            by_id(&rig.start(), ACCELERATION)
+            let mut scene = TestScene::block(Dimensions::Two, 15, |_| DVec3::ZERO);
+            scene.particles.iter_mut().for_each(|new_particle| new_particle.pressure = -500.0);
+            scene.particles[112].position.x += 0.01;
+            scene.pipeline.kernel = Located::of(crate::kernel::Wendland::new());
+            scene.pipeline.density = Located::of(crate::density::Continuity::new());
+            scene.pipeline.pressure = Located::of(crate::pressure::IdealGas::new().clamp_negative(false));
+            scene.pipeline.stages.extend(is_controlled.then(|| Located::of(TensileControl::new())));
+            by_id(&scene.start(), ACCELERATION)
         };
         let (plain, controlled) = (accelerations(false), accelerations(true));
         assert!(plain[112].x > 0.01);

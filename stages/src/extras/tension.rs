@@ -79,11 +79,11 @@ mod tests {
     #[test]
     fn a_weightless_drop_spreads_on_a_wall_that_it_wets() {
         let height = |stage: Located<dyn Variant>| {
-            let mut rig = TestScene::block(Dimensions::Two, 10, |_| DVec3::ZERO);
-            (rig.physics.domain.bounds.min.y, rig.physics.speed_scale) = (0.0, 2.0);
-            rig.pipeline.kernel = Located::of(crate::kernel::Wendland::new().support(3.0));
-            rig.pipeline.stages.push(stage);
-            CentreOfMass::new().axis(Axis::Y).measure(&rig.run(6.0).state())
+            let mut scene = TestScene::block(Dimensions::Two, 10, |_| DVec3::ZERO);
+            (scene.physics.domain.bounds.min.y, scene.physics.speed_scale) = (0.0, 2.0);
+            scene.pipeline.kernel = Located::of(crate::kernel::Wendland::new().support(3.0));
+            scene.pipeline.stages.push(stage);
+            CentreOfMass::new().axis(Axis::Y).measure(&scene.run(6.0).state())
         };
         let becker = |adhesion: f64| Located::of(BeckerTension::new().tension(100.0).adhesion(adhesion));
         let akinci = |adhesion: f64| Located::of(AkinciTension::new().tension(100.0).adhesion(adhesion));

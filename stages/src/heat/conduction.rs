@@ -175,33 +175,36 @@ mod tests {
     use crate::test_scene::{TestScene, assert_near, at_centre, by_id};
 
     fn block(rows: Vec<(f64, f64)>, temperature: impl Fn(DVec3) -> f64) -> TestScene {
-        let mut rig = TestScene::block(Dimensions::Three, 7, |_| DVec3::ZERO).thermal();
-        rig.physics.materials[0].thermal.conductivities = rows;
-        rig.particles.iter_mut().for_each(|seed| seed.temperature = Some(temperature(seed.position)));
-        rig.pipeline.stages.push(Located::of(Conduction::new()));
-        rig
+        let mut scene = TestScene::block(Dimensions::Three, 7, |_| DVec3::ZERO).thermal();
+        scene.physics.materials[0].thermal.conductivities = rows;
+        scene
+            .particles
+            .iter_mut()
+            .for_each(|new_particle| new_particle.temperature = Some(temperature(new_particle.position)));
+        scene.pipeline.stages.push(Located::of(Conduction::new()));
+        scene
     }
 
     #[test]
     fn a_parabolic_profile_is_heated_by_its_laplacian() {
-        let rig = block(vec![(0.0, 2.0)], |x| 300.0 + 100.0 * (x.y - 0.35).powi(2));
-        assert_near(at_centre(&rig.start(), HEATING), 2.0 * 200.0, 1.0);
+        let scene = block(vec![(0.0, 2.0)], |x| 300.0 + 100.0 * (x.y - 0.35).powi(2));
+        assert_near(at_centre(&scene.start(), HEATING), 2.0 * 200.0, 1.0);
     }
 
     #[test]
     fn a_conductivity_that_rises_with_temperature_heats_a_linear_profile() {
         // ∇·(k ∇T) = k′ |∇T|².
-        let rig = block(vec![(200.0, 1.0), (600.0, 5.0)], |x| 400.0 + 100.0 * (x.y - 0.35));
-        assert_near(at_centre(&rig.start(), HEATING), 0.01 * 1e4, 0.5);
+        let scene = block(vec![(200.0, 1.0), (600.0, 5.0)], |x| 400.0 + 100.0 * (x.y - 0.35));
+        assert_near(at_centre(&scene.start(), HEATING), 0.01 * 1e4, 0.5);
     }
 
     #[test]
     fn different_materials_at_one_temperature_exchange_no_heat() {
-        let mut rig = block(vec![(0.0, 2.0)], |_| 350.0);
-        rig.physics.materials.push(rig.physics.materials[0].clone());
-        rig.physics.materials[1].thermal.conductivities = vec![(0.0, 50.0)];
-        rig.particles.iter_mut().step_by(2).for_each(|seed| seed.material = 1);
-        assert!(by_id(&rig.run(0.1), TEMPERATURE).iter().all(|&temperature| temperature == 350.0));
+        let mut scene = block(vec![(0.0, 2.0)], |_| 350.0);
+        scene.physics.materials.push(scene.physics.materials[0].clone());
+        scene.physics.materials[1].thermal.conductivities = vec![(0.0, 50.0)];
+        scene.particles.iter_mut().step_by(2).for_each(|new_particle| new_particle.material = 1);
+        assert!(by_id(&scene.run(0.1), TEMPERATURE).iter().all(|&temperature| temperature == 350.0));
     }
 
     #[test]

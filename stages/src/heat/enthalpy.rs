@@ -19,13 +19,14 @@ pub(super) fn install(stage: &str, needs: &HeatRequirements, setup: &mut Setup) 
     let models = models.collect::<Result<Vec<_>, _>>()?;
 
     let (temperature, all) = (initial_temperature(&physics), models.clone());
-    let initial_enthalpy =
-        move |seed: &NewParticle| all[seed.material].enthalpy(temperature(seed), seed.is_fixed);
+    let initial_enthalpy = move |new_particle: &NewParticle| {
+        all[new_particle.material].enthalpy(temperature(new_particle), new_particle.is_fixed)
+    };
     setup.initialise(ENTHALPY, initial_enthalpy.clone());
     if needs.freezing {
         let all = models.clone();
-        setup.initialise(SOLID_FRACTION, move |seed| {
-            all[seed.material].state_at(initial_enthalpy(seed))[1] as f32
+        setup.initialise(SOLID_FRACTION, move |new_particle| {
+            all[new_particle.material].state_at(initial_enthalpy(new_particle))[1] as f32
         });
     }
     for set in needs.sets(&physics) {

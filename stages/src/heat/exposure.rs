@@ -84,21 +84,22 @@ mod tests {
     use crate::Located;
     use crate::test_scene::{TestScene, assert_near};
 
-    fn exposed_area(mut rig: TestScene) -> f64 {
-        rig.pipeline.stages.push(Located::of(crate::heat::SurfaceCooling::new()));
-        rig.thermal().start().state().read(EXPOSURE).iter().map(f64::from).sum()
+    fn exposed_area(mut scene: TestScene) -> f64 {
+        scene.pipeline.stages.push(Located::of(crate::heat::SurfaceCooling::new()));
+        scene.thermal().start().state().read(EXPOSURE).iter().map(f64::from).sum()
     }
 
     #[test]
     fn a_ball_has_its_area_and_a_sheet_both_its_sides() {
         for radius in [6.0, 11.0] {
             let mut ball = TestScene::block(Dimensions::Three, 24, |_| DVec3::ZERO);
-            ball.particles.retain(|seed| seed.position.distance(DVec3::splat(1.2)) < 0.1 * radius);
+            ball.particles
+                .retain(|new_particle| new_particle.position.distance(DVec3::splat(1.2)) < 0.1 * radius);
             let area = 4.0 * std::f64::consts::PI * radius * radius;
             assert_near(exposed_area(ball), area, 0.1 * area);
         }
         let mut sheet = TestScene::block(Dimensions::Three, 30, |_| DVec3::ZERO);
-        sheet.particles.retain(|seed| seed.position.y < 0.1);
+        sheet.particles.retain(|new_particle| new_particle.position.y < 0.1);
         assert_near(exposed_area(sheet), 2.0 * 900.0 + 120.0, 100.0);
     }
 
@@ -108,7 +109,7 @@ mod tests {
             let bulk_divergence = || TestScene::block(dimensions, 10, |_| DVec3::ZERO).enclosed(10);
             assert_eq!(exposed_area(bulk_divergence()), 0.0);
             let (mut half, top) = (bulk_divergence(), 10_f64.powi(dimensions.count() as i32 - 1));
-            half.particles.retain(|seed| seed.position.y < 0.5);
+            half.particles.retain(|new_particle| new_particle.position.y < 0.5);
             assert_near(exposed_area(half), top, 0.1 * top);
         }
     }

@@ -17,5 +17,5 @@ pub(crate) fn starting_temperatures(physics: &Physics, material: usize) -> Vec<f
 pub(crate) fn initial_temperature(physics: &Physics) -> impl Fn(&NewParticle) -> f64 + Clone + use<> {
     let first: Vec<_> =
         (0..physics.materials.len()).map(|material| starting_temperatures(physics, material)[0]).collect();
-    move |seed| seed.temperature.unwrap_or(first[seed.material])
+    move |new_particle| new_particle.temperature.unwrap_or(first[new_particle.material])
 }

@@ -58,7 +58,7 @@ pub(crate) fn install(setup: &mut Setup) -> Result<(), Problem> {
     warnings::check(&needs, setup)?;
     if needs.temperature {
         let temperature = initial_temperature(&physics);
-        setup.initialise(TEMPERATURE, move |seed| temperature(seed) as f32);
+        setup.initialise(TEMPERATURE, move |new_particle| temperature(new_particle) as f32);
     }
     setup.on_behalf_of("heat", &[], |setup| {
         if needs.clock {

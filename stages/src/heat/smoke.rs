@@ -188,11 +188,11 @@ impl Plume {
         let draw = |i: usize, draw| self.physics.random(ids.get(i), step.number(), draw);
         let parents = hot.iter().map(|&i| i as usize).filter(|&i| draw(i, 0) < chance).take(free_slots);
         let (position, velocity) = (step.read(POSITION), step.read(VELOCITY));
-        let mut seeds = lahar_core::bumpalo::collections::Vec::new_in(step.scratch());
-        seeds.extend(parents.map(|i| {
+        let mut new_particles = lahar_core::bumpalo::collections::Vec::new_in(step.scratch());
+        new_particles.extend(parents.map(|i| {
             self.puff(step, position.get(i), velocity.get(i).as_dvec3(), [1, 2, 3].map(|n| draw(i, n)))
         }));
-        step.spawn(SMOKE, &seeds);
+        step.spawn(SMOKE, &new_particles);
     }
 
     fn puff(
@@ -289,10 +289,10 @@ mod tests {
     use crate::test_scene::{TestScene, assert_near};
 
     fn smoking(temperature: f64, smoke: Smoke) -> TestScene {
-        let mut rig = TestScene::block(Dimensions::Three, 5, |_| DVec3::ZERO).thermal();
-        rig.particles.iter_mut().for_each(|seed| seed.temperature = Some(temperature));
-        rig.pipeline.stages.push(Located::of(smoke.rise(1.0).lifetime(2.0)));
-        rig
+        let mut scene = TestScene::block(Dimensions::Three, 5, |_| DVec3::ZERO).thermal();
+        scene.particles.iter_mut().for_each(|new_particle| new_particle.temperature = Some(temperature));
+        scene.pipeline.stages.push(Located::of(smoke.rise(1.0).lifetime(2.0)));
+        scene
     }
 
     #[test]

@@ -108,10 +108,10 @@ mod tests {
 
     #[test]
     fn a_flat_surface_follows_the_stefan_boltzmann_law_and_the_interior_loses_nothing() {
-        let mut rig = TestScene::block(Dimensions::Two, 9, |_| DVec3::ZERO).thermal();
-        rig.particles.iter_mut().for_each(|seed| seed.temperature = Some(1000.0));
-        rig.pipeline.stages.push(Located::of(SurfaceCooling::new().ambient(300.0).convection(20.0)));
-        let heating = by_id(&rig.start(), HEATING);
+        let mut scene = TestScene::block(Dimensions::Two, 9, |_| DVec3::ZERO).thermal();
+        scene.particles.iter_mut().for_each(|new_particle| new_particle.temperature = Some(1000.0));
+        scene.pipeline.stages.push(Located::of(SurfaceCooling::new().ambient(300.0).convection(20.0)));
+        let heating = by_id(&scene.start(), HEATING);
         assert_near(0.1 * heating[4], -(0.8 * 5.670e-8 * (1e12 - 8.1e9) + 20.0 * 700.0), 20.0);
         assert_eq!(heating[40], 0.0);
     }

@@ -35,11 +35,11 @@ mod tests {
 
     #[test]
     fn free_fall_is_exact() {
-        let mut rig = TestScene::new(Dimensions::Three);
-        (rig.physics.gravity, rig.particles) =
+        let mut scene = TestScene::new(Dimensions::Three);
+        (scene.physics.gravity, scene.particles) =
             (-10.0 * DVec3::Y, vec![NewParticle::new(DVec3::ZERO, DVec3::ZERO, 0)]);
-        rig.pipeline.integrator = Located::of(Leapfrog::new());
-        rig.pipeline.time_step = Located::of(crate::time_step::Fixed::new().step(0.01));
-        assert_near(-at_centre(&rig.run(0.5), POSITION).y, 1.25, 1e-5);
+        scene.pipeline.integrator = Located::of(Leapfrog::new());
+        scene.pipeline.time_step = Located::of(crate::time_step::Fixed::new().step(0.01));
+        assert_near(-at_centre(&scene.run(0.5), POSITION).y, 1.25, 1e-5);
     }
 }

@@ -162,10 +162,10 @@ mod tests {
     #[test]
     fn converging_flow_raises_pressure_before_the_density_is_too_high() {
         let pressure = |solver: Located<dyn Variant>| {
-            let mut rig = TestScene::block(Dimensions::Three, 7, |x| 0.35 - x);
-            rig.particles.iter_mut().for_each(|seed| seed.position *= 1.01);
-            rig.pipeline.pressure = solver;
-            at_centre(&rig.start(), PRESSURE)
+            let mut scene = TestScene::block(Dimensions::Three, 7, |x| 0.35 - x);
+            scene.particles.iter_mut().for_each(|new_particle| new_particle.position *= 1.01);
+            scene.pipeline.pressure = solver;
+            at_centre(&scene.start(), PRESSURE)
         };
         assert!(pressure(Located::of(Dfsph::new())) > 100.0);
         assert_eq!(pressure(Located::of(crate::pressure::Iisph::new())), 0.0);

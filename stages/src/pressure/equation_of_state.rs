@@ -66,9 +66,9 @@ pub(crate) struct Compressibility {
 impl Compressibility {
     /// The compression `ρ/ρ₀ − 1` that gives a new particle its initial pressure. It is zero without an equation of
     /// state.
-    pub fn strain(&self, seed: &NewParticle) -> f32 {
-        self.materials.get(seed.material).map_or(0.0, |&[_, modulus, curvature]| {
-            let linear = f64::from(seed.pressure) / modulus;
+    pub fn strain(&self, new_particle: &NewParticle) -> f32 {
+        self.materials.get(new_particle.material).map_or(0.0, |&[_, modulus, curvature]| {
+            let linear = f64::from(new_particle.pressure) / modulus;
             (2.0 * linear / (1.0 + (1.0 + 4.0 * curvature * linear).max(0.0).sqrt())) as f32
         })
     }

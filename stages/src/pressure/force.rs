@@ -113,10 +113,13 @@ mod tests {
     fn both_forms_give_the_gradient_of_the_pressure() {
         for force in [Force::Symmetric, Force::Averaged] {
             // The block is compressed along y, and more strongly towards the top.
-            let mut rig = TestScene::block(Dimensions::Two, 15, |_| DVec3::ZERO);
-            rig.particles.iter_mut().for_each(|seed| seed.position.y -= 0.002 * seed.position.y.powi(2));
-            rig.pipeline.pressure = Located::of(crate::pressure::Tait::new().force(force));
-            let engine = rig.start();
+            let mut scene = TestScene::block(Dimensions::Two, 15, |_| DVec3::ZERO);
+            scene
+                .particles
+                .iter_mut()
+                .for_each(|new_particle| new_particle.position.y -= 0.002 * new_particle.position.y.powi(2));
+            scene.pipeline.pressure = Located::of(crate::pressure::Tait::new().force(force));
+            let engine = scene.start();
             let pressure = by_id(&engine, PRESSURE);
             let gradient = f64::from(pressure[127] - pressure[97]) / 0.2;
             assert_near(by_id(&engine, ACCELERATION)[112].y, -gradient / 1000.0, 0.02 * gradient / 1000.0);

@@ -51,9 +51,9 @@ mod tests {
     #[test]
     fn a_free_surface_has_negative_pressure_only_if_unclamped() {
         for clamp in [true, false] {
-            let mut rig = TestScene::block(Dimensions::Three, 5, |_| DVec3::ZERO);
-            rig.pipeline.pressure = Located::of(IdealGas::new().stiffness(100.0).clamp_negative(clamp));
-            let engine = rig.start();
+            let mut scene = TestScene::block(Dimensions::Three, 5, |_| DVec3::ZERO);
+            scene.pipeline.pressure = Located::of(IdealGas::new().stiffness(100.0).clamp_negative(clamp));
+            let engine = scene.start();
             let density_error = f64::from(by_id(&engine, DENSITY)[0]) - 1000.0;
             assert!(density_error < -300.0);
             assert_near(by_id(&engine, PRESSURE)[0], if clamp { 0.0 } else { 100.0 * density_error }, 0.1);

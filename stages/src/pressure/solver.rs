@@ -302,16 +302,16 @@ mod tests {
     use lahar_core::prelude::*;
 
     fn tank(solver: Located<dyn Variant>, support: f64) -> TestScene {
-        let mut rig = TestScene::block(Dimensions::Two, 16, |_| DVec3::ZERO).enclosed(24);
-        (rig.physics.gravity, rig.physics.speed_scale) = (-9.81 * DVec3::Y, 5.6);
-        rig.pipeline.pressure = solver;
-        rig.pipeline.kernel = Located::of(crate::kernel::CubicSpline::new().support(support));
-        rig
+        let mut scene = TestScene::block(Dimensions::Two, 16, |_| DVec3::ZERO).enclosed(24);
+        (scene.physics.gravity, scene.physics.speed_scale) = (-9.81 * DVec3::Y, 5.6);
+        scene.pipeline.pressure = solver;
+        scene.pipeline.kernel = Located::of(crate::kernel::CubicSpline::new().support(support));
+        scene
     }
 
     /// The mean compression after each step of a run of one second.
-    fn compressions(rig: &TestScene) -> Vec<f64> {
-        let (mut engine, mut compressions) = (rig.start(), Vec::new());
+    fn compressions(scene: &TestScene) -> Vec<f64> {
+        let (mut engine, mut compressions) = (scene.start(), Vec::new());
         while !engine.state().has_reached(1.0) {
             engine.step().unwrap();
             compressions.push(crate::probes::Compression::new().measure(&engine.state()));
@@ -324,8 +324,8 @@ mod tests {
         for (tolerance, support, momentum) in
             [(1e-3, 2.0, 0.5), (2e-4, 2.0, 0.5), (1e-3, 3.0, 0.5), (1e-3, 2.0, 0.0)]
         {
-            let rig = tank(Located::of(Pcisph::new().tolerance(tolerance).momentum(momentum)), support);
-            let worst = compressions(&rig).into_iter().fold(0.0, f64::max);
+            let scene = tank(Located::of(Pcisph::new().tolerance(tolerance).momentum(momentum)), support);
+            let worst = compressions(&scene).into_iter().fold(0.0, f64::max);
             assert!(worst < 1.1 * tolerance, "{worst} for {tolerance} at support {support}");
         }
     }
@@ -338,9 +338,9 @@ mod tests {
                 Located::of(Iisph::new().tolerance(tolerance)),
                 Located::of(Dfsph::new().tolerance(tolerance)),
             ] {
-                let mut rig = tank(solver, support);
-                rig.pipeline.time_step = Located::of(crate::time_step::Cfl::new().factor(factor));
-                let all = compressions(&rig);
+                let mut scene = tank(solver, support);
+                scene.pipeline.time_step = Located::of(crate::time_step::Cfl::new().factor(factor));
+                let all = compressions(&scene);
                 let (mean, worst) =
                     (all.iter().sum::<f64>() / all.len() as f64, all.into_iter().fold(0.0, f64::max));
                 assert!(
@@ -354,6 +354,8 @@ mod tests {
     #[test]
     fn failure_to_converge_is_reported() {
         let engine = tank(Located::of(Pcisph::new().tolerance(1e-6).max_iterations(3_u32)), 2.0).run(0.1);
-        assert!(engine.state().counters().iter().any(|(tally, count)| tally.advice.is_some() && *count > 0));
+        assert!(
+            engine.state().counters().iter().any(|(counter, count)| counter.advice.is_some() && *count > 0)
+        );
     }
 }

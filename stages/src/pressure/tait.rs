@@ -70,11 +70,11 @@ mod tests {
     #[test]
     fn pressure_follows_the_equation_for_any_exponent() {
         for exponent in [1.0, 2.0, 3.0, 4.0, 5.0, 5.5, 6.0, 7.0] {
-            let mut rig = TestScene::block(Dimensions::Three, 5, |_| DVec3::ZERO);
-            rig.particles.iter_mut().for_each(|seed| seed.position *= 0.99);
-            rig.pipeline.pressure =
+            let mut scene = TestScene::block(Dimensions::Three, 5, |_| DVec3::ZERO);
+            scene.particles.iter_mut().for_each(|new_particle| new_particle.position *= 0.99);
+            scene.pipeline.pressure =
                 Located::of(Tait::new().sound_speed(20.0).exponent(exponent).background_pressure(500.0));
-            let engine = rig.start();
+            let engine = scene.start();
             let ratio = f64::from(at_centre(&engine, DENSITY)) / 1000.0;
             assert_near(ratio, 0.99_f64.powi(-3), 1e-3);
             assert_near(

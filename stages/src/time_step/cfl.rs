@@ -60,11 +60,11 @@ mod tests {
     #[test]
     fn the_tightest_limit_sets_the_step() {
         let step = |speed: f64, viscosity: f64, cfl: Cfl| {
-            let mut rig = TestScene::block(Dimensions::Two, 1, |_| speed * DVec3::X);
-            rig.physics.materials[0].viscosity = viscosity;
-            rig.pipeline.viscosity = Located::of(crate::viscosity::Morris::new());
-            rig.pipeline.time_step = Located::of(cfl);
-            rig.start().next_step()
+            let mut scene = TestScene::block(Dimensions::Two, 1, |_| speed * DVec3::X);
+            scene.physics.materials[0].viscosity = viscosity;
+            scene.pipeline.viscosity = Located::of(crate::viscosity::Morris::new());
+            scene.pipeline.time_step = Located::of(cfl);
+            scene.start().next_step()
         };
         assert_near(step(6.0, 0.0, Cfl::new()), 0.4 * 0.1 / (10.0 + 6.0), 1e-9);
         assert_near(step(0.0, 1e4, Cfl::new()), 0.1 * 0.01 / 10.0, 1e-9);

@@ -74,13 +74,13 @@ mod tests {
     #[test]
     fn an_approaching_pair_is_slowed_and_a_separating_pair_is_not() {
         let acceleration = |speed: f64| {
-            let mut rig = TestScene::new(Dimensions::Three);
-            rig.particles = vec![
+            let mut scene = TestScene::new(Dimensions::Three);
+            scene.particles = vec![
                 NewParticle::new(DVec3::ZERO, speed * DVec3::X, 0),
                 NewParticle::new(0.1 * DVec3::X, DVec3::ZERO, 0),
             ];
-            rig.pipeline.viscosity = Located::of(Artificial::new());
-            by_id(&rig.start(), ACCELERATION)[0].x
+            scene.pipeline.viscosity = Located::of(Artificial::new());
+            by_id(&scene.start(), ACCELERATION)[0].x
         };
         assert!(acceleration(1.0) < -0.1);
         assert_eq!(acceleration(-1.0), 0.0);

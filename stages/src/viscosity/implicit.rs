@@ -217,18 +217,19 @@ mod tests {
     use crate::probes::RmsSpeed;
     use crate::test_scene::{TestScene, assert_near, at_centre};
 
-    fn very_viscous(mut rig: TestScene, operator: Operator) -> TestScene {
-        rig.physics.materials[0].viscosity = 1e6;
-        rig.pipeline.viscosity = Located::of(Implicit::new().operator(operator));
-        rig.pipeline.pressure = Located::of(crate::pressure::Dfsph::new());
-        rig
+    fn very_viscous(mut scene: TestScene, operator: Operator) -> TestScene {
+        scene.physics.materials[0].viscosity = 1e6;
+        scene.pipeline.viscosity = Located::of(Implicit::new().operator(operator));
+        scene.pipeline.pressure = Located::of(crate::pressure::Dfsph::new());
+        scene
     }
 
     #[test]
     fn a_very_viscous_block_falls_freely_in_long_steps() {
-        let mut rig = very_viscous(TestScene::block(Dimensions::Three, 5, |_| DVec3::ZERO), Operator::Morris);
-        (rig.physics.gravity, rig.physics.speed_scale) = (-10.0 * DVec3::Y, 5.0);
-        let engine = rig.run(0.5);
+        let mut scene =
+            very_viscous(TestScene::block(Dimensions::Three, 5, |_| DVec3::ZERO), Operator::Morris);
+        (scene.physics.gravity, scene.physics.speed_scale) = (-10.0 * DVec3::Y, 5.0);
+        let engine = scene.run(0.5);
         assert_near(at_centre(&engine, VELOCITY).y, -10.0 * engine.state().time(), 1e-3);
         assert!(engine.state().steps() < 100);
     }
@@ -236,11 +237,11 @@ mod tests {
     #[test]
     fn only_monaghans_operator_lets_a_block_spin() {
         let speed_ratio = |operator| {
-            let rig = very_viscous(
+            let scene = very_viscous(
                 TestScene::block(Dimensions::Two, 7, |x| 0.1 * DVec3::Z.cross(x - 0.35)),
                 operator,
             );
-            RmsSpeed::new().measure(&rig.run(0.5).state()) / RmsSpeed::new().measure(&rig.start().state())
+            RmsSpeed::new().measure(&scene.run(0.5).state()) / RmsSpeed::new().measure(&scene.start().state())
         };
         assert_near(speed_ratio(Operator::Monaghan), 1.0, 0.01);
         assert!(speed_ratio(Operator::Morris) < 0.01);

@@ -75,8 +75,8 @@ mod tests {
 
     #[test]
     fn rigid_rotation_has_no_viscous_force() {
-        let mut rig = TestScene::block(Dimensions::Three, 5, |x| DVec3::Z.cross(x));
-        rig.pipeline.viscosity = Located::of(Monaghan::new());
-        assert_near(rig.start().state().read(ACCELERATION).max_length(), 0.0, 1e-3);
+        let mut scene = TestScene::block(Dimensions::Three, 5, |x| DVec3::Z.cross(x));
+        scene.pipeline.viscosity = Located::of(Monaghan::new());
+        assert_near(scene.start().state().read(ACCELERATION).max_length(), 0.0, 1e-3);
     }
 }

@@ -51,15 +51,15 @@ mod tests {
     #[test]
     fn damping_is_quadratic_up_to_the_speed_of_sound_and_zero_for_a_separating_pair() {
         for (speed, beta) in [(0.5, 1.5), (1.0, 3.0), (5.0, 10.0), (-1.0, 0.0)] {
-            let mut rig = TestScene::new(Dimensions::Three);
-            rig.physics.materials[0].viscosity = 0.0;
-            rig.particles = vec![
+            let mut scene = TestScene::new(Dimensions::Three);
+            scene.physics.materials[0].viscosity = 0.0;
+            scene.particles = vec![
                 NewParticle::new(DVec3::ZERO, speed * DVec3::X, 0),
                 NewParticle::new(0.1 * DVec3::X, DVec3::ZERO, 0),
             ];
-            rig.pipeline.density = Located::of(crate::density::Continuity::new());
-            rig.pipeline.viscosity = Located::of(Riemann::new());
-            let engine = rig.start();
+            scene.pipeline.density = Located::of(crate::density::Continuity::new());
+            scene.pipeline.viscosity = Located::of(Riemann::new());
+            let engine = scene.start();
             let expected = beta * speed * engine.state().kernel().gradient_factor(0.1) * 0.1;
             assert_near(by_id(&engine, ACCELERATION)[0].x, expected, 1e-3);
         }

@@ -67,12 +67,12 @@ mod tests {
 
     #[test]
     fn a_particle_in_still_liquid_slows_by_its_neighbours_share_of_the_kernel() {
-        let mut rig = TestScene::block(Dimensions::Three, 9, |_| DVec3::ZERO);
-        rig.particles[364].velocity = DVec3::X;
-        rig.pipeline.viscosity = Located::of(Xsph::new().epsilon(0.2));
+        let mut scene = TestScene::block(Dimensions::Three, 9, |_| DVec3::ZERO);
+        scene.particles[364].velocity = DVec3::X;
+        scene.pipeline.viscosity = Located::of(Xsph::new().epsilon(0.2));
         // The cubic spline's own weight is 1/π at this support.
         assert_near(
-            at_centre(&rig.start(), ACCELERATION).x,
+            at_centre(&scene.start(), ACCELERATION).x,
             -0.2 / 0.04 * (1.0 - std::f64::consts::FRAC_1_PI),
             0.01,
         );

@@ -141,12 +141,12 @@ mod tests {
     #[test]
     fn crystals_and_a_yield_stress_raise_the_viscosity_up_to_the_limit() {
         let viscosity = |temperature: f64, yield_stress| {
-            let mut rig = TestScene::block(Dimensions::Two, 7, |x| 4.0 * x.y * DVec3::X).thermal();
-            rig.particles.iter_mut().for_each(|seed| seed.temperature = Some(temperature));
-            let stiffening = &mut rig.physics.materials[0].stiffening;
+            let mut scene = TestScene::block(Dimensions::Two, 7, |x| 4.0 * x.y * DVec3::X).thermal();
+            scene.particles.iter_mut().for_each(|new_particle| new_particle.temperature = Some(temperature));
+            let stiffening = &mut scene.physics.materials[0].stiffening;
             (stiffening.yield_stress, stiffening.max_viscosity) = (yield_stress, Some(900.0));
-            rig.pipeline.stages.push(Located::of(heat::PhaseChange::new()));
-            at_centre(&rig.start(), VISCOSITY)
+            scene.pipeline.stages.push(Located::of(heat::PhaseChange::new()));
+            at_centre(&scene.start(), VISCOSITY)
         };
         assert_eq!(viscosity(600.0, None), 10.0);
         assert_near(viscosity(470.0, None), 10.0 * 2_f64.powf(2.5), 1e-3);

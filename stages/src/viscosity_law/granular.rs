@@ -66,12 +66,12 @@ impl ViscosityLaw for Granular {
 #[test]
 fn the_stress_in_a_shear_is_the_friction_times_the_pressure() {
     use crate::test_scene::{TestScene, assert_near, at_centre};
-    let mut rig = TestScene::block(Dimensions::Two, 11, |x| 4.0 * x.y * DVec3::X);
-    rig.particles.iter_mut().for_each(|seed| seed.pressure = 600.0);
-    rig.pipeline.viscosity_laws =
+    let mut scene = TestScene::block(Dimensions::Two, 11, |x| 4.0 * x.y * DVec3::X);
+    scene.particles.iter_mut().for_each(|new_particle| new_particle.pressure = 600.0);
+    scene.pipeline.viscosity_laws =
         vec![Some(crate::Located::of(Granular::new().grain_diameter(0.05).creep_rate(1.0)))];
     // The law reads the previous step's pressure.
-    let mut engine = rig.start();
+    let mut engine = scene.start();
     engine.start().unwrap();
     let friction = 0.382 + 0.261 / (1.0 + 0.279 / (4.0 * 0.05 / 0.6));
     assert_near(4.0 * at_centre(&engine, VISCOSITY), 40.0 + friction * 600.0, 2.0);

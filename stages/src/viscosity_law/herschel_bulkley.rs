@@ -51,9 +51,9 @@ mod tests {
 
     #[test]
     fn the_stress_in_a_shear_follows_the_law() {
-        let mut rig = TestScene::block(Dimensions::Two, 7, |x| 4.0 * x.y * DVec3::X);
-        rig.pipeline.viscosity_laws =
+        let mut scene = TestScene::block(Dimensions::Two, 7, |x| 4.0 * x.y * DVec3::X);
+        scene.pipeline.viscosity_laws =
             vec![Some(Located::of(HerschelBulkley::new().yield_stress(30.0).index(0.5)))];
-        assert_near(4.0 * at_centre(&rig.start(), VISCOSITY), 30.0 + 10.0 * 2.0, 0.1);
+        assert_near(4.0 * at_centre(&scene.start(), VISCOSITY), 30.0 + 10.0 * 2.0, 0.1);
     }
 }

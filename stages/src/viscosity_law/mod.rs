@@ -113,8 +113,10 @@ fn add_stage(laws: Arc<[EffectiveViscosity]>, is_requested: bool, setup: &mut Se
         stage = stage.declaring(|access| access.reads(LOCAL_POSITION));
         stage = if needs.moves_heat() { stage.when(heat::DUE) } else { stage };
         let temperature = heat::initial_temperature(&physics);
-        setup.initialise(VISCOSITY, move |seed| {
-            laws[seed.material].initial_viscosity(&physics.materials[seed.material], temperature(seed)) as f32
+        setup.initialise(VISCOSITY, move |new_particle| {
+            laws[new_particle.material]
+                .initial_viscosity(&physics.materials[new_particle.material], temperature(new_particle))
+                as f32
         });
     }
     setup.add(stage);
@@ -132,9 +134,9 @@ fn reference_viscosity(material: &Material) -> Result<f64, Problem> {
 /// The viscosity, Pa s, that a law gives the test liquid of 10 Pa s at a temperature, K.
 #[cfg(test)]
 fn viscosity_at(law: impl ViscosityLaw + lahar_core::registry::Parameters, temperature: f64) -> f32 {
-    let mut rig = crate::test_scene::TestScene::block(Dimensions::Two, 1, |_| DVec3::ZERO);
-    (rig.particles[0].temperature, rig.physics.temperatures) =
+    let mut scene = crate::test_scene::TestScene::block(Dimensions::Two, 1, |_| DVec3::ZERO);
+    (scene.particles[0].temperature, scene.physics.temperatures) =
         (Some(temperature), vec![(0, Some(temperature))]);
-    rig.pipeline.viscosity_laws = vec![Some(Located::of(law))];
-    crate::test_scene::at_centre(&rig.start(), VISCOSITY)
+    scene.pipeline.viscosity_laws = vec![Some(Located::of(law))];
+    crate::test_scene::at_centre(&scene.start(), VISCOSITY)
 }

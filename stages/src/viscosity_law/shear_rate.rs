@@ -80,9 +80,9 @@ mod tests {
         let shear: fn(DVec3) -> DVec3 = |x| 3.0 * x.y * DVec3::X;
         for dimensions in [Dimensions::Two, Dimensions::Three] {
             for (flow, expected) in [(shear, 3.0), (|x| DVec3::Z.cross(x), 0.0)] {
-                let mut rig = TestScene::block(dimensions, 5, flow);
-                rig.pipeline.viscosity_laws = vec![Some(Located::of(super::super::HerschelBulkley::new()))];
-                by_id(&rig.start(), SHEAR_RATE)
+                let mut scene = TestScene::block(dimensions, 5, flow);
+                scene.pipeline.viscosity_laws = vec![Some(Located::of(super::super::HerschelBulkley::new()))];
+                by_id(&scene.start(), SHEAR_RATE)
                     .into_iter()
                     .for_each(|rate| assert_near(rate, expected, 0.015));
             }

@@ -32,7 +32,7 @@ impl ViscosityLaw for Smagorinsky {
 #[test]
 fn a_shear_has_the_eddy_viscosity_of_its_rate() {
     use crate::test_scene::{TestScene, assert_near, at_centre};
-    let mut rig = TestScene::block(Dimensions::Two, 7, |x| 4.0 * x.y * DVec3::X);
-    rig.pipeline.viscosity_laws = vec![Some(crate::Located::of(Smagorinsky::new()))];
-    assert_near(at_centre(&rig.start(), VISCOSITY), 10.0 + 1000.0 * 0.012 * 0.012 * 4.0, 2e-3);
+    let mut scene = TestScene::block(Dimensions::Two, 7, |x| 4.0 * x.y * DVec3::X);
+    scene.pipeline.viscosity_laws = vec![Some(crate::Located::of(Smagorinsky::new()))];
+    assert_near(at_centre(&scene.start(), VISCOSITY), 10.0 + 1000.0 * 0.012 * 0.012 * 4.0, 2e-3);
 }

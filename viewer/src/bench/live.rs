@@ -37,7 +37,7 @@ pub(super) struct LiveRun {
     pub simulation: Simulation,
     pub warnings: Vec<Diagnostic>,
     pub divergence: Option<Divergence>,
-    seeds: Vec<NewParticle>,
+    new_particles: Vec<NewParticle>,
     form: Arc<Form>,
     geometry: Arc<SceneGeometry>,
     /// The step at which this pipeline took over the run. Its stage timings count from there.
@@ -59,7 +59,7 @@ impl LiveRun {
         checked_camera(&document)?;
         let blueprint = Blueprint::new(&document, registry, options)?;
         let form = Arc::new(Form::new(&document, &blueprint, registry));
-        let (seeds, warnings) = (blueprint.seeds().to_vec(), blueprint.warnings().to_vec());
+        let (new_particles, warnings) = (blueprint.new_particles().to_vec(), blueprint.warnings().to_vec());
         let simulation = match from {
             Some(old) => blueprint.take_over(&old.simulation)?,
             None => blueprint.start()?,
@@ -77,7 +77,7 @@ impl LiveRun {
             simulation,
             warnings,
             divergence: None,
-            seeds,
+            new_particles,
             form,
             geometry,
             first_step: progress.steps,
@@ -143,9 +143,9 @@ impl LiveRun {
 
     /// Adds the scene's initial fluid again, wherever there is room for it.
     pub fn add_initial_fluid(&mut self) {
-        let seeds = std::mem::take(&mut self.seeds);
-        self.try_action(|run| run.add_fluid(&seeds).map(drop));
-        self.seeds = seeds;
+        let new_particles = std::mem::take(&mut self.new_particles);
+        self.try_action(|run| run.add_fluid(&new_particles).map(drop));
+        self.new_particles = new_particles;
     }
 
     pub fn snapshot(&mut self) -> Snapshot {
@@ -164,8 +164,8 @@ impl LiveRun {
             stages: timings.map(|timing| (timing.stage, timing.seconds / all)).collect(),
         };
         let (probes, state) = (self.simulation.probes().iter(), self.simulation.state());
-        let resident =
-            DeviceSnapshot::of(self.simulation.engine()).and_then(|portrait| Resident::new(portrait, &state));
+        let resident = DeviceSnapshot::of(self.simulation.engine())
+            .and_then(|device_snapshot| Resident::new(device_snapshot, &state));
         Snapshot {
             label: self.label.clone(),
             time: now.time,

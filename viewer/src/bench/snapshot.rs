@@ -29,7 +29,7 @@ pub(crate) struct Snapshot {
 impl Snapshot {
     /// The number of particles.
     pub fn count(&self) -> usize {
-        self.resident.as_ref().map_or(self.cloud.offsets.len(), |resident| resident.portrait.count())
+        self.resident.as_ref().map_or(self.cloud.offsets.len(), |resident| resident.device_snapshot.count())
     }
 
     /// A copy of this snapshot with all its particles on the host.

@@ -240,10 +240,10 @@ impl Painter {
         let cloud_uniforms = batch(DAffine3::IDENTITY, pane.snapshot.cloud.origin);
         self.draw(pass, pipeline, &cloud_uniforms, &pane.particles, 6);
         match &pane.snapshot.resident {
-            Some(resident) if self.resident.can_draw(&resident.portrait) => {
+            Some(resident) if self.resident.can_draw(&resident.device_snapshot) => {
                 self.resident.draw(
                     pass,
-                    &resident.portrait,
+                    &resident.device_snapshot,
                     view,
                     &self.buffer(&[cloud_uniforms], BufferUsages::UNIFORM),
                 );

@@ -46,15 +46,15 @@ impl ResidentPainter {
     }
 
     /// Whether the particles are on the device that this painter draws with.
-    pub fn can_draw(&self, portrait: &DeviceSnapshot) -> bool {
-        *portrait.gpu.handles().2 == *self.context.device
+    pub fn can_draw(&self, device_snapshot: &DeviceSnapshot) -> bool {
+        *device_snapshot.gpu.handles().2 == *self.context.device
     }
 
     /// `batch` is the uniform buffer that holds the transforms for the particles' origin.
-    pub fn draw(&self, pass: &mut RenderPass, portrait: &DeviceSnapshot, view: &View, batch: &Buffer) {
+    pub fn draw(&self, pass: &mut RenderPass, device_snapshot: &DeviceSnapshot, view: &View, batch: &Buffer) {
         let pipeline = if view.camera.spheres { &self.spheres } else { &self.sprites };
         pass.set_pipeline(pipeline);
-        for set in &portrait.sets {
+        for set in &device_snapshot.sets {
             let (colouring, field) = colouring(set, view);
             let colouring =
                 self.context.create_buffer_init(None, bytemuck::bytes_of(&colouring), BufferUsages::UNIFORM);

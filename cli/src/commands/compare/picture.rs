@@ -74,11 +74,11 @@ impl View {
 
     /// For each pixel, whether the cut passes through a solid there.
     fn solids(&self, state: &State) -> Vec<bool> {
-        let ([width, height], scenery) = (self.size, state.physics().posed_solids(state.time()));
+        let ([width, height], posed_solids) = (self.size, state.physics().posed_solids(state.time()));
         let is_solid = |pixel: usize| {
             let [x, y] =
                 [pixel % width, pixel / width].map(|index| (index as f64 + 0.5) / self.pixels_per_metre);
-            scenery.clearance(self.corner + self.across * x - DVec3::Y * y) < 0.0
+            posed_solids.clearance(self.corner + self.across * x - DVec3::Y * y) < 0.0
         };
         (0..width * height).map(is_solid).collect()
     }

@@ -26,9 +26,9 @@ impl Setup {
         if self.is_used(ACCELERATION.into()) {
             self.add(divergence::watch(&self.physics, self.signal_speed));
         }
-        let (physics, reach) = (self.physics(), self.kernel.support_radius());
-        let skin = skin::thickness(reach, self.expected_step * physics.speed_scale);
-        self.space = Space::with_skin(&physics.domain, physics.focus, reach, skin);
+        let (physics, support_radius) = (self.physics(), self.kernel.support_radius());
+        let skin = skin::thickness(support_radius, self.expected_step * physics.speed_scale);
+        self.space = Space::with_skin(&physics.domain, physics.focus, support_radius, skin);
         self.add_searches();
         self.add_sorts();
 

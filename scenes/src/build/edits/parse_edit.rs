@@ -126,13 +126,13 @@ impl EditParser {
         let (scene, mut without_solids) =
             (self.minimal_scene.clone().fluids([fluid.clone()]), physics.clone());
         without_solids.solids.clear();
-        let seeds = self.read_in_isolation("pour", &scene, |reader| {
+        let new_particles = self.read_in_isolation("pour", &scene, |reader| {
             let fluids = reader.fluids(&mut without_solids, false)?;
             let filling = FillSettings { fits: false, memory: (PARTICLE_BYTES, self.memory) };
-            Ok(reader.locate(&[], filling.fill(&without_solids, &fluids))?.seeds)
+            Ok(reader.locate(&[], filling.fill(&without_solids, &fluids))?.new_particles)
         })?;
         merge_substances(physics, without_solids);
-        Ok(ParsedEdit::Pour(seeds))
+        Ok(ParsedEdit::Pour(new_particles))
     }
 }
 

@@ -147,7 +147,7 @@ impl Script {
                 update_liquid(physics, Effect::Emitters)?;
                 self.undo_stack.push_back(UndoRecord::Spring(physics.emitters.len() - 1));
             }
-            ParsedEdit::Pour(seeds) => update_liquid(physics, Effect::Pour(&seeds))?,
+            ParsedEdit::Pour(new_particles) => update_liquid(physics, Effect::Pour(&new_particles))?,
             ParsedEdit::Undo => {
                 let undo = |record: &mut UndoRecord| record.undo(edit.at, physics, update_liquid);
                 self.undo_stack.back_mut().map_or(Ok(()), undo)?;

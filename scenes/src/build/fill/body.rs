@@ -11,7 +11,7 @@ use super::lattice::Region;
 /// The union of several fluids' shapes, restricted to the domain and excluding the solids.
 pub(super) struct Body<'a> {
     pub physics: &'a Physics,
-    pub scenery: &'a PosedSolids<'a>,
+    pub posed_solids: &'a PosedSolids<'a>,
     pub shapes: Vec<Arc<dyn Shape>>,
     pub bounds: Bounds,
     tree: BoxTree,
@@ -23,14 +23,14 @@ impl<'a> Body<'a> {
     /// There must be at least one region.
     pub fn new<'r>(
         physics: &'a Physics,
-        scenery: &'a PosedSolids<'a>,
+        posed_solids: &'a PosedSolids<'a>,
         regions: impl Iterator<Item = &'r Region<'r>> + Clone,
     ) -> Self {
         let (domain, boxes) = (&physics.domain, regions.clone().map(|region| region.bounds));
         let faces = Face::ALL.into_iter().take(2 * domain.dimensions.count());
         Self {
             physics,
-            scenery,
+            posed_solids,
             shapes: regions.map(|region| Arc::clone(&region.shape)).collect(),
             bounds: boxes.clone().reduce(|a, b| a.union(&b)).unwrap_or(domain.bounds),
             tree: BoxTree::new(boxes),
@@ -51,7 +51,8 @@ impl<'a> Body<'a> {
 
     /// The signed distance from the surface, m. Inside, it is also near zero where two fluids meet.
     pub fn distance(&self, point: DVec3) -> f64 {
-        self.distance_without_solids(point).max(-self.scenery.clearance(self.physics.domain.wrapped(point)))
+        self.distance_without_solids(point)
+            .max(-self.posed_solids.clearance(self.physics.domain.wrapped(point)))
     }
 
     /// The signed distance from the surface as if there were no solids, m.
@@ -91,7 +92,7 @@ impl<'a> Body<'a> {
         let points =
             (0..POINTS).map(|index| domain.min + (0.5 + strides * f64::from(index)).fract() * domain.size());
         let (mut filled, mut empty) = (0, 0);
-        for point in points.filter(|&point| self.scenery.clearance(point) > 0.0) {
+        for point in points.filter(|&point| self.posed_solids.clearance(point) > 0.0) {
             *(if self.nearest(point).1 <= 0.0 { &mut filled } else { &mut empty }) += 1;
             if 200 * empty > POINTS {
                 break;

@@ -12,10 +12,10 @@ use rustc_hash::FxHashMap;
 
 use super::fluid::{Fluid, Source};
 
-/// Reads the particles of a file. `seed` supplies whatever the file omits, and its velocity is added to the file's.
+/// Reads the particles of a file. `new_particle` supplies whatever the file omits, and its velocity is added to the file's.
 pub(crate) fn read_particles(
     path: &Path,
-    seed: NewParticle,
+    new_particle: NewParticle,
     physics: &Physics,
 ) -> Result<Vec<NewParticle>, Problem> {
     let table = Table::read(path)?;
@@ -56,28 +56,30 @@ pub(crate) fn read_particles(
     }
     let particle = |row: usize| {
         let value = |column: &Option<Vec<f64>>| column.as_ref().map(|values| values[row]);
-        let mut seed = seed;
-        seed.position = DVec3::new(x[row], y[row], value(&z).unwrap_or(0.0));
-        seed.velocity += DVec3::from([&vx, &vy, &vz].map(|column| value(column).unwrap_or(0.0)));
-        (seed.pressure, seed.is_settled) = (value(&pressure).unwrap_or(0.0) as f32, true);
-        seed.temperature = value(&temperature).or(seed.temperature);
-        seed.volume = value(&volume).map_or(1.0, |volume| volume / physics.cell_volume()) as f32;
-        seed.volume = if (seed.volume - 1.0).abs() < 1e-6 { 1.0 } else { seed.volume };
-        let fault = if !(seed.velocity.as_vec3().length_squared() + seed.pressure).is_finite() {
+        let mut new_particle = new_particle;
+        new_particle.position = DVec3::new(x[row], y[row], value(&z).unwrap_or(0.0));
+        new_particle.velocity += DVec3::from([&vx, &vy, &vz].map(|column| value(column).unwrap_or(0.0)));
+        (new_particle.pressure, new_particle.is_settled) = (value(&pressure).unwrap_or(0.0) as f32, true);
+        new_particle.temperature = value(&temperature).or(new_particle.temperature);
+        new_particle.volume = value(&volume).map_or(1.0, |volume| volume / physics.cell_volume()) as f32;
+        new_particle.volume =
+            if (new_particle.volume - 1.0).abs() < 1e-6 { 1.0 } else { new_particle.volume };
+        let fault = if !(new_particle.velocity.as_vec3().length_squared() + new_particle.pressure).is_finite()
+        {
             ("has a velocity or a pressure that is too large", "correct it")
-        } else if seed
+        } else if new_particle
             .temperature
             .is_some_and(|kelvin| !(0.0..=crate::build::heat::MAX_TEMPERATURE).contains(&kelvin))
         {
             ("has an impossible temperature", "temperatures are in kelvin")
-        } else if !(0.3..=3.0).contains(&seed.volume) {
+        } else if !(0.3..=3.0).contains(&new_particle.volume) {
             ("has a volume that does not suit the spacing", "use the spacing of the run that wrote it")
-        } else if !physics.domain.bounds.contains(seed.position)
-            || physics.clearance(seed.position, 0.0) < 0.0
+        } else if !physics.domain.bounds.contains(new_particle.position)
+            || physics.clearance(new_particle.position, 0.0) < 0.0
         {
             ("is inside a solid or outside the domain", "lengths are in metres, and y is up")
         } else {
-            return Ok(seed);
+            return Ok(new_particle);
         };
         Err(refuse(format!("has a particle, number {}, that {}", row + 1, fault.0), fault.1))
     };
@@ -88,7 +90,7 @@ pub(crate) fn read_particles(
 pub(super) fn check_spacing(
     physics: &Physics,
     fluids: &[Fluid],
-    seeds: &mut [Vec<NewParticle>],
+    new_particles: &mut [Vec<NewParticle>],
 ) -> Result<(), Problem> {
     let is_read = |index: &usize| matches!(fluids[*index].source, Source::File(_));
     let (files, shapes): (Vec<_>, Vec<_>) = (0..fluids.len()).partition(is_read);
@@ -103,22 +105,27 @@ pub(super) fn check_spacing(
             "particles",
         )
     };
-    for (index, seed) in files.iter().flat_map(|&index| seeds[index].iter().map(move |seed| (index, seed))) {
-        let own = cells.entry(cell(seed.position)).or_default();
-        if own.len() > 64 || own.contains(&seed.position) {
+    for (index, new_particle) in files
+        .iter()
+        .flat_map(|&index| new_particles[index].iter().map(move |new_particle| (index, new_particle)))
+    {
+        let own = cells.entry(cell(new_particle.position)).or_default();
+        if own.len() > 64 || own.contains(&new_particle.position) {
             return Err(bad_spacing(index, "too close together"));
         }
-        own.push(seed.position);
+        own.push(new_particle.position);
     }
     let distances = |point: DVec3| {
         let near =
             lattice_points(cell(point) - around, cell(point) + around).filter_map(|cell| cells.get(&cell));
         near.flatten().map(move |other| other.distance(point) / spacing)
     };
-    for &index in files.iter().filter(|&&index| seeds[index].len() >= 100) {
+    for &index in files.iter().filter(|&&index| new_particles[index].len() >= 100) {
         // In liquid, the neighbours within 1.5 spacings number about 8 in two dimensions and 14 to 18 in three.
         let mut counts = Vec::from_iter(
-            seeds[index].iter().map(|seed| distances(seed.position).filter(|&gap| gap < 1.5).count() - 1),
+            new_particles[index]
+                .iter()
+                .map(|new_particle| distances(new_particle.position).filter(|&gap| gap < 1.5).count() - 1),
         );
         let middle = counts.len() / 2;
         let (median, usual) = (*counts.select_nth_unstable(middle).1, if around.z == 0 { 8 } else { 18 });
@@ -127,7 +134,7 @@ pub(super) fn check_spacing(
         }
     }
     for index in shapes.into_iter().filter(|_| !files.is_empty()) {
-        seeds[index].retain(|seed| distances(seed.position).all(|gap| gap > 0.9));
+        new_particles[index].retain(|new_particle| distances(new_particle.position).all(|gap| gap > 0.9));
     }
     Ok(())
 }

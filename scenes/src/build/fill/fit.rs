@@ -73,7 +73,7 @@ fn measure(body: &Body, index: IVec3, bounds: &Bounds) -> Option<Cell> {
     if distance < -0.5 * size.length()
         || distance < 0.0
             && corners.all(|corner| corner <= 0.0)
-            && body.scenery.clearance(centre) > half_width
+            && body.posed_solids.clearance(centre) > half_width
     {
         return Some(whole);
     }

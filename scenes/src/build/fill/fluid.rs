@@ -13,7 +13,7 @@ pub(crate) struct Fluid {
     pub place: (&'static str, usize),
     pub source: Source,
     /// A template for the fluid's particles, without their position, volume and velocity from `flow`.
-    pub seed: NewParticle,
+    pub template: NewParticle,
     pub flow: Option<Box<dyn Flow>>,
     pub is_hydrostatic: bool,
 }
@@ -30,19 +30,20 @@ impl Fluid {
         problem.at(field).at(self.place.1).at(self.place.0)
     }
 
-    pub(super) fn add_flow(&self, seeds: &mut [NewParticle]) -> Result<(), Problem> {
+    pub(super) fn add_flow(&self, new_particles: &mut [NewParticle]) -> Result<(), Problem> {
         let Some(flow) = &self.flow else { return Ok(()) };
-        let velocities = flow.velocities(&Vec::from_iter(seeds.iter().map(|seed| seed.position)));
-        for (seed, velocity) in seeds.iter_mut().zip(velocities) {
+        let velocities =
+            flow.velocities(&Vec::from_iter(new_particles.iter().map(|template| template.position)));
+        for (template, velocity) in new_particles.iter_mut().zip(velocities) {
             if !velocity.as_vec3().length_squared().is_finite() {
-                let place = seed.position.to_array().map(lahar_core::problem::rounded).join(", ");
+                let place = template.position.to_array().map(lahar_core::problem::rounded).join(", ");
                 let problem = Problem::new(format!("this flow has no finite velocity at ({place})"));
                 return Err(self.locate(
                     problem.help("look for a division by zero, or the root of a negative number"),
                     "flow",
                 ));
             }
-            seed.velocity += velocity;
+            template.velocity += velocity;
         }
         Ok(())
     }

@@ -18,7 +18,7 @@ pub(super) fn pressure(body: &Body, point: DVec3, material: impl Fn(usize) -> us
     }
     // The liquid is supported only if the first point below that is not liquid is solid.
     let below = (1..).map(|step| point - f64::from(step) * stride * up);
-    let mut ends = below.filter_map(|point| match body.scenery.clearance(point) < 0.25 * stride {
+    let mut ends = below.filter_map(|point| match body.posed_solids.clearance(point) < 0.25 * stride {
         true => Some(true),
         false => body.containing_fluid(point).is_none().then_some(false),
     });

@@ -16,7 +16,7 @@ const MAX_SPAN: f64 = 1e6;
 /// The part of a fluid's shape that is in the domain.
 pub(super) struct Region<'a> {
     physics: &'a Physics,
-    scenery: &'a PosedSolids<'a>,
+    posed_solids: &'a PosedSolids<'a>,
     pub shape: Arc<dyn Shape>,
     pub bounds: Bounds,
 }
@@ -53,7 +53,7 @@ impl FilledCells {
 impl<'a> Region<'a> {
     pub fn new(
         physics: &'a Physics,
-        scenery: &'a PosedSolids<'a>,
+        posed_solids: &'a PosedSolids<'a>,
         shape: Arc<dyn Shape>,
     ) -> Result<Self, Problem> {
         let common = shape.bounds().intersection(&physics.domain.bounds);
@@ -62,13 +62,13 @@ impl<'a> Region<'a> {
                 Problem::new("this fluid lies outside the domain")
                     .help("move it inside or enlarge the domain; lengths are in metres")
             })?;
-        Ok(Self { physics, scenery, shape, bounds })
+        Ok(Self { physics, posed_solids, shape, bounds })
     }
 
     /// Whether no point of a box can be in the fluid.
     fn excludes(&self, part: &Bounds) -> bool {
         let (centre, radius) = (part.centre(), 0.5 * part.size().length() + 1e-3 * self.physics.spacing);
-        self.shape.distance(centre) > radius || self.scenery.clearance(centre) < -radius
+        self.shape.distance(centre) > radius || self.posed_solids.clearance(centre) < -radius
     }
 
     /// Estimates the number of particles in the region without placing any.
@@ -85,7 +85,7 @@ impl<'a> Region<'a> {
             parts = halves.filter(|part| !self.excludes(part)).collect();
         }
         parts.retain(|part| {
-            self.shape.distance(part.centre()) < 0.0 && self.scenery.clearance(part.centre()) > 0.0
+            self.shape.distance(part.centre()) < 0.0 && self.posed_solids.clearance(part.centre()) > 0.0
         });
         parts.iter().map(|part| self.physics.dimensions().volume(part.size() / self.physics.spacing)).sum()
     }
@@ -114,7 +114,7 @@ impl<'a> Region<'a> {
         let spacing = self.physics.spacing;
         // The small offset breaks the tie consistently for a centre that lies exactly on the surface.
         self.shape.distance(point + 1e-4 * spacing) < 0.0
-            && self.scenery.clearance(point) > 0.4999 * spacing
+            && self.posed_solids.clearance(point) > 0.4999 * spacing
             && !earlier.iter().any(|other| other.overlaps(point))
     }
 

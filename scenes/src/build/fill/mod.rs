@@ -37,7 +37,7 @@ pub(crate) struct FillSettings {
 /// The particles of all fluids.
 pub(crate) struct InitialParticles {
     /// In the order of the fluids.
-    pub seeds: Vec<NewParticle>,
+    pub new_particles: Vec<NewParticle>,
     /// Whether the particles fill the domain, leaving no free surface.
     pub is_full: bool,
 }
@@ -45,23 +45,23 @@ pub(crate) struct InitialParticles {
 impl FillSettings {
     /// Places the particles, if there is memory for them.
     pub fn fill(&self, physics: &Physics, fluids: &[Fluid]) -> Result<InitialParticles, Problem> {
-        let scenery = physics.posed_solids(0.0);
-        let mut seeds = Vec::from_iter(fluids.iter().map(|_| Vec::new()));
+        let posed_solids = physics.posed_solids(0.0);
+        let mut new_particles = Vec::from_iter(fluids.iter().map(|_| Vec::new()));
         let (mut shaped, mut regions) = (Vec::new(), Vec::new());
         for (index, fluid) in fluids.iter().enumerate() {
             match &fluid.source {
                 Source::Shape(shape) => {
                     regions.push(
-                        Region::new(physics, &scenery, Arc::clone(shape))
+                        Region::new(physics, &posed_solids, Arc::clone(shape))
                             .map_err(|problem| fluid.locate(problem, "shape"))?,
                     );
                     shaped.push(index);
                 }
-                Source::File(own) => seeds[index].clone_from(own),
+                Source::File(own) => new_particles[index].clone_from(own),
             }
         }
         let estimate = regions.iter().map(Region::estimate).sum::<f64>()
-            + seeds.iter().map(Vec::len).sum::<usize>() as f64;
+            + new_particles.iter().map(Vec::len).sum::<usize>() as f64;
         memory::check(estimate, estimate * self.memory.0, self.memory.1)?;
 
         let neighbours = earlier_neighbours(&regions, physics.spacing);
@@ -72,32 +72,35 @@ impl FillSettings {
         }
         for members in groups(&neighbours) {
             let fluid = |member: usize| &fluids[shaped[members[member]]];
-            let body = Body::new(physics, &scenery, members.iter().map(|&member| &regions[member]));
+            let body = Body::new(physics, &posed_solids, members.iter().map(|&member| &regions[member]));
             let on_lattice = (0..members.len())
                 .flat_map(|member| filled[members[member]].positions().map(move |at| (member, at, 1.0)));
             let mut particles = Vec::from_iter(on_lattice);
             // Fixed particles, as of a meltable solid, stay on the lattice like those of the ground.
-            if self.fits && (0..members.len()).all(|member| !fluid(member).seed.is_fixed) {
+            if self.fits && (0..members.len()).all(|member| !fluid(member).template.is_fixed) {
                 particles = fit::fit(&body, &particles)?.unwrap_or(particles);
             }
             for (member, position, volume) in particles {
-                let mut seed = fluid(member).seed;
-                (seed.position, seed.volume) = (position, volume as f32);
+                let mut particle = fluid(member).template;
+                (particle.position, particle.volume) = (position, volume as f32);
                 if fluid(member).is_hydrostatic {
-                    seed.pressure =
-                        hydrostatic::pressure(&body, position, |other| fluid(other).seed.material) as f32;
+                    particle.pressure =
+                        hydrostatic::pressure(&body, position, |other| fluid(other).template.material) as f32;
                 }
-                seeds[shaped[members[member]]].push(seed);
+                new_particles[shaped[members[member]]].push(particle);
             }
         }
-        file::check_spacing(physics, fluids, &mut seeds)?;
-        fluids.iter().zip(&mut seeds).try_for_each(|(fluid, seeds)| fluid.add_flow(seeds))?;
-        let is_full = !regions.is_empty() && Body::new(physics, &scenery, regions.iter()).fills_domain();
-        let seeds = seeds.into_iter().reduce(|mut all, more| {
+        file::check_spacing(physics, fluids, &mut new_particles)?;
+        fluids
+            .iter()
+            .zip(&mut new_particles)
+            .try_for_each(|(fluid, new_particles)| fluid.add_flow(new_particles))?;
+        let is_full = !regions.is_empty() && Body::new(physics, &posed_solids, regions.iter()).fills_domain();
+        let new_particles = new_particles.into_iter().reduce(|mut all, more| {
             all.extend(more);
             all
         });
-        Ok(InitialParticles { seeds: seeds.unwrap_or_default(), is_full })
+        Ok(InitialParticles { new_particles: new_particles.unwrap_or_default(), is_full })
     }
 }
 
@@ -137,14 +140,14 @@ fn groups(earlier_neighbours: &[Vec<usize>]) -> Vec<Vec<usize>> {
     groups
 }
 
-/// Moves each seed by up to `amount` spacings along each axis.
-pub(crate) fn jitter(physics: &Physics, amount: f64, seeds: &mut [NewParticle]) {
-    for (id, seed) in (0..).zip(seeds).filter(|_| amount > 0.0) {
+/// Moves each particle by up to `amount` spacings along each axis.
+pub(crate) fn jitter(physics: &Physics, amount: f64, new_particles: &mut [NewParticle]) {
+    for (id, particle) in (0..).zip(new_particles).filter(|_| amount > 0.0) {
         let offset = DVec3::from([0, 1, 2].map(|axis| 2.0 * physics.random(id, 0, axis) - 1.0));
-        let moved = seed.position + offset * physics.dimensions().mask() * (amount * physics.spacing);
+        let moved = particle.position + offset * physics.dimensions().mask() * (amount * physics.spacing);
         // A fitted particle may be nearer to a wall than a lattice particle is, so jitter could push it inside.
         if physics.clearance(moved, 0.0) > 0.0 {
-            seed.position = moved;
+            particle.position = moved;
         }
     }
 }

@@ -53,19 +53,20 @@ pub(super) fn relax(
         return Ok(());
     }
 
-    let seed = |position: DVec3, volume: f64, ring: usize| {
-        let mut seed = NewParticle::new(position, DVec3::ZERO, ring);
-        seed.volume = volume as f32;
-        seed
+    let new_particle = |position: DVec3, volume: f64, ring: usize| {
+        let mut new_particle = NewParticle::new(position, DVec3::ZERO, ring);
+        new_particle.volume = volume as f32;
+        new_particle
     };
-    let mut seeds = Vec::from_iter(near.iter().map(|(ring, cell)| seed(cell.position, cell.volume, *ring)));
+    let mut new_particles =
+        Vec::from_iter(near.iter().map(|(ring, cell)| new_particle(cell.position, cell.volume, *ring)));
     let outside = super::outside::particles(
         body,
         near.iter().filter(|(ring, _)| *ring < 2).map(|(_, cell)| cell.position),
     );
-    seeds.extend(outside.iter().map(|sample| seed(sample.position, sample.volume, OUTSIDE)));
+    new_particles.extend(outside.iter().map(|sample| new_particle(sample.position, sample.volume, OUTSIDE)));
     let mut engine = plan(physics, body.bounds.centre())?;
-    engine.add_particles(&seeds);
+    engine.add_particles(&new_particles);
 
     let failed = |cause| {
         Problem::new(format!("the fluid cannot be fitted to its shape: {cause}")).help("set `fit: false`")
@@ -79,7 +80,7 @@ pub(super) fn relax(
     let (state, positions) = (engine.state(), engine.state().read(POSITION));
     for ((_, cell), index) in near.iter_mut().zip(state.order_by_id()) {
         // A particle that has been pushed into a solid keeps its original position.
-        if body.scenery.clearance(positions.get(index)) > 0.0 {
+        if body.posed_solids.clearance(positions.get(index)) > 0.0 {
             cell.position = positions.get(index);
         }
     }
@@ -160,9 +161,10 @@ fn keep_inside(engine: &mut lahar_core::engine::Engine, body: &Body) {
     let (margin, nudge) = (MARGIN * physics.spacing, 1e-3 * physics.spacing * physics.dimensions().mask());
     let Some(mut positions) = engine.edit(POSITION) else { return };
     parallel::update(positions.rows(), |i, position| {
-        let clearance = if rings[i] == 0 { body.scenery.clearance(*position) } else { return };
+        let clearance = if rings[i] == 0 { body.posed_solids.clearance(*position) } else { return };
         if clearance < margin {
-            let rise = DVec3::AXES.map(|axis| body.scenery.clearance(*position + nudge * axis) - clearance);
+            let rise =
+                DVec3::AXES.map(|axis| body.posed_solids.clearance(*position + nudge * axis) - clearance);
             *position += (margin - clearance) * DVec3::from(rise).normalize_or_zero();
         }
         *position =

@@ -20,7 +20,8 @@ pub(super) fn findings(
     for (jitter, label) in [("0", ""), ("0.2", ", jittered")] {
         document.set("jitter", jitter)?;
         let blueprint = Blueprint::new(&document, registry, options)?;
-        let positions: Vec<_> = blueprint.seeds().iter().map(|seed| seed.position).collect();
+        let positions: Vec<_> =
+            blueprint.new_particles().iter().map(|new_particle| new_particle.position).collect();
         let judge = || -> Result<_, Problem> {
             let mesher = Mesher::new(method(&blueprint.scene().surface, registry)?, blueprint.physics())?;
             let mesh = mesher.simd(options.simd).surface(&positions, 0.0)?.mesh;

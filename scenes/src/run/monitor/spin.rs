@@ -42,9 +42,9 @@ impl Spin {
         // The liquid must be too far from every wall to have bounced off one since the last observation.
         let max_travel = f64::from(velocity.max_length())
             * (2.0 * physics.spacing / physics.speed_scale).max(0.04 * state.time());
-        let (scenery, margin) =
+        let (posed_solids, margin) =
             (physics.posed_solids(state.time()), state.kernel().support_radius() + 2.0 * max_travel);
-        self.is_over = has_no_spin || position.iter().any(|point| scenery.clearance(point) < margin);
+        self.is_over = has_no_spin || position.iter().any(|point| posed_solids.clearance(point) < margin);
         if !self.is_over {
             let first = DVec3::from(*self.first.get_or_insert(momentum.to_array()));
             self.lost = self.lost.max(1.0 - momentum.dot(first) / first.length_squared());

@@ -36,12 +36,12 @@ impl Voids {
         let cell = |point: DVec3| {
             ((walls.to_rest(point) - domain.bounds.min) / size.max(DVec3::splat(1e-300))).as_i64vec3()
         };
-        let (occupied, scenery) =
+        let (occupied, posed_solids) =
             (FxHashSet::from_iter(state.read(POSITION).iter().map(cell)), physics.posed_solids(state.time()));
         let is_void = |cell: &I64Vec3| {
             let centre = domain.bounds.min + (cell.as_dvec3() + 0.5) * size;
             !occupied.contains(cell)
-                && scenery.clearance(walls.to_scene(centre)) > 0.45 * CELL * physics.spacing
+                && posed_solids.clearance(walls.to_scene(centre)) > 0.45 * CELL * physics.spacing
         };
         // One or two cells can be empty by chance.
         let voids =

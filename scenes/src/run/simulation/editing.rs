@@ -93,7 +93,7 @@ impl Simulation {
             }
             match effect {
                 Effect::Ground(ground, replaced) => changes.moves = displace(&state, ground, replaced)?,
-                Effect::Pour(seeds) => changes.poured = seeds.to_vec(),
+                Effect::Pour(new_particles) => changes.poured = new_particles.to_vec(),
                 Effect::Emitters => {}
             }
             Ok(())

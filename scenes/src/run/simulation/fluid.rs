@@ -17,13 +17,13 @@ impl Simulation {
     /// # Errors
     ///
     /// If the forces cannot be computed afterwards.
-    pub fn add_fluid(&mut self, seeds: &[NewParticle]) -> Result<usize, Divergence> {
-        let seeds = overlap::without_overlap(&self.state(), seeds);
-        if !seeds.is_empty() {
-            self.stepper.engine.add_particles(&seeds);
+    pub fn add_fluid(&mut self, new_particles: &[NewParticle]) -> Result<usize, Divergence> {
+        let new_particles = overlap::without_overlap(&self.state(), new_particles);
+        if !new_particles.is_empty() {
+            self.stepper.engine.add_particles(&new_particles);
             self.recompute_forces()?;
         }
-        Ok(seeds.len())
+        Ok(new_particles.len())
     }
 
     /// Removes the particles that `select` chooses by their id and position, m, and returns how many were removed.

@@ -57,7 +57,7 @@ impl Simulation {
             registry,
             surface,
             plan,
-            seeds,
+            new_particles,
             probes,
             sample_every,
             expectations,
@@ -114,7 +114,7 @@ impl Simulation {
             scene_warnings,
         };
         match initial {
-            InitialState::FromScene => simulation.stepper.engine.add_particles(&seeds),
+            InitialState::FromScene => simulation.stepper.engine.add_particles(&new_particles),
             InitialState::Resumed(snapshot) | InitialState::Transferred(snapshot, _) => {
                 let unusable = |problem| {
                     Diagnostic::from(Problem::new(format!("the saved state cannot be used: {problem}")))
@@ -123,7 +123,7 @@ impl Simulation {
                 simulation.stepper.engine.restore(snapshot).map_err(unusable)?;
             }
         }
-        drop(seeds);
+        drop(new_particles);
         if !matches!(initial, InitialState::Resumed(_)) {
             let Self { pool, stepper, .. } = &mut simulation;
             pool.install(|| stepper.engine.start().and_then(|()| stepper.sample())).map_err(|failure| {

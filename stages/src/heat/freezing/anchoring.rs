@@ -31,11 +31,11 @@ const FROZEN: Counter = Counter::new("times that a particle froze to the ground"
 const THAWED: Counter = Counter::new("times that a frozen particle came loose");
 
 pub(super) fn install(thaw: f32, setup: &mut Setup) {
-    setup.initialise(ANCHOR_STATE, |seed| if seed.is_fixed { FIXED } else { FREE });
+    setup.initialise(ANCHOR_STATE, |new_particle| if new_particle.is_fixed { FIXED } else { FREE });
     // Resting particles have their own values of these fields. For any other field, pair laws use the liquid particle's
     // value.
-    setup.initialise(POSITION.of(RESTING), |seed| seed.position);
-    setup.initialise(MATERIAL.of(RESTING), |seed| seed.material as u32);
+    setup.initialise(POSITION.of(RESTING), |new_particle| new_particle.position);
+    setup.initialise(MATERIAL.of(RESTING), |new_particle| new_particle.material as u32);
     setup.initialise(ANCHOR_STATE.of(RESTING), |_| ANCHORED);
     setup.initialise(REST_VOLUME.of(RESTING), |_| 1.0);
     for field in [VELOCITY, FRICTION_VELOCITY] {

@@ -56,9 +56,11 @@ impl Walls for FrozenWalls {
         Some(crate::boundary::forecast(Set::RESTING, velocities))
     }
 
-    fn wall_drag(&self, grip: WallDrag) -> Option<Box<dyn Stage>> {
+    fn wall_drag(&self, wall_drag: WallDrag) -> Option<Box<dyn Stage>> {
         Some(Box::new(
-            PairSum::new("grip of frozen liquid", FrozenDrag).over([Set::RESTING]).adds_to(grip.strength),
+            PairSum::new("grip of frozen liquid", FrozenDrag)
+                .over([Set::RESTING])
+                .adds_to(wall_drag.strength),
         ))
     }
 }
@@ -89,14 +91,14 @@ mod tests {
 
     #[test]
     fn a_frozen_drop_falls_and_stops_only_on_the_floor() {
-        let mut rig = TestScene::block(Dimensions::Two, 3, |_| DVec3::ZERO).thermal();
-        (rig.physics.gravity, rig.physics.speed_scale) = (-10.0 * DVec3::Y, 10.0);
-        rig.pipeline.stages.push(Located::of(PhaseChange::new()));
-        let falling = rig.run(0.5);
+        let mut scene = TestScene::block(Dimensions::Two, 3, |_| DVec3::ZERO).thermal();
+        (scene.physics.gravity, scene.physics.speed_scale) = (-10.0 * DVec3::Y, 10.0);
+        scene.pipeline.stages.push(Located::of(PhaseChange::new()));
+        let falling = scene.run(0.5);
         assert_eq!((at_centre(&falling, SOLID_FRACTION), falling.state().count_of(Set::RESTING)), (1.0, 0));
         assert_near(at_centre(&falling, VELOCITY).y, -5.0, 0.05);
 
-        let landed = rig.run(3.0);
+        let landed = scene.run(3.0);
         assert_eq!((landed.state().count(), landed.state().count_of(Set::RESTING)), (9, 9));
         assert!(landed.state().read(POSITION).iter().all(|point| point.y < -4.5));
         assert_eq!(landed.state().read(VELOCITY).max_length(), 0.0);
