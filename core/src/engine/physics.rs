@@ -206,6 +206,12 @@ impl PosedSolids<'_> {
         self.clearance_before(self.solids.len(), point)
     }
 
+    /// The fraction of a wall particle at `point` that lies outside the domain's walls and the first `solids` solids.
+    /// Where walls overlap, each later solid supplies only this fraction of its volume. `spacing` is in metres.
+    pub fn uncovered_fraction(&self, solids: usize, point: DVec3, spacing: f64) -> f64 {
+        (0.5 + self.clearance_before(solids, point) / spacing).clamp(0.0, 1.0)
+    }
+
     /// The [`clearance`](Self::clearance) from the domain's walls and only the first `solids` solids.
     pub fn clearance_before(&self, solids: usize, point: DVec3) -> f64 {
         let from_walls = -self.interior.distance(self.domain.to_rest(point));

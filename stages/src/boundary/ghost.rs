@@ -141,8 +141,7 @@ fn volume_fraction(
             / physics.spacing;
     let own_side = (distance_gradient.dot(contact.normal).max(0.0).powi(2) + 0.01)
         / (distance_gradient.length_squared() + 0.01);
-    let outside_other_solids =
-        0.5 + solids.clearance_before(contact.body.0.unwrap_or(0), ghost) / physics.spacing;
+    let outside_other_solids = solids.uncovered_fraction(contact.body.0.unwrap_or(0), ghost, physics.spacing);
     [curvature_factor, own_side, outside_other_solids].map(|share| share.clamp(0.0, 1.0)).iter().product()
 }
 

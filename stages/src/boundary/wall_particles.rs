@@ -179,8 +179,7 @@ fn resolve_overlaps(samples: &mut [(Body, WallSample)], physics: &Physics) {
     let (domain, solids) = (&physics.domain, physics.posed_solids(0.0));
     let one_period = domain.bounded_by(Face::ALL.into_iter().filter(|face| domain.is_periodic(face.axis())));
     samples.par_iter_mut().with_min_len(256).for_each(|(body, WallSample { position, volume, .. })| {
-        let fraction =
-            |index| (0.5 + solids.clearance_before(index, *position) / physics.spacing).clamp(0.0, 1.0);
+        let fraction = |index| solids.uncovered_fraction(index, *position, physics.spacing);
         *volume *= if one_period.owns(*position) { body.0.map_or(1.0, fraction) } else { 0.0 };
     });
 }

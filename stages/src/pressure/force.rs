@@ -57,7 +57,7 @@ inputs! {
     struct SymmetricInputs {
         scaled_pressure: f32 = SCALED_PRESSURE; on_walls PRESSURE,
         rest_volume: f32 = REST_VOLUME,
-        rest_density: f32 = REST_DENSITY,
+        rest_density: f32 = REST_DENSITY; own_only,
     }
 }
 

@@ -35,9 +35,48 @@ impl Line {
     }
 }
 
-fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
+/// Implements [`Probe`] for a profile, from the point probe that its method `at` gives. Its value is the mean.
+macro_rules! profile {
+    ($profile:ty) => {
+        impl $profile {
+            fn line(&self) -> Line {
+                Line { from: self.from, to: self.to, points: self.points }
+            }
+        }
+
+        impl Probe for $profile {
+            fn unit(&self) -> &'static str {
+                self.at(self.from).unit()
+            }
+
+            fn check(&self, physics: &Physics) -> Result<(), Problem> {
+                self.line().check(physics)?;
+                self.at(self.from).check(physics)
+            }
+
+            fn check_fields(&self, state: &State) -> Result<(), Problem> {
+                self.at(self.from).check_fields(state)
+            }
+
+            fn measure(&self, state: &State) -> f64 {
+                let values = self.measure_along(state);
+                values.iter().sum::<f64>() / values.len() as f64
+            }
+
+            fn stations(&self) -> Vec<f64> {
+                self.line().stations()
+            }
+
+            fn measure_along(&self, state: &State) -> Vec<f64> {
+                self.line().measure(state, |point| self.at(point))
+            }
+        }
+    };
 }
+
+profile!(VelocityProfile);
+profile!(PressureProfile);
+profile!(TemperatureProfile);
 
 parameters! {
     /// One component of the velocity along a line, m/s.
@@ -54,31 +93,8 @@ parameters! {
 }
 
 impl VelocityProfile {
-    fn line(&self) -> Line {
-        Line { from: self.from, to: self.to, points: self.points }
-    }
-}
-
-impl Probe for VelocityProfile {
-    fn unit(&self) -> &'static str {
-        "m/s"
-    }
-
-    fn check(&self, physics: &Physics) -> Result<(), Problem> {
-        physics.dimensions().axis("axis", self.axis)?;
-        self.line().check(physics)
-    }
-
-    fn measure(&self, state: &State) -> f64 {
-        mean(&self.measure_along(state))
-    }
-
-    fn stations(&self) -> Vec<f64> {
-        self.line().stations()
-    }
-
-    fn measure_along(&self, state: &State) -> Vec<f64> {
-        self.line().measure(state, |at| Velocity::new(at).axis(self.axis))
+    fn at(&self, point: Point) -> impl Probe {
+        Velocity::new(point).axis(self.axis)
     }
 }
 
@@ -95,30 +111,8 @@ parameters! {
 }
 
 impl PressureProfile {
-    fn line(&self) -> Line {
-        Line { from: self.from, to: self.to, points: self.points }
-    }
-}
-
-impl Probe for PressureProfile {
-    fn unit(&self) -> &'static str {
-        "Pa"
-    }
-
-    fn check(&self, physics: &Physics) -> Result<(), Problem> {
-        self.line().check(physics)
-    }
-
-    fn measure(&self, state: &State) -> f64 {
-        mean(&self.measure_along(state))
-    }
-
-    fn stations(&self) -> Vec<f64> {
-        self.line().stations()
-    }
-
-    fn measure_along(&self, state: &State) -> Vec<f64> {
-        self.line().measure(state, Pressure::new)
+    fn at(&self, point: Point) -> impl Probe {
+        Pressure::new(point)
     }
 }
 
@@ -137,33 +131,7 @@ parameters! {
 }
 
 impl TemperatureProfile {
-    fn line(&self) -> Line {
-        Line { from: self.from, to: self.to, points: self.points }
-    }
-}
-
-impl Probe for TemperatureProfile {
-    fn unit(&self) -> &'static str {
-        "K"
-    }
-
-    fn check(&self, physics: &Physics) -> Result<(), Problem> {
-        self.line().check(physics)
-    }
-
-    fn check_fields(&self, state: &State) -> Result<(), Problem> {
-        super::thermal::require_temperature(state)
-    }
-
-    fn measure(&self, state: &State) -> f64 {
-        mean(&self.measure_along(state))
-    }
-
-    fn stations(&self) -> Vec<f64> {
-        self.line().stations()
-    }
-
-    fn measure_along(&self, state: &State) -> Vec<f64> {
-        self.line().measure(state, |at| Temperature::new(at).ground(self.ground))
+    fn at(&self, point: Point) -> impl Probe {
+        Temperature::new(point).ground(self.ground)
     }
 }

@@ -38,8 +38,7 @@ fn in_region(body: &Body, region: &Bounds) -> Vec<WallSample> {
     layers.around(domain, region, &mut all);
     // Where walls overlap, the domain's wall or the earlier solid supplies the volume.
     let without_overlap = |solids: usize, sample: WallSample| {
-        let share =
-            (0.5 + body.posed_solids.clearance_before(solids, sample.position) / spacing).clamp(0.0, 1.0);
+        let share = body.posed_solids.uncovered_fraction(solids, sample.position, spacing);
         WallSample { volume: sample.volume * share, ..sample }
     };
     for (index, solid) in physics.solids.iter().enumerate() {
