@@ -9,10 +9,10 @@ use crate::heat::{GROUND, HeatBalance, SMOKE};
 
 /// The mass-weighted mean of a field over the liquid.
 fn mean(state: &State, field: Field<f32>) -> f64 {
-    let (Some(values), density) = (state.try_read(field), &*state.read(REST_DENSITY)) else { return 0.0 };
-    let values = &*values;
-    let total: DVec2 =
-        parallel::sum(values.len(), |i| DVec2::new(values.get(i).into(), 1.0) * f64::from(density.get(i)));
+    let Some(values) = state.try_read(field) else { return 0.0 };
+    let (values, density, volume) = (&*values, &*state.read(REST_DENSITY), &*state.read(REST_VOLUME));
+    let mass = |i: usize| f64::from(density.get(i)) * f64::from(volume.get(i));
+    let total: DVec2 = parallel::sum(values.len(), |i| DVec2::new(values.get(i).into(), 1.0) * mass(i));
     if total.y > 0.0 { total.x / total.y } else { 0.0 }
 }
 
@@ -144,5 +144,21 @@ impl Probe for Puffs {
 
     fn measure(&self, state: &State) -> f64 {
         state.count_of(SMOKE) as f64
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::test_scene::{TestScene, assert_near};
+
+    #[test]
+    fn the_mean_temperature_weighs_particles_by_their_volumes() {
+        let mut scene = TestScene::block(Dimensions::Two, 2, |_| DVec3::ZERO).thermal();
+        for (index, particle) in scene.particles.iter_mut().enumerate() {
+            (particle.volume, particle.temperature) =
+                if index < 2 { (1.0, Some(600.0)) } else { (0.5, Some(900.0)) };
+        }
+        assert_near(MeanTemperature::new().measure(&scene.start().state()), 700.0, 1e-3);
     }
 }
