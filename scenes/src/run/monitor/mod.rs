@@ -111,7 +111,7 @@ impl Monitor {
         let guarded =
             self.guarded.above(0.1).filter(|_| !properties.accuracy.relies_on_guard).map(|figure| {
                 Problem::new(format!(
-                    "the guard is doing the walls' work: in each step it put back {figure} of the particles"
+                    "the guard is doing the walls' work: the share of particles that it put back in one step reached {figure}"
                 ))
                 .help("use a finer `spacing` if the liquid is a thin film, and else raise `speed_scale`")
             });
