@@ -270,3 +270,20 @@ fn bad_usage_is_refused_before_anything_is_written() {
     assert!(folder.refusal(&["--out", "."]).contains("not from a comparison"));
     assert_eq!(fs::read_to_string(folder.path("results.csv")).unwrap(), "mine");
 }
+
+#[test]
+fn viscosity_methods_that_give_a_material_different_ceilings_are_flagged() {
+    let is_flagged = |material: &str| {
+        let folder = Folder::with(&format!(r#"materials: {{"water": ({material})}}"#));
+        let result =
+            folder.json(&["--vary", "pipeline.viscosity=[Morris, Implicit]", "--set", "duration=0.01"]);
+        let words = "different materials, because these defaults differ: materials.water.max_viscosity.";
+        assert_eq!(
+            result["cautions"].to_string().contains(words),
+            folder.read("report.html").contains(words)
+        );
+        result["cautions"].to_string().contains(words)
+    };
+    assert!(is_flagged("yield_stress: 20"));
+    assert!(!is_flagged("yield_stress: 20, max_viscosity: 50"));
+}

@@ -148,7 +148,15 @@ impl Comparison<'_> {
                     .to_owned(),
             );
         }
-        let differing = Vec::from_iter(self.differing_defaults());
+        let (of_materials, differing): (Vec<_>, Vec<_>) =
+            self.differing_defaults().into_iter().partition(|path| path.starts_with("materials."));
+        if !of_materials.is_empty() {
+            cautions.push(format!(
+                "The rows simulate different materials, because these defaults differ: {}. \
+                 Set them in the scene to compare only the methods.",
+                of_materials.join(", ")
+            ));
+        }
         if !differing.is_empty() {
             let paths = differing.join(", ");
             cautions.push(format!("These defaults differ between rows, besides what was varied: {paths}."));
