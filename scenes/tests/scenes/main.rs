@@ -12,6 +12,7 @@ mod methods;
 mod mistakes;
 mod overrides;
 mod probes;
+mod released_names;
 mod same_bits;
 mod schemes;
 mod start;
