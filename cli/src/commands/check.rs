@@ -1,4 +1,7 @@
 //! `lahar check`: checks a scene without running it.
+//!
+//! Building the scene's [`Blueprint`] does the checking: it places the particles and orders the stages, but takes no
+//! step. This file only prints the result.
 
 use clap::Args;
 use lahar_core::problem::rounded;
@@ -34,6 +37,7 @@ impl Check {
     }
 }
 
+/// The report for `--json`. Its `defaults` map each derived parameter's path to its value, as RON text.
 fn as_json(blueprint: &Blueprint) -> Value {
     let pipeline = &blueprint.scene().pipeline;
     let mut slots: Map<_, _> = pipeline
@@ -45,7 +49,7 @@ fn as_json(blueprint: &Blueprint) -> Value {
     let defaults: Map<_, _> = blueprint
         .chosen()
         .iter()
-        .map(|chosen| (chosen.path.join("."), chosen.value.clone().into()))
+        .map(|derived| (derived.path.join("."), derived.value.clone().into()))
         .collect();
     let mut report = json!({
         "particles": blueprint.particles(),
@@ -64,6 +68,7 @@ fn as_json(blueprint: &Blueprint) -> Value {
     report
 }
 
+/// The report for a terminal: a heading and a table for each section that has any rows.
 fn as_text(title: &str, blueprint: &Blueprint) -> String {
     let particles = match (blueprint.particles(), blueprint.max_particle_count()) {
         (at_start, max_count) if max_count > at_start => {
@@ -71,7 +76,7 @@ fn as_text(title: &str, blueprint: &Blueprint) -> String {
         }
         (at_start, _) => at_start.to_string(),
     };
-    let facts = [
+    let overview = [
         ("particles", particles),
         ("steps", format!("about {}", rounded(blueprint.estimated_steps() as f64))),
         ("memory", format!("about {} MB", rounded(blueprint.estimated_memory() as f64 / 1e6))),
@@ -84,9 +89,10 @@ fn as_text(title: &str, blueprint: &Blueprint) -> String {
         .scheme_and_choices()
         .into_iter()
         .map(|(slot, choice)| (slot.to_owned(), choice.to_string()));
-    let defaults = blueprint.chosen().iter().map(|chosen| {
-        let value = chosen.value.parse().map_or(chosen.value.clone(), rounded);
-        (chosen.path.join("."), format!("{value} {}", chosen.reason))
+    let defaults = blueprint.chosen().iter().map(|derived| {
+        // Round a number, and print any other value as it is. The reason starts with the unit, if there is one.
+        let value = derived.value.parse().map_or(derived.value.clone(), rounded);
+        (derived.path.join("."), format!("{value} {}", derived.reason))
     });
     let device = blueprint.device().map(|device| {
         [("adapter".to_owned(), summary::describe(&device))]
@@ -94,7 +100,7 @@ fn as_text(title: &str, blueprint: &Blueprint) -> String {
             .chain(summary::on_host(blueprint.schedule().on_host()))
     });
     let sections = [
-        (title, facts.map(|(name, value)| (name.to_owned(), value)).into()),
+        (title, overview.map(|(name, value)| (name.to_owned(), value)).into()),
         ("pipeline", pipeline.collect()),
         ("device", device.into_iter().flatten().collect()),
         ("defaults from the scene's physics", defaults.collect::<Vec<_>>()),

@@ -1,10 +1,11 @@
-//! The findings of cases that a scene's expectations cannot express.
+//! Errors that a scene's expectations cannot measure, because they need a fit to the probe's samples: a period, an
+//! added mass and a contact angle. Each error is reported as a [`Finding`].
 
 use super::Finding;
 use super::fit::Sine;
 use crate::run::Simulation;
 
-/// A reference value and its tolerance.
+/// A reference value and its tolerance, which is absolute unless stated otherwise.
 pub(super) type Target = (f64, f64);
 
 /// An analysis of the first probe of a finished run.
@@ -13,14 +14,16 @@ pub(super) enum Analysis {
     /// The period, s, with a relative tolerance, and the fraction of the amplitude lost per period, with an absolute
     /// tolerance.
     Oscillation { period: Target, loss: Option<Target> },
-    /// The force on a solid that oscillates with `period`, s. `added_mass` is the component in phase with the
-    /// displacement and `drag` the component opposing the velocity, both in units of `inertia`, N.
+    /// The force on a solid whose displacement is `A sin ωt`, with `period`, s. `added_mass` is the component in phase
+    /// with the displacement and `drag` the component opposing the velocity. Both are in units of `inertia`, N, which
+    /// is the mass of the displaced liquid times `A ω²`.
     ShakenSolid { period: f64, inertia: f64, added_mass: Target, drag: Target },
     /// The contact angle, in degrees, of a drop of `area`, m². The drop is taken to be a circular segment whose
     /// centroid is at the height that the probe measures.
     ContactAngle { area: f64, degrees: Target },
 }
 
+/// The absolute error of `measured`. If that is not finite, the finding has no error value, and fails.
 fn finding(name: &str, measured: f64, (reference, tolerance): Target) -> Finding {
     Finding {
         name: name.to_owned(),
@@ -29,11 +32,14 @@ fn finding(name: &str, measured: f64, (reference, tolerance): Target) -> Finding
     }
 }
 
-/// The height, m, of the centroid of a circular segment of this area, m², that meets its chord at an angle, rad.
+/// The height, m, of a circular segment's centroid above its chord. The segment has this `area`, m², and its arc meets
+/// the chord at `angle`, rad.
+///
+/// With `area = R² (θ − sin θ cos θ)`, the height is `R (2 sin³θ / (3 (θ − sin θ cos θ)) − cos θ)`.
 fn centroid_of_segment(area: f64, angle: f64) -> f64 {
     let (sine, cosine) = libm::sincos(angle);
-    let shape = angle - sine * cosine;
-    (area / shape).sqrt() * (2.0 * sine.powi(3) / (3.0 * shape) - cosine)
+    let unit_area = angle - sine * cosine;
+    (area / unit_area).sqrt() * (2.0 * sine.powi(3) / (3.0 * unit_area) - cosine)
 }
 
 impl Analysis {
@@ -46,7 +52,8 @@ impl Analysis {
                 [finding("period", fit.period / period, (1.0, tolerance))].into_iter().chain(loss).collect()
             }
             Self::ShakenSolid { period, inertia, added_mass, drag } => {
-                // The start-up transient has died away after two periods.
+                // Fit an undamped sine, from two periods on, when the start-up transient has died away. The
+                // displacement varies as `sin ωt` and the velocity as `cos ωt`.
                 let fit = Sine::with(series, 2.0 * period, period, 0.0);
                 vec![
                     finding("added mass", fit.sine / inertia, added_mass),
@@ -54,11 +61,12 @@ impl Analysis {
                 ]
             }
             Self::ContactAngle { area, degrees } => {
-                let last = &series.value[series.value.len() * 4 / 5..];
-                let height = last.iter().sum::<f64>() / last.len() as f64;
-                let tenths = (1..1800).map(|tenths| f64::from(tenths) / 10.0);
+                let last_fifth = &series.value[series.value.len() * 4 / 5..];
+                let height = last_fifth.iter().sum::<f64>() / last_fifth.len() as f64;
+                // The centroid rises with the angle, so search upwards in tenths of a degree.
+                let angles = (1..1800).map(|tenths| f64::from(tenths) / 10.0);
                 let angle =
-                    tenths.take_while(|angle| centroid_of_segment(area, angle.to_radians()) < height).last();
+                    angles.take_while(|angle| centroid_of_segment(area, angle.to_radians()) < height).last();
                 vec![finding("contact angle, degrees", angle.unwrap_or(f64::NAN), degrees)]
             }
         }

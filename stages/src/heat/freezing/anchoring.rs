@@ -1,5 +1,15 @@
 //! Anchoring of frozen particles. A frozen particle is held still if a chain of other frozen particles connects it to a
 //! surface at rest.
+//!
+//! Such a particle is moved from the liquid to the *resting* set, which the liquid's stages see only as a wall. Three
+//! stages run in each step in which heat advances (the gate `DUE`):
+//!
+//! 1. A flood fill finds the resting particles that are still connected to the ground.
+//! 2. A pair sum counts the connected particles that each liquid particle touches.
+//! 3. The exchange anchors frozen particles that touch a connected particle or the ground, and releases resting
+//!    particles that are no longer connected.
+//!
+//! Checkpoints match fields by their strings, so a string such as `"hold"` must stay even if its constant is renamed.
 
 use lahar_core::prelude::*;
 
@@ -10,26 +20,29 @@ const RESTING: Set = Set::RESTING;
 
 /// A particle's anchoring state: one of the four constants below.
 const ANCHOR_STATE: Field<u32> = Field::new("hold", "").internal();
+/// The particle moves with the liquid, even if it is frozen.
 const FREE: u32 = 0;
+/// The particle froze to the ground, directly or through other particles.
 const ANCHORED: u32 = 1;
 /// The particle is part of a meltable solid, and stays where the scene put it.
 const FIXED: u32 = 2;
-/// The particle was anchored, but code outside this module returned it to the liquid and may have moved it. Its
-/// connection to the ground must be checked again.
+/// The particle was anchored, but an edit between steps or a change of pipeline returned it to the liquid, and may have
+/// moved it. Its connection to the ground must be checked again.
 const UNVERIFIED: u32 = 3;
 
 /// One for a resting particle that is known to be connected to the ground, and otherwise zero.
 const CONNECTED: Field<f32> = Field::new("footing", "").internal().of(RESTING);
-/// The number of connected resting particles that a particle touches.
+/// The number of connected resting particles that a particle touches. It is unrelated to the kernel's support.
 const SUPPORTS: Field<f32> = Field::new("supports", "").internal();
 
-/// The distances, in spacings, within which a particle touches a surface and another particle. With larger ones, a
+/// The distances, in spacings, within which a particle touches `[a surface, another particle]`. With larger ones, a
 /// frozen body would hang above the melt beneath it.
 const CONTACT_DISTANCE: [f64; 2] = [1.0, 1.5];
 
 const FROZEN: Counter = Counter::new("times that a particle froze to the ground");
 const THAWED: Counter = Counter::new("times that a frozen particle came loose");
 
+/// Adds the three stages. `thaw` is the solid fraction at or below which an anchored particle is released.
 pub(super) fn install(thaw: f32, setup: &mut Setup) {
     setup.initialise(ANCHOR_STATE, |new_particle| if new_particle.is_fixed { FIXED } else { FREE });
     // Resting particles have their own values of these fields. For any other field, pair laws use the liquid particle's
@@ -78,7 +91,7 @@ fn connectivity_stage(count_supports: PairSum, bodies: Bodies, thaw: f32) -> Tas
         let (solid_fraction, anchor_state, position) =
             (&*step.read(solid_fraction), &mut *step.write(anchor_state), &*step.read(POSITION.of(RESTING)));
         // A chain can only be broken by melting, or by an edit to the ground. Every edit is followed by a step of zero
-        // length.
+        // length. In any other step, all resting particles are still connected unless one has thawed or is unverified.
         let to_check = parallel::sum(solid_fraction.len(), |i| {
             usize::from(solid_fraction.get(i) <= thaw || anchor_state.get(i) == UNVERIFIED)
         });
@@ -95,7 +108,8 @@ fn connectivity_stage(count_supports: PairSum, bodies: Bodies, thaw: f32) -> Tas
                     && (anchor_state.get(i) == FIXED || is_grounded(position.get(i))),
             )
         });
-        let flood = || {
+        // Extends the connected region by one layer of particles, and returns how many joined it.
+        let connect_next_layer = || {
             count_supports.run(step);
             let supports = &*step.read(supports);
             parallel::update_and_sum(step.write(CONNECTED).rows(), |i, connected| {
@@ -104,13 +118,15 @@ fn connectivity_stage(count_supports: PairSum, bodies: Bodies, thaw: f32) -> Tas
                 usize::from(joins)
             })
         };
-        while flood() > 0 {}
+        while connect_next_layer() > 0 {}
     })
 }
 
 /// The stage that moves particles between the liquid and the resting set, after all other stages of the step have used
 /// them.
 fn exchange_stage(bodies: Bodies, thaw: f32) -> Task {
+    // Producing a field's `END` version makes this stage wait for all readers of its earlier versions. Every pair sum
+    // reads `LOCAL_POSITION`, so no particle changes its set until the sums are done.
     let access = [Set::LIQUID, RESTING].into_iter().fold(Access::new(), |access, set| {
         let local = LOCAL_POSITION.of(set);
         access.reads(local).produces(local.at(Version::END)).rearranges(set)
@@ -131,6 +147,7 @@ fn exchange_stage(bodies: Bodies, thaw: f32) -> Task {
                     if solid_fraction.get(i) <= thaw {
                         *anchor_state = FREE;
                     } else if *anchor_state == ANCHORED {
+                        // An anchored particle is in the liquid only if other code has put it there.
                         *anchor_state = UNVERIFIED;
                     } else if *anchor_state == FREE
                         && solid_fraction.get(i) == 1.0
@@ -148,10 +165,11 @@ fn exchange_stage(bodies: Bodies, thaw: f32) -> Task {
         let released = step.indices(RESTING, |i| connected.get(i) == 0.0);
         drop(connected);
         step.deactivate(anchored);
-        let first = step.count(Set::LIQUID);
+        // Reactivated particles are appended to the liquid.
+        let first_released = step.count(Set::LIQUID);
         step.reactivate(released);
         let mut anchor_state = step.write(ANCHOR_STATE);
-        (first..anchor_state.len()).for_each(|i| anchor_state.set(i, FREE));
+        (first_released..anchor_state.len()).for_each(|i| anchor_state.set(i, FREE));
         // Particles that are anchored in a step of zero length were frozen already, so they are not counted.
         step.increment(FROZEN, if step.length() > 0.0 { anchored.len() as u64 } else { 0 });
         step.increment(THAWED, released.len() as u64);

@@ -6,6 +6,8 @@ use super::PlottedRun;
 use crate::commands::compare::analysis::Comparison;
 use crate::commands::compare::surface::SurfaceRecord;
 
+/// A table of every run that has a mesh, and a picture for each of those that is in `shown`, the best runs. The section
+/// is empty if no run has a mesh.
 pub(super) fn section(comparison: &Comparison, shown: &[PlottedRun]) -> Markup {
     let rows: Vec<_> =
         comparison.rows.iter().filter_map(|row| Some((row, row.record.surface.as_ref()?))).collect();
@@ -19,17 +21,18 @@ pub(super) fn section(comparison: &Comparison, shown: &[PlottedRun]) -> Markup {
             }
             thead { tr {
                 th.text { "Run" }
-                @for head in SurfaceRecord::HEADERS { th { (head[..1].to_uppercase()) (head[1..]) } }
+                // The headers are in lower case, so capitalise them.
+                @for header in SurfaceRecord::HEADERS { th { (header[..1].to_uppercase()) (header[1..]) } }
             } }
             tbody { @for (row, surface) in rows { tr {
                 th scope="row" { span.number { "#" (row.entry.number) } (row.label()) }
                 @for cell in surface.cells(row.record.spacing) { td { (cell) } }
             } } }
         } }
-        div.figures { @for each in shown { @if let Some(surface) = &each.row.record.surface {
+        div.figures { @for run in shown { @if let Some(surface) = &run.row.record.surface {
             figure {
                 img style="max-width:100%" alt={ "The surface by " (surface.method) } src={ "data:image/png;base64," (surface.image) };
-                figcaption { (each.name()) }
+                figcaption { (run.name()) }
             }
         } } }
     } }
