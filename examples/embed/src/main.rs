@@ -28,7 +28,19 @@ fn simulate(document: &Document) -> Result<Simulation, Error> {
     Ok(simulation)
 }
 
-/// Changes the scene between frames, as a game would: a plough comes, sweeps the water to one end, and goes.
+/// The columns are in the order of the sort, so this follows the first three particles by their ids.
+fn print_results(simulation: &Simulation) {
+    let (state, front) = (simulation.state(), simulation.measure(&probes::Front::new()));
+    println!("at {:.3} s the front is at {front:.3} m, and the hash is {}", state.time(), state.hash());
+
+    let (ids, positions, pressures) = (state.read(ID), state.read(POSITION), state.read(PRESSURE));
+    for index in state.order_by_id().into_iter().take(3) {
+        let (id, position, pressure) = (ids.get(index), positions.get(index), pressures.get(index));
+        println!("  particle {id} is at {position:.3} under {pressure:.0} Pa");
+    }
+}
+
+/// Changes the scene between frames, as a game would: a plough appears, sweeps the water to one end, and is removed.
 fn plough(simulation: &mut Simulation) -> Result<(), Error> {
     const FRAME: f64 = 1.0 / 60.0;
     let blade = shapes::Box::new([1.45, -0.1, -0.1], [1.7, 1.1, 0.7]);
@@ -41,7 +53,7 @@ fn plough(simulation: &mut Simulation) -> Result<(), Error> {
     simulation.remove_solid("plough")
 }
 
-/// Throws the water at the far end into the air, and mops up that at the near one. Returns the two counts.
+/// Throws the water at the far end into the air, and removes the water at the near end. Returns the two counts.
 fn toss_and_mop(simulation: &mut Simulation) -> Result<[usize; 2], Error> {
     let tossed = simulation.move_fluid(|_, at| at.x > 0.8, DVec3::X * 0.3, DVec3::Y * 2.0)?;
     Ok([tossed, simulation.remove_fluid(|_, at| at.x < 0.2)?])
@@ -49,20 +61,7 @@ fn toss_and_mop(simulation: &mut Simulation) -> Result<[usize; 2], Error> {
 
 fn main() -> Result<(), Error> {
     for document in [Document::parse("dam", RON)?, Document::from_scene(&the_same_in_rust())?] {
-        let simulation = simulate(&document)?;
-        let (state, front) = (simulation.state(), simulation.measure(&probes::Front::new()));
-        println!("at {:.3} s the front is at {front:.3} m, and the hash is {}", state.time(), state.hash());
-
-        // Columns are in the order of the sort, so a particle is followed by its id.
-        let (ids, positions, pressures) = (state.read(ID), state.read(POSITION), state.read(PRESSURE));
-        for index in state.order_by_id().into_iter().take(3) {
-            println!(
-                "  particle {} is at {:.3} under {:.0} Pa",
-                ids.get(index),
-                positions.get(index),
-                pressures.get(index)
-            );
-        }
+        print_results(&simulate(&document)?);
     }
 
     let mut simulation = simulate(&Document::parse("dam", RON)?)?;
@@ -92,4 +91,13 @@ fn both_ways_of_writing_the_scene_give_one_run() -> Result<(), Error> {
     );
     assert!(from_text.measure(&probes::Front::new()) > 0.8);
     Ok(())
+}
+
+#[test]
+fn the_manual_shows_this_very_code() {
+    let manual = include_str!("../../../docs/guides/embedding.md");
+    let blocks =
+        Vec::from_iter(manual.split("```rust\n").skip(1).filter_map(|rest| rest.split("```").next()));
+    assert!(blocks.len() >= 4);
+    blocks.iter().for_each(|block| assert!(include_str!("main.rs").contains(block), "{block}"));
 }
