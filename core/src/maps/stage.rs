@@ -97,7 +97,7 @@ impl Stage for Map {
 /// const HOTTEST: Shared<f64> = Shared::new("highest temperature");
 /// let hottest = Reduce::new("find the hottest", |all| {
 ///     let temperature = all.read(TEMPERATURE);
-///     let highest = all.greatest(temperature);
+///     let highest = all.max(temperature);
 ///     all.produce(HOTTEST, highest);
 /// });
 /// ```
