@@ -155,6 +155,8 @@ mod tests {
     #[test]
     fn the_mean_temperature_weighs_particles_by_their_volumes() {
         let mut scene = TestScene::block(Dimensions::Two, 2, |_| DVec3::ZERO).thermal();
+        scene.physics.temperatures = vec![(0, Some(600.0)), (0, Some(900.0))];
+        scene.pipeline.stages.push(crate::Located::of(crate::heat::SurfaceCooling::new()));
         for (index, particle) in scene.particles.iter_mut().enumerate() {
             (particle.volume, particle.temperature) =
                 if index < 2 { (1.0, Some(600.0)) } else { (0.5, Some(900.0)) };
