@@ -23,6 +23,7 @@ pub(crate) use liquid_region::{LiquidRegion, TRAVEL};
 
 use self::host::{Host, HostColumn, Place};
 use crate::graph::Timing;
+use crate::maps::ResultantFields;
 use crate::maps::program::{Program, SharedNumbers};
 use crate::pairs::traced::Sum;
 use crate::particles::Set;
@@ -36,6 +37,8 @@ pub enum Work {
     Map(Arc<Program>),
     /// Pair sums that share a traversal.
     Sums(Vec<Sum>),
+    /// The sums of a vector and of its moment over groups of particles.
+    Resultant(Arc<ResultantFields>),
     /// The sort of a set, with the columns that it need not reorder.
     Sort(Set, Vec<Place>),
     /// Parts that run one after another.

@@ -7,6 +7,7 @@ mod clock;
 mod diagnosis;
 mod divergence;
 mod emitter;
+mod joint;
 mod material;
 mod offload;
 mod physics;
@@ -26,6 +27,7 @@ pub use clock::Interval;
 pub use clock::{Clock, SHORTEST_STEP};
 pub use divergence::Divergence;
 pub use emitter::{Discharge, Emitter};
+pub use joint::{Constraint, Joint};
 pub use material::{Material, SolidThermal, Stiffening};
 #[doc(hidden)]
 pub use offload::MAX_STEPS;

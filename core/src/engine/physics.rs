@@ -5,8 +5,9 @@ use std::sync::Arc;
 use glam::DVec3;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::{Emitter, Material};
-use crate::geometry::{Bounds, BoxTree, Dimensions, Domain, Movement, Placement, Shape, Solid};
+use super::{Emitter, Joint, Material};
+use crate::geometry::{Bounds, BoxTree, Dimensions, Domain, Movement, Placement, RigidBody, Shape, Solid};
+use crate::problem::{Problem, suggest};
 
 /// The initial state of a particle that is about to be added.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,6 +61,10 @@ pub struct Physics {
     pub domain: Domain,
     /// The solids in it.
     pub solids: Vec<Solid>,
+    /// The joints of the free bodies among the solids.
+    pub joints: Vec<Joint>,
+    /// Whether a probe measures the force on the domain's walls, which must then record their impulses.
+    pub is_domain_probed: bool,
     /// Where liquid enters.
     pub emitters: Vec<Emitter>,
     /// The regions in which liquid is removed.
@@ -93,6 +98,8 @@ impl Physics {
             gravity: DVec3::ZERO,
             domain,
             solids,
+            joints: Vec::new(),
+            is_domain_probed: false,
             emitters: Vec::new(),
             sinks: Vec::new(),
             max_particles: u64::MAX,
@@ -110,6 +117,26 @@ impl Physics {
     /// Whether the scene has two or three dimensions.
     pub fn dimensions(&self) -> Dimensions {
         self.domain.dimensions
+    }
+
+    /// The free bodies, each with its index among the solids.
+    pub fn bodies(&self) -> impl Iterator<Item = (usize, &RigidBody)> + Clone {
+        self.solids.iter().enumerate().filter_map(|(index, solid)| Some((index, solid.motion.body()?)))
+    }
+
+    /// The index of the solid with this name.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such solid.
+    pub fn solid_called(&self, name: &str) -> Result<usize, Problem> {
+        let names = self.solids.iter().map(|solid| solid.name.as_deref());
+        names.clone().position(|other| other == Some(name)).ok_or_else(|| {
+            let names = Vec::from_iter(names.flatten());
+            let help =
+                if names.is_empty() { "give a solid that `name`".to_owned() } else { suggest(name, &names) };
+            Problem::new(format!("no solid is called {name:?}")).help(help)
+        })
     }
 
     /// The volume that a particle stands for at rest, m³ (m² in two dimensions).
@@ -164,12 +191,34 @@ impl Physics {
 
     /// The walls and solids where they are at a time, s.
     pub fn posed_solids(&self, time: f64) -> PosedSolids<'_> {
+        self.pose_solids(time, true)
+    }
+
+    /// Like [`posed_solids`](Self::posed_solids), but queries ignore the free bodies.
+    pub fn posed_without_bodies(&self, time: f64) -> PosedSolids<'_> {
+        self.pose_solids(time, false)
+    }
+
+    fn pose_solids(&self, time: f64, with_bodies: bool) -> PosedSolids<'_> {
         /// Up to this many solids, trying each in turn is as quick as building a tree.
         const MAX_WITHOUT_TREE: usize = 16;
-        let solids = Vec::from_iter(
-            self.solids.iter().map(|solid| (&*solid.shape, self.placement(&solid.motion, time))),
-        );
-        let boxes = solids.iter().map(|(shape, placement)| placement.bounds_to_scene(&shape.bounds()));
+        let solids = Vec::from_iter(self.solids.iter().map(|solid| {
+            let counts = with_bodies || solid.motion.body().is_none();
+            counts.then(|| (&*solid.shape, self.placement(&solid.motion, time)))
+        }));
+        let boxes = solids.iter().zip(&self.solids).map(|(posed, solid)| {
+            let Some((shape, placement)) = posed else { return solid.shape.bounds() };
+            let (mut bounds, domain) = (placement.bounds_to_scene(&shape.bounds()), &self.domain);
+            // A free body that crosses a periodic face is at both ends of the domain.
+            for axis in
+                domain.periodic.iter().map(|axis| axis.index()).filter(|_| solid.motion.body().is_some())
+            {
+                if bounds.min[axis] < domain.bounds.min[axis] || bounds.max[axis] > domain.bounds.max[axis] {
+                    (bounds.min[axis], bounds.max[axis]) = (domain.bounds.min[axis], domain.bounds.max[axis]);
+                }
+            }
+            bounds
+        });
         let tree = (solids.len() > MAX_WITHOUT_TREE).then(|| BoxTree::new(boxes));
         PosedSolids {
             interior: self.domain.within_walls(),
@@ -196,7 +245,7 @@ impl Physics {
 pub struct PosedSolids<'a> {
     interior: Bounds,
     domain: Placement,
-    solids: Vec<(&'a dyn Shape, Placement)>,
+    solids: Vec<Option<(&'a dyn Shape, Placement)>>,
     tree: Option<BoxTree>,
 }
 
@@ -218,6 +267,7 @@ impl PosedSolids<'_> {
         let distance = |index: usize, otherwise: f64| {
             self.solids[..solids]
                 .get(index)
+                .and_then(Option::as_ref)
                 .map_or(otherwise, |(shape, placement)| shape.distance(placement.to_rest(point)))
         };
         match &self.tree {

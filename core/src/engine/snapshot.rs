@@ -2,9 +2,14 @@
 
 use super::{Clock, Engine, NewParticle};
 use crate::fields::{MATERIAL, POSITION, VELOCITY};
+use crate::geometry::BodyState;
 use crate::graph::{Counter, NEXT_ID};
 use crate::particles::{Field, ScalarKind, Set, Value};
 use crate::problem::Problem;
+use crate::registry::{read_ron, ron_options};
+
+/// The name of the value that holds the states of the free bodies.
+const BODY_STATES: &str = "states of the bodies";
 
 /// One column's values.
 #[derive(Clone, Debug, PartialEq)]
@@ -102,6 +107,9 @@ impl Engine {
             .remembered
             .iter()
             .filter_map(|value| Some((value.place.to_string(), (value.save)(world, value.place)?)));
+        let bodies = Vec::from_iter(self.physics.bodies().map(|(_, body)| body.state()));
+        let bodies = ron_options().to_string(&bodies).ok().filter(|_| !bodies.is_empty());
+        let values = values.chain(bodies.map(|text| (BODY_STATES.to_owned(), text)));
         let counter = |(counter, count): (&Counter, &u64)| {
             (counter.name.to_owned(), counter.advice.map(str::to_owned), *count)
         };
@@ -158,6 +166,7 @@ impl Engine {
                     .ok_or_else(|| Problem::new(format!("its {name} cannot be read")))?;
             }
         }
+        self.restore_bodies(snapshot)?;
         // A counter's name is a `&'static str`, so the few bytes of each restored name are leaked.
         let keep = |text: &String| &*text.clone().leak();
         let tallies = snapshot.tallies.iter().map(|(name, advice, count)| {
@@ -166,6 +175,22 @@ impl Engine {
         *self.world.counters() = tallies.collect();
         self.world.clock = snapshot.clock;
         self.set(NEXT_ID.of(Set::LIQUID), snapshot.next_id);
+        Ok(())
+    }
+
+    fn restore_bodies(&self, snapshot: &Snapshot) -> Result<(), Problem> {
+        let Some((_, text)) = snapshot.values.iter().find(|(name, _)| name == BODY_STATES) else {
+            return Ok(());
+        };
+        let states: Vec<BodyState> =
+            read_ron(text).map_err(|_| Problem::new(format!("its {BODY_STATES} cannot be read")))?;
+        // After a host program has added or removed a body, the others still hold their own states.
+        if states.len() == self.physics.bodies().count() {
+            self.physics
+                .bodies()
+                .zip(states)
+                .for_each(|((_, body), saved)| body.update(|state| *state = saved));
+        }
         Ok(())
     }
 }

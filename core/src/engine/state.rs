@@ -1,6 +1,7 @@
 //! Reading the state of a run between steps.
 
 use std::any::Any;
+use std::ops::Add;
 use std::sync::Arc;
 
 use glam::DVec3;
@@ -8,6 +9,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::{Interval, Physics};
 use crate::fields::{ID, POSITION};
+use crate::geometry::Spatial;
 use crate::graph::{Counter, Key, Read, Shared, World};
 use crate::pairs::Kernel;
 use crate::particles::{AnyColumn, Column, Field, FieldInfo, Set, Value, parallel};
@@ -160,12 +162,37 @@ impl<'a> State<'a> {
     /// The force, N, that particles of another set exert on the liquid through the pipeline's pair laws. Each of the
     /// `pairs` holds the index of a moving liquid particle, and then the index of a particle in that set.
     pub fn pair_force(&self, set: Set, pairs: &[[usize; 2]]) -> DVec3 {
-        self.world.forces.iter().map(|sum| sum.force_between(self.world, self.physics, set, pairs)).sum()
+        self.pair_load(set, pairs, DVec3::ZERO).linear
+    }
+
+    /// The [`pair_force`](Self::pair_force), with its torque about a point, m. The torque is that of forces that act
+    /// at the particles of the other set.
+    pub fn pair_load(&self, set: Set, pairs: &[[usize; 2]], about: DVec3) -> Spatial {
+        self.world
+            .forces
+            .iter()
+            .map(|sum| sum.load_between(self.world, self.physics, set, pairs, about))
+            .sum()
     }
 
     /// The force, N, of the liquid on the solid with this index: the momentum that the liquid passes to it each second.
     pub fn force_on(&self, solid: usize) -> DVec3 {
-        self.walls.iter().map(|walls| walls.force_on(solid, self)).sum()
+        let of_walls = || self.walls.iter().map(|walls| walls.force_on(solid, self)).sum();
+        let body = self.physics.solids.get(solid).and_then(|solid| solid.motion.body());
+        body.map_or_else(of_walls, |body| body.state().load.linear)
+    }
+
+    /// The liquid's force, N, and its torque about a point, N m, on the solid with this index, or on the domain's
+    /// walls if `solid` is `None`. Returns `None` if the boundary does not report them.
+    pub fn load_on(&self, solid: Option<usize>, about: DVec3) -> Option<Spatial> {
+        if let Some(body) = solid.and_then(|index| self.physics.solids.get(index)?.motion.body()) {
+            let state = body.state();
+            let arm = self.physics.domain.nearest_image(state.position - about);
+            return Some(
+                Spatial::of_force(state.load.linear, arm) + Spatial::new(DVec3::ZERO, state.load.angular),
+            );
+        }
+        self.walls.iter().filter_map(|walls| walls.load_on(solid, about, self)).reduce(Spatial::add)
     }
 
     /// Every counter, with its count.
@@ -178,13 +205,19 @@ impl<'a> State<'a> {
         self.world.counters().get(&counter).copied().unwrap_or(0)
     }
 
-    /// A hash of the time and of every bit of the fields of the liquid and its companions, as 16 hexadecimal digits.
+    /// A hash of the time, of every bit of the fields of the liquid and its companions, and of the poses and velocities
+    /// of the free bodies, as 16 hexadecimal digits.
     pub fn hash(&self) -> String {
         let mut hasher = Xxh3::new();
         hasher.update(&self.world.clock.ticks.to_le_bytes());
         let companions = self.companions.iter().flat_map(|&(set, _)| self.fields_of(set));
         for field in self.fields().into_iter().chain(companions) {
             (0..field.info.components).for_each(|component| hasher.update(field.values.bytes(component)));
+        }
+        for state in self.physics.bodies().map(|(_, body)| body.state()) {
+            let vectors =
+                [state.position, state.rotation.xyz(), state.velocity.linear, state.velocity.angular];
+            vectors.iter().flat_map(DVec3::to_array).for_each(|number| hasher.update(&number.to_le_bytes()));
         }
         format!("{:016x}", hasher.digest())
     }

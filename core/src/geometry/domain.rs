@@ -1,11 +1,11 @@
 //! The box that a scene takes place in, and the solids within it.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use super::{Axis, Bounds, Dimensions, Face, Movement, Shape, Side};
+use super::{Axis, Bounds, Dimensions, Face, Movement, Shape, Side, Survey};
 
 /// The condition on the liquid's tangential velocity at a wall.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -132,6 +132,7 @@ pub struct Solid {
     pub warmth: Option<crate::engine::SolidThermal>,
     /// Whether the solid is represented by frozen liquid particles, which can melt. Its shape is then empty.
     pub is_meltable: bool,
+    centroid: OnceLock<DVec3>,
 }
 
 impl Solid {
@@ -144,6 +145,17 @@ impl Solid {
             motion: Movement::default(),
             warmth: None,
             is_meltable: false,
+            centroid: OnceLock::new(),
         }
+    }
+
+    /// Its centre of mass in rest coordinates, m, in a scene with this spacing, m. A solid that is not a free body is
+    /// taken to be uniform. If its shape is not closed, this is the centre of its bounding box.
+    pub fn centre_of_mass(&self, dimensions: Dimensions, spacing: f64) -> DVec3 {
+        let centroid = || {
+            let survey = Survey::of(&*self.shape, dimensions, spacing);
+            survey.map_or(self.shape.bounds().centre() * dimensions.mask(), |survey| survey.centroid)
+        };
+        self.motion.body().map_or_else(|| *self.centroid.get_or_init(centroid), |body| body.centre)
     }
 }

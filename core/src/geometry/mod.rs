@@ -2,7 +2,8 @@
 //!
 //! To add a shape, start from [`Shape`], which needs only a signed distance and a bounding box. [`Layers`] samples a
 //! shape as wall particles. To add a prescribed motion, implement [`Motion`]. A boundary method reads the [`Domain`]
-//! and each [`Solid`], and finds a moving body's pose in its [`Placement`]. Terrain is a [`Ground`], or a
+//! and each [`Solid`], and finds a moving body's pose in its [`Placement`]. A solid that moves freely is a
+//! [`RigidBody`]. Terrain is a [`Ground`], or a
 //! [`VoxelGround`] if it can be dug.
 
 mod axes;
@@ -14,7 +15,10 @@ mod ground;
 mod layers;
 mod marching;
 mod motion;
+mod rigid_body;
 mod shape;
+mod spatial;
+mod survey;
 mod thin;
 mod triangle;
 mod triangle_mesh;
@@ -36,7 +40,14 @@ pub use layers::{Layers, WallSample};
 #[doc(hidden)]
 pub use marching::{LatticeBlock, Patch};
 pub use motion::{Motion, Movement, Placement};
+pub use rigid_body::{BodyState, RigidBody};
+#[doc(hidden)]
+pub use rigid_body::{rotation_by, rotation_vector};
 pub use shape::Shape;
+pub use spatial::Spatial;
+#[doc(hidden)]
+pub use survey::project;
+pub use survey::{SurfacePoint, Survey};
 pub use triangle::Triangle;
 pub use triangle_mesh::TriangleMesh;
 #[doc(hidden)]

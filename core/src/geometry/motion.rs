@@ -1,11 +1,11 @@
-//! Rigid bodies that move in a prescribed way.
+//! The motion of solids, and their poses.
 
 use std::fmt;
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::Bounds;
+use super::{Bounds, RigidBody};
 
 /// A prescribed rigid motion. Velocities and accelerations are derived from its poses.
 pub trait Motion: Send + Sync {
@@ -19,6 +19,12 @@ pub trait Motion: Send + Sync {
     /// The velocity, m/s, of a surface that slides like a conveyor belt. Only the tangential component is used. A
     /// motion that returns a velocity here must not displace the body.
     fn belt(&self) -> Option<DVec3> {
+        None
+    }
+
+    /// The body, if this motion is not prescribed but follows from forces.
+    #[doc(hidden)]
+    fn body(&self) -> Option<&RigidBody> {
         None
     }
 }
@@ -57,6 +63,16 @@ impl Movement {
         self.0.as_ref().is_some_and(|motion| motion.belt().is_none())
     }
 
+    /// The free body, if forces move this solid.
+    pub fn body(&self) -> Option<&RigidBody> {
+        self.0.as_ref()?.body()
+    }
+
+    /// Whether the body leaves its rest position along a path that no force can change.
+    pub fn is_prescribed(&self) -> bool {
+        self.displaces() && self.body().is_none()
+    }
+
     /// The transform from rest coordinates to the scene's, at a time in seconds.
     pub fn pose(&self, time: f64) -> DAffine3 {
         self.0.as_ref().map_or(DAffine3::IDENTITY, |motion| motion.pose(time))
@@ -68,8 +84,11 @@ impl Movement {
     }
 
     /// The body's pose, velocity and acceleration at a time, s. The rates are central differences over `half_interval`
-    /// seconds each way, which also smooths the corners between keyframes.
+    /// seconds each way, which also smooths the corners between keyframes. A free body gives its present state.
     pub fn at(&self, time: f64, half_interval: f64) -> Placement {
+        if let Some(body) = self.body() {
+            return body.placement();
+        }
         let belt = self.0.as_ref().and_then(|motion| motion.belt()).unwrap_or_default();
         if !self.displaces() {
             let (identity, zero) = (DAffine3::IDENTITY, DAffine3::ZERO);
@@ -80,6 +99,7 @@ impl Movement {
                 velocity: zero,
                 acceleration: zero,
                 belt,
+                wrap: None,
             };
         }
         let [before, pose, after] =
@@ -97,6 +117,7 @@ impl Movement {
                 ((after - now) - (now - before)) / (half_interval * half_interval)
             }),
             belt,
+            wrap: None,
         }
     }
 }
@@ -110,19 +131,56 @@ pub struct Placement {
     velocity: DAffine3,
     acceleration: DAffine3,
     belt: DVec3,
+    /// For a free body in a periodic domain: its centre, and the period along each axis or zero, m.
+    wrap: Option<[DVec3; 2]>,
 }
 
 impl Placement {
+    pub(super) fn of_body(
+        pose: DAffine3,
+        velocity: DAffine3,
+        acceleration: DAffine3,
+        wrap: Option<[DVec3; 2]>,
+    ) -> Self {
+        Self {
+            is_displaced: true,
+            pose,
+            inverse: pose.inverse(),
+            velocity,
+            acceleration,
+            belt: DVec3::ZERO,
+            wrap,
+        }
+    }
+
+    /// The transform from the body's rest coordinates to the scene's.
+    pub fn pose(&self) -> DAffine3 {
+        self.pose
+    }
+
     /// Whether the body may be away from its rest position.
     #[inline]
     pub fn is_displaced(&self) -> bool {
         self.is_displaced
     }
 
-    /// Transforms a point from the scene's coordinates to the body's rest coordinates.
+    /// Transforms a point from the scene's coordinates to the body's rest coordinates. For a free body in a periodic
+    /// domain, it takes the image of the point that is nearest to the body.
     #[inline]
     pub fn to_rest(&self, point: DVec3) -> DVec3 {
-        if self.is_displaced { self.inverse.transform_point3(point) } else { point }
+        let nearest_image = |[centre, period]: [DVec3; 2]| {
+            point
+                - DVec3::select(
+                    period.cmpgt(DVec3::ZERO),
+                    period * ((point - centre) / period).round(),
+                    DVec3::ZERO,
+                )
+        };
+        if self.is_displaced {
+            self.inverse.transform_point3(self.wrap.map_or(point, nearest_image))
+        } else {
+            point
+        }
     }
 
     /// Transforms a point from the body's rest coordinates to the scene's coordinates.
@@ -152,7 +210,7 @@ impl Placement {
 
     /// A box in the scene's coordinates that contains a box given in rest coordinates.
     pub fn bounds_to_scene(&self, bounds: &Bounds) -> Bounds {
-        Self { pose: self.inverse, inverse: self.pose, ..*self }.bounds_to_rest(bounds)
+        Self { pose: self.inverse, inverse: self.pose, wrap: None, ..*self }.bounds_to_rest(bounds)
     }
 
     /// The velocity of a point of the body, m/s.

@@ -96,6 +96,11 @@ impl<'a> Step<'a> {
         self.declared(key, true, || self.world.shared_mut(key.place))
     }
 
+    /// Copies all of a set's fields from a device at once. Otherwise each field that the stage reads costs a wait.
+    pub fn prefetch(&self, set: Set) {
+        self.world.fetch(self.world.columns_of(set));
+    }
+
     /// The number of particles in a set.
     pub fn count(&self, set: Set) -> usize {
         self.world.count(set)

@@ -6,7 +6,7 @@ use bumpalo::collections::{CollectIn, Vec as ScratchVec};
 use super::compile::{Argument, Compiled, MAX_REDUCTIONS, MAX_WRITTEN_PLANES, kind_of};
 use super::loops::{ReduceBlock, convert};
 use super::program::{Input, Program};
-use super::registers::{BLOCK, Inputs, Registers, table_of};
+use super::registers::{BLOCK, BorrowedTable, Inputs, Registers, table_of};
 use crate::graph::{Place, Read, Step};
 use crate::lanes::{LaneTask, Lanes};
 use crate::particles::parallel::{self, Writable};
@@ -50,24 +50,31 @@ struct Sweep<'a> {
     /// The planes that are only read, each with the size of its numbers in bytes.
     read: &'a [Option<(&'a [u8], usize)>],
     uniforms: &'a [f64],
-    tables: &'a [(Place, &'a [f32])],
+    tables: &'a [BorrowedTable<'a>],
 }
 
 impl Compiled {
     pub fn run(&self, program: &Program, step: &Step) {
         let (world, scratch) = (step.world, step.scratch);
-        let shared = program.tape.nodes.iter().filter_map(|node| match &node.op {
-            Op::Lookup(TableSource::Shared(key), _) => Some(key.place),
-            _ => None,
-        });
-        let mut borrowed: ScratchVec<(Place, Read<Vec<f32>>)> = ScratchVec::new_in(scratch);
-        for place in shared {
-            if borrowed.iter().all(|(other, _)| *other != place) {
-                borrowed.extend(world.shared(place).map(|table| (place, table)));
+        let mut borrowed: ScratchVec<((Place, usize), Read<[f32]>)> = ScratchVec::new_in(scratch);
+        for node in &program.tape.nodes {
+            let (place, component) = match &node.op {
+                Op::Lookup(TableSource::Shared(key), _) => (key.place, 0),
+                Op::Lookup(TableSource::Column(key, component), _) => (key.place, *component),
+                _ => continue,
+            };
+            if borrowed.iter().all(|(other, _)| *other != (place, component)) {
+                let table = match world.find(place) {
+                    Some(column) => Some(Read::map(world.values(column), |values| {
+                        bytemuck::cast_slice(values.bytes(component))
+                    })),
+                    None => world.shared::<Vec<f32>>(place).map(|table| Read::map(table, Vec::as_slice)),
+                };
+                borrowed.extend(table.map(|table| ((place, component), table)));
             }
         }
         let tables =
-            &*scratch.alloc_slice_fill_iter(borrowed.iter().map(|(place, table)| (*place, &table[..])));
+            &*scratch.alloc_slice_fill_iter(borrowed.iter().map(|(source, table)| (*source, &table[..])));
 
         let values = scratch.alloc_slice_fill_copy(program.tape.nodes.len(), 0.0);
         evaluate(program, &self.before, step, tables, values);
@@ -109,7 +116,7 @@ impl Compiled {
         step: &Step,
         count: usize,
         uniforms: &[f64],
-        tables: &[(Place, &[f32])],
+        tables: &[BorrowedTable],
         is_removed: &mut [f32],
     ) -> Totals {
         if count == 0 || self.stores.is_empty() && self.reductions.is_empty() {
@@ -229,7 +236,7 @@ fn number(value: Value, values: &[f64]) -> f64 {
 }
 
 /// Evaluates nodes that are the same for all particles. The results of any reductions must already be in `values`.
-fn evaluate(program: &Program, nodes: &[usize], step: &Step, tables: &[(Place, &[f32])], values: &mut [f64]) {
+fn evaluate(program: &Program, nodes: &[usize], step: &Step, tables: &[BorrowedTable], values: &mut [f64]) {
     let tape = &program.tape;
     for &index in nodes {
         let of = |value| number(value, values);

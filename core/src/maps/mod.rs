@@ -16,11 +16,13 @@ mod operand;
 #[doc(hidden)]
 pub mod program;
 mod registers;
+mod resultant;
 mod scope;
 mod stage;
 #[cfg(test)]
 mod tests;
 
 pub use operand::{Operand, Scalars, Symbolic, SymbolicLimit};
+pub use resultant::{Resultant, ResultantFields};
 pub use scope::{Scope, Totals};
 pub use stage::{Map, Reduce};

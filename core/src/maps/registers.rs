@@ -45,6 +45,9 @@ impl<T: Copy> Numbers<'_, T> {
     }
 }
 
+/// The place and the component that a lookup table comes from, and its entries.
+pub(super) type BorrowedTable<'a> = ((Place, usize), &'a [f32]);
+
 /// What a block's instructions read, other than registers.
 #[derive(Clone, Copy)]
 pub(super) struct Inputs<'a> {
@@ -58,7 +61,7 @@ pub(super) struct Inputs<'a> {
     pub first: usize,
     /// The values of nodes that are the same for all particles.
     pub uniforms: &'a [f64],
-    pub tables: &'a [(Place, &'a [f32])],
+    pub tables: &'a [BorrowedTable<'a>],
 }
 
 impl<'a> Inputs<'a> {
@@ -70,13 +73,13 @@ impl<'a> Inputs<'a> {
     }
 }
 
-pub(super) fn table_of<'a>(source: &'a TableSource, tables: &[(Place, &'a [f32])]) -> &'a [f32] {
-    match source {
-        TableSource::Constant(table) => table,
-        TableSource::Shared(key) => {
-            tables.iter().find(|(place, _)| *place == key.place).map_or(&[], |(_, table)| table)
-        }
-    }
+pub(super) fn table_of<'a>(source: &'a TableSource, tables: &[BorrowedTable<'a>]) -> &'a [f32] {
+    let wanted = match source {
+        TableSource::Constant(table) => return table,
+        TableSource::Shared(key) => (key.place, 0),
+        TableSource::Column(key, component) => (key.place, *component),
+    };
+    tables.iter().find(|(source, _)| *source == wanted).map_or(&[], |(_, table)| table)
 }
 
 impl Register {

@@ -2,12 +2,14 @@
 
 use std::ops::{Add, Deref, DerefMut};
 
+use glam::Vec3;
+
 use super::program::{Input, Program};
 use super::{Operand, SymbolicLimit};
 use crate::fields::{LOCAL_POSITION, STEP_LIMIT};
 use crate::graph::{Access, Counter, Key, Mode, Place, Shared, Storage};
 use crate::lanes::Vector;
-use crate::particles::Set;
+use crate::particles::{Field, Set};
 use crate::trace::tape::{self, Op, Phase, Reduction, TableSource, Type, Value};
 use crate::trace::{Flag, Precise, Real, Symbol, Symbols, Table};
 
@@ -132,6 +134,12 @@ impl Scope {
     pub fn table(&mut self, shared: Shared<Vec<f32>>) -> Table {
         self.declare(shared.into(), Mode::Reads);
         Table(TableSource::Shared(shared.into()))
+    }
+
+    /// The value of a field of another set, for the particle of that set with this index. That set must keep its order.
+    pub fn gather(&mut self, field: Field<Vec3>, index: Symbol) -> Vector<Symbol> {
+        self.access = std::mem::take(&mut self.access).reads(field);
+        Vector::from_fn(|axis| Table(TableSource::Column(field.into(), axis)).at(index))
     }
 
     /// The length of this time step, s. A run starts with a step of zero length.

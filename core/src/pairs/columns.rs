@@ -8,7 +8,7 @@ use crate::lanes::Lanes;
 pub(super) const MAX_COMPONENTS: usize = 16;
 
 /// One particle's inputs, or its sums.
-pub(super) type Components = [f32; MAX_COMPONENTS];
+pub(super) type Components<L = f32> = [L; MAX_COMPONENTS];
 
 /// A law's inputs in one set, component by component.
 #[derive(Clone, Copy)]
@@ -44,8 +44,8 @@ impl<L: Lanes> Fetch<L> for [L; MAX_COMPONENTS] {
     }
 }
 
-impl Sink<f32> for Components {
-    fn put(&mut self, component: usize, value: f32) {
+impl<L: Lanes> Sink<L> for Components<L> {
+    fn put(&mut self, component: usize, value: L) {
         self[component] = value;
     }
 }

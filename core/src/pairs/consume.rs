@@ -8,6 +8,7 @@ use super::trace::{self, Traced};
 use super::{Inputs, Pair, PairLaw, Quantity, Sink};
 use crate::graph::Write;
 use crate::lanes::{LaneTask, Lanes, Simd, Vector};
+use crate::trace::Symbol;
 
 /// A sink that keeps only the first component.
 struct First<L>(L);
@@ -40,6 +41,13 @@ pub(super) trait AnyLaw: Send + Sync {
     fn trace_finish(&self) -> Traced;
     /// The result that a particle would have with this one neighbour.
     fn for_one_pair(&self, pair: Pair<f32>, i: &Components, j: &Components) -> Components;
+    /// The same, recorded on the current tape.
+    fn for_symbols(
+        &self,
+        pair: Pair<Symbol>,
+        i: &Components<Symbol>,
+        j: &Components<Symbol>,
+    ) -> Components<Symbol>;
 }
 
 /// A law, with whether the first component of each term is stored as that pair's weight.
@@ -67,10 +75,29 @@ impl<P: PairLaw, const KEEPS: bool> AnyLaw for Adapted<P, KEEPS> {
     }
 
     fn for_one_pair(&self, pair: Pair<f32>, i: &Components, j: &Components) -> Components {
-        let ([i, j], mut result) = ([i, j].map(P::Inputs::<f32>::assemble), Components::default());
-        self.0.finish(self.0.term(pair, i, j.with_own(i)), i).scatter(&mut result, 0);
-        result
+        one_pair(&self.0, pair, i, j)
     }
+
+    fn for_symbols(
+        &self,
+        pair: Pair<Symbol>,
+        i: &Components<Symbol>,
+        j: &Components<Symbol>,
+    ) -> Components<Symbol> {
+        one_pair(&self.0, pair, i, j)
+    }
+}
+
+#[inline(always)]
+fn one_pair<P: PairLaw, L: Lanes>(
+    law: &P,
+    pair: Pair<L>,
+    i: &Components<L>,
+    j: &Components<L>,
+) -> Components<L> {
+    let (mut result, i, j) = (*i, P::Inputs::<L>::assemble(i), P::Inputs::<L>::assemble(j));
+    law.finish(law.term(pair, i, j.with_own(i)), i).scatter(&mut result, 0);
+    result
 }
 
 struct Consuming<'a, 'b, P, const PER_LANE: bool, const MIRRORS: bool, const KEEPS: bool>(

@@ -16,6 +16,7 @@ mod law;
 mod profile;
 mod quantity;
 mod reaction;
+mod reversed;
 mod stage;
 mod sum;
 mod totals;

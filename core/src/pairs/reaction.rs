@@ -8,6 +8,7 @@ use super::sum::Law;
 use super::{Pair, PairSum};
 use crate::engine::Physics;
 use crate::fields::{ACCELERATION, POSITION, REST_DENSITY, REST_VOLUME};
+use crate::geometry::Spatial;
 use crate::graph::{Key, World};
 use crate::lanes::Vector;
 use crate::particles::{Set, parallel};
@@ -21,22 +22,23 @@ impl PairSum {
             && self.outputs.first().is_some_and(|&(key, _)| is_acceleration(key))
     }
 
-    /// The force, N, on the liquid particles of these pairs, from their partners in `set`.
-    pub(crate) fn force_between(
+    /// The force, N, on the liquid particles of these pairs, from their partners in `set`, and its torque about a point.
+    pub(crate) fn load_between(
         &self,
         world: &World,
         physics: &Physics,
         set: Set,
         pairs: &[[usize; 2]],
-    ) -> DVec3 {
-        let (Law::Kernel(law), true) = (&self.law, self.sources.contains(&set)) else { return DVec3::ZERO };
+        about: DVec3,
+    ) -> Spatial {
+        let (Law::Kernel(law), true) = (&self.law, self.sources.contains(&set)) else { return Spatial::ZERO };
         let (Some(own_position), Some(other_position), Some(density), Some(volume)) = (
             world.read(POSITION),
             world.read(POSITION.of(set)),
             world.read(REST_DENSITY),
             world.read(REST_VOLUME),
         ) else {
-            return DVec3::ZERO;
+            return Spatial::ZERO;
         };
         let columns = [Set::LIQUID, set].map(|set| {
             let column = |(key, is_read): (Key, bool)| {
@@ -67,7 +69,7 @@ impl PairSum {
             let offset = physics.domain.nearest_image(own_position.get(i) - other_position.get(j));
             let distance = offset.length();
             if distance == 0.0 || distance >= kernel.support_radius() {
-                return DVec3::ZERO;
+                return Spatial::ZERO;
             }
             let pair = Pair {
                 offset: Vector::from(offset.as_vec3().to_array()),
@@ -80,7 +82,9 @@ impl PairSum {
             };
             let inputs = gather(&own, i, Components::default());
             let result = law.for_one_pair(pair, &inputs, &gather(&other, j, inputs));
-            Vec3::from_slice(&result[self.skipped..]).as_dvec3() * f64::from(density.get(i) * volume.get(i))
+            let force = Vec3::from_slice(&result[self.skipped..]).as_dvec3()
+                * f64::from(density.get(i) * volume.get(i));
+            Spatial::of_force(force, physics.domain.nearest_image(other_position.get(j) - about))
         };
         parallel::sum(pairs.len(), force) * physics.cell_volume()
     }

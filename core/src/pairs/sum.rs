@@ -32,7 +32,7 @@ pub struct PairSum {
     pub(super) skipped: usize,
     pub(super) uses: Uses,
     pub(super) components: usize,
-    inputs: Vec<[Key; 2]>,
+    pub(super) inputs: Vec<[Key; 2]>,
     pub(super) targets: Set,
     /// In ascending order, so that sharing a traversal does not change the order of a sum.
     pub(super) sources: Vec<Set>,
@@ -40,6 +40,8 @@ pub struct PairSum {
     pub(super) displaced: Option<Key>,
     /// Whether walls take the reaction to what their particles add to the liquid's acceleration.
     pub(super) has_reaction: bool,
+    /// Whether this is the reaction to another sum.
+    pub(super) is_reversed: bool,
     /// What the builder's methods have declared beyond the law's own inputs and outputs.
     pub(super) declared: Access,
 }
@@ -91,6 +93,7 @@ impl PairSum {
             outputs: Vec::new(),
             displaced: None,
             has_reaction: true,
+            is_reversed: false,
             declared: Access::new(),
         }
     }

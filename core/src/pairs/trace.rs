@@ -1,7 +1,8 @@
 //! Records a pair law on a tape, by running it once with symbols for its lanes.
 
+use super::columns::Components;
 use super::profile::Scales;
-use super::{Fetch, Inputs, Kernel, Pair, PairLaw, Quantity, Sink};
+use super::{Fetch, Inputs, Kernel, Pair, PairLaw, Quantity, Sink, Uses};
 use crate::lanes::Vector;
 use crate::trace::Symbol;
 use crate::trace::tape::{self, Phase, Tape, Type, Value};
@@ -68,24 +69,36 @@ fn both_inputs<I: Inputs<Symbol>>() -> (I, I) {
     (own, I::assemble(&Arguments(input::OTHER)).with_own(own))
 }
 
+fn pair(scales: Scales, uses: Uses, is_with_wall: bool) -> Pair<Symbol> {
+    let [distance_squared, value, gradient_factor] =
+        [input::SQUARE, input::VALUE, input::GRADIENT_FACTOR].map(argument);
+    Pair { offset: offset(), distance_squared, value, gradient_factor, scales, uses, is_with_wall }
+}
+
 pub(super) fn term<P: PairLaw>(law: &P, scales: Scales, is_with_wall: bool) -> Traced {
     trace(|| {
-        let ([distance_squared, value, gradient_factor], (i, j)) =
-            ([input::SQUARE, input::VALUE, input::GRADIENT_FACTOR].map(argument), both_inputs());
-        law.term(
-            Pair {
-                offset: offset(),
-                distance_squared,
-                value,
-                gradient_factor,
-                scales,
-                uses: P::USES,
-                is_with_wall,
-            },
-            i,
-            j,
-        )
+        let (pair, (i, j)) = (pair(scales, P::USES, is_with_wall), both_inputs());
+        law.term(pair, i, j)
     })
+}
+
+/// A term as a function of the pair, the particle's own inputs and its neighbour's.
+type UntypedTerm<'a> =
+    &'a dyn Fn(Pair<Symbol>, &Components<Symbol>, &Components<Symbol>) -> Components<Symbol>;
+
+/// Records a term whose first three components are summed.
+pub(super) fn vector_term(scales: Scales, uses: Uses, term: UntypedTerm) -> Traced {
+    trace(|| {
+        let [own, other] =
+            [input::OWN, input::OTHER].map(|first| std::array::from_fn(|index| argument(first + index)));
+        let result = term(pair(scales, uses, false), &own, &other);
+        Vector::from_fn(|axis| result[axis])
+    })
+}
+
+/// Records the `finish` of a law whose sum is a vector, and is its result.
+pub(super) fn unchanged_vector() -> Traced {
+    trace(|| Vector::from_fn(|axis| argument(input::OTHER + axis)))
 }
 
 pub(super) fn weighted_term<I: Inputs<Symbol>, S: Quantity<Symbol>>(

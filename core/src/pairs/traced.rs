@@ -38,6 +38,11 @@ impl Sum {
         &self.0.sources
     }
 
+    /// Whether an input that the set being summed for lacks has the neighbour's value, and not zero.
+    pub fn mirrors_neighbours(&self) -> bool {
+        self.0.is_reversed
+    }
+
     /// Whether pairs at zero distance count.
     pub fn counts_itself(&self) -> bool {
         self.0.uses.itself

@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec3};
 
-use super::{Grip, Push, Walls, When};
+use super::{Forces, Grip, Push, Walls, When};
 use crate::engine::State;
+use crate::geometry::Spatial;
 use crate::graph::Stage;
 use crate::particles::{Field, Set};
 
@@ -52,6 +53,18 @@ impl Walls for UnderBothNames {
 
     fn wall_drag(&self, drag: Grip) -> Option<Box<dyn Stage>> {
         self.0.grip(drag)
+    }
+
+    fn predict_bodies(&self, forces: Forces) -> Option<Box<dyn Stage>> {
+        self.0.predict_bodies(forces)
+    }
+
+    fn pressure_diagonal(&self, diagonal: Field<f32>) -> Option<Box<dyn Stage>> {
+        self.0.pressure_diagonal(diagonal)
+    }
+
+    fn load_on(&self, solid: Option<usize>, about: DVec3, state: &State) -> Option<Spatial> {
+        self.0.load_on(solid, about, state)
     }
 
     fn force_on(&self, solid: usize, state: &State) -> DVec3 {

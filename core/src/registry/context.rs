@@ -26,6 +26,8 @@ pub struct ShapeContext<'a> {
     pub registry: Option<&'a Registry>,
     /// Whether the shape is to keep liquid out, and not to be filled with it.
     pub is_solid: bool,
+    /// Whether the shape is that of a free body, and so must enclose a volume.
+    pub is_body: bool,
     /// Warnings, which do not stop a run. A shape adds its own.
     pub warnings: Vec<Problem>,
 }
@@ -44,6 +46,7 @@ impl ShapeContext<'_> {
             physics,
             registry,
             is_solid: true,
+            is_body: false,
             warnings: Vec::new(),
         }
     }

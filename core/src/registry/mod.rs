@@ -22,8 +22,8 @@ pub use parameters::{Parameter, Parameters, read_ron, ron_options};
 pub use rheology::{Conditions, Rheology, SymbolicConditions, ViscosityFormula, ViscosityLaw};
 #[doc(hidden)]
 pub use roles::Holds;
-pub use roles::{Flow, KernelVariant, MotionVariant, Probe, Scheme, ShapeVariant, Variant};
-pub use walls::{Boundary, Surfaces, WallDrag, WallForce, Walls, When};
+pub use roles::{Flow, JointVariant, KernelVariant, MotionVariant, Probe, Scheme, ShapeVariant, Variant};
+pub use walls::{Boundary, Forces, Surfaces, WallDrag, WallForce, Walls, When};
 
 #[doc(hidden)]
 #[expect(deprecated)]

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::{Boundary, ShapeContext, ViscosityLaw};
-use crate::engine::{Physics, Setup, State};
+use crate::engine::{Joint, Physics, Setup, State};
 use crate::geometry::{Dimensions, Motion, Shape};
 use crate::pairs::{Kernel, Profile};
 use crate::problem::{Problem, require};
@@ -26,6 +26,11 @@ pub trait Variant: Send + Sync {
     /// The speed, m/s, to which this variant's forces alone can bring the liquid. It enters the scene's speed scale.
     fn driven_speed(&self, _physics: &Physics) -> f64 {
         0.0
+    }
+
+    /// Whether a scene may list it more than once among its `stages`.
+    fn is_repeatable(&self) -> bool {
+        false
     }
 }
 
@@ -78,6 +83,16 @@ pub trait MotionVariant: Send + Sync {
     fn build(&self, dimensions: Dimensions, folder: &Path) -> Result<Arc<dyn Motion>, Problem>;
 }
 
+/// A joint's parameters.
+pub trait JointVariant: Send + Sync {
+    /// The joint itself.
+    ///
+    /// # Errors
+    ///
+    /// If a parameter is out of range, or a vector does not fit the scene's dimensions.
+    fn build(&self, dimensions: Dimensions) -> Result<Joint, Problem>;
+}
+
 /// A field of velocities for a fluid to start with.
 pub trait Flow: Send + Sync {
     /// Checks the parameters against the scene.
@@ -119,6 +134,11 @@ pub trait Probe: Send + Sync {
         Ok(())
     }
 
+    /// Whether it measures the [load](State::load_on) on the domain's walls.
+    fn measures_domain(&self, _physics: &Physics) -> bool {
+        false
+    }
+
     /// Warnings that its values will be inaccurate in this scene.
     fn warnings(&self, _physics: &Physics) -> Vec<Problem> {
         Vec::new()
@@ -155,4 +175,15 @@ macro_rules! role {
         }
     )*};
 }
-role!(Scheme, Variant, KernelVariant, Boundary, ShapeVariant, MotionVariant, Flow, Probe, ViscosityLaw);
+role!(
+    Scheme,
+    Variant,
+    KernelVariant,
+    Boundary,
+    ShapeVariant,
+    MotionVariant,
+    JointVariant,
+    Flow,
+    Probe,
+    ViscosityLaw
+);

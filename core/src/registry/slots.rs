@@ -1,7 +1,8 @@
 //! The slots of a scene, each with the trait that its variants implement.
 
 use super::{
-    Boundary, Flow, KernelVariant, MotionVariant, Probe, Scheme, ShapeVariant, Slot, Variant, ViscosityLaw,
+    Boundary, Flow, JointVariant, KernelVariant, MotionVariant, Probe, Scheme, ShapeVariant, Slot, Variant,
+    ViscosityLaw,
 };
 use crate::surface::SurfaceMethod;
 
@@ -31,6 +32,8 @@ pub const STAGES: Slot<dyn Variant> = Slot::new("stages");
 pub const SHAPES: Slot<dyn ShapeVariant> = Slot::new("shapes");
 /// How solids and the domain's walls move.
 pub const MOTIONS: Slot<dyn MotionVariant> = Slot::new("motions");
+/// What ties a free body to the world, or to another solid.
+pub const JOINTS: Slot<dyn JointVariant> = Slot::new("joints");
 /// The velocities that fluids start with.
 pub const FLOWS: Slot<dyn Flow> = Slot::new("flows");
 /// How the liquid's surface is found, for meshes and pictures.

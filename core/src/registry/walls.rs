@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{DVec3, Vec3};
 
 use crate::engine::{Setup, State};
+use crate::geometry::Spatial;
 use crate::graph::Stage;
 use crate::particles::{Field, Set};
 use crate::problem::Problem;
@@ -24,6 +25,11 @@ pub trait Boundary: Send + Sync {
     /// Whether it can handle solids as well as the domain's faces.
     fn handles_solids(&self) -> bool {
         true
+    }
+
+    /// Whether it passes the liquid's forces on to free bodies. If so, it is installed once more for those.
+    fn handles_bodies(&self) -> bool {
+        false
     }
 
     /// Adds the boundary's own stages, and returns what the other variants see of it. A scene may have
@@ -47,6 +53,17 @@ pub enum WallForce {
         /// The solver's own acceleration, which the walls correct.
         acceleration: Field<Vec3>,
     },
+}
+
+/// The forces that act in one of an iterative solver's predictions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Forces {
+    /// No forces. The liquid's pressure is zero, and the prediction records the force that walls exert even then.
+    None,
+    /// Only the liquid's pressure, whose impulse is applied at once. A prediction with no forces has run before.
+    PressureOnly,
+    /// The pressure and all other forces.
+    All,
 }
 
 /// The instant at which walls evaluate their contribution to the density.
@@ -120,14 +137,32 @@ pub trait Walls: Send + Sync {
         None
     }
 
+    /// A stage that predicts how free bodies move under a solver's present pressure. It runs after every
+    /// [`wall_force`](Self::wall_force), and before [`predict_velocities`](Self::predict_velocities).
+    fn predict_bodies(&self, _forces: Forces) -> Option<Box<dyn Stage>> {
+        None
+    }
+
+    /// A stage that adds to `diagonal`, 1/m², how much further a particle's density falls for each unit of `p Δt²`
+    /// because its pressure pushes a free body away.
+    fn pressure_diagonal(&self, _diagonal: Field<f32>) -> Option<Box<dyn Stage>> {
+        None
+    }
+
     /// A stage that adds the walls' whole viscous drag, for a method that does not sum over wall particles.
     fn wall_drag(&self, _drag: WallDrag) -> Option<Box<dyn Stage>> {
         None
     }
 
     /// The force, N, of the liquid on the solid with this index. It is zero for a solid of another boundary.
-    fn force_on(&self, _solid: usize, _state: &State) -> DVec3 {
-        DVec3::ZERO
+    fn force_on(&self, solid: usize, state: &State) -> DVec3 {
+        self.load_on(Some(solid), DVec3::ZERO, state).map_or(DVec3::ZERO, |load| load.linear)
+    }
+
+    /// The liquid's force, N, and its torque about a point, N m, on the solid with this index or, for `None`, on the
+    /// domain's walls. It is `None` for the surfaces of another boundary.
+    fn load_on(&self, _solid: Option<usize>, _about: DVec3, _state: &State) -> Option<Spatial> {
+        None
     }
 
     #[doc(hidden)]

@@ -6,7 +6,7 @@ use glam::{DVec3, Vec3};
 
 use super::tape::{self, Op, TableSource, Type, Value};
 use super::{Flag, Symbol};
-use crate::geometry::{Movement, Shape};
+use crate::geometry::{Bounds, Movement, Shape};
 use crate::lanes::Vector;
 
 /// A lookup table for formulas. Its entries are constants, or [come from a shared value](crate::maps::Scope::table).
@@ -57,12 +57,19 @@ pub struct ShapeQuery {
     pub band: f64,
     /// The length below which detail does not matter, m.
     pub scale: f64,
+    /// The regions that a GPU samples in place of those near the liquid, m, if there are any.
+    pub regions: Vec<Bounds>,
 }
 
 impl ShapeQuery {
     /// Makes a query. The arguments are described at the fields of the same names.
     pub fn new(shape: Arc<dyn Shape>, motion: Movement, origin: DVec3, band: f64, scale: f64) -> Arc<Self> {
-        Arc::new(Self { shape, motion, origin, band, scale })
+        Arc::new(Self { shape, motion, origin, band, scale, regions: Vec::new() })
+    }
+
+    /// A query of a shape that has its own coordinates. It is accurate within `band` of these regions, m.
+    pub fn within(shape: Arc<dyn Shape>, regions: Vec<Bounds>, band: f64, scale: f64) -> Arc<Self> {
+        Arc::new(Self { shape, motion: Movement::default(), origin: DVec3::ZERO, band, scale, regions })
     }
 
     /// Whether a point is within `margin`, m, of the shape's bounding box. Other points need not query the shape.

@@ -54,6 +54,8 @@ pub enum TableSource {
     Constant(Arc<[f32]>),
     /// In a shared `Vec<f32>`, which the host fills.
     Shared(Key),
+    /// In one component of an `f32` field, with an entry for each particle of its set.
+    Column(Key, usize),
 }
 
 /// A function that only the host can evaluate.

@@ -16,6 +16,11 @@ impl Setup {
         self.notes.iter_mut().find_map(|note| note.downcast_mut()).expect("it has just been added")
     }
 
+    /// The [`note`](Self::note) of type `T`, if a variant has left one.
+    pub fn find_note<T: Any>(&self) -> Option<&T> {
+        self.notes.iter().find_map(|note| note.downcast_ref())
+    }
+
     /// Declares that the pressure comes from an equation of state, whose greatest speed of sound is `speed`, m/s. Sound
     /// is a wave, so this also [declares a signal speed](Self::declare_signal_speed).
     pub fn declare_sound_speed(&mut self, speed: f64) {

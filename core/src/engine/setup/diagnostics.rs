@@ -29,7 +29,11 @@ impl Setup {
         given.unwrap_or_else(|| {
             let path = self.scope.1.iter().cloned().chain([name.to_owned()]).collect();
             let value = ron_options().to_string(&default).unwrap_or_default();
-            self.chosen.push(DerivedDefault { path, value, reason: reason.to_owned() });
+            let chosen = DerivedDefault { path, value, reason: reason.to_owned() };
+            // A boundary is installed a second time for free bodies.
+            if !self.chosen.contains(&chosen) {
+                self.chosen.push(chosen);
+            }
             default
         })
     }

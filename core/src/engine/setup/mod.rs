@@ -10,6 +10,7 @@ mod diagnostics;
 use std::any::Any;
 use std::sync::Arc;
 
+use glam::Vec3;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -191,6 +192,23 @@ impl Setup {
     /// The sets in which a liquid particle has neighbours: the boundaries' particles, and the liquid itself.
     pub fn neighbour_sets(&self) -> Vec<Set> {
         self.walls.iter().filter_map(|walls| walls.particles()).chain([Set::LIQUID]).collect()
+    }
+
+    /// For every pair sum so far through which the particles of `set` accelerate the liquid, adds a sum that adds the
+    /// opposite force on each of those particles to `reaction`. Its unit is N per m³ of a lattice cell.
+    ///
+    /// # Errors
+    ///
+    /// If such a sum is weighted, or reads too many fields.
+    pub fn add_reactions(&mut self, set: Set, reaction: Field<Vec3>) -> Result<(), Problem> {
+        for index in 0..self.nodes.len() {
+            let Node { stage, variant, path, .. } = &self.nodes[index];
+            let Some(force) = stage.as_pair_sum() else { continue };
+            let reversed = force.reversed(set, reaction).map_err(|problem| problem.within(path))?;
+            let node = reversed.map(|sum| Node::new(Box::new(sum), variant.clone(), path.clone()));
+            self.nodes.extend(node);
+        }
+        Ok(())
     }
 
     /// Runs the whole graph several times in each step, for an integrator that needs the forces more than once. `ends` has
