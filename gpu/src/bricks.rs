@@ -127,6 +127,17 @@ impl Lattice<'_> {
     }
 }
 
+/// The regions, in a shape's rest coordinates, in which its distance must be known up to `band`, m.
+fn regions(query: &ShapeQuery, band: f64, host: &Host) -> Vec<Bounds> {
+    if !query.regions.is_empty() {
+        return query.regions.iter().map(|region| region.grown(band)).collect();
+    }
+    let (physics, bounds) = (host.physics(), query.shape.bounds().grown(band));
+    let placement = physics.placement(&query.motion, host.clock().time());
+    let images = host.liquid_region().into_iter().flat_map(|region| physics.domain.images(region));
+    images.filter_map(|image| placement.bounds_to_rest(&image).intersection(&bounds)).collect()
+}
+
 /// The index table's hash function. It must match `find_brick` in `shader/bricks.wgsl`.
 fn hash(brick: I64Vec3, shape: u32) -> u32 {
     let parts = brick
@@ -178,18 +189,15 @@ impl Bricks {
                 self.free.extend(bricks.filter_map(|(_, code)| code.checked_sub(INSIDE + 1)));
                 (*liquid_region, has_changed) = (None, true);
             }
-            if liquid_region.replace(host.liquid_region_revision()) == Some(host.liquid_region_revision())
-                && !query.motion.displaces()
-            {
+            // A query with regions of its own does not depend on where the liquid is.
+            let revision = if query.regions.is_empty() { host.liquid_region_revision() } else { 0 };
+            if liquid_region.replace(revision) == Some(revision) && !query.motion.displaces() {
                 continue;
             }
-            let (placement, bounds) =
-                (physics.placement(&query.motion, host.clock().time()), query.shape.bounds().grown(*band));
-            let images = host.liquid_region().into_iter().flat_map(|region| physics.domain.images(region));
-            let regions = images.filter_map(|image| placement.bounds_to_rest(&image).intersection(&bounds));
             let mut wanted = Vec::from_iter(
-                regions
-                    .flat_map(|region| lattice.chunks(&region))
+                regions(query, *band, host)
+                    .iter()
+                    .flat_map(|region| lattice.chunks(region))
                     .filter(|chunk| !chunks.contains_key(chunk)),
             );
             wanted.sort_unstable_by_key(I64Vec3::to_array);

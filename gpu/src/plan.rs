@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use crate::control::SLOTS;
 use crate::resource::Resource;
 use crate::shader::sort::Sorter;
-use crate::shader::{MAX_SETS, ResourceTable, Shader, clock, map, sum};
+use crate::shader::{MAX_SETS, ResourceTable, Shader, clock, map, resultant, sum};
 
 /// Shaders that run one after another, by their indices in [`Planner::shaders`].
 pub(crate) type Kernels = Range<usize>;
@@ -64,6 +64,7 @@ pub(crate) struct Planner {
 fn identities(work: &Work) -> Vec<usize> {
     match work {
         Work::Map(program) => vec![Arc::as_ptr(program).addr()],
+        Work::Resultant(fields) => vec![Arc::as_ptr(fields).addr()],
         Work::Sums(sums) => sums.iter().map(Sum::identity).collect(),
         _ => Vec::new(),
     }
@@ -167,6 +168,12 @@ impl Planner {
                 planner.kept_alive.push(work.clone());
                 planner.sums(host, sums)
             })),
+            Work::Resultant(fields) => {
+                Action::Run(self.cached(ShaderKey::Stages(identities(work)), |planner| {
+                    planner.kept_alive.push(work.clone());
+                    resultant::shaders(host, &mut planner.resources, fields)
+                }))
+            }
             Work::Sort(set, stale) => {
                 self.builtin(host, ShaderKey::FindOrder(*set));
                 self.builtin(host, ShaderKey::Localise(*set));

@@ -276,6 +276,10 @@ impl Writer<'_> {
 
     fn lookup(&mut self, table: &TableSource, at: &str) -> String {
         let resource = match table {
+            TableSource::Column(key, component) => {
+                let row = format!("u32(clamp({at}, 0.0, 1e9))");
+                return self.column(key.place(), &row, *component, false).unwrap_or_else(|| literal(0.0));
+            }
             TableSource::Shared(key) => Resource::Table(key.place()),
             TableSource::Constant(table) => Resource::Constants(find_or_push(
                 &mut self.resources.constants,

@@ -5,6 +5,7 @@
 pub(crate) mod clock;
 mod emit;
 pub(crate) mod map;
+pub(crate) mod resultant;
 pub(crate) mod sort;
 pub(crate) mod sum;
 pub(crate) mod views;

@@ -126,7 +126,13 @@ impl Traversal<'_> {
                 input::GRADIENT_FACTOR => "slope".to_owned(),
                 input::WEIGHT => "weight".to_owned(),
                 number @ input::OTHER.. => other(self, number - input::OTHER),
-                number @ input::OWN.. => self.own(own[number - input::OWN]),
+                number @ input::OWN.. => {
+                    let source = own[number - input::OWN].filter(|(place, _)| self.writer.host.has(*place));
+                    match source.is_none() && sum.mirrors_neighbours() {
+                        true => other(self, number - input::OWN),
+                        false => self.own(source),
+                    }
+                }
                 axis => format!("offset[{}]", axis - input::OFFSET),
             };
             emitted.set(node, Narrow(self.writer.define(value)));
