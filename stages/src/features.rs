@@ -4,7 +4,7 @@
 
 use lahar_core::prelude::*;
 
-use crate::{emitters, environment, heat};
+use crate::{bodies, emitters, environment, heat};
 
 /// When a feature is installed, which decides what it can learn from the variants and they from it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,10 +19,12 @@ pub(crate) enum Moment {
 
 type Install = fn(&mut Setup) -> Result<(), Problem>;
 
-const FEATURES: [(Moment, Install); 3] = [
+const FEATURES: [(Moment, Install); 5] = [
+    (Moment::BeforeBoundaries, bodies::prepare),
     (Moment::BeforeBoundaries, emitters::install),
     (Moment::BeforeForces, environment::install),
     (Moment::AfterForces, heat::install),
+    (Moment::AfterForces, bodies::install),
 ];
 
 /// Installs the features of one moment.

@@ -3,6 +3,7 @@
 //! Notation: spacing `Δ`, support radius `H`, `xᵢⱼ = xᵢ − xⱼ`, `r = |xᵢⱼ|`, `d` dimensions, the scene's
 //! speed scale `V`, a particle's volume `Vⱼ = mⱼ/ρⱼ`, and `η = H/20`.
 
+pub mod bodies;
 pub mod boundary;
 mod compat;
 pub mod density;
@@ -13,6 +14,7 @@ mod features;
 pub mod flows;
 pub mod heat;
 pub mod integrator;
+pub mod joints;
 pub mod kernel;
 mod moments;
 pub mod motions;
@@ -55,6 +57,7 @@ pub fn registry() -> Registry {
     heat::register(&mut registry);
     shapes::register(&mut registry);
     motions::register(&mut registry);
+    joints::register(&mut registry);
     flows::register(&mut registry);
     surface::register(&mut registry);
     probes::register(&mut registry);

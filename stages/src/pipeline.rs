@@ -108,7 +108,10 @@ impl Pipeline {
         let mut setup = Setup::new(physics, kernel.map_err(|problem| problem.within(&self.kernel.path))?);
         let mut stages: Vec<_> = self.stages.iter().collect();
         stages.sort_by_key(|stage| &stage.name);
-        if let Some([_, second]) = stages.windows(2).find(|pair| pair[0].name == pair[1].name) {
+        let is_repeated = |pair: &&[&Located<dyn Variant>]| {
+            pair[0].name == pair[1].name && !pair[0].variant.is_repeatable()
+        };
+        if let Some([_, second]) = stages.windows(2).find(is_repeated) {
             let problem = Problem::new(format!("`{}` is listed twice", second.name)).help("remove one");
             return Err(problem.within(&second.path));
         }
@@ -141,13 +144,17 @@ impl Pipeline {
 
     fn install_boundaries(&self, setup: &mut Setup) -> Result<(), Problem> {
         let for_solids = Located::<dyn Boundary>::of(boundary::StaticParticles::new());
+        let physics = setup.physics();
         let (mut main, mut rest) = (Surfaces::default(), Surfaces::default());
-        main.domain = setup.physics().domain.walls().next().is_some();
-        let owner = if self.boundary.variant.handles_solids() { &mut main } else { &mut rest };
+        main.domain = physics.domain.walls().next().is_some();
         let with_own = BTreeSet::from_iter(self.solid_boundaries.iter().flat_map(|own| &own.solids));
-        owner.solids = (0..setup.physics().solids.len()).filter(|solid| !with_own.contains(solid)).collect();
+        for solid in (0..physics.solids.len()).filter(|solid| !with_own.contains(solid)) {
+            let is_main =
+                self.boundary.variant.handles_solids() || physics.solids[solid].motion.body().is_some();
+            (if is_main { &mut main } else { &mut rest }).solids.push(solid);
+        }
 
-        let mut own = Vec::new();
+        let mut all = Vec::new();
         for SolidBoundary { boundary, solids } in &self.solid_boundaries {
             if !boundary.variant.handles_solids() {
                 let problem = Problem::new(format!("`{}` acts only on the domain's faces", boundary.name));
@@ -157,9 +164,25 @@ impl Pipeline {
             }
             let mut surfaces = Surfaces::default();
             surfaces.solids.clone_from(solids);
-            own.push((boundary, surfaces));
+            all.push((boundary, surfaces));
         }
-        for (located, surfaces) in own.into_iter().chain([(&for_solids, rest), (&self.boundary, main)]) {
+        all.extend([(&for_solids, rest), (&self.boundary, main)]);
+
+        // Free bodies come first, so that the guard of a fixed wall has the last word on a particle between the two.
+        let mut free = Vec::new();
+        for (located, surfaces) in &mut all {
+            let mut bodies = Surfaces::default();
+            bodies.solids.extend(
+                surfaces.solids.extract_if(.., |&mut solid| physics.solids[solid].motion.body().is_some()),
+            );
+            if !bodies.solids.is_empty() && !located.variant.handles_bodies() {
+                let problem = Problem::new(format!("`{}` cannot carry a free body", located.name));
+                let help = "use `StaticParticles`, `DistanceField` or `DynamicParticles`, here or as that solid's own `boundary`";
+                return Err(problem.help(help).within(&located.path));
+            }
+            free.push((*located, bodies));
+        }
+        for (located, surfaces) in free.into_iter().chain(all) {
             if surfaces.domain || !surfaces.solids.is_empty() {
                 let install = |setup: &mut Setup| located.variant.install(&surfaces, setup);
                 let walls = setup.on_behalf_of(&located.name, &located.path, install)?;

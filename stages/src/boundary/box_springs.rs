@@ -45,7 +45,7 @@ impl Boundary for BoxSprings {
         let damping = setup.choose("damping", self.damping, stiffness.sqrt(), "1/s, √stiffness");
         require::not_negative("damping", damping)?;
         if self.guard {
-            Guard::FALLBACK.install(surfaces, setup);
+            Guard::FALLBACK.install_for_faces(surfaces, setup);
         }
         Ok(Arc::new(Springs { faces: FaceBorders::new(setup), stiffness, damping }))
     }

@@ -34,7 +34,7 @@ impl Boundary for Clamp {
 
     fn install(&self, surfaces: &Surfaces, setup: &mut Setup) -> Result<Arc<dyn Walls>, Problem> {
         let restitution = require::between("restitution", self.restitution, 0.0..=1.0)?;
-        Guard { margin: 0.5, restitution, friction: 0.0 }.install(surfaces, setup);
+        Guard { margin: 0.5, restitution, friction: 0.0 }.install_for_faces(surfaces, setup);
         // The solver's rigid border would stop a lone drop before it could bounce, so the border ignores lone drops.
         let min_density_ratio = if restitution > 0.0 { setup.kernel().value(0.0) as f32 + 0.4 } else { 0.0 };
         Ok(Arc::new(RigidBorders { faces: FaceBorders::new(setup), min_density_ratio }))

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use lahar_core::geometry::{Face, Placement};
+use lahar_core::geometry::{Face, Placement, Slip};
 use lahar_core::prelude::*;
 use lahar_core::registry::Surfaces;
 
 use super::body::Body;
 use super::clusters::{Cluster, clusters};
+use crate::bodies::FreeBodies;
 
 /// The bodies of one boundary.
 #[derive(Clone)]
@@ -18,8 +19,10 @@ pub(crate) struct Bodies {
     /// The origin of local positions, m.
     pub origin: DVec3,
     faces: Vec<Face>,
-    /// The solids of `list`, grouped for traced formulas.
+    /// The solids of `list` that are not free, grouped for traced formulas.
     pub(super) clusters: Arc<[Cluster]>,
+    /// The free bodies of `list`. A boundary has either only those, or none.
+    pub(super) free: Option<FreeBodies>,
 }
 
 /// A body's placement at one instant.
@@ -38,6 +41,7 @@ pub(crate) struct Contact<'a> {
     pub distance: f64,
     /// The direction out of the body.
     pub normal: DVec3,
+    pub is_free_slip: bool,
     placement: &'a Placement,
     /// The nearest point, in the body's rest coordinates.
     rest: DVec3,
@@ -79,9 +83,11 @@ impl Bodies {
     pub fn new(surfaces: &Surfaces, setup: &Setup) -> Self {
         let (physics, solids) = (setup.physics(), surfaces.solids.iter().map(|&index| Body(Some(index))));
         let list = surfaces.domain.then_some(Body(None)).into_iter().chain(solids).collect();
-        let clusters = clusters(&physics, &surfaces.solids, setup.kernel().support_radius()).into();
+        let mut fixed = surfaces.solids.clone();
+        fixed.retain(|&index| physics.solids[index].motion.body().is_none());
         Self {
-            clusters,
+            clusters: clusters(&physics, &fixed, setup.kernel().support_radius()).into(),
+            free: FreeBodies::among(&surfaces.solids, setup),
             faces: physics.domain.walls().collect(),
             physics,
             list,
@@ -94,6 +100,16 @@ impl Bodies {
         let mut surfaces = Surfaces::default();
         (surfaces.domain, surfaces.solids) = (true, (0..setup.physics().solids.len()).collect());
         Self::new(&surfaces, setup)
+    }
+
+    /// The ranks of the free bodies that a particle can feel at once: 0 for the nearest, and 1 for the second nearest.
+    pub(super) fn nearest_free_bodies(&self) -> std::ops::Range<usize> {
+        0..self.free.as_ref().map_or(0, |free| free.numbered().take(2).count())
+    }
+
+    /// The domain's walls for `None`, or the solid with this index, if it is among these bodies.
+    pub(super) fn own(&self, solid: Option<usize>) -> Option<Body> {
+        Some(Body(solid)).filter(|body| self.list.contains(body))
     }
 
     /// The placement of each body at a time, s, for contacts within `range`, m.
@@ -129,7 +145,8 @@ impl<'a> Contacts<'a> {
             let rest = placement.to_rest(point);
             let mut report = |distance: f64, normal: DVec3| {
                 let (rest, normal) = (rest - distance * normal, placement.rotate_to_scene(normal));
-                visit(Contact { body: *body, distance, normal, placement, rest });
+                let is_free_slip = body.slip(physics) == Slip::FreeSlip;
+                visit(Contact { body: *body, distance, normal, is_free_slip, placement, rest });
             };
             match body.0 {
                 None if !bounds.contains(rest) => {

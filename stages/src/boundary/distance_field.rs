@@ -14,16 +14,18 @@
 
 use std::sync::{Arc, OnceLock};
 
+use lahar_core::geometry::Spatial;
 use lahar_core::prelude::*;
 use lahar_core::registry::{Surfaces, WallDrag};
 
 use super::absorption::{Absorption, SLOW_RESPONSE};
-use super::body::Body;
+use super::body_particles::DIAGONAL_FACTOR;
 use super::contacts::Bodies;
 use super::guard::Guard;
 use super::nearby_surfaces::{NearbySurfaces, TracedContact};
 use super::wall_drag::NoSlipDrag;
 use super::wall_table::WallTable;
+use crate::bodies::{EXPLICIT, LoadFields, PREDICTED, PRESSURE_LOAD};
 
 parameters! {
     /// Smooth walls without particles, for any shape. Their cost does not depend on how they move.
@@ -42,6 +44,10 @@ parameters! {
 }
 
 impl Boundary for DistanceField {
+    fn handles_bodies(&self) -> bool {
+        true
+    }
+
     fn install(&self, surfaces: &Surfaces, setup: &mut Setup) -> Result<Arc<dyn Walls>, Problem> {
         let restitution = require::between("restitution", self.restitution, 0.0..=1.0)?;
         let friction = require::not_negative("friction", self.friction)?;
@@ -59,23 +65,34 @@ impl Boundary for DistanceField {
             normal_moment: moment(|offset| offset.x * offset.x),
             tangential_moment: moment(|offset| offset.y * offset.y),
         };
-        let walls = SmoothWalls {
-            drag: NoSlipDrag::new(&bodies, setup),
-            gravity: bodies.physics.settling_gravity(),
-            bodies,
-            tables,
-            friction: friction as f32,
-            wave_speed: OnceLock::new(),
-            kernel_fraction: Field::new(setup.unique_name("smooth_wall_share"), "").internal(),
-            vectors: ["smooth_wall_gradient", "smooth_wall_head", "smooth_wall_velocity"]
-                .map(|name| Field::new(setup.unique_name(name), "").internal()),
+        let mut drag = Some(NoSlipDrag::new(&bodies, false, setup));
+        let mut install = |rank: Option<usize>, setup: &mut Setup| {
+            let walls = SmoothWalls {
+                drag: drag.take(),
+                gravity: bodies.physics.settling_gravity(),
+                bodies: bodies.clone(),
+                tables: tables.clone(),
+                friction: friction as f32,
+                wave_speed: OnceLock::new(),
+                kernel_fraction: Field::new(setup.unique_name("smooth_wall_share"), "").internal(),
+                vectors: ["smooth_wall_gradient", "smooth_wall_head", "smooth_wall_velocity"]
+                    .map(|name| Field::new(setup.unique_name(name), "").internal()),
+                free_body: rank.map(|rank| (rank, LoadFields::new(Set::LIQUID, setup))),
+            };
+            setup.add(walls.sum_stage());
+            Arc::new(walls)
         };
-        setup.add(walls.sum_stage());
-        Ok(Arc::new(walls))
+        // Each force must go back to one body, so the nearest and the second nearest free body are separate walls.
+        for rank in bodies.nearest_free_bodies().skip(1) {
+            let walls = install(Some(rank), setup);
+            setup.add_walls(walls);
+        }
+        Ok(install(bodies.nearest_free_bodies().next(), setup))
     }
 }
 
 /// Tables by distance of `λ`, of `G`, and of the components of `M` normal and tangential to the wall.
+#[derive(Clone)]
 struct Tables {
     kernel_fraction: WallTable,
     gradient: WallTable,
@@ -130,7 +147,8 @@ impl WallSums {
 struct SmoothWalls {
     bodies: Bodies,
     tables: Tables,
-    drag: NoSlipDrag,
+    /// The drag of all the boundary's bodies, unless other walls of the same boundary have it.
+    drag: Option<NoSlipDrag>,
     gravity: DVec3,
     friction: f32,
     /// The speed of pressure waves in the liquid, m/s. The pressure variant sets it when it asks for the wall force.
@@ -138,6 +156,9 @@ struct SmoothWalls {
     /// The columns that hold each particle's [`WallSums`].
     kernel_fraction: Field<f32>,
     vectors: [Field<Vec3>; 3],
+    /// If these walls are the free body that is nearest (0) or second nearest (1) to each particle: that rank, and the
+    /// fields of the reaction.
+    free_body: Option<(usize, LoadFields)>,
 }
 
 impl SmoothWalls {
@@ -173,10 +194,18 @@ impl SmoothWalls {
 
     fn sum_stage(&self) -> Map {
         Map::new("survey walls", |particle| {
-            let surfaces = NearbySurfaces::new(particle, &self.bodies, self.tables.kernel_fraction.range());
-            let partial = surfaces.fold(particle.read(POSITION), WallSums::begin(), |total, contact| {
-                self.add(total, contact, true)
-            });
+            let (position, range) = (particle.read(POSITION), self.tables.kernel_fraction.range());
+            let partial = if let Some((free, (rank, load))) = self.bodies.free.as_ref().zip(self.free_body) {
+                let contact = free.contacts(particle, position.offset_from(self.bodies.origin), range)[rank];
+                load.produce_target(particle, contact.body, contact.arm);
+                let add = |none| self.add(none, TracedContact::with_free_body(free, contact), true);
+                contact.body.greater(0.0).then(WallSums::begin(), add)
+            } else {
+                let surfaces = NearbySurfaces::new(particle, &self.bodies, range);
+                surfaces.fold(particle, position, WallSums::begin(), |total, contact| {
+                    self.add(total, contact, true)
+                })
+            };
             let WallSums { kernel_fraction, gradient, hydrostatic, velocity } = WallSums::end(partial);
             particle.after_sort(Set::LIQUID);
             particle.produce(self.kernel_fraction, kernel_fraction);
@@ -236,7 +265,13 @@ impl Walls for SmoothWalls {
             let kernel_fraction = match when {
                 When::Now => sums.kernel_fraction,
                 When::Forecast(velocities) => {
-                    let closing = sums.gradient.dot(sums.velocity - particle.read(velocities));
+                    let wall_velocity = self.free_body.map_or(sums.velocity, |(_, load)| {
+                        let (number, arm) = (particle.read(load.body), particle.read(load.arm));
+                        number
+                            .greater(0.0)
+                            .then(sums.velocity, |_| PREDICTED.gather(particle, number).at(arm))
+                    });
+                    let closing = sums.gradient.dot(wall_velocity - particle.read(velocities));
                     sums.kernel_fraction + particle.read(PREDICTION)[1].narrow() * closing
                 }
             };
@@ -247,8 +282,9 @@ impl Walls for SmoothWalls {
 
     fn wall_force(&self, how: WallForce, wave_speed: f64) -> Option<Box<dyn Stage>> {
         self.wave_speed.get_or_init(|| wave_speed);
-        Some(Box::new(Map::new("walls' push", |particle| {
+        let push = Map::new("walls' push", |particle| {
             let push = self.acceleration(particle);
+            self.free_body.iter().for_each(|(_, load)| load.produce_reaction(particle, push));
             match how {
                 Push::Explicit => particle.add_to(ACCELERATION, push),
                 Push::Implicit { forecast, acceleration } => {
@@ -258,15 +294,32 @@ impl Walls for SmoothWalls {
                     particle.amend(acceleration, pushed);
                 }
             }
+        });
+        let Some((_, load)) = self.free_body else { return Some(Box::new(push)) };
+        let total = if matches!(how, Push::Explicit) { EXPLICIT } else { PRESSURE_LOAD };
+        Some(Box::new(
+            Sequence::new("bodies' push").then(push).then(load.sum_into(total, &self.bodies.physics)),
+        ))
+    }
+
+    fn pressure_diagonal(&self, diagonal: Field<f32>) -> Option<Box<dyn Stage>> {
+        let (free, (_, load)) = self.bodies.free.as_ref().zip(self.free_body)?;
+        Some(Box::new(Map::new("diagonal of the bodies", |particle| {
+            let (gradient, lightness) =
+                (self.read_sums(particle).gradient, free.lightness(particle.read(load.body)));
+            particle.add_to(
+                diagonal,
+                gradient.length() * lightness * (DIAGONAL_FACTOR / self.bodies.physics.spacing) as f32,
+            );
         })))
     }
 
     fn wall_drag(&self, fields: WallDrag) -> Option<Box<dyn Stage>> {
-        Some(self.drag.stage(fields))
+        self.drag.as_ref().map(|drag| drag.stage(fields))
     }
 
-    fn force_on(&self, solid: usize, state: &State) -> DVec3 {
-        let (body, range) = (Body(Some(solid)), self.tables.kernel_fraction.range());
+    fn load_on(&self, solid: Option<usize>, about: DVec3, state: &State) -> Option<Spatial> {
+        let (body, range) = (self.bodies.own(solid)?, self.tables.kernel_fraction.range());
         let posed: Vec<_> = self.bodies.pose(state.time(), range).collect();
         let (contacts, position, velocity) =
             (self.bodies.contacts(&posed, range), &*state.read(POSITION), &*state.read(VELOCITY));
@@ -288,7 +341,10 @@ impl Walls for SmoothWalls {
             });
             push.unwrap_or_default()
         };
-        super::reaction::to_accelerations(state, from_particle) + self.drag.drag_on(solid, state)
+        Some(
+            super::reaction::to_accelerations(state, about, from_particle)
+                + self.drag.as_ref()?.drag_on(body, about, state),
+        )
     }
 }
 

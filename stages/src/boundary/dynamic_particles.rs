@@ -10,6 +10,7 @@
 
 use std::sync::Arc;
 
+use lahar_core::geometry::Spatial;
 use lahar_core::prelude::*;
 use lahar_core::registry::{Surfaces, WallDrag};
 
@@ -17,8 +18,10 @@ use super::body::Body;
 use super::contacts::Bodies;
 use super::guard::Guard;
 use super::nearby_surfaces::{NearbySurfaces, TracedContact};
+use super::reaction;
 use super::wall_drag::NoSlipDrag;
-use super::{reaction, wall_particles};
+use super::wall_particles::WallParticles;
+use crate::bodies::{EXPLICIT, LoadFields};
 
 parameters! {
     /// Fixed particles whose density and pressure evolve. They need an equation of state.
@@ -43,6 +46,10 @@ const DENSITY_RATE: Field<f32> = Field::new("wall_density_rate", "kg/(m³ s)").i
 const KERNEL_SUM: Field<f32> = Field::new("wetness", "").internal();
 
 impl Boundary for DynamicParticles {
+    fn handles_bodies(&self) -> bool {
+        true
+    }
+
     fn install(&self, surfaces: &Surfaces, setup: &mut Setup) -> Result<Arc<dyn Walls>, Problem> {
         let bodies = Bodies::new(surfaces, setup);
         if self.guard {
@@ -51,9 +58,10 @@ impl Boundary for DynamicParticles {
         let strength = require::between("repulsion", self.repulsion, 0.0..=1000.0)?;
         let repulsion = Repulsion::new(&bodies, strength);
         if strength > 0.0 {
-            setup.add(repulsion.stage());
+            repulsion.install(setup);
         }
-        let set = wall_particles::install(&bodies, Some(PRESSURE), setup);
+        let particles = WallParticles::install(&bodies, Some(PRESSURE), setup);
+        let set = particles.set;
         setup.add(
             PairSum::new("walls' density rate", DensityRate)
                 .for_set(set)
@@ -61,7 +69,7 @@ impl Boundary for DynamicParticles {
                 .produces(KERNEL_SUM),
         );
         setup.add(pressure_stage(set));
-        Ok(Arc::new(DynamicWalls { set, drag: NoSlipDrag::new(&bodies, setup), repulsion }))
+        Ok(Arc::new(DynamicWalls { particles, drag: NoSlipDrag::new(&bodies, true, setup), repulsion }))
     }
 }
 
@@ -106,27 +114,44 @@ impl Repulsion {
         contact.normal * (self.max_acceleration as f32 * depth * depth)
     }
 
-    fn stage(&self) -> Map {
+    fn install(&self, setup: &mut Setup) {
+        let loads =
+            Vec::from_iter(self.bodies.nearest_free_bodies().map(|_| LoadFields::new(Set::LIQUID, setup)));
         let repel = Map::new("repulsion", |particle| {
-            let (surfaces, position) =
-                (NearbySurfaces::new(particle, &self.bodies, self.thickness), particle.read(POSITION));
-            particle.add_with(ACCELERATION, |_, acceleration| {
-                surfaces.fold(position, acceleration, |acceleration, contact| {
-                    acceleration + self.acceleration(&contact)
-                })
-            });
+            let position = particle.read(POSITION);
+            let Some(free) = &self.bodies.free else {
+                let surfaces = NearbySurfaces::new(particle, &self.bodies, self.thickness);
+                return particle.add_with(ACCELERATION, |particle, acceleration| {
+                    surfaces.fold(particle, position, acceleration, |acceleration, contact| {
+                        acceleration + self.acceleration(&contact)
+                    })
+                });
+            };
+            for (load, contact) in loads.iter().zip(free.contacts(
+                particle,
+                position.offset_from(self.bodies.origin),
+                self.thickness,
+            )) {
+                let push = self.acceleration(&TracedContact::with_free_body(free, contact));
+                particle.add_to(ACCELERATION, push);
+                load.produce_target(particle, contact.body, contact.arm);
+                load.produce_reaction(particle, push);
+            }
         });
-        repel.limits_step(0.25 * (self.thickness / self.max_acceleration).sqrt(), "the walls' repulsion")
+        setup.add(
+            repel.limits_step(0.25 * (self.thickness / self.max_acceleration).sqrt(), "the walls' repulsion"),
+        );
+        loads.iter().for_each(|load| setup.add(load.sum_into(EXPLICIT, &self.bodies.physics)));
     }
 
-    /// The reaction, N, of the repulsion on the solid with this index.
-    fn force_on(&self, solid: usize, state: &State) -> DVec3 {
+    /// The load of the repulsion's reaction on one body, about a point, m.
+    fn load_on(&self, body: Body, about: DVec3, state: &State) -> Spatial {
         let posed = Vec::from_iter(self.bodies.pose(state.time(), self.thickness));
         let (contacts, position) = (self.bodies.contacts(&posed, self.thickness), &*state.read(POSITION));
-        reaction::to_accelerations(state, |i| {
+        reaction::to_accelerations(state, about, |i| {
             let mut total = Vec3::ZERO;
             contacts.visit(position.get(i), |contact| {
-                if contact.body == Body(Some(solid)) {
+                if contact.body == body {
                     total += self.acceleration(&TracedContact::from(&contact)).constant().unwrap_or_default();
                 }
             });
@@ -156,28 +181,31 @@ impl PairLaw for DensityRate {
 }
 
 struct DynamicWalls {
-    set: Set,
+    particles: WallParticles,
     drag: NoSlipDrag,
     repulsion: Repulsion,
 }
 
 impl Walls for DynamicWalls {
     fn particles(&self) -> Option<Set> {
-        Some(self.set)
+        Some(self.particles.set)
     }
 
     fn predict_velocities(&self, velocities: Field<Vec3>) -> Option<Box<dyn Stage>> {
-        Some(wall_particles::forecast(self.set, velocities))
+        Some(self.particles.predict_velocities(velocities))
     }
 
     fn wall_drag(&self, fields: WallDrag) -> Option<Box<dyn Stage>> {
         Some(self.drag.stage(fields))
     }
 
-    fn force_on(&self, solid: usize, state: &State) -> DVec3 {
-        reaction::on_particles(self.set, solid, state)
-            + self.drag.drag_on(solid, state)
-            + self.repulsion.force_on(solid, state)
+    fn load_on(&self, solid: Option<usize>, about: DVec3, state: &State) -> Option<Spatial> {
+        let body = self.drag.bodies().own(solid)?;
+        Some(
+            self.particles.load_on(body, about, state)
+                + self.drag.drag_on(body, about, state)
+                + self.repulsion.load_on(body, about, state),
+        )
     }
 }
 

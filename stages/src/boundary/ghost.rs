@@ -13,6 +13,7 @@ use std::sync::Arc;
 use arrayvec::ArrayVec;
 use lahar_core::engine::PosedSolids;
 use lahar_core::geometry::Slip;
+use lahar_core::geometry::Spatial;
 use lahar_core::glam::{Affine3A, Mat3};
 use lahar_core::prelude::*;
 use lahar_core::registry::{Surfaces, WallDrag};
@@ -66,7 +67,7 @@ impl Boundary for Ghost {
             Guard::FALLBACK.install(surfaces, setup);
         }
         let (set, bodies) = (Set(setup.unique_name("ghosts")), Bodies::new(surfaces, setup));
-        let ghosts = Ghosts { set, drag: NoSlipDrag::new(&bodies, setup), physics: setup.physics() };
+        let ghosts = Ghosts { set, drag: NoSlipDrag::new(&bodies, true, setup), physics: setup.physics() };
         setup.add(placement_stage(set, bodies, setup.kernel().support_radius()));
         Ok(Arc::new(ghosts))
     }
@@ -296,8 +297,9 @@ impl Walls for Ghosts {
         Some(self.drag.stage(fields))
     }
 
-    fn force_on(&self, solid: usize, state: &State) -> DVec3 {
-        reaction::on_particles(self.set, solid, state) + self.drag.drag_on(solid, state)
+    fn load_on(&self, solid: Option<usize>, about: DVec3, state: &State) -> Option<Spatial> {
+        let body = self.drag.bodies().own(solid)?;
+        Some(reaction::on_particles(self.set, body, about, state) + self.drag.drag_on(body, about, state))
     }
 }
 

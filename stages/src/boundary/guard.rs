@@ -14,6 +14,7 @@ use super::contacts::Bodies;
 use super::domain_faces::{DomainFaces, Gap, push_out};
 use super::impulses::Impulses;
 use super::nearby_surfaces::Obstacle;
+use crate::bodies::{FreeBodies, IMPULSE, LoadFields};
 
 /// Counts the times that the guard moved a particle.
 pub const PUT_BACK: Counter = Counter::new("times that a particle was put back from a wall");
@@ -77,13 +78,62 @@ impl Guard {
         }
     }
 
-    /// Guards the given solids. It also guards the domain's walls, because a solid could push particles through them.
+    /// Guards the given solids. Unless they are free bodies, it also guards the domain's walls, because a solid could
+    /// push particles through them.
     pub fn install(self, surfaces: &Surfaces, setup: &mut Setup) {
         let bodies = Bodies::new(surfaces, setup);
+        if let Some(free) = &bodies.free {
+            let (load, physics) = (LoadFields::new(Set::LIQUID, setup), &bodies.physics);
+            self.add(self.stage_for_free_bodies(&bodies, free, &load), setup);
+            return setup.add(load.sum_scaled(IMPULSE, physics.speed_scale, physics));
+        }
         let impulses = Impulses::new(&bodies, setup);
-        setup.add(self.stage(surfaces, &bodies, impulses.as_ref(), setup));
+        self.add(self.stage(surfaces, &bodies, impulses.as_ref(), setup), setup);
         impulses.into_iter().for_each(|impulses| setup.add_walls(Arc::new(impulses)));
+    }
+
+    /// Guards the domain's walls for a boundary that reports no load on them.
+    pub fn install_for_faces(self, surfaces: &Surfaces, setup: &mut Setup) {
+        self.add(self.stage(surfaces, &Bodies::new(surfaces, setup), None, setup), setup);
+    }
+
+    fn add(self, stage: Map, setup: &mut Setup) {
+        setup.add(stage);
         setup.accuracy().relies_on_guard |= self.margin > Self::FALLBACK.margin;
+    }
+
+    /// The stage that keeps each particle out of the free body nearest to it, and records the impulse on that body.
+    fn stage_for_free_bodies(self, bodies: &Bodies, free: &FreeBodies, load: &LoadFields) -> Map {
+        Map::new("guard the bodies", |particle| {
+            let (position, velocity) = (particle.read(POSITION), particle.read(VELOCITY));
+            let (point, spacing) = (position.offset_from(bodies.origin), bodies.physics.spacing);
+            let [number, _] = free.nearest(particle, point, spacing);
+            let clear = (position, velocity, Vector::zero(), Flag::from(false));
+            let (position, new_velocity, arm, is_put_back) = number.greater(0.0).then(clear, |clear| {
+                let guarded = GuardedSurfaces {
+                    for_solids: self,
+                    for_walls: self,
+                    walls: DomainFaces::new(particle, bodies, []),
+                    solids: vec![Obstacle::of_free_body(particle, free, number, point, spacing)],
+                    origin: bodies.origin,
+                    spacing,
+                    step_length: particle.step_length().narrow(),
+                };
+                guarded.may_penetrate(position, velocity).then(clear, |_| {
+                    let (position, rebound, is_put_back) = guarded.put_back(position, velocity);
+                    // A light body gives way. If a whole layer of particles were stopped dead, it would gain energy.
+                    let velocity = velocity + (rebound - velocity) / (1.0 + 0.5 * free.lightness(number));
+                    let arm = position.offset_from(bodies.origin)
+                        - free.frame_near(particle, number, point).position;
+                    (position, velocity, arm, is_put_back)
+                })
+            });
+            particle.amend(POSITION, position);
+            particle.amend(VELOCITY, new_velocity);
+            particle.increment_where(PUT_BACK, is_put_back);
+            load.produce_target(particle, is_put_back.select(number, 0.0.into()), arm);
+            load.produce_reaction(particle, new_velocity - velocity);
+        })
     }
 
     fn stage(self, surfaces: &Surfaces, bodies: &Bodies, impulses: Option<&Impulses>, setup: &Setup) -> Map {

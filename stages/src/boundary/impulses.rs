@@ -4,6 +4,7 @@
 //! each particle spreads an impulse over the time in which the flow crosses half a spacing. The time average is
 //! unchanged.
 
+use lahar_core::geometry::Spatial;
 use lahar_core::prelude::*;
 
 use super::body::Body;
@@ -17,9 +18,12 @@ pub(super) struct Impulses {
 }
 
 impl Impulses {
-    /// Returns `None` unless one of the solids has a name, because a `Force` probe can only refer to a named solid.
+    /// Returns `None` unless a probe can measure one of the bodies: a solid that has a name, or the domain's walls.
     pub fn new(bodies: &Bodies, setup: &mut Setup) -> Option<Self> {
-        let is_named = |body: &Body| body.0.is_some_and(|index| bodies.physics.solids[index].name.is_some());
+        let physics = &bodies.physics;
+        let is_named = |body: &Body| {
+            body.0.map_or(physics.is_domain_probed, |index| physics.solids[index].name.is_some())
+        };
         bodies.list.iter().any(is_named).then(|| Self {
             bodies: bodies.clone(),
             field: Field::new(setup.unique_name("guard_acceleration"), "m/s²").internal(),
@@ -38,12 +42,12 @@ impl Impulses {
 }
 
 impl Walls for Impulses {
-    fn force_on(&self, solid: usize, state: &State) -> DVec3 {
-        let acceleration = &*state.read(self.field);
+    fn load_on(&self, solid: Option<usize>, about: DVec3, state: &State) -> Option<Spatial> {
+        let (body, acceleration) = (self.bodies.own(solid)?, &*state.read(self.field));
         let range = 4.0 * state.physics().spacing;
         let posed = Vec::from_iter(self.bodies.pose(state.time(), range));
         let (contacts, position) = (self.bodies.contacts(&posed, range), &*state.read(POSITION));
-        super::reaction::to_accelerations(state, |i| {
+        Some(super::reaction::to_accelerations(state, about, |i| {
             let mut nearest = (f64::INFINITY, Body(None));
             if acceleration.get(i) != Vec3::ZERO {
                 contacts.visit(position.get(i), |contact| {
@@ -51,7 +55,7 @@ impl Walls for Impulses {
                         if contact.distance < nearest.0 { (contact.distance, contact.body) } else { nearest };
                 });
             }
-            if nearest.1 == Body(Some(solid)) { acceleration.get(i) } else { Vec3::ZERO }
-        })
+            if nearest.1 == body { acceleration.get(i) } else { Vec3::ZERO }
+        }))
     }
 }

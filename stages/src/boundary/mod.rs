@@ -2,6 +2,7 @@
 
 mod absorption;
 mod body;
+mod body_particles;
 mod box_springs;
 mod clamp;
 mod clusters;

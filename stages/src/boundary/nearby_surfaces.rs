@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use lahar_core::geometry::Slip;
 use lahar_core::prelude::*;
 use lahar_core::trace::{ShapeQuery, Symbols};
 
@@ -11,10 +12,10 @@ use super::clusters::Cluster;
 use super::contacts::{Bodies, Contact};
 use super::domain_faces::DomainFaces;
 use super::pose::Pose;
+use crate::bodies::{BodyContact, FreeBodies};
 
 /// A solid or a cluster of solids, placed as it is at the end of the step.
 pub(super) struct Obstacle {
-    pub body: Body,
     pub pose: Pose,
     pub shape: Arc<ShapeQuery>,
 }
@@ -30,7 +31,19 @@ impl Obstacle {
             band,
             physics.spacing,
         );
-        Self { body, pose: Pose::new(scope, physics, body), shape }
+        Self { pose: Pose::new(scope, physics, body), shape }
+    }
+
+    /// The same for the free body with this number, or its periodic image that is nearest to `point`.
+    pub fn of_free_body(
+        scope: &mut Scope,
+        free: &FreeBodies,
+        number: Symbol,
+        point: Vector<Symbol>,
+        band: f64,
+    ) -> Self {
+        let pose = Pose::of_frame(free.frame_near(scope, number, point), free.centre_in_query(number));
+        Self { pose, shape: free.query(band) }
     }
 
     /// The signed distance of a point in rest coordinates, clamped to `limit`, m.
@@ -47,7 +60,7 @@ impl Obstacle {
 /// The point of one surface that is nearest to a particle: a [`Contact`] in traced values.
 #[derive(Clone, Copy)]
 pub(crate) struct TracedContact {
-    pub body: Body,
+    pub is_free_slip: Flag,
     /// The signed distance, m, which is negative inside the body.
     pub distance: Symbol,
     /// The direction out of the body.
@@ -61,7 +74,7 @@ pub(crate) struct TracedContact {
 impl TracedContact {
     /// The point and the normal are in the body's rest coordinates.
     fn new(
-        body: Body,
+        slip: Slip,
         pose: &Pose,
         rest: Vector<Symbol>,
         (distance, normal): (Symbol, Vector<Symbol>),
@@ -69,7 +82,24 @@ impl TracedContact {
         let (nearest, normal) = (rest - normal * distance, pose.direction_to_scene(normal));
         let (surface_velocity, acceleration) =
             (pose.surface_velocity(nearest, normal), pose.acceleration(nearest));
-        Self { body, distance, normal, surface_velocity, acceleration }
+        Self {
+            is_free_slip: (slip == Slip::FreeSlip).into(),
+            distance,
+            normal,
+            surface_velocity,
+            acceleration,
+        }
+    }
+
+    pub(super) fn with_free_body(free: &FreeBodies, contact: BodyContact) -> Self {
+        let BodyContact { body, distance, normal, velocity, acceleration, .. } = contact;
+        Self {
+            is_free_slip: free.is_free_slip(body),
+            distance,
+            normal,
+            surface_velocity: velocity,
+            acceleration,
+        }
     }
 }
 
@@ -80,7 +110,7 @@ impl From<&Contact<'_>> for TracedContact {
             [contact.normal, contact.surface_velocity(), contact.acceleration()]
                 .map(|vector| vector.as_vec3().into());
         Self {
-            body: contact.body,
+            is_free_slip: contact.is_free_slip.into(),
             distance: (contact.distance as f32).into(),
             normal,
             surface_velocity,
@@ -90,39 +120,43 @@ impl From<&Contact<'_>> for TracedContact {
 }
 
 /// One boundary's surfaces, ready for contact queries within a given range.
-pub(crate) struct NearbySurfaces {
+pub(crate) struct NearbySurfaces<'a> {
+    bodies: &'a Bodies,
     walls: Option<DomainFaces>,
-    solids: Vec<Obstacle>,
-    origin: DVec3,
+    solids: Vec<(Slip, Obstacle)>,
     /// The range, m.
     range: f64,
 }
 
-impl NearbySurfaces {
-    pub fn new(scope: &mut Scope, bodies: &Bodies, range: f64) -> Self {
+impl<'a> NearbySurfaces<'a> {
+    pub fn new(scope: &mut Scope, bodies: &'a Bodies, range: f64) -> Self {
         let walls = bodies.list.contains(&Body(None)).then(|| DomainFaces::walls(scope, bodies));
-        let solids =
-            bodies.clusters.iter().map(|cluster| Obstacle::new(scope, bodies, cluster, range)).collect();
-        Self { walls, solids, origin: bodies.origin, range }
+        let solid = |cluster: &Cluster| {
+            (cluster.body.slip(&bodies.physics), Obstacle::new(scope, bodies, cluster, range))
+        };
+        Self { bodies, walls, solids: bodies.clusters.iter().map(solid).collect(), range }
     }
 
     /// Folds `update` over the contacts with each of the domain's faces and each solid that is in range of a position.
+    /// Of the free bodies, only the nearest two count.
     pub fn fold<S: Symbols>(
         &self,
+        scope: &mut Scope,
         position: Vector<Precise>,
         mut state: S,
         update: impl Fn(S, TracedContact) -> S,
     ) -> S {
+        let Bodies { physics, origin, free, .. } = self.bodies;
         let range = Symbol::from(self.range as f32);
         if let Some(walls) = &self.walls {
             state = walls.is_near(position, self.range).then(state, |state| {
-                let rest = walls.pose.point_to_rest(position.offset_from(self.origin));
+                let rest = walls.pose.point_to_rest(position.offset_from(*origin));
                 walls.gaps(position).into_iter().fold(state, |state, gap| {
                     gap.distance.less(range).then(state, |state| {
                         update(
                             state,
                             TracedContact::new(
-                                Body(None),
+                                physics.domain.slip,
                                 &walls.pose,
                                 rest,
                                 (gap.distance, gap.normal.into()),
@@ -132,12 +166,21 @@ impl NearbySurfaces {
                 })
             });
         }
-        for solid in &self.solids {
-            let rest = solid.pose.point_to_rest(position.offset_from(self.origin));
+        for (slip, solid) in &self.solids {
+            let rest = solid.pose.point_to_rest(position.offset_from(*origin));
             let contact = solid.contact(rest, range);
-            state = contact.0.less(range).then(state, |state| {
-                update(state, TracedContact::new(solid.body, &solid.pose, rest, contact))
-            });
+            state = contact
+                .0
+                .less(range)
+                .then(state, |state| update(state, TracedContact::new(*slip, &solid.pose, rest, contact)));
+        }
+        if let Some(free) = free {
+            for contact in free.contacts(scope, position.offset_from(*origin), self.range) {
+                state = contact
+                    .body
+                    .greater(0.0)
+                    .then(state, |state| update(state, TracedContact::with_free_body(free, contact)));
+            }
         }
         state
     }

@@ -6,6 +6,7 @@
 use lahar_core::prelude::*;
 
 use super::body::Body;
+use crate::bodies::Frame;
 
 /// For each [`Body::number`], four affine maps: the pose, its inverse, the velocity and the acceleration.
 const POSES: Shared<Vec<f32>> = Shared::new("poses");
@@ -18,7 +19,7 @@ pub(crate) fn install_poses(setup: &mut Setup) {
     let bodies = Vec::from_iter(
         [Body(None)].into_iter().chain((0..physics.solids.len()).map(|index| Body(Some(index)))),
     );
-    if !bodies.iter().any(|body| body.motion(&physics).displaces()) {
+    if !bodies.iter().any(|body| body.motion(&physics).is_prescribed()) {
         return;
     }
     setup.add(Task::new("pose the bodies", Access::new().produces(POSES), move |step| {
@@ -76,6 +77,22 @@ impl Pose {
             }))
         };
         Self { maps: Some(std::array::from_fn(map)), belt: Vec3::ZERO }
+    }
+
+    /// The pose of a free body whose centre of mass has these rest coordinates, m.
+    pub fn of_frame(frame: Frame, centre: Vector<Symbol>) -> Self {
+        let field = |at_centre: Vector<Symbol>, of_arm: &dyn Fn(Vector<Symbol>) -> Vector<Symbol>| {
+            let [x, y, z] = frame.axes.map(of_arm);
+            Affine([x, y, z, at_centre - (x * centre.x + y * centre.y + z * centre.z)])
+        };
+        let [x, y, z] = [0, 1, 2].map(|axis| frame.axes.map(|column| column[axis]).into());
+        let maps = [
+            field(frame.position, &|arm| arm),
+            Affine([x, y, z, centre - frame.to_rest(frame.position)]),
+            field(frame.velocity.linear, &|arm| frame.velocity.angular.cross(arm)),
+            field(frame.acceleration.linear, &|arm| frame.relative_acceleration(arm)),
+        ];
+        Self { maps: Some(maps), belt: Vec3::ZERO }
     }
 
     pub fn is_displaced(&self) -> bool {

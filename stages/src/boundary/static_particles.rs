@@ -8,16 +8,16 @@
 
 use std::sync::Arc;
 
+use lahar_core::geometry::Spatial;
 use lahar_core::prelude::*;
 use lahar_core::registry::{Surfaces, WallDrag};
 
 use super::absorption::{Absorption, DAMPED_SLOW_RESPONSE, SLOW_RESPONSE};
 use super::contacts::Bodies;
 use super::guard::Guard;
-use super::reaction;
 use super::wall_drag::NoSlipDrag;
 use super::wall_fields::{NORMAL, WALLS, WEIGHT_EPSILON};
-use super::wall_particles;
+use super::wall_particles::WallParticles;
 use crate::pressure::{DominantPhase, PhaseSums, has_high_density_ratio};
 use crate::viscosity::AddsDamping;
 
@@ -44,13 +44,17 @@ parameters! {
 }
 
 impl Boundary for StaticParticles {
+    fn handles_bodies(&self) -> bool {
+        true
+    }
+
     fn install(&self, surfaces: &Surfaces, setup: &mut Setup) -> Result<Arc<dyn Walls>, Problem> {
         let bodies = Bodies::new(surfaces, setup);
         if self.guard {
             Guard::FALLBACK.install(surfaces, setup);
         }
         let absorption = require::between("absorption", self.absorption, 0.0..=1.0)? as f32;
-        let set = wall_particles::install(&bodies, None, setup);
+        let particles = WallParticles::install(&bodies, None, setup);
         let (default, reason) = match setup.note::<AddsDamping>().0 {
             true => (DAMPED_SLOW_RESPONSE, "the viscosity variant damps vibration too"),
             false => (SLOW_RESPONSE, "only the walls damp vibration"),
@@ -59,13 +63,14 @@ impl Boundary for StaticParticles {
         let (physics, slow_response) =
             (setup.physics(), require::not_negative("slow_response", slow_response)?);
         let clamps = self.clamp_negative.unwrap_or(!physics.is_full);
-        let (drag, min_pressure) = (NoSlipDrag::new(&bodies, setup), if clamps { 0.0 } else { f32::MIN });
-        Ok(Arc::new(StaticWalls { set, drag, physics, absorption, slow_response, min_pressure }))
+        let (drag, min_pressure) =
+            (NoSlipDrag::new(&bodies, true, setup), if clamps { 0.0 } else { f32::MIN });
+        Ok(Arc::new(StaticWalls { particles, drag, physics, absorption, slow_response, min_pressure }))
     }
 }
 
 struct StaticWalls {
-    set: Set,
+    particles: WallParticles,
     drag: NoSlipDrag,
     physics: Arc<Physics>,
     absorption: f32,
@@ -237,17 +242,25 @@ impl StaticWalls {
     }
 
     fn for_own_set(&self, sum: PairSum) -> Option<Box<dyn Stage>> {
-        Some(Box::new(sum.reading_set(WALLS, self.set).for_set(self.set)))
+        Some(Box::new(sum.reading_set(WALLS, self.particles.set).for_set(self.particles.set)))
     }
 }
 
 impl Walls for StaticWalls {
     fn particles(&self) -> Option<Set> {
-        Some(self.set)
+        Some(self.particles.set)
     }
 
     fn predict_velocities(&self, velocities: Field<Vec3>) -> Option<Box<dyn Stage>> {
-        Some(wall_particles::forecast(self.set, velocities))
+        Some(self.particles.predict_velocities(velocities))
+    }
+
+    fn wall_force(&self, how: WallForce, _: f64) -> Option<Box<dyn Stage>> {
+        self.particles.pressure_load(how)
+    }
+
+    fn pressure_diagonal(&self, diagonal: Field<f32>) -> Option<Box<dyn Stage>> {
+        self.particles.pressure_diagonal(diagonal)
     }
 
     fn wall_pressure(&self, wave_speed: f64) -> Option<Box<dyn Stage>> {
@@ -281,8 +294,9 @@ impl Walls for StaticWalls {
         Some(self.drag.stage(fields))
     }
 
-    fn force_on(&self, solid: usize, state: &State) -> DVec3 {
-        reaction::on_particles(self.set, solid, state) + self.drag.drag_on(solid, state)
+    fn load_on(&self, solid: Option<usize>, about: DVec3, state: &State) -> Option<Spatial> {
+        let body = self.drag.bodies().own(solid)?;
+        Some(self.particles.load_on(body, about, state) + self.drag.drag_on(body, about, state))
     }
 }
 

@@ -10,6 +10,8 @@ pub(super) const WALLS: Set = Set("walls");
 pub(super) const NORMAL: Field<Vec3> = Field::new("normal", "").internal();
 /// The velocity of the wall's surface, including that of a belt, m/s.
 pub(super) const SURFACE_VELOCITY: Field<Vec3> = Field::new("surface_velocity", "m/s").internal();
+/// One at a free-slip wall, and otherwise zero.
+pub(super) const IS_FREE_SLIP: Field<u32> = Field::new("slides", "").internal();
 /// The [`number`](super::body::Body::number) of the body that the particle belongs to.
 pub(super) const BODY: Field<u32> = Field::new("body", "").internal();
 

@@ -14,12 +14,12 @@ use super::nearby_surfaces::Obstacle;
 use super::pose::Pose;
 use super::wall_fields::{BODY, MIN_VOLUME, NORMAL, SURFACE_VELOCITY};
 
-/// A wall particle's position, m, from the origin of local positions, and its normal, both in the body's rest
-/// coordinates.
-const REST_POSITION: Field<Vec3> = Field::new("position_at_rest", "m").internal();
-const REST_NORMAL: Field<Vec3> = Field::new("normal_at_rest", "").internal();
+/// A wall particle's position, m, and its normal, both in the body's rest coordinates. The position is measured
+/// from the origin of local positions or, for a free body, from its centre of mass.
+pub(super) const REST_POSITION: Field<Vec3> = Field::new("position_at_rest", "m").internal();
+pub(super) const REST_NORMAL: Field<Vec3> = Field::new("normal_at_rest", "").internal();
 /// The volume before any overlap with other bodies is taken off, in lattice cells.
-const FULL_VOLUME: Field<f32> = Field::new("whole_volume", "").internal();
+pub(super) const FULL_VOLUME: Field<f32> = Field::new("whole_volume", "").internal();
 
 /// Adds the columns that [`write_at_rest`] writes to an access declaration.
 pub(super) fn access(set: Set, access: Access) -> Access {
@@ -45,7 +45,7 @@ pub(super) fn write_at_rest(step: &Step, set: Set, samples: &[(Body, WallSample)
 pub(super) fn pose_stage(set: Set, bodies: &Bodies, setup: &Setup) -> Option<Map> {
     let physics = &*bodies.physics;
     let anything_moves =
-        physics.domain.motion.displaces() || physics.solids.iter().any(|solid| solid.motion.displaces());
+        physics.domain.motion.displaces() || physics.solids.iter().any(|solid| solid.motion.is_prescribed());
     let formula = |wall: &mut Scope| {
         let [rest, normal] = [REST_POSITION, REST_NORMAL].map(|field| wall.read(field.of(set)));
         // The domain's walls have rank zero. The solids of the scene's first cluster have rank one, and so on.
@@ -96,7 +96,7 @@ pub(super) fn pose_stage(set: Set, bodies: &Bodies, setup: &Setup) -> Option<Map
 /// The fraction of its volume that a particle of a solid with this `rank` keeps. Where bodies overlap, only the
 /// particles of the domain's walls or of the solid of lower rank count. At most the first `earlier` clusters can have a
 /// lower rank.
-fn uncovered_fraction(
+pub(super) fn uncovered_fraction(
     wall: &mut Scope,
     bodies: &Bodies,
     earlier: usize,

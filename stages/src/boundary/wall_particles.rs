@@ -7,19 +7,18 @@
 use std::hash::BuildHasher;
 
 use lahar_core::bumpalo::collections::Vec as ScratchVec;
-use lahar_core::geometry::{Face, Layers, Slip, WallSample};
+use lahar_core::geometry::{Face, Layers, Slip, Spatial, WallSample};
 use lahar_core::prelude::*;
 use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
 use super::body::Body;
+use super::body_particles::BodyParticles;
 use super::contacts::Bodies;
 use super::wall_blocks::{Blocks, Surface};
-use super::wall_fields::{BODY, MIN_VOLUME, NORMAL, SURFACE_VELOCITY, WALLS, WEIGHT_EPSILON};
-use super::wall_motion;
+use super::wall_fields::{BODY, IS_FREE_SLIP, MIN_VOLUME, NORMAL, SURFACE_VELOCITY, WALLS, WEIGHT_EPSILON};
+use super::{reaction, wall_motion};
 
-/// One at a free-slip wall, and otherwise zero.
-const IS_FREE_SLIP: Field<u32> = Field::new("slides", "").internal();
 /// A hash that identifies a wall particle, and stays the same when the particle is sampled again.
 const SITE_HASH: Field<u64> = Field::new("site", "").internal();
 
@@ -39,20 +38,59 @@ impl Body {
     }
 }
 
-/// Creates a set, and adds the stages that keep it filled with the wall particles of `bodies`.
-///
-/// The particles are rebuilt whenever their blocks change. A `persistent` field is then carried over, from its version
-/// at the start of the step to [`Version::KICKED`]. That field must be zero outside the liquid's support radius, where
-/// blocks come and go.
-pub(super) fn install(bodies: &Bodies, persistent: Option<Field<f32>>, setup: &mut Setup) -> Set {
-    let set = Set(setup.unique_name(WALLS.0));
-    setup.add(placement_stage(set, bodies, persistent.map(|field| field.of(set)), setup));
-    setup.add(
-        PairSum::new("liquid's velocity at walls", MeanVelocity).for_set(set).produces(FRICTION_VELOCITY),
-    );
-    let may_slide = bodies.list.iter().any(|body| body.slip(&bodies.physics) == Slip::FreeSlip);
-    setup.add(mirror_stage(set, may_slide));
-    set
+/// The wall particles of one boundary.
+pub(super) struct WallParticles {
+    pub set: Set,
+    /// What the particles need if they belong to free bodies.
+    free: Option<BodyParticles>,
+}
+
+impl WallParticles {
+    /// Creates a set, and adds the stages that keep it filled with the wall particles of `bodies`.
+    ///
+    /// The particles are rebuilt whenever their blocks change. A `persistent` field is then carried over, from its
+    /// version at the start of the step to [`Version::KICKED`]. That field must be zero outside the liquid's support
+    /// radius, where blocks come and go.
+    pub fn install(bodies: &Bodies, persistent: Option<Field<f32>>, setup: &mut Setup) -> Self {
+        let set = Set(setup.unique_name(WALLS.0));
+        let persistent = persistent.map(|field| field.of(set));
+        let free =
+            bodies.free.as_ref().map(|free| BodyParticles::install(set, bodies, free, persistent, setup));
+        if free.is_none() {
+            setup.add(placement_stage(set, bodies, persistent, setup));
+        }
+        setup.add(
+            PairSum::new("liquid's velocity at walls", MeanVelocity).for_set(set).produces(FRICTION_VELOCITY),
+        );
+        let may_slide = bodies.list.iter().any(|body| body.slip(&bodies.physics) == Slip::FreeSlip);
+        setup.add(mirror_stage(set, may_slide));
+        Self { set, free }
+    }
+
+    /// See [`Walls::predict_velocities`].
+    pub fn predict_velocities(&self, velocities: Field<Vec3>) -> Box<dyn Stage> {
+        self.free
+            .as_ref()
+            .map_or_else(|| forecast(self.set, velocities), |free| free.predict_velocities(velocities))
+    }
+
+    /// Inside an iterative solver, the stage that passes the pressure on to free bodies.
+    pub fn pressure_load(&self, how: WallForce) -> Option<Box<dyn Stage>> {
+        self.free
+            .as_ref()
+            .filter(|_| matches!(how, WallForce::Implicit { .. }))
+            .map(BodyParticles::pressure_load)
+    }
+
+    /// See [`Walls::pressure_diagonal`].
+    pub fn pressure_diagonal(&self, diagonal: Field<f32>) -> Option<Box<dyn Stage>> {
+        self.free.as_ref().map(|free| free.pressure_diagonal(diagonal))
+    }
+
+    /// The liquid's load on the particles of one body that is not free, about a point, m.
+    pub fn load_on(&self, body: Body, about: DVec3, state: &State) -> Spatial {
+        reaction::on_particles(self.set, body, about, state)
+    }
 }
 
 /// The stage that predicts a set's velocities for an iterative solver: each wall particle keeps its current velocity.
@@ -176,7 +214,7 @@ fn write_particles(step: &Step, set: Set, bodies: &Bodies, blocks: &[Blocks], mo
 /// Reduces the volumes of samples where static bodies overlap, so that only those of the domain's walls or of the
 /// earlier solid count. Samples outside the periodic box get no volume.
 fn resolve_overlaps(samples: &mut [(Body, WallSample)], physics: &Physics) {
-    let (domain, solids) = (&physics.domain, physics.posed_solids(0.0));
+    let (domain, solids) = (&physics.domain, physics.posed_without_bodies(0.0));
     let one_period = domain.bounded_by(Face::ALL.into_iter().filter(|face| domain.is_periodic(face.axis())));
     samples.par_iter_mut().with_min_len(256).for_each(|(body, WallSample { position, volume, .. })| {
         let fraction = |index| solids.uncovered_fraction(index, *position, physics.spacing);

@@ -8,6 +8,7 @@ mod free_surface;
 mod gradient_correction;
 mod shifting;
 mod speed_limit;
+mod sponge;
 mod tensile_control;
 mod tension;
 mod transport;
@@ -20,6 +21,7 @@ pub use gradient_correction::GradientCorrection;
 use lahar_core::prelude::*;
 pub use shifting::Shifting;
 pub use speed_limit::SpeedLimit;
+pub use sponge::Sponge;
 pub use tensile_control::TensileControl;
 pub use transport::Transport;
 
@@ -33,6 +35,7 @@ pub(crate) fn register(registry: &mut Registry) {
     registry.add::<TensileControl>(slots::STAGES);
     registry.add::<GradientCorrection>(slots::STAGES);
     registry.add::<Transport>(slots::STAGES);
+    registry.add::<Sponge>(slots::STAGES);
 }
 
 /// The speed of sound, m/s, for a stage that needs an equation of state. With an iterative solver it is an error.

@@ -41,13 +41,14 @@ pub(super) fn install(needs: &HeatRequirements, setup: &mut Setup) {
             PairSum::new(format!("cover of {}", set.0), SurfaceSums).for_set(set).over(needs.liquid_sets());
         setup.add(sum.produces(GRADIENT).produces(DIVERGENCE).when(DUE));
         let expose = Map::new(format!("exposure of {}", set.0), |particle| {
-            let surfaces = NearbySurfaces::new(particle, &Bodies::all(setup), wall_divergence.range());
+            let bodies = Bodies::all(setup);
+            let surfaces = NearbySurfaces::new(particle, &bodies, wall_divergence.range());
             let (position, sums) = (
                 particle.read(POSITION.of(set)),
                 (particle.read(GRADIENT.of(set)), particle.read(DIVERGENCE.of(set))),
             );
             let exposure = area(sums).greater(0.0).then(0.0.into(), |_| {
-                area(surfaces.fold(position, sums, |(gradient, divergence), contact| {
+                area(surfaces.fold(particle, position, sums, |(gradient, divergence), contact| {
                     (
                         gradient + contact.normal * wall_gradient.at(contact.distance),
                         divergence + wall_divergence.at(contact.distance),

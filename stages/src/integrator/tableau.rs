@@ -5,6 +5,7 @@
 
 use std::ops::{Add, Mul, Sub};
 
+use lahar_core::geometry::Spatial;
 use lahar_core::maps::Operand;
 use lahar_core::particles::Value;
 use lahar_core::prelude::*;
@@ -42,6 +43,21 @@ impl Tableau {
         let total = (rate * (end * (1.0 - is_last)) + sum * is_last) * step;
         particle.produce(accumulators[0], sum);
         particle.produce(accumulators[1], total);
+        total - applied
+    }
+
+    /// The [`increment`](Self::increment) of a value that the host keeps. `substep` is the value of [`SUBSTEP`].
+    pub(crate) fn increment_on_host(
+        &self,
+        substep: [f64; 2],
+        rate: Spatial,
+        accumulators: &mut [Spatial; 2],
+    ) -> Spatial {
+        let (index, step) = (substep[0] as usize, substep[1]);
+        let [sum, applied] = if index > 0 { *accumulators } else { Default::default() };
+        let sum = sum + rate * self.weights[index];
+        let total = if index + 1 == self.ends.len() { sum } else { rate * self.ends[index] } * step;
+        *accumulators = [sum, total];
         total - applied
     }
 

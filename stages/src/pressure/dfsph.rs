@@ -12,9 +12,9 @@
 
 use lahar_core::maps::Totals;
 use lahar_core::prelude::*;
+use lahar_core::registry::Forces;
 
 use super::convergence::{Convergence, ConvergenceCheck};
-use super::prediction::Forces;
 use super::solver::MIN_PRESSURE;
 use super::{
     DensityPrediction, INVERSE_DIAGONAL, Iteration, IterativeSolver, PREDICTED_DENSITY, PREDICTED_VELOCITY,

@@ -10,6 +10,9 @@ use super::prediction::DIAGONAL;
 /// The relaxation factor divided by the diagonal, m². Times a density error and `1/Δt²`, it is the pressure update.
 pub const INVERSE_DIAGONAL: Field<f32> = Field::new("pressure_gain", "m²").internal();
 
+/// What free bodies add to the diagonal, 1/m². Without it, Jacobi iteration diverges beside a light body.
+const BODY_DIAGONAL: Field<f32> = Field::new("body_diagonal", "1/m²").internal();
+
 /// The diagonal and the relaxation factor for a particle with a full lattice of neighbours.
 pub(super) struct PrototypeParticle {
     /// `Σⱼ |Vⱼ∇Wᵢⱼ|²`, 1/m².
@@ -19,16 +22,26 @@ pub(super) struct PrototypeParticle {
 }
 
 impl PrototypeParticle {
-    /// The stage that produces [`INVERSE_DIAGONAL`]. It first clamps each particle's diagonal to `range`, which is in
-    /// multiples of the prototype's diagonal.
-    pub fn inverse_diagonal_stage(&self, range: RangeInclusive<f64>) -> Map {
-        Map::new("invert the diagonal", |particle| {
+    /// Adds the stage that produces [`INVERSE_DIAGONAL`]. It first clamps each particle's diagonal to `range`, which is
+    /// in multiples of the prototype's diagonal.
+    pub fn add_inverse_diagonal(&self, range: RangeInclusive<f64>, setup: &mut Setup) {
+        let from_bodies = setup.ask_walls(|walls| walls.pressure_diagonal(BODY_DIAGONAL));
+        setup.add(Map::new("invert the diagonal", |particle| {
             let diagonal = particle.read(DIAGONAL).max((range.start() * self.diagonal) as f32);
             let max_diagonal = range.end() * self.diagonal;
             let diagonal =
                 if max_diagonal.is_finite() { diagonal.min(max_diagonal as f32) } else { diagonal };
+            let diagonal =
+                if from_bodies.is_empty() { diagonal } else { diagonal + particle.read(BODY_DIAGONAL) };
             particle.produce(INVERSE_DIAGONAL, self.relaxation as f32 / diagonal);
-        })
+        }));
+        if !from_bodies.is_empty() {
+            setup.add(Map::new("clear the bodies' diagonal", |particle| {
+                particle.after_sort(Set::LIQUID);
+                particle.produce(BODY_DIAGONAL, 0.0);
+            }));
+            from_bodies.into_iter().for_each(|stage| setup.add(stage));
+        }
     }
 
     /// Computes both values for the scene's kernel and spacing.

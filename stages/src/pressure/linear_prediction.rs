@@ -25,7 +25,7 @@ impl DensityPrediction {
         // Without a lower bound on its diagonal, a particle with few neighbours would respond to a slight compression
         // with a huge pressure.
         let min_ratio = if safeguards.bounded_diagonal { 0.5 } else { 1e-6 };
-        setup.add(PrototypeParticle::new(setup).inverse_diagonal_stage(min_ratio..=f64::INFINITY));
+        PrototypeParticle::new(setup).add_inverse_diagonal(min_ratio..=f64::INFINITY, setup);
         prediction(setup)
     }
 }

@@ -71,7 +71,7 @@ impl IterativeSolver for Pcisph {
     fn prediction(&self, setup: &mut Setup) -> DensityPrediction {
         // With both bounds at 1, every particle has the prototype's `δ`, as in the paper.
         let max_ratio = if self.safeguards.bounded_diagonal { f64::INFINITY } else { 1.0 };
-        setup.add(PrototypeParticle::new(setup).inverse_diagonal_stage(1.0..=max_ratio));
+        PrototypeParticle::new(setup).add_inverse_diagonal(1.0..=max_ratio, setup);
         let positions = setup.neighbour_sets().into_iter().map(predict_positions);
         let sum = density::sum_stage(setup).at_positions(PREDICTED_POSITION).produces(PREDICTED_DENSITY);
         DensityPrediction::new(setup, Sequence::new("density").then_all(positions).then(sum))

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use lahar_core::prelude::*;
+use lahar_core::registry::Forces;
 
 /// The velocity during the next drift, m/s.
 pub const PREDICTED_VELOCITY: Field<Vec3> = Field::new("forecast_velocity", "m/s").internal();
@@ -25,20 +26,12 @@ const INVERSE_REST_DENSITY: Field<f32> = Field::new("lightness", "m³/kg").inter
 /// a hydrostatic term and a term that absorbs sound.
 const ZERO_PRESSURE_ACCELERATION: Field<Vec3> = Field::new("unloaded_wall_acceleration", "m/s²").internal();
 
-/// The forces that act in a prediction.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Forces {
-    /// No forces. The pressure must be zero, and the prediction records [`ZERO_PRESSURE_ACCELERATION`].
-    None,
-    /// Only the liquid's pressure. A prediction with [`Forces::None`] must have run first.
-    PressureOnly,
-    /// The pressure and all other forces.
-    All,
-}
-
 /// The stages that compute the predicted density from the pressure.
 pub struct DensityPrediction {
     acceleration: Arc<dyn Stage>,
+    wall_forces: Arc<dyn Stage>,
+    /// The prediction of the free bodies under each kind of forces.
+    bodies: [(Forces, Arc<dyn Stage>); 3],
     density: Arc<dyn Stage>,
 }
 
@@ -68,12 +61,23 @@ impl DensityPrediction {
 
         let wall_force = Push::Implicit { forecast: PREDICTED_VELOCITY, acceleration: PRESSURE_ACCELERATION };
         let after_drift = When::Forecast(PREDICTED_VELOCITY);
+        let wall_forces = Sequence::new("wall forces")
+            .then_all(setup.ask_walls(|walls| walls.wall_force(wall_force, response_speed)));
+        let bodies = [Forces::None, Forces::PressureOnly, Forces::All].map(|forces| {
+            let stages =
+                Sequence::new("bodies").then_all(setup.ask_walls(|walls| walls.predict_bodies(forces)));
+            (forces, Arc::new(stages) as Arc<dyn Stage>)
+        });
         let density = Sequence::new("predicted density")
-            .then_all(setup.ask_walls(|walls| walls.wall_force(wall_force, response_speed)))
             .then_all(setup.ask_walls(|walls| walls.predict_velocities(PREDICTED_VELOCITY)))
             .then(density)
             .then_all(setup.ask_walls(|walls| walls.density_share(after_drift, PREDICTED_DENSITY)));
-        Self { acceleration: Arc::new(acceleration), density: Arc::new(density) }
+        Self {
+            acceleration: Arc::new(acceleration),
+            wall_forces: Arc::new(wall_forces),
+            bodies,
+            density: Arc::new(density),
+        }
     }
 
     /// The stage that produces [`PRESSURE_ACCELERATION`] and [`PREDICTED_DENSITY`] from the current pressure.
@@ -90,8 +94,9 @@ impl DensityPrediction {
             let velocity = particle.read(VELOCITY) + acceleration * kick.narrow();
             particle.produce(PREDICTED_VELOCITY, velocity);
         });
-        let (acceleration, density) = (Arc::clone(&self.acceleration), Arc::clone(&self.density));
-        Arc::new(Sequence::new("predict").then(acceleration).then(velocity).then(density))
+        let bodies = self.bodies.iter().filter(|(own, _)| *own == forces).map(|(_, stage)| Arc::clone(stage));
+        let liquid = Sequence::new("predict").then(Arc::clone(&self.acceleration)).then(velocity);
+        Arc::new(liquid.then(Arc::clone(&self.wall_forces)).then_all(bodies).then(Arc::clone(&self.density)))
     }
 }
 

@@ -15,11 +15,12 @@
 
 use lahar_core::maps::Totals;
 use lahar_core::prelude::*;
+use lahar_core::registry::Forces;
 
 use super::Safeguards;
 use super::convergence::{Convergence, ConvergenceCheck};
 use super::inverse_diagonal::INVERSE_DIAGONAL;
-use super::prediction::{DensityPrediction, Forces, PREDICTED_DENSITY};
+use super::prediction::{DensityPrediction, PREDICTED_DENSITY};
 use super::step_limits::{growth_limit, inverse_step_squared, step_too_long};
 
 const NOT_CONVERGED: Counter = Counter::warning(

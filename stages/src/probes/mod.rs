@@ -1,10 +1,11 @@
-//! Probes: measurements of the liquid.
+//! Probes: measurements of the liquid and the solids.
 
 mod depth;
 mod extent;
-mod force;
+mod load;
 mod point;
 mod profile;
+mod solid;
 mod spread;
 mod thermal;
 mod totals;
@@ -12,11 +13,12 @@ mod totals;
 pub use depth::Depth;
 pub use extent::Front;
 pub use extent::Runout;
-pub use force::Force;
 use lahar_core::prelude::*;
+pub use load::{Force, Torque};
 pub use point::Pressure;
 pub use point::Velocity;
 pub use profile::{PressureProfile, TemperatureProfile, VelocityProfile};
+pub use solid::{JointForce, SolidAngle, SolidPosition, SolidVelocity};
 pub use spread::{Radius, Spread};
 pub use thermal::{Heat, MeanTemperature, Puffs, SolidFraction, Temperature};
 pub use totals::CentreOfMass;
@@ -37,6 +39,11 @@ pub(crate) fn register(registry: &mut Registry) {
     registry.add::<PressureProfile>(slots::PROBES);
     registry.add::<VelocityProfile>(slots::PROBES);
     registry.add::<Force>(slots::PROBES);
+    registry.add::<Torque>(slots::PROBES);
+    registry.add::<SolidPosition>(slots::PROBES);
+    registry.add::<SolidVelocity>(slots::PROBES);
+    registry.add::<SolidAngle>(slots::PROBES);
+    registry.add::<JointForce>(slots::PROBES);
 
     registry.add::<CentreOfMass>(slots::PROBES);
     registry.add::<Momentum>(slots::PROBES);

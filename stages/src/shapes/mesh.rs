@@ -88,6 +88,11 @@ impl ShapeVariant for Mesh {
                 );
             }
         }
+        if context.is_body && has_sheets && self.hollow.is_none() {
+            let problem = Problem::new("the mesh is open, so as a body it has no volume")
+                .help("close its holes with `hollow: false`, or make it a shell one spacing thick with `hollow: true`");
+            return Err(in_file(&self.path, problem));
+        }
         let warning = match (context.is_solid, self.hollow) {
             (false, Some(true)) => return Err(Problem::new("a fluid cannot be hollow").help("remove this").at("hollow")),
             (false, _) => has_holes.then(|| {

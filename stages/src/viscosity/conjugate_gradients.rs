@@ -41,7 +41,7 @@ const NOT_CONVERGED: Counter = Counter::warning(
 
 pub(super) struct ConjugateGradients {
     /// The stage that applies `L` to [`DIRECTION`] and produces [`PRODUCT`].
-    pub operator: PairSum,
+    pub operator: Sequence,
     /// The norm of the residual at which to stop, as a fraction of the norm of `b`.
     pub tolerance: f64,
     pub max_iterations: u32,

@@ -5,6 +5,8 @@ use std::sync::{Arc, OnceLock};
 use lahar_core::prelude::*;
 use lahar_core::registry::WallDrag;
 
+use crate::bodies::{self, DragOnBody, FreeBodies, LoadSources};
+
 /// The reason that explicit variants give for their limit on the step.
 pub const EXPLICIT: &str = "explicit viscosity";
 
@@ -101,21 +103,43 @@ impl Friction {
         if !drag_stages.is_empty() {
             add_wall_drag(setup, drag_stages, self);
             setup.add(self.wall_drag_stage(&physics));
+            for drag in setup.note::<LoadSources>().drags.clone().iter().filter(|drag| !drag.has_particles) {
+                setup.add(self.reaction_stage(drag, &physics));
+                setup.add(drag.load.sum_into(bodies::EXPLICIT, &physics));
+            }
         }
+    }
+
+    /// A particle's velocity relative to the walls that it touches, m/s, and the kinematic viscosity of their drag, m²/s.
+    fn slip_and_viscosity(self, particle: &mut Scope, physics: &Physics) -> (Vector<Symbol>, Symbol) {
+        let slip =
+            particle.read(VELOCITY) - particle.read(WALL_DRAG.carried) / particle.read(WALL_DRAG.strength);
+        let viscosity = if self.has_material_viscosity { particle.read(VISCOSITY) } else { 0.0.into() };
+        (slip, self.wall_viscosity(viscosity / particle.read(REST_DENSITY), slip, physics))
     }
 
     fn wall_drag_stage(self, physics: &Physics) -> Map {
         Map::new("walls' drag", |particle| {
-            let (strength, weighted_wall_velocity) =
-                (particle.read(WALL_DRAG.strength), particle.read(WALL_DRAG.carried));
-            let (velocity, density) = (particle.read(VELOCITY), particle.read(REST_DENSITY));
-            let viscosity = if self.has_material_viscosity { particle.read(VISCOSITY) } else { 0.0.into() };
-            particle.add_with(ACCELERATION, |_, acceleration| {
+            let strength = particle.read(WALL_DRAG.strength);
+            particle.add_with(ACCELERATION, |particle, acceleration| {
                 strength.greater(0.0).then(acceleration, |acceleration| {
-                    let slip = velocity - weighted_wall_velocity / strength;
-                    acceleration - slip * (self.wall_viscosity(viscosity / density, slip, physics) * strength)
+                    let (slip, viscosity) = self.slip_and_viscosity(particle, physics);
+                    acceleration - slip * (viscosity * strength)
                 })
             });
+        })
+    }
+
+    /// The stage that records one body's part of the walls' drag.
+    fn reaction_stage(self, drag: &DragOnBody, physics: &Physics) -> Map {
+        Map::new("drag on a body", |particle| {
+            let strength = particle.read(drag.strength);
+            let acceleration = strength.greater(0.0).then(Vector::zero(), |_| {
+                let (number, arm) = (particle.read(drag.load.body), particle.read(drag.load.arm));
+                let slip = particle.read(VELOCITY) - FreeBodies::frame(particle, number).velocity.at(arm);
+                slip * -(self.slip_and_viscosity(particle, physics).1 * strength)
+            });
+            drag.load.produce_reaction(particle, acceleration);
         })
     }
 }

@@ -19,6 +19,7 @@ use super::conjugate_gradients::{
     ConjugateGradients, DIAGONAL, DIRECTION, OPERATOR_DIAGONAL, PRODUCT, RESIDUAL, SOLUTION,
 };
 use super::friction::{Friction, WALL_DRAG, add_wall_drag};
+use super::implicit_bodies::ImplicitBodies;
 
 /// The pair operator of an implicit viscosity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -74,19 +75,20 @@ impl Variant for Implicit {
         };
         require::between("max_iterations", self.max_iterations.into(), 1.0..=1e6)?;
         let tolerance = require::between("tolerance", self.tolerance, 1e-7..=0.1)?;
-        let solver = ConjugateGradients {
-            operator: operator.produces(PRODUCT),
-            tolerance,
-            max_iterations: self.max_iterations,
-        };
 
         // A run begins with a step of zero length. That step solves for this short `Δt` instead, which also limits the
         // first real step.
         let first_step = 0.04 * physics.spacing / physics.speed_scale;
+        let bodies = ImplicitBodies::install(first_step, setup);
+        let operator = Sequence::new("friction").then(operator.produces(PRODUCT));
+        let operator = operator.then_all(bodies.iter().map(ImplicitBodies::operator));
+        let solver = ConjugateGradients { operator, tolerance, max_iterations: self.max_iterations };
         setup.add(
             Sequence::new("solve viscosity")
                 .then(assemble(first_step))
+                .then_all(bodies.iter().map(ImplicitBodies::amend_right_side))
                 .then(solver.stage())
+                .then_all(bodies.iter().map(ImplicitBodies::reaction))
                 .then(apply(first_step)),
         );
         // The acceleration overshoots if it acts for much longer than the `Δt` that it was solved for, so the step may

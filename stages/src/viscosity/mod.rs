@@ -6,6 +6,7 @@ mod conjugate_gradients;
 mod damped;
 mod friction;
 mod implicit;
+mod implicit_bodies;
 mod inviscid;
 mod monaghan;
 mod morris;

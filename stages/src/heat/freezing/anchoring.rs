@@ -41,6 +41,10 @@ const CONTACT_DISTANCE: [f64; 2] = [1.0, 1.5];
 
 const FROZEN: Counter = Counter::new("times that a particle froze to the ground");
 const THAWED: Counter = Counter::new("times that a frozen particle came loose");
+const OVERRUN: Counter = Counter::warning(
+    "times that an anchored frozen particle was found inside a moving solid",
+    "moving solids and free bodies pass through what has frozen to the ground: keep them clear of it",
+);
 
 /// Adds the three stages. `thaw` is the solid fraction at or below which an anchored particle is released.
 pub(super) fn install(thaw: f32, setup: &mut Setup) {
@@ -131,7 +135,12 @@ fn exchange_stage(bodies: Bodies, thaw: f32) -> Task {
         let local = LOCAL_POSITION.of(set);
         access.reads(local).produces(local.at(Version::END)).rearranges(set)
     });
-    let access = access.reads(POSITION).reads(SOLID_FRACTION).reads(SUPPORTS).reads(CONNECTED);
+    let access = access
+        .reads(POSITION)
+        .reads(POSITION.of(RESTING))
+        .reads(SOLID_FRACTION)
+        .reads(SUPPORTS)
+        .reads(CONNECTED);
     let access = access.amends(ANCHOR_STATE).amends(VELOCITY.at(Version::END));
     let access = access.reads(ACCELERATION).produces(ACCELERATION.at(Version::END));
     Task::new("anchor and release", access.when(DUE), move |step| {
@@ -161,6 +170,7 @@ fn exchange_stage(bodies: Bodies, thaw: f32) -> Task {
             let anchor_state = &*anchor_state;
             step.indices(Set::LIQUID, |i| anchor_state.get(i) != FREE)
         };
+        count_overrun(&bodies, step);
         let connected = step.read(CONNECTED);
         let released = step.indices(RESTING, |i| connected.get(i) == 0.0);
         drop(connected);
@@ -174,6 +184,23 @@ fn exchange_stage(bodies: Bodies, thaw: f32) -> Task {
         step.increment(FROZEN, if step.length() > 0.0 { anchored.len() as u64 } else { 0 });
         step.increment(THAWED, released.len() as u64);
     })
+}
+
+/// Counts the resting particles that a moving solid has reached. They cannot stop it, and the run must say so.
+fn count_overrun(bodies: &Bodies, step: &Step) {
+    if bodies.physics.solids.iter().any(|solid| solid.motion.displaces()) {
+        let (contacts, position) = (bodies.now(step, 0.0), &*step.read(POSITION.of(RESTING)));
+        let overrun = parallel::sum(position.len(), |index| {
+            let mut is_inside = false;
+            contacts.visit(position.get(index), |contact| {
+                is_inside |= contact.body.motion(&bodies.physics).displaces()
+            });
+            u64::from(is_inside)
+        });
+        if overrun > 0 {
+            step.increment(OVERRUN, overrun);
+        }
+    }
 }
 
 /// The pair law that counts the connected resting particles that a particle touches.
