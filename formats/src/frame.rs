@@ -133,8 +133,8 @@ pub struct Frame {
     pub fields: Vec<FrameField>,
     /// The name and latest sample of each probe, if the frame comes from a run's outputs.
     pub probes: Vec<(String, f64)>,
-    /// The visible particles of other sets, such as smoke and warmed ground, with each set's name. Recordings are the
-    /// only files that store them.
+    /// The visible particles of other sets, such as smoke and warmed ground, with each set's name, and the free
+    /// [`bodies`](Self::bodies). Recordings are the only files that store them all.
     pub companions: Vec<(String, Frame)>,
 }
 
@@ -142,12 +142,12 @@ impl Frame {
     /// Copies the present state.
     pub fn capture(state: &State) -> Self {
         Self {
-            companions: Self::companions_of(state),
+            companions: [Self::companions_of(state), Self::of_bodies(state).companions].concat(),
             ..Self::of_set(state, Set::LIQUID, &state.order_by_id())
         }
     }
 
-    /// Copies only the [`companions`](Self::companions) of the present state.
+    /// Copies only the [`companions`](Self::companions) of the present state that are particles.
     pub fn companions_of(state: &State) -> Vec<(String, Self)> {
         let copy = |&(set, prominence): &(Set, Field<f32>)| {
             let prominence = state.read(prominence);

@@ -10,6 +10,7 @@ mod container;
 pub mod csv;
 mod digest;
 mod frame;
+mod frame_bodies;
 mod frame_format;
 pub mod geometry;
 pub mod memory;

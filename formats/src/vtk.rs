@@ -1,11 +1,14 @@
 //! VTK's XML formats, for ParaView: a `.vtu` for each frame, and a `.pvd` that gives their times.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+use lahar_core::geometry::{Axis, TriangleMesh};
+use lahar_core::glam::DVec3;
 
-use crate::{Frame, Values};
+use crate::{Frame, FrameField, Values};
 
 fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
@@ -28,18 +31,21 @@ fn write_array(
     )
 }
 
-/// Writes the particles as an unstructured grid of vertices, with every field as point data.
-///
-/// # Errors
-///
-/// If writing fails.
-pub fn write_frame(out: &mut dyn Write, frame: &Frame) -> io::Result<()> {
-    const VERTEX: u8 = 1;
+/// The cells of a grid, which are all of one kind.
+struct Cells<'a> {
+    kind: u8,
+    /// The indices of each cell's points, one cell after another.
+    points: &'a [i64],
+    /// The index in `points` at which each cell ends.
+    ends: &'a [i64],
+}
+
+/// Writes an unstructured grid of `count` points, with every field as point data.
+fn write_grid(out: &mut dyn Write, count: usize, fields: &[FrameField], cells: Cells) -> io::Result<()> {
     const POLY_VERTEX: u8 = 2;
-    let count = frame.count;
-    let numbers: Vec<i64> = (0..=count as i64).collect();
-    // meshio fails on a grid without cells, so an empty frame has one cell of no points.
-    let (ends, kind) = if count == 0 { (&numbers[..], POLY_VERTEX) } else { (&numbers[1..], VERTEX) };
+    // meshio fails on a grid without cells, so an empty one has one cell of no points.
+    let Cells { kind, points, ends } =
+        if count == 0 { Cells { kind: POLY_VERTEX, points: &[], ends: &[0] } } else { cells };
     let cells = ends.len();
     writeln!(out, r#"<?xml version="1.0"?>"#)?;
     writeln!(
@@ -49,7 +55,7 @@ pub fn write_frame(out: &mut dyn Write, frame: &Frame) -> io::Result<()> {
     writeln!(out, r#"<UnstructuredGrid><Piece NumberOfPoints="{count}" NumberOfCells="{cells}">"#)?;
     for (section, holds_positions) in [("Points", true), ("PointData", false)] {
         writeln!(out, "<{section}>")?;
-        for field in frame.fields.iter().filter(|field| (field.name == "position") == holds_positions) {
+        for field in fields.iter().filter(|field| (field.name == "position") == holds_positions) {
             let kind = match field.values {
                 Values::F32(_) => "Float32",
                 Values::F64(_) => "Float64",
@@ -61,10 +67,66 @@ pub fn write_frame(out: &mut dyn Write, frame: &Frame) -> io::Result<()> {
         writeln!(out, "</{section}>")?;
     }
     writeln!(out, "<Cells>")?;
-    write_array(out, "Int64", "connectivity", 1, bytemuck::cast_slice(&numbers[..count]))?;
+    write_array(out, "Int64", "connectivity", 1, bytemuck::cast_slice(points))?;
     write_array(out, "Int64", "offsets", 1, bytemuck::cast_slice(ends))?;
     write_array(out, "UInt8", "types", 1, &vec![kind; cells])?;
     writeln!(out, "</Cells>\n</Piece></UnstructuredGrid>\n</VTKFile>")
+}
+
+/// Writes the particles as an unstructured grid of vertices, with every field as point data.
+///
+/// # Errors
+///
+/// If writing fails.
+pub fn write_frame(out: &mut dyn Write, frame: &Frame) -> io::Result<()> {
+    const VERTEX: u8 = 1;
+    let numbers: Vec<i64> = (0..=frame.count as i64).collect();
+    write_grid(
+        out,
+        frame.count,
+        &frame.fields,
+        Cells { kind: VERTEX, points: &numbers[..frame.count], ends: &numbers[1..] },
+    )
+}
+
+/// The surface of each free body in its rest coordinates, with its centre of mass, m, by its index among the solids.
+pub(crate) type BodyMeshes = BTreeMap<usize, (TriangleMesh, DVec3)>;
+
+/// Writes the surfaces of a frame's free bodies as triangles. Each vertex has its velocity and its solid's index.
+pub(crate) fn write_bodies(
+    out: &mut dyn Write,
+    frame: &Frame,
+    meshes: &BodyMeshes,
+    up: Axis,
+) -> io::Result<()> {
+    const TRIANGLE: u8 = 5;
+    let (mut positions, mut velocities, mut solids, mut corners) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let upright = |v: DVec3| if up == Axis::Z { [v.x, 0.0 - v.z, v.y] } else { v.to_array() };
+    for (solid, body) in frame.bodies() {
+        let Some((mesh, centre)) = meshes.get(&solid) else { continue };
+        corners.extend(
+            mesh.triangles.as_flattened().iter().map(|&corner| i64::from(corner) + solids.len() as i64),
+        );
+        for arm in mesh.positions.iter().map(|rest| body.rotation * (rest - centre)) {
+            positions.extend(upright(body.position + arm));
+            velocities.extend(upright(body.velocity.at(arm)).map(|component| component as f32));
+            solids.push(solid as u32);
+        }
+    }
+    let (count, ends) = (solids.len(), Vec::from_iter((3..=corners.len() as i64).step_by(3)));
+    let fields = [
+        ("position", 3, Values::F64(positions)),
+        ("velocity", 3, Values::F32(velocities)),
+        ("solid", 1, Values::U32(solids)),
+    ]
+    .map(|(name, components, values)| FrameField {
+        name: name.to_owned(),
+        unit: String::new(),
+        components,
+        values,
+    });
+    write_grid(out, count, &fields, Cells { kind: TRIANGLE, points: &corners, ends: &ends })
 }
 
 /// Writes a collection of files, each with its time in seconds.

@@ -5,11 +5,14 @@ use std::path::PathBuf;
 use lahar_core::geometry::Axis;
 use lahar_core::parameters;
 use lahar_core::problem::Problem;
+use lahar_core::surface::mesh_solid;
 
 use super::{Destination, FrameSink, Output, Writer, frame_number, interval, is_suffix};
 use crate::{FileError, Frame, FrameFormat, vtk, write_atomically, write_atomically_or_alongside};
 
 const STEM: &str = "particles";
+/// The stem of the VTK files that hold the free bodies.
+const BODIES_STEM: &str = "bodies";
 
 macro_rules! numbered_files {
     ($(#[doc = $about:literal] $name:ident),*) => {$(
@@ -34,24 +37,26 @@ macro_rules! numbered_files {
             }
 
             fn writes(&self, file_name: &str) -> bool {
-                is_numbered(file_name, FrameFormat::$name)
+                stems(FrameFormat::$name).iter().any(|stem| is_numbered(file_name, stem, FrameFormat::$name))
             }
 
             fn writes_within(&self, file_name: &str, suffix: &str, frames: u64) -> bool {
-                let stem = format!("{STEM}{suffix}");
-                let is_frame = frame_number(file_name).is_some_and(|(start, number)| start == stem && number < frames);
-                self.writes(file_name) && (is_frame || file_name == format!("{stem}.pvd"))
+                let is_own = |stem: String| {
+                    let is_frame = frame_number(file_name).is_some_and(|(start, number)| start == stem && number < frames);
+                    is_frame || file_name == format!("{stem}.pvd")
+                };
+                self.writes(file_name) && stems(FrameFormat::$name).iter().any(|stem| is_own(format!("{stem}{suffix}")))
             }
 
             fn open(&self, destination: Destination) -> Result<Writer, FileError> {
-                Ok(Writer::Frames(Box::new(NumberedFiles::new(FrameFormat::$name, self.up, destination))))
+                Ok(Writer::Frames(Box::new(NumberedFiles::open(FrameFormat::$name, self.up, destination))))
             }
         }
     )*};
 }
 
 numbered_files! {
-    /// A binary .vtu for each frame and a .pvd of their times, for ParaView.
+    /// A binary .vtu for each frame and a .pvd of their times, for ParaView. Free bodies get a second such series.
     Vtk,
     /// A .csv for each frame, with a row for each particle.
     Csv,
@@ -59,9 +64,14 @@ numbered_files! {
     Ply
 }
 
+/// The stems of the series of files that this format can have.
+fn stems(format: FrameFormat) -> &'static [&'static str] {
+    if format == FrameFormat::Vtk { &[STEM, BODIES_STEM] } else { &[STEM] }
+}
+
 /// Whether a name is that of a numbered frame in this format, or of the `.pvd` collection that goes with VTK frames.
-fn is_numbered(file_name: &str, format: FrameFormat) -> bool {
-    let Some((middle, extension)) = file_name.strip_prefix(STEM).and_then(|rest| rest.rsplit_once('.'))
+fn is_numbered(file_name: &str, stem: &str, format: FrameFormat) -> bool {
+    let Some((middle, extension)) = file_name.strip_prefix(stem).and_then(|rest| rest.rsplit_once('.'))
     else {
         return false;
     };
@@ -86,11 +96,33 @@ struct NumberedFiles {
     written: Vec<(f64, String)>,
     /// Whether the `.pvd` collection for ParaView lists all written frames. It is always true for the other formats.
     is_index_current: bool,
+    /// If this is the series of the free bodies, their surfaces.
+    bodies: Option<vtk::BodyMeshes>,
 }
 
 impl NumberedFiles {
-    fn new(format: FrameFormat, up: Axis, destination: Destination) -> Self {
-        let (folder, stem) = (destination.folder.to_owned(), format!("{STEM}{}", destination.suffix));
+    /// The series of the particles, followed by that of the free bodies if there is one.
+    fn open(format: FrameFormat, up: Axis, destination: Destination) -> Vec<Self> {
+        let physics = destination
+            .physics
+            .ok()
+            .filter(|physics| format == FrameFormat::Vtk && physics.bodies().next().is_some());
+        let bodies = physics.map(|physics| {
+            physics
+                .bodies()
+                .map(|(index, body)| (index, (mesh_solid(&physics.solids[index], physics), body.centre)))
+                .collect()
+        });
+        [None]
+            .into_iter()
+            .chain(bodies.map(Some))
+            .map(|bodies| Self::new(format, up, destination, bodies))
+            .collect()
+    }
+
+    fn new(format: FrameFormat, up: Axis, destination: Destination, bodies: Option<vtk::BodyMeshes>) -> Self {
+        let stem = if bodies.is_some() { BODIES_STEM } else { STEM };
+        let (folder, stem) = (destination.folder.to_owned(), format!("{stem}{}", destination.suffix));
         let mut files = Self {
             format,
             up,
@@ -99,6 +131,7 @@ impl NumberedFiles {
             next: destination.earlier.len(),
             written: Vec::new(),
             is_index_current: format != FrameFormat::Vtk,
+            bodies,
         };
         let earlier = destination.earlier.iter().enumerate().map(|(index, &time)| (time, files.name(index)));
         files.written = earlier.filter(|(_, name)| destination.folder.join(name).exists()).collect();
@@ -112,12 +145,15 @@ impl NumberedFiles {
     fn collection(&self) -> PathBuf {
         self.folder.join(format!("{}.pvd", self.stem))
     }
-}
 
-impl FrameSink for NumberedFiles {
     fn write(&mut self, frame: &Frame) -> Result<(), FileError> {
-        let (name, rotated) = (self.name(self.next), (self.up == Axis::Z).then(|| frame.with_z_up()));
-        self.format.write(&self.folder.join(&name), rotated.as_ref().unwrap_or(frame))?;
+        let name = self.name(self.next);
+        let path = self.folder.join(&name);
+        match &self.bodies {
+            Some(meshes) => write_atomically(&path, |out| vtk::write_bodies(out, frame, meshes, self.up))?,
+            None if self.up == Axis::Z => self.format.write(&path, &frame.with_z_up())?,
+            None => self.format.write(&path, frame)?,
+        }
         self.written.push((frame.time, name));
         self.next += 1;
         // Update the collection during the run, in case the run is being watched or gets killed, but less often as the
@@ -134,6 +170,16 @@ impl FrameSink for NumberedFiles {
             return Ok(None);
         }
         write_atomically_or_alongside(&self.collection(), |out| vtk::write_collection(out, &self.written))
+    }
+}
+
+impl FrameSink for Vec<NumberedFiles> {
+    fn write(&mut self, frame: &Frame) -> Result<(), FileError> {
+        self.iter_mut().try_for_each(|series| series.write(frame))
+    }
+
+    fn write_index(&mut self) -> Result<Option<Problem>, FileError> {
+        self.iter_mut().try_fold(None, |warning, series| Ok(warning.or(series.write_index()?)))
     }
 
     fn finish(mut self: Box<Self>) -> Result<(), FileError> {

@@ -2,6 +2,7 @@
 
 mod files;
 mod native;
+mod poses;
 mod raster;
 
 use std::path::Path;
@@ -11,6 +12,7 @@ use lahar_core::engine::Physics;
 use lahar_core::problem::{Problem, require};
 use lahar_core::registry::{Registry, Slot};
 pub use native::{CHECKPOINT_FILE, Checkpoint, Recording};
+pub use poses::Poses;
 pub use raster::{Quantity, Raster};
 
 use crate::{FileError, Frame};
@@ -26,6 +28,7 @@ pub fn register(registry: &mut Registry) {
     registry.add::<Recording>(OUTPUTS);
     registry.add::<Checkpoint>(OUTPUTS);
     registry.add::<Raster>(OUTPUTS);
+    registry.add::<Poses>(OUTPUTS);
 }
 
 /// Where an output writes.
@@ -90,6 +93,11 @@ pub trait Output: Send + Sync {
     /// Whether each frame summarises all earlier ones, so that the last frame is the run's result.
     fn accumulates(&self) -> bool {
         false
+    }
+
+    /// Whether it reads the particles of its frames. If not, they are not copied for it, and stay on a GPU.
+    fn needs_particles(&self) -> bool {
+        true
     }
 
     /// Begins writing.
