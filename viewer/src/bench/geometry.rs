@@ -6,7 +6,7 @@ use fast_surface_nets::ndshape::{RuntimeShape, Shape as _};
 use fast_surface_nets::{SurfaceNetsBuffer, surface_nets};
 use glam::{DAffine3, DVec3, Vec3};
 use lahar_core::engine::Physics;
-use lahar_core::geometry::{Bounds, Dimensions, Shape, TriangleMesh, VoxelGround};
+use lahar_core::geometry::{Bounds, Dimensions, Shape, Solid, TriangleMesh, VoxelGround};
 
 use super::PointCloud;
 
@@ -26,6 +26,19 @@ pub(crate) struct Mesh {
 }
 
 impl Mesh {
+    /// Meshes the part of a solid that can come into view within `duration` seconds. Diggable ground has its own meshes.
+    fn of_solid(solid: &Solid, physics: &Physics, duration: f64) -> Option<Arc<Self>> {
+        if solid.shape.voxels().is_some() {
+            return None;
+        }
+        let is_away = |fraction: &f64| solid.motion.pose(fraction * duration) != DAffine3::IDENTITY;
+        let (moves, domain) =
+            (solid.motion.body().is_some() || [0.137, 0.519, 1.0].iter().any(is_away), physics.domain.bounds);
+        // A part that is outside the domain at rest may move in later, so it is meshed too, and the shader clips it.
+        let clip_box = if moves { domain.grown(domain.size().max_element()) } else { domain };
+        Self::of(&*solid.shape, &clip_box, physics.dimensions(), physics.spacing).map(Arc::new)
+    }
+
     /// Meshes the part of a shape that lies within `clip_box`. A 2D shape becomes a thin slab.
     fn of(shape: &dyn Shape, clip_box: &Bounds, dimensions: Dimensions, spacing: f64) -> Option<Self> {
         let (mut clip_box, mut bounds) = (*clip_box, shape.bounds());
@@ -100,18 +113,7 @@ impl SceneGeometry {
             let top = start.bounds().map_or(ground.extent(), |fluid| fluid.union(&ground.extent())).max.y;
             Bounds { max: domain.max.with_y(top), ..domain }.intersection(&domain)
         });
-        let meshes = physics.solids.iter().map(|solid| {
-            if solid.shape.voxels().is_some() {
-                return None;
-            }
-            let moves = [0.137, 0.519, 1.0]
-                .iter()
-                .any(|fraction| solid.motion.pose(fraction * duration) != DAffine3::IDENTITY);
-            // A part that is outside the domain at rest may move in later, so it is meshed too, and the shader clips
-            // it.
-            let clip_box = if moves { domain.grown(domain.size().max_element()) } else { domain };
-            Mesh::of(&*solid.shape, &clip_box, physics.dimensions(), physics.spacing).map(Arc::new)
-        });
+        let meshes = physics.solids.iter().map(|solid| Mesh::of_solid(solid, &physics, duration));
         let (meshes, framed_bounds) = (meshes.collect(), near_fluid.or(landscape).unwrap_or(domain));
         Self { meshes, framed_bounds, physics, chunks: Vec::new(), revision: 0 }.remeshed()
     }
@@ -140,10 +142,17 @@ impl SceneGeometry {
         self.grounds().next().map(VoxelGround::cell)
     }
 
-    /// Each solid's surface, with the transform from its rest pose to its pose at `time`, s.
-    pub fn solids(&self, time: f64) -> impl Iterator<Item = (&Arc<Mesh>, DAffine3)> {
-        let pairs = self.meshes.iter().zip(&self.physics.solids);
-        pairs.filter_map(move |(mesh, solid)| Some((mesh.as_ref()?, solid.motion.pose(time))))
+    /// Takes on the `physics` of a run to which solids have been added.
+    pub fn add_solids(self: &mut Arc<Self>, physics: &Physics) {
+        let added =
+            physics.solids.iter().skip(self.meshes.len()).map(|solid| Mesh::of_solid(solid, physics, 0.0));
+        let meshes = self.meshes.iter().cloned().chain(added).collect();
+        *self = Arc::new(Self { physics: physics.clone(), meshes, ..Self::clone(self) });
+    }
+
+    /// The surface of each solid that has one, with the solid's index.
+    pub fn solids(&self) -> impl Iterator<Item = (usize, &Arc<Mesh>)> {
+        self.meshes.iter().enumerate().filter_map(|(index, mesh)| Some((index, mesh.as_ref()?)))
     }
 
     /// The transform from the domain's rest pose to its pose at `time`, s.

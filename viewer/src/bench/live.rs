@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
+use glam::DVec3;
 use lahar_core::engine::NewParticle;
 use lahar_core::registry::Registry;
+use lahar_formats::Frame;
 use lahar_gpu::DeviceSnapshot;
 use lahar_scenes::scene::Edit;
 use lahar_scenes::stages::pressure::ITERATIONS;
 use lahar_scenes::{Blueprint, Diagnostic, Divergence, Document, Options, Simulation};
 
+use super::bodies::{Pull, floating_box};
 use super::{
     Curve, Form, PointCloud, PourSource, Resident, SceneGeometry, Snapshot, SolverStatus, StopCheck,
     checked_camera,
@@ -100,8 +103,33 @@ impl LiveRun {
 
     /// Applies an edit at the current time, or returns the reason why the simulation refuses it.
     pub fn apply_edit(&mut self, edit: Edit) -> Result<(), Diagnostic> {
+        self.try_change(|run| run.edit(edit).map(drop))
+    }
+
+    /// Adds a box that floats, as near to a point, m, as the domain allows, or returns the reason why it cannot.
+    pub fn drop_body(&mut self, position: DVec3) -> Result<(), Diagnostic> {
+        let outcome =
+            self.try_change(|run| run.add_solid(floating_box(position, run.state().physics())).map(drop));
+        self.geometry.add_solids(self.simulation.state().physics());
+        outcome
+    }
+
+    /// Pulls one body, or none, and lets go of all the others.
+    pub fn pull(&mut self, pull: Option<Pull>) {
+        for (index, body) in self.simulation.state().physics().bodies() {
+            body.update(|state| {
+                state.pull = pull.filter(|pull| pull.solid == index).map(|pull| [pull.handle, pull.towards])
+            });
+        }
+    }
+
+    /// Makes a change that the simulation may refuse.
+    fn try_change(
+        &mut self,
+        change: impl FnOnce(&mut Simulation) -> Result<(), lahar_scenes::Error>,
+    ) -> Result<(), Diagnostic> {
         let mut outcome = Ok(());
-        self.try_action(|run| match run.edit(edit) {
+        self.try_action(|run| match change(run) {
             Err(lahar_scenes::Error::Diverged(divergence)) => Err(divergence),
             Err(lahar_scenes::Error::Scene(refusal)) => {
                 outcome = Err(refusal);
@@ -175,6 +203,7 @@ impl LiveRun {
                 .map_or_else(|| Arc::new(PointCloud::of_state(&state)), |own| Arc::clone(&own.sample)),
             resident: resident.map(Arc::new),
             geometry: Arc::clone(&self.geometry),
+            poses: Frame::of_bodies(&state).poses(state.physics()),
             curves: probes
                 .map(|probe| Curve::new(&probe.name, probe.unit, &probe.time, &probe.value))
                 .collect(),

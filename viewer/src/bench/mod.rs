@@ -1,5 +1,6 @@
 //! Runs and recordings side by side, on one clock.
 
+mod bodies;
 mod changes;
 mod cloud;
 mod explicit_meshes;
@@ -14,6 +15,7 @@ mod source;
 #[cfg(test)]
 pub(crate) mod tests;
 
+pub(crate) use bodies::Pull;
 pub(crate) use changes::ChangeOutcome;
 #[cfg(test)]
 pub(crate) use cloud::FieldData;
@@ -305,6 +307,17 @@ impl Bench {
     pub(crate) fn apply_edit(&mut self, edit: &scene::Edit) -> Result<(), Diagnostic> {
         let outcomes: Vec<_> = self.healthy_runs().map(|run| run.apply_edit(edit.clone())).collect();
         outcomes.into_iter().collect()
+    }
+
+    /// Drops a floating box into each run, at a point, m. If one run refuses it, the others still get it.
+    pub(crate) fn drop_body(&mut self, position: glam::DVec3) -> Result<(), Diagnostic> {
+        let outcomes: Vec<_> = self.healthy_runs().map(|run| run.drop_body(position)).collect();
+        outcomes.into_iter().collect()
+    }
+
+    /// Drags the same body in each run, or lets go.
+    pub(crate) fn pull(&mut self, pull: Option<Pull>) {
+        self.healthy_runs().for_each(|run| run.pull(pull));
     }
 
     /// Turns all emitters off if any is on, and otherwise turns them all on. Returns whether they are now on, or `None`

@@ -81,6 +81,7 @@ impl Replay {
             label: scene.name.clone().unwrap_or(name),
             time: frame.time,
             steps: frame.step,
+            poses: frame.poses(&physics),
             geometry: Arc::new(SceneGeometry::new(physics, &cloud, end)),
             cloud: Arc::new(cloud),
             resident: None,
@@ -131,6 +132,7 @@ impl Replay {
                 Ok(frame) => {
                     snapshot.cloud = Arc::new(PointCloud::of_frame(&frame).unwrap_or_default());
                     (snapshot.time, snapshot.steps, snapshot.failure) = (frame.time, frame.step, None);
+                    snapshot.poses = frame.poses(&snapshot.geometry.physics);
                     self.samples.insert(index, frame.probes);
                     let shaped = self.script.replay_ground(&snapshot.geometry.physics, frame.time);
                     snapshot.failure = shaped.err().map(|cause| format!("an edit cannot be shown: {cause}"));

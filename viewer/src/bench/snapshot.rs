@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use glam::DAffine3;
 use lahar_core::surface::SurfaceMethod;
 
 use super::{Form, PointCloud, Resident, SceneGeometry};
@@ -17,6 +18,8 @@ pub(crate) struct Snapshot {
     pub cloud: Arc<PointCloud>,
     pub resident: Option<Arc<Resident>>,
     pub geometry: Arc<SceneGeometry>,
+    /// The transform from each solid's rest pose to its present one, or `None` for a body that has left the domain.
+    pub poses: Vec<Option<DAffine3>>,
     /// The scene's method of reconstructing the liquid's surface.
     pub surface: Arc<dyn SurfaceMethod>,
     pub curves: Vec<Curve>,

@@ -165,8 +165,7 @@ impl Painter {
     }
 
     fn upload_solids(&mut self, panes: &[Pane]) {
-        let meshes =
-            || panes.iter().flat_map(|pane| pane.snapshot.geometry.solids(0.0)).map(|(mesh, _)| mesh);
+        let meshes = || panes.iter().flat_map(|pane| pane.snapshot.geometry.solids()).map(|(_, mesh)| mesh);
         self.uploaded.retain(|old| meshes().any(|mesh| Arc::ptr_eq(mesh, &old.mesh)));
         for mesh in meshes() {
             if self.uploaded.iter().all(|old| !Arc::ptr_eq(mesh, &old.mesh)) {
@@ -229,8 +228,11 @@ impl Painter {
         self.draw(pass, &self.faces, &box_uniforms, &domain_box.floor, 1);
         self.draw(pass, &self.edges, &box_uniforms, &domain_box.grid, 3);
         self.ground.draw(pass, pane, view, pixels);
-        for (mesh, pose) in geometry.solids(time).filter(|_| view.solids) {
-            if let Some(uploaded) = self.uploaded.iter().find(|uploaded| Arc::ptr_eq(mesh, &uploaded.mesh)) {
+        for (index, mesh) in geometry.solids().filter(|_| view.solids) {
+            if let Some(pose) = pane.snapshot.poses[index]
+                && let Some(uploaded) =
+                    self.uploaded.iter().find(|uploaded| Arc::ptr_eq(mesh, &uploaded.mesh))
+            {
                 self.bind(pass, &self.solids, &batch(pose, mesh.origin), &uploaded.vertices);
                 pass.set_index_buffer(uploaded.indices.slice(..), wgpu::IndexFormat::Uint32);
                 pass.draw_indexed(0..mesh.indices.len() as u32, 0, 0..1);

@@ -14,7 +14,7 @@ use lahar_scenes::Diagnostic;
 use lahar_scenes::scene::{self, Camera};
 use worker::Worker;
 
-use crate::bench::{Edit, PourSource, Snapshot};
+use crate::bench::{Edit, PourSource, Pull, Snapshot};
 use crate::{Bench, Error};
 
 /// A request from the window to the bench.
@@ -35,6 +35,10 @@ pub(crate) enum Command {
     Dismiss,
     /// Starts pouring from a source, or stops pouring if given `None`.
     Pour(Option<PourSource>),
+    /// Drops a floating box at a point, m.
+    DropBody(glam::DVec3),
+    /// Drags a body, or lets go if given `None`.
+    Pull(Option<Pull>),
     /// Applies a brush stroke, a new spring or an undo to every run.
     Apply(Box<scene::Edit>),
     /// Changes a setting of one pane's scene, or of all scenes if given `None`.

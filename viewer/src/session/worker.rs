@@ -66,7 +66,7 @@ impl Worker {
             };
             let mut urgent = false;
             for command in first.into_iter().chain(inbox.try_iter()) {
-                urgent |= !matches!(command, Command::Pour(_));
+                urgent |= !matches!(command, Command::Pour(_) | Command::Pull(_));
                 self.handle(command);
             }
             if Instant::now() >= next_check {
@@ -180,12 +180,21 @@ impl Worker {
                 self.pour_source = pour_source;
                 self.past_duration |= finished && pour_source.is_some();
             }
-            Command::Apply(_) if seekable => self.notify("A recording cannot be changed".to_owned()),
-            Command::Apply(edit) => match self.bench.apply_edit(&edit) {
-                // A user who digs wants to see the effect, even after the scene's duration.
-                Ok(()) => self.past_duration = true,
-                Err(refusal) => self.notify(format!("Not done: {}", refusal.message)),
-            },
+            Command::Apply(_) | Command::DropBody(_) if seekable => {
+                self.notify("A recording cannot be changed".to_owned())
+            }
+            Command::Apply(edit) => {
+                let outcome = self.bench.apply_edit(&edit);
+                self.show_effect(outcome);
+            }
+            Command::DropBody(position) => {
+                let outcome = self.bench.drop_body(position);
+                self.show_effect(outcome);
+            }
+            Command::Pull(pull) => {
+                self.bench.pull(pull);
+                self.past_duration |= finished && pull.is_some() && !seekable;
+            }
             Command::Edit(pane, edit) => {
                 let outcome = self.bench.edit(pane, &edit);
                 self.report(&format!("Set {} to {}", edit.path.join("."), edit.value), outcome);
@@ -202,6 +211,14 @@ impl Worker {
                 Ok((path, Some(run))) => self.notify(format!("Saved {} with one run: {run}", path.display())),
                 Err(error) => self.last_error = Some(error),
             },
+        }
+    }
+
+    /// A user who digs or drops a body wants to see the effect, even after the scene's duration.
+    fn show_effect(&mut self, outcome: Result<(), lahar_scenes::Diagnostic>) {
+        match outcome {
+            Ok(()) => self.past_duration = true,
+            Err(refusal) => self.notify(format!("Not done: {}", refusal.message)),
         }
     }
 

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use glam::{DVec2, DVec3};
-use kiss3d::egui::{Event, Panel, PointerButton, Rect, ScrollArea, Sense, Ui};
+use kiss3d::egui::{Event, Panel, PointerButton, Pos2, Rect, ScrollArea, Sense, Ui};
 use lahar_core::geometry::Face;
 use lahar_scenes::bundled;
 use lahar_scenes::scene::Camera;
@@ -12,7 +12,7 @@ use super::keys::{self, Action};
 use super::sandbox::Sandbox;
 use super::settings::Settings;
 use super::{look, overlays, readings, style, timeline};
-use crate::bench::PourSource;
+use crate::bench::{PourSource, Pull};
 use crate::picture::{Pane, View, colouring, framed_bounds, seconds};
 use crate::session::{Command, Status};
 
@@ -49,6 +49,8 @@ pub(super) struct App {
     help: bool,
     flying: bool,
     pour_source: Option<PourSource>,
+    /// The body that is being dragged.
+    pull: Option<Pull>,
     own_notice: Option<(String, Instant)>,
 }
 
@@ -74,6 +76,7 @@ impl App {
             help: false,
             flying: false,
             pour_source: None,
+            pull: None,
             own_notice: None,
             status,
         }
@@ -154,7 +157,8 @@ impl App {
         let panes = self.view.compose(&self.status.snapshots, area, Some(&ui.painter().with_clip_rect(area)));
         self.commands.extend(self.sandbox.handle_input(ui, &panes, &mut self.view, typing));
         self.is_moving |= first_person != self.sandbox.is_first_person();
-        self.pour(ui, &panes, typing);
+        self.pour_and_drop(ui, &panes, typing);
+        self.drag_body(ui, &panes);
         overlays::messages(ui.ctx(), area, self.status.last_error.as_ref(), self.notice());
         if self.help {
             overlays::help(ui.ctx());
@@ -269,7 +273,7 @@ impl App {
     fn move_camera(&mut self, ui: &mut Ui, area: Rect, typing: bool) {
         let response = ui.interact(area, ui.id().with("picture"), Sense::DRAG);
         let drag = DVec2::new(response.drag_delta().x.into(), response.drag_delta().y.into());
-        if drag != DVec2::ZERO && !self.sandbox.is_first_person() {
+        if drag != DVec2::ZERO && !self.sandbox.is_first_person() && self.pull.is_none() {
             let viewpoint = self.view.viewpoint_mut();
             match (response.dragged_by(PointerButton::Primary) && !viewpoint.flat, self.flying) {
                 (true, false) => viewpoint.orbit(TURN_RATE * drag),
@@ -309,23 +313,62 @@ impl App {
         self.is_moving = push != DVec3::ZERO || scrolling;
     }
 
-    fn pour(&mut self, ui: &Ui, panes: &[Pane], typing: bool) {
-        let cursor = ui.input(|input| input.pointer.latest_pos().filter(|_| input.key_down(keys::POUR)));
-        let pour_source = cursor.filter(|_| !typing).and_then(|cursor| {
+    /// The point under a screen position, m, on the plane that faces the eye and passes through the point `through`.
+    fn point_under(&self, cursor: Pos2, pane: &Pane, through: DVec3) -> DVec3 {
+        let place = 2.0 * (cursor - pane.rect.center()) / pane.rect.size();
+        self.view.viewpoint.point_under(
+            DVec2::new(place.x.into(), (-place.y).into()),
+            pane.rect.aspect_ratio().into(),
+            through,
+        )
+    }
+
+    fn pour_and_drop(&mut self, ui: &Ui, panes: &[Pane], typing: bool) {
+        let (cursor, pours, drops) = ui.input(|input| {
+            (input.pointer.latest_pos(), input.key_down(keys::POUR), input.key_pressed(keys::DROP))
+        });
+        let source = cursor.filter(|_| !typing && (pours || drops)).and_then(|cursor| {
             if self.status.snapshots[0].geometry.voxel().is_some() {
                 return self.sandbox.pour_source(ui, panes, &self.view.viewpoint);
             }
-            let rect = panes.iter().map(|pane| pane.rect).find(|rect| rect.contains(cursor))?;
-            let place = 2.0 * (cursor - rect.center()) / rect.size();
-            let (place, middle) = (
-                DVec2::new(place.x.into(), (-place.y).into()),
-                framed_bounds(&self.status.snapshots).centre(),
-            );
-            let position = self.view.viewpoint.point_under(place, rect.aspect_ratio().into(), middle);
+            let pane = panes.iter().find(|pane| pane.rect.contains(cursor))?;
+            let position = self.point_under(cursor, pane, framed_bounds(&self.status.snapshots).centre());
             Some(PourSource { position, material: None })
         });
+        self.commands.extend(source.filter(|_| drops).map(|source| Command::DropBody(source.position)));
+        let pour_source = source.filter(|_| pours);
         if std::mem::replace(&mut self.pour_source, pour_source) != pour_source {
             self.commands.push(Command::Pour(pour_source));
+        }
+    }
+
+    /// A press on a free body takes hold of it, and the body then follows the pointer until the button is released.
+    fn drag_body(&mut self, ui: &Ui, panes: &[Pane]) {
+        let pointer = ui.input(|input| input.pointer.clone());
+        let is_held = pointer.primary_down() && !self.status.seekable && !self.sandbox.is_first_person();
+        let pull = pointer.press_origin().zip(pointer.latest_pos()).filter(|_| is_held).and_then(
+            |(origin, cursor)| {
+                let (pane, viewpoint) =
+                    (panes.iter().find(|pane| pane.rect.contains(origin))?, &self.view.viewpoint);
+                let taken = || {
+                    let point =
+                        self.point_under(origin, pane, framed_bounds(&self.status.snapshots).centre());
+                    let along_ray =
+                        || pane.snapshot.body_along(viewpoint.eye(), (point - viewpoint.eye()).normalize());
+                    if viewpoint.flat {
+                        pane.snapshot.body_along(point.with_z(0.0), DVec3::ZERO)
+                    } else {
+                        along_ray()
+                    }
+                };
+                let pull = self.pull.or_else(|| pointer.primary_pressed().then(taken).flatten())?;
+                let towards = self.point_under(cursor, pane, pull.towards)
+                    * pane.snapshot.geometry.physics.dimensions().mask();
+                Some(Pull { towards, ..pull })
+            },
+        );
+        if std::mem::replace(&mut self.pull, pull) != pull {
+            self.commands.push(Command::Pull(pull));
         }
     }
 }

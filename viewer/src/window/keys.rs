@@ -60,6 +60,8 @@ const fn bind(keys: &'static str, about: &'static str, actions: &'static [(Key, 
 
 /// Pours while it is held.
 pub(super) const POUR: Key = Key::P;
+/// Drops a body at the cursor.
+pub(super) const DROP: Key = Key::Num0;
 /// While held, each pair of keys moves the camera along or against one of its axes: right, up and back.
 pub(super) const TRAVEL: [(Key, Key); 3] = [(Key::D, Key::A), (Key::E, Key::Q), (Key::S, Key::W)];
 
@@ -78,6 +80,8 @@ pub(super) const SECTIONS: [(&str, &[Binding]); 4] = [
             bind("N", "Drop in the starting fluid again", &[(Key::N, Action::AddInitialFluid)]),
             bind("I", "Emitters off, or on again", &[(Key::I, Action::Emitters)]),
             bind("P, held", "Pour at the cursor", &[]),
+            bind("0", "Drop a box at the cursor", &[]),
+            bind("Drag a body", "Pull it along", &[]),
             bind("1 to 9", "A bundled scene", &[]),
             bind("Ctrl S", "Save the scene as RON", &[]),
             bind("Ctrl Q", "Quit", &[]),
@@ -194,7 +198,7 @@ mod tests {
 
     #[test]
     fn no_key_has_two_jobs() {
-        let held = TRAVEL.into_iter().flat_map(<[Key; 2]>::from).chain([POUR]);
+        let held = TRAVEL.into_iter().flat_map(<[Key; 2]>::from).chain([POUR, DROP]);
         let mut keys: Vec<_> = bindings().map(|(key, _)| key).chain(held).collect();
         keys.sort();
         assert!(keys.windows(2).all(|pair| pair[0] != pair[1]));
