@@ -20,6 +20,10 @@ const SCENES: &[(&str, &str)] = scenes![
     "sandbox",
     "viscosity_race",
     "remelt",
+    "buoy",
+    "swept_boxes",
+    "water_wheel",
+    "boulders",
     "martin_moyce",
     "stretched_drop",
     "taylor_green",
@@ -71,6 +75,13 @@ const CASES: &[(&str, &str)] = scenes![
     "sessile_drop",
     "granular_slope",
     "eddy_channel",
+    "floating_box",
+    "floating_bar",
+    "released_cylinder",
+    "thrown_body",
+    "heaving_sphere",
+    "swinging_flap",
+    "mass_on_spring",
 ];
 
 /// The names of the listed scenes.

@@ -1,5 +1,5 @@
 //! Errors that a scene's expectations cannot measure, because they need a fit to the probe's samples: a period, an
-//! added mass and a contact angle. Each error is reported as a [`Finding`].
+//! added mass, a contact angle and the like. Each error is reported as a [`Finding`].
 
 use super::Finding;
 use super::fit::Sine;
@@ -21,6 +21,12 @@ pub(super) enum Analysis {
     /// The contact angle, in degrees, of a drop of `area`, m². The drop is taken to be a circular segment whose
     /// centroid is at the height that the probe measures.
     ContactAngle { area: f64, degrees: Target },
+    /// The greatest change of the total momentum along x, relative to that total. The first probe is the liquid's
+    /// momentum, and the second is the velocity of the only free body.
+    TotalMomentum { tolerance: f64 },
+    /// The height of a body that is let go `drop` metres above its rest. The `period`, s, ends at the first crest. The
+    /// first `trough` and `crest` are fractions of the drop. All three tolerances are relative.
+    Heave { drop: f64, period: Target, trough: Target, crest: Target },
 }
 
 /// The absolute error of `measured`. If that is not finite, the finding has no error value, and fails.
@@ -59,6 +65,33 @@ impl Analysis {
                     finding("added mass", fit.sine / inertia, added_mass),
                     finding("drag", -fit.cosine / inertia, drag),
                 ]
+            }
+            Self::TotalMomentum { tolerance } => {
+                let mass: f64 = simulation.state().physics().bodies().map(|(_, body)| body.mass).sum();
+                let speeds = simulation.probes().get(1).into_iter().flat_map(|speed| &speed.value);
+                let totals = Vec::from_iter(
+                    series.value.iter().zip(speeds).map(|(liquid, speed)| liquid + mass * speed),
+                );
+                let change =
+                    totals.iter().map(|total| (total / totals[0] - 1.0).abs()).max_by(f64::total_cmp);
+                vec![finding("momentum", change.unwrap_or(f64::NAN), (0.0, tolerance))]
+            }
+            Self::Heave { drop, period, trough, crest } => {
+                let heave = |index: usize| (series.value[index] - series.value[0]) / drop + 1.0;
+                let (count, by_height) =
+                    (series.value.len(), |a: &usize, b: &usize| heave(*a).total_cmp(&heave(*b)));
+                let lowest = (0..count).min_by(by_height).unwrap_or_default();
+                let highest = (lowest..count).max_by(by_height).unwrap_or_default();
+                let measured = [
+                    ("period", series.time[highest], period),
+                    ("trough", heave(lowest), trough),
+                    ("crest", heave(highest), crest),
+                ];
+                measured
+                    .map(|(name, value, (reference, tolerance))| {
+                        finding(name, value / reference, (1.0, tolerance))
+                    })
+                    .into()
             }
             Self::ContactAngle { area, degrees } => {
                 let last_fifth = &series.value[series.value.len() * 4 / 5..];

@@ -2,7 +2,7 @@
 
 use super::case::Exception::{Unsuited, With};
 use super::case::{Case, Exception, Judge, TENSIONS, Tier, case};
-use super::flows;
+use super::{bodies, flows};
 use crate::read::schema::Pipeline;
 
 const AT_REST: &[&str] = &["pressure", "density", "boundary", "kernel"];
@@ -83,14 +83,17 @@ const SYRUP_LAW: &str = "materials.syrup.viscosity_law";
 const NO_FREE_SURFACE: &[(&str, &str, Exception)] = &[
     ("stages", "Transport", Unsuited("it is for flows with no free surface")),
     ("scheme", "TransportVelocity", Unsuited("it is for flows with no free surface")),
+    ("stages", "Sponge", Unsuited("it stops the flow that it covers")),
 ];
 
 /// Every case.
 pub const CASES: &[Case] = &{
-    let mut all = [BASIC[0]; BASIC.len() + flows::CASES.len()];
-    let (basic, flows) = all.split_at_mut(BASIC.len());
+    let mut all = [BASIC[0]; BASIC.len() + flows::CASES.len() + bodies::CASES.len()];
+    let (basic, rest) = all.split_at_mut(BASIC.len());
+    let (flows, bodies) = rest.split_at_mut(flows::CASES.len());
     basic.copy_from_slice(BASIC);
     flows.copy_from_slice(&flows::CASES);
+    bodies.copy_from_slice(bodies::CASES);
     all
 };
 

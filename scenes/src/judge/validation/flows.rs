@@ -9,7 +9,12 @@ use super::case::{Case, Judge, Settings, TENSIONS, Tier, case};
 const ACCURATE: (&str, &str) = ("pipeline.scheme", "Accurate");
 
 /// A case that tests the scheme that its scene names.
-const fn of_scheme(name: &'static str, scene: &'static str, tier: Tier, settings: Settings) -> Case {
+pub(super) const fn of_scheme(
+    name: &'static str,
+    scene: &'static str,
+    tier: Tier,
+    settings: Settings,
+) -> Case {
     Case { scene, tier, settings, also_tests: &["scheme", "stages"], ..case(name, &[]) }
 }
 
@@ -65,7 +70,17 @@ const AT_REPOSE: Settings = &[
 
 const IMPLICIT: (&str, &str) = ("pipeline", "(pressure: Dfsph, viscosity: Implicit)");
 
-pub(super) const CASES: [Case; 47] = [
+pub(super) const CASES: [Case; 48] = [
+    // A sponge that covers the whole tank damps the amplitude at half its rate, and so by 18.2% in a period.
+    Case {
+        judge: Judge::Analysis(Analysis::Oscillation { period: (0.80179, 0.015), loss: Some((0.182, 0.02)) }),
+        ..of_scheme(
+            "damped_wave",
+            "standing_wave",
+            Tier::Full,
+            &[("pipeline.stages", "[Sponge(from: (-2, 0), to: (-1, 0), rate: 0.5)]")],
+        )
+    },
     Case { judge: WAVE, ..of_scheme("standing_wave", "standing_wave", Tier::Quick, &[]) },
     Case {
         judge: WAVE,

@@ -4,6 +4,7 @@
 //! of each slot that it exercises.
 
 mod analysis;
+mod bodies;
 mod case;
 mod cases;
 mod finding;
