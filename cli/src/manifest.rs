@@ -59,7 +59,7 @@ impl Manifest {
     /// another rate.
     pub fn add_outputs(&mut self, scene: &Scene, earlier: usize, registry: &Registry) {
         let mut names = Vec::new();
-        for choice in &scene.outputs {
+        for choice in &scene.all_outputs() {
             let Some(output) = parse(choice.text(), registry) else { continue };
             let name = format!("{}{}", choice.name(), output.stem());
             let suffix = lahar_formats::outputs::suffix(names.iter().filter(|other| **other == name).count());

@@ -3,6 +3,6 @@
 pub use crate::build::shapes::{Difference, Intersection, Union};
 pub use crate::read::choice::Named;
 pub use crate::read::schema::{
-    Camera, Diggable, Domain, Edit, Emitter, Expectation, Fluid, MapPosition, Material, Mode, Pipeline,
+    Body, Camera, Diggable, Domain, Edit, Emitter, Expectation, Fluid, MapPosition, Material, Mode, Pipeline,
     RateColumns, Scene, Sculpting, Sink, Solid, VERSION,
 };

@@ -21,7 +21,7 @@ fn path(slot: &str) -> String {
     }
 }
 
-/// The laws of temperature have no defaults that suit water, and dry grains would need millions of explicit steps.
+/// The laws of temperature have no defaults that suit water, a sponge has no default place, and dry grains would need millions of explicit steps.
 fn with_parameters(name: &str) -> &str {
     match name {
         "Linear" => "Linear(reference_temperature: 350, rate: 0.03)",
@@ -29,6 +29,7 @@ fn with_parameters(name: &str) -> &str {
         "Walther" => "Walther(q: 4.5, y: 2)",
         "Vft" => "Vft(a: -4.6, b: 248, c: 140)",
         "Granular" => "Granular(static_friction: 0.05, limiting_friction: 0.1, creep_rate: 10)",
+        "Sponge" => "Sponge(from: (1.2, 0, 0), to: (1.6, 0, 0))",
         _ => name,
     }
 }

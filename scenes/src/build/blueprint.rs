@@ -57,13 +57,15 @@ fn final_particle_count(physics: &Physics, at_start: usize, duration: f64) -> f6
     at_start as f64 + emitters::particles_due(physics, duration).round().min(room as f64)
 }
 
-/// The median position of the particles. Unlike the mean, it stays in the bulk when one drop is far away.
-fn median_position(new_particles: &[NewParticle]) -> DVec3 {
-    DVec3::from([0, 1, 2].map(|axis| {
-        let mut coordinates: Vec<_> =
-            new_particles.iter().map(|new_particle| new_particle.position[axis]).collect();
+/// The median position of the particles, if there are any. Unlike the mean, it stays in the bulk when one drop is far
+/// away.
+fn median_position(new_particles: &[NewParticle]) -> Option<DVec3> {
+    let along = |axis: usize| {
+        let mut coordinates =
+            Vec::from_iter(new_particles.iter().map(|new_particle| new_particle.position[axis]));
         *coordinates.select_nth_unstable_by(new_particles.len() / 2, f64::total_cmp).1
-    }))
+    };
+    (!new_particles.is_empty()).then(|| DVec3::from([0, 1, 2].map(along)))
 }
 
 /// Writes the scheme and the edition of the defaults into the document. Returns the expanded document, its scene, and
@@ -102,6 +104,7 @@ impl Blueprint {
         let mut physics = reader.setting()?;
         reader.locate(&[], require::not_negative("duration", scene.duration))?;
 
+        let about_bodies = reader.locate(&[], lahar_stages::bodies::check(&physics, 0, 0.0))?;
         let fluids = reader.fluids(&mut physics, is_hydrostatic)?;
         reader.emitters_and_sinks(&mut physics)?;
         if needs_continuity(document, &scene, &physics) {
@@ -111,6 +114,7 @@ impl Blueprint {
         }
         let pipeline = reader.pipeline(&physics)?;
         let probes = reader.probes(&physics)?;
+        physics.is_domain_probed = probes.iter().any(|(_, probe)| probe.measures_domain(&physics));
         let surface = reader.surface()?;
         reader.locate(
             &["camera"],
@@ -146,11 +150,8 @@ impl Blueprint {
         };
         // If nothing drives the flow, the speed scale falls back to ten spacings per second.
         (physics.speed_scale, physics.is_driven) = (speed.unwrap_or(10.0 * physics.spacing), speed.is_some());
-        physics.focus = median_position(if new_particles.is_empty() {
-            &representative_particles
-        } else {
-            &new_particles
-        });
+        let liquid = if new_particles.is_empty() { &representative_particles } else { &new_particles };
+        physics.focus = median_position(liquid).unwrap_or(physics.domain.bounds.centre());
         // Jitter comes after the speed scale, so that runs that differ only in jitter have the same defaults.
         super::fill::jitter(
             &physics,
@@ -167,6 +168,7 @@ impl Blueprint {
         let outputs = reader.outputs(&physics, sample_every)?;
         let mut warnings = [
             reader.warnings.take(),
+            about_bodies,
             warnings::about_geometry(&physics, scene.duration, scene.fit),
             warnings::about_probes(&probes, &physics),
             warnings::about_materials(document, &scene),

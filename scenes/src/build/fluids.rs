@@ -17,12 +17,17 @@ impl Reader<'_> {
     pub fn fluids(&self, physics: &mut Physics, is_hydrostatic: bool) -> Result<Vec<Fluid>, Diagnostic> {
         if self.scene.fluids.is_empty()
             && self.scene.emitters.is_empty()
-            && !physics.solids.iter().any(|solid| solid.is_meltable)
+            && !physics.solids.iter().any(|solid| solid.is_meltable || solid.motion.body().is_some())
         {
             let help = "add an emitter, or fluids: [(shape: Box(min: (0, 0, 0), max: (0.5, 0.5, 0.5)))]";
             return self.locate(&["fluids"], Err(Problem::new("the scene has no fluid").help(help)));
         }
         let mut fluids = Vec::new();
+        if self.scene.fluids.is_empty() && self.scene.emitters.is_empty() && physics.bodies().next().is_some()
+        {
+            // The stages take their defaults from a material, even if the bodies move in empty space.
+            self.particle_template(physics, &schema::Fluid::new(Choice::none()).material, None, &[])?;
+        }
         for (index, fluid) in self.scene.fluids.iter().enumerate() {
             let path = ["fluids", &index.to_string(), "shape"];
             let mut template =

@@ -1,6 +1,7 @@
 //! Building a [`Blueprint`] from a scene: its physics, materials, pipeline and initial particles.
 
 mod blueprint;
+mod bodies;
 mod device;
 pub(crate) mod edits;
 mod emitters;

@@ -13,7 +13,7 @@ use super::shapes::{with_images, without_seam};
 use crate::read::{Choice, Diagnostic, Scene, schema};
 
 impl Reader<'_> {
-    /// Reads the spacing, gravity, domain and solids.
+    /// Reads the spacing, gravity, domain, solids and joints.
     pub fn setting(&self) -> Result<Physics, Diagnostic> {
         let mut physics = self.locate(&[], base_physics(self.scene))?;
         let motion = self.scene.domain.as_ref().and_then(|domain| domain.motion.as_ref());
@@ -32,7 +32,12 @@ impl Reader<'_> {
                 return self.locate(&["solids", index, "name"], Err(problem));
             }
             let shape = self.shape(&physics, &given.shape, &["solids", index, "shape"])?;
-            let mut solid = Solid::new(without_seam(shape, &physics.domain, physics.spacing));
+            let is_free = given.body.is_some();
+            let mut solid = Solid::new(if is_free {
+                shape
+            } else {
+                without_seam(shape, &physics.domain, physics.spacing)
+            });
             (solid.name, solid.slip) = (given.name.clone(), given.wall);
             solid.motion = match motions.entry(given.motion.as_ref().map(Choice::text)) {
                 Entry::Occupied(known) => Movement::clone(known.get()),
@@ -40,7 +45,7 @@ impl Reader<'_> {
                     .insert(self.motion(&physics, given.motion.as_ref(), &["solids", index, "motion"])?)
                     .clone(),
             };
-            if !solid.motion.displaces() {
+            if !solid.motion.displaces() && !is_free {
                 solid.shape = with_images(solid.shape, &physics);
             }
             self.set_solid_thermal(&mut solid, given, &["solids", index])?;
@@ -49,6 +54,7 @@ impl Reader<'_> {
         if self.scene.domain.is_none() {
             physics.domain = self.locate(&[], default_domain(&physics))?;
         }
+        self.bodies(&mut physics)?;
         self.make_diggable(&mut physics)?;
         Ok(physics)
     }

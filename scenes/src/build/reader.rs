@@ -52,6 +52,8 @@ impl Reader<'_> {
         context.domain = Some(&physics.domain).filter(|domain| domain.bounds.size() != DVec3::ZERO);
         (context.physics, context.registry) = (Some(physics), Some(self.registry));
         context.is_solid = path.first() == Some(&"solids");
+        let solid = path.get(1).and_then(|index| self.scene.solids.get(index.parse::<usize>().ok()?));
+        context.is_body = context.is_solid && solid.is_some_and(|solid| solid.body.is_some());
         let shape = self.locate(path, located.variant.build(&mut context))?;
         self.warnings.borrow_mut().extend(context.warnings.into_iter().map(|warning| warning.within(path)));
         Ok(shape)
@@ -96,7 +98,7 @@ impl Reader<'_> {
             let name = format!("{}{}", located.name, located.variant.stem());
             Ok(PlannedOutput { name, output: located.variant.into(), interval: Interval::new(every) })
         };
-        self.scene.outputs.iter().enumerate().map(read).collect()
+        self.scene.all_outputs().iter().enumerate().map(read).collect()
     }
 
     pub fn probes(&self, physics: &Physics) -> Result<Probes, Diagnostic> {

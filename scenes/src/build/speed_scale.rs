@@ -43,6 +43,7 @@ pub(crate) fn from_motion(physics: &Physics, new_particles: &[NewParticle], driv
         physics
             .solids
             .iter()
+            .filter(|solid| solid.motion.body().is_none())
             .any(|solid| solid.shape.bounds().size()[axis.index()] < period - 1e-3 * physics.spacing)
     };
     let head: f64 = domain
@@ -71,7 +72,7 @@ pub(crate) fn from_viscous_pressure(physics: &Physics, new_particles: &[NewParti
     let liquid = new_particles.iter().map(|seed| Bounds::around(seed.position)).reduce(|a, b| a.union(&b));
     let liquid = liquid.map_or(physics.domain.bounds, |liquid| liquid.grown(physics.spacing));
     let moves = |solid: &&Solid| {
-        solid.motion.displaces() && is_viscous(solid.motion.top_speed(&solid.shape.bounds()))
+        solid.motion.is_prescribed() && is_viscous(solid.motion.top_speed(&solid.shape.bounds()))
     };
     let from_solids = physics
         .solids

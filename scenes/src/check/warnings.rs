@@ -39,7 +39,7 @@ pub(crate) fn about_geometry(physics: &Physics, duration: f64, is_fitted: bool) 
         } else if domain.dimensions.axes().any(|axis| bounds.size()[axis.index()] < 0.999 * physics.spacing) {
             Problem::new("this solid is thinner than a spacing, and may leak")
                 .help("thicken it, or use a finer spacing")
-        } else if solid.motion.displaces()
+        } else if solid.motion.is_prescribed()
             && domain.periodic.iter().any(|axis| {
                 let (a, room) = (axis.index(), domain.bounds.grown(-1e-6 * physics.spacing));
                 (bounds.min[a] < room.min[a]) != (bounds.max[a] > room.max[a])
@@ -110,11 +110,11 @@ pub(crate) fn about_materials(document: &Document, scene: &Scene) -> Vec<Problem
     scene.materials.keys().filter(|name| !used.contains(&name.as_str())).filter_map(warning).collect()
 }
 
-/// A body's placements at evenly spaced times through the run. Empty if the motion does not displace the body.
+/// A body's placements at evenly spaced times through the run. Empty unless it is displaced along a prescribed path.
 fn path(physics: &Physics, motion: &Movement, duration: f64) -> impl Iterator<Item = Placement> {
     const TIMES: u32 = 257;
     let times = (1..=TIMES).map(move |index| duration * f64::from(index) / f64::from(TIMES));
-    times.filter(|_| motion.displaces()).map(|time| physics.placement(motion, time))
+    times.filter(|_| motion.is_prescribed()).map(|time| physics.placement(motion, time))
 }
 
 fn leaves_period(physics: &Physics, solid: &Solid, duration: f64) -> bool {

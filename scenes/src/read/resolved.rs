@@ -69,6 +69,7 @@ fn dynamics_settings(scene: &Scene, registry: &Registry) -> Result<BTreeMap<Stri
         solid.motion.iter_mut().for_each(|motion| normalise("motions", motion));
         solid.boundary.iter_mut().for_each(|boundary| normalise("boundary", boundary));
     }
+    reduced.joints = scene.joints.iter().map(|joint| normalised(joint, registry, "joints")).collect();
     reduced.edits.clone_from(&scene.edits);
     let sculpt =
         reduced.solids.iter_mut().flat_map(|solid| &mut solid.diggable).flat_map(|ground| &mut ground.sculpt);
@@ -90,7 +91,10 @@ fn dynamics_settings(scene: &Scene, registry: &Registry) -> Result<BTreeMap<Stri
         } else {
             format!("pipeline.{slot}")
         };
-        values.insert(path, normalised(choice, registry, slot).to_string());
+        // A stage that may be repeated, such as `Sponge`, is compared as a list.
+        let choice = normalised(choice, registry, slot).to_string();
+        let earlier = values.get(&path).filter(|_| slot == "stages");
+        values.insert(path, earlier.map_or(choice.clone(), |earlier| format!("{earlier}, {choice}")));
     }
     Ok(values)
 }

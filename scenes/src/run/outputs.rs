@@ -18,7 +18,8 @@ enum Job {
 }
 
 enum Target {
-    Sink(usize),
+    /// The index of a sink, and whether it needs the particles.
+    Sink(usize, bool),
     Checkpoints(PathBuf),
 }
 
@@ -83,7 +84,7 @@ impl Outputs {
                 Writer::Checkpoints(path) => Target::Checkpoints(path),
                 Writer::Frames(sink) => {
                     sinks.push(sink);
-                    Target::Sink(sinks.len() - 1)
+                    Target::Sink(sinks.len() - 1, planned.output.needs_particles())
                 }
             };
             outputs.push((planned.interval, target));
@@ -127,7 +128,11 @@ impl Outputs {
         if self.writer.as_ref().is_some_and(JoinHandle::is_finished) {
             return self.close().map(drop);
         }
-        if self.is_due(&state) {
+        let needs_particles = self.is_due(&state)
+            && self.outputs.iter().any(|(interval, target)| {
+                state.is_due(*interval) && !matches!(target, Target::Sink(_, false))
+            });
+        if needs_particles {
             let lost = |failure| FileError::doing("write to", &self.folder)(std::io::Error::other(failure));
             simulation.synchronise().map_err(lost)?;
         }
@@ -140,14 +145,15 @@ impl Outputs {
         {
             match target {
                 Target::Checkpoints(path) => paths.push(path.clone()),
-                Target::Sink(sink) => {
+                Target::Sink(sink, _) => {
                     sinks.push(*sink);
                     progress.times.push(state.time());
                 }
             }
         }
         if !sinks.is_empty() {
-            self.send(Job::Frame(simulation.frame(), sinks))?;
+            let frame = if needs_particles { simulation.frame() } else { Frame::of_bodies(&state) };
+            self.send(Job::Frame(frame, sinks))?;
         }
         // Checkpoints follow the frame, so that a checkpoint never counts a frame that is not on the disk.
         paths

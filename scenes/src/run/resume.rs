@@ -6,7 +6,7 @@ use lahar_core::problem::Problem;
 use lahar_formats::{Checkpoint, SavedSeries};
 
 use super::simulation::InitialState;
-use super::solid_editor::SOLIDS_CHANGED;
+use super::solid_editor::SavedChanges;
 use super::{Error, Simulation};
 use crate::build::Blueprint;
 use crate::read::resolved::{differences, normalised};
@@ -15,16 +15,6 @@ use crate::read::{Choice, Diagnostic, Document, Scene};
 fn mismatch(subject: &str, differences: &[[String; 3]]) -> Problem {
     let lines = differences.iter().map(|[path, was, now]| format!("`{path}` was {was} and is now {now}"));
     Problem::new(format!("{subject} does not fit the scene: {}", lines.collect::<Vec<_>>().join("; ")))
-}
-
-/// Refuses a snapshot whose solids a host program has added, moved or removed, because no scene's text describes them.
-fn check_solids(subject: &str, snapshot: &Snapshot) -> Result<(), Diagnostic> {
-    if snapshot.values.iter().all(|(name, _)| name != SOLIDS_CHANGED) {
-        return Ok(());
-    }
-    let problem =
-        Problem::new(format!("{subject} does not fit the scene: a host program has changed its solids"));
-    Err(problem.help("start the scene afresh").into())
 }
 
 fn check_file_hashes(document: &Document, snapshot: &Snapshot) -> Result<(), Diagnostic> {
@@ -68,7 +58,7 @@ impl Blueprint {
     ///
     /// If its scene [differs](Self::check_same_run), or one of its files has changed.
     pub fn check_fits(&self, checkpoint: &Checkpoint) -> Result<Scene, Diagnostic> {
-        check_solids("the checkpoint", &checkpoint.snapshot)?;
+        SavedChanges::of("the checkpoint", &checkpoint.snapshot)?;
         // Check the files before comparing the scenes, because a changed file alters defaults that the user never set.
         check_file_hashes(self.resolved(), &checkpoint.snapshot)?;
         self.with_defaults_of(checkpoint)?
@@ -149,7 +139,7 @@ impl Blueprint {
         }
         old.synchronise()?;
         let Checkpoint { mut snapshot, probes, .. } = old.checkpoint();
-        check_solids("the running simulation", &snapshot)?;
+        SavedChanges::of("the running simulation", &snapshot)?;
         snapshot.wake_all();
         snapshot.columns.retain(|column| {
             ![REST_DENSITY.info().name, VISCOSITY.info().name].contains(&column.name.as_str())

@@ -4,9 +4,10 @@ use std::sync::{PoisonError, RwLock};
 
 use lahar_core::geometry::{Bounds, Dimensions, Motion, Solid};
 use lahar_core::glam::{DAffine3, DQuat, DVec3};
+use serde::{Deserialize, Serialize};
 
 /// A rotation about the body's centre, followed by an offset, m.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Pose {
     pub offset: DVec3,
     pub rotation: DQuat,
@@ -16,6 +17,7 @@ pub(super) struct Pose {
 type Waypoint = (f64, Pose);
 
 /// A body that moves at constant speed from waypoint to waypoint, and rests at the last.
+#[derive(Serialize, Deserialize)]
 pub(super) struct Steering {
     centre: DVec3,
     /// The radius of the body's bounding sphere, m.
@@ -62,6 +64,12 @@ impl Steering {
             offset: from.offset.lerp(to.offset, fraction),
             rotation: from.rotation.slerp(to.rotation, fraction).normalize(),
         }
+    }
+}
+
+impl Clone for Steering {
+    fn clone(&self) -> Self {
+        Self { route: RwLock::new(*self.route.read().unwrap_or_else(PoisonError::into_inner)), ..*self }
     }
 }
 

@@ -44,7 +44,7 @@ impl Run {
         let continues = |was: Scene| {
             let is_longer = probe_files::last_sample(folder.path)
                 .is_none_or(|last| last <= duration || was.duration <= duration);
-            is_longer && was.outputs.len() <= checkpoint.outputs.len()
+            is_longer && was.all_outputs().len() <= checkpoint.outputs.len()
         };
         let scene = std::fs::read_to_string(folder.path.join(SCENE_FILE));
         folder.paths(&folder.results).iter().all(|file| self.is_resumed_from(file))

@@ -16,4 +16,4 @@ pub use liquid::{Emitter, Fluid, MapPosition, RateColumns, Sink};
 pub use material::Material;
 pub use pipeline::Pipeline;
 pub use scene::{Domain, Scene, VERSION};
-pub use solid::{Diggable, Sculpting, Solid};
+pub use solid::{Body, Diggable, Sculpting, Solid};

@@ -2,6 +2,8 @@
 
 use lahar_core::geometry::{Axis, Face, Point, Slip};
 use lahar_core::parameters;
+use lahar_core::registry::Parameters;
+use lahar_formats::outputs::Poses;
 
 use super::{Camera, Edit, Emitter, Expectation, Fluid, Material, Pipeline, Sink, Solid};
 use crate::read::Choice;
@@ -50,6 +52,8 @@ parameters! {
         max_particles: u64 = 20_000_000,
         /// Bodies that liquid cannot enter.
         solids: Vec<Solid> = Vec::new(),
+        /// Hinges, ropes and other joints that hold free bodies.
+        joints: Vec<Choice> = Vec::new(),
         /// Changes during the run: digging, building, pouring and opening springs.
         edits: Vec<Edit> = Vec::new(),
         /// The numerical methods.
@@ -88,6 +92,16 @@ parameters! {
         wall: Slip = Slip::NoSlip,
         /// How the walls move, as one rigid box.
         motion: Option<Choice> = None,
+    }
+}
+
+impl Scene {
+    /// The outputs that a run writes to its folder: `outputs`, followed by `Poses` if the scene has free bodies and does
+    /// not list it.
+    pub fn all_outputs(&self) -> Vec<Choice> {
+        let is_implied = self.solids.iter().any(|solid| solid.body.is_some())
+            && self.outputs.iter().all(|output| output.name() != Poses::NAME);
+        self.outputs.iter().cloned().chain(is_implied.then(|| Poses::new().into())).collect()
     }
 }
 

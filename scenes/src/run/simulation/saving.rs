@@ -6,7 +6,6 @@ use lahar_formats::{Checkpoint, Frame, SavedSeries};
 use super::Simulation;
 use crate::run::Series;
 use crate::run::monitor;
-use crate::run::solid_editor::SOLIDS_CHANGED;
 
 impl Simulation {
     /// Everything that [`Blueprint::resume`](crate::Blueprint::resume) needs to continue from here.
@@ -21,9 +20,7 @@ impl Simulation {
         checkpoint.snapshot.values.extend_from_slice(&self.file_hashes);
         let seen = ron_options().to_string(&self.stepper.monitor).ok();
         checkpoint.snapshot.values.extend(seen.map(|text| (monitor::CHECKPOINT_KEY.to_owned(), text)));
-        if self.editor.has_changed_solids {
-            checkpoint.snapshot.values.push((SOLIDS_CHANGED.to_owned(), true.to_string()));
-        }
+        checkpoint.snapshot.values.extend(self.editor.saved());
         checkpoint.probes = self.probes().iter().map(saved).collect();
         checkpoint
     }

@@ -9,13 +9,12 @@ use lahar_core::engine::Physics;
 use lahar_core::fields::ID;
 use lahar_core::geometry::{Dimensions, Movement};
 use lahar_core::glam::{DQuat, DVec3};
-use lahar_core::problem::{Problem, require, suggest};
+use lahar_core::problem::{Problem, require};
 
 use super::Simulation;
-use crate::build::Blueprint;
 use crate::read::{Diagnostic, schema};
 use crate::run::Error;
-use crate::run::solid_editor::with_solids;
+use crate::run::solid_editor::{Origin, remove_joints_of};
 use crate::run::steering::{Pose, Steering};
 
 fn refuse(problem: Problem) -> Error {
@@ -28,7 +27,7 @@ impl Simulation {
     ///
     /// # Errors
     ///
-    /// If the solid has a mistake, has another solid's name, or buries an emitter, in which case nothing changes. Also
+    /// If the solid has a mistake, has another solid's name, buries an emitter or is a body inside a wall, in which case nothing changes. Also
     /// if the forces cannot be computed afterwards.
     pub fn add_solid(&mut self, solid: schema::Solid) -> Result<usize, Error> {
         if let Some(name) = solid.name.as_ref().filter(|name| self.solid_index(name).is_ok()) {
@@ -39,25 +38,19 @@ impl Simulation {
                 Problem::new("a meltable solid cannot be added to a run").help("add frozen fluid"),
             ));
         }
-        let (_, document) = with_solids(&self.scene, self.resolved.folder(), std::slice::from_ref(&solid))?;
-        let added = Blueprint::setting(&document, &self.editor.registry)?;
-
-        let mut physics = self.state().physics().clone();
-        physics.solids.extend(added.solids.iter().cloned());
-        self.rebuild_engine(physics, [&self.editor.solids[..], &[solid]].concat())?;
-        let (time, margin) = (self.state().time(), 0.4999 * added.spacing);
-        let is_covered = |point| {
-            let mut solids = added.solids.iter();
-            solids.any(|solid| {
-                solid.shape.distance(added.placement(&solid.motion, time).to_rest(point)) < margin
-            })
-        };
-        let removed = self.remove_fluid(|_, point| is_covered(point))?;
+        let (mut physics, time) = (self.state().physics().clone(), self.state().time());
+        let added = self.editor.build((&self.scene, self.resolved.folder()), &solid, &physics)?;
+        let (placement, margin) = (physics.placement(&added.motion, time), 0.4999 * physics.spacing);
+        physics.solids.push(added.clone());
+        lahar_stages::bodies::check(&physics, physics.solids.len() - 1, time).map_err(refuse)?;
+        self.rebuild_engine(physics, [&self.editor.solids[..], &[Origin::Added(Box::new(solid))]].concat())?;
+        let removed =
+            self.remove_fluid(|_, point| added.shape.distance(placement.to_rest(point)) < margin)?;
         self.recompute_forces()?;
         Ok(removed)
     }
 
-    /// Removes the solid with this name.
+    /// Removes the solid with this name, and its joints.
     ///
     /// # Errors
     ///
@@ -65,6 +58,7 @@ impl Simulation {
     pub fn remove_solid(&mut self, name: &str) -> Result<(), Error> {
         let (mut physics, mut solids) = (self.state().physics().clone(), self.editor.solids.clone());
         let index = self.solid_index(name)?;
+        remove_joints_of(index, &mut physics);
         physics.solids.remove(index);
         solids.remove(index);
         self.rebuild_engine(physics, solids)?;
@@ -80,7 +74,7 @@ impl Simulation {
     ///
     /// # Errors
     ///
-    /// If there is no such solid, or the pose is not finite or leaves a flat scene's plane.
+    /// If there is no such solid, it is a free body, or the pose is not finite or leaves a flat scene's plane.
     pub fn move_solid(
         &mut self,
         name: &str,
@@ -93,6 +87,12 @@ impl Simulation {
         if physics.solids[index].shape.voxels().is_some() {
             return Err(refuse(
                 Problem::new(format!("{name:?} is diggable, and cannot move")).help("edit it"),
+            ));
+        }
+        if physics.solids[index].motion.body().is_some() {
+            return Err(refuse(
+                Problem::new(format!("{name:?} is a free body, which only forces move"))
+                    .help("use `pull_solid`"),
             ));
         }
         let target = checked_pose(offset, rotation, physics.dimensions()).map_err(refuse)?;
@@ -109,16 +109,49 @@ impl Simulation {
         Ok(steering.move_to(target, now, seconds))
     }
 
+    /// Pulls a point of the named free body towards a point of the scene, m, until it is pulled elsewhere or
+    /// [released](Self::release_solid). `handle` is where that point of the body was when its shape was defined.
+    ///
+    /// The pull is a damped spring, so the liquid, walls and joints resist it.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such body, or a point is not finite.
+    pub fn pull_solid(&mut self, name: &str, handle: DVec3, towards: DVec3) -> Result<(), Error> {
+        if !handle.is_finite() || !towards.is_finite() {
+            return Err(refuse(Problem::new("the points of a pull must be finite")));
+        }
+        let mask = self.state().physics().dimensions().mask();
+        self.set_pull(name, Some([handle * mask, towards * mask]))
+    }
+
+    /// Ends a [pull](Self::pull_solid) on the named free body.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such body.
+    pub fn release_solid(&mut self, name: &str) -> Result<(), Error> {
+        self.set_pull(name, None)
+    }
+
+    fn set_pull(&self, name: &str, pull: Option<[DVec3; 2]>) -> Result<(), Error> {
+        let (index, state) = (self.solid_index(name)?, self.state());
+        let fixed = || {
+            refuse(
+                Problem::new(format!("{name:?} has no `body`, so no force moves it"))
+                    .help("use `move_solid`"),
+            )
+        };
+        state.physics().solids[index].motion.body().ok_or_else(fixed)?.update(|body| body.pull = pull);
+        Ok(())
+    }
+
     fn solid_index(&self, name: &str) -> Result<usize, Error> {
-        let names = self.state().physics().solids.iter().map(|solid| solid.name.as_deref());
-        names.clone().position(|other| other == Some(name)).ok_or_else(|| {
-            let help = suggest(name, &Vec::from_iter(names.flatten()));
-            refuse(Problem::new(format!("no solid is called {name:?}")).help(help))
-        })
+        self.state().physics().solid_called(name).map_err(refuse)
     }
 
     /// Transfers the particles to a new engine with different solids. The caller must then recompute the forces.
-    fn rebuild_engine(&mut self, physics: Physics, solids: Vec<schema::Solid>) -> Result<(), Error> {
+    fn rebuild_engine(&mut self, physics: Physics, solids: Vec<Origin>) -> Result<(), Error> {
         let source = (&self.scene, self.resolved.folder());
         let mut engine = self.editor.plan(source, physics, Some(&solids))?;
         self.synchronise()?;

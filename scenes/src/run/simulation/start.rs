@@ -10,7 +10,7 @@ use crate::build::{Blueprint, Options, Script};
 use crate::read::schema::Edit;
 use crate::read::{Diagnostic, Document};
 use crate::run::monitor::{self, Monitor};
-use crate::run::solid_editor::SolidEditor;
+use crate::run::solid_editor::{SavedChanges, SolidEditor};
 use crate::run::stepper::Stepper;
 use crate::run::{Error, Series};
 
@@ -120,6 +120,13 @@ impl Simulation {
                     Diagnostic::from(Problem::new(format!("the saved state cannot be used: {problem}")))
                 };
                 simulation.replay_until(snapshot.clock.time())?;
+                if let Some(changes) = SavedChanges::of("the saved state", snapshot)? {
+                    let (physics, source) = (
+                        simulation.state().physics().clone(),
+                        (&simulation.scene, simulation.resolved.folder()),
+                    );
+                    simulation.stepper.engine = simulation.editor.restore(source, changes, physics)?;
+                }
                 simulation.stepper.engine.restore(snapshot).map_err(unusable)?;
             }
         }

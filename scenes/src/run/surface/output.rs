@@ -238,7 +238,7 @@ impl FrameSink for MeshWriter {
         let carried = surface.interpolate(&Vec::from_iter(columns.iter().map(Vec::as_slice)));
         let fields: Vec<_> = names.into_iter().zip(carried).collect();
         self.write_mesh(&format!("{:05}", self.next), &surface.mesh, &fields, frame.time)?;
-        let changed = self.solids.as_mut().map(|solids| solids.changed(frame.time)).transpose();
+        let changed = self.solids.as_mut().map(|solids| solids.changed(frame)).transpose();
         for (number, mesh) in changed.map_err(|problem| failure(&self.folder, problem))?.unwrap_or_default() {
             self.write_mesh(&format!("solid{number}_{:05}", self.next), &mesh, &[], frame.time)?;
         }

@@ -5,6 +5,7 @@ use lahar_core::geometry::{Solid, TriangleMesh};
 use lahar_core::problem::Problem;
 use lahar_core::registry::Registry;
 use lahar_core::surface::mesh_solid;
+use lahar_formats::Frame;
 
 use crate::build::{Blueprint, Options, Script};
 use crate::read::{Diagnostic, Document};
@@ -50,10 +51,11 @@ impl SolidMeshes {
         still.map(|(number, solid)| (number, mesh_solid(solid, &self.physics)))
     }
 
-    /// The meshes at `time`, s, of the solids that have changed since the previous call, each with the solid's index.
-    pub fn changed(&mut self, time: f64) -> Result<Vec<(usize, TriangleMesh)>, Problem> {
-        self.script.iter_mut().try_for_each(|script| script.replay_ground(&self.physics, time))?;
-        let mut changed = Vec::new();
+    /// The meshes in a frame of the solids that have changed since the previous call, each with the solid's index. A body
+    /// that has left the domain has an empty mesh.
+    pub fn changed(&mut self, frame: &Frame) -> Result<Vec<(usize, TriangleMesh)>, Problem> {
+        self.script.iter_mut().try_for_each(|script| script.replay_ground(&self.physics, frame.time))?;
+        let (mut changed, poses) = (Vec::new(), frame.poses(&self.physics));
         for (number, solid) in self.physics.solids.iter().enumerate() {
             if !self.changes(solid) {
                 continue;
@@ -64,7 +66,7 @@ impl SolidMeshes {
             let (_, at_rest) = self.latest[number]
                 .insert(kept.unwrap_or_else(|| (revision, mesh_solid(solid, &self.physics))));
             if is_due {
-                let (mut mesh, pose) = (at_rest.clone(), solid.motion.pose(time));
+                let (mut mesh, pose) = poses[number].map(|pose| (at_rest.clone(), pose)).unwrap_or_default();
                 mesh.positions.iter_mut().for_each(|position| *position = pose.transform_point3(*position));
                 mesh.normals.iter_mut().for_each(|normal| *normal = pose.matrix3.as_mat3() * *normal);
                 changed.push((number, mesh));
