@@ -3,6 +3,8 @@
 //! A snapshot shows that a result has not changed, not that it is right: that is validation's job. Accept
 //! a changed one only when you can say why it changed.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use lahar_scenes::scene::Pipeline;
 use lahar_scenes::stages::probes::{CentreOfMass, Compression, Energy, Front};
 use lahar_scenes::{Blueprint, Document, Options, Simulation, registry};
@@ -59,14 +61,40 @@ fn run(mut simulation: Simulation, variants: &[(&str, &str)]) -> String {
     format!("{steps:5}  {front:9.3}  {centre:10.3}  {energy:10.1}  {compression:15.3}  {}", state.hash())
 }
 
-/// Pins a table with a line for each combination.
-fn pin(name: &str, spacing: &str, combinations: &[Vec<(&str, &str)>]) {
-    let label = |variants: &Vec<(&str, &str)>| {
+/// One variant for each of some slots.
+type Combination<'a> = Vec<(&'a str, &'a str)>;
+
+/// Pins tables, each of which has a name and a line for each combination.
+fn pin(spacing: &str, tables: &[(String, Vec<Combination>)]) {
+    // Many lines differ only in naming a variant that the scene has anyway, so each distinct scene is run once.
+    let pipeline = Document::open("dam_break").unwrap().scene().unwrap().pipeline;
+    let is_default = |(slot, name): (&str, &str)| {
+        pipeline.choices().iter().any(|own| (own.0, own.1.text()) == (slot, name))
+    };
+    let all = tables.iter().flat_map(|(_, combinations)| combinations);
+    let changes = BTreeMap::from_iter(all.map(|variants| {
+        (variants, Vec::from_iter(variants.iter().copied().filter(|&own| !is_default(own))))
+    }));
+    let distinct = Vec::from_iter(BTreeSet::from_iter(changes.values()));
+    let lines: BTreeMap<_, _> = distinct
+        .into_par_iter()
+        .with_max_len(1)
+        .map(|variants| (variants, describe(spacing, variants)))
+        .collect();
+    for (name, combinations) in tables {
+        pin_table(name, combinations, |variants| &lines[&changes[variants]]);
+    }
+}
+
+fn pin_table<'a, 'b>(
+    name: &str,
+    combinations: &[Combination<'b>],
+    line: impl Fn(&Combination<'b>) -> &'a str,
+) {
+    let label = |variants: &Combination| {
         Vec::from_iter(variants.iter().map(|(_, name)| format!("{name:19}"))).concat()
     };
-    let lines = combinations
-        .par_iter()
-        .map(|variants| format!("{}{}\n", label(variants), describe(spacing, variants)));
+    let lines = combinations.iter().map(|variants| format!("{}{}\n", label(variants), line(variants)));
     let table = format!(
         "{:width$}{HEADER}\n{}",
         "variants",
@@ -78,7 +106,7 @@ fn pin(name: &str, spacing: &str, combinations: &[Vec<(&str, &str)>]) {
     });
 }
 
-fn product<'a>(slots: &[(&'a str, Vec<&'a str>)]) -> Vec<Vec<(&'a str, &'a str)>> {
+fn product<'a>(slots: &[(&'a str, Vec<&'a str>)]) -> Vec<Combination<'a>> {
     slots.iter().fold(vec![Vec::new()], |combinations, (slot, names)| {
         let extend = |chosen: &Vec<_>| {
             Vec::from_iter(names.iter().map(|name| [&chosen[..], &[(*slot, *name)]].concat()))
@@ -90,30 +118,33 @@ fn product<'a>(slots: &[(&'a str, Vec<&'a str>)]) -> Vec<Vec<(&'a str, &'a str)>
 #[test]
 fn every_solver_integrator_boundary_and_list_layout_gives_what_it_gave() {
     let all = |slot| (slot, registry().names(slot));
-    for pressure in registry().names("pressure") {
+    let tables = registry().names("pressure").into_iter().map(|pressure| {
         let slots = [
             ("pressure", vec![pressure]),
             all("integrator"),
             all("boundary"),
             ("neighbours", vec!["SortedGrid", "ParticleLists"]),
         ];
-        pin(pressure, "0.075", &product(&slots));
-    }
+        (pressure.to_owned(), product(&slots))
+    });
+    pin("0.075", &Vec::from_iter(tables));
 }
 
 #[test]
 fn every_pair_of_variants_gives_what_it_gave() {
     let all = |slot| (slot, registry().names(slot));
-    let slots = [&Pipeline::SLOTS[..], &[LAW]].concat();
+    let (slots, mut tables) = ([&Pipeline::SLOTS[..], &[LAW]].concat(), Vec::new());
     for (index, &first) in slots.iter().enumerate() {
         for second in &slots[index + 1..] {
-            pin(&format!("{first}-{second}"), "0.1", &product(&[all(first), all(second)]));
+            tables.push((format!("{first}-{second}"), product(&[all(first), all(second)])));
         }
     }
+    pin("0.1", &tables);
 }
 
 #[test]
 fn every_scheme_gives_what_it_gave() {
     // In a thick liquid, since `Muller2003` gains energy in water.
-    pin("schemes", "0.075", &product(&[("scheme", registry().names("scheme")), (THICKNESS, vec!["15"])]));
+    let schemes = product(&[("scheme", registry().names("scheme")), (THICKNESS, vec!["15"])]);
+    pin("0.075", &[("schemes".to_owned(), schemes)]);
 }
