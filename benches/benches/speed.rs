@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
+use lahar_core::glam::{DVec3, UVec3};
 use lahar_core::lanes::Simd;
 use lahar_scenes::scene::Pipeline;
 use lahar_scenes::surface::{Surface, positions};
@@ -100,17 +101,53 @@ fn volcano(criterion: &mut Criterion) {
     time(&mut group, "the benchmark", 64, || benchmark().start().unwrap(), Simulation::step_seconds);
 }
 
+/// The text of `solids` for boxes of this size, m, at these centres. `body` is each one's field of that name.
+fn boxes(centres: impl Iterator<Item = DVec3>, size: DVec3, body: &str) -> String {
+    let written = centres.map(|centre| {
+        let [min, max] = [centre - 0.5 * size, centre + 0.5 * size].map(<(f64, f64, f64)>::from);
+        format!("(shape: Box(min: {min:?}, max: {max:?}), body: {body})")
+    });
+    format!("[{}]", Vec::from_iter(written).join(", "))
+}
+
+/// Ten boxes in the benchmark's liquid, held still and free. Then more and more cubes, each three spacings wide, in a
+/// fixed amount of liquid.
+fn bodies(criterion: &mut Criterion) {
+    const FREE: &str = "(density: 500)";
+    let mut group = group(criterion, "bodies");
+    let at_surface =
+        (0..9).map(|index| 0.2 * UVec3::new(index % 3, 0, index / 3).as_dvec3() + DVec3::new(0.1, 0.6, 0.1));
+    for (name, body) in [("ten held still", "None"), ("ten floating", FREE)] {
+        let solids = boxes(at_surface.clone().chain([DVec3::splat(0.3)]), DVec3::new(0.12, 0.08, 0.12), body);
+        let start = || blueprint(&[("solids", &solids)], Options::default()).start().unwrap();
+        time(&mut group, name, 100, start, Simulation::step_seconds);
+    }
+    for count in [0, 125, 250, 500, 1000] {
+        let centres = (0..count)
+            .map(|index| 0.12 * UVec3::new(index % 10, index / 100, index / 10 % 10).as_dvec3() + 0.07);
+        let solids = boxes(centres, DVec3::splat(0.06), FREE);
+        let set = [
+            ("domain.max", "(1.22, 1.4, 1.22)"),
+            ("fluids.0.shape.max", "(1.22, 1.22, 1.22)"),
+            ("solids", &solids),
+        ];
+        let start = || blueprint(&set, Options::default()).start().unwrap();
+        time(&mut group, &format!("{count} small"), 8, start, Simulation::step_seconds);
+    }
+}
+
 /// The benchmark's liquid, with what thermal stages need.
 const WARM: &str = "(density: 1000, viscosity: 1, temperature: 400, conductivity: 1, heat_capacity: 2000, emissivity: 0.9, \
                     latent_heat: 1e5, solidus: 300, liquidus: 320)";
 
-/// The laws of temperature have no defaults that suit it.
+/// The laws of temperature have no defaults that suit it, and a sponge has no default place.
 fn with_parameters(name: &str) -> &str {
     match name {
         "Linear" => "Linear(reference_temperature: 400, rate: 0.01)",
         "Exponential" => "Exponential(reference_temperature: 400, rate: 0.01)",
         "Walther" => "Walther(q: 4.5, y: 2)",
         "Vft" => "Vft(a: -4, b: 1000, c: 150)",
+        "Sponge" => "Sponge(from: (1.2, 0, 0), to: (1.6, 0, 0))",
         _ => name,
     }
 }
@@ -158,5 +195,5 @@ fn surfaces(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, whole_steps, volcano, variants, stages, surfaces);
+criterion_group!(benches, whole_steps, volcano, bodies, variants, stages, surfaces);
 criterion_main!(benches);
