@@ -7,7 +7,7 @@ use super::compile::{Argument, Compiled, MAX_REDUCTIONS, MAX_WRITTEN_PLANES, kin
 use super::loops::{ReduceBlock, convert};
 use super::program::{Input, Program};
 use super::registers::{BLOCK, BorrowedTable, Inputs, Registers, table_of};
-use crate::graph::{Place, Read, Step};
+use crate::graph::{Read, Step};
 use crate::lanes::{LaneTask, Lanes};
 use crate::particles::parallel::{self, Writable};
 use crate::particles::{ScalarKind, Set};
@@ -56,7 +56,7 @@ struct Sweep<'a> {
 impl Compiled {
     pub fn run(&self, program: &Program, step: &Step) {
         let (world, scratch) = (step.world, step.scratch);
-        let mut borrowed: ScratchVec<((Place, usize), Read<[f32]>)> = ScratchVec::new_in(scratch);
+        let mut borrowed: ScratchVec<(_, Read<[f32]>)> = ScratchVec::new_in(scratch);
         for node in &program.tape.nodes {
             let (place, component) = match &node.op {
                 Op::Lookup(TableSource::Shared(key), _) => (key.place, 0),

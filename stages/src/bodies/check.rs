@@ -58,6 +58,12 @@ pub fn check(physics: &Physics, first: usize, time: f64) -> Result<Vec<Problem>,
         let sizes = [(bounds.size() * physics.dimensions().mask()).max_element(), body.survey.thickness];
         warnings.extend(too_small(sizes, physics.spacing).map(|warning| at_solid(warning, index)));
     }
+    if let Some(index) = physics.solids.iter().position(|solid| solid.is_meltable) {
+        let warning = Problem::new(
+            "free bodies collide with this solid as it is at the start, even after it has melted",
+        );
+        warnings.push(at_solid(warning.help("keep the bodies clear of it"), index));
+    }
     for contact in ContactSearch::new(Arc::new(physics.clone()), &links).find(&moving, time, 0.0) {
         let (own, other) = match contact.other {
             Touched::Wall(solid, _) => (solids[contact.row], solid),

@@ -42,11 +42,14 @@ pub(super) struct Contact {
     pub touch: Touch,
 }
 
+/// A hinge, slider or weld of a body, and the index of the other solid unless that is the world.
+type RigidJoint = (Constraint, Option<usize>);
+
 /// What the search keeps from step to step. None of it changes.
 pub(super) struct ContactSearch {
     physics: Arc<Physics>,
-    /// For each row: the index among the solids, the hull, and the rigid joints as constraints with their other solids.
-    bodies: Vec<(usize, Hull, Vec<(Constraint, Option<usize>)>)>,
+    /// For each row: the index among the solids, the hull, and the rigid joints.
+    bodies: Vec<(usize, Hull, Vec<RigidJoint>)>,
     /// The indices of the solids that never move, and a tree of their bounding boxes.
     still: (Vec<usize>, BoxTree),
 }
@@ -56,7 +59,7 @@ struct Searcher<'a> {
     row: usize,
     solid: usize,
     posed: PosedHull<'a>,
-    joints: &'a [(Constraint, Option<usize>)],
+    joints: &'a [RigidJoint],
     /// The furthest that any of its points moves in the step, with half of the slack, m.
     travel: f64,
     /// A box that holds it throughout the step.
@@ -178,7 +181,7 @@ impl ContactSearch {
         &self,
         touch: &Touch,
         searcher: &Searcher,
-        &(constraint, other): &(Constraint, Option<usize>),
+        &(constraint, other): &RigidJoint,
     ) -> bool {
         match constraint {
             _ if other.is_some_and(|index| self.physics.solids[index].motion.displaces()) => false,

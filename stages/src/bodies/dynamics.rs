@@ -227,7 +227,9 @@ impl Dynamics {
     ) -> (Vec<bool>, Vec<DVec3>, Vec<DVec3>) {
         let (physics, links, contacts) =
             (&*self.physics, &self.links, &self.search.find(moving, time, length));
-        if contacts.is_empty() && links.is_empty() {
+        if contacts.is_empty()
+            && links.iter().all(|link| matches!(link.constraint, Constraint::Spring { .. }))
+        {
             return Default::default();
         }
         super::constraints::Constraints { physics, bodies: &self.bodies(), links, contacts, time, length }

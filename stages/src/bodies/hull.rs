@@ -96,7 +96,8 @@ impl PosedHull<'_> {
             for point in patch.points.iter().filter(|point| is_within(point.position, range)) {
                 // Where two edges line up, the obstacle's normal may be that of a face which this point does not meet.
                 let is_facing = |touch: &Touch| touch.normal.dot(self.rotation * point.normal) < -0.1;
-                near.extend(touch_at(self.to_scene(point.position)).filter(is_facing).filter(counts));
+                let is_met = |touch: &Touch| is_facing(touch) || touch.gap < -0.5 * survey.resolution;
+                near.extend(touch_at(self.to_scene(point.position)).filter(is_met).filter(counts));
             }
         }
         let slide = |touch: Touch| {
