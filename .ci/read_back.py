@@ -39,6 +39,19 @@ TAP = """Scene(
 )"""
 
 
+BRICK = """Scene(
+    spacing: 0.05,
+    duration: 0.1,
+    sample_every: 0.1,
+    domain: (min: (0, 0, 0), max: (1, 1, 1)),
+    solids: [(
+        shape: Box(min: (0.3, 0.4, 0.45), max: (0.7, 0.6, 0.55)),
+        body: (mass: 1, degrees_per_second: (200, 300, 400)),
+    )],
+    outputs: [Vtk],
+)"""
+
+
 def check_frame(vtu: Path, ply: Path, csv: Path, z_up: bool) -> int:
     """Returns the number of particles."""
     table = np.genfromtxt(csv, delimiter=",", names=True)
@@ -98,6 +111,22 @@ def check_empty_frame_and_splashsurf(lahar: Path, folder: Path) -> None:
     assert np.allclose(meshio.read(folder / "jet.obj").points.mean(axis=0)[[0, 2]], (0.5, 0.3), atol=0.02)
 
 
+def check_bodies(lahar: Path, folder: Path) -> None:
+    """The mesh of a spinning box in a VTK file is that box, in the pose that the table gives."""
+    folder.mkdir()
+    (folder / "scene.ron").write_text(BRICK)
+    subprocess.run([str(lahar), "run", "scene.ron", "--out", "."], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+    pose, grid = (
+        np.genfromtxt(folder / "bodies.csv", delimiter=",", names=True)[-1],
+        meshio.read(folder / "bodies_00001.vtu"),
+    )
+    arms, axis = grid.points - [pose[name] for name in "xyz"], -np.array([pose[f"q{name}"] for name in "xyz"])
+    at_rest = arms + 2 * np.cross(axis, np.cross(axis, arms) + pose["qw"] * arms)
+    assert pose["qw"] < 0.95 and np.allclose(np.abs(at_rest).max(axis=0), (0.2, 0.1, 0.05), atol=0.005)
+    a, b, c = at_rest[grid.cells_dict["triangle"]].transpose(1, 0, 2)
+    assert np.isclose(np.sum(a * np.cross(b, c)) / 6, 0.4 * 0.2 * 0.1, rtol=0.03)
+
+
 def main() -> None:
     lahar = Path(sys.argv[1]).resolve()
     with tempfile.TemporaryDirectory() as name:
@@ -126,6 +155,7 @@ def main() -> None:
         check_rasters(lahar, folder / "swiss", "EPSG:2056", 2_600_000, 1_200_000, 10, "AAIGrid")
         check_rasters(lahar, folder / "own_prj", "+proj=tmerc +lon_0=15.5 +lat_0=37 +datum=WGS84", 0, 0, 10, "AAIGrid")
         check_empty_frame_and_splashsurf(lahar, folder / "tap")
+        check_bodies(lahar, folder / "brick")
     print("VTK, PLY and CSV read back the same, and GeoTIFF in the right place")
 
 

@@ -7,6 +7,7 @@ use lahar_core::particles::Set;
 use lahar_core::problem::{Problem, rounded};
 use lahar_scenes::expect::Verdict;
 use lahar_scenes::{Diagnostic, EnergyBalance, Series, Simulation};
+use lahar_stages::bodies::BODIES_LEFT;
 use lahar_stages::heat::HeatBalance;
 use serde_json::{Map, Value, json};
 
@@ -15,13 +16,7 @@ use crate::console;
 /// The warnings that arose during the run.
 pub(crate) fn warnings(simulation: &Simulation) -> Vec<Diagnostic> {
     let state = simulation.state();
-    let may_overrun = state.count_of(Set::RESTING) > 0
-        && state.physics().solids.iter().any(|solid| solid.motion.displaces());
-    let advice = if may_overrun {
-        "a moving solid passes through what has frozen to the ground: keep it clear of that"
-    } else {
-        "try a shorter step, and keep the boundary's `guard` on"
-    };
+    let advice = "try a shorter step, and keep the boundary's `guard` on";
     let escaped = ("particles found beyond a wall", Some(advice), state.escaped() as u64);
     let counts = state
         .counters()
@@ -91,6 +86,11 @@ pub(crate) fn as_json(simulation: &Simulation) -> Value {
         (summary["device"], summary["on_host"]) = (device_as_json(&device), simulation.on_host().into());
         summary["traffic"] = json!({"dispatches": dispatches, "waits": waits, "bytes": bytes});
         summary["device_memory_bytes"] = simulation.device_memory().into();
+    }
+    if state.physics().bodies().next().is_some() {
+        let left = state.counter(BODIES_LEFT);
+        let present = state.physics().bodies().filter(|(_, body)| !body.state().has_left).count();
+        summary["bodies"] = json!({"present": present, "left": left});
     }
     for &(set, _) in state.companions() {
         summary["sets"][set.0] = state.count_of(set).into();

@@ -1,5 +1,6 @@
 //! The program, as a user or a script runs it.
 
+mod bodies;
 mod commands;
 mod files;
 mod folders;

@@ -10,6 +10,8 @@ const STIRRED: &str = "fluids.0.velocity=(1.5, -0.5, 0.5)";
 const BLOCK: &str = "solids=[(shape: Box(min: (0.66, -1, 0.2), max: (0.9, 0.3, 0.45)))]";
 const PADDLE: &str = "solids=[(shape: Box(min: (0.66, -1, -1), max: (0.9, 0.4, 1)), motion: Move(velocity: (-0.5, 0, 0))), \
                       (shape: Box(min: (0.7, -1, -1), max: (1.2, 0.2, 1)))]";
+const BODIES: &str = "solids=[(shape: Box(min: (0.15, 0.2, 0.15), max: (0.45, 0.41, 0.45)), body: (density: 500, degrees_per_second: (0, 90, 30))), \
+                      (shape: Sphere(centre: (0.7, 0.15, 0.3), radius: 0.15), body: (density: 2000, velocity: (-1, 0, 0)))]";
 const ROCKING: &str = "domain.motion=Rotate(centre: (0.8, 0, 0.3), degrees_per_second: 40)";
 const NOZZLES: &str = "emitters=[(position: (0.3, 0, 0.3), velocity: (0, 2, 0), radius: 0.1), \
                        (position: (1, 0.3, 0.3), rate: 0.1, direction: (-1, -1, 0), radius: 0.1, motion: Move(velocity: (0, 0, 1)))]";
@@ -36,7 +38,7 @@ pub fn variants() -> Vec<Case> {
         "pressure: IdealGas(force: Averaged), density: Continuity, viscosity: Artificial, boundary: BoxSprings, integrator: Euler",
         "pressure: Tait(exponent: 5.5), viscosity: Xsph, boundary: DynamicParticles(repulsion: 1), kernel: Gaussian(support: 2.4)",
         "density: Summation, viscosity: Morris, boundary: DistanceField(friction: 0.2, restitution: 0.3), time_step: Fixed",
-        "viscosity: Inviscid, boundary: Clamp(restitution: 0.5), stages: [SpeedLimit(max: 1.5), Shifting]",
+        "viscosity: Inviscid, boundary: Clamp(restitution: 0.5), stages: [SpeedLimit(max: 1.5), Shifting, Sponge(from: (0, 0, 0), to: (1, 0, 0))]",
         "pressure: Pcisph, viscosity: Muller, boundary: BoxSprings, kernel: Muller",
         "pressure: Pcisph, viscosity: Monaghan, stages: [AkinciTension(tension: 5, adhesion: 0.5)]",
         "pressure: Iisph, viscosity: Implicit, boundary: Clamp, kernel: Wendland, stages: [BeckerTension(tension: 5)]",
@@ -103,6 +105,7 @@ pub fn settings() -> Vec<Case> {
         ]),
         case(&[&[STIRRED, PADDLE, "pipeline.boundary=DynamicParticles"]]),
         case(&[&[STIRRED, PADDLE, "pipeline.pressure=Iisph"]]),
+        case(&[&[STIRRED, BODIES]]),
         case(&[&[STIRRED, ROCKING]]),
         case(&[&[STIRRED, ROCKING, "pipeline=(pressure: Dfsph, boundary: BoxSprings)"]]),
         case(&[&[STIRRED, ROCKING, "pipeline.boundary=DistanceField"]]),

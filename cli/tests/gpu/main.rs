@@ -1,6 +1,7 @@
 //! The solver on a GPU. Without an adapter only the shaders' text is checked, and each other test says that it was
 //! skipped. With `LAHAR_REQUIRE_GPU` set, they fail instead.
 
+mod bodies;
 mod cases;
 mod commands;
 mod one_step;

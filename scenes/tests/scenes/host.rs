@@ -59,7 +59,7 @@ fn a_solid_that_is_told_to_jump_glides_and_leaks_nothing() {
 }
 
 #[test]
-fn mistakes_change_nothing_and_changed_solids_are_not_lost_in_a_restart() {
+fn mistakes_change_nothing() {
     let mut simulation = start(&TANK);
     simulation.add_solid(paddle()).unwrap();
     let before = simulation.state().hash();
@@ -71,11 +71,39 @@ fn mistakes_change_nothing_and_changed_solids_are_not_lost_in_a_restart() {
         (simulation.move_solid("paddle", DVec3::Z, DQuat::IDENTITY, 1.0).map(drop), "plane"),
         (simulation.move_fluid(|_, at| at.x > 1.0, -0.2 * DVec3::X, DVec3::ZERO).map(drop), "no room"),
         (simulation.move_fluid(|_, _| true, -0.2 * DVec3::X, DVec3::ZERO).map(drop), "no room"),
-        (check(&dam(&TANK)).unwrap().resume(&simulation.checkpoint()).map(drop), "changed its solids"),
+        (simulation.pull_solid("paddle", DVec3::ZERO, DVec3::X), "no `body`"),
     ] {
         assert!(outcome.is_err_and(|error| error.to_string().contains(cause)), "{cause}");
     }
     assert_eq!(simulation.state().hash(), before);
+}
+
+#[test]
+fn a_run_whose_solids_the_host_has_changed_resumes_with_the_same_bits() {
+    let scene =
+        [&TANK[..], &[r#"solids=[(name: "rock", shape: Sphere(centre: (1.4, 0), radius: 0.1))]"#]].concat();
+    let mut simulation = start(&scene);
+    simulation.add_solid(paddle()).unwrap();
+    let raft = Solid::new(shapes::Box::new([1.0, 0.5], [1.3, 0.7])).name("raft".to_owned());
+    simulation.add_solid(raft.body(lahar_scenes::scene::Body::new().density(500.0))).unwrap();
+    simulation.advance_to(0.05).unwrap();
+    simulation.remove_solid("rock").unwrap();
+    simulation.move_solid("paddle", 0.1 * DVec3::X, DQuat::IDENTITY, 0.2).unwrap();
+    simulation.pull_solid("raft", DVec3::new(1.15, 0.6, 0.0), DVec3::new(1.3, 0.7, 0.0)).unwrap();
+    simulation.advance_to(0.1).unwrap();
+
+    let mut checkpoint = simulation.checkpoint();
+    let mut resumed = check(&dam(&scene)).unwrap().resume(&checkpoint).unwrap();
+    simulation.advance_to(0.6).and(resumed.advance_to(0.6)).unwrap();
+    assert_eq!(resumed.state().hash(), simulation.state().hash());
+    let raft = resumed.state().physics().bodies().next().unwrap().1.state().position;
+    assert!(raft.distance(DVec3::new(1.3, 0.7, 0.0)) < 0.1, "{raft}");
+
+    // Lahar 0.1 recorded only that the solids had changed.
+    checkpoint.snapshot.values.iter_mut().find(|(name, _)| name.contains("by the host")).unwrap().1 =
+        "true".to_owned();
+    let refusal = check(&dam(&scene)).unwrap().resume(&checkpoint).err().unwrap();
+    assert!(refusal.to_string().contains("changed its solids"));
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! Tests of scenes, from their text to their results. They form one program, so that it is linked only once.
 
 mod behaviour;
+mod bodies;
+mod body_mechanics;
 mod defaults;
 mod edits;
 mod emitters;

@@ -211,3 +211,27 @@ fn an_override_that_a_comparison_replaces_gives_a_warning() {
     assert!(is_warned(&[BOTH_SOLVERS, "pipeline.pressure=Dfsph"]));
     assert!(!is_warned(&[BOTH_SOLVERS]) && !is_warned(&["pipeline.pressure=Dfsph"]));
 }
+
+#[test]
+fn a_dropped_box_is_drawn_where_it_is_can_be_dragged_and_survives_a_change_of_solver() {
+    let mut bench = bench(&["domain.max=(2.4, 1.4, 0.9)"]);
+    let start = DVec3::new(1.5, 1.0, 0.45);
+    bench.drop_body(start).unwrap();
+    assert!(bench.drop_body(start).is_err_and(|refusal| refusal.message.contains("starts inside")));
+    let centre = |bench: &mut Bench| bench.snapshots()[0].poses[0].unwrap().transform_point3(start);
+    let before = bench.snapshots().remove(0);
+    advance(&mut bench, 0.2);
+    assert!(
+        centre(&mut bench).y < 0.85
+            && before.poses[0].unwrap().transform_point3(start).distance(start) < 1e-9
+    );
+    assert_eq!(before.geometry.solids().count(), 1);
+
+    assert_eq!(bench.edit(None, &edit("pipeline.pressure", "Dfsph")).unwrap(), ChangeOutcome::Continued);
+    let snapshot = bench.snapshots().remove(0);
+    assert_eq!(snapshot.body_along(DVec3::new(0.5, 5.0, 0.45), DVec3::NEG_Y), None);
+    let hold = snapshot.body_along(start.with_y(5.0), DVec3::NEG_Y).unwrap();
+    bench.pull(Some(Pull { towards: DVec3::new(1.9, 1.3, 0.45), ..hold }));
+    advance(&mut bench, 1.2);
+    assert!(centre(&mut bench).x > 1.75 && centre(&mut bench).y > 0.7, "{}", centre(&mut bench));
+}

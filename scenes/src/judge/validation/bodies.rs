@@ -3,7 +3,7 @@
 //! Most come at two spacings. In the case whose name ends in `_odd`, the spacing divides none of the scene's lengths.
 
 use super::analysis::Analysis;
-use super::case::Exception::Unsuited;
+use super::case::Exception::{Unsuited, With};
 use super::case::Tier::{Full, Quick};
 use super::case::{Case, Exception, Judge, Settings, case};
 use super::flows::of_scheme;
@@ -11,7 +11,13 @@ use super::flows::of_scheme;
 const DENSITY: &str = "solids.0.body.density";
 
 const LIGHT_BOX: [(&str, &str); 2] = [(DENSITY, "100"), ("expect.height.reference.value", "0.352")];
-const HEAVY_BOX: [(&str, &str); 2] = [(DENSITY, "900"), ("expect.height.reference.value", "0.288")];
+/// This box starts two thirds of a spacing above its rest. Set down on the surface, it would dive, and a film of water
+/// one particle thick does not drain from a level deck.
+const HEAVY_BOX: [(&str, &str); 3] = [
+    (DENSITY, "900"),
+    ("solids.0.shape", "Box(min: (0.4, 0.212), max: (0.8, 0.332))"),
+    ("expect.height.reference.value", "0.25867"),
+];
 const ODD: (&str, &str) = ("spacing", "0.0173");
 /// The draught's error is measured in spacings.
 const ODD_SCALE: (&str, &str) = ("expect.height.scale", "0.0173");
@@ -29,6 +35,7 @@ const NO_BODIES: Exception = Unsuited("it cannot move a free body");
 
 const fn thrown(name: &'static str, slots: &'static [&'static str], settings: Settings) -> Case {
     Case {
+        quick: &[("duration", "0.2")],
         scene: "thrown_body",
         settings,
         judge: Judge::Analysis(Analysis::TotalMomentum { tolerance: 1e-4 }),
@@ -36,6 +43,14 @@ const fn thrown(name: &'static str, slots: &'static [&'static str], settings: Se
             ("boundary", "Ghost", NO_BODIES),
             ("boundary", "Clamp", NO_BODIES),
             ("boundary", "BoxSprings", NO_BODIES),
+            ("scheme", "Muller2003", NO_BODIES),
+            // `TensileControl` changes the liquid's own momentum wherever the pressure is negative.
+            ("scheme", "Accurate", With(&[("pipeline.pressure", "(background_pressure: 30000)")])),
+            (
+                "scheme",
+                "DeltaPlusSph",
+                Unsuited("its shifting and tensile control change the liquid's own momentum"),
+            ),
         ],
         ..case(name, slots)
     }
@@ -63,7 +78,12 @@ pub(super) const CASES: &[Case] = &[
     of_scheme("light_box", "floating_box", Full, &LIGHT_BOX),
     of_scheme("light_box_odd", "floating_box", Full, &[LIGHT_BOX[0], LIGHT_BOX[1], ODD, ODD_SCALE]),
     of_scheme("heavy_box", "floating_box", Full, &HEAVY_BOX),
-    of_scheme("heavy_box_odd", "floating_box", Full, &[HEAVY_BOX[0], HEAVY_BOX[1], ODD, ODD_SCALE]),
+    of_scheme(
+        "heavy_box_odd",
+        "floating_box",
+        Full,
+        &[HEAVY_BOX[0], HEAVY_BOX[1], HEAVY_BOX[2], ODD, ODD_SCALE],
+    ),
     of_scheme("floating_bar", "floating_bar", Full, &[]),
     of_scheme("floating_bar_odd", "floating_bar", Full, &[ODD_BAR]),
     of_scheme("floating_plank", "floating_bar", Full, &PLANK),
@@ -74,8 +94,8 @@ pub(super) const CASES: &[Case] = &[
     of_scheme("light_cylinder_odd", "released_cylinder", Full, &[LIGHT_CYLINDER[0], LIGHT_CYLINDER[1], ODD]),
     of_scheme("heavy_cylinder", "released_cylinder", Full, &HEAVY_CYLINDER),
     of_scheme("heavy_cylinder_odd", "released_cylinder", Quick, &[HEAVY_CYLINDER[0], HEAVY_CYLINDER[1], ODD]),
-    thrown("thrown_body", &["pressure", "boundary", "integrator", "viscosity"], &[]),
-    thrown("thrown_body_odd", &["scheme"], &[("spacing", "0.0233")]),
+    thrown("thrown_body", &["pressure", "boundary", "integrator", "viscosity", "scheme"], &[]),
+    thrown("thrown_body_odd", &["boundary"], &[("spacing", "0.0233")]),
     Case { judge: HEAVE, ..of_scheme("heaving_sphere", "heaving_sphere", Full, &[]) },
     Case {
         judge: HEAVE,

@@ -9,6 +9,7 @@ const AT_REST: &[&str] = &["pressure", "density", "boundary", "kernel"];
 
 const STILL: &[(&str, &str, Exception)] = &[
     NO_FREE_SURFACE[0],
+    NO_FREE_SURFACE[2],
     (
         "kernel",
         "Muller",
@@ -79,7 +80,7 @@ const THERMAL_LAWS: &[(&str, &str, Exception)] = &[
 
 const SYRUP_LAW: &str = "materials.syrup.viscosity_law";
 
-/// The variants that do not support a free surface.
+/// The variants that do not support a free surface, or a flow that covers the whole tank.
 const NO_FREE_SURFACE: &[(&str, &str, Exception)] = &[
     ("stages", "Transport", Unsuited("it is for flows with no free surface")),
     ("scheme", "TransportVelocity", Unsuited("it is for flows with no free surface")),

@@ -75,7 +75,7 @@ pub(super) const CASES: [Case; 48] = [
     Case {
         judge: Judge::Analysis(Analysis::Oscillation { period: (0.80179, 0.015), loss: Some((0.182, 0.02)) }),
         ..of_scheme(
-            "damped_wave",
+            "wave_in_sponge",
             "standing_wave",
             Tier::Full,
             &[("pipeline.stages", "[Sponge(from: (-2, 0), to: (-1, 0), rate: 0.5)]")],
