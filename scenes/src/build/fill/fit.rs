@@ -95,7 +95,14 @@ fn measure(body: &Body, index: IVec3, bounds: &Bounds) -> Option<Cell> {
     let (fraction, centroid) = (total / dimensions.volume(DVec3::splat(parts as f64)), moment / total);
     let position =
         if fraction > 0.0 && body.distance(centroid) < 0.5 * deepest.0 { centroid } else { deepest.1 };
-    (fraction > 5e-3).then_some(if fraction > 0.995 { whole } else { Cell { position, fraction, ..whole } })
+    // In a gap much narrower than a spacing, the two walls alone would compress a particle far beyond its rest density.
+    let is_wall = |offset: DVec3| body.posed_solids.clearance(position + 0.4 * spacing * offset) < 0.0;
+    let is_squeezed = || dimensions.axes().any(|axis| is_wall(axis.unit()) && is_wall(-axis.unit()));
+    (fraction > 5e-3 && !is_squeezed()).then_some(if fraction > 0.995 {
+        whole
+    } else {
+        Cell { position, fraction, ..whole }
+    })
 }
 
 /// Adds to `chosen` as many of the cut cells as their fractions add up to, and returns the remaining volume, in lattice
