@@ -5,6 +5,7 @@
 mod buoyancy;
 mod energy;
 mod gentle_flow;
+mod grounding;
 mod measures;
 mod spin;
 mod voids;
@@ -43,6 +44,8 @@ pub(crate) struct Monitor {
     gentle_flow: gentle_flow::GentleFlow,
     buoyancy: buoyancy::Buoyancy,
     spin: spin::Spin,
+    #[serde(default)]
+    grounding: grounding::Grounding,
 }
 
 impl Monitor {
@@ -83,6 +86,7 @@ impl Monitor {
         self.gentle_flow.observe(state);
         self.buoyancy.observe(state);
         self.spin.observe(state);
+        self.grounding.observe(state);
     }
 
     /// A copy of the monitor that has also observed the present state.
@@ -127,6 +131,7 @@ impl Monitor {
                 .or(self.gentle_flow.warning(state, properties))
                 .filter(|_| is_undisturbed),
             self.spin.warning().filter(|_| is_undisturbed),
+            self.grounding.warning(state.physics()),
         ];
         all.into_iter().flatten().collect()
     }
