@@ -213,7 +213,7 @@ impl<'de> Deserialize<'de> for Point {
     }
 }
 
-/// A direction in space as a scene writes it: `X`, `Y`, `Z`, or three components.
+/// A direction in space as a scene writes it: `X`, `Y`, `Z`, or its components.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Direction(pub DVec3);
 
@@ -238,7 +238,8 @@ impl<'de> Deserialize<'de> for Direction {
         let direction = raw
             .into_rust::<Axis>()
             .map(Self::from)
-            .or_else(|_| raw.into_rust::<[f64; 3]>().map(|parts| Self(parts.into())));
+            .or_else(|_| raw.into_rust::<[f64; 3]>().map(|parts| Self(parts.into())))
+            .or_else(|_| raw.into_rust::<[f64; 2]>().map(|[x, y]| Self(DVec3::new(x, y, 0.0))));
         direction
             .map_err(|_| de::Error::custom("a direction is X, Y, Z, or three components such as (0, 0, 1)"))
     }

@@ -94,6 +94,14 @@ fn with_mass_and_motion(
     };
     let centre =
         given.centre_of_mass.map_or(Ok(survey.centroid), |at| dimensions.vector("centre_of_mass", at))?;
+    let size =
+        survey.surface.iter().map(|point| point.position.distance(survey.centroid)).fold(0.0, f64::max);
+    if centre.distance(survey.centroid) > 3.0 * size {
+        let problem = Problem::new("the centre of mass lies far outside the body");
+        return Err(problem
+            .help("give it in the scene's coordinates, not relative to the body")
+            .at("centre_of_mass"));
+    }
     let mut body = RigidBody::new(survey, mass, centre, dimensions);
     if let Some(inertia) = given.inertia {
         let moments = per_axis("inertia", inertia, dimensions, |moment| Some(DVec3::splat(moment)))?;

@@ -138,6 +138,20 @@ fn a_stone_sinks_through_thick_liquid_at_one_speed_whether_the_viscosity_is_expl
 }
 
 #[test]
+fn a_sunken_box_is_reported_to_lack_buoyancy_and_a_narrow_gap_under_it_starts_dry() {
+    for (gap, is_reported) in [(0.0, true), (0.012, true), (0.06, false)] {
+        let solids = format!(
+            "solids=[(shape: Box(min: (0.36, {gap}), max: (0.54, {})), body: (density: 500))]",
+            gap + 0.09
+        );
+        let simulation = run(&[&POOL[..], &[&solids, "fluids.0.hydrostatic=true", "duration=0.5"]].concat());
+        let said = String::from_iter(simulation.warnings().iter().map(|warning| warning.summary()));
+        assert_eq!(said.contains("no particles get beneath it"), is_reported, "{gap}: {said}");
+        assert!(states(&simulation)[0].turned.length() < 0.1, "{gap}: {:?}", states(&simulation));
+    }
+}
+
+#[test]
 fn a_body_that_leaves_by_an_open_face_is_removed_and_counted() {
     let solids =
         "solids=[(shape: Sphere(centre: (0.7, 0.7), radius: 0.1), body: (density: 500, velocity: (3, 0)))]";
@@ -157,6 +171,7 @@ fn each_mistake_is_refused_with_its_cause() {
         ("solids.0.body.mass=3", "either `density` or `mass`"),
         ("solids.0.body.density=0", "`density`"),
         ("solids.0.body.inertia=(1, 2, 3)", "write one number"),
+        ("solids.0.body.centre_of_mass=(0, 9)", "far outside"),
         ("solids.0.body.restitution=2", "`restitution`"),
         ("solids.0.motion=Move(velocity: (1, 0))", "either `body` or `motion`"),
         ("solids.0.shape=HalfSpace(point: (0, 0.5), normal: (0, -1))", "closed shape"),

@@ -117,3 +117,30 @@ fn a_moving_solid_pushes_a_body_and_carries_one_that_is_joined_to_it() {
         assert_near(states(&simulation)[0].position.x, 0.3 - gap + simulation.state().time(), 0.003);
     }
 }
+
+const FLAT: [&str; 2] = ["dimensions=2", "domain=(min: (0, 0), max: (1.6, 1))"];
+
+#[test]
+fn friction_stops_a_box_and_rolls_a_disc_in_two_dimensions() {
+    let solids = "solids=[
+        (shape: Box(min: (0.1, 0), max: (0.3, 0.1)), body: (density: 500, velocity: (1, 0), friction: 0.5)),
+        (shape: Sphere(centre: (0.8, 0.1), radius: 0.1), body: (density: 500, velocity: (1, 0))),
+    ]";
+    let bodies = states(&dry(&[&FLAT[..], &[solids]].concat()));
+    assert_near(bodies[0].position.distance(DVec3::new(0.2 + 1.0 / 9.81, 0.05, 0.0)), 0.0, 0.002);
+    assert_near(bodies[1].velocity.linear.distance(DVec3::X * 2.0 / 3.0), 0.0, 0.01);
+}
+
+#[test]
+fn a_flap_that_is_hinged_in_the_floor_falls_until_its_tip_meets_it() {
+    let flap = r#"solids=[(name: "flap", shape: Box(min: (0.5, 0), max: (0.6, 0.4)), body: (density: 500, degrees_per_second: -100))]"#;
+    let simulation = dry(&[
+        &FLAT[..],
+        &[flap, r#"joints=[Hinge(solid: "flap", at: (0.55, 0))]"#, "duration=1.2"],
+    ]
+    .concat());
+    // The outer tenth of the flap can touch the floor.
+    let [earliest, latest] = [0.358_f64, 0.4].map(|height| (height / 0.05).atan());
+    let angle = -states(&simulation)[0].turned.z;
+    assert!((earliest..latest).contains(&angle), "{}", angle.to_degrees());
+}

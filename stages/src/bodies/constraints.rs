@@ -74,11 +74,15 @@ impl Constraints<'_> {
             let other = if let Touched::Body(row, _) = contact.other { Some(row) } else { None };
             add_impulse(contact.row, other, balls.map_or(DVec3::ZERO, |balls| world.contact_impulse(balls)));
         }
+        let mask = self.physics.dimensions().mask();
         for ((moving, handle), shift) in moving.iter_mut().zip(&world.handles).zip(&world.shifts) {
             if let Some(body) = handle.map(|handle| &world.rapier.bodies[handle]) {
-                let (pose, velocity) = (body.position(), Spatial::new(body.linvel(), body.angvel()));
-                *moving =
-                    Some(Moving { position: pose.translation - shift, rotation: pose.rotation, velocity });
+                let (pose, velocity) = (body.position(), Spatial::new(body.linvel() * mask, body.angvel()));
+                *moving = Some(Moving {
+                    position: (pose.translation - shift) * mask,
+                    rotation: pose.rotation,
+                    velocity,
+                });
             }
         }
         (world.handles.iter().map(Option::is_some).collect(), ropes, impulses)
@@ -145,10 +149,10 @@ impl Constraints<'_> {
             (position + world.shifts[row], self.physics.dimensions() == Dimensions::Three);
         Some(*world.handles[row].get_or_insert_with(|| {
             let mass = rapier::MassProperties::with_inertia_matrix(DVec3::ZERO, body.mass, body.inertia);
+            // In two dimensions z is not locked, because rapier's friction needs a finite mass along both tangents.
             let builder =
                 with_motion(RigidBodyBuilder::dynamic(), Pose::from_parts(position, rotation), velocity)
                     .additional_mass_properties(mass)
-                    .enabled_translations(true, true, is_spatial)
                     .enabled_rotations(is_spatial, is_spatial, true);
             world.rapier.insert_body(builder)
         }))

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use lahar_core::engine::Constraint;
-use lahar_core::geometry::{BoxTree, Face, Placement, RigidBody, Spatial};
+use lahar_core::geometry::{BoxTree, Face, Placement, RigidBody, Spatial, SurfacePoint};
 use lahar_core::glam::{DMat3, DQuat};
 use lahar_core::prelude::*;
 use rayon::prelude::*;
@@ -42,8 +42,24 @@ pub(super) struct Contact {
     pub touch: Touch,
 }
 
-/// A hinge, slider or weld of a body, and the index of the other solid unless that is the world.
-type RigidJoint = (Constraint, Option<usize>);
+/// A hinge, slider or weld of a body.
+struct RigidJoint {
+    constraint: Constraint,
+    /// The index of the other solid, or `None` for the world.
+    other: Option<usize>,
+    /// For a hinge, the distance of the body's furthest point from the axis, m.
+    reach: f64,
+}
+
+impl RigidJoint {
+    fn new(&Link { constraint, other, .. }: &Link, body: &RigidBody) -> Self {
+        let from_axis = |point: &SurfacePoint| match constraint {
+            Constraint::Hinge { at, axis, .. } => (point.position - at).reject_from_normalized(axis).length(),
+            _ => 0.0,
+        };
+        Self { constraint, other, reach: body.survey.surface.iter().map(from_axis).fold(0.0, f64::max) }
+    }
+}
 
 /// What the search keeps from step to step. None of it changes.
 pub(super) struct ContactSearch {
@@ -70,7 +86,7 @@ impl ContactSearch {
     pub fn new(physics: Arc<Physics>, links: &[Link]) -> Self {
         let with_joints = |(row, (index, body)): (usize, (usize, &RigidBody))| {
             let rigid = links.iter().filter(|link| link.row == row && link.constraint.is_rigid());
-            (index, Hull::new(body), rigid.map(|link| (link.constraint, link.other)).collect())
+            (index, Hull::new(body), rigid.map(|link| RigidJoint::new(link, body)).collect())
         };
         let bodies = physics.bodies().enumerate().map(with_joints).collect();
         let still = Vec::from_iter(
@@ -181,13 +197,18 @@ impl ContactSearch {
         &self,
         touch: &Touch,
         searcher: &Searcher,
-        &(constraint, other): &RigidJoint,
+        &RigidJoint { constraint, other, reach }: &RigidJoint,
     ) -> bool {
         match constraint {
             _ if other.is_some_and(|index| self.physics.solids[index].motion.displaces()) => false,
             Constraint::Hinge { at, axis, .. } => {
-                let from_axis = (touch.point - at).reject_from_normalized(axis).length();
-                touch.normal.dot(axis).abs() > 0.9 || from_axis < 1.5 * searcher.posed.body.survey.thickness
+                let body = searcher.posed.body;
+                // A flap that is hinged in a wall sinks its foot into that wall as it tilts. Only its tip can meet it.
+                let is_mount =
+                    ((at - touch.point).dot(touch.normal) + touch.gap).abs() < 0.5 * body.survey.thickness;
+                let foot = (1.5 * body.survey.thickness).max(if is_mount { 0.9 * reach } else { 0.0 });
+                touch.normal.dot(axis).abs() > 0.9
+                    || (touch.point - at).reject_from_normalized(axis).length() < foot
             }
             Constraint::Slider { axis } => touch.normal.dot(axis).abs() < 0.1,
             _ => true,
@@ -197,7 +218,7 @@ impl ContactSearch {
 
 impl Searcher<'_> {
     fn is_joined_to(&self, solid: usize) -> bool {
-        self.joints.iter().any(|&(_, other)| other == Some(solid))
+        self.joints.iter().any(|joint| joint.other == Some(solid))
     }
 
     /// The points of this body that touch another body, once that body has been moved by `offset`, m.

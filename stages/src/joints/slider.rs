@@ -10,7 +10,7 @@ parameters! {
     pub struct Slider {
         /// The name of the body.
         solid: String,
-        /// The direction: X, Y, Z, or three components.
+        /// The direction: X, Y, Z, or a vector.
         axis: Direction,
         /// The name of the solid at the other end. By default the world.
         to: Option<String> = None,
