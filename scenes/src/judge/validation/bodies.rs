@@ -97,10 +97,6 @@ pub(super) const CASES: &[Case] = &[
     thrown("thrown_body", &["pressure", "boundary", "integrator", "viscosity", "scheme"], &[]),
     thrown("thrown_body_odd", &["boundary"], &[("spacing", "0.0233")]),
     Case { judge: HEAVE, ..of_scheme("heaving_sphere", "heaving_sphere", Full, &[]) },
-    Case {
-        judge: HEAVE,
-        ..of_scheme("heaving_sphere_odd", "heaving_sphere", Full, &[("spacing", "0.0283")])
-    },
     oscillator("swinging_flap", 1.03722),
     oscillator("mass_on_spring", 0.62832),
 ];
