@@ -4,11 +4,12 @@
 //! a changed one only when you can say why it changed.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Mutex;
+use std::thread;
 
 use lahar_scenes::scene::Pipeline;
 use lahar_scenes::stages::probes::{CentreOfMass, Compression, Energy, Front};
 use lahar_scenes::{Blueprint, Document, Options, Simulation, registry};
-use rayon::prelude::*;
 
 const HEADER: &str = "steps  front (m)  centre (m)  energy (%)  compression (%)  state hash";
 
@@ -75,12 +76,17 @@ fn pin(spacing: &str, tables: &[(String, Vec<Combination>)]) {
     let changes = BTreeMap::from_iter(all.map(|variants| {
         (variants, Vec::from_iter(variants.iter().copied().filter(|&own| !is_default(own))))
     }));
-    let distinct = Vec::from_iter(BTreeSet::from_iter(changes.values()));
-    let lines: BTreeMap<_, _> = distinct
-        .into_par_iter()
-        .with_max_len(1)
-        .map(|variants| (variants, describe(spacing, variants)))
-        .collect();
+    let waiting = Mutex::new(BTreeSet::from_iter(changes.values()));
+    // These are plain threads, because a rayon worker that waited for one run would start the next on top of it.
+    let lines: BTreeMap<_, _> = thread::scope(|scope| {
+        let next = || waiting.lock().unwrap().pop_first();
+        let work = move || {
+            Vec::from_iter(std::iter::from_fn(next).map(|variants| (variants, describe(spacing, variants))))
+        };
+        let workers =
+            Vec::from_iter((0..thread::available_parallelism().unwrap().get()).map(|_| scope.spawn(work)));
+        workers.into_iter().flat_map(|worker| worker.join().unwrap()).collect()
+    });
     for (name, combinations) in tables {
         pin_table(name, combinations, |variants| &lines[&changes[variants]]);
     }
