@@ -138,17 +138,27 @@ fn a_stone_sinks_through_thick_liquid_at_one_speed_whether_the_viscosity_is_expl
 }
 
 #[test]
-fn a_sunken_box_is_reported_to_lack_buoyancy_and_a_narrow_gap_under_it_starts_dry() {
-    for (gap, is_reported) in [(0.0, true), (0.012, true), (0.06, false)] {
-        let solids = format!(
-            "solids=[(shape: Box(min: (0.36, {gap}), max: (0.54, {})), body: (density: 500))]",
-            gap + 0.09
-        );
-        let simulation = run(&[&POOL[..], &[&solids, "fluids.0.hydrostatic=true", "duration=0.5"]].concat());
-        let said = String::from_iter(simulation.warnings().iter().map(|warning| warning.summary()));
-        assert_eq!(said.contains("no particles get beneath it"), is_reported, "{gap}: {said}");
-        assert!(states(&simulation)[0].turned.length() < 0.1, "{gap}: {:?}", states(&simulation));
+fn a_light_box_rises_from_the_floor_and_a_heavy_one_lies_there_with_its_buoyancy() {
+    let probes = r#"probes={"lift": Force(solid: "box", axis: Y)}"#;
+    let sunken = |gap: f64, density: f64, pipeline: &str| {
+        let shape = format!("Box(min: (0.36, {gap}), max: (0.54, {}))", gap + 0.12);
+        let solids = format!(r#"solids=[(name: "box", shape: {shape}, body: (density: {density}))]"#);
+        run(&[&POOL[..], &[&solids, probes, pipeline, "fluids.0.hydrostatic=true", "duration=2.4"]].concat())
+    };
+    for pipeline in ["pipeline.pressure=Tait", "pipeline.pressure=Dfsph", "pipeline.boundary=DistanceField"] {
+        // A gap of 0.4 spacings must start dry, or the particles in it would throw the box.
+        for gap in [0.0, 0.012] {
+            let height = states(&sunken(gap, 500.0, pipeline))[0].position.y;
+            assert_near(height, 0.29, 0.05);
+        }
+        let stone = sunken(0.0, 1500.0, pipeline);
+        let lifts = &stone.probes()[0].value[stone.probes()[0].value.len() / 2..];
+        assert_near(lifts.iter().sum::<f64>() / lifts.len() as f64, 9810.0 * 0.18 * 0.12, 15.0);
+        assert_near(states(&stone)[0].position.y, 0.06, 1e-3);
     }
+    // The guard finds how wet a body is.
+    let warnings = sunken(0.0, 500.0, "pipeline.boundary=StaticParticles(guard: false)").warnings();
+    assert!(warnings.iter().any(|warning| warning.summary().contains("no particles get beneath it")));
 }
 
 #[test]

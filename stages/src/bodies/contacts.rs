@@ -68,6 +68,8 @@ pub(super) struct ContactSearch {
     bodies: Vec<(usize, Hull, Vec<RigidJoint>)>,
     /// The indices of the solids that never move, and a tree of their bounding boxes.
     still: (Vec<usize>, BoxTree),
+    /// The indices of the solids that have a prescribed motion.
+    prescribed: Vec<usize>,
 }
 
 /// One body during one search.
@@ -93,7 +95,9 @@ impl ContactSearch {
             (0..physics.solids.len()).filter(|&index| !physics.solids[index].motion.displaces()),
         );
         let tree = BoxTree::new(still.iter().map(|&index| physics.solids[index].shape.bounds()));
-        Self { physics, bodies, still: (still, tree) }
+        let prescribed =
+            (0..physics.solids.len()).filter(|&index| physics.solids[index].motion.is_prescribed()).collect();
+        Self { physics, bodies, still: (still, tree), prescribed }
     }
 
     /// The contacts that can arise in a step that begins at `time` and lasts `length`, s. A body that has left the
@@ -103,19 +107,8 @@ impl ContactSearch {
         let searchers =
             Vec::from_iter((0..moving.len()).filter_map(|row| self.searcher(row, moving[row]?, length)));
         let tree = BoxTree::new(searchers.iter().map(|searcher| searcher.bounds));
-        let prescribed = Vec::from_iter(
-            (0..physics.solids.len()).filter(|&index| physics.solids[index].motion.is_prescribed()),
-        );
         let of_body = |searcher: &Searcher| {
-            let (mut contacts, mut solids) = (self.with_domain(searcher, time, length), prescribed.clone());
-            let wrapping = physics.domain.wrapped(searcher.posed.position) - searcher.posed.position;
-            for image in physics.domain.images(searcher.bounds.shifted(wrapping)) {
-                self.still.1.visit(&image, |item| solids.push(self.still.0[item]));
-            }
-            solids.sort_unstable();
-            solids.dedup();
-            contacts
-                .extend(solids.into_iter().flat_map(|solid| self.with_solid(searcher, solid, time, length)));
+            let mut contacts = self.with_walls(searcher, time, length);
             for image in physics.domain.images(searcher.bounds) {
                 let offset = searcher.bounds.min - image.min;
                 tree.visit(&image, |other| contacts.extend(searcher.with_body(&searchers[other], offset)));
@@ -123,6 +116,29 @@ impl ContactSearch {
             contacts
         };
         searchers.par_iter().with_min_len(8).flat_map_iter(of_body).collect()
+    }
+
+    /// The distance, m, from the body in a row to a wall or a fixed solid that could bear it against the direction `up`,
+    /// if there is one within `range`, m.
+    pub fn gap_below(&self, row: usize, pose: Moving, up: DVec3, range: f64, time: f64) -> Option<f64> {
+        let searcher = self.searcher(row, pose, 0.0)?;
+        let searcher = Searcher { travel: 0.5 * range, bounds: searcher.bounds.grown(range), ..searcher };
+        let touches = self.with_walls(&searcher, time, 0.0).into_iter().map(|contact| contact.touch);
+        touches.filter(|touch| touch.normal.dot(up) > 0.5).map(|touch| touch.gap).reduce(f64::min)
+    }
+
+    /// A body's contacts with the domain's walls and with the solids that are not free.
+    fn with_walls(&self, searcher: &Searcher, time: f64, length: f64) -> Vec<Contact> {
+        let (domain, mut solids) = (&self.physics.domain, self.prescribed.clone());
+        let wrapping = domain.wrapped(searcher.posed.position) - searcher.posed.position;
+        for image in domain.images(searcher.bounds.shifted(wrapping)) {
+            self.still.1.visit(&image, |item| solids.push(self.still.0[item]));
+        }
+        solids.sort_unstable();
+        solids.dedup();
+        let mut contacts = self.with_domain(searcher, time, length);
+        contacts.extend(solids.into_iter().flat_map(|solid| self.with_solid(searcher, solid, time, length)));
+        contacts
     }
 
     fn searcher(&self, row: usize, moving: Moving, length: f64) -> Option<Searcher<'_>> {

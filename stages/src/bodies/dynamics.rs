@@ -8,57 +8,21 @@ use std::sync::Arc;
 use lahar_core::engine::Constraint;
 use lahar_core::geometry::{BodyState, RigidBody, Spatial, rotation_by, rotation_vector};
 use lahar_core::prelude::*;
-use lahar_core::serde::{Deserialize, Serialize};
 
 use super::contacts::{ContactSearch, Moving};
-use super::links::{Link, allowed_motions, rigid_forces};
-use super::loads::{BODIES, EXPLICIT, IMPULSE, ROW, VISCOUS};
+use super::links::{Link, allowed_motions};
+use super::loads::{BODIES, EXPLICIT, IMPULSE, ROW, VISCOUS, WETTING};
+use super::memory::{Forces, MEMORY, Memory};
 use super::mobility::{Mobility, lightness};
 use super::response::{PROJECTED, RESPONSES, SOLVED};
+use super::seepage::{self, Grounded};
 use super::traced::FreeBodies;
 use crate::integrator::Tableau;
 
 pub(super) const LEFT: Counter = Counter::new("bodies that left by an open face");
 
-const MEMORY: Shared<Memory> = Shared::new("forces on the bodies");
 /// The greatest speed of any point of any body, m/s.
 const TOP_SPEED: Shared<f64> = Shared::new("top speed of the bodies");
-
-/// What is carried from step to step, besides the bodies' states.
-#[derive(Default, Serialize, Deserialize)]
-#[serde(crate = "lahar_core::serde", default)]
-struct Memory {
-    bodies: Vec<Forces>,
-    /// The fraction of the next step for which its opening kick lasts.
-    opening_fraction: f64,
-    /// For how long the bodies have been kicked since their last drift, s.
-    kicked: f64,
-    /// The force of each rope on its body, N.
-    ropes: Vec<DVec3>,
-}
-
-/// The forces on one body, with their torques about its centre of mass.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
-#[serde(crate = "lahar_core::serde", default)]
-struct Forces {
-    /// Gravity, springs and a host program's pull.
-    applied: Spatial,
-    /// The pressure that an iterative solver last found.
-    solved: Spatial,
-    /// The sum of the applied forces and the liquid's, which the kicks use.
-    total: Spatial,
-    /// What contacts and joints exerted in the last drift, and can be expected to exert in the next.
-    ///
-    /// Between drifts a body's velocity includes this force's impulse, so that a body on the floor is seen to be at
-    /// rest. The impulse is taken out again before the next drift, which finds the true force.
-    support: Spatial,
-    /// The recent impulses of the guards, as a force.
-    impulses: Spatial,
-    /// The force of all its rigid joints in the last drift, N.
-    joints: DVec3,
-    /// For an integrator with substeps: the weighted sum of the forces, and the impulse so far in this step.
-    accumulators: [Spatial; 2],
-}
 
 /// The bodies of a scene, with their joints.
 pub(crate) struct Dynamics {
@@ -117,7 +81,7 @@ impl Dynamics {
             all.limit_step(0.4 * self.physics.spacing / speed.max(1e-30), "the speed of a body");
         }));
 
-        let access = [EXPLICIT, IMPULSE, VISCOUS, SOLVED, PROJECTED]
+        let access = [EXPLICIT, IMPULSE, VISCOUS, SOLVED, PROJECTED, WETTING]
             .iter()
             .fold(Access::new(), |access, load| load.declare(access));
         // Waiting for the next step's length lets a device do nearly the whole step before the host waits for it.
@@ -259,7 +223,8 @@ impl Dynamics {
     fn apply_forces(&self, time: f64, memory: &mut Memory) {
         let (physics, bodies) = (&*self.physics, self.bodies());
         for (body, forces) in bodies.iter().zip(&mut memory.bodies) {
-            forces.applied = Spatial::new(physics.gravity * body.mass, DVec3::ZERO) + self.pull(body);
+            forces.applied = Spatial::new(physics.gravity * body.mass + forces.seepage(physics), DVec3::ZERO)
+                + self.pull(body);
         }
         let has_left = |row: usize| bodies[row].state().has_left;
         for link in
@@ -329,6 +294,25 @@ impl Dynamics {
         }
     }
 
+    /// The body in a row, if it is wet and near the ground, and no rigid joint holds it there.
+    fn grounded<'a>(&'a self, row: usize, body: &'a RigidBody, step: &Step) -> Option<Grounded<'a>> {
+        let (physics, BodyState { position, rotation, velocity, .. }) = (&*self.physics, body.state());
+        let wetting = WETTING.on_host(step, row, physics).linear;
+        let up = (-physics.settling_gravity())
+            .try_normalize()
+            .filter(|_| wetting.y > 0.0 && self.anchors[row].is_none())?;
+        let range = seepage::GAPS[1] * physics.spacing;
+        let gap =
+            self.search.gap_below(row, Moving { position, rotation, velocity }, up, range, step.time())?;
+        Some(Grounded {
+            body,
+            physics,
+            up,
+            gap,
+            wetting: [wetting.x, wetting.y / physics.density_range()[1]],
+        })
+    }
+
     /// Reads the liquid's forces, and gives the closing kick.
     fn close(&self, step: &Step, memory: &mut Memory) {
         let (physics, length) = (&*self.physics, step.length());
@@ -343,6 +327,8 @@ impl Dynamics {
                 [EXPLICIT, VISCOUS, SOLVED, PROJECTED, IMPULSE].map(|load| load.on_host(step, row, physics));
             let (load, projected) = (explicit + viscous + solved, projected * f64::from(length > 0.0));
             (forces.solved, forces.total) = (solved, forces.applied + load - projected);
+            forces.seepage =
+                self.grounded(row, body, step).map_or(0.0, |own| own.update(forces.seepage, load, length));
             let gain = (forces.total + forces.support) * closing + projected * projection_time + impulse;
             body.update(|state| {
                 if state.has_left {
@@ -352,7 +338,7 @@ impl Dynamics {
                 // The guard's impulses are spread over the time in which the flow crosses half a spacing.
                 let rate = length.max(0.5 * physics.spacing / physics.speed_scale).recip();
                 forces.impulses = forces.impulses * (1.0 - length * rate) + impulse * rate;
-                state.load = load + forces.impulses;
+                state.load = load + forces.impulses + Spatial::new(forces.seepage(physics), DVec3::ZERO);
                 // The wall pressure depends on the acceleration, and the acceleration on the wall pressure. For a light
                 // body that loop would diverge unless the acceleration were relaxed.
                 let acceleration = body.velocity(forces.applied + forces.support + load, state.rotation);
@@ -360,19 +346,5 @@ impl Dynamics {
                 state.acceleration += (acceleration - state.acceleration) * relaxation;
             });
         }
-    }
-}
-
-/// The force, N, of the scene's joint with this index on its body. It leaves out a hinge's or a weld's torque.
-pub(crate) fn joint_force(state: &State, index: usize) -> DVec3 {
-    let (physics, memory) = (state.physics(), state.try_get(MEMORY));
-    let (Ok(links), Some(memory)) = (Link::all(physics), memory) else { return DVec3::ZERO };
-    let has_left =
-        |solid: usize| physics.solids[solid].motion.body().is_some_and(|body| body.state().has_left);
-    match links[index].constraint {
-        _ if has_left(links[index].solid) || links[index].other.is_some_and(has_left) => DVec3::ZERO,
-        Constraint::Spring { .. } => links[index].spring_force(physics, state.time()).unwrap_or_default().0,
-        Constraint::Rope { .. } => memory.ropes.get(index).copied().unwrap_or_default(),
-        _ => rigid_forces(&links, memory.bodies.iter().map(|forces| forces.joints).collect())[index],
     }
 }

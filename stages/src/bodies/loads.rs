@@ -20,6 +20,9 @@ pub(crate) const EXPLICIT: PerBody = PerBody::new("force", "torque");
 pub(crate) const IMPULSE: PerBody = PerBody::new("impulse", "angular_impulse");
 /// The drag that an implicit viscosity has solved for.
 pub(crate) const VISCOUS: PerBody = PerBody::new("viscous_force", "viscous_torque");
+/// The mass of the particles within a spacing of the body, and their volume times the greatest rest density, as the first
+/// two components.
+pub(crate) const WETTING: PerBody = PerBody::new("wetting", "moment_of_wetting");
 /// The sum to which boundaries add the pressure force in each of an iterative solver's predictions.
 pub(crate) const PRESSURE_LOAD: PerBody = PerBody::new("pressure_force", "pressure_torque");
 

@@ -23,19 +23,22 @@ mod dynamics;
 mod hull;
 mod links;
 mod loads;
+mod memory;
 mod mobility;
 mod response;
+mod seepage;
 mod traced;
 
 use std::sync::Arc;
 
 pub use check::check;
-pub(crate) use dynamics::{Dynamics, joint_force};
+pub(crate) use dynamics::Dynamics;
 use lahar_core::prelude::*;
 pub(crate) use loads::{
-    BODIES, DragOnBody, EXPLICIT, IMPULSE, LoadFields, PRESSURE_LOAD, PerBody, ROW, VISCOUS,
+    BODIES, DragOnBody, EXPLICIT, IMPULSE, LoadFields, PRESSURE_LOAD, PerBody, ROW, VISCOUS, WETTING,
 };
 pub(crate) use loads::{LoadSources, TracedSpatial};
+pub(crate) use memory::joint_force;
 pub(crate) use mobility::Mobility;
 pub(crate) use response::PREDICTED;
 pub(crate) use traced::{BodyContact, Frame, FreeBodies};
@@ -76,7 +79,7 @@ pub(crate) fn install(setup: &mut Setup) -> Result<(), Problem> {
     let usual_step = 0.4 * physics.spacing / (setup.signal_speed() + physics.speed_scale);
     let limit = usual_step.min(setup.step_limit().seconds) * TOLERATED_LIGHTNESS / lightest;
     let clear = Map::new("clear the bodies' loads", |body| {
-        [EXPLICIT, IMPULSE, VISCOUS].iter().for_each(|load| load.clear(body))
+        [EXPLICIT, IMPULSE, VISCOUS, WETTING].iter().for_each(|load| load.clear(body))
     });
     setup.add(clear.limits_step(limit, "a light body"));
     dynamics.install(setup);

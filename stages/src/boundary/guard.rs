@@ -14,7 +14,7 @@ use super::contacts::Bodies;
 use super::domain_faces::{DomainFaces, Gap, push_out};
 use super::impulses::Impulses;
 use super::nearby_surfaces::Obstacle;
-use crate::bodies::{FreeBodies, IMPULSE, LoadFields};
+use crate::bodies::{FreeBodies, IMPULSE, LoadFields, WETTING};
 
 /// Counts the times that the guard moved a particle.
 pub const PUT_BACK: Counter = Counter::new("times that a particle was put back from a wall");
@@ -84,7 +84,9 @@ impl Guard {
         let bodies = Bodies::new(surfaces, setup);
         if let Some(free) = &bodies.free {
             let (load, physics) = (LoadFields::new(Set::LIQUID, setup), &bodies.physics);
-            self.add(self.stage_for_free_bodies(&bodies, free, &load), setup);
+            let wetting = Field::new(setup.unique_name("wetting_of_body"), "kg/m³").internal();
+            self.add(self.stage_for_free_bodies(&bodies, free, &load, wetting), setup);
+            setup.add(LoadFields { force: wetting, ..load }.sum_scaled(WETTING, 1.0, physics));
             return setup.add(load.sum_scaled(IMPULSE, physics.speed_scale, physics));
         }
         let impulses = Impulses::new(&bodies, setup);
@@ -102,8 +104,15 @@ impl Guard {
         setup.accuracy().relies_on_guard |= self.margin > Self::FALLBACK.margin;
     }
 
-    /// The stage that keeps each particle out of the free body nearest to it, and records the impulse on that body.
-    fn stage_for_free_bodies(self, bodies: &Bodies, free: &FreeBodies, load: &LoadFields) -> Map {
+    /// The stage that keeps each particle out of the free body nearest to it, and records the impulse on that body
+    /// and the particle's term of its [`WETTING`].
+    fn stage_for_free_bodies(
+        self,
+        bodies: &Bodies,
+        free: &FreeBodies,
+        load: &LoadFields,
+        wetting: Field<Vec3>,
+    ) -> Map {
         Map::new("guard the bodies", |particle| {
             let (position, velocity) = (particle.read(POSITION), particle.read(VELOCITY));
             let (point, spacing) = (position.offset_from(bodies.origin), bodies.physics.spacing);
@@ -131,7 +140,10 @@ impl Guard {
             particle.amend(POSITION, position);
             particle.amend(VELOCITY, new_velocity);
             particle.increment_where(PUT_BACK, is_put_back);
-            load.produce_target(particle, is_put_back.select(number, 0.0.into()), arm);
+            load.produce_target(particle, number, arm);
+            let (density, heaviest) = (particle.read(REST_DENSITY), bodies.physics.density_range()[1] as f32);
+            let volume = particle.read(REST_VOLUME);
+            particle.produce(wetting, Vector { x: density, y: heaviest.into(), z: 0.0.into() } * volume);
             load.produce_reaction(particle, new_velocity - velocity);
         })
     }

@@ -53,6 +53,6 @@ impl Grounding {
             "the submerged body {name} had a lift of {} of its buoyancy: where it rests on a surface, no particles get beneath it",
             percent(lift)
         ));
-        Some(problem.help("if real liquid would seep in there, raise the body by a spacing on small feet, or use a finer `spacing`"))
+        Some(problem.help("liquid seeps beneath a body only on fixed ground, and with the boundary's `guard` on; elsewhere, leave a gap of a spacing"))
     }
 }
