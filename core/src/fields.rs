@@ -46,6 +46,9 @@ pub const PARTICLE_VOLUME: Field<f32> = Field::new("particle_volume", "m³");
 /// The current volume `m/ρ`, in lattice cells.
 pub const VOLUME: Field<f32> = Field::new("volume", "").internal();
 
+/// The curl of the velocity, 1/s. In two dimensions only its z component is not zero. It is computed only for outputs,
+/// so the state's hash leaves it out.
+pub const VORTICITY: Field<Vec3> = Field::new("vorticity", "1/s");
 /// Temperature, K.
 pub const TEMPERATURE: Field<f32> = Field::new("temperature", "K");
 /// The fraction of a particle that is frozen, from 0 to 1.

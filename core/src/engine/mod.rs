@@ -10,6 +10,7 @@ mod emitter;
 mod joint;
 mod material;
 mod offload;
+mod open_face;
 mod physics;
 mod plan;
 mod remembered;
@@ -31,6 +32,7 @@ pub use joint::{Constraint, Joint};
 pub use material::{Material, SolidThermal, Stiffening};
 #[doc(hidden)]
 pub use offload::MAX_STEPS;
+pub use open_face::{FaceCondition, FlowRate, OpenFace, TimeTable, VelocityProfile};
 pub use physics::{NewParticle, Physics, PosedSolids};
 pub use plan::{Accuracy, DerivedDefault, Plan, StepRemedy};
 pub use setup::Setup;

@@ -5,8 +5,10 @@ use std::sync::Arc;
 use glam::DVec3;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::{Emitter, Joint, Material};
-use crate::geometry::{Bounds, BoxTree, Dimensions, Domain, Movement, Placement, RigidBody, Shape, Solid};
+use super::{Emitter, Joint, Material, OpenFace};
+use crate::geometry::{
+    Bounds, BoxTree, Dimensions, Domain, Face, Movement, Placement, RigidBody, Shape, Solid,
+};
 use crate::problem::{Problem, suggest};
 
 /// The initial state of a particle that is about to be added.
@@ -65,6 +67,8 @@ pub struct Physics {
     pub joints: Vec<Joint>,
     /// Whether a probe measures the force on the domain's walls, which must then record their impulses.
     pub is_domain_probed: bool,
+    /// The faces of the domain that have an inflow or outflow condition.
+    pub open_faces: Vec<OpenFace>,
     /// Where liquid enters.
     pub emitters: Vec<Emitter>,
     /// The regions in which liquid is removed.
@@ -100,6 +104,7 @@ impl Physics {
             solids,
             joints: Vec::new(),
             is_domain_probed: false,
+            open_faces: Vec::new(),
             emitters: Vec::new(),
             sinks: Vec::new(),
             max_particles: u64::MAX,
@@ -117,6 +122,17 @@ impl Physics {
     /// Whether the scene has two or three dimensions.
     pub fn dimensions(&self) -> Dimensions {
         self.domain.dimensions
+    }
+
+    /// The domain's open faces that have no condition. Liquid that reaches one is simply removed.
+    pub fn bare_faces(&self) -> impl Iterator<Item = Face> + Clone {
+        let has_condition = |face: &Face| self.open_faces.iter().any(|open| open.face == *face);
+        self.domain.open.iter().copied().filter(move |face| !has_condition(face))
+    }
+
+    /// Whether pressure can push liquid out through some face of the domain.
+    pub fn has_outlet(&self) -> bool {
+        self.bare_faces().next().is_some() || self.open_faces.iter().any(|open| !open.prescribes_flow())
     }
 
     /// The free bodies, each with its index among the solids.

@@ -74,3 +74,11 @@ impl Plan {
         columns as f64 + sort + lists
     }
 }
+
+impl Accuracy {
+    /// Whether a flow far below the speed scale loses its energy to numerical damping, or to the friction between the
+    /// particles of a narrow kernel.
+    pub fn damps_gentle_flow(&self, physics: &super::Physics, kernel: &crate::pairs::Kernel) -> bool {
+        self.numerical_viscosity > 0.02 * physics.spacing * physics.speed_scale || kernel.support() < 3.5
+    }
+}

@@ -8,7 +8,7 @@ use glam::DVec3;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::{Interval, Physics};
-use crate::fields::{ID, POSITION};
+use crate::fields::{ID, POSITION, VORTICITY};
 use crate::geometry::Spatial;
 use crate::graph::{Counter, Key, Read, Shared, World};
 use crate::pairs::Kernel;
@@ -211,7 +211,8 @@ impl<'a> State<'a> {
         let mut hasher = Xxh3::new();
         hasher.update(&self.world.clock.ticks.to_le_bytes());
         let companions = self.companions.iter().flat_map(|&(set, _)| self.fields_of(set));
-        for field in self.fields().into_iter().chain(companions) {
+        let liquid = self.fields().into_iter().filter(|field| field.info.name != VORTICITY.info().name);
+        for field in liquid.chain(companions) {
             (0..field.info.components).for_each(|component| hasher.update(field.values.bytes(component)));
         }
         for state in self.physics.bodies().map(|(_, body)| body.state()) {

@@ -1,5 +1,6 @@
 //! The motion of solids, and their poses.
 
+use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
@@ -25,6 +26,11 @@ pub trait Motion: Send + Sync {
     /// The body, if this motion is not prescribed but follows from forces.
     #[doc(hidden)]
     fn body(&self) -> Option<&RigidBody> {
+        None
+    }
+
+    /// The motion itself, for one that stages must be able to recognise, such as a wave maker's.
+    fn as_any(&self) -> Option<&dyn Any> {
         None
     }
 }
@@ -66,6 +72,11 @@ impl Movement {
     /// The free body, if forces move this solid.
     pub fn body(&self) -> Option<&RigidBody> {
         self.0.as_ref()?.body()
+    }
+
+    /// The motion, if it is a `T` that [reveals its type](Motion::as_any).
+    pub fn downcast<T: Any>(&self) -> Option<&T> {
+        self.0.as_ref()?.as_any()?.downcast_ref()
     }
 
     /// Whether the body leaves its rest position along a path that no force can change.

@@ -22,7 +22,9 @@ pub use parameters::{Parameter, Parameters, read_ron, ron_options};
 pub use rheology::{Conditions, Rheology, SymbolicConditions, ViscosityFormula, ViscosityLaw};
 #[doc(hidden)]
 pub use roles::Holds;
-pub use roles::{Flow, JointVariant, KernelVariant, MotionVariant, Probe, Scheme, ShapeVariant, Variant};
+pub use roles::{
+    FaceVariant, Flow, JointVariant, KernelVariant, MotionVariant, Probe, Scheme, ShapeVariant, Variant,
+};
 pub use walls::{Boundary, Forces, Surfaces, WallDrag, WallForce, Walls, When};
 
 #[doc(hidden)]

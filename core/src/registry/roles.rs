@@ -6,8 +6,8 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::{Boundary, ShapeContext, ViscosityLaw};
-use crate::engine::{Joint, Physics, Setup, State};
-use crate::geometry::{Dimensions, Motion, Shape};
+use crate::engine::{FaceCondition, Joint, Physics, Setup, State};
+use crate::geometry::{Dimensions, Face, Motion, Shape};
 use crate::pairs::{Kernel, Profile};
 use crate::problem::{Problem, require};
 
@@ -81,6 +81,29 @@ pub trait MotionVariant: Send + Sync {
     ///
     /// If a parameter is out of range, or a file cannot be read.
     fn build(&self, dimensions: Dimensions, folder: &Path) -> Result<Arc<dyn Motion>, Problem>;
+
+    /// The motion in a scene, for a variant that needs more of it than its dimensions, such as its gravity. Scenes call
+    /// this method, and by default it calls [`build`](Self::build).
+    ///
+    /// # Errors
+    ///
+    /// As for [`build`](Self::build).
+    fn build_in(&self, physics: &Physics, folder: &Path) -> Result<Arc<dyn Motion>, Problem> {
+        self.build(physics.dimensions(), folder)
+    }
+}
+
+/// The parameters of a condition on a face of the domain.
+pub trait FaceVariant: Send + Sync {
+    /// The condition on `face`. Paths are relative to `folder`.
+    ///
+    /// # Errors
+    ///
+    /// If the parameters are out of range or contradict each other, or a file cannot be read.
+    fn build(&self, face: Face, physics: &Physics, folder: &Path) -> Result<FaceCondition, Problem>;
+
+    /// The name of the material of liquid that enters, and its temperature, K, where the parameters give them.
+    fn liquid(&self) -> (Option<&str>, Option<f64>);
 }
 
 /// A joint's parameters.
@@ -115,6 +138,15 @@ pub trait Flow: Send + Sync {
 pub trait Probe: Send + Sync {
     /// The unit of its value.
     fn unit(&self) -> &'static str;
+
+    /// For a probe whose parameters include a shape: the probe that measures in its place, with that shape built.
+    ///
+    /// # Errors
+    ///
+    /// If the shape cannot be built.
+    fn with_shapes(&self, _context: &mut ShapeContext) -> Result<Option<Box<dyn Probe>>, Problem> {
+        Ok(None)
+    }
 
     /// Checks the parameters against the scene, before the run.
     ///
@@ -183,6 +215,7 @@ role!(
     ShapeVariant,
     MotionVariant,
     JointVariant,
+    FaceVariant,
     Flow,
     Probe,
     ViscosityLaw

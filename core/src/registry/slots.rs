@@ -1,8 +1,8 @@
 //! The slots of a scene, each with the trait that its variants implement.
 
 use super::{
-    Boundary, Flow, JointVariant, KernelVariant, MotionVariant, Probe, Scheme, ShapeVariant, Slot, Variant,
-    ViscosityLaw,
+    Boundary, FaceVariant, Flow, JointVariant, KernelVariant, MotionVariant, Probe, Scheme, ShapeVariant,
+    Slot, Variant, ViscosityLaw,
 };
 use crate::surface::SurfaceMethod;
 
@@ -34,6 +34,8 @@ pub const SHAPES: Slot<dyn ShapeVariant> = Slot::new("shapes");
 pub const MOTIONS: Slot<dyn MotionVariant> = Slot::new("motions");
 /// What ties a free body to the world, or to another solid.
 pub const JOINTS: Slot<dyn JointVariant> = Slot::new("joints");
+/// The inflow and outflow conditions on the domain's faces.
+pub const FACES: Slot<dyn FaceVariant> = Slot::new("faces");
 /// The velocities that fluids start with.
 pub const FLOWS: Slot<dyn Flow> = Slot::new("flows");
 /// How the liquid's surface is found, for meshes and pictures.
