@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use lahar_core::geometry::{Domain, Movement};
-use lahar_core::maps::Totals;
 use lahar_core::prelude::*;
 use lahar_core::problem::rounded;
 use lahar_core::trace::ShapeQuery;
 
 use crate::boundary::{self, Bodies, DomainFaces};
+use crate::removal::{REMOVED_MASS, remove, tally_mass};
 
 /// The kinetic plus gravitational energy, J, that particles have carried out of the scene: first through open faces,
 /// then into sinks.
@@ -24,7 +24,10 @@ pub(crate) fn install(setup: &mut Setup) -> Result<(), Problem> {
         check_periods(domain, setup.kernel().support_radius())?;
         setup.add(wrap(domain));
     }
-    if !domain.open.is_empty() {
+    if !physics.open_faces.is_empty() {
+        REMOVED_MASS.into_iter().for_each(|total| setup.remember(total));
+    }
+    if physics.bare_faces().next().is_some() {
         setup.remember(CARRIED_OUT[0]);
         setup.add(outflow(setup));
     }
@@ -85,26 +88,13 @@ fn wrap(domain: &Domain) -> Map {
     })
 }
 
-/// Removes the particles that have left, counts them, and adds their energy to `total`.
-fn remove(all: &mut Totals, counter: Counter, has_left: Flag, total: Shared<f64>, setup: &Setup) {
-    let (physics, origin) = (setup.physics(), setup.space().origin());
-    let potential_drop =
-        all.read(POSITION).offset_from(origin).dot(physics.settling_gravity().as_vec3().into());
-    let specific = 0.5 * all.read(VELOCITY).length_squared()
-        + (physics.settling_potential(origin) as f32 - potential_drop);
-    let energy = all.read(REST_DENSITY) * all.read(REST_VOLUME) * specific;
-    let new_total = all.read(total.at(Version::START))
-        + all.sum(has_left.select(energy, 0.0.into())) * physics.cell_volume();
-    all.produce(total, new_total);
-    all.remove(counter, has_left);
-}
-
 /// The stage that removes particles beyond open faces. A particle whose position is NaN stays, so that the divergence
 /// is reported.
 fn outflow(setup: &Setup) -> Reduce {
     let stage = Reduce::new("remove outflow", |particle| {
-        let (position, open) = (particle.read(POSITION), setup.physics().domain.open.clone());
+        let (position, open) = (particle.read(POSITION), Vec::from_iter(setup.physics().bare_faces()));
         let has_left = DomainFaces::new(particle, &Bodies::all(setup), open).is_near(position, 0.0);
+        tally_mass(particle, has_left, REMOVED_MASS[0], &setup.physics());
         remove(particle, OUTFLOW, has_left, CARRIED_OUT[0], setup);
     });
     stage.declaring(|access| access.amends(POSITION).amends(VELOCITY))
@@ -121,7 +111,9 @@ fn drain(setup: &Setup) -> Reduce {
             sink.is_near(point, 0.0)
                 .then(false.into(), |_| sink.contact(point, 0.1 * spacing as f32).0.less(0.0))
         };
-        remove(particle, DRAINED, Flag::any(physics.sinks.iter().map(is_within)), CARRIED_OUT[1], setup);
+        let has_left = Flag::any(physics.sinks.iter().map(is_within));
+        tally_mass(particle, has_left, REMOVED_MASS[1], &physics);
+        remove(particle, DRAINED, has_left, CARRIED_OUT[1], setup);
     });
     drain.declaring(|access| access.amends(POSITION).amends(VELOCITY))
 }

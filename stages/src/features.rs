@@ -4,7 +4,7 @@
 
 use lahar_core::prelude::*;
 
-use crate::{bodies, emitters, environment, heat};
+use crate::{bodies, emitters, environment, faces, heat, waves};
 
 /// When a feature is installed, which decides what it can learn from the variants and they from it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,10 +19,13 @@ pub(crate) enum Moment {
 
 type Install = fn(&mut Setup) -> Result<(), Problem>;
 
-const FEATURES: [(Moment, Install); 5] = [
+const FEATURES: [(Moment, Install); 8] = [
+    (Moment::BeforeBoundaries, waves::install),
     (Moment::BeforeBoundaries, bodies::prepare),
     (Moment::BeforeBoundaries, emitters::install),
+    (Moment::BeforeBoundaries, faces::prepare),
     (Moment::BeforeForces, environment::install),
+    (Moment::AfterForces, faces::install),
     (Moment::AfterForces, heat::install),
     (Moment::AfterForces, bodies::install),
 ];

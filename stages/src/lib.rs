@@ -10,6 +10,7 @@ pub mod density;
 pub mod emitters;
 mod environment;
 pub mod extras;
+pub mod faces;
 mod features;
 pub mod flows;
 pub mod heat;
@@ -24,6 +25,7 @@ pub mod pressure;
 pub mod probes;
 #[cfg(test)]
 mod properties;
+mod removal;
 pub mod schemes;
 pub mod shapes;
 pub mod surface;
@@ -32,6 +34,7 @@ mod test_scene;
 pub mod time_step;
 pub mod viscosity;
 pub mod viscosity_law;
+pub mod waves;
 
 #[doc(hidden)]
 #[expect(deprecated)]
@@ -57,6 +60,7 @@ pub fn registry() -> Registry {
     heat::register(&mut registry);
     shapes::register(&mut registry);
     motions::register(&mut registry);
+    waves::register(&mut registry);
     joints::register(&mut registry);
     flows::register(&mut registry);
     surface::register(&mut registry);

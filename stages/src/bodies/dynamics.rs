@@ -67,6 +67,7 @@ impl Dynamics {
             access.produces(MEMORY).produces(TOP_SPEED).produces(RESPONSES).produces(ROW).rearranges(BODIES);
         let access =
             FreeBodies::declare_tables(access).reads_if_present(SUBSTEP).limits_step(springs, "a spring");
+        let access = access.reads_if_present(crate::waves::CORRECTIONS);
         setup.remember(MEMORY);
         setup.add(Task::new("move the bodies", access.delegates(), move |step| {
             let memory = &mut *step.get_mut(MEMORY);

@@ -20,6 +20,7 @@ use super::guard::Guard;
 use super::nearby_surfaces::{NearbySurfaces, TracedContact};
 use super::reaction;
 use super::wall_drag::NoSlipDrag;
+use super::wall_fields::BufferSets;
 use super::wall_particles::WallParticles;
 use crate::bodies::{EXPLICIT, LoadFields};
 
@@ -68,6 +69,17 @@ impl Boundary for DynamicParticles {
                 .produces(DENSITY_RATE)
                 .produces(KERNEL_SUM),
         );
+        // Without the buffers, a wall beside an open face would see the liquid only arrive, or only leave.
+        let physics = setup.physics();
+        for (buffer, open) in setup.note::<BufferSets>().0.clone().into_iter().zip(&physics.open_faces) {
+            let law = BufferRate { density: physics.materials[open.template.material].density as f32 };
+            setup.add(
+                PairSum::new("walls' density rate from a buffer", law)
+                    .for_set(set)
+                    .over([buffer])
+                    .adds_to(DENSITY_RATE),
+            );
+        }
         setup.add(pressure_stage(set));
         Ok(Arc::new(DynamicWalls { particles, drag: NoSlipDrag::new(&bodies, true, setup), repulsion }))
     }
@@ -177,6 +189,26 @@ impl PairLaw for DensityRate {
     #[inline(always)]
     fn term<L: Lanes>(&self, pair: Pair<L>, wall: Particle<L>, liquid: Particle<L>) -> (L, L) {
         (liquid.rest_density * (wall.velocity - liquid.velocity).dot(pair.gradient()), pair.value())
+    }
+}
+
+/// The same rate from the particles of an open face's buffer, which have this `density`, kg/m³.
+struct BufferRate {
+    density: f32,
+}
+
+inputs! {
+    struct BufferInputs { velocity: Vec3 = VELOCITY }
+}
+
+impl PairLaw for BufferRate {
+    type Inputs<L: Lanes> = BufferInputs<L>;
+    type Sum<L: Lanes> = L;
+    const USES: Uses = Uses::TIMES_GRADIENT_FACTOR;
+
+    #[inline(always)]
+    fn term<L: Lanes>(&self, pair: Pair<L>, wall: BufferInputs<L>, buffer: BufferInputs<L>) -> L {
+        (wall.velocity - buffer.velocity).dot(pair.gradient()) * self.density
     }
 }
 

@@ -63,6 +63,12 @@ impl Boundary for Ghost {
                 problem.help("give that solid `boundary: StaticParticles`, or choose another boundary")
             );
         }
+        if !setup.physics().open_faces.is_empty() {
+            let problem = Problem::new(
+                "`Ghost` mirrors only the liquid, and would leave a gap in the wall beside an inflow or an outflow",
+            );
+            return Err(problem.help("use `StaticParticles` or `DistanceField`"));
+        }
         if self.guard {
             Guard::FALLBACK.install(surfaces, setup);
         }

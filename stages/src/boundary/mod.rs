@@ -35,7 +35,7 @@ use lahar_core::prelude::*;
 pub use static_particles::StaticParticles;
 pub(crate) use {
     contacts::Bodies, domain_faces::DomainFaces, nearby_surfaces::NearbySurfaces, pose::install_poses,
-    wall_particles::forecast, wall_table::WallTable,
+    wall_fields::BufferSets, wall_particles::forecast, wall_table::WallTable,
 };
 
 pub(crate) fn register(registry: &mut Registry) {

@@ -22,23 +22,29 @@ pub(crate) fn install_poses(setup: &mut Setup) {
     if !bodies.iter().any(|body| body.motion(&physics).is_prescribed()) {
         return;
     }
-    setup.add(Task::new("pose the bodies", Access::new().produces(POSES), move |step| {
-        let table = &mut *step.get_mut(POSES);
-        table.clear();
-        for placement in bodies.iter().map(|body| physics.placement(body.motion(&physics), step.time())) {
-            let maps: [&dyn Fn(DVec3) -> DVec3; 4] = [
-                &|rest| placement.to_scene(rest) - origin,
-                &|point| placement.to_rest(point) - origin,
-                &|rest| placement.velocity(rest),
-                &|rest| placement.acceleration(rest),
-            ];
-            for map in maps {
-                let columns =
-                    DVec3::AXES.map(|axis| map(origin + axis) - map(origin)).into_iter().chain([map(origin)]);
-                table.extend(columns.flat_map(|column| column.as_vec3().to_array()));
+    setup.add(Task::new(
+        "pose the bodies",
+        Access::new().reads_if_present(crate::waves::CORRECTIONS).produces(POSES),
+        move |step| {
+            let table = &mut *step.get_mut(POSES);
+            table.clear();
+            for placement in bodies.iter().map(|body| physics.placement(body.motion(&physics), step.time())) {
+                let maps: [&dyn Fn(DVec3) -> DVec3; 4] = [
+                    &|rest| placement.to_scene(rest) - origin,
+                    &|point| placement.to_rest(point) - origin,
+                    &|rest| placement.velocity(rest),
+                    &|rest| placement.acceleration(rest),
+                ];
+                for map in maps {
+                    let columns = DVec3::AXES
+                        .map(|axis| map(origin + axis) - map(origin))
+                        .into_iter()
+                        .chain([map(origin)]);
+                    table.extend(columns.flat_map(|column| column.as_vec3().to_array()));
+                }
             }
-        }
-    }));
+        },
+    ));
 }
 
 #[derive(Clone, Copy)]

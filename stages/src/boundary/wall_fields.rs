@@ -20,3 +20,7 @@ pub(super) const MIN_VOLUME: f32 = 1e-6;
 
 /// Added to `Σ W`, so that `Σ f W / Σ W` is zero instead of NaN for a wall particle with no liquid near.
 pub(super) const WEIGHT_EPSILON: f32 = 1e-20;
+
+/// The [note](Setup::note) with the set of each open face's buffer particles.
+#[derive(Default)]
+pub(crate) struct BufferSets(pub Vec<Set>);

@@ -12,6 +12,8 @@ mod sponge;
 mod tensile_control;
 mod tension;
 mod transport;
+mod vorticity;
+mod wall_function;
 
 pub use acoustic_damper::AcousticDamper;
 pub use akinci_tension::AkinciTension;
@@ -24,6 +26,8 @@ pub use speed_limit::SpeedLimit;
 pub use sponge::Sponge;
 pub use tensile_control::TensileControl;
 pub use transport::Transport;
+pub use vorticity::Vorticity;
+pub use wall_function::WallFunction;
 
 pub(crate) fn register(registry: &mut Registry) {
     registry.add::<SpeedLimit>(slots::STAGES);
@@ -36,6 +40,8 @@ pub(crate) fn register(registry: &mut Registry) {
     registry.add::<GradientCorrection>(slots::STAGES);
     registry.add::<Transport>(slots::STAGES);
     registry.add::<Sponge>(slots::STAGES);
+    registry.add::<Vorticity>(slots::STAGES);
+    registry.add::<WallFunction>(slots::STAGES);
 }
 
 /// The speed of sound, m/s, for a stage that needs an equation of state. With an iterative solver it is an error.

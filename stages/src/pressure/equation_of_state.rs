@@ -61,6 +61,8 @@ pub(crate) struct Compressibility {
     materials: Vec<[f64; 3]>,
     /// Whether a density below the rest density gives a negative pressure.
     pub allows_negative_pressure: bool,
+    /// The pressure at the rest density, Pa.
+    pub background_pressure: f64,
 }
 
 impl Compressibility {
@@ -115,6 +117,7 @@ impl WeaklyCompressible<'_> {
             .map(|(material, &speed)| fit_compressibility(equation, material, speed))
             .collect();
         setup.note::<Compressibility>().allows_negative_pressure = !self.clamp_negative;
+        setup.note::<Compressibility>().background_pressure = self.background_pressure;
         setup.declare_sound_speed(max_sound_speed);
         setup.add(Map::new("announce the speed of sound", |all| all.produce(SOUND_SPEED, max_sound_speed)));
         setup.add(self.pressure_stage(equation, &physics.materials, &sound_speeds));

@@ -169,7 +169,7 @@ impl Iteration {
     /// A uniform pressure then changes no density. The solve must ignore the mean error, or the pressure would drift
     /// without bound.
     fn is_singular(&self, physics: &Physics) -> bool {
-        !self.clamp_negative && physics.is_full && physics.domain.open.is_empty()
+        !self.clamp_negative && physics.is_full && !physics.has_outlet()
     }
 
     /// The mean or maximum of the relative density error. Expansion counts only if negative pressure is allowed.

@@ -1,6 +1,8 @@
 //! Probes: measurements of the liquid and the solids.
 
 mod depth;
+mod discharge;
+mod elevation;
 mod extent;
 mod load;
 mod point;
@@ -9,15 +11,18 @@ mod solid;
 mod spread;
 mod thermal;
 mod totals;
+mod vertical;
 
 pub use depth::Depth;
+pub use discharge::Discharge;
+pub use elevation::Elevation;
 pub use extent::Front;
 pub use extent::Runout;
 use lahar_core::prelude::*;
 pub use load::{Force, Torque};
 pub use point::Pressure;
 pub use point::Velocity;
-pub use profile::{PressureProfile, TemperatureProfile, VelocityProfile};
+pub use profile::{ElevationProfile, PressureProfile, TemperatureProfile, VelocityProfile};
 pub use solid::{JointForce, SolidAngle, SolidPosition, SolidVelocity};
 pub use spread::{Radius, Spread};
 pub use thermal::{Heat, MeanTemperature, Puffs, SolidFraction, Temperature};
@@ -34,6 +39,9 @@ pub(crate) fn register(registry: &mut Registry) {
     registry.add::<Front>(slots::PROBES);
     registry.add::<Runout>(slots::PROBES);
     registry.add::<Depth>(slots::PROBES);
+    registry.add::<Elevation>(slots::PROBES);
+    registry.add::<ElevationProfile>(slots::PROBES);
+    registry.add::<Discharge>(slots::PROBES);
     registry.add::<Pressure>(slots::PROBES);
     registry.add::<Velocity>(slots::PROBES);
     registry.add::<PressureProfile>(slots::PROBES);

@@ -2,6 +2,7 @@
 
 use lahar_core::prelude::*;
 
+use super::elevation::Elevation;
 use super::point::{Pressure, Velocity, check_in_domain};
 use super::thermal::Temperature;
 
@@ -77,6 +78,25 @@ macro_rules! profile {
 profile!(VelocityProfile);
 profile!(PressureProfile);
 profile!(TemperatureProfile);
+profile!(ElevationProfile);
+
+parameters! {
+    /// The y coordinate of the surface along a line, m: a row of wave gauges.
+    pub struct ElevationProfile {
+        /// The line's start, m.
+        from: Point,
+        /// The line's end, m.
+        to: Point,
+        /// The number of equal parts, each measured at its middle.
+        points: u32 = 20,
+    }
+}
+
+impl ElevationProfile {
+    fn at(&self, point: Point) -> impl Probe {
+        Elevation::new(point)
+    }
+}
 
 parameters! {
     /// One component of the velocity along a line, m/s.

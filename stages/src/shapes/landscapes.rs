@@ -128,3 +128,37 @@ impl ShapeVariant for Volcano {
         }))
     }
 }
+
+parameters! {
+    /// A winding valley that falls along x, made from a seed.
+    pub struct Valley {
+        /// The length, the height of the sides above the floor, and the width, m.
+        size: Point,
+        /// The fall of the floor for each metre along x. The floor is near y = 0 at the lower end.
+        slope: f64 = 0.02,
+        /// The height of the bumps, as a fraction of the sides' height.
+        roughness: f64 = 0.1,
+        /// The random seed for the bends and the bumps. By default the scene's seed.
+        seed: Option<u64> = None,
+    }
+}
+
+impl ShapeVariant for Valley {
+    fn build(&self, context: &mut ShapeContext) -> Result<Arc<dyn Shape>, Problem> {
+        let size = ground_size(self.size, context.dimensions)?;
+        let (slope, roughness) = (
+            require::between("slope", self.slope, 0.0..=1.0)?,
+            require::between("roughness", self.roughness, 0.0..=0.5)?,
+        );
+        let (seed, is_flat) = (self.seed.unwrap_or(context.seed), context.dimensions == Dimensions::Two);
+        let (width, phase) =
+            (if is_flat { 0.5 * size.x } else { size.z }, (hash_words([seed; 4]) % 628) as f64 / 100.0);
+        Ok(sample_heightfield(size, context, |at| {
+            // The floor swings a sixth of the width to each side, once in one and a half widths.
+            let middle = width * (0.5 + libm::sin(4.2 * at.x / width + phase) / 6.0);
+            let across = if is_flat { 0.0 } else { (at.y - middle) / (0.3 * width) };
+            let bumps = 0.5 * roughness * (1.0 + noise(seed, 4.0 * at / width));
+            slope * (size.x - at.x) + size.y * (1.0 - libm::exp(-across * across) + bumps)
+        }))
+    }
+}

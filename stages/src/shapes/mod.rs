@@ -26,7 +26,7 @@ pub use half_space::HalfSpace;
 pub use heightmap::{Crop, Heightmap};
 use lahar_core::prelude::*;
 pub use lahar_formats::geometry::terrain::PointColumns;
-pub use landscapes::{Hills, Volcano};
+pub use landscapes::{Hills, Valley, Volcano};
 pub use mesh::Mesh;
 pub use placement::PerAxis;
 pub use polygon::Polygon;
@@ -45,5 +45,6 @@ pub(crate) fn register(registry: &mut Registry) {
     registry.add::<Heightmap>(slots::SHAPES);
     registry.add::<Hills>(slots::SHAPES);
     registry.add::<Volcano>(slots::SHAPES);
+    registry.add::<Valley>(slots::SHAPES);
     registry.add::<Caves>(slots::SHAPES);
 }
