@@ -1,18 +1,23 @@
 //! Expectations: a probe compared with a reference, using a norm, a time window and a tolerance.
 
+mod measure;
 mod norm;
+mod oscillation;
 mod pairing;
 pub mod references;
 mod window;
 
+use std::borrow::Cow;
+
 use lahar_core::engine::Physics;
 use lahar_core::problem::{Problem, require, suggest};
 use lahar_core::registry::{Probe, Registry};
+pub use oscillation::{Oscillation, spectrum};
 pub use pairing::interpolate;
 pub use references::{Context, Curve, REFERENCES, Reference};
 
 use self::window::Window;
-pub use crate::read::schema::{Expectation, Norm, Only};
+pub use crate::read::schema::{Expectation, Measure, Norm, Only};
 use crate::read::{Diagnostic, Document, Scene};
 use crate::run::Series;
 
@@ -34,6 +39,10 @@ pub struct Verdict {
     pub obstacle: Option<String>,
     /// The probe's name.
     pub probe: String,
+    /// The statistic that was compared in place of the samples, if any.
+    pub measure: Option<Measure>,
+    /// That statistic's value. For a statistic of each point of a line, it is their mean.
+    pub measured: Option<f64>,
     /// The norm.
     pub norm: Norm,
     /// The side on which deviations count, if only one.
@@ -70,6 +79,12 @@ impl PreparedExpectation {
     fn check(&self, stations: &[f64]) -> Result<(), Problem> {
         require::not_negative("tolerance", self.given.tolerance)?;
         self.given.scale.map(|scale| require::positive("scale", scale)).transpose()?;
+        self.given
+            .measure
+            .map(|measure| measure.check(stations))
+            .transpose()
+            .map_err(|problem| problem.at("measure"))?;
+        let stations = if self.given.measure.is_some_and(Measure::spans_line) { &[] } else { stations };
         let ideal = pairing::ideal_points(&self.curve, &self.window, stations)?;
         if ideal.is_empty() {
             return Ok(());
@@ -77,16 +92,30 @@ impl PreparedExpectation {
         self.given.norm.denominator(&ideal, self.given.scale).map(drop)
     }
 
-    fn error(&self, series: &Series) -> Result<f64, Problem> {
+    /// The series that is compared: the probe's own, or its statistic.
+    fn compared<'a>(&self, series: &'a Series) -> Result<Cow<'a, Series>, Problem> {
         self.window.check_reached(&series.time)?;
+        let statistic =
+            self.given.measure.map(|measure| measure.apply(series, self.window.samples(&series.time)));
+        Ok(statistic.transpose()?.map_or(Cow::Borrowed(series), Cow::Owned))
+    }
+
+    fn error(&self, series: &Series) -> Result<f64, Problem> {
         let points = pairing::pair(&self.curve, &self.window, series);
         let Expectation { norm, scale, only, .. } = self.given;
         norm.error(&points, &pairing::measured(&self.curve, &self.window, series), scale, only)
     }
 
     fn judge(&self, series: &Series) -> Verdict {
-        let (outcome, tolerance) = (self.error(series), self.given.tolerance);
-        let (reference, profile) = pairing::plot_data(&self.curve, &self.window, series);
+        let (compared, measure) = (self.compared(series), self.given.measure);
+        let outcome = compared.as_ref().map_err(Problem::clone).and_then(|compared| self.error(compared));
+        let (series, tolerance) = (compared.as_deref().unwrap_or(series), self.given.tolerance);
+        // A statistic of a single record has no place on that record's chart.
+        let (reference, profile) =
+            match measure.is_some() && (series.stations.is_empty() || compared.is_err()) {
+                true => Default::default(),
+                false => pairing::plot_data(&self.curve, &self.window, series),
+            };
         let is_table = matches!(self.curve, Curve::Points(_));
         let last = series.time[self.window.samples(&series.time)].last().copied();
         Verdict {
@@ -97,6 +126,8 @@ impl PreparedExpectation {
             unit: if self.given.norm == Norm::Peak && self.given.scale.is_none() { "s" } else { "" },
             obstacle: outcome.err().map(|problem| problem.message),
             probe: series.name.clone(),
+            measure,
+            measured: measure.and(compared.as_ref().ok()).and_then(|series| series.value.first().copied()),
             norm: self.given.norm,
             only: self.given.only,
             window: [self.window.from, self.window.end()],

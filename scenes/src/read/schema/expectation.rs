@@ -10,6 +10,8 @@ parameters! {
     pub struct Expectation {
         /// The probe's name. By default the expectation's own.
         probe: Option<String> = None,
+        /// A statistic of the window, such as `Amplitude` or `Period`, that is compared in place of the samples.
+        measure: Option<Measure> = None,
         /// The reference that the probe is compared with.
         reference: Choice,
         /// The norm that reduces the deviations to one error.
@@ -55,4 +57,36 @@ pub enum Only {
     Below,
     /// The measurement is greater, quicker to decay, or peaks later.
     Above,
+}
+
+/// A statistic of a probe's samples in a window. For a probe along a line, each point has its own, except for the last two.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Measure {
+    /// The mean.
+    Mean,
+    /// The greatest sample.
+    Maximum,
+    /// The amplitude of the sine that fits best.
+    Amplitude,
+    /// That sine's period, s.
+    Period,
+    /// That sine's frequency, Hz.
+    Frequency,
+    /// That frequency times a length, m, divided by a speed, m/s.
+    Strouhal {
+        /// The length, m.
+        length: f64,
+        /// The speed, m/s.
+        speed: f64,
+    },
+    /// The mean height from trough to crest, between upward crossings of the mean.
+    Height,
+    /// Four times the standard deviation, which for a sea is the significant height `Hm0`.
+    SignificantHeight,
+    /// The length of the waves along a line, m.
+    Wavelength,
+    /// The amplitude of the waves that travel towards a line's start, divided by that of those that leave it.
+    Reflection,
 }

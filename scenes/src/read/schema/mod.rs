@@ -3,6 +3,7 @@
 mod camera;
 mod edit;
 mod expectation;
+mod faces;
 mod liquid;
 mod material;
 mod pipeline;
@@ -11,7 +12,8 @@ mod solid;
 
 pub use camera::{Camera, Mode};
 pub use edit::Edit;
-pub use expectation::{Expectation, Norm, Only};
+pub use expectation::{Expectation, Measure, Norm, Only};
+pub use faces::Faces;
 pub use liquid::{Emitter, Fluid, MapPosition, RateColumns, Sink};
 pub use material::Material;
 pub use pipeline::Pipeline;
