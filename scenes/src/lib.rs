@@ -49,6 +49,7 @@ pub fn registry() -> lahar_core::registry::Registry {
     lahar_formats::outputs::register(&mut registry);
     registry.add::<surface::Surface>(lahar_formats::outputs::OUTPUTS);
     build::shapes::register(&mut registry);
+    build::faces::register(&mut registry);
     expect::register(&mut registry);
     registry
 }

@@ -14,9 +14,9 @@ use lahar_stages::pressure::{IdealGas, Tait, has_high_density_ratio};
 use super::fill::{FillSettings, InitialParticles};
 use super::options::Options;
 use super::reader::{PlannedOutput, Probes, Reader};
-use super::{emitters, speed_scale};
+use super::{emitters, faces, speed_scale};
 use crate::check::run_length::check_length;
-use crate::check::{memory, warnings};
+use crate::check::{memory, warnings, waves};
 use crate::judge::expect::Expectations;
 use crate::read::{Diagnostic, Document, Scene};
 
@@ -54,7 +54,8 @@ fn bytes_per_particle(plan: &Plan) -> f64 {
 /// The number of particles after `duration` seconds, if none leave.
 fn final_particle_count(physics: &Physics, at_start: usize, duration: f64) -> f64 {
     let room = physics.max_particles.saturating_sub(at_start as u64);
-    at_start as f64 + emitters::particles_due(physics, duration).round().min(room as f64)
+    let due = emitters::particles_due(physics, duration) + faces::particles_due(physics, at_start, duration);
+    at_start as f64 + due.round().min(room as f64)
 }
 
 /// The median position of the particles, if there are any. Unlike the mean, it stays in the bulk when one drop is far
@@ -107,6 +108,7 @@ impl Blueprint {
         let about_bodies = reader.locate(&[], lahar_stages::bodies::check(&physics, 0, 0.0))?;
         let fluids = reader.fluids(&mut physics, is_hydrostatic)?;
         reader.emitters_and_sinks(&mut physics)?;
+        reader.open_faces(&mut physics)?;
         if needs_continuity(document, &scene, &physics) {
             let mut integrated = given.clone();
             integrated.set("pipeline.density", "Continuity")?;
@@ -131,7 +133,11 @@ impl Blueprint {
         (physics.is_full, physics.has_unequal_volumes) =
             (is_full, new_particles.iter().any(|new_particle| new_particle.volume != 1.0));
         let (representative_particles, driven) = (
-            emitters::representative_particles(&physics, new_particles.len()),
+            [
+                emitters::representative_particles(&physics, new_particles.len()),
+                faces::representative_particles(&physics),
+            ]
+            .concat(),
             pipeline.driven_speed(&physics),
         );
         let speed = match scene.speed_scale {
@@ -152,6 +158,8 @@ impl Blueprint {
         (physics.speed_scale, physics.is_driven) = (speed.unwrap_or(10.0 * physics.spacing), speed.is_some());
         let liquid = if new_particles.is_empty() { &representative_particles } else { &new_particles };
         physics.focus = median_position(liquid).unwrap_or(physics.domain.bounds.centre());
+        reader.locate(&[], faces::check_way_out(&physics, &new_particles, scene.duration))?;
+        faces::start_under_pressure(&physics, &mut new_particles);
         // Jitter comes after the speed scale, so that runs that differ only in jitter have the same defaults.
         super::fill::jitter(
             &physics,
@@ -174,7 +182,7 @@ impl Blueprint {
             warnings::about_materials(document, &scene),
         ]
         .concat();
-        warnings.extend(expectations.warnings());
+        warnings.extend(expectations.warnings().chain(faces::warnings(&physics)));
         warnings.extend(emitters::warnings(&physics, new_particles.len(), scene.duration));
         let final_count = final_particle_count(&physics, new_particles.len(), scene.duration);
         match memory::check(final_count, final_count * bytes_each, options.memory) {
@@ -188,6 +196,7 @@ impl Blueprint {
         warnings.extend(
             plan.warnings.iter().cloned().chain(reader.locate(&[], check_length(&plan, scene.duration))?),
         );
+        warnings.extend(waves::warnings(&plan.engine.state(), &plan.accuracy, &new_particles));
         let for_short_runs = plan.warnings_if_brief.iter().filter(|(seconds, _)| scene.duration < *seconds);
         warnings.extend(for_short_runs.map(|(_, warning)| warning.clone()));
         for (name, probe) in &probes {

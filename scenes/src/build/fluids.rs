@@ -15,16 +15,16 @@ impl Reader<'_> {
     /// Reads the meltable solids, followed by the fluids, and adds their materials to `physics`. `is_hydrostatic` is
     /// the default for fluids that do not set `hydrostatic`.
     pub fn fluids(&self, physics: &mut Physics, is_hydrostatic: bool) -> Result<Vec<Fluid>, Diagnostic> {
-        if self.scene.fluids.is_empty()
-            && self.scene.emitters.is_empty()
+        let has_faces = self.scene.domain.as_ref().is_some_and(|domain| domain.faces.iter().next().is_some());
+        let has_liquid = !self.scene.fluids.is_empty() || !self.scene.emitters.is_empty() || has_faces;
+        if !has_liquid
             && !physics.solids.iter().any(|solid| solid.is_meltable || solid.motion.body().is_some())
         {
             let help = "add an emitter, or fluids: [(shape: Box(min: (0, 0, 0), max: (0.5, 0.5, 0.5)))]";
             return self.locate(&["fluids"], Err(Problem::new("the scene has no fluid").help(help)));
         }
         let mut fluids = Vec::new();
-        if self.scene.fluids.is_empty() && self.scene.emitters.is_empty() && physics.bodies().next().is_some()
-        {
+        if !has_liquid && physics.bodies().next().is_some() {
             // The stages take their defaults from a material, even if the bodies move in empty space.
             self.particle_template(physics, &schema::Fluid::new(Choice::none()).material, None, &[])?;
         }

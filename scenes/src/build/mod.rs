@@ -5,6 +5,7 @@ mod bodies;
 mod device;
 pub(crate) mod edits;
 mod emitters;
+pub(crate) mod faces;
 mod fill;
 mod fluids;
 mod heat;

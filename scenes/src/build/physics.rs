@@ -23,6 +23,11 @@ impl Reader<'_> {
                 Problem::new("a periodic domain cannot move").help("use `Slide`, or move a solid within it");
             return self.locate(&["domain", "motion"], Err(problem));
         }
+        // A solid that stands still is continued beyond an inflow or an outflow, so that the buffer has walls too.
+        let faces = self.scene.domain.iter().flat_map(|domain| domain.faces.iter());
+        let continued_faces = |solid: &schema::Solid| {
+            Vec::from_iter(faces.clone().map(|(face, _)| face).filter(|_| solid.motion.is_none()))
+        };
         // Solids with the same motion share one object, so that many cost little more than one.
         let (mut names, mut motions) = (HashSet::new(), HashMap::new());
         for (index, given) in self.scene.solids.iter().enumerate() {
@@ -36,7 +41,7 @@ impl Reader<'_> {
             let mut solid = Solid::new(if is_free {
                 shape
             } else {
-                without_seam(shape, &physics.domain, physics.spacing)
+                without_seam(shape, &physics.domain, &continued_faces(given), physics.spacing)
             });
             (solid.name, solid.slip) = (given.name.clone(), given.wall);
             solid.motion = match motions.entry(given.motion.as_ref().map(Choice::text)) {
@@ -98,6 +103,7 @@ fn domain(given: &schema::Domain, dimensions: Dimensions) -> Result<Domain, Prob
         }
         domain.open.push(face);
     }
+    super::faces::open(given, &mut domain)?;
     domain.slip = given.wall;
     Ok(domain)
 }

@@ -1,7 +1,9 @@
 //! Building the pipeline of numerical methods that a scene chooses.
 
 use lahar_core::engine::Physics;
-use lahar_core::registry::slots;
+use lahar_core::fields::VORTICITY;
+use lahar_core::registry::{Parameters, slots};
+use lahar_stages::extras::Vorticity;
 use lahar_stages::{Located, Pipeline, SolidBoundary};
 
 use super::heat;
@@ -31,6 +33,9 @@ impl Reader<'_> {
             let path = ["pipeline", "stages", &index.to_string()];
             pipeline.stages.push(document.variant(registry, &slots::STAGES, choice, &path)?);
         }
+        if self.shows_vorticity() && given.stages.iter().all(|stage| stage.name() != Vorticity::NAME) {
+            pipeline.stages.push(Located::of(Vorticity::new()));
+        }
         for material in &physics.materials {
             let path = ["materials", &material.name, "viscosity_law"];
             let law = self.scene.materials.get(&material.name).and_then(|given| given.viscosity_law.as_ref());
@@ -40,6 +45,14 @@ impl Reader<'_> {
         }
         pipeline.solid_boundaries = self.solid_boundaries()?;
         Ok(pipeline)
+    }
+
+    /// Whether the camera or an output names the field `vorticity`, or one of its components.
+    fn shows_vorticity(&self) -> bool {
+        let name = VORTICITY.info().name;
+        let colour = self.scene.camera.as_ref().map(|camera| &camera.colour);
+        colour.is_some_and(|colour| colour.split('.').next() == Some(name))
+            || self.scene.outputs.iter().any(|output| output.text().contains(&format!("{name:?}")))
     }
 
     /// Groups the solids that name the same boundary method, so that many cost no more than one.

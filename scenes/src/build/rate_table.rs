@@ -1,4 +1,4 @@
-//! An emitter's table of rates: a column of times, and one of rates.
+//! A table of one quantity against time, such as an emitter's rates or an inflow's discharges.
 
 use std::path::Path;
 
@@ -9,11 +9,12 @@ use lahar_formats::table::{Layout, Measure, Table};
 
 use crate::read::schema::{Emitter, RateColumns};
 
-/// The indices of the time column and the rate column, deduced from the headers or the number of columns.
-fn find_columns(table: &Table) -> Result<[usize; 2], String> {
+/// The indices of the time column and the value column, deduced from the headers or the number of columns. `names` are
+/// the usual headers of the values.
+fn find_columns(table: &Table, names: &str) -> Result<[usize; 2], String> {
     let headed = |names| Vec::from_iter((0..table.width()).filter(|&column| table.mentions(column, names)));
     let first = usize::from(table.has_index());
-    let (times, rates) = (headed("t time seconds"), headed("q rate rates discharge flow flux"));
+    let (times, rates) = (headed("t time seconds"), headed(names));
     match (&times[..], &rates[..], table.width() - first) {
         (&[time], &[rate], _) if time != rate => Ok([time, rate]),
         (&[time], [], 2) if time > first => Ok([time, first]),
@@ -23,29 +24,45 @@ fn find_columns(table: &Table) -> Result<[usize; 2], String> {
             Err("column 1 only counts the rows, and no other is known to hold the times".to_owned())
         }
         (_, _, width) => {
-            Err(format!("a column of times and one of rates are needed, but the table has {width}"))
+            Err(format!("a column of times and one of values are needed, but the table has {width}"))
         }
     }
+}
+
+/// The measure of a discharge.
+pub(crate) fn discharge_measure(dimensions: Dimensions) -> Measure {
+    if dimensions == Dimensions::Two { Measure::DischargePerWidth } else { Measure::Discharge }
 }
 
 /// Reads an emitter's table from the file at `path`.
 pub(crate) fn read(emitter: &Emitter, path: &Path, dimensions: Dimensions) -> Result<Discharge, Problem> {
     let layout = Layout::new(emitter.separator.as_deref(), emitter.header)?;
-    read_table(path, layout, emitter.columns.as_ref(), dimensions).map_err(|problem| problem.at("rates"))
+    let rows = read_rows(path, layout, emitter.columns.as_ref(), discharge_measure(dimensions));
+    let rows = rows.map_err(|problem| problem.at("rates"))?;
+    for &(time, rate) in &rows {
+        require::not_negative("rate", rate).map_err(|problem| {
+            let problem = Problem::new(format!("in `{}`, at {time} s, {problem}", path.display()));
+            problem.help("an emitter only adds liquid; a sink removes it").at("rates")
+        })?;
+    }
+    Ok(Discharge::new(rows))
 }
 
-fn read_table(
+/// Reads rows of a time, s, and a discharge or a level in SI units.
+pub(crate) fn read_rows(
     path: &Path,
     layout: Layout,
     columns: Option<&RateColumns>,
-    dimensions: Dimensions,
-) -> Result<Discharge, Problem> {
+    measure: Measure,
+) -> Result<Vec<(f64, f64)>, Problem> {
+    let is_level = matches!(measure, Measure::Length);
+    let names = if is_level { "level levels stage elevation y" } else { "q rate rates discharge flow flux" };
     let table = Table::read_with(path, layout)?;
     let refuse =
         |cause: String, help: &str| Problem::new(format!("in `{}`, {cause}", path.display())).help(help);
     let [time, rate] = match columns {
         Some(RateColumns { time, rate }) => [table.index(time)?, table.index(rate)?],
-        None => find_columns(&table).map_err(|cause| {
+        None => find_columns(&table, names).map_err(|cause| {
             refuse(cause, "head them `time` and `rate`, or name them with `columns: (time: .., rate: ..)`")
         })?,
     };
@@ -55,7 +72,6 @@ fn read_table(
             "correct `columns`",
         ));
     }
-    let measure = if dimensions == Dimensions::Two { Measure::DischargePerWidth } else { Measure::Discharge };
     let (times, rates) = (table.column_in_si(time, Measure::Time)?, table.column_in_si(rate, measure)?);
     if let Some([before, after]) = times.windows(2).find(|pair| pair[1] < pair[0]) {
         return Err(refuse(
@@ -67,10 +83,10 @@ fn read_table(
         let help = "add a row for the time at which the flow ends, or give a steady `rate`";
         return Err(refuse("there must be rows at two or more times".to_owned(), help));
     }
-    for (&time, &rate) in times.iter().zip(&rates) {
-        require::finite("time", time).and(require::not_negative("rate", rate)).map_err(|problem| {
-            refuse(format!("at {time} s, {problem}"), "an emitter only adds liquid; a sink removes it")
-        })?;
+    for (&time, &value) in times.iter().zip(&rates) {
+        require::finite("time", time)
+            .and(require::finite(if is_level { "level" } else { "rate" }, value))
+            .map_err(|problem| refuse(format!("at {time} s, {problem}"), "correct that row"))?;
     }
-    Ok(Discharge::new(times.into_iter().zip(rates)))
+    Ok(times.into_iter().zip(rates).collect())
 }

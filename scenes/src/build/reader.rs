@@ -40,6 +40,14 @@ impl Reader<'_> {
         outcome.map_err(|problem| self.document.error(problem.within(path)))
     }
 
+    fn shape_context<'b>(&'b self, physics: &'b Physics) -> ShapeContext<'b> {
+        let mut context = ShapeContext::new(physics.dimensions(), physics.spacing);
+        (context.seed, context.folder, context.is_solid) = (physics.seed, self.document.folder(), false);
+        context.domain = Some(&physics.domain).filter(|domain| domain.bounds.size() != DVec3::ZERO);
+        (context.physics, context.registry) = (Some(physics), Some(self.registry));
+        context
+    }
+
     pub fn shape(
         &self,
         physics: &Physics,
@@ -47,10 +55,7 @@ impl Reader<'_> {
         path: &[&str],
     ) -> Result<Arc<dyn Shape>, Diagnostic> {
         let located = self.document.variant(self.registry, &slots::SHAPES, choice, path)?;
-        let mut context = ShapeContext::new(physics.dimensions(), physics.spacing);
-        (context.seed, context.folder) = (physics.seed, self.document.folder());
-        context.domain = Some(&physics.domain).filter(|domain| domain.bounds.size() != DVec3::ZERO);
-        (context.physics, context.registry) = (Some(physics), Some(self.registry));
+        let mut context = self.shape_context(physics);
         context.is_solid = path.first() == Some(&"solids");
         let solid = path.get(1).and_then(|index| self.scene.solids.get(index.parse::<usize>().ok()?));
         context.is_body = context.is_solid && solid.is_some_and(|solid| solid.body.is_some());
@@ -67,7 +72,7 @@ impl Reader<'_> {
     ) -> Result<Movement, Diagnostic> {
         let Some(choice) = choice else { return Ok(Movement::default()) };
         let variant = self.document.variant(self.registry, &slots::MOTIONS, choice, path)?.variant;
-        self.locate(path, variant.build(physics.dimensions(), self.document.folder())).map(Movement::new)
+        self.locate(path, variant.build_in(physics, self.document.folder())).map(Movement::new)
     }
 
     pub fn surface(&self) -> Result<Arc<dyn SurfaceMethod>, Diagnostic> {
@@ -105,6 +110,9 @@ impl Reader<'_> {
         let read = |(name, choice): (&String, _)| {
             let probe =
                 self.document.variant(self.registry, &slots::PROBES, choice, &["probes", name])?.variant;
+            let probe = self
+                .locate(&["probes", name], probe.with_shapes(&mut self.shape_context(physics)))?
+                .unwrap_or(probe);
             self.locate(&["probes", name], probe.check(physics))?;
             Ok((name.clone(), probe))
         };

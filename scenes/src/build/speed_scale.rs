@@ -6,14 +6,23 @@
 //! flow, `dp/dx = μ Q/(A ⟨d²⟩)` for a flux `Q` through a cross-section of open area `A`, whose points lie at a distance
 //! `d` from the walls. The formula is exact for a slit.
 
-use lahar_core::engine::{Emitter, Material, NewParticle, Physics, PosedSolids};
-use lahar_core::geometry::{Axis, Bounds, Dimensions, Solid, lattice_points};
+use lahar_core::engine::{Emitter, FaceCondition, Material, NewParticle, Physics, PosedSolids};
+use lahar_core::geometry::{Axis, Bounds, Dimensions, Slip, Solid, lattice_points};
 use lahar_core::glam::{DVec3, I64Vec3};
+use lahar_stages::faces::Opening;
 
 /// The maximum number of emitters, and of moving solids, to examine. Each costs about 10⁵ distance evaluations.
 const MAX_SOURCES: usize = 8;
 /// The number of cross-sections sampled along the flow.
 const SECTIONS: u32 = 32;
+
+/// The speed, m/s, to which an acceleration `drive`, m/s², brings the liquid between plates that are `gap` metres apart:
+/// that of laminar flow, or of turbulent flow (friction factor 0.02) if that is lower.
+pub(crate) fn channel_speed(physics: &Physics, drive: f64, gap: f64) -> f64 {
+    let min_viscosity =
+        physics.materials.iter().map(Material::kinematic_viscosity).fold(f64::INFINITY, f64::min);
+    (drive * gap * gap / (8.0 * min_viscosity)).min(20.0 * (drive * gap).sqrt())
+}
 
 /// The largest of four speeds, m/s: the fastest particle's after falling to the domain's lowest corner, the fastest
 /// wall's, the terminal speed along a periodic axis, and the speed `driven` by a stage. `None` if all are zero.
@@ -32,11 +41,7 @@ pub(crate) fn from_motion(physics: &Physics, new_particles: &[NewParticle], driv
         .map(|axis| domain.bounds.size()[axis.index()])
         .reduce(f64::max)
         .unwrap_or(domain.bounds.size().max_element());
-    let min_viscosity =
-        physics.materials.iter().map(Material::kinematic_viscosity).fold(f64::INFINITY, f64::min);
-    // The speed of laminar flow between plates, or of turbulent flow (friction factor 0.02) if that is lower.
-    let terminal = (drive * gap * gap / (8.0 * min_viscosity)).min(20.0 * (drive * gap).sqrt());
-
+    let terminal = channel_speed(physics, drive, gap);
     // A solid that obstructs the flow bears the weight of one period's length of liquid as pressure.
     let is_obstructed = |axis: &&Axis| {
         let period = domain.bounds.size()[axis.index()];
@@ -60,7 +65,7 @@ pub(crate) fn from_motion(physics: &Physics, new_particles: &[NewParticle], driv
     Some(fall.max(terminal).max(walls).max(driven)).filter(|&speed| speed > 0.0)
 }
 
-/// `√(2p/ρ)`, m/s, for the greatest viscous pressure `p` that an emitter or a moving solid raises in the liquid.
+/// `√(2p/ρ)`, m/s, for the greatest viscous pressure `p` that an emitter, an inflow or a moving solid raises in the liquid.
 pub(crate) fn from_viscous_pressure(physics: &Physics, new_particles: &[NewParticle]) -> f64 {
     let viscosity = physics.max_kinematic_viscosity();
     // Above a particle Reynolds number of 100, inertial pressure dominates in any gap that particles can pass.
@@ -80,7 +85,22 @@ pub(crate) fn from_viscous_pressure(physics: &Physics, new_particles: &[NewParti
         .filter(moves)
         .take(MAX_SOURCES)
         .map(|solid| solid_pressure(physics, solid, &liquid));
-    (2.0 * viscosity * from_emitters.chain(from_solids).fold(0.0, f64::max)).sqrt()
+    let from_inflows = physics.open_faces.iter().filter_map(|open| {
+        let (FaceCondition::Flow { rate, level: None, .. }, Ok(opening)) =
+            (&open.condition, Opening::new(open, physics))
+        else {
+            return None;
+        };
+        let (speed, axis, solids) =
+            (opening.mean_speed(rate), open.face.axis().index(), physics.posed_solids(0.0));
+        let sections =
+            || resistances(physics, &solids, Some(physics.domain.bounds), axis, -open.face.side().sign());
+        // Free-slip walls resist nothing.
+        let has_friction = physics.domain.slip == Slip::NoSlip;
+        (is_viscous(speed) && has_friction)
+            .then(|| speed * opening.area() * sections().map_while(|own| own).sum::<f64>())
+    });
+    (2.0 * viscosity * from_emitters.chain(from_inflows).chain(from_solids).fold(0.0, f64::max)).sqrt()
 }
 
 /// Pressure divided by viscosity, 1/s, needed to drive an emitter's flow to the end of the domain or the first wall.

@@ -4,3 +4,4 @@ pub(crate) mod memory;
 pub(crate) mod overlap;
 pub(crate) mod run_length;
 pub(crate) mod warnings;
+pub(crate) mod waves;

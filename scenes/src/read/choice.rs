@@ -93,6 +93,22 @@ impl<'de> Deserialize<'de> for Choice {
     }
 }
 
+/// The key of an entry in curly brackets, with or without quotes.
+pub(crate) struct MapKey(pub String);
+
+impl<'de> Deserialize<'de> for MapKey {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let Choice(text, _) = Choice::deserialize(deserializer)?;
+        Ok(Self(ron::from_str(&text).unwrap_or(text)))
+    }
+}
+
+impl From<MapKey> for String {
+    fn from(key: MapKey) -> Self {
+        key.0
+    }
+}
+
 /// Values by name, in the order written. A name given twice is an error, where a plain map would silently
 /// drop the first.
 #[derive(Clone, Debug, PartialEq, Serialize)]

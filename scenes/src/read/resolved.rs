@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use lahar_core::engine::DerivedDefault;
-use lahar_core::registry::Registry;
+use lahar_core::registry::{Parameters, Registry};
+use lahar_stages::extras::Vorticity;
 
 use super::{Choice, Diagnostic, Document, Scene};
 
@@ -52,6 +53,13 @@ fn dynamics_settings(scene: &Scene, registry: &Registry) -> Result<BTreeMap<Stri
         .iter_mut()
         .flat_map(|domain| &mut domain.motion)
         .for_each(|motion| normalise("motions", motion));
+    if let Some(domain) = &mut reduced.domain {
+        domain.faces = domain
+            .faces
+            .iter()
+            .map(|(face, condition)| (face, normalised(condition, registry, "faces")))
+            .collect();
+    }
     for fluid in &mut reduced.fluids {
         normalise("shapes", &mut fluid.shape);
         fluid.flow.iter_mut().for_each(|flow| normalise("flows", flow));
@@ -82,9 +90,12 @@ fn dynamics_settings(scene: &Scene, registry: &Registry) -> Result<BTreeMap<Stri
     let values = document.values(2).into_iter();
     let mut values: BTreeMap<_, _> =
         values.map(|(path, value)| (path.join("."), value.split_whitespace().collect::<String>())).collect();
-    // Every neighbour search gives bit-identical results, and the order of `stages` does not matter.
-    for (slot, choice) in
-        scene.pipeline.scheme_and_choices().into_iter().filter(|(slot, _)| *slot != "neighbours")
+    // Every neighbour search gives bit-identical results, the vorticity changes none, and the order of `stages` does not matter.
+    for (slot, choice) in scene
+        .pipeline
+        .scheme_and_choices()
+        .into_iter()
+        .filter(|(slot, choice)| *slot != "neighbours" && choice.name() != Vorticity::NAME)
     {
         let path = if slot == "stages" {
             format!("pipeline.stages.{}", choice.name())

@@ -46,7 +46,11 @@ fn parse_shape(choice: &Choice, registry: &Registry) -> Result<Box<dyn ShapeVari
 }
 
 /// Builds one part of a composite shape. `path` is the part's path within that shape.
-fn part(choice: &Choice, path: &[&str], context: &mut ShapeContext) -> Result<Arc<dyn Shape>, Problem> {
+pub(super) fn part(
+    choice: &Choice,
+    path: &[&str],
+    context: &mut ShapeContext,
+) -> Result<Arc<dyn Shape>, Problem> {
     let (built_in, earlier) = (context.registry.is_none().then(crate::registry), context.warnings.len());
     let variant = context.registry.or(built_in.as_ref()).map(|registry| parse_shape(choice, registry));
     let shape = variant

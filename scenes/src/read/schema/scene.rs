@@ -5,7 +5,7 @@ use lahar_core::parameters;
 use lahar_core::registry::Parameters;
 use lahar_formats::outputs::Poses;
 
-use super::{Camera, Edit, Emitter, Expectation, Fluid, Material, Pipeline, Sink, Solid};
+use super::{Camera, Edit, Emitter, Expectation, Faces, Fluid, Material, Pipeline, Sink, Solid};
 use crate::read::Choice;
 use crate::read::choice::Named;
 
@@ -78,7 +78,7 @@ parameters! {
 }
 
 parameters! {
-    /// The box that holds the scene. A face is a wall unless it is periodic or open.
+    /// The box that holds the scene. A face is a wall unless it is periodic, open, or listed in `faces`.
     pub struct Domain {
         /// The lowest corner, m.
         min: Point,
@@ -88,6 +88,8 @@ parameters! {
         periodic: Vec<Axis> = Vec::new(),
         /// The faces through which particles leave.
         open: Vec<Face> = Vec::new(),
+        /// The inflow and outflow conditions, as in {MinX: Inflow(velocity: (1, 0)), MaxX: Outflow(pressure: 0)}.
+        faces: Faces = Faces::default(),
         /// The slip condition on the walls.
         wall: Slip = Slip::NoSlip,
         /// How the walls move, as one rigid box.

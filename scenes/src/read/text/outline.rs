@@ -4,6 +4,7 @@
 
 use std::collections::HashMap;
 use std::fmt;
+use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -11,6 +12,8 @@ use lahar_core::registry::FieldName;
 use ron::value::RawValue;
 use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
+
+use crate::read::choice::MapKey;
 
 /// A value within another.
 pub(super) struct Child {
@@ -29,7 +32,11 @@ pub(super) fn span_in(text: &str, value: &RawValue) -> Range<usize> {
 /// The values directly within the one at `span`.
 pub(super) fn children(text: &str, span: Range<usize>) -> Vec<Child> {
     let is_map = text[span.clone()].starts_with('{');
-    let Ok(Entries(entries)) = ron::from_str(&text[span]) else { return Vec::new() };
+    let entries = match is_map {
+        true => ron::from_str(&text[span]).map(|Entries::<MapKey>(entries, _)| entries),
+        false => ron::from_str(&text[span]).map(|Entries::<Key>(entries, _)| entries),
+    };
+    let Ok(entries) = entries else { return Vec::new() };
     let child = |(key, value): (String, _)| Child {
         key: if is_map { key } else { FieldName::new(&key).0 },
         span: span_in(text, value),
@@ -98,15 +105,15 @@ impl Outline {
     }
 }
 
-struct Entries<'a>(Vec<(String, &'a RawValue)>);
+struct Entries<'a, K>(Vec<(String, &'a RawValue)>, PhantomData<K>);
 
-impl<'de> Deserialize<'de> for Entries<'de> {
+impl<'de, K: Deserialize<'de> + Into<String>> Deserialize<'de> for Entries<'de, K> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(Entries(Vec::new()))
+        deserializer.deserialize_any(Entries(Vec::new(), PhantomData))
     }
 }
 
-impl<'de> Visitor<'de> for Entries<'de> {
+impl<'de, K: Deserialize<'de> + Into<String>> Visitor<'de> for Entries<'de, K> {
     type Value = Self;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -114,8 +121,8 @@ impl<'de> Visitor<'de> for Entries<'de> {
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
-        while let Some((Key(key), value)) = map.next_entry()? {
-            self.0.push((key, value));
+        while let Some((key, value)) = map.next_entry::<K, _>()? {
+            self.0.push((key.into(), value));
         }
         Ok(self)
     }
@@ -128,8 +135,14 @@ impl<'de> Visitor<'de> for Entries<'de> {
     }
 }
 
-/// A field's name or a quoted key.
+/// A field's name.
 struct Key(String);
+
+impl From<Key> for String {
+    fn from(key: Key) -> Self {
+        key.0
+    }
+}
 
 impl<'de> Deserialize<'de> for Key {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {

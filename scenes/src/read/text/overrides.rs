@@ -58,6 +58,7 @@ fn default_at(path: &[String], has_scheme: bool) -> String {
         // Parameters without a name change those of the scheme's variant.
         [outer, name] if outer == "pipeline" && has_scheme && name != "stages" => return "()".to_owned(),
         [outer, name] if outer == "pipeline" => (Pipeline::parameters(), name),
+        [outer, name] if outer == "domain" && name == "faces" => return "{}".to_owned(),
         [outer, _] if outer == "cases" => return "{}".to_owned(),
         _ => return "()".to_owned(),
     };

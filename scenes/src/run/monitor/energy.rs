@@ -6,6 +6,7 @@ use lahar_core::prelude::*;
 use lahar_core::problem::rounded;
 use lahar_stages::CARRIED_OUT;
 use lahar_stages::emitters::EMITTED;
+use lahar_stages::faces::energy_carried;
 use serde::{Deserialize, Serialize};
 
 use super::measures::percent;
@@ -17,7 +18,7 @@ use crate::build::PipelineProperties;
 pub struct EnergyBalance {
     /// The liquid's energy at the start.
     pub initial: f64,
-    /// The kinetic and gravitational energy of the liquid that emitters have delivered.
+    /// The kinetic and gravitational energy of the liquid that emitters and inflows have delivered.
     pub emitted: f64,
     /// The present kinetic energy.
     pub kinetic: f64,
@@ -82,7 +83,8 @@ fn stored_energy(state: &State) -> [f64; 4] {
 }
 
 fn carried_out(state: &State) -> f64 {
-    CARRIED_OUT.into_iter().filter_map(|total| state.try_get(total)).map(|total| *total).sum()
+    let totals = CARRIED_OUT.into_iter().filter_map(|total| state.try_get(total)).map(|total| *total);
+    totals.sum::<f64>() + energy_carried(state)[1]
 }
 
 /// The volume, m³, the mass, kg, and the energy, J, that an emitter is due to deliver between two times, s.
@@ -108,11 +110,14 @@ fn due(emitter: &Emitter, physics: &Physics, [from, to]: [f64; 2]) -> DVec3 {
     (0..PARTS).filter(|_| emitter.discharge.total() > 0.0).map(part).sum()
 }
 
-/// Whether a wall, gravity along a periodic axis or a stage does work on the liquid.
+/// Whether a wall, an open face, gravity along a periodic axis or a stage does work on the liquid.
 pub(super) fn is_externally_driven(physics: &Physics, properties: &PipelineProperties) -> bool {
     let moves =
         !physics.domain.motion.is_still() || physics.solids.iter().any(|solid| !solid.motion.is_still());
-    moves || properties.has_driving_stage || physics.gravity != physics.settling_gravity()
+    moves
+        || !physics.open_faces.is_empty()
+        || properties.has_driving_stage
+        || physics.gravity != physics.settling_gravity()
 }
 
 impl EnergyHistory {
@@ -165,7 +170,7 @@ impl EnergyHistory {
             (stored_energy(state), self.first.unwrap_or_default());
         EnergyBalance {
             initial,
-            emitted: self.emitted,
+            emitted: self.emitted + energy_carried(state)[0],
             kinetic,
             potential,
             elastic,

@@ -38,7 +38,6 @@ pub(super) struct GentleFlow {
 /// Whether numerical dissipation in a flow at `speed`, m/s, would far exceed that of the material's viscosity.
 pub(super) fn is_dissipative(state: &State, accuracy: &Accuracy, speed: f64) -> bool {
     let physics = state.physics();
-    let is_damped = accuracy.numerical_viscosity > 0.02 * physics.spacing * physics.speed_scale;
     let viscosity = state
         .read(VISCOSITY)
         .iter()
@@ -46,7 +45,7 @@ pub(super) fn is_dissipative(state: &State, accuracy: &Accuracy, speed: f64) -> 
         .map(|(mu, rho)| f64::from(mu / rho))
         .fold(0.0, f64::max);
     let is_thin = speed * physics.spacing > 5.0 * viscosity || accuracy.numerical_viscosity > 2.0 * viscosity;
-    is_thin && (is_damped || state.kernel().support() < 3.5)
+    is_thin && accuracy.damps_gentle_flow(physics, state.kernel())
 }
 
 /// The advice for a flow that is dominated by numerical dissipation.

@@ -18,8 +18,10 @@ pub(super) struct Spin {
 impl Spin {
     pub fn observe(&mut self, state: &State) {
         let physics = state.physics();
-        self.is_over |=
-            !physics.domain.periodic.is_empty() || !physics.emitters.is_empty() || state.count() == 0;
+        self.is_over |= !physics.domain.periodic.is_empty()
+            || !physics.emitters.is_empty()
+            || !physics.open_faces.is_empty()
+            || state.count() == 0;
         self.is_over |=
             state.counter(OUTFLOW) + state.counter(DRAINED) + state.counter(lahar_stages::boundary::PUT_BACK)
                 > 0;

@@ -24,7 +24,8 @@ impl Voids {
     pub fn observe(&mut self, state: &State) {
         let (physics, domain) = (state.physics(), &state.physics().domain);
         // A vessel with an outlet may drain, unless it is weightless and an emitter feeds it.
-        let has_outlet = !domain.open.is_empty() || !physics.sinks.is_empty();
+        let has_level = physics.open_faces.iter().any(|open| open.highest_level().is_some());
+        let has_outlet = physics.bare_faces().next().is_some() || has_level || !physics.sinks.is_empty();
         let is_fed = physics.emitters.iter().any(|emitter| emitter.discharge.rate(state.time()) > 0.0);
         let may_drain = has_outlet && (!is_fed || physics.settling_gravity() != DVec3::ZERO);
         let counts = (domain.bounds.size() / (CELL * physics.spacing)).floor().max(DVec3::ONE);
@@ -58,7 +59,7 @@ impl Voids {
             self.share.above(MAX_VOID_FRACTION)?
         ));
         Some(problem.help(
-            "in a closed domain use `scheme: Accurate`, or a `background_pressure`; an open face has no pressure to keep a wake closed",
+            "use `scheme: Accurate` or a `background_pressure`, with `Outflow` in place of an `open` face, which has no pressure to keep a wake closed",
         ))
     }
 }

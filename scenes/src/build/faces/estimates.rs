@@ -1,0 +1,74 @@
+//! What the open faces will do to a run, estimated before it starts.
+
+use lahar_core::engine::{FaceCondition, OpenFace};
+use lahar_core::prelude::*;
+use lahar_stages::faces::Opening;
+
+use crate::build::speed_scale::channel_speed;
+
+fn openings(physics: &Physics) -> impl Iterator<Item = (&OpenFace, Opening)> {
+    physics.open_faces.iter().filter_map(|open| Some((open, Opening::new(open, physics).ok()?)))
+}
+
+fn pressures(physics: &Physics) -> impl Iterator<Item = f64> {
+    physics.open_faces.iter().filter_map(|open| match open.condition {
+        FaceCondition::Pressure { pressure, .. } => Some(pressure),
+        _ => None,
+    })
+}
+
+/// One particle for each face, to represent its liquid in the speed scale. It is at the top of the opening, with the
+/// greatest speed that the face prescribes or that its pressure can give.
+pub(crate) fn representative_particles(physics: &Physics) -> Vec<NewParticle> {
+    let lowest_pressure = pressures(physics).fold(f64::INFINITY, f64::min);
+    let representative = |(open, opening): (&OpenFace, Opening)| {
+        let (mut particle, density) = (open.template, physics.materials[open.template.material].density);
+        let speed = match &open.condition {
+            FaceCondition::Flow { rate, .. } => opening.top_speed(rate),
+            // A face with no pressure lets nothing in by itself.
+            FaceCondition::Pressure { pressure: 0.0, .. } => return None,
+            FaceCondition::Pressure { pressure, .. } => {
+                let length = physics.domain.bounds.size().dot(open.outward().abs());
+                let drive = (pressure - lowest_pressure) / (density * length);
+                (2.0 * pressure.abs() / density).sqrt().max(channel_speed(
+                    physics,
+                    drive,
+                    opening.bounds().size().max_element(),
+                ))
+            }
+            FaceCondition::Level(_) => 0.0,
+        };
+        particle.position = opening.bounds().centre().with_y(opening.bounds().max.y - 0.5 * physics.spacing);
+        particle.velocity = -speed * open.outward();
+        Some(particle)
+    };
+    openings(physics).filter_map(representative).collect()
+}
+
+/// Puts liquid that fills the domain under the lowest of the faces' pressures, so that it does not start with a shock.
+pub(crate) fn start_under_pressure(physics: &Physics, new_particles: &mut [NewParticle]) {
+    if let Some(pressure) = pressures(physics).reduce(f64::min).filter(|_| physics.is_full) {
+        new_particles.iter_mut().for_each(|particle| particle.pressure += pressure as f32);
+    }
+}
+
+/// The greatest number of particles that the faces can add to `at_start` within `duration` seconds.
+pub(crate) fn particles_due(physics: &Physics, at_start: usize, duration: f64) -> f64 {
+    let room_below = |level: Option<f64>| {
+        let Bounds { min, max } = physics.domain.bounds;
+        let volume = physics.dimensions().volume(max.with_y(level.unwrap_or(max.y)) - min);
+        (volume / physics.cell_volume() - at_start as f64).max(0.0)
+    };
+    let due = |(open, opening): (&OpenFace, Opening)| match &open.condition {
+        FaceCondition::Flow { rate, .. } => {
+            opening.volume_due(rate, duration).max(0.0) / physics.cell_volume()
+        }
+        FaceCondition::Pressure { pressure, .. } if *pressure <= 0.0 => 0.0,
+        _ => room_below(open.highest_level()),
+    };
+    if physics.is_full {
+        0.0
+    } else {
+        openings(physics).map(due).fold(0.0, |all, one| all + one).min(room_below(None))
+    }
+}
