@@ -24,6 +24,11 @@ const SCENES: &[(&str, &str)] = scenes![
     "swept_boxes",
     "water_wheel",
     "boulders",
+    "flume",
+    "box_in_waves",
+    "vortex_street",
+    "weir",
+    "valley_flood",
     "martin_moyce",
     "stretched_drop",
     "taylor_green",
@@ -82,6 +87,14 @@ const CASES: &[(&str, &str)] = scenes![
     "heaving_sphere",
     "swinging_flap",
     "mass_on_spring",
+    "uniform_channel",
+    "sound_pulse",
+    "pressure_channel",
+    "open_channel",
+    "hydraulic_jump",
+    "piston_waves",
+    "solitary_beach",
+    "long_flume",
 ];
 
 /// The names of the listed scenes.

@@ -2,7 +2,7 @@
 
 use super::case::Exception::{Unsuited, With};
 use super::case::{Case, Exception, Judge, TENSIONS, Tier, case};
-use super::{bodies, flows};
+use super::{bodies, flows, open_faces};
 use crate::read::schema::Pipeline;
 
 const AT_REST: &[&str] = &["pressure", "density", "boundary", "kernel"];
@@ -89,12 +89,15 @@ const NO_FREE_SURFACE: &[(&str, &str, Exception)] = &[
 
 /// Every case.
 pub const CASES: &[Case] = &{
-    let mut all = [BASIC[0]; BASIC.len() + flows::CASES.len() + bodies::CASES.len()];
+    let mut all =
+        [BASIC[0]; BASIC.len() + flows::CASES.len() + bodies::CASES.len() + open_faces::CASES.len()];
     let (basic, rest) = all.split_at_mut(BASIC.len());
-    let (flows, bodies) = rest.split_at_mut(flows::CASES.len());
+    let (flows, rest) = rest.split_at_mut(flows::CASES.len());
+    let (bodies, open_faces) = rest.split_at_mut(bodies::CASES.len());
     basic.copy_from_slice(BASIC);
     flows.copy_from_slice(&flows::CASES);
     bodies.copy_from_slice(bodies::CASES);
+    open_faces.copy_from_slice(open_faces::CASES);
     all
 };
 

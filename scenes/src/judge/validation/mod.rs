@@ -10,6 +10,7 @@ mod cases;
 mod finding;
 mod fit;
 mod flows;
+mod open_faces;
 mod surface;
 
 use std::path::Path;
