@@ -5,10 +5,12 @@ use lahar_core::fields::{DRAINED, OUTFLOW};
 use lahar_core::geometry::Dimensions;
 use lahar_core::particles::Set;
 use lahar_core::problem::{Problem, rounded};
-use lahar_scenes::expect::Verdict;
+use lahar_scenes::expect::{Oscillation, Verdict};
 use lahar_scenes::{Diagnostic, EnergyBalance, Series, Simulation};
 use lahar_stages::bodies::BODIES_LEFT;
+use lahar_stages::faces::MassBalance;
 use lahar_stages::heat::HeatBalance;
+use lahar_stages::waves::Paddle;
 use serde_json::{Map, Value, json};
 
 use crate::console;
@@ -46,7 +48,13 @@ pub(crate) fn on_host(stages: Vec<String>) -> Vec<(String, String)> {
 pub(crate) fn as_json(simulation: &Simulation) -> Value {
     let state = simulation.state();
     let probes = simulation.probes().iter().map(|series| (series.name.clone(), series_as_json(series)));
-    let verdict = |verdict: &Verdict| json!({"name": verdict.name, "error": verdict.error, "tolerance": verdict.tolerance, "passed": verdict.passed});
+    let verdict = |verdict: &Verdict| {
+        let mut value = json!({"name": verdict.name, "error": verdict.error, "tolerance": verdict.tolerance, "passed": verdict.passed});
+        if verdict.measure.is_some() {
+            value["measured"] = verdict.measured.into();
+        }
+        value
+    };
     let counts = state.counters().into_iter().map(|(counter, count)| (counter.name.to_owned(), count.into()));
     let stages = simulation
         .timings()
@@ -95,6 +103,20 @@ pub(crate) fn as_json(simulation: &Simulation) -> Value {
     for &(set, _) in state.companions() {
         summary["sets"][set.0] = state.count_of(set).into();
     }
+    if let Some(mass) = MassBalance::of(&state) {
+        let faces = mass
+            .faces
+            .iter()
+            .map(|own| (format!("{:?}", own.face), json!({"entered": own.entered, "left": own.left})));
+        summary["mass"] = json!({
+            "initial": mass.initial,
+            "entered": mass.entered,
+            "left": mass.left,
+            "stored": mass.stored,
+            "imbalance": mass.imbalance(),
+            "faces": Map::from_iter(faces),
+        });
+    }
     if let Some(heat) = HeatBalance::of(&state) {
         summary["sets"]["frozen"] = state.count_of(Set::RESTING).into();
         summary["heat"] = json!({
@@ -113,14 +135,14 @@ pub(crate) fn as_json(simulation: &Simulation) -> Value {
     summary
 }
 
-/// Formats a total energy with its unit, followed by those of its parts that are not zero.
-fn with_parts(joules: f64, parts: &[(f64, &str)], unit: &str) -> String {
-    let amount = |joules: f64| format!("{} {unit}", rounded(joules));
+/// Formats a total with its unit, followed by those of its parts that are not zero.
+fn with_parts(total: f64, parts: &[(f64, &str)], unit: &str) -> String {
+    let amount = |value: f64| format!("{} {unit}", rounded(value));
     let parts = parts
         .iter()
         .filter(|(part, _)| *part != 0.0)
         .map(|(part, place)| format!("{} {place}", amount(*part)));
-    [amount(joules), Vec::from_iter(parts).join(", ")].join(": ").trim_end_matches(": ").to_owned()
+    [amount(total), Vec::from_iter(parts).join(", ")].join(": ").trim_end_matches(": ").to_owned()
 }
 
 fn energy_as_text(energy: &EnergyBalance, unit: &str) -> String {
@@ -160,10 +182,69 @@ fn heat_as_text(heat: &HeatBalance, unit: &str) -> String {
     format!("heat\n{}", console::table(&rows.map(|(name, value)| (name.to_owned(), value))))
 }
 
+fn mass_as_text(mass: &MassBalance, unit: &str) -> String {
+    let places = Vec::from_iter(mass.faces.iter().map(|own| format!("at {:?}", own.face)));
+    let parts = || mass.faces.iter().zip(&places);
+    let rows = [
+        ("at the start", with_parts(mass.initial, &[], unit)),
+        (
+            "in",
+            with_parts(
+                mass.entered,
+                &Vec::from_iter(parts().map(|(own, place)| (own.entered, &**place))),
+                unit,
+            ),
+        ),
+        (
+            "out",
+            with_parts(mass.left, &Vec::from_iter(parts().map(|(own, place)| (own.left, &**place))), unit),
+        ),
+        ("stored", with_parts(mass.stored, &[], unit)),
+        ("imbalance", format!("{:.1e} of what was supplied", mass.imbalance())),
+    ];
+    format!("mass\n{}", console::table(&rows.map(|(name, value)| (name.to_owned(), value))))
+}
+
+/// The probes that oscillate in the later half of the run, if the scene has a wave maker or an inflow.
+fn oscillations_as_text(simulation: &Simulation) -> Option<String> {
+    let physics = simulation.state().physics();
+    let has_paddle = physics.solids.iter().any(|solid| solid.motion.downcast::<Paddle>().is_some());
+    let row = |series: &Series| {
+        // In a steady flow, the greatest peak of the noise has far less of the variance than this.
+        let found = oscillation(series).filter(|found| found.share > if has_paddle { 0.1 } else { 0.5 })?;
+        let [mean, amplitude, height] =
+            [found.mean, found.amplitude, found.height].map(|value| with_parts(value, &[], series.unit));
+        let period = rounded(found.period);
+        Some((
+            series.name.clone(),
+            format!("period {period} s, amplitude {amplitude}, height {height}, mean {mean}"),
+        ))
+    };
+    let rows = Vec::from_iter(simulation.probes().iter().filter_map(row));
+    let is_wanted = (has_paddle || !physics.open_faces.is_empty()) && !rows.is_empty();
+    is_wanted.then(|| format!("oscillations in the later half of the run\n{}", console::table(&rows)))
+}
+
+fn oscillation(series: &Series) -> Option<Oscillation> {
+    series.stations.is_empty().then(|| Oscillation::of_later_half(&series.time, &series.value))?
+}
+
 fn series_as_json(series: &Series) -> Value {
     let mut value = json!({"unit": series.unit, "time": series.time, "value": series.value});
     if !series.stations.is_empty() {
         (value["stations"], value["profiles"]) = (json!(series.stations), json!(series.profiles));
+    }
+    if let Some(Oscillation { mean, amplitude, period, share, height, significant_height, .. }) =
+        oscillation(series)
+    {
+        value["oscillation"] = json!({
+            "mean": mean,
+            "amplitude": amplitude,
+            "period": period,
+            "share": share,
+            "height": height,
+            "significant_height": significant_height,
+        });
     }
     value
 }
@@ -201,6 +282,7 @@ pub(crate) fn as_text(title: &str, simulation: &Simulation, with_timings: bool) 
     rows.extend(counts.map(|(counter, count)| ("counted".to_owned(), format!("{count} {}", counter.name))));
     let mut text = format!("{title}\n{}", console::table(&rows));
     let unit = if state.physics().dimensions() == Dimensions::Two { "J/m" } else { "J" };
+    text.extend(MassBalance::of(&state).map(|mass| mass_as_text(&mass, &unit.replace('J', "kg"))));
     text += &energy_as_text(&simulation.energy_balance(), unit);
     text.extend(HeatBalance::of(&state).map(|heat| heat_as_text(&heat, unit)));
 
@@ -211,13 +293,16 @@ pub(crate) fn as_text(title: &str, simulation: &Simulation, with_timings: bool) 
         let rows: Vec<_> = simulation.probes().iter().filter_map(last).collect();
         text += &format!("probes at {} s\n{}", rounded(*time), console::table(&rows));
     }
+    text.extend(oscillations_as_text(simulation));
     let judged = |verdict: Verdict| {
         let (outcome, tolerance) =
             (if verdict.passed { "met" } else { "MISSED" }, rounded(verdict.tolerance));
         let unjudged =
             || format!("NOT JUDGED: {}", verdict.obstacle.as_deref().unwrap_or("there are no samples"));
         let line = verdict.error.map_or_else(unjudged, |error| {
-            format!("{outcome}: error {}, tolerance {tolerance}", rounded(error))
+            let measured =
+                verdict.measured.map_or(String::new(), |value| format!("measured {}, ", rounded(value)));
+            format!("{outcome}: {measured}error {}, tolerance {tolerance}", rounded(error))
         });
         (verdict.name, line)
     };

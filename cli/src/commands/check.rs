@@ -7,6 +7,7 @@ use clap::Args;
 use lahar_core::problem::rounded;
 use lahar_core::registry::Registry;
 use lahar_scenes::{Blueprint, Diagnostic};
+use lahar_stages::waves::{Paddle, WaveTrain};
 use serde_json::{Map, Value, json};
 
 use crate::arguments::{DeviceArgument, SceneArguments};
@@ -37,6 +38,12 @@ impl Check {
     }
 }
 
+/// The waves of each wave maker, with the index of its solid.
+fn waves(blueprint: &Blueprint) -> impl Iterator<Item = (usize, WaveTrain)> {
+    let solids = blueprint.physics().solids.iter().enumerate();
+    solids.filter_map(|(index, solid)| Some((index, solid.motion.downcast::<Paddle>()?.waves)))
+}
+
 /// The report for `--json`. Its `defaults` map each derived parameter's path to its value, as RON text.
 fn as_json(blueprint: &Blueprint) -> Value {
     let pipeline = &blueprint.scene().pipeline;
@@ -61,6 +68,10 @@ fn as_json(blueprint: &Blueprint) -> Value {
         "pipeline": slots,
         "defaults": defaults,
     });
+    if waves(blueprint).next().is_some() {
+        let entry = |(solid, WaveTrain { height, period, wavelength, depth, stroke, .. })| json!({"solid": solid, "height": height, "period": period, "wavelength": wavelength, "depth": depth, "stroke": stroke});
+        report["waves"] = waves(blueprint).map(entry).collect();
+    }
     if let Some(device) = blueprint.device() {
         (report["device"], report["on_host"]) =
             (summary::device_as_json(&device), blueprint.schedule().on_host().into());
@@ -99,8 +110,18 @@ fn as_text(title: &str, blueprint: &Blueprint) -> String {
             .into_iter()
             .chain(summary::on_host(blueprint.schedule().on_host()))
     });
+    let waves = waves(blueprint).map(|(index, waves)| {
+        let [length, speed, back, forth] =
+            [waves.wavelength, waves.wavelength / waves.period, waves.stroke[0], waves.stroke[1]]
+                .map(rounded);
+        (
+            format!("solids.{index}"),
+            format!("wavelength {length} m, speed {speed} m/s; the paddle moves from {back} to {forth} m"),
+        )
+    });
     let sections = [
         (title, overview.map(|(name, value)| (name.to_owned(), value)).into()),
+        ("waves", waves.collect()),
         ("pipeline", pipeline.collect()),
         ("device", device.into_iter().flatten().collect()),
         ("defaults from the scene's physics", defaults.collect::<Vec<_>>()),

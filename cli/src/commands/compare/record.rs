@@ -2,7 +2,7 @@
 //! them.
 
 use indexmap::{IndexMap, IndexSet};
-use lahar_scenes::expect::{Norm, Only, Verdict};
+use lahar_scenes::expect::{Measure, Norm, Only, Verdict};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -146,6 +146,8 @@ pub(super) struct StoredVerdict {
     pub unit: String,
     pub obstacle: Option<String>,
     pub probe: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub measure: Option<Measure>,
     pub norm: Norm,
     pub only: Option<Only>,
     pub window: [f64; 2],
@@ -169,6 +171,7 @@ impl From<Verdict> for StoredVerdict {
             unit: verdict.unit.to_owned(),
             obstacle: verdict.obstacle,
             probe: verdict.probe,
+            measure: verdict.measure,
             norm: verdict.norm,
             only: verdict.only,
             window: verdict.window,

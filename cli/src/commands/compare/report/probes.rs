@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 use lahar_core::problem::rounded;
-use lahar_scenes::expect::interpolate;
+use lahar_scenes::expect::{Oscillation, interpolate, spectrum};
 
 use super::chart::{Chart, Pen, Shape};
 use super::{Figure, PlottedRun};
@@ -110,7 +110,10 @@ fn against_time(shown: &[PlottedRun], name: &str, first: &Samples, verdicts: &[&
 
 /// Plots the profile that the first verdict judges or, if there is none, the last profile.
 fn along_line(shown: &[PlottedRun], name: &str, first: &Samples, verdicts: &[&StoredVerdict]) -> Figure {
-    let labels = ["distance along the line (m)".to_owned(), with_unit(name, &first.unit)];
+    let measure = verdicts.first().and_then(|verdict| verdict.measure);
+    let quantity =
+        measure.map_or_else(|| with_unit(name, &first.unit), |measure| format!("{name}: {measure:?}"));
+    let labels = ["distance along the line (m)".to_owned(), quantity];
     let mut chart = overlay(shown, labels, |record| match verdicts.first() {
         Some(verdict) => {
             Some(record.verdict(&verdict.name)?.profile.clone()).filter(|points| !points.is_empty())
@@ -120,11 +123,34 @@ fn along_line(shown: &[PlottedRun], name: &str, first: &Samples, verdicts: &[&St
     let span = span(&chart);
     add_references(&mut chart, verdicts, span);
     let when = match verdicts.first().map(|verdict| (verdict.profile_time, verdict.window.map(rounded))) {
+        Some((_, [from, to])) if measure.is_some() => format!("from {from} to {to} s, with its reference"),
         Some((Some(time), _)) => format!("at {} s, with its reference", rounded(time)),
         Some((None, [from, to])) => format!("averaged from {from} to {to} s, with its reference"),
         None => "at its last sample".to_owned(),
     };
     Figure::new(name, chart.render(), format!("The probe “{name}” {when}.{}", bands_caption(shown)))
+}
+
+/// Plots the spectra of the later half of the runs, if the probe oscillates in the first run.
+fn spectra(shown: &[PlottedRun], name: &str, first: &Samples) -> Option<Figure> {
+    let oscillation = |samples: &Samples| Oscillation::of_later_half(&samples.time, &samples.value);
+    // The highest peak of mere noise has far less of the variance than this.
+    let peak = oscillation(first).filter(|found| found.share > 0.2 && first.stations.is_empty())?;
+    let unit = if first.unit.is_empty() { "1".to_owned() } else { format!("({})²", first.unit) };
+    let labels = ["frequency (Hz)".to_owned(), format!("spectral density, {unit}/Hz")];
+    let chart = overlay(shown, labels, |record| {
+        let Samples { time, value, .. } = record.probe(name)?;
+        let rows = spectrum(&time[time.len() / 2..], value.get(time.len() / 2..)?);
+        Some(rows.into_iter().take_while(|[frequency, _]| frequency * peak.period < 4.0).collect())
+    });
+    let figures = shown.iter().filter_map(|each| {
+        let found = oscillation(each.row.record.probe(name)?)?;
+        let (period, amplitude) = (rounded(found.period), rounded(found.amplitude));
+        Some(format!(" {}: period {period} s, amplitude {amplitude} {}.", each.name(), first.unit))
+    });
+    let caption =
+        format!("The spectrum of “{name}” in the later half of the run.{}", figures.collect::<String>());
+    Some(Figure::new(&format!("{name} spectrum"), chart.render(), caption))
 }
 
 /// Returns the figures of the probes that have references, and then those of the other probes.
@@ -135,8 +161,10 @@ pub(super) fn figures(shown: &[PlottedRun]) -> [Vec<Figure>; 2] {
     let (mut judged, mut rest) = (Vec::new(), Vec::new());
     for name in names {
         let Some(first) = records().find_map(|record| record.probe(name)) else { continue };
-        let verdicts: Vec<_> =
-            records().flat_map(|record| &record.verdicts).filter(|v| v.probe == *name).collect();
+        let verdicts: Vec<_> = records()
+            .flat_map(|record| &record.verdicts)
+            .filter(|v| v.probe == *name && (v.measure.is_none() || !v.reference.is_empty()))
+            .collect();
         match (first.stations.is_empty(), verdicts.is_empty()) {
             (true, true) => rest.push(against_time(shown, name, first, &[])),
             (true, false) => judged.push(against_time(shown, name, first, &verdicts)),
@@ -148,6 +176,7 @@ pub(super) fn figures(shown: &[PlottedRun]) -> [Vec<Figure>; 2] {
                 }
             }
         }
+        rest.extend(spectra(shown, name, first));
     }
     [judged, rest]
 }
