@@ -47,7 +47,7 @@ pub fn variants() -> Vec<Case> {
         "scheme: Accurate, stages: [CsfTension(tension: 5, contact_angle_degrees: 60), AcousticDamper, GradientCorrection, TensileControl]",
         "scheme: DeltaPlusSph, integrator: RungeKutta4",
         "scheme: RiemannSph, viscosity: Riemann, integrator: Symplectic",
-        "scheme: Pcisph2009",
+        "scheme: Pcisph2009, stages: [Vorticity, WallFunction(roughness: 0.01)]",
         "scheme: Dfsph2015",
     ];
     let pipeline = |slots| format!("pipeline=({slots})");

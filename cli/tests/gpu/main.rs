@@ -5,6 +5,7 @@ mod bodies;
 mod cases;
 mod commands;
 mod one_step;
+mod open_faces;
 mod plugins;
 mod same_bits;
 mod shaders;

@@ -12,6 +12,7 @@ mod host;
 mod lava;
 mod methods;
 mod mistakes;
+mod open_faces;
 mod overrides;
 mod probes;
 mod released_names;
@@ -20,6 +21,7 @@ mod schemes;
 mod start;
 mod sweep;
 mod warnings;
+mod waves;
 mod wrong_variants;
 
 use lahar_scenes::{Blueprint, Diagnostic, Document, Options, Simulation, registry};
@@ -33,7 +35,10 @@ const DAM: &str = r#"Scene(
 
 /// A small dam break with overrides, each `PATH=RON`.
 fn dam(set: &[&str]) -> Document {
-    let mut document = Document::parse("dam.ron", DAM).unwrap();
+    with_overrides(Document::parse("dam.ron", DAM).unwrap(), set)
+}
+
+fn with_overrides(mut document: Document, set: &[&str]) -> Document {
     for assignment in set {
         let (path, value) = lahar_scenes::split_assignment(assignment).unwrap();
         document.set(path, value).unwrap();
@@ -60,6 +65,20 @@ fn run(set: &[&str]) -> Simulation {
     let mut simulation = start(set);
     simulation.finish().unwrap_or_else(|divergence| panic!("{set:?}: {divergence}"));
     simulation
+}
+
+fn finished(document: &Document) -> Simulation {
+    let mut simulation =
+        check(document).unwrap_or_else(|mistake| panic!("{}", mistake.render(false))).start().unwrap();
+    simulation.finish().unwrap();
+    simulation
+}
+
+/// The mean of a probe's samples from a time on, s.
+fn mean_from(simulation: &Simulation, probe: &str, from: f64) -> f64 {
+    let series = simulation.probe(probe).unwrap();
+    let values = &series.value[series.time.partition_point(|&time| time < from)..];
+    values.iter().sum::<f64>() / values.len() as f64
 }
 
 #[track_caller]
