@@ -135,7 +135,7 @@ impl Blueprint {
         let (representative_particles, driven) = (
             [
                 emitters::representative_particles(&physics, new_particles.len()),
-                faces::representative_particles(&physics),
+                faces::representative_particles(&physics, new_particles.len()),
             ]
             .concat(),
             pipeline.driven_speed(&physics),
@@ -179,10 +179,14 @@ impl Blueprint {
             about_bodies,
             warnings::about_geometry(&physics, scene.duration, scene.fit),
             warnings::about_probes(&probes, &physics),
-            warnings::about_materials(document, &scene),
+            warnings::about_materials(document, &scene, &physics),
         ]
         .concat();
-        warnings.extend(expectations.warnings().chain(faces::warnings(&physics)));
+        warnings.extend(expectations.warnings().chain(faces::warnings(
+            &physics,
+            new_particles.len(),
+            scene.duration,
+        )));
         warnings.extend(emitters::warnings(&physics, new_particles.len(), scene.duration));
         let final_count = final_particle_count(&physics, new_particles.len(), scene.duration);
         match memory::check(final_count, final_count * bytes_each, options.memory) {

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use lahar_core::engine::{Discharge, Emitter, NewParticle, Physics};
-use lahar_core::geometry::Dimensions;
+use lahar_core::engine::{Discharge, Emitter, FaceCondition, FlowRate, NewParticle, OpenFace, Physics};
+use lahar_core::geometry::{Dimensions, Face};
 use lahar_core::glam::DVec3;
 use lahar_core::problem::{Problem, require, rounded};
 
@@ -153,9 +153,17 @@ fn pool_depth(physics: &Physics, particles: usize) -> f64 {
     size.dot(up) * (volume / physics.dimensions().volume(size)).min(1.0)
 }
 
-/// Whether there is a sink, or an open face other than the top.
+/// Whether there is a sink, or an open face other than the top or a mere inflow.
 pub(crate) fn can_drain(physics: &Physics) -> bool {
-    let mut outwards = physics.domain.open.iter().map(|face| face.side().sign() * face.axis().unit());
+    let only_feeds = |open: &OpenFace| match &open.condition {
+        FaceCondition::Flow { rate: FlowRate::Velocity(velocity), .. } => velocity.dot(open.outward()) <= 0.0,
+        FaceCondition::Flow { rate: FlowRate::Discharge(table), .. } => table.range()[0] >= 0.0,
+        _ => false,
+    };
+    let is_exit =
+        |face: &&Face| !physics.open_faces.iter().any(|open| open.face == **face && only_feeds(open));
+    let mut outwards =
+        physics.domain.open.iter().filter(is_exit).map(|face| face.side().sign() * face.axis().unit());
     !physics.sinks.is_empty() || outwards.any(|outward| outward.dot(physics.gravity) >= 0.0)
 }
 

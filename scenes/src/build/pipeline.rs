@@ -47,12 +47,12 @@ impl Reader<'_> {
         Ok(pipeline)
     }
 
-    /// Whether the camera or an output names the field `vorticity`, or one of its components.
+    /// Whether the camera shows the field `vorticity`, or one of its components.
     fn shows_vorticity(&self) -> bool {
-        let name = VORTICITY.info().name;
-        let colour = self.scene.camera.as_ref().map(|camera| &camera.colour);
-        colour.is_some_and(|colour| colour.split('.').next() == Some(name))
-            || self.scene.outputs.iter().any(|output| output.text().contains(&format!("{name:?}")))
+        self.scene
+            .camera
+            .as_ref()
+            .is_some_and(|camera| camera.colour.split('.').next() == Some(VORTICITY.info().name))
     }
 
     /// Groups the solids that name the same boundary method, so that many cost no more than one.

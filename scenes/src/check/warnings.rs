@@ -80,12 +80,13 @@ pub(crate) fn about_probes(probes: &[(String, Box<dyn Probe>)], physics: &Physic
 
 /// Warnings about unused materials. A material may be defined only for use in an override, so just two mistakes are
 /// reported: a misspelt name of a built-in material, and a liquid that defaults to water because it names no material.
-pub(crate) fn about_materials(document: &Document, scene: &Scene) -> Vec<Problem> {
+pub(crate) fn about_materials(document: &Document, scene: &Scene, physics: &Physics) -> Vec<Problem> {
     let fluids = scene.fluids.iter().chain(scene.edits.iter().flat_map(|edit| &edit.pour));
     let emitters = scene.emitters.iter().chain(scene.edits.iter().flat_map(|edit| &edit.spring));
     let liquids = fluids.map(|fluid| &fluid.material).chain(emitters.map(|emitter| &emitter.material));
     let solids = scene.solids.iter().map(|solid| solid.material_name());
-    let used = Vec::from_iter(liquids.map(String::as_str).chain(solids));
+    let faces = physics.open_faces.iter().map(|open| &physics.materials[open.template.material].name);
+    let used = Vec::from_iter(liquids.chain(faces).map(String::as_str).chain(solids));
     let unchanged = used.iter().copied().filter(|name| !scene.materials.contains_key(*name));
 
     let omits_material = |list: &str, count: usize| {

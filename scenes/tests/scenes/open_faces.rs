@@ -113,6 +113,53 @@ fn a_reservoir_floods_a_dry_bed_and_an_inflow_fills_a_tank_above_its_own_level()
 }
 
 #[test]
+fn the_flow_between_two_reservoirs_is_bernoulli_s_and_none_if_they_are_level() {
+    for pipeline in ["pipeline=()", "pipeline.pressure=Dfsph"] {
+        for head in [0.0, 0.03] {
+            let faces =
+                format!("domain.faces={{MinX: Inflow(level: {}), MaxX: Outflow(level: 0.2)}}", 0.2 + head);
+            let simulation = finished(&channel(&[POOL[0], POOL[1], &faces, pipeline, "duration=8"]));
+            let (discharge, expected) =
+                (mean_from(&simulation, "q", 6.0), 0.2 * f64::sqrt(2.0 * 9.81 * head));
+            assert!((discharge - expected).abs() < 0.015, "{pipeline}: {discharge} in place of {expected}");
+        }
+    }
+}
+
+#[test]
+fn a_pool_is_filled_from_below_and_drawn_down_through_a_partly_dry_face() {
+    for (faces, level) in
+        [("{MinY: Inflow(discharge: 0.04)}", 0.28), ("{MinX: Inflow(discharge: -0.02)}", 0.16)]
+    {
+        let simulation =
+            finished(&channel(&[&POOL[..], &[&format!("domain.faces={faces}"), "duration=2"]].concat()));
+        assert_near(balance(&simulation).stored, 1000.0 * level, 12.0);
+        assert_near(mean_from(&simulation, "level", 1.9), level, 0.025);
+    }
+}
+
+#[test]
+fn a_bed_that_ends_near_a_face_is_continued() {
+    for overhang in [-0.007, 0.0, 0.01, 0.5] {
+        let bed = format!(
+            "solids=[(shape: Box(min: ({}, -1), max: ({}, 0.1)), wall: FreeSlip)]",
+            -overhang,
+            1.0 + overhang
+        );
+        let set = [
+            &*bed,
+            "fluids.0.shape.min=(0, 0.1)",
+            "domain.faces.MaxX.pressure=3000",
+            "pipeline.scheme=Accurate",
+            "duration=0.5",
+            "probes.v=MaxSpeed",
+        ];
+        let speed = mean_from(&finished(&channel(&set)), "v", 0.3);
+        assert!(speed < 1.1, "{overhang}: {speed}");
+    }
+}
+
+#[test]
 fn a_round_pipe_gets_its_parabola() {
     let set = [
         "dimensions=3",

@@ -13,11 +13,11 @@ use lahar_core::prelude::*;
 /// energy from its walls.
 pub(super) const SLOW_RESPONSE: f64 = 5.0;
 /// The default `κ₀` for wall particles when the viscosity variant adds numerical damping.
-pub(super) const DAMPED_SLOW_RESPONSE: f64 = 2.0;
+pub(crate) const DAMPED_SLOW_RESPONSE: f64 = 2.0;
 
 /// The damping coefficient `κ` as a function of the approach speed.
 #[derive(Clone, Copy)]
-pub(super) struct Absorption {
+pub(crate) struct Absorption {
     /// `κ₀`, m/s.
     base_speed: f32,
     /// `c`, m/s.

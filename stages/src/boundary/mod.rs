@@ -34,8 +34,14 @@ pub use guard::PUT_BACK;
 use lahar_core::prelude::*;
 pub use static_particles::StaticParticles;
 pub(crate) use {
-    contacts::Bodies, domain_faces::DomainFaces, nearby_surfaces::NearbySurfaces, pose::install_poses,
-    wall_fields::BufferSets, wall_particles::forecast, wall_table::WallTable,
+    absorption::{Absorption, DAMPED_SLOW_RESPONSE},
+    contacts::Bodies,
+    domain_faces::DomainFaces,
+    nearby_surfaces::NearbySurfaces,
+    pose::install_poses,
+    wall_fields::BufferSets,
+    wall_particles::forecast,
+    wall_table::WallTable,
 };
 
 pub(crate) fn register(registry: &mut Registry) {

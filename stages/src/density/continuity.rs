@@ -17,6 +17,7 @@ use super::Diffusion;
 use super::fields::{COMPRESSION, DENSITY_RATE, PACKING};
 use crate::integrator::Tableau;
 use crate::pressure::{Compressibility, has_high_density_ratio, volume_unless_much_lighter};
+use crate::waves::Paddle;
 
 parameters! {
     /// Density integrated from the continuity equation, with δ-SPH diffusion. It gives smooth pressures.
@@ -31,6 +32,9 @@ parameters! {
         delta: f64 = 0.1,
         /// The form of the diffusion: `Molteni`, `Fourtakas`, `Antuono` or `Riemann`.
         diffusion: Diffusion = Diffusion::Antuono,
+        /// The form that replaces it in a scene with a wave maker. Under waves, every form but `Antuono` slowly swells the
+        /// liquid.
+        diffusion_under_waves: Option<Diffusion> = None,
         /// The rate at which the density relaxes up to the summed density, in units of speed scale / spacing. Zero
         /// turns that off.
         anchoring: f64 = 0.3,
@@ -67,7 +71,10 @@ impl Variant for Continuity {
         // With substeps, the density advances together with the positions, at the previous rate. Without substeps, it
         // advances after them, at the new rate.
         let compression = if tableau.is_some() { COMPRESSION } else { COMPRESSION.at(Version::START) };
-        self.diffusion.install(require::not_negative("delta", self.delta)?, compression, setup);
+        let has_waves =
+            setup.physics().solids.iter().any(|solid| solid.motion.downcast::<Paddle>().is_some());
+        let diffusion = self.diffusion_under_waves.filter(|_| has_waves).unwrap_or(self.diffusion);
+        diffusion.install(require::not_negative("delta", self.delta)?, compression, setup);
         let sum = match has_high_density_ratio(&setup.physics()) {
             true => PairSum::new("density rate", Law::<true>),
             false => PairSum::new("density rate", Law::<false>),

@@ -35,6 +35,14 @@ impl Variant for Sponge {
                 .help("make `to` differ from `from`")
                 .at("to"));
         }
+        let bounds = setup.physics().domain.bounds;
+        let furthest = DVec3::select((to - from).cmpgt(DVec3::ZERO), bounds.max, bounds.min);
+        if (furthest - from).dot(to - from) <= 0.0 && !setup.physics().domain.motion.displaces() {
+            setup.warn(
+                Problem::new("this sponge begins outside the domain, and does nothing")
+                    .help("move it inside"),
+            );
+        }
         let slope = Vector::from(((to - from) / from.distance_squared(to)).as_vec3());
         let damping = Map::new("sponge", |particle| {
             let depth = particle.read(POSITION).offset_from(from).dot(slope).clamp(0.0, 1.0);

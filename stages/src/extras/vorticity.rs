@@ -9,7 +9,7 @@ use lahar_core::prelude::*;
 use crate::moments::{self, SymmetricMatrix};
 
 parameters! {
-    /// Adds the field `vorticity`, and changes no result. A scene whose camera or outputs name that field gets this stage
+    /// Adds the field `vorticity`, and changes no result. A scene whose camera shows that field gets this stage
     /// by itself.
     ///
     /// # Departures

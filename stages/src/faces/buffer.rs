@@ -11,11 +11,15 @@ use lahar_core::serde::{Deserialize, Serialize};
 use super::buffer_walls::{AIR_PRESSURE, HYDROSTATIC_PRESSURE};
 use super::columns::{Column, Control, Face};
 use super::sensors::{Reading, Sensors};
-use crate::emitters::{BLOCKED, WITHHELD};
+use crate::emitters::WITHHELD;
 use crate::integrator::Tableau;
 
 /// Counts the particles that have entered through open faces.
 pub const ENTERED: Counter = Counter::new("particles that entered by an open face");
+const BLOCKED: Counter = Counter::warning(
+    "particles that did not enter because a solid covered the inflow",
+    "keep moving solids clear of it",
+);
 /// The state of each open face.
 pub(super) const STATES: Shared<Vec<BufferState>> = Shared::new("buffers");
 /// The fraction of the next step for which the liquid's present acceleration acts before the drift.
@@ -171,8 +175,10 @@ impl Buffer {
         }
         let free = particles.len();
         particles.truncate(physics.max_particles.saturating_sub(step.count(Set::LIQUID) as u64) as usize);
+        // Under a prescribed pressure no amount is due, so nothing is missing.
+        let blocked = if self.face.open.prescribes_flow() { due - free } else { 0 };
         for (counter, count) in
-            [(ENTERED, particles.len()), (BLOCKED, due - free), (WITHHELD, free - particles.len())]
+            [(ENTERED, particles.len()), (BLOCKED, blocked), (WITHHELD, free - particles.len())]
         {
             step.increment(counter, count as u64);
         }

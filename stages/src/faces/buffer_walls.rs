@@ -2,7 +2,9 @@
 //!
 //! Where the flow is prescribed, the pressure is extrapolated from the liquid as at a wall (Adami, Hu & Adams 2012):
 //!
-//! `p_b = Σ (p_f + ρ_f g·x_bf) W / Σ W`
+//! `p_b = Σ (p_f + ρ_f g·x_bf + ρ_f κ v_fb·n) W / Σ W`
+//!
+//! As at a wall, the term in `κ` damps the vibration of liquid that has a free surface.
 //!
 //! Where the pressure `P(x)` is prescribed, the liquid's departure from it is mirrored with the opposite sign:
 //!
@@ -11,10 +13,12 @@
 //! The buffer's force on the liquid is then that of `P` on the face itself. With `p_b = P`, the pressure would act a
 //! quarter of a support radius further out, and a short channel would seem several per cent longer.
 
+use std::sync::Arc;
+
 use lahar_core::engine::{FaceCondition, OpenFace};
 use lahar_core::prelude::*;
 
-use crate::boundary::forecast;
+use crate::boundary::{Absorption, DAMPED_SLOW_RESPONSE, forecast};
 use crate::pressure::PREDICTED_VELOCITY;
 
 /// The first set of buffer particles. Pair laws name this set, and a sum for any other is redirected with `reading_set`.
@@ -50,19 +54,18 @@ pub(super) struct BufferWalls {
     gravity: Vec3,
     /// The density of the liquid beyond the face, kg/m³.
     density: f32,
-    /// The least extrapolated pressure, Pa.
-    min_pressure: f32,
+    physics: Arc<Physics>,
 }
 
 impl BufferWalls {
-    pub fn new(set: Set, open: &OpenFace, physics: &Physics) -> Self {
+    pub fn new(set: Set, open: &OpenFace, physics: &Arc<Physics>) -> Self {
         Self {
             set,
             prescribes_flow: open.prescribes_flow(),
             outward: open.outward().as_vec3(),
             gravity: hydrostatic_gravity(open, physics).as_vec3(),
             density: physics.materials[open.template.material].density as f32,
-            min_pressure: if physics.is_full { f32::MIN } else { 0.0 },
+            physics: Arc::clone(physics),
         }
     }
 }
@@ -72,10 +75,15 @@ impl Walls for BufferWalls {
         Some(self.set)
     }
 
-    fn wall_pressure(&self, _: f64) -> Option<Box<dyn Stage>> {
-        let Self { outward, gravity, min_pressure, .. } = *self;
+    fn wall_pressure(&self, wave_speed: f64) -> Option<Box<dyn Stage>> {
+        let Self { outward, gravity, .. } = *self;
+        let (min_pressure, wave_speed) =
+            if self.physics.is_full { (f32::MIN, 0.0) } else { (0.0, wave_speed) };
+        let absorption = Absorption::new(DAMPED_SLOW_RESPONSE, wave_speed, &self.physics);
         let sum = match self.prescribes_flow {
-            true => PairSum::new("buffer pressure", Extrapolated { gravity, min_pressure }),
+            true => {
+                PairSum::new("buffer pressure", Extrapolated { outward, gravity, absorption, min_pressure })
+            }
             false => {
                 PairSum::new("buffer pressure", Prescribed { outward, gradient: self.density * gravity })
             }
@@ -93,12 +101,15 @@ impl Walls for BufferWalls {
 }
 
 struct Extrapolated {
+    outward: Vec3,
     gravity: Vec3,
+    absorption: Absorption,
+    /// Pa.
     min_pressure: f32,
 }
 
 inputs! {
-    struct ExtrapolatedInputs { pressure: f32 = PRESSURE, rest_density: f32 = REST_DENSITY }
+    struct ExtrapolatedInputs { pressure: f32 = PRESSURE, rest_density: f32 = REST_DENSITY, velocity: Vec3 = VELOCITY }
 }
 
 impl PairLaw for Extrapolated {
@@ -110,12 +121,13 @@ impl PairLaw for Extrapolated {
     fn term<L: Lanes>(
         &self,
         pair: Pair<L>,
-        _: ExtrapolatedInputs<L>,
+        buffer: ExtrapolatedInputs<L>,
         liquid: ExtrapolatedInputs<L>,
     ) -> (L, L) {
-        let hydrostatic =
-            liquid.rest_density * pair.offset().dot(Vector::splat(liquid.pressure, self.gravity));
-        ((liquid.pressure + hydrostatic) * pair.value(), pair.value())
+        let hydrostatic = pair.offset().dot(Vector::splat(liquid.pressure, self.gravity));
+        let approach = (liquid.velocity - buffer.velocity).dot(Vector::splat(hydrostatic, self.outward));
+        let excess = liquid.rest_density * (hydrostatic + self.absorption.damping_term(approach));
+        ((liquid.pressure + excess) * pair.value(), pair.value())
     }
 
     #[inline(always)]

@@ -11,7 +11,7 @@ use lahar_core::prelude::*;
 use lahar_core::serde::{Deserialize, Serialize};
 
 use super::buffer_walls::{hydrostatic_gravity, is_free_outfall};
-use super::opening::Opening;
+use super::opening::{Opening, Site};
 use super::sensors::Reading;
 use crate::pressure::Compressibility;
 
@@ -148,24 +148,52 @@ impl Face {
                 }
             };
             let compression = 1.0 + f64::from(self.compressibility.strain(&self.new_particle(pressure)));
-            let velocity = if self.open.prescribes_flow() {
-                mean_velocity * site.profile / compression
-            } else {
-                // Where there is no liquid to follow, the pressure drives a free jet (Torricelli's law).
-                let jet = if is_fed { (2.0 * pressure.max(0.0) / density).sqrt() } else { 0.0 };
-                (-jet * outward).lerp(reading.velocity, reading.wetness)
+            let (velocity, pressure) = match self.open.prescribes_flow() {
+                true => (mean_velocity * site.profile / compression, pressure),
+                false => self.follow(reading, pressure, is_fed, is_static, step),
             };
-            let dynamic =
-                if is_static { 0.0 } else { 0.5 * density * velocity.dot(outward).min(0.0).powi(2) };
             Column {
                 velocity,
-                pressure: pressure - dynamic,
+                pressure,
                 pitch: self.physics.cell_volume() / (self.opening.area_of(site) * compression),
                 is_fed,
                 is_dry: reading.wetness < 0.5,
             }
         };
         step.scratch().alloc_slice_fill_with(readings.len(), column)
+    }
+
+    /// The velocity, m/s, and the pressure, Pa, of a column under a prescribed `pressure`. Unless that `is_static`, it is
+    /// the pressure of a reservoir at rest.
+    fn follow(
+        &self,
+        reading: &Reading,
+        pressure: f64,
+        is_fed: bool,
+        is_static: bool,
+        step: &Step,
+    ) -> (DVec3, f64) {
+        let (outward, density) = (self.opening.outward, self.density());
+        let dynamic = |speed: f64| if is_static { 0.0 } else { 0.5 * density * speed.min(0.0).powi(2) };
+        let mut speed = reading.velocity.dot(outward);
+        // By Torricelli's law, this is the speed of a free jet. It applies where there is no liquid to follow.
+        let jet = if is_fed { (2.0 * pressure.max(0.0) / density).sqrt() } else { 0.0 };
+        let has_air = self.air_pressure() == 0.0;
+        let sound_speed = self.compressibility.sound_speed(self.open.template.material);
+        if let Some(sound_speed) = sound_speed.filter(|_| has_air && is_fed && step.number() > 0) {
+            // The velocity of the acoustic Riemann problem. The buffer then yields where liquid crowds into it.
+            let excess =
+                reading.pressure - self.compressibility.background_pressure - (pressure - dynamic(speed));
+            speed += excess / (density * sound_speed);
+        }
+        speed = -jet + (speed + jet) * reading.wetness;
+        if has_air && !is_static {
+            // A faster inflow would bring more energy than the reservoir has, and would feed on its own speed.
+            speed = speed.max(-jet);
+        }
+        let along_face =
+            if speed < 0.0 { DVec3::ZERO } else { reading.velocity.reject_from_normalized(outward) };
+        (speed * outward + reading.wetness * along_face, pressure - dynamic(speed))
     }
 
     /// The mean velocity over the opening in this step, m/s. It is zero if the face does not prescribe it.
@@ -185,14 +213,23 @@ impl Face {
         if speed <= 0.0 {
             return 1.0;
         }
-        let (cell, limit) = (self.physics.cell_volume(), 4.0 * self.thickness * self.area);
+        let wet =
+            |(site, reading): (&Site, &Reading)| self.opening.area_of(site) * site.profile * reading.wetness;
+        let wet_area: f64 = self.opening.sites.iter().zip(readings).map(wet).sum();
+        let (cell, limit) = (self.physics.cell_volume(), 2.0 * self.thickness * wet_area);
+        // A discharge is drawn through whatever part of the opening is wet.
+        let is_velocity =
+            matches!(self.open.condition, FaceCondition::Flow { rate: FlowRate::Velocity(_), .. });
+        let area = if is_velocity { wet_area } else { self.area };
         let drawn: f64 =
             readings.iter().filter_map(|reading| reading.crossed).map(|(_, volume)| f64::from(volume)).sum();
-        state.arrears += speed * self.area * step.length() - drawn * cell;
+        state.arrears += speed * area * step.length() - drawn * cell;
         let abandoned = ((state.arrears - limit) / cell).ceil().max(0.0);
         step.increment(NOT_DRAWN, abandoned as u64);
         state.arrears -= abandoned * cell;
-        (1.0 + state.arrears / limit).max(0.0)
+        let factor = (1.0 + state.arrears / limit) * area / wet_area;
+        // No liquid can follow a buffer that is faster than the speed scale.
+        if wet_area > 0.0 { factor.clamp(0.0, (self.physics.speed_scale / speed).max(2.0)) } else { 1.0 }
     }
 
     /// `ρc (ū − ũ)`, Pa, or zero if the face does not absorb sound.

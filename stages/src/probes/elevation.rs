@@ -1,7 +1,7 @@
 //! The height of the free surface on a vertical line, as a wave gauge measures it.
 //!
-//! The surface of a [stack](super::vertical) is half its thickness above its centroid. Every particle of the stack
-//! contributes, so the gauge resolves a small fraction of a spacing, and needs no knowledge of the bed.
+//! The surface is found from the centroid of the top four spacings of the liquid [around the line](super::vertical). Some
+//! sixteen particles or more contribute, so the gauge resolves a fraction of a spacing, and needs no knowledge of the bed.
 
 use lahar_core::prelude::*;
 
@@ -30,6 +30,6 @@ impl Probe for Elevation {
     fn measure(&self, state: &State) -> f64 {
         let vertical = Vertical::new(state, self.at, self.moves_with_tank);
         let highest = vertical.stacks().into_iter().rfind(|stack| stack.is_supported);
-        highest.map_or_else(|| vertical.ground(), |stack| stack.centre + 0.5 * stack.thickness)
+        highest.map_or_else(|| vertical.ground(), |stack| stack.surface)
     }
 }

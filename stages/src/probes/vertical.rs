@@ -4,6 +4,7 @@
 //! and is exact on a lattice. Particles form a *stack* if no gap between them is wider than the support radius.
 
 use lahar_core::engine::PosedSolids;
+use lahar_core::geometry::Face;
 use lahar_core::glam::DAffine3;
 use lahar_core::prelude::*;
 
@@ -27,10 +28,24 @@ pub(super) fn check(physics: &Physics, name: &str, at: Point) -> Result<(), Prob
 pub(super) struct Stack {
     /// Its volume for each unit of area, m.
     pub thickness: f64,
-    /// The y coordinate of its centroid, m.
-    pub centre: f64,
-    /// Whether it stands on a wall or a solid.
+    /// The y coordinate of its surface, m.
+    pub surface: f64,
+    /// Whether it stands on a wall, a solid, or an inflow or outflow in the floor.
     pub is_supported: bool,
+}
+
+/// The thickness of the liquid from which the surface is found, in spacings.
+const SURFACE_LAYER: f64 = 4.0;
+
+/// The surface, m, of a stack's `particles`, each with its thickness, which fill a `fraction` of the tent. It is half a
+/// layer's thickness above that layer's centroid, for the top `layer` metres of liquid.
+fn surface(particles: &[(DVec3, f64)], fraction: f64, layer: f64) -> f64 {
+    let (mut thickness, mut moment) = (0.0, 0.0);
+    for (point, own) in particles.iter().rev() {
+        let part = (own / fraction).min(layer - thickness);
+        (thickness, moment) = (thickness + part, moment + part * point.y);
+    }
+    moment / thickness + 0.5 * thickness
 }
 
 /// A vertical line, in a gauge's coordinates.
@@ -83,14 +98,17 @@ impl<'a> Vertical<'a> {
         };
         let mut near: Vec<_> = position.iter().zip(volumes).filter_map(with_thickness).collect();
         near.sort_by(|a, b| a.0.y.total_cmp(&b.0.y));
+        let has_floor_buffer = physics.open_faces.iter().any(|open| open.face == Face::MinY);
+        let is_support = |point: DVec3| {
+            self.clearance(point) < 0.0 || has_floor_buffer && point.y < physics.domain.bounds.min.y
+        };
         let stack = |particles: &[(DVec3, f64)]| {
             let fraction = self.open_fraction(particles[particles.len() / 2].0.y);
             let thickness: f64 = particles.iter().map(|(_, thickness)| thickness).sum();
             (fraction >= 0.2).then(|| Stack {
                 thickness: thickness / fraction,
-                centre: particles.iter().map(|(point, thickness)| point.y * thickness).sum::<f64>()
-                    / thickness,
-                is_supported: self.clearance(particles[0].0 - support_radius * DVec3::Y) < 0.0,
+                surface: surface(particles, fraction, SURFACE_LAYER * physics.spacing),
+                is_supported: is_support(particles[0].0 - support_radius * DVec3::Y),
             })
         };
         near.chunk_by(|below, above| above.0.y - below.0.y < support_radius).filter_map(stack).collect()

@@ -20,7 +20,7 @@ impl Scheme for Accurate {
     fn choices(&self) -> Vec<(&str, String)> {
         super::to_choices(&[
             ("kernel", "Wendland(support: 4)"),
-            ("density", "Continuity(diffusion: Fourtakas)"),
+            ("density", "Continuity(diffusion: Fourtakas, diffusion_under_waves: Antuono)"),
             ("pressure", "Tait(exponent: 1, clamp_negative: false, force: Averaged)"),
             ("viscosity", "Riemann(alpha: 0.0004)"),
             ("boundary", "StaticParticles(slow_response: 0)"),

@@ -1,9 +1,10 @@
 //! What the open faces will do to a run, estimated before it starts.
 
-use lahar_core::engine::{FaceCondition, OpenFace};
+use lahar_core::engine::{Discharge, FaceCondition, OpenFace};
 use lahar_core::prelude::*;
 use lahar_stages::faces::Opening;
 
+use crate::build::emitters::can_drain;
 use crate::build::speed_scale::channel_speed;
 
 fn openings(physics: &Physics) -> impl Iterator<Item = (&OpenFace, Opening)> {
@@ -17,9 +18,10 @@ fn pressures(physics: &Physics) -> impl Iterator<Item = f64> {
     })
 }
 
-/// One particle for each face, to represent its liquid in the speed scale. It is at the top of the opening, with the
-/// greatest speed that the face prescribes or that its pressure can give.
-pub(crate) fn representative_particles(physics: &Physics) -> Vec<NewParticle> {
+/// One particle for each face, to represent its liquid in the speed scale. It has the greatest speed that the face
+/// prescribes or that its pressure can give. It is at the top of the opening, or of the pool that the face will fill
+/// together with the particles `at_start`.
+pub(crate) fn representative_particles(physics: &Physics, at_start: usize) -> Vec<NewParticle> {
     let lowest_pressure = pressures(physics).fold(f64::INFINITY, f64::min);
     let representative = |(open, opening): (&OpenFace, Opening)| {
         let (mut particle, density) = (open.template, physics.materials[open.template.material].density);
@@ -38,7 +40,13 @@ pub(crate) fn representative_particles(physics: &Physics) -> Vec<NewParticle> {
             }
             FaceCondition::Level(_) => 0.0,
         };
-        particle.position = opening.bounds().centre().with_y(opening.bounds().max.y - 0.5 * physics.spacing);
+        let (Bounds { min, max }, mut top) = (physics.domain.bounds, opening.bounds().max.y);
+        if let (FaceCondition::Flow { rate, .. }, false) = (&open.condition, can_drain(physics)) {
+            let volume = opening.volume_due(rate, Discharge::NEVER) + at_start as f64 * physics.cell_volume();
+            top =
+                top.max(min.y + (max.y - min.y) * (volume / physics.dimensions().volume(max - min)).min(1.0));
+        }
+        particle.position = opening.bounds().centre().with_y(top - 0.5 * physics.spacing);
         particle.velocity = -speed * open.outward();
         Some(particle)
     };

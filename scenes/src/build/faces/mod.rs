@@ -96,21 +96,32 @@ fn narrow_opening(opening: &Opening, physics: &Physics) -> Option<Problem> {
         .then(|| warning.help("widen it, or use a finer spacing"))
 }
 
-/// The warnings that depend on the liquid at the start.
-pub(crate) fn warnings(physics: &Physics) -> impl Iterator<Item = Problem> {
-    let is_unbounded = |open: &&OpenFace| {
-        let top = Opening::new(open, physics).map_or(f64::MIN, |opening| opening.bounds().max.y);
-        matches!(open.condition, FaceCondition::Flow { level: None, .. })
+/// The warnings about prescribed flows, in a run of `duration` seconds that starts with `particles` particles.
+pub(crate) fn warnings(physics: &Physics, particles: usize, duration: f64) -> impl Iterator<Item = Problem> {
+    physics.open_faces.iter().filter_map(move |open| {
+        let (FaceCondition::Flow { rate, level, .. }, Ok(opening)) = (&open.condition, Opening::new(open, physics)) else {
+            return None;
+        };
+        let is_unbounded = level.is_none()
             && !physics.is_full
             && open.face.axis() != Axis::Y
             && physics.gravity.y < 0.0
             && physics.domain.open.contains(&Face::MaxY)
-            && top > physics.domain.bounds.max.y - physics.spacing
-    };
-    physics.open_faces.iter().filter(is_unbounded).map(|open| {
-        Problem::new("this inflow has no `level`, so liquid enters over the whole height of the domain")
-            .help("give the y coordinate of its surface as `level`")
-            .within(&Opening::path(open.face))
+            && opening.bounds().max.y > physics.domain.bounds.max.y - physics.spacing;
+        let due = [0.37, 1.0].map(|share| opening.volume_due(rate, share * duration));
+        let warning = if duration > 0.0 && due == [0.0; 2] {
+            Problem::new("nothing passes through this face during the run")
+                .help("give it a velocity along the face's normal, or a table whose times, in seconds, fall within the run")
+        } else if particles == 0 && physics.open_faces.len() == 1 && physics.emitters.is_empty() && due.iter().all(|&due| due < 0.0) {
+            Problem::new("this flow points out of the domain, which is empty")
+                .help("a velocity is along the scene's axes, and a positive discharge enters")
+        } else if is_unbounded {
+            Problem::new("this inflow has no `level`, so liquid enters over the whole height of the domain")
+                .help("give the y coordinate of its surface as `level`")
+        } else {
+            return None;
+        };
+        Some(warning.within(&Opening::path(open.face)))
     })
 }
 
@@ -146,8 +157,18 @@ impl TableSource<'_> {
     /// Reads the rows of the `file` that the scene's field `name` gives.
     fn rows(&self, name: &str, file: &str, measure: Measure) -> Result<Vec<(f64, f64)>, Problem> {
         let layout = Layout::new(self.separator, self.header)?;
-        rate_table::read_rows(&self.folder.join(file), layout, self.columns, measure)
-            .map_err(|problem| problem.at(name))
+        let rows = rate_table::read_rows(&self.folder.join(file), layout, self.columns, measure);
+        let rows = rows.map_err(|problem| problem.at(name))?;
+        // A negative value is allowed here, so the usual marks of a gap in a gauge's record would be taken for data.
+        let Some((time, mark)) =
+            rows.iter().find(|(_, value)| [-999.0, -9999.0, -99999.0, -999999.0].contains(value))
+        else {
+            return Ok(rows);
+        };
+        let problem = Problem::new(format!(
+            "in `{file}`, the value {mark} at {time} s looks like a mark for missing data"
+        ));
+        Err(problem.help("delete that row, and the table is interpolated across the gap").at(name))
     }
 
     /// The condition of a reservoir whose level is in a file.

@@ -36,8 +36,10 @@ pub(crate) fn without_seam(
     faces: &[Face],
     spacing: f64,
 ) -> Arc<dyn Shape> {
-    let ends_at =
-        |face: &&Face| (shape.bounds().face(**face) - domain.bounds.face(**face)).abs() < 0.25 * spacing;
+    let ends_at = |&&face: &&Face| {
+        let overhang = face.side().sign() * (shape.bounds().face(face) - domain.bounds.face(face));
+        (-0.5..CONTINUATION).contains(&(overhang / spacing))
+    };
     let mirror = |&face: &Face| {
         [shape.bounds().face(face), face.side().sign()].map(|length| length * face.axis().unit())
     };

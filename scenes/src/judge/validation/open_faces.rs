@@ -38,7 +38,7 @@ pub(super) const CASES: &[Case] = &[
     of_scheme("piston_waves", "piston_waves", Full, &[]),
     of_scheme("piston_waves_odd", "piston_waves", Full, &[("spacing", "0.0173")]),
     of_scheme("solitary_beach", "solitary_beach", Full, &[]),
-    of_scheme("solitary_beach_odd", "solitary_beach", Full, &[("spacing", "0.0093")]),
+    of_scheme("solitary_beach_odd", "solitary_beach", Full, &[("spacing", "0.0068")]),
     of_scheme("box_in_waves", "box_in_waves", Full, &[]),
     of_scheme("box_in_waves_odd", "box_in_waves", Full, &[("spacing", "0.0173")]),
     of_scheme("long_flume", "long_flume", Full, &[]),
