@@ -41,6 +41,7 @@ SLOTS = {
     "stages": ("the list `pipeline.stages`", "[Further stages](methods.md#further-stages)"),
     "shapes": ("the `shape` of a fluid, a solid or a sink", "[Shapes](initial-conditions.md#shapes)"),
     "motions": ("the `motion` of a solid, an emitter or the domain", "[Motion](scenes.md#motion)"),
+    "faces": ("the domain's `faces`", "[Inflows and outflows](open-faces.md)"),
     "joints": ("the list `joints`", "[Joints](bodies.md#joints)"),
     "flows": ("a fluid's `flow`", "[Initial velocity](initial-conditions.md#initial-velocity)"),
     "surface": ("the scene's `surface`", "[Surfaces](surfaces.md)"),
