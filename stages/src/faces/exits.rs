@@ -10,10 +10,9 @@ use lahar_core::geometry::Face;
 use lahar_core::prelude::*;
 
 use super::buffer::STATES;
+use super::status::{STATUS, leaving_status};
 use crate::removal::{REMOVED_MASS, mass_where, remove, tally_mass};
 
-/// Zero for a new particle, one for a particle whose mass has been counted, or a [`leaving_status`].
-pub(super) const STATUS: Field<f32> = Field::new("face_status", "").internal();
 /// The liquid's mass at the start, and the mass that has been added since, kg.
 const SUPPLIED_MASS: Shared<[f64; 2]> = Shared::new("mass supplied");
 /// The mass that has left through each open face, kg. A domain has at most six.
@@ -27,11 +26,6 @@ const MASS_OUT: [Shared<f64>; 6] = [
 ];
 /// The kinetic plus gravitational energy that has left through the open faces, J.
 const ENERGY_OUT: Shared<f64> = Shared::new("energy through outflows");
-
-/// The [`STATUS`] of a particle that is beyond the open face with this index.
-pub(super) fn leaving_status(face: usize) -> f32 {
-    2.0 + face as f32
-}
 
 pub(super) fn install(setup: &mut Setup) {
     let physics = setup.physics();

@@ -23,6 +23,7 @@ mod columns;
 mod exits;
 mod opening;
 mod sensors;
+mod status;
 
 use std::sync::Arc;
 

@@ -9,8 +9,8 @@ use lahar_core::glam::{DMat2, DVec2, IVec2};
 use lahar_core::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::exits::{STATUS, leaving_status};
 use super::opening::Opening;
+use super::status::{STATUS, leaving_status};
 
 /// The first set of sites. Pair laws name this set, and a sum for any other is redirected with `reading_set`.
 pub(super) const SITES: Set = Set("face sites");
