@@ -26,6 +26,16 @@ impl Columns<'_> {
         self.missing & !I::OWN_ONLY != 0
     }
 
+    /// One component for the tile that begins with the particle `first`. It is zero if the set lacks the field.
+    #[inline(always)]
+    pub fn of_tile<L: Lanes>(&self, zero: L, component: usize, first: usize) -> L {
+        if self.missing >> component & 1 == 0 {
+            zero.load_padded(&self.values[component][first..])
+        } else {
+            zero
+        }
+    }
+
     /// A local copy with equal lengths stays in registers, and needs one bounds check for each row.
     #[inline(always)]
     pub fn trimmed(&self, count: usize, components: usize) -> Self {
@@ -59,9 +69,7 @@ pub(super) fn own_inputs<L: Lanes, I: Inputs<L>>(
 ) -> [L; MAX_COMPONENTS] {
     let mut own = [zero; MAX_COMPONENTS];
     for (component, own) in own[..I::COMPONENTS].iter_mut().enumerate() {
-        if columns.missing >> component & 1 == 0 {
-            *own = zero.load_padded(&columns.values[component][first..]);
-        }
+        *own = columns.of_tile(zero, component, first);
     }
     own
 }

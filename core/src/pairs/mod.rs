@@ -9,10 +9,14 @@
 //! neighbours in ascending order, so the result does not depend on the threads, the lanes or the neighbour search.
 
 mod block;
+mod bytecode;
 mod columns;
 mod consume;
+mod hoist;
+mod interpreted;
 mod kernel;
 mod law;
+mod machine;
 mod profile;
 mod quantity;
 mod reaction;

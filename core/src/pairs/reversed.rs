@@ -134,20 +134,17 @@ impl AnyLaw for Reversed {
         }
     }
 
-    fn finish_batch(&self, simd: Simd, Finish { starts, totals, .. }: Finish) {
-        for (tile, ends) in starts.windows(2).enumerate() {
-            let (first, count) = (tile * simd.lanes(), (ends[1] - ends[0]) as usize);
-            let to = (ends[0] - starts[0]) as usize;
-            totals.iter_mut().for_each(|totals| totals.0.copy_within(first..first + count, to));
-        }
+    fn finish_batch(&self, simd: Simd, work: Finish) {
+        work.keep_sums(simd.lanes());
     }
 
     fn trace_term(&self, scales: Scales, _: bool) -> Traced {
-        trace::vector_term(scales, self.uses, &|pair, wall, liquid| self.for_symbols(pair, wall, liquid))
+        let term = |pair, wall: &_, liquid: &_| self.for_symbols(pair, wall, liquid)[..3].to_vec();
+        trace::untyped_term(scales, self.uses, false, &term)
     }
 
     fn trace_finish(&self) -> Traced {
-        trace::unchanged_vector()
+        trace::unchanged(3)
     }
 
     #[inline]

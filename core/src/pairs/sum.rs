@@ -80,14 +80,24 @@ impl PairSum {
     fn with_law<I: Inputs<f32>, S: Quantity<f32>>(name: impl Into<String>, law: Law, uses: Uses) -> Self {
         const { assert!(I::COMPONENTS <= MAX_COMPONENTS, "the law reads too much") };
         const { assert!(S::COMPONENTS <= MAX_COMPONENTS, "the law sums too much") };
+        Self::from_parts(name.into(), law, uses, I::keys(), S::COMPONENTS)
+    }
+
+    pub(super) fn from_parts(
+        name: String,
+        law: Law,
+        uses: Uses,
+        inputs: Vec<[Key; 2]>,
+        components: usize,
+    ) -> Self {
         Self {
-            name: name.into(),
+            name,
             law,
             weights: None,
             skipped: 0,
             uses,
-            components: S::COMPONENTS,
-            inputs: I::keys(),
+            components,
+            inputs,
             targets: Set::LIQUID,
             sources: vec![Set::LIQUID],
             outputs: Vec::new(),

@@ -53,6 +53,15 @@ pub(super) struct Finish<'a> {
 }
 
 impl Finish<'_> {
+    /// Closes the gaps that idle lanes leave, for a law whose sums are its results.
+    pub fn keep_sums(self, lanes: usize) {
+        for (tile, ends) in self.starts.windows(2).enumerate() {
+            let (first, count) = (tile * lanes, (ends[1] - ends[0]) as usize);
+            let to = (ends[0] - self.starts[0]) as usize;
+            self.totals.iter_mut().for_each(|totals| totals.0.copy_within(first..first + count, to));
+        }
+    }
+
     /// Applies `finish` to each tile, and closes the gaps that idle lanes leave. A tile's results move only towards the
     /// front, so they overwrite only sums that have already been read.
     #[inline(always)]

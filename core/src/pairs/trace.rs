@@ -82,23 +82,25 @@ pub(super) fn term<P: PairLaw>(law: &P, scales: Scales, is_with_wall: bool) -> T
     })
 }
 
-/// A term as a function of the pair, the particle's own inputs and its neighbour's.
-type UntypedTerm<'a> =
-    &'a dyn Fn(Pair<Symbol>, &Components<Symbol>, &Components<Symbol>) -> Components<Symbol>;
+/// A term's components as a function of the pair, the particle's own inputs and its neighbour's.
+type UntypedTerm<'a> = &'a dyn Fn(Pair<Symbol>, &Components<Symbol>, &Components<Symbol>) -> Vec<Symbol>;
 
-/// Records a term whose first three components are summed.
-pub(super) fn vector_term(scales: Scales, uses: Uses, term: UntypedTerm) -> Traced {
-    trace(|| {
+fn trace_components(function: impl FnOnce() -> Vec<Symbol>) -> Traced {
+    let (tape, results) = tape::record(function);
+    Traced { tape, results: results.into_iter().map(|result| result.0).collect() }
+}
+
+pub(super) fn untyped_term(scales: Scales, uses: Uses, is_with_wall: bool, term: UntypedTerm) -> Traced {
+    trace_components(|| {
         let [own, other] =
             [input::OWN, input::OTHER].map(|first| std::array::from_fn(|index| argument(first + index)));
-        let result = term(pair(scales, uses, false), &own, &other);
-        Vector::from_fn(|axis| result[axis])
+        term(pair(scales, uses, is_with_wall), &own, &other)
     })
 }
 
-/// Records the `finish` of a law whose sum is a vector, and is its result.
-pub(super) fn unchanged_vector() -> Traced {
-    trace(|| Vector::from_fn(|axis| argument(input::OTHER + axis)))
+/// Records the `finish` of a law whose sum has this many components, and is its result.
+pub(super) fn unchanged(components: usize) -> Traced {
+    trace_components(|| (0..components).map(|component| argument(input::OTHER + component)).collect())
 }
 
 pub(super) fn weighted_term<I: Inputs<Symbol>, S: Quantity<Symbol>>(

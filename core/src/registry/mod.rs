@@ -5,6 +5,7 @@
 
 mod both_names;
 mod context;
+mod defined;
 mod parameters;
 mod rheology;
 mod roles;
@@ -13,9 +14,12 @@ mod walls;
 
 use std::any::Any;
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 pub(crate) use both_names::UnderBothNames;
 pub use context::ShapeContext;
+#[doc(hidden)]
+pub use defined::Definition;
 #[doc(hidden)]
 pub use parameters::{FieldName, field};
 pub use parameters::{Parameter, Parameters, read_ron, ron_options};
@@ -49,6 +53,13 @@ impl<R: ?Sized> Slot<R> {
 /// Reads a variant from the text that follows its name.
 pub type Parser<R> = fn(&str) -> ron::error::SpannedResult<Box<R>>;
 
+/// Like a [`Parser`], but also for a variant that is defined while the program runs.
+#[doc(hidden)]
+pub type Reader<R> = Arc<dyn Fn(&str) -> ron::error::SpannedResult<Box<R>> + Send + Sync>;
+
+/// Rewrites the text that follows a variant's name in a canonical form.
+type Rewrite = Arc<dyn Fn(&str) -> Option<String> + Send + Sync>;
+
 /// One registered variant.
 #[derive(Clone)]
 #[non_exhaustive]
@@ -63,8 +74,12 @@ pub struct Entry {
     pub parameters: Vec<Parameter>,
     /// How it departs from its source, if it says.
     pub departures: Option<Vec<String>>,
-    parser: std::sync::Arc<dyn Any + Send + Sync>,
-    rewrite: fn(&str) -> Option<String>,
+    /// For a variant that is not compiled into the program, text that identifies what it computes.
+    #[doc(hidden)]
+    pub formula: Option<String>,
+    /// A [`Parser`] or a [`Reader`].
+    parser: Arc<dyn Any + Send + Sync>,
+    rewrite: Rewrite,
 }
 
 impl Entry {
@@ -91,16 +106,18 @@ impl Registry {
         fn parser<V: Parameters, R: Holds<V> + ?Sized>(_: &Slot<R>) -> Parser<R> {
             |text| read_ron::<V>(text).map(R::hold)
         }
-        let parser = std::sync::Arc::new(parser::<V, _>(&slot));
-        let rewrite = |text: &str| ron_options().to_string(&read_ron::<V>(text).ok()?).ok();
+        let parser = Arc::new(parser::<V, _>(&slot));
+        let rewrite: fn(&str) -> Option<String> =
+            |text| ron_options().to_string(&read_ron::<V>(text).ok()?).ok();
         self.insert(Entry {
             slot: slot.name,
             name: V::NAME,
             about: V::about(),
             parameters: V::parameters(),
             departures: V::departures(),
+            formula: None,
             parser,
-            rewrite,
+            rewrite: Arc::new(rewrite),
         })
     }
 
@@ -138,6 +155,19 @@ impl Registry {
     /// The names of a slot's variants.
     pub fn names(&self, slot: &str) -> Vec<&'static str> {
         self.entries.iter().filter(|entry| entry.slot == slot).map(|entry| entry.name).collect()
+    }
+
+    /// The reader of a slot's variant.
+    ///
+    /// # Errors
+    ///
+    /// If the slot has none of that name.
+    #[doc(hidden)]
+    pub fn reader<R: ?Sized + 'static>(&self, slot: &Slot<R>, name: &str) -> Result<Reader<R>, Problem> {
+        match self.entry(slot.name, name).and_then(|entry| entry.parser.downcast_ref()) {
+            Some(reader) => Ok(Arc::clone(reader)),
+            None => Ok(Arc::new(self.parser(slot, name)?)),
+        }
     }
 
     /// The parser of a slot's variant.

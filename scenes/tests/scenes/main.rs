@@ -9,6 +9,7 @@ mod emitters;
 mod filling;
 mod geometry;
 mod host;
+mod interpreted;
 mod lava;
 mod methods;
 mod mistakes;

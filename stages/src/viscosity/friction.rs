@@ -86,6 +86,12 @@ impl Friction {
 
     /// Adds the law as an explicit force. It is stable for steps up to `0.1 Δ²/ν`.
     pub fn install(self, setup: &mut Setup, law: impl PairLaw) {
+        self.install_sum(setup, PairSum::new("friction", law));
+    }
+
+    /// Like [`install`](Self::install), for a sum that has no sources or outputs yet.
+    #[doc(hidden)]
+    pub fn install_sum(self, setup: &mut Setup, sum: PairSum) {
         let (physics, max_kinematic) = (setup.physics(), setup.max_kinematic_viscosity());
         // With the arithmetic mean, a light fluid takes on half the dynamic viscosity of a viscous fluid beside it.
         let max_dynamic = physics.materials.iter().map(|material| material.viscosity).fold(0.0, f64::max);
@@ -94,7 +100,7 @@ impl Friction {
         let material = if self.has_material_viscosity { max_kinematic.max(at_interface) } else { 0.0 };
         setup.accuracy().numerical_viscosity = self.damping;
         let limit = 0.1 * physics.spacing * physics.spacing / (material + self.damping);
-        let sum = PairSum::new("friction", law).over(setup.neighbour_sets()).adds_to(ACCELERATION);
+        let sum = sum.over(setup.neighbour_sets()).adds_to(ACCELERATION);
         setup.add(sum.limits_step(limit, EXPLICIT));
         setup.offer_step_remedy(limit, "use `viscosity: Implicit`, which sets none");
 

@@ -220,7 +220,7 @@ impl Document {
                 Problem::new(format!("expected the name of a {} variant, without quotes", slot.name));
             return Err(self.diagnose(problem.help(format!("the choices are {choices}")), spans().0));
         }
-        let parser = registry.parser(slot, name).map_err(|problem| self.diagnose(problem, spans().1))?;
+        let parser = registry.reader(slot, name).map_err(|problem| self.diagnose(problem, spans().1))?;
         let fields = &choice.text()[name.len()..];
         let variant = parser(if fields.is_empty() { "()" } else { fields }).map_err(|error| {
             let (span, head) = spans();
