@@ -88,6 +88,12 @@ pub struct FrameField {
 }
 
 impl FrameField {
+    /// Copies one of the liquid's fields, in order of id, if the pipeline has it.
+    pub fn capture(state: &State, name: &str) -> Option<Self> {
+        let view = state.fields().into_iter().find(|view| view.info.name == name)?;
+        Some(Self::copy(&view, &state.order_by_id()))
+    }
+
     fn copy(view: &FieldView, order: &[usize]) -> Self {
         fn gather<T: bytemuck::Pod>(view: &FieldView, order: &[usize]) -> Vec<T> {
             let components: Vec<&[T]> =

@@ -108,14 +108,20 @@ impl Reader<'_> {
 
     pub fn probes(&self, physics: &Physics) -> Result<Probes, Diagnostic> {
         let read = |(name, choice): (&String, _)| {
-            let probe =
-                self.document.variant(self.registry, &slots::PROBES, choice, &["probes", name])?.variant;
-            let probe = self
-                .locate(&["probes", name], probe.with_shapes(&mut self.shape_context(physics)))?
-                .unwrap_or(probe);
-            self.locate(&["probes", name], probe.check(physics))?;
-            Ok((name.clone(), probe))
+            Ok((name.clone(), self.probe(choice, &["probes", name], physics)?))
         };
         self.scene.probes.iter().map(read).collect()
+    }
+
+    pub fn probe(
+        &self,
+        choice: &Choice,
+        path: &[&str],
+        physics: &Physics,
+    ) -> Result<Box<dyn Probe>, Diagnostic> {
+        let probe = self.document.variant(self.registry, &slots::PROBES, choice, path)?.variant;
+        let probe = self.locate(path, probe.with_shapes(&mut self.shape_context(physics)))?.unwrap_or(probe);
+        self.locate(path, probe.check(physics))?;
+        Ok(probe)
     }
 }

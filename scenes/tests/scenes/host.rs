@@ -120,3 +120,17 @@ fn fluid_keeps_its_ids_when_moved_and_gives_them_up_for_good_when_removed() {
     let thrown = state.read(POSITION).get(order[5]);
     assert_near(thrown.distance(DVec3::new(0.32, 0.47, 0.0)), 0.0, 0.02);
 }
+
+#[test]
+fn a_field_is_set_in_order_of_id_and_a_refusal_changes_nothing() {
+    let (mut simulation, mut twin) = (super::run(&[]), super::run(&[]));
+    let count = simulation.state().count();
+    assert!(simulation.set_field("density", &vec![1100.0; count]).is_err());
+    assert!(simulation.set_field("velocity", &vec![1e30; 3 * count]).is_err());
+    simulation.advance_to(0.35).and(twin.advance_to(0.35)).unwrap();
+    assert_eq!(simulation.state().hash(), twin.state().hash());
+
+    let velocities = Vec::from_iter((0..3 * count).map(|index| index as f32 / 1024.0));
+    simulation.set_field("velocity", &Vec::from_iter(velocities.iter().copied().map(f64::from))).unwrap();
+    assert_eq!(simulation.frame().field("velocity").unwrap().values, lahar_formats::Values::F32(velocities));
+}

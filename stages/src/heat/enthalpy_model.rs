@@ -63,6 +63,16 @@ impl EnthalpyModel {
     }
 }
 
+/// The specific enthalpy, J/kg, of a material at a temperature, K. It includes the latent heat if the scene `freezes`,
+/// and a pure substance at its melting point counts as liquid.
+///
+/// # Errors
+///
+/// If the material lacks a thermal property that this needs.
+pub fn enthalpy_at(material: &Material, temperature: f64, freezes: bool) -> Result<f64, Problem> {
+    Ok(EnthalpyModel::new("heat", material, freezes)?.enthalpy(temperature, false))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

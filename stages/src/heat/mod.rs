@@ -26,6 +26,7 @@ pub use crate::compat::in_celsius;
 pub use balance::HeatBalance;
 pub use clock::{DUE, HEAT_STEP};
 pub use conduction::Conduction;
+pub use enthalpy_model::enthalpy_at;
 pub use fields::{ENTHALPY, GROUND, HEATING};
 pub(crate) use freezing::melting_range::solid_fraction;
 pub use freezing::phase_change::PhaseChange;

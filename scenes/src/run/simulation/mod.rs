@@ -2,6 +2,7 @@
 
 mod device;
 mod editing;
+mod fields;
 mod fluid;
 mod report;
 mod saving;
@@ -14,15 +15,16 @@ use std::sync::Arc;
 use lahar_core::engine::State;
 use lahar_core::graph::Timing;
 use lahar_core::lanes::Simd;
+use lahar_core::problem::Problem;
 use lahar_core::registry::Probe;
 use lahar_core::surface::SurfaceMethod;
 use rayon::ThreadPool;
 
 pub(super) use self::start::InitialState;
 use crate::build::Script;
-use crate::build::reader::PlannedOutput;
+use crate::build::reader::{PlannedOutput, Reader};
 use crate::judge::expect::{Expectations, Verdict};
-use crate::read::{Diagnostic, Document, Scene};
+use crate::read::{Choice, Diagnostic, Document, Scene};
 use crate::run::Series;
 use crate::run::solid_editor::SolidEditor;
 use crate::run::stepper::Stepper;
@@ -93,6 +95,25 @@ impl Simulation {
     pub fn measure(&self, probe: &dyn Probe) -> f64 {
         let state = self.state();
         self.pool.install(|| probe.measure(&state))
+    }
+
+    /// Reads a probe that is written as in a scene, and checks it against this run, ready to
+    /// [`measure`](Self::measure).
+    ///
+    /// # Errors
+    ///
+    /// If the probe has a mistake, or this run does not compute what it measures.
+    pub fn read_probe(&self, choice: &Choice) -> Result<Box<dyn Probe>, Diagnostic> {
+        let document = &Document::parse("probe", choice.text())?.in_folder(self.resolved.folder());
+        let (state, registry) = (self.state(), &self.editor.registry);
+        let reader = Reader { document, registry, scene: &self.scene, warnings: Default::default() };
+        let probe = reader.probe(choice, &[], state.physics())?;
+        reader.locate(&[], probe.check_fields(&state))?;
+        if probe.measures_domain(state.physics()) && !state.physics().is_domain_probed {
+            let problem = Problem::new("this run does not sum the load on the domain's walls");
+            return Err(problem.help("list such a probe in the scene's `probes`").into());
+        }
+        Ok(probe)
     }
 
     /// The wall time spent stepping and sampling, s.
