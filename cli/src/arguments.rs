@@ -8,6 +8,7 @@ use lahar_core::lanes::Simd;
 use lahar_core::registry::Registry;
 use lahar_scenes::{Blueprint, Device, Diagnostic, Document, Options, split_assignment};
 
+use crate::caller::Caller;
 use crate::console;
 
 /// A scene and its overrides.
@@ -22,7 +23,8 @@ pub(crate) struct SceneArguments {
 
 impl SceneArguments {
     pub fn document(&self) -> Result<Document, Diagnostic> {
-        let mut document = Document::open(&self.scene)?;
+        let given = Caller::current().and_then(|caller| caller.scene);
+        let mut document = given.map_or_else(|| Document::open(&self.scene), Ok)?;
         for assignment in &self.set {
             let (path, value) = split_assignment(assignment)?;
             document.set(path, value)?;

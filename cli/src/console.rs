@@ -1,4 +1,5 @@
-//! The terminal: results on standard output, and everything else on standard error.
+//! The terminal: results on standard output, and everything else on standard error. A command that has a
+//! [`Caller`] sends all of it there instead.
 
 use std::io::{self, IsTerminal, Write};
 
@@ -6,10 +7,19 @@ use indicatif::{ProgressBar, ProgressStyle};
 use lahar_core::problem::{Problem, rounded};
 use lahar_scenes::Diagnostic;
 
+use crate::caller::{Caller, Event};
 use crate::failure::Failure;
+
+/// Sends an event to the command's caller. Returns false if there is none.
+fn send(event: impl FnOnce() -> Event) -> bool {
+    Caller::current().inspect(|caller| caller.send(event())).is_some()
+}
 
 /// Prints a result. A closed pipe, as when the reader is `head`, is not an error.
 pub(crate) fn print(text: &str) -> Result<(), Failure> {
+    if send(|| Event::Output(text.to_owned())) {
+        return Ok(());
+    }
     match writeln!(io::stdout(), "{}", text.trim_end()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Problem::new(format!("cannot write to standard output: {error}")).into())
@@ -20,6 +30,9 @@ pub(crate) fn print(text: &str) -> Result<(), Failure> {
 
 /// Prints an error or a warning.
 pub(crate) fn print_diagnostic(diagnostic: &Diagnostic) {
+    if send(|| Event::Warning(diagnostic.clone())) {
+        return;
+    }
     let coloured =
         io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     // There is nowhere left to report a failure of standard error.
@@ -33,7 +46,14 @@ pub(crate) fn warn(problem: Problem) {
 
 /// Prints a remark that is not a result.
 pub(crate) fn note(text: &str) {
-    let _ = writeln!(io::stderr(), "note: {text}");
+    remark(&format!("note: {text}"));
+}
+
+/// Prints a line on standard error.
+pub(crate) fn remark(line: &str) {
+    if !send(|| Event::Note(line.to_owned())) {
+        let _ = writeln!(io::stderr(), "{line}");
+    }
 }
 
 /// Formats rows of a name and a value, aligned and indented.
@@ -44,27 +64,39 @@ pub(crate) fn table(rows: &[(String, String)]) -> String {
         .collect()
 }
 
-/// A progress bar for simulated time. It is shown only on a terminal.
+/// A progress bar. It is shown only on a terminal.
 pub(crate) struct Progress {
     bar: ProgressBar,
-    duration: f64,
+    caller: Option<Caller>,
+    end: f64,
+    /// The unit of `end`.
+    unit: &'static str,
 }
 
 impl Progress {
     const LENGTH: u64 = 100_000;
 
+    /// A bar for this much simulated time, s.
     pub fn new(duration: f64) -> Self {
+        Self::up_to(duration, "s")
+    }
+
+    pub fn up_to(end: f64, unit: &'static str) -> Self {
         let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}, {eta} left");
+        let caller = Caller::current();
+        let bar = if caller.is_some() { ProgressBar::hidden() } else { ProgressBar::new(Self::LENGTH) };
         Self {
-            bar: ProgressBar::new(Self::LENGTH)
-                .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar())),
-            duration,
+            bar: bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar())),
+            caller,
+            end,
+            unit,
         }
     }
 
-    pub fn show(&self, time: f64) {
-        self.bar.set_message(format!("{} of {} s", rounded(time), rounded(self.duration)));
-        self.bar.set_position((time / self.duration * Self::LENGTH as f64) as u64);
+    pub fn show(&self, done: f64) {
+        self.caller.iter().for_each(|caller| caller.send(Event::Progress(done / self.end)));
+        self.bar.set_message(format!("{} of {} {}", rounded(done), rounded(self.end), self.unit));
+        self.bar.set_position((done / self.end * Self::LENGTH as f64) as u64);
     }
 }
 

@@ -4,12 +4,15 @@ use lahar_core::problem::Problem;
 use lahar_formats::FileError;
 use lahar_scenes::{Diagnostic, Divergence};
 
-pub(crate) enum Failure {
+/// Why a command did not succeed.
+pub enum Failure {
     /// A mistake in a scene, an argument or a file.
     Input(Diagnostic),
+    /// The run blew up.
     Diverged(Box<Divergence>),
     /// Expectations or validation cases were missed.
     Missed(String),
+    /// Ctrl-C, or a request to terminate.
     Interrupted,
 }
 

@@ -43,13 +43,17 @@
 //! ```
 
 mod arguments;
+mod caller;
 mod commands;
 mod console;
 mod failure;
 mod folder;
+#[doc(hidden)]
+pub mod hosted;
 mod inputs;
 mod manifest;
 mod probe_files;
+mod section;
 mod signals;
 mod summary;
 
@@ -104,30 +108,41 @@ enum Command {
 ///
 /// The status is 0 when done, 1 if the run diverged, 2 for bad input or usage, and 130 if interrupted.
 pub fn main(registry: &Registry) -> ExitCode {
+    ExitCode::from(run_to_status(registry, Arguments::parse()))
+}
+
+fn run_to_status(registry: &Registry, arguments: Arguments) -> u8 {
     signals::ignore_file_size_signal();
-    let outcome = match Arguments::parse().command {
-        Command::Run(command) => command.execute(registry),
-        Command::Check(command) => command.execute(registry),
-        Command::List(command) => command.execute(registry),
-        Command::Devices(command) => command.execute(),
-        Command::Graph(command) => command.execute(registry),
-        Command::Compare(command) => command.execute(registry),
-        Command::Validate(command) => command.execute(registry),
-        Command::Export(command) => command.execute(registry),
-        Command::Inspect(command) => command.execute(),
-        Command::New(command) => command.execute(),
-        #[cfg(feature = "window")]
-        Command::View(command) => command.execute(registry),
-        #[cfg(feature = "window")]
-        Command::Render(command) => command.execute(registry),
-        #[cfg(not(feature = "window"))]
-        Command::View { .. } => Err(prelude::Problem::new("this build has no window, and makes no pictures")
-            .help("build it with the feature `window`, or export for ParaView with the output `Vtk`")
-            .into()),
-        Command::Completions(command) => command.execute(Arguments::command()),
-    };
-    let Err(failure) = outcome else { return ExitCode::SUCCESS };
+    let Err(failure) = arguments.command.execute(registry) else { return 0 };
     let (diagnostic, status) = failure.into_report();
     console::print_diagnostic(&diagnostic);
-    ExitCode::from(status)
+    status
+}
+
+impl Command {
+    fn execute(self, registry: &Registry) -> Result<(), failure::Failure> {
+        match self {
+            Self::Run(command) => command.execute(registry),
+            Self::Check(command) => command.execute(registry),
+            Self::List(command) => command.execute(registry),
+            Self::Devices(command) => command.execute(),
+            Self::Graph(command) => command.execute(registry),
+            Self::Compare(command) => command.execute(registry),
+            Self::Validate(command) => command.execute(registry),
+            Self::Export(command) => command.execute(registry),
+            Self::Inspect(command) => command.execute(),
+            Self::New(command) => command.execute(),
+            #[cfg(feature = "window")]
+            Self::View(command) => command.execute(registry),
+            #[cfg(feature = "window")]
+            Self::Render(command) => command.execute(registry),
+            #[cfg(not(feature = "window"))]
+            Self::View { .. } => {
+                Err(prelude::Problem::new("this build has no window, and makes no pictures")
+                    .help("build it with the feature `window`, or export for ParaView with the output `Vtk`")
+                    .into())
+            }
+            Self::Completions(command) => command.execute(Arguments::command()),
+        }
+    }
 }

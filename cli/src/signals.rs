@@ -4,6 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use crate::caller::Caller;
+
 /// A second Ctrl-C within this time counts as the same one: `timeout` and `mpirun` signal both a process and its group.
 const DUPLICATE_WINDOW: Duration = Duration::from_millis(500);
 
@@ -14,6 +16,9 @@ pub(crate) struct Interrupt(Arc<AtomicBool>);
 
 impl Interrupt {
     pub fn listen() -> Self {
+        if let Some(caller) = Caller::current() {
+            return Self(caller.interrupt);
+        }
         let (flag, mut first) = (Arc::<AtomicBool>::default(), None);
         #[cfg(unix)]
         for signal in [signal_hook::consts::SIGTERM, signal_hook::consts::SIGHUP] {

@@ -16,7 +16,7 @@ use serde_json::{Map, Value, json};
 use crate::console;
 
 /// The warnings that arose during the run.
-pub(crate) fn warnings(simulation: &Simulation) -> Vec<Diagnostic> {
+pub fn warnings(simulation: &Simulation) -> Vec<Diagnostic> {
     let state = simulation.state();
     let advice = "try a shorter step, and keep the boundary's `guard` on";
     let escaped = ("particles found beyond a wall", Some(advice), state.escaped() as u64);
@@ -45,7 +45,8 @@ pub(crate) fn on_host(stages: Vec<String>) -> Vec<(String, String)> {
     stages.into_iter().map(|stage| ("on the host".to_owned(), stage)).collect()
 }
 
-pub(crate) fn as_json(simulation: &Simulation) -> Value {
+/// What `run --json` prints.
+pub fn as_json(simulation: &Simulation) -> Value {
     let state = simulation.state();
     let probes = simulation.probes().iter().map(|series| (series.name.clone(), series_as_json(series)));
     let verdict = |verdict: &Verdict| {

@@ -6,7 +6,6 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::Args;
-use indicatif::ProgressBar;
 use lahar_core::problem::{Problem, rounded, suggest};
 use lahar_core::registry::Registry;
 use lahar_scenes::validation::{CASES, Case, Finding, Tier, Trial};
@@ -14,7 +13,7 @@ use lahar_scenes::{Blueprint, Choice, Diagnostic, Error, Options, split_assignme
 use serde_json::{Map, Value, json};
 
 use crate::arguments::MachineArguments;
-use crate::console;
+use crate::console::{self, Progress};
 use crate::failure::Failure;
 use crate::signals::Interrupt;
 
@@ -152,9 +151,14 @@ impl Validate {
         all: Options,
         interrupt: &Interrupt,
     ) -> Vec<Outcome> {
-        let (next, progress) = (AtomicUsize::new(0), ProgressBar::new(trials.len() as u64));
+        let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
+        let progress = Progress::up_to(trials.len() as f64, "trials");
+        progress.show(0.0);
         let outcomes = vec![OnceLock::new(); trials.len()];
         let run = |index: usize, options| {
+            if interrupt.is_requested() {
+                return;
+            }
             let outcome = trials[index]
                 .run(registry, options, self.data(), &|| !interrupt.is_requested())
                 .map_err(|error| match error {
@@ -162,7 +166,7 @@ impl Validate {
                     other => other.to_string(),
                 });
             outcomes[index].get_or_init(|| outcome);
-            progress.inc(1);
+            progress.show((done.fetch_add(1, Ordering::Relaxed) + 1) as f64);
         };
         let (large, small): (Vec<_>, Vec<_>) =
             (0..trials.len()).partition(|&index| trials[index].case.tier == Tier::NeedsData);
@@ -177,7 +181,6 @@ impl Validate {
             }
         });
         large.into_iter().for_each(|index| run(index, all));
-        progress.finish_and_clear();
         outcomes.into_iter().filter_map(OnceLock::into_inner).collect()
     }
 }

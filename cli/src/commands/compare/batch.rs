@@ -13,6 +13,7 @@ use super::plan::Plan;
 use super::record::{Record, Status};
 use super::store::Store;
 use super::{formatting, terminal};
+use crate::caller::Caller;
 use crate::failure::Failure;
 use crate::signals::Interrupt;
 
@@ -38,7 +39,7 @@ impl Batch<'_> {
     /// Returns each entry's record, followed by the records of its replicates.
     pub fn run(&self) -> Result<Vec<Record>, Failure> {
         let (mut records, mut pending, mut fingerprints) =
-            (Vec::new(), Vec::new(), Fingerprints::new(self.options.device));
+            (Vec::new(), Vec::new(), Fingerprints::new(self.registry, self.options.device));
         for (index, (label, document)) in self.documents().enumerate() {
             let fingerprint = fingerprints.of(document, &self.plan.picture_times);
             match fingerprint.as_ref().and_then(|fingerprint| self.store.load(fingerprint)) {
@@ -99,9 +100,11 @@ impl Batch<'_> {
             }
             Ok::<_, Failure>(records)
         };
+        let caller = Caller::current();
+        let for_caller = || Caller::enter(caller.clone(), work);
         std::thread::scope(|scope| {
             let others: Vec<_> =
-                (1..jobs).map(|_| std::thread::Builder::new().spawn_scoped(scope, work)).collect();
+                (1..jobs).map(|_| std::thread::Builder::new().spawn_scoped(scope, for_caller)).collect();
             let mut records = work()?;
             // If a worker thread could not be started, the other workers have taken its jobs.
             for worker in others.into_iter().flatten() {

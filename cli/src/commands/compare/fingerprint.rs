@@ -3,21 +3,23 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
+use lahar_core::registry::Registry;
 use lahar_formats::digest;
 use lahar_scenes::{Device, Document};
 use xxhash_rust::xxh3::Xxh3;
 
 /// Computes fingerprints, hashing each file only once however many runs read it.
-pub(super) struct Fingerprints {
+pub(super) struct Fingerprints<'a> {
+    registry: &'a Registry,
     files: HashMap<PathBuf, Option<u128>>,
     /// The description of the GPU adapter. Empty on the CPU.
     adapter: String,
 }
 
-impl Fingerprints {
-    pub fn new(device: Device) -> Self {
+impl<'a> Fingerprints<'a> {
+    pub fn new(registry: &'a Registry, device: Device) -> Self {
         let adapter = device.open().ok().flatten().map(|adapter| crate::summary::describe(&adapter));
-        Self { files: HashMap::new(), adapter: adapter.unwrap_or_default() }
+        Self { registry, files: HashMap::new(), adapter: adapter.unwrap_or_default() }
     }
 
     /// Returns 32 hexadecimal digits, or `None` if the scene or a file cannot be read, in which case the run cannot be
@@ -33,7 +35,12 @@ impl Fingerprints {
 
         let mut hasher = Xxh3::new();
         hasher.update(format!("{}{picture_times:?}{}", bare.text(), self.adapter).as_bytes());
-        for path in [std::env::current_exe().ok()?].into_iter().chain(inputs) {
+        // A variant that is written in Python is not in the program's file.
+        let named = self.registry.entries().iter().filter(|entry| bare.text().contains(entry.name));
+        named
+            .filter_map(|entry| entry.formula.as_ref())
+            .for_each(|formula| hasher.update(formula.as_bytes()));
+        for path in [crate::caller::program_file()?].into_iter().chain(inputs) {
             let hash = (*self.files.entry(path).or_insert_with_key(|path| digest(path)))?;
             hasher.update(&hash.to_le_bytes());
         }

@@ -1,6 +1,5 @@
 //! Lists the runs that a comparison consists of.
 
-use std::path::Path;
 use std::str::FromStr;
 
 use lahar_core::problem::{Problem, suggest};
@@ -192,15 +191,12 @@ fn entry(arguments: &Compare, number: usize, combination: Combination) -> Result
 
 /// The POSIX shell command that repeats a run, from the folder where the comparison was started.
 fn command(arguments: &Compare, set: &[(String, String)]) -> String {
-    // A plugin's program has another name, and `lahar` would not know its variants.
-    let called = std::env::args_os().next().unwrap_or_default();
-    let program = Path::new(&called).file_stem().map_or("lahar".into(), |name| name.to_string_lossy());
     let scene = arguments.scene.scene.display().to_string();
     let scene = if scene.starts_with('-') { format!("./{scene}") } else { scene };
     let own = set.iter().map(|(path, value)| format!("{path}={value}"));
     let assignments =
         arguments.scene.set.iter().cloned().chain(own).flat_map(|each| ["--set".to_owned(), each]);
     let words: Vec<_> =
-        [program.into_owned(), "run".to_owned(), scene].into_iter().chain(assignments).collect();
+        [crate::caller::program_name(), "run".to_owned(), scene].into_iter().chain(assignments).collect();
     shlex::Quoter::new().allow_nul(true).join(words.iter().map(String::as_str)).unwrap_or_default()
 }

@@ -1,15 +1,12 @@
 //! The comparison's terminal output: the ranking, and progress messages.
 
-use std::io::{self, Write};
-
 use super::analysis::{Comparison, Row};
 use super::formatting::{NO_VALUE, amount, figure, printable};
 use super::surface::SurfaceRecord;
 
 /// Prints a line on standard error.
 pub(super) fn note(text: &str) {
-    // There is nowhere left to report a failure of standard error.
-    let _ = writeln!(io::stderr(), "{}", printable(text));
+    crate::console::remark(&printable(text));
 }
 
 fn cells(comparison: &Comparison, row: &Row) -> Vec<String> {

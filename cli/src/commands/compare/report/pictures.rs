@@ -4,7 +4,7 @@ use lahar_core::problem::rounded;
 use maud::{Markup, html};
 
 use super::PlottedRun;
-use crate::commands::compare::picture::SCALE;
+use crate::section::SCALE;
 
 /// The name and the unit of each quantity, in the order of a picture's images.
 const QUANTITIES: [[&str; 2]; 2] = [["speed", "m/s"], ["pressure", "Pa"]];
