@@ -6,6 +6,7 @@ Each page runs in an empty folder of its own, from top to bottom:
 - A fenced block with a file name after its language, such as ```csv depths.csv, is saved under that name.
 - Every `sh` block runs in a new bash, with `lahar` on the PATH, and must succeed. `lahar view` opens under Xvfb,
   and must still be running after a few seconds.
+- The `python` blocks run last, as one script, in the interpreter that runs this. It must be able to import `lahar`.
 - Every `ron` block is a whole scene, and goes through `lahar check` once the page has made its input files.
 
 A comment on the line before a block changes how the block runs:
@@ -184,7 +185,7 @@ def run_page(page: Path, lahar: Path, display: str | None) -> Outcome:
         if display:
             environment["DISPLAY"] = display
 
-        scenes = []
+        scenes, python = [], ""
         for block in blocks(page.read_text(encoding="utf-8")):
             place = f"{outcome.page}:{block.line}"
             if block.skip_reason:
@@ -195,11 +196,18 @@ def run_page(page: Path, lahar: Path, display: str | None) -> Outcome:
             if block.file_name:
                 (folder / block.file_name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / block.file_name).write_text(block.text, encoding="utf-8")
+            elif block.language == "python":
+                # Blank lines make the script's line numbers those of the page.
+                python += "\n" * (block.line - python.count("\n")) + block.text
             elif block.language == "sh":
                 (tools / "lahar").write_text(wrapper(lahar, block.arguments))
                 (tools / "lahar").chmod(0o755)
                 if not run_script(block.text, place, folder, environment, outcome):
                     break
+
+        if python:
+            (tools / "page.py").write_text(python, encoding="utf-8")
+            run_script(shlex.join([sys.executable, str(tools / "page.py")]), outcome.page, folder, environment, outcome)
 
         for block in scenes:
             scene = Path(block.file_name or "scene").with_name(f"line-{block.line}.ron")
